@@ -1,0 +1,1 @@
+//! Metrics, fits, figures and the report.

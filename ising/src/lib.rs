@@ -1,0 +1,1 @@
+//! Ising models, instance families, file formats and solvers.

@@ -1,0 +1,1 @@
+//! Jobs and the places where they run.
