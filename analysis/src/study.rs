@@ -1,0 +1,184 @@
+//! What was run: the instances, the solver configurations and the cells that pair them.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+/// Everything about an experiment except its trials, which are streamed into a tally.
+#[derive(Clone, Debug, Default)]
+pub struct Study {
+    /// The report's heading.
+    pub title: String,
+    /// A paragraph shown under the heading; may be empty.
+    pub description: String,
+    /// Seeds the bootstrap.
+    pub seed: u64,
+    pub instances: Vec<Instance>,
+    pub solvers: Vec<Solver>,
+    pub cells: Vec<Cell>,
+    /// The caller's own notices (failed jobs, say), shown before those of the analyses.
+    pub notices: Vec<String>,
+    /// Names and values for the foot of the page: version, profile, hardware.
+    pub provenance: Vec<(String, String)>,
+}
+
+/// One problem instance. Energy is always the minimised quantity.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// Tells it from the other instances of its family and size.
+    pub name: String,
+    /// The problem's label. Instances of one family and size are averaged together.
+    pub family: String,
+    /// The number of spins.
+    pub n: usize,
+    /// The mean energy of uniformly random states, which has accuracy 0.
+    pub baseline: f64,
+    pub objective: Objective,
+    pub reference: Reference,
+}
+
+impl Instance {
+    /// The highest energy that is a hit of `target`, an accuracy; 1 stands for the reference.
+    ///
+    /// Whatever stops trials early must count hits as `energy <= threshold`, as the tally does.
+    pub fn threshold(&self, target: f64) -> f64 {
+        let Reference {
+            energy, tolerance, ..
+        } = self.reference;
+        if target >= 1.0 {
+            return energy + tolerance;
+        }
+        // A decimal target is rarely exact in binary, yet a trial that equals it is a hit.
+        let rounding = 4.0 * f64::EPSILON * energy.abs().max(self.baseline.abs());
+        energy + (1.0 - target) * self.span().max(0.0) + tolerance.max(rounding)
+    }
+
+    /// `(E - baseline) / (E_ref - baseline)`. Where the reference is no better than the baseline
+    /// there is no scale: reaching the reference counts as 1 and anything else as 0.
+    pub fn accuracy(&self, energy: f64) -> f64 {
+        if energy <= self.threshold(1.0) {
+            1.0
+        } else if self.has_scale() {
+            (self.baseline - energy) / self.span()
+        } else {
+            0.0
+        }
+    }
+
+    pub(crate) fn has_scale(&self) -> bool {
+        self.span() > self.reference.tolerance
+    }
+
+    fn span(&self) -> f64 {
+        self.baseline - self.reference.energy
+    }
+}
+
+/// Turns an energy into the user's own objective: `offset + scale * energy`.
+/// A negative scale means that the objective is maximised.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Objective {
+    pub scale: f64,
+    pub offset: f64,
+}
+
+impl Objective {
+    /// The objective is the energy.
+    pub const MINIMISE: Self = Self {
+        scale: 1.0,
+        offset: 0.0,
+    };
+    /// The objective is minus the energy.
+    pub const MAXIMISE: Self = Self {
+        scale: -1.0,
+        offset: 0.0,
+    };
+
+    pub(crate) fn of(self, energy: f64) -> f64 {
+        self.offset + self.scale * energy
+    }
+}
+
+/// The energy that trials are scored against. No trial may lie more than `tolerance` below it:
+/// the caller first lowers it to the best trial, and keeps the old value in `beaten`.
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub energy: f64,
+    /// Energies that differ by no more than this are equal.
+    pub tolerance: f64,
+    pub evidence: Evidence,
+    /// The energy that was given or searched for, if a trial beat it. The report gives a notice.
+    pub beaten: Option<f64>,
+}
+
+/// Why a reference is believed to be the ground state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// `by` says how, in a word or two: "enumeration", "planted".
+    Proven {
+        by: String,
+    },
+    Published,
+    /// `reached` of `searches` independent searches (or trials, if no search ran) ended at it.
+    BestFound {
+        reached: u64,
+        searches: u64,
+    },
+}
+
+/// One solver configuration: a point of a `[[solver]]` grid.
+#[derive(Clone, Debug, Default)]
+pub struct Solver {
+    /// Configurations that share a label make one curve, from the best of them.
+    pub label: String,
+    pub kind: String,
+    /// Sweeps in a trial; 0 for a solver that has none, which is then compared in other costs only.
+    pub sweeps: u64,
+    /// The other settings, by the spec's dotted keys: `schedule.from` → `0.3`. Give them as the
+    /// spec does, not as resolved for an instance: instances are averaged for each configuration.
+    pub settings: BTreeMap<String, String>,
+    /// Named wherever this configuration is shown: "normal approximation".
+    pub caveat: Option<String>,
+}
+
+/// The trials of one solver configuration on one instance. A pair appears at most once.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    /// An index into [`Study::instances`].
+    pub instance: usize,
+    /// An index into [`Study::solvers`].
+    pub solver: usize,
+    /// Spin updates in one trial; 0 if unknown.
+    pub spin_updates: f64,
+    /// `None` if nothing was timed.
+    pub timing: Option<Timing>,
+    /// The number of trials asked for; the cap, under a stopping rule.
+    pub planned_trials: u64,
+    pub stop: Option<StopRule>,
+}
+
+/// The time that one trial takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timing {
+    pub seconds: f64,
+    pub source: TimeSource,
+}
+
+/// How a time was obtained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum TimeSource {
+    Measured,
+    RtlSim,
+    Model,
+}
+
+/// Trials end with the one that brings the `hits`-th hit of `target`, or at the cap.
+/// Exactly the trials from 0 to that one are pushed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StopRule {
+    pub hits: u64,
+    /// An accuracy, as for [`Instance::threshold`].
+    pub target: f64,
+}
