@@ -1,24 +1,37 @@
 //! Metrics, fits, figures and the report.
 //!
-//! Describe what was run in a [`Study`], stream its trials into a tally, and make the report:
+//! Describe what was run in a [`Study`], stream its trials into a [`Tally`], and make the
+//! [`Report`]:
 //!
-//! ```text
-//! let analysis: Analysis = Analysis::parse(&json_value)?;  // Clone + Debug + JsonSchema
-//!     // SettingsError { key: String /* dotted, within the table */, problem: String, fix: Option<String> }
-//! analysis.name() -> Option<&str>
-//! analysis.check(&study) -> Result<(), SettingsError>      // labels and keys exist; needs no trials or references
-//!
-//! let mut tally = Tally::new(&study, &analyses)?;          // no analyses: the default ones
-//! tally.push(cell: usize, first_trial: u64, energies: &[f64])?;   // any order; each trial once
-//! let report: Report = tally.report()?;                    // Serialize; errors are `Error`
-//!
-//! report.write(folder: &Path) -> Result<PathBuf, Error>    // the path of index.html
-//! report.summary() -> String                               // for the terminal, notices included
-//! report.lookup(&Query { analysis, solver, key, family, n }) -> Result<&str, Error>
+//! ```no_run
+//! # use spinsweep_analysis::{Analysis, Study, Tally};
+//! # fn example(study: Study, energies: &[f64]) -> Result<(), Box<dyn std::error::Error>> {
+//! let analyses = [Analysis::parse(&serde_json::json!({ "kind": "steps-to-target" }))?];
+//! let mut tally = Tally::new(&study, &analyses)?;
+//! tally.push(0, 0, energies)?;
+//! let report = tally.report()?;
+//! report.write("results".as_ref())?;
+//! print!("{}", report.summary());
+//! # Ok(()) }
 //! ```
 
+mod curves;
+mod error;
+mod figure;
+mod kinds;
+mod measure;
+mod report;
+mod settings;
+mod stats;
 mod study;
+mod table;
+mod tally;
+mod text;
 
+pub use error::{Error, SettingsError};
+pub use report::{Query, Report};
+pub use settings::Analysis;
 pub use study::{
     Cell, Evidence, Instance, Objective, Reference, Solver, StopRule, Study, TimeSource, Timing,
 };
+pub use tally::Tally;

@@ -1,8 +1,6 @@
 //! What was run: the instances, the solver configurations and the cells that pair them.
 
-use std::collections::BTreeMap;
-
-use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Everything about an experiment except its trials, which are streamed into a tally.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +18,36 @@ pub struct Study {
     pub notices: Vec<String>,
     /// Names and values for the foot of the page: version, profile, hardware.
     pub provenance: Vec<(String, String)>,
+}
+
+impl Study {
+    /// The solvers' labels, in the spec's order.
+    pub(crate) fn labels(&self) -> Vec<&str> {
+        distinct(self.solvers.iter().map(|solver| solver.label.as_str()))
+    }
+
+    /// The problems' labels, in the spec's order.
+    pub(crate) fn families(&self) -> Vec<&str> {
+        distinct(self.instances.iter().map(|each| each.family.as_str()))
+    }
+
+    /// The most sizes that any one family comes in.
+    pub(crate) fn most_sizes(&self) -> usize {
+        let mut sizes = BTreeMap::<&str, BTreeSet<usize>>::new();
+        for each in &self.instances {
+            sizes.entry(&each.family).or_default().insert(each.n);
+        }
+        sizes.values().map(BTreeSet::len).max().unwrap_or(0)
+    }
+}
+
+/// The items in order of first appearance, each once.
+pub(crate) fn distinct<T: Ord + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = BTreeSet::new();
+    items
+        .into_iter()
+        .filter(|item| seen.insert(item.clone()))
+        .collect()
 }
 
 /// One problem instance. Energy is always the minimised quantity.
@@ -126,6 +154,15 @@ pub enum Evidence {
     },
 }
 
+impl Evidence {
+    /// A best-found reference is weak until this many independent searches have reached it.
+    pub(crate) const ENOUGH_SEARCHES: u64 = 3;
+
+    pub(crate) fn is_weak(&self) -> bool {
+        matches!(self, Self::BestFound { reached, .. } if *reached < Self::ENOUGH_SEARCHES)
+    }
+}
+
 /// One solver configuration: a point of a `[[solver]]` grid.
 #[derive(Clone, Debug, Default)]
 pub struct Solver {
@@ -139,6 +176,38 @@ pub struct Solver {
     pub settings: BTreeMap<String, String>,
     /// Named wherever this configuration is shown: "normal approximation".
     pub caveat: Option<String>,
+}
+
+impl Solver {
+    /// The value of a setting, `sweeps` included.
+    pub(crate) fn setting(&self, key: &str) -> Option<String> {
+        match key {
+            "sweeps" => (self.sweeps > 0).then(|| self.sweeps.to_string()),
+            "kind" => Some(self.kind.clone()),
+            _ => self.settings.get(key).cloned(),
+        }
+    }
+}
+
+/// Every key that [`Solver::setting`] may know for these configurations.
+pub(crate) fn setting_keys<'a>(solvers: &[&'a Solver]) -> Vec<&'a str> {
+    let own = solvers.iter().flat_map(|solver| solver.settings.keys());
+    distinct(
+        ["kind", "sweeps"]
+            .into_iter()
+            .chain(own.map(String::as_str)),
+    )
+}
+
+/// The keys in which these configurations differ.
+pub(crate) fn varied_keys<'a>(solvers: &[&'a Solver]) -> Vec<&'a str> {
+    let mut keys = setting_keys(solvers);
+    keys.retain(|key| {
+        solvers
+            .iter()
+            .any(|solver| solver.setting(key) != solvers[0].setting(key))
+    });
+    keys
 }
 
 /// The trials of one solver configuration on one instance. A pair appears at most once.
@@ -165,13 +234,22 @@ pub struct Timing {
 }
 
 /// How a time was obtained.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum TimeSource {
     Measured,
     RtlSim,
     Model,
+}
+
+impl TimeSource {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Measured => "measured",
+            Self::RtlSim => "rtl-sim",
+            Self::Model => "model",
+        }
+    }
 }
 
 /// Trials end with the one that brings the `hits`-th hit of `target`, or at the cap.

@@ -1,0 +1,1 @@
+//! Known answers and the coverage of the intervals.

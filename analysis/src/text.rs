@@ -1,0 +1,126 @@
+//! Numbers and users' text, made fit to show.
+
+/// Replaces what could drive a terminal, reorder a line or make XML invalid.
+pub(crate) fn printable(text: &str) -> String {
+    let unfit = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    text.chars()
+        .map(|c| match c {
+            '\n' | '\r' | '\t' => ' ',
+            c if unfit(c) => '\u{fffd}',
+            c => c,
+        })
+        .collect()
+}
+
+/// The columns that a character takes: two for East Asian scripts and emoji, none for an accent.
+pub(crate) fn columns(c: char) -> usize {
+    match u32::from(c) {
+        0x300..=0x36f | 0x200b..=0x200d | 0xfe00..=0xfe0f => 0,
+        0x1100..=0x115f
+        | 0x2e80..=0xa4cf
+        | 0xac00..=0xd7a3
+        | 0xf900..=0xfaff
+        | 0xff00..=0xff60
+        | 0x1f300..=0x3ffff => 2,
+        _ => 1,
+    }
+}
+
+/// A name safe for a file or an anchor; empty if the text has no ASCII letter or digit.
+pub(crate) fn slug(text: &str) -> String {
+    let words = text
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
+    let mut slug = words.collect::<Vec<_>>().join("-").to_ascii_lowercase();
+    slug.truncate(60);
+    slug
+}
+
+/// Three significant digits, with an exponent only for the very large and very small.
+pub(crate) fn number(value: f64) -> String {
+    let scientific = format!("{value:.2e}");
+    let rounded: f64 = scientific.parse().unwrap_or(value);
+    match rounded.abs() {
+        size if size >= 1e6 || (size < 1e-3 && size > 0.0) => scientific,
+        size if size >= 1e3 => format!(
+            "{}{}",
+            if rounded < 0.0 { "-" } else { "" },
+            count(size as u64)
+        ),
+        _ => (rounded + 0.0).to_string(),
+    }
+}
+
+/// Twelve significant digits: all that was meant, without the noise of binary arithmetic.
+pub(crate) fn tidy(value: f64) -> f64 {
+    if value.fract() == 0.0 {
+        return value + 0.0;
+    }
+    format!("{value:.11e}").parse().unwrap_or(value)
+}
+
+/// 12345 as "12,345".
+pub(crate) fn count(value: u64) -> String {
+    match value {
+        0..1000 => value.to_string(),
+        _ => format!("{},{:03}", count(value / 1000), value % 1000),
+    }
+}
+
+/// "1 trial", "2 trials".
+pub(crate) fn counted(value: u64, noun: &str) -> String {
+    format!(
+        "{} {noun}{}",
+        count(value),
+        if value == 1 { "" } else { "s" }
+    )
+}
+
+/// "20 instances", or "5 to 20 instances".
+pub(crate) fn counted_range(values: impl Iterator<Item = u64> + Clone, noun: &str) -> String {
+    let (least, most) = (values.clone().min().unwrap_or(0), values.max().unwrap_or(0));
+    if least == most {
+        counted(most, noun)
+    } else {
+        format!("{} to {}", count(least), counted(most, noun))
+    }
+}
+
+/// The first `limit` items, and how many more there are.
+pub(crate) fn some_of(items: impl IntoIterator<Item = String>, limit: usize) -> String {
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(limit).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// The value of a setting that is a number.
+pub(crate) fn numeric(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_three_digits() {
+        let shown = [0.0, 0.012345, 999.6, 12345.0, -2500.0, 999_999.0, 2.5e-5].map(number);
+        assert_eq!(
+            shown,
+            [
+                "0", "0.0123", "1,000", "12,300", "-2,500", "1.00e6", "2.50e-5"
+            ]
+        );
+    }
+
+    #[test]
+    fn slugs_cannot_leave_a_folder() {
+        assert_eq!(slug("../../Été: STT/STS"), "t-stt-sts");
+    }
+}
