@@ -1,0 +1,186 @@
+//! Families of random instances. A new family is a type here and a line in [`FAMILIES`].
+
+mod sk;
+mod sparse;
+mod wishart;
+
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::instance::{Form, Terms};
+use crate::pairs::Pairs;
+use crate::seed::{Draws, identity_of};
+use crate::setting::{self, plain_name, require, suggest};
+use crate::{Identity, Instance, MAX_COUPLINGS, MAX_SPINS, Sense, SettingError, State};
+
+const FAMILIES: &[Entry] = &[
+    entry::<sk::Bimodal>("sk-bimodal"),
+    entry::<sk::Gaussian>("sk-gaussian"),
+    entry::<wishart::Wishart>("wishart"),
+    entry::<sparse::RandomRegular>("random-regular"),
+    entry::<sparse::EdwardsAnderson>("edwards-anderson"),
+];
+
+/// The parameters of one family, and how to draw an instance from them.
+/// What `draw` makes of a stream must never change: stores know instances by their recipe.
+trait Generator: std::fmt::Debug + Send + Sync {
+    fn spins(&self) -> usize;
+    fn couplings(&self) -> usize {
+        self.spins() * (self.spins() - 1) / 2
+    }
+    fn check(&self) -> Result<(), SettingError> {
+        Ok(())
+    }
+    fn is_planted(&self) -> bool {
+        false
+    }
+    /// The couplings, and the ground state if it is planted.
+    fn draw(&self, draws: &mut Draws) -> (Pairs, Option<State>);
+}
+
+struct Entry {
+    name: &'static str,
+    read: fn(&'static str, &Value) -> Result<Family, SettingError>,
+    schema: fn(&mut schemars::SchemaGenerator) -> schemars::Schema,
+}
+
+const fn entry<G>(name: &'static str) -> Entry
+where
+    G: Generator + Serialize + DeserializeOwned + schemars::JsonSchema + 'static,
+{
+    let read = |name, parameters: &Value| {
+        let generator: G = setting::read(parameters)?;
+        let n = generator.spins();
+        require(
+            (2..=MAX_SPINS).contains(&n),
+            "n",
+            n,
+            &format!("2 to {MAX_SPINS} spins"),
+        )?;
+        generator.check()?;
+        let wanted = format!("a size with at most {MAX_COUPLINGS} couplings");
+        require(generator.couplings() <= MAX_COUPLINGS, "n", n, &wanted)?;
+        let parameters = setting::canonical(&generator);
+        Ok(Family {
+            name,
+            parameters: Arc::new(parameters),
+            generator: Arc::new(generator),
+        })
+    };
+    Entry {
+        name,
+        read,
+        schema: G::json_schema,
+    }
+}
+
+/// A family of random instances, with its size and other parameters.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(into = "(String, Value)", try_from = "(String, Value)")]
+pub struct Family {
+    name: &'static str,
+    parameters: Arc<Value>,
+    generator: Arc<dyn Generator>,
+}
+
+impl Family {
+    /// The names of all the families.
+    pub fn names() -> Vec<&'static str> {
+        FAMILIES.iter().map(|entry| entry.name).collect()
+    }
+
+    /// Reads a family's parameters: a table with `n` and whatever else it takes.
+    pub fn parse(name: &str, parameters: &Value) -> Result<Self, SettingError> {
+        let entry = find(name)?;
+        (entry.read)(entry.name, parameters)
+    }
+
+    /// The JSON Schema of a family's parameters.
+    pub fn schema(
+        name: &str,
+        generator: &mut schemars::SchemaGenerator,
+    ) -> Result<schemars::Schema, SettingError> {
+        Ok((find(name)?.schema)(generator))
+    }
+
+    /// The family's name, in its usual spelling.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// All the parameters, with defaults filled in.
+    pub fn parameters(&self) -> &Value {
+        &self.parameters
+    }
+
+    /// The number of spins of each instance.
+    pub fn spins(&self) -> usize {
+        self.generator.spins()
+    }
+
+    /// The number of coupled pairs of each instance.
+    pub fn couplings(&self) -> usize {
+        self.generator.couplings()
+    }
+
+    /// Whether each instance comes with its ground state.
+    pub fn is_planted(&self) -> bool {
+        self.generator.is_planted()
+    }
+
+    /// The identity that [`Family::generate`] would give, at no cost.
+    pub fn identity(&self, seed: u64, index: u64) -> Identity {
+        let parameters = self.parameters.to_string();
+        let (seed, index) = (seed.to_le_bytes(), index.to_le_bytes());
+        let recipe = [self.name.as_bytes(), parameters.as_bytes(), &seed, &index];
+        identity_of("spinsweep instance recipe", &recipe)
+    }
+
+    /// The instance with this number under this seed.
+    pub fn generate(&self, seed: u64, index: u64) -> Instance {
+        let identity = self.identity(seed, index);
+        let (pairs, planted) = self.generator.draw(&mut Draws::new(identity));
+        let linear = vec![0.0; self.spins()];
+        let terms = Terms {
+            form: Form::Ising,
+            sense: Sense::Minimise,
+            pairs,
+            linear,
+            offset: 0.0,
+        };
+        Instance::generated(terms, identity, planted)
+    }
+}
+
+fn find(name: &str) -> Result<&'static Entry, SettingError> {
+    FAMILIES
+        .iter()
+        .find(|entry| entry.name == plain_name(name))
+        .ok_or_else(|| {
+            let problem = format!("unknown family `{name}`");
+            SettingError::new("family", problem, suggest(name, &Family::names()))
+        })
+}
+
+impl PartialEq for Family {
+    fn eq(&self, other: &Self) -> bool {
+        (self.name, &self.parameters) == (other.name, &other.parameters)
+    }
+}
+
+impl From<Family> for (String, Value) {
+    fn from(family: Family) -> Self {
+        (family.name.to_owned(), family.parameters().clone())
+    }
+}
+
+impl TryFrom<(String, Value)> for Family {
+    type Error = SettingError;
+
+    fn try_from((name, parameters): (String, Value)) -> Result<Self, SettingError> {
+        Self::parse(&name, &parameters)
+    }
+}

@@ -1,0 +1,90 @@
+//! What the solvers' inner loops are made of.
+//!
+//! A [`Kernel`] is written once, generic over a [`Vector`] instruction set and a
+//! [`Rows`] layout, and [`Isa::run`] picks the compiled copy. Everything that it
+//! calls is `#[inline(always)]`, so that the compiler vectorises it for that
+//! instruction set. Kernels use integers and correctly rounded `+ - × ÷ √` in a
+//! fixed order, never fused, so all copies give the same bits.
+
+#![allow(unsafe_code)]
+
+mod dense;
+mod isa;
+mod numbers;
+mod padded;
+mod random;
+mod sparse;
+mod vector;
+mod walker;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub(crate) use dense::Dense;
+pub use isa::Isa;
+pub(crate) use numbers::Int;
+pub(crate) use padded::{BLOCK, Block, Padded};
+pub(crate) use random::{Order, Picker, Random, unit_interval};
+pub(crate) use sparse::Sparse;
+pub(crate) use vector::Vector;
+pub(crate) use walker::Walker;
+
+/// A computation to compile for every instruction set and layout.
+pub(crate) trait Kernel {
+    type Output;
+    fn run<V: Vector, R: Rows>(self, rows: &R) -> Self::Output;
+}
+
+/// A model's couplings, by graph and integer width.
+pub(crate) enum Layout {
+    Dense8(Dense<i8>),
+    Dense16(Dense<i16>),
+    Dense32(Dense<i32>),
+    Dense64(Dense<i64>),
+    Sparse32(Sparse<i32>),
+    Sparse64(Sparse<i64>),
+}
+
+/// A symmetric coupling matrix `J`, with the fields `h`.
+pub(crate) trait Rows {
+    /// Holds any local field `f_i = h_i + Σ J_ij s_j`.
+    type Field: Int;
+
+    fn bias(&self) -> &Padded<Self::Field>;
+
+    /// `f_i`, summed afresh.
+    fn field(&self, i: usize, spins: &Padded<i8>) -> i64;
+
+    /// Brings `fields` up to date after spin `i` has turned to `spin`.
+    fn add_flip<V: Vector>(&self, i: usize, spin: i8, fields: &mut Padded<Self::Field>);
+
+    /// Adds `s_i J_ij` to each `f_j`, or `TWICE` that, for the members `i` of one block.
+    fn add_rows<V: Vector, const TWICE: bool>(
+        &self,
+        block: usize,
+        members: u64,
+        walker: &mut Walker<Self::Field>,
+    );
+
+    /// Visits the spins in index order, and flips each for which `s_i f_i ≤ limits[i]`.
+    fn sweep_in_order<V: Vector>(
+        &self,
+        walker: &mut Walker<Self::Field>,
+        limits: &Padded<Self::Field>,
+    );
+
+    /// Adds `Σ_i x_i J_ij` to each `sums[j]`, in the order of `i`.
+    fn add_product(&self, x: &Padded<f32>, sums: &mut Padded<f32>);
+
+    /// The row of spin `i`, if the layout has rows of full length.
+    fn full_row(&self, i: usize) -> Option<&[Block<impl Int>]>;
+}
+
+/// The positions of the set bits, lowest first.
+#[inline(always)]
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        position
+    })
+}

@@ -1,0 +1,201 @@
+//! How a control value (sparsity, temperature, transverse field) moves over a trial.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::SettingError;
+use crate::setting::require;
+
+/// The path from `a` = `from` to `b` = `to`, as `x` goes from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Shape {
+    /// `a - (a - b) x`
+    Linear,
+    /// `a (b / a)^x`
+    #[serde(alias = "geometric")]
+    Exponential,
+    /// `a - b (a / b)^x`, which starts at `a - b` and ends at 0
+    ReverseExponential,
+    /// `a` throughout
+    Constant,
+}
+
+/// A schedule as the user gives it. The solver supplies what is left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Schedule {
+    /// The path between the two ends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shape: Option<Shape>,
+    /// The value in the first sweep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from: Option<f64>,
+    /// The value in the last sweep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub to: Option<f64>,
+}
+
+impl Schedule {
+    /// Whether the user left all of it to the solver.
+    pub fn is_automatic(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Checks the ends against `0..=highest`, described as `wanted`, and spells the
+    /// schedule one way, so that equal schedules have one identity.
+    pub fn resolve(&mut self, highest: f64, wanted: &str) -> Result<(), SettingError> {
+        if self.is_automatic() {
+            return Ok(());
+        }
+        let shape = *self.shape.get_or_insert(Shape::Linear);
+        for (key, end) in [("schedule.from", self.from), ("schedule.to", self.to)] {
+            let Some(end) = end else { continue };
+            require((0.0..=highest).contains(&end), key, end, wanted)?;
+            if end == 0.0 && matches!(shape, Shape::Exponential | Shape::ReverseExponential) {
+                let problem = "an exponential schedule cannot start or end at 0";
+                let fix = "use a small value such as 1e-5, or shape = \"linear\"";
+                return Err(SettingError::new(key, problem, fix));
+            }
+        }
+        match (shape, self.from, self.to) {
+            (Shape::Constant, Some(from), Some(to)) if from != to => Err(SettingError::new(
+                "schedule.to",
+                format!("a constant schedule cannot go from {from} to {to}"),
+                "leave out `to`, or choose another shape",
+            )),
+            (Shape::Constant, from, to) => {
+                (self.from, self.to) = (from.or(to), from.or(to));
+                Ok(())
+            }
+            (Shape::ReverseExponential, Some(from), Some(to)) if to > from => {
+                Err(SettingError::new(
+                    "schedule.to",
+                    "a reverse-exponential schedule that rises would pass below 0",
+                    format!("use a value of at most {from}"),
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fills the gaps from `default`. The user's own values are multiplied by `scale`.
+    pub fn or(&self, default: Ramp, scale: f64) -> Ramp {
+        let from = self.from.map_or(default.from, |from| from * scale);
+        Ramp {
+            shape: self.shape.unwrap_or(default.shape),
+            from,
+            to: self.to.map_or(default.to.min(from), |to| to * scale),
+        }
+    }
+}
+
+/// A schedule with nothing left open.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Ramp {
+    pub shape: Shape,
+    pub from: f64,
+    pub to: f64,
+}
+
+impl Ramp {
+    /// The value in `sweep` of `sweeps`. A lone sweep counts as the last.
+    pub fn at(&self, sweep: u64, sweeps: u64) -> f64 {
+        let Self {
+            shape,
+            from: a,
+            to: b,
+        } = *self;
+        let is_last = sweep + 1 >= sweeps;
+        let x = if is_last {
+            1.0
+        } else {
+            sweep as f64 / (sweeps - 1) as f64
+        };
+        let between = |a: f64, b: f64| a * libm::exp(x * (libm::log(b) - libm::log(a)));
+        match shape {
+            Shape::Constant => a,
+            Shape::Linear | Shape::Exponential if is_last => b,
+            Shape::ReverseExponential if is_last => 0.0,
+            Shape::Linear => a - (a - b) * x,
+            Shape::Exponential => between(a, b),
+            Shape::ReverseExponential => (a - between(b, a)).max(0.0),
+        }
+    }
+}
+
+/// The values of a [`Ramp`], worked out once for all trials where that takes little memory.
+pub(crate) struct Steps {
+    ramp: Ramp,
+    sweeps: u64,
+    known: Vec<f64>,
+}
+
+impl Steps {
+    pub fn new(ramp: Ramp, sweeps: u64) -> Self {
+        let known = (0..sweeps.min(1 << 16))
+            .map(|sweep| ramp.at(sweep, sweeps))
+            .collect();
+        Self {
+            ramp,
+            sweeps,
+            known,
+        }
+    }
+
+    pub fn len(&self) -> u64 {
+        self.sweeps
+    }
+
+    #[inline]
+    pub fn at(&self, sweep: u64) -> f64 {
+        match self.known.get(sweep as usize) {
+            Some(&value) => value,
+            None => self.ramp.at(sweep, self.sweeps),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_shape_follows_its_equation() {
+        for (shape, expected) in [
+            (Shape::Linear, [1.0, 0.505, 0.01]),
+            (Shape::Exponential, [1.0, 0.1, 0.01]),
+            (Shape::ReverseExponential, [0.99, 0.9, 0.0]),
+            (Shape::Constant, [1.0, 1.0, 1.0]),
+        ] {
+            let ramp = Ramp {
+                shape,
+                from: 1.0,
+                to: 0.01,
+            };
+            for (sweep, expected) in (0..).zip(expected) {
+                assert!(
+                    (ramp.at(sweep, 3) - expected).abs() < 1e-15,
+                    "{shape:?} {sweep}"
+                );
+            }
+            assert_eq!(ramp.at(0, 1), expected[2]);
+        }
+    }
+
+    #[test]
+    fn long_schedules_go_on_past_the_stored_steps() {
+        let steps = Steps::new(
+            Ramp {
+                shape: Shape::Linear,
+                from: 1.0,
+                to: 0.0,
+            },
+            200_001,
+        );
+        assert_eq!(
+            [steps.at(50_000), steps.at(100_000), steps.at(200_000)],
+            [0.75, 0.5, 0.0]
+        );
+    }
+}

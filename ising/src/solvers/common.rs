@@ -1,0 +1,102 @@
+//! What several kinds of solver share: settings, and the step from a trial to a [`Sampler`].
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Sampler, SolveError};
+use crate::kernel::{Kernel, Random, Rows, Vector};
+use crate::model::Model;
+use crate::setting::require;
+use crate::{Isa, MAX_SWEEPS, SettingError, State, TrialSeed};
+
+pub(super) const DEFAULT_SWEEPS: u64 = 1000;
+
+pub(super) fn check_sweeps(sweeps: u64) -> Result<(), SettingError> {
+    require(
+        (1..=MAX_SWEEPS).contains(&sweeps),
+        "sweeps",
+        sweeps,
+        &format!("1 to {MAX_SWEEPS}"),
+    )
+}
+
+/// Checks `sweeps` and the zero-temperature sweeps among them. Left out, those are a few
+/// when the schedule is ours, and none when it is the user's, who gets what they wrote.
+pub(super) fn resolve_sweeps(
+    sweeps: u64,
+    closing: &mut Option<u64>,
+    is_automatic: bool,
+) -> Result<(), SettingError> {
+    check_sweeps(sweeps)?;
+    let closing = *closing.get_or_insert(if is_automatic { (sweeps / 4).min(5) } else { 0 });
+    require(
+        closing <= sweeps,
+        "closing-sweeps",
+        closing,
+        &format!("at most `sweeps`, {sweeps}"),
+    )
+}
+
+/// What temperatures and other energies in the settings are measured in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Unit {
+    /// The units of the instance's objective
+    #[default]
+    Absolute,
+    /// Multiples of the instance's rms local field `u`, where an SK model freezes
+    Natural,
+}
+
+impl Unit {
+    /// One such unit, in the model's integer steps.
+    pub fn in_steps(self, model: &Model) -> f64 {
+        match self {
+            Self::Absolute => 1.0 / model.step(),
+            Self::Natural => model.natural_temperature(),
+        }
+    }
+}
+
+/// One run from a random start. Mark `run` and all that it calls `#[inline(always)]`.
+pub(super) trait Trial: Send + Sync + 'static {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, random: Random) -> State;
+}
+
+/// The sampler that runs `trial` once for each seed.
+pub(super) fn sampler(trial: impl Trial, model: &Arc<Model>, isa: Isa) -> Box<dyn Sampler> {
+    // Built now, so that the first trial is not charged for it.
+    model.layout();
+    Box::new(Trials {
+        trial,
+        model: Arc::clone(model),
+        isa,
+    })
+}
+
+struct Trials<T> {
+    trial: T,
+    model: Arc<Model>,
+    isa: Isa,
+}
+
+impl<T: Trial> Sampler for Trials<T> {
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
+        let run = |seed| {
+            self.isa
+                .run(self.model.layout(), (&self.trial, Random::new(seed)))
+        };
+        Ok(seeds.iter().map(run).collect())
+    }
+}
+
+impl<T: Trial> Kernel for (&T, Random) {
+    type Output = State;
+
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(self, rows: &R) -> State {
+        self.0.run::<V, R>(rows, self.1)
+    }
+}

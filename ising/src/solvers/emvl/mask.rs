@@ -1,0 +1,247 @@
+//! Exact E-MVL for any couplings on a complete graph.
+//!
+//! Drawing `n` votes is the same as dropping `L - n` from the cached field, so an update
+//! needs a uniform set of the smaller size. It starts from a random bit mask of about the
+//! right density, and adds or removes single random members until the size is exact. No
+//! step favours any neighbour, so the final set is uniform.
+//!
+//! Only the sign of the sum matters. So the sum is first taken over an eight-bit copy of
+//! the row, and the update ends as soon as neither that copy's rounding nor the members
+//! still to come can change the sign. Otherwise the true row is summed.
+
+use super::drawn_count;
+use crate::State;
+use crate::kernel::{BLOCK, Block, Int, Order, Padded, Picker, Random, Rows, Vector, Walker};
+use crate::model::Model;
+use crate::schedule::Steps;
+use crate::solvers::common::Trial;
+
+/// A mask's density is a multiple of 2 to the minus this; each digit costs random words.
+const DIGITS: u32 = 6;
+/// How many masks are made at a time. They fill whole vectors at any size.
+const BATCH: usize = 8;
+/// Byte `x` of the coarse copy stands for `2x - TOP` half-steps, so `!x` is its negative.
+const TOP: i64 = 255;
+
+pub(super) struct Masks {
+    sparsity: Steps,
+    /// The blocks in a row.
+    width: usize,
+    coarse: Vec<Block<u8>>,
+    /// For each row, the half-steps in one unit of coupling. Rounding is at most one of them.
+    half_steps: Vec<f64>,
+}
+
+impl Masks {
+    pub fn new(model: &Model, sparsity: Steps) -> Self {
+        let (size, width) = (model.size(), model.size().div_ceil(BLOCK));
+        let mut largest = vec![1; size];
+        model.for_each_coupling(|i, j, coupling| {
+            largest[i] = coupling.abs().max(largest[i]);
+            largest[j] = coupling.abs().max(largest[j]);
+        });
+        let half_steps: Vec<f64> = largest
+            .iter()
+            .map(|&most| TOP as f64 / most as f64)
+            .collect();
+        let mut coarse = vec![Block([0; BLOCK]); size * width];
+        model.for_each_coupling(|i, j, coupling| {
+            for (row, column) in [(i, j), (j, i)] {
+                let byte = (coupling as f64 * half_steps[row] / 2.0 + 128.0) as u8;
+                coarse[row * width + column / BLOCK].0[column % BLOCK] = byte;
+            }
+        });
+        Self {
+            sparsity,
+            width,
+            coarse,
+            half_steps,
+        }
+    }
+
+    #[inline(always)]
+    fn row(&self, i: usize) -> &[Block<u8>] {
+        &self.coarse[i * self.width..][..self.width]
+    }
+}
+
+/// A supply of masks whose bits are independent, and set with chance `density / 2^DIGITS`.
+struct Supply {
+    words: Vec<[u64; BATCH]>,
+    used: usize,
+    density: usize,
+}
+
+impl Supply {
+    /// Aims a little below `members` of `size`: adding a member takes fewer tries than removing one.
+    fn aim_at(&mut self, members: usize, size: usize) {
+        let density = (members.saturating_sub(members.isqrt() / 2) << DIGITS) / size;
+        if density != self.density {
+            (self.density, self.used) = (density, BATCH);
+        }
+    }
+
+    #[inline(always)]
+    fn next(&mut self, random: &mut Random) -> &mut [u64] {
+        if self.density == 0 {
+            let mask = &mut self.words.as_flattened_mut()[..];
+            let width = mask.len() / BATCH;
+            mask[..width].fill(0);
+            return &mut mask[..width];
+        }
+        if self.used == BATCH {
+            let mut local = random.clone();
+            for words in &mut self.words {
+                // From the lowest digit up: OR gives ½ + p/2 and AND gives p/2.
+                let mut bits = local.words();
+                for digit in self.density.trailing_zeros() + 1..DIGITS {
+                    let either = (self.density as u64 >> digit & 1).wrapping_neg();
+                    for (bits, fresh) in bits.iter_mut().zip(local.words()) {
+                        *bits = (*bits & fresh) | (either & (*bits | fresh));
+                    }
+                }
+                *words = bits;
+            }
+            (*random, self.used) = (local, 0);
+        }
+        let width = self.words.len();
+        self.used += 1;
+        &mut self.words.as_flattened_mut()[(self.used - 1) * width..][..width]
+    }
+}
+
+/// The drawn sum is `base + sign × (the votes of a uniform set of `members` neighbours)`.
+struct Vote {
+    spin: usize,
+    base: i64,
+    sign: i64,
+    members: usize,
+}
+
+impl Trial for Masks {
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+        let size = rows.bias().len();
+        let mut walker = Walker::random::<V, R>(rows, &mut random);
+        let mut toggles = Padded::from_fn(size, |i| (walker.spins[i] >> 7) as u8);
+        let (mut order, mut picker) = (Order::new(size), random.picker());
+        let mut supply = Supply {
+            words: vec![[0; BATCH]; self.width],
+            used: BATCH,
+            density: 0,
+        };
+        for sweep in 0..self.sparsity.len() {
+            let drawn = drawn_count(self.sparsity.at(sweep), size);
+            let (sign, members) = if 2 * drawn < size {
+                (1, drawn)
+            } else {
+                (-1, size - drawn)
+            };
+            supply.aim_at(members, size);
+            let visits = order.shuffle(&mut random);
+            for (position, &i) in visits.iter().enumerate() {
+                if let (Some(&next), 1..) = (visits.get(position + 1), supply.density) {
+                    self.row(next as usize).iter().for_each(V::prefetch);
+                }
+                let i = i as usize;
+                // The spin's own vote is settled first, which leaves only neighbours.
+                let has_own = picker.below(size) < members;
+                let own = if has_own { rows.bias()[i].wide() } else { 0 };
+                let base = if sign > 0 {
+                    own
+                } else {
+                    walker.fields[i].wide() - own
+                };
+                let vote = Vote {
+                    spin: i,
+                    base,
+                    sign,
+                    members: members - usize::from(has_own),
+                };
+                let sum = match self.coarse_sum::<V>(
+                    &vote,
+                    &toggles,
+                    &mut supply,
+                    &mut random,
+                    &mut picker,
+                ) {
+                    Ok(sum) => sum,
+                    Err(mask) => base + sign * true_sum::<V, R>(rows, i, &walker.spins, mask),
+                };
+                let is_up = if sum == 0 { picker.coin() } else { sum > 0 };
+                if is_up != (walker.spins[i] > 0) {
+                    walker.flip::<V, R>(rows, i);
+                    toggles[i] = !toggles[i];
+                }
+            }
+        }
+        walker.state()
+    }
+}
+
+impl Masks {
+    /// A number with the sign of the drawn sum, or the finished set if the sign is too close to call.
+    #[inline(always)]
+    fn coarse_sum<'a, V: Vector>(
+        &self,
+        &Vote {
+            spin: i,
+            base,
+            sign,
+            members,
+        }: &Vote,
+        toggles: &Padded<u8>,
+        supply: &'a mut Supply,
+        random: &mut Random,
+        picker: &mut Picker,
+    ) -> Result<i64, &'a [u64]> {
+        // One half-step for each member's rounding, and two for the base's.
+        let doubt = members as i64 + 2;
+        let mut sum = (base as f64 * self.half_steps[i]).clamp(-1e15, 1e15) as i64;
+        if members == 0 || sum.abs() > TOP * members as i64 + doubt {
+            return Ok(base);
+        }
+        let (row, is_blank) = (self.row(i), supply.density == 0);
+        let mask = supply.next(random);
+        let mut count = 0;
+        if !is_blank {
+            mask[self.width - 1] &= toggles.present(self.width - 1);
+            mask[i / BLOCK] &= !(1 << (i % BLOCK));
+            count = mask.iter().map(|word| i64::from(word.count_ones())).sum();
+            sum += sign * (2 * V::masked_sum(row, toggles.blocks(), mask) as i64 - TOP * count);
+        }
+        let is_adding = count < members as i64;
+        let direction = if is_adding { sign } else { -sign };
+        let mut reach = TOP * (members as i64 - count).abs() + doubt;
+        while sum.abs() <= reach {
+            if reach == doubt {
+                return Err(mask);
+            }
+            let j = picker.below(toggles.len() - 1);
+            let j = j + usize::from(j >= i);
+            // Without branches: whether a try succeeds cannot be predicted.
+            let succeeds = (mask[j / BLOCK] >> (j % BLOCK) & 1) ^ u64::from(is_adding);
+            mask[j / BLOCK] ^= succeeds << (j % BLOCK);
+            let byte = row[j / BLOCK].0[j % BLOCK] ^ toggles[j];
+            sum += direction * (2 * i64::from(byte) - TOP) * succeeds as i64;
+            reach -= TOP * succeeds as i64;
+        }
+        Ok(sum)
+    }
+}
+
+/// `Σ J_ij s_j` over the `j` in `mask`.
+#[inline(always)]
+fn true_sum<V: Vector, R: Rows>(rows: &R, i: usize, spins: &Padded<i8>, mask: &[u64]) -> i64 {
+    let row = rows
+        .full_row(i)
+        .expect("a complete graph is stored in full");
+    let mut sums = [R::Field::default(); BLOCK];
+    for ((row, spins), &bits) in row.iter().zip(spins.blocks()).zip(mask) {
+        let keep = V::spread(bits);
+        for (k, sum) in sums.iter_mut().enumerate() {
+            *sum = sum.plus((row.0[k].signed(spins.0[k]) & keep.0[k].cast()).cast());
+        }
+    }
+    sums.into_iter().fold(R::Field::default(), Int::plus).wide()
+}

@@ -1,0 +1,146 @@
+//! E-MVL: extraction-type majority voting logic, from Shimada, Awaya, Yonemoto, Zhao
+//! and Shirakashi, "Quantum-inspired Ising machine using sparsified spin connectivity".
+//!
+//! A spin with `L - 1` neighbours has `L` votes: `J s` from each neighbour, and its own
+//! field `h`. An update draws `n` of them without replacement and takes the sign of their
+//! sum. [`literal`] does just that. [`table`], [`mask`] and [`picks`] draw from the same
+//! distribution with less work; which one runs depends on the instance alone.
+
+mod literal;
+mod mask;
+mod normal;
+mod picks;
+mod table;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::common::{DEFAULT_SWEEPS, check_sweeps, sampler};
+use super::{Method, Sampler};
+use crate::schedule::{Ramp, Schedule, Shape, Steps};
+use crate::{Instance, Isa, SettingError};
+
+const DEFAULT_SPARSITY: Ramp = Ramp {
+    shape: Shape::Linear,
+    from: 0.3,
+    to: 0.0,
+};
+
+/// Annealing by sparsified connectivity.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Emvl {
+    /// The sweeps in a trial.
+    sweeps: u64,
+    /// The sparsity Ps, from 0 to 1. The default is linear from 0.3 to 0.
+    schedule: Schedule,
+    /// How the votes are drawn.
+    sampler: Drawing,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Drawing {
+    /// The fastest way that has exactly the right distribution
+    #[default]
+    Exact,
+    /// One vote at a time: the plain form
+    Literal,
+    /// An approximation: a normal variable stands in for the drawn sum
+    Normal,
+}
+
+impl Default for Emvl {
+    fn default() -> Self {
+        Self {
+            sweeps: DEFAULT_SWEEPS,
+            schedule: Schedule::default(),
+            sampler: Drawing::default(),
+        }
+    }
+}
+
+impl Method for Emvl {
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn resolve(&mut self) -> Result<(), SettingError> {
+        const WANTED: &str = "a sparsity from 0 to 1";
+        check_sweeps(self.sweeps)?;
+        self.schedule.resolve(1.0, WANTED)?;
+        let mut default = DEFAULT_SPARSITY;
+        if matches!(
+            self.schedule.shape,
+            Some(Shape::Exponential | Shape::ReverseExponential)
+        ) {
+            default.to = 1e-5;
+        }
+        let Ramp { shape, from, to } = self.schedule.or(default, 1.0);
+        let to = if shape == Shape::Constant { from } else { to };
+        self.schedule = Schedule {
+            shape: Some(shape),
+            from: Some(from),
+            to: Some(to),
+        };
+        self.schedule.resolve(1.0, WANTED)
+    }
+
+    fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    fn caveat(&self) -> Option<&'static str> {
+        (self.sampler == Drawing::Normal).then_some("normal approximation")
+    }
+
+    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+        let model = instance.model();
+        let sparsity = Steps::new(self.schedule.or(DEFAULT_SPARSITY, 1.0), self.sweeps);
+        match self.sampler {
+            Drawing::Literal => sampler(literal::Literal::new(model, sparsity), model, isa),
+            Drawing::Normal => sampler(normal::Normal::new(model, sparsity), model, isa),
+            Drawing::Exact => match table::Tables::new(model, sparsity) {
+                Ok(tables) => sampler(tables, model, isa),
+                Err(sparsity) if model.is_complete() => {
+                    sampler(mask::Masks::new(model, sparsity), model, isa)
+                }
+                Err(sparsity) => sampler(picks::Picks::new(model, sparsity), model, isa),
+            },
+        }
+    }
+}
+
+/// `n = max(1, ⌊(1 - Ps) L⌋)`, for the decimal Ps that was meant.
+#[inline(always)]
+fn drawn_count(sparsity: f64, votes: usize) -> usize {
+    // In binary, (1 - 0.9) × 100 is just below 10.
+    const ROUNDING: f64 = 4.0 * f64::EPSILON;
+    (((1.0 - sparsity + ROUNDING) * votes as f64) as usize).clamp(1, votes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_count_is_the_floor_of_the_decimal_value() {
+        assert_eq!(drawn_count(0.9, 100), 10);
+        assert_eq!(drawn_count(1e-5, 100), 99);
+        assert_eq!(drawn_count(1.0, 100), 1);
+        for (from, votes) in (1..=10).flat_map(|from| [4, 100, 225, 1600].map(|l| (from, l))) {
+            let ramp = Ramp {
+                shape: Shape::Linear,
+                from: from as f64 / 10.0,
+                to: 0.0,
+            };
+            for sweep in 0..=1000 {
+                let exact = (10_000 - from * (1000 - sweep)) * votes / 10_000;
+                assert_eq!(
+                    drawn_count(ramp.at(sweep as u64, 1001), votes),
+                    exact.max(1)
+                );
+            }
+        }
+    }
+}

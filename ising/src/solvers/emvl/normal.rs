@@ -1,0 +1,98 @@
+//! An approximation to E-MVL: a normal variable with the drawn sum's mean and variance.
+//!
+//! With `f` the sum of all `L` votes and `Q` the sum of their squares, the drawn sum is
+//! taken as `a f - z √(b (Q - f²/L))`, where `a = n/L` and `b = a (L - n)/(L - 1)`. That
+//! is positive when `f > z √(b Q / (a² + z² b/L))`, a bound that does not depend on the state.
+
+use super::drawn_count;
+use crate::State;
+use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker, unit_interval};
+use crate::model::Model;
+use crate::schedule::Steps;
+use crate::solvers::common::Trial;
+
+pub(super) struct Normal {
+    sparsity: Steps,
+    votes: Vec<u32>,
+    /// `√Q` for each spin.
+    norms: Padded<f32>,
+}
+
+impl Normal {
+    pub fn new(model: &Model, sparsity: Steps) -> Self {
+        let votes = model
+            .degrees()
+            .into_iter()
+            .map(|degree| degree + 1)
+            .collect();
+        let norms = Padded::from_fn(model.size(), |i| model.squares[i].sqrt() as f32);
+        Self {
+            sparsity,
+            votes,
+            norms,
+        }
+    }
+
+    /// Sets `b / a²` and `b / (a² L)` for each spin.
+    #[inline(always)]
+    fn set_spreads(&self, sparsity: f64, spreads: &mut [f32], narrowings: &mut [f32]) {
+        let mut known = (0, 0.0, 0.0);
+        for ((&votes, spread), narrowing) in self.votes.iter().zip(spreads).zip(narrowings) {
+            if votes != known.0 {
+                let (all, drawn) = (
+                    f64::from(votes),
+                    drawn_count(sparsity, votes as usize) as f64,
+                );
+                let narrowing = (all - drawn) / (drawn * (all - 1.0).max(1.0));
+                known = (votes, (narrowing * all) as f32, narrowing as f32);
+            }
+            (*spread, *narrowing) = (known.1, known.2);
+        }
+    }
+}
+
+impl Trial for Normal {
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+        let size = self.votes.len();
+        let mut walker = Walker::random::<V, R>(rows, &mut random);
+        let mut order = Order::new(size);
+        let [mut spreads, mut narrowings, mut bounds] =
+            [(); 3].map(|()| Padded::<f32>::zeros(size));
+        for sweep in 0..self.sparsity.len() {
+            self.set_spreads(self.sparsity.at(sweep), &mut spreads, &mut narrowings);
+            for (group, bounds) in bounds.groups_mut().iter_mut().enumerate() {
+                let (spreads, narrowings) = (spreads.groups()[group], narrowings.groups()[group]);
+                let (norms, normals) = (self.norms.groups()[group], normals(&mut random));
+                for k in 0..16 {
+                    let z = normals[k];
+                    let width = norms[k] * (spreads[k] / (1.0 + z * z * narrowings[k])).sqrt();
+                    // With no spread, the tiny width lets the sign of z toss the coin for f = 0.
+                    bounds[k] = z * (width + 1e-9);
+                }
+            }
+            for &i in order.shuffle(&mut random) {
+                let i = i as usize;
+                if (walker.fields[i].real() > bounds[i]) != (walker.spins[i] > 0) {
+                    walker.flip::<V, R>(rows, i);
+                }
+            }
+        }
+        walker.state()
+    }
+}
+
+/// Box and Muller's method, with the angle in ±π/2, where a short series gives the sine.
+#[inline(always)]
+fn normals(random: &mut Random) -> [f32; 16] {
+    let (mut normals, angles) = (random.exponentials(), random.halves());
+    for (normal, bits) in normals.iter_mut().zip(angles) {
+        let angle = (unit_interval(bits) - 0.5) * std::f32::consts::PI;
+        let mut sine_over_angle = 1.0;
+        for divisor in [110.0, 72.0, 42.0, 20.0, 6.0] {
+            sine_over_angle = 1.0 - angle * angle * (1.0 / divisor) * sine_over_angle;
+        }
+        *normal = (2.0 * *normal).sqrt() * angle * sine_over_angle;
+    }
+    normals
+}

@@ -1,0 +1,201 @@
+//! The solver kinds. A new kind is one [`Method`] and one line in [`KINDS`].
+
+mod common;
+mod emvl;
+mod sa;
+
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::seed::identity_of;
+use crate::setting::{self, plain_name, suggest};
+use crate::{Identity, Instance, Isa, SettingError, State, TrialSeed};
+
+const KINDS: &[Kind] = &[kind::<emvl::Emvl>("emvl"), kind::<sa::Sa>("sa")];
+
+/// The settings of one kind of solver, and what follows from them.
+trait Method: std::fmt::Debug + Send + Sync {
+    /// Raise this whenever the same settings and seed would give another state.
+    fn revision(&self) -> u32;
+    /// Checks the settings, and fills in the defaults that do not depend on the instance.
+    fn resolve(&mut self) -> Result<(), SettingError>;
+    fn sweeps(&self) -> u64;
+    fn spin_updates(&self, spins: usize) -> u64 {
+        self.sweeps().saturating_mul(spins as u64)
+    }
+    fn caveat(&self) -> Option<&'static str> {
+        None
+    }
+    fn is_exhaustive(&self) -> bool {
+        false
+    }
+    fn check_size(&self, _spins: usize) -> Result<(), SettingError> {
+        Ok(())
+    }
+    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler>;
+}
+
+struct Kind {
+    name: &'static str,
+    read: fn(&'static str, &Value) -> Result<Solver, SettingError>,
+    schema: fn(&mut schemars::SchemaGenerator) -> schemars::Schema,
+}
+
+const fn kind<M>(name: &'static str) -> Kind
+where
+    M: Method + Serialize + DeserializeOwned + schemars::JsonSchema + 'static,
+{
+    let read = |kind: &'static str, settings: &Value| {
+        let mut method: M = setting::read(settings)?;
+        method.resolve()?;
+        let settings = setting::canonical(&method);
+        let (revision, text) = (method.revision().to_le_bytes(), settings.to_string());
+        let identity = identity_of(
+            "spinsweep solver",
+            &[kind.as_bytes(), &revision, text.as_bytes()],
+        );
+        Ok(Solver {
+            kind,
+            identity,
+            settings: Arc::new(settings),
+            method: Arc::new(method),
+        })
+    };
+    Kind {
+        name,
+        read,
+        schema: M::json_schema,
+    }
+}
+
+/// A solver prepared for one instance.
+pub trait Sampler: Send + Sync {
+    /// The final state of the trial with each seed. How seeds are grouped changes nothing.
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError>;
+}
+
+/// Why a solver gave no states.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct SolveError(pub String);
+
+/// A kind of solver with all its settings. It is cheap to clone.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(into = "(String, Value)", try_from = "(String, Value)")]
+pub struct Solver {
+    kind: &'static str,
+    identity: Identity,
+    settings: Arc<Value>,
+    method: Arc<dyn Method>,
+}
+
+impl Solver {
+    /// The names of all the kinds.
+    pub fn kinds() -> Vec<&'static str> {
+        KINDS.iter().map(|kind| kind.name).collect()
+    }
+
+    /// Reads a table of settings, without `kind` or `label`. Every key has a default.
+    pub fn parse(kind: &str, settings: &Value) -> Result<Self, SettingError> {
+        let kind = find(kind)?;
+        (kind.read)(kind.name, settings)
+    }
+
+    /// The JSON Schema of a kind's settings.
+    pub fn schema(
+        kind: &str,
+        generator: &mut schemars::SchemaGenerator,
+    ) -> Result<schemars::Schema, SettingError> {
+        Ok((find(kind)?.schema)(generator))
+    }
+
+    /// The solvers that a search for a reference energy should take turns with.
+    /// One trial of one of them is one independent search.
+    pub fn reference_searchers(spins: usize) -> Vec<Self> {
+        let settings = serde_json::json!({ "sweeps": 100 * spins.clamp(10, 10_000) });
+        vec![Self::parse("sa", &settings).expect("the settings are in range")]
+    }
+
+    /// The kind's name, in its usual spelling.
+    pub fn kind(&self) -> &'static str {
+        self.kind
+    }
+
+    /// Rises whenever the same settings and seed give another state.
+    pub fn revision(&self) -> u32 {
+        self.method.revision()
+    }
+
+    /// The settings with defaults filled in, but for those that are taken from the instance.
+    pub fn settings(&self) -> &Value {
+        &self.settings
+    }
+
+    /// A hash of the kind, the revision and the settings.
+    pub fn identity(&self) -> Identity {
+        self.identity
+    }
+
+    /// The length of a trial, `t_fin`.
+    pub fn sweeps(&self) -> u64 {
+        self.method.sweeps()
+    }
+
+    /// The attempted spin updates in a trial, over all slices or replicas.
+    pub fn spin_updates(&self, spins: usize) -> u64 {
+        self.method.spin_updates(spins)
+    }
+
+    /// An approximation that every table and figure with this solver must name.
+    pub fn caveat(&self) -> Option<&'static str> {
+        self.method.caveat()
+    }
+
+    /// Whether every trial ends in a proven ground state, so that one is enough.
+    pub fn is_exhaustive(&self) -> bool {
+        self.method.is_exhaustive()
+    }
+
+    /// Whether the solver can take an instance of this size.
+    pub fn check_size(&self, spins: usize) -> Result<(), SettingError> {
+        self.method.check_size(spins)
+    }
+
+    /// Does the work that all trials on this instance share.
+    pub fn prepare(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        self.check_size(instance.spins())
+            .map_err(|error| SolveError(error.to_string()))?;
+        Ok(self.method.prepare(instance, isa))
+    }
+}
+
+fn find(name: &str) -> Result<&'static Kind, SettingError> {
+    let plain = plain_name(name).replace("e-mvl", "emvl");
+    KINDS.iter().find(|kind| kind.name == plain).ok_or_else(|| {
+        let problem = format!("unknown solver kind `{name}`");
+        SettingError::new("kind", problem, suggest(name, &Solver::kinds()))
+    })
+}
+
+impl PartialEq for Solver {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity == other.identity
+    }
+}
+
+impl From<Solver> for (String, Value) {
+    fn from(solver: Solver) -> Self {
+        (solver.kind.to_owned(), solver.settings().clone())
+    }
+}
+
+impl TryFrom<(String, Value)> for Solver {
+    type Error = SettingError;
+
+    fn try_from((kind, settings): (String, Value)) -> Result<Self, SettingError> {
+        Self::parse(&kind, &settings)
+    }
+}

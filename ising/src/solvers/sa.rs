@@ -1,0 +1,186 @@
+//! Simulated annealing with the Metropolis rule.
+//!
+//! A flip costs `ΔE = 2 s f` and is taken when `ΔE ≤ -T ln U`. The right side does not
+//! depend on the state, so a whole sweep's limits `⌊-(T/2) ln U⌋` are drawn at once. The
+//! plain and the tuned forms use the same limits, and so end in the very same state.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::common::{DEFAULT_SWEEPS, Trial, Unit, resolve_sweeps, sampler};
+use super::{Method, Sampler};
+use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
+use crate::model::Model;
+use crate::schedule::{Ramp, Schedule, Shape, Steps};
+use crate::{Instance, Isa, SettingError, State};
+
+/// Simulated annealing.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Sa {
+    /// The sweeps in a trial, closing sweeps included.
+    sweeps: u64,
+    /// The temperatures. What is left out is taken from the instance.
+    schedule: Schedule,
+    /// What the temperatures are measured in.
+    unit: Unit,
+    /// The order in which a sweep visits the spins.
+    order: Visit,
+    /// How the cost of a flip is found. It changes the time, not the chain.
+    delta: Delta,
+    /// How many of the last sweeps are at zero temperature.
+    closing_sweeps: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Visit {
+    /// First to last, as in Isakov's codes and dwave-samplers
+    #[default]
+    Index,
+    /// Shuffled afresh for each sweep
+    Random,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Delta {
+    /// From local fields that each flip keeps up to date
+    #[default]
+    Cached,
+    /// Summed over the neighbours for every update: the plain form
+    Fresh,
+}
+
+impl Default for Sa {
+    fn default() -> Self {
+        Self {
+            sweeps: DEFAULT_SWEEPS,
+            schedule: Schedule::default(),
+            unit: Unit::default(),
+            order: Visit::default(),
+            delta: Delta::default(),
+            closing_sweeps: None,
+        }
+    }
+}
+
+impl Method for Sa {
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn resolve(&mut self) -> Result<(), SettingError> {
+        self.schedule
+            .resolve(f64::MAX, "a temperature of 0 or more")?;
+        resolve_sweeps(
+            self.sweeps,
+            &mut self.closing_sweeps,
+            self.schedule.is_automatic(),
+        )
+    }
+
+    fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+        let model = instance.model();
+        let ramp = self
+            .schedule
+            .or(default_cooling(model), self.unit.in_steps(model));
+        let cooling = Cooling {
+            temperatures: Steps::new(ramp, self.sweeps - self.closing_sweeps.unwrap_or(0)),
+            sweeps: self.sweeps,
+            order: self.order,
+        };
+        match self.delta {
+            Delta::Fresh => sampler(Plain(cooling), model, isa),
+            Delta::Cached => sampler(Tuned(cooling), model, isa),
+        }
+    }
+}
+
+fn default_cooling(model: &Model) -> Ramp {
+    let natural = model.natural_temperature();
+    Ramp {
+        shape: Shape::Linear,
+        from: 0.8 * natural,
+        to: 0.1 * natural,
+    }
+}
+
+struct Cooling {
+    temperatures: Steps,
+    sweeps: u64,
+    order: Visit,
+}
+
+impl Cooling {
+    /// Draws the most that `s f` may be for a flip, for each visit of a sweep.
+    #[inline(always)]
+    fn draw_limits<F: Int>(&self, sweep: u64, random: &mut Random, limits: &mut Padded<F>) {
+        if sweep < self.temperatures.len() {
+            random.fill_limits(half_as_real(self.temperatures.at(sweep)), limits);
+        } else {
+            limits.fill(F::default());
+        }
+    }
+}
+
+/// `T / 2`, kept finite so that a draw of 0 still gives a limit of 0.
+pub(super) fn half_as_real(temperature: f64) -> f32 {
+    (temperature / 2.0).min(1e30) as f32
+}
+
+struct Plain(Cooling);
+
+impl Trial for Plain {
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+        let size = rows.bias().len();
+        let mut spins = random.spins::<V>(size);
+        let (mut limits, mut order) = (Padded::<R::Field>::zeros(size), Order::new(size));
+        let by_index: Vec<u32> = (0..size as u32).collect();
+        for sweep in 0..self.0.sweeps {
+            self.0.draw_limits(sweep, &mut random, &mut limits);
+            let visits = match self.0.order {
+                Visit::Index => &by_index,
+                Visit::Random => order.shuffle(&mut random),
+            };
+            for (&i, limit) in visits.iter().zip(&*limits) {
+                let i = i as usize;
+                if i64::from(spins[i]) * rows.field(i, &spins) <= limit.wide() {
+                    spins[i] = -spins[i];
+                }
+            }
+        }
+        State::from_spins(&spins)
+    }
+}
+
+struct Tuned(Cooling);
+
+impl Trial for Tuned {
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+        let size = rows.bias().len();
+        let mut walker = Walker::random::<V, R>(rows, &mut random);
+        let mut limits = Padded::zeros(size);
+        let mut order = (self.0.order == Visit::Random).then(|| Order::new(size));
+        for sweep in 0..self.0.sweeps {
+            self.0.draw_limits(sweep, &mut random, &mut limits);
+            let Some(order) = &mut order else {
+                rows.sweep_in_order::<V>(&mut walker, &limits);
+                continue;
+            };
+            for (&i, &limit) in order.shuffle(&mut random).iter().zip(&*limits) {
+                let i = i as usize;
+                if walker.fields[i].times(walker.spins[i].cast()) <= limit {
+                    walker.flip::<V, R>(rows, i);
+                }
+            }
+        }
+        walker.state()
+    }
+}
