@@ -116,7 +116,7 @@ impl Measure {
         let hits = Hits {
             hits: tally.hits(cell, target, part),
             trials: Some(tally.trials(cell, part)).filter(|&trials| trials > 0)?,
-            inverse: part == Part::All
+            inverse: part != Part::Choosing
                 && tally.stopped(cell)
                 && planned.stop.is_some_and(|rule| rule.target == target),
         };

@@ -7,12 +7,12 @@ use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
 use crate::study::distinct;
 use crate::text;
 
-const PANELS_IN_A_FIGURE: usize = 6;
+const PANELS_IN_A_FIGURE: usize = 9;
 const INSTANCES_IN_A_FIGURE: usize = 24;
 
 impl<'a> Curves<'a> {
     pub fn figures(&self, name: &str) -> Vec<Figure> {
-        let (panels, in_a_figure) = self.panels();
+        let panels = self.panels();
         let measure = self.request.measure;
         let figure = |panels: &[(String, Vec<&Point<'a>>)]| {
             let points: Vec<&Point> = panels
@@ -39,20 +39,29 @@ impl<'a> Curves<'a> {
                 } else {
                     Scale::Linear
                 },
+                y_most: measure.cost().is_none().then_some(1.0),
                 panels: panels.iter().map(panel).collect(),
             }
         };
-        panels.chunks(in_a_figure).map(figure).collect()
+        // Too many panels for one figure are parted by problem first.
+        let by_problem = self.request.axis.key().is_some() && panels.len() > PANELS_IN_A_FIGURE;
+        let most = if self.request.axis == Axis::Instance {
+            1
+        } else {
+            PANELS_IN_A_FIGURE
+        };
+        let groups = panels.chunk_by(|(_, a), (_, b)| !by_problem || a[0].family == b[0].family);
+        groups
+            .flat_map(|group| even_chunks(group, most))
+            .map(figure)
+            .collect()
     }
 
-    /// Each panel's title and points, and how many panels make a figure.
-    fn panels(&self) -> (Vec<(String, Vec<&Point<'a>>)>, usize) {
+    /// Each panel's title and points.
+    fn panels(&self) -> Vec<(String, Vec<&Point<'a>>)> {
         let points: Vec<&Point> = self.points.iter().collect();
         if self.request.axis == Axis::Instance {
             let instances: Vec<_> = points.chunk_by(|a, b| a.instance == b.instance).collect();
-            let even_share = instances
-                .len()
-                .div_ceil(instances.len().div_ceil(INSTANCES_IN_A_FIGURE).max(1));
             let panel = |instances: &[&[&'_ Point<'a>]]| {
                 let families = distinct(instances.iter().map(|points| points[0].family));
                 if let [family] = families[..] {
@@ -61,13 +70,9 @@ impl<'a> Curves<'a> {
                     String::new()
                 }
             };
-            return (
-                instances
-                    .chunks(even_share.max(1))
-                    .map(|part| (panel(part), part.concat()))
-                    .collect(),
-                1,
-            );
+            return even_chunks(&instances, INSTANCES_IN_A_FIGURE)
+                .map(|part| (panel(part), part.concat()))
+                .collect();
         }
         let title = |point: &Point| match self.request.axis {
             Axis::Size => point.family.to_owned(),
@@ -76,7 +81,7 @@ impl<'a> Curves<'a> {
         let panels = points
             .chunk_by(|a, b| title(a) == title(b))
             .map(|points| (title(points[0]), points.to_vec()));
-        (panels.collect(), PANELS_IN_A_FIGURE)
+        panels.collect()
     }
 
     /// The x axis of a panel, and each point's place on it.
@@ -164,6 +169,11 @@ impl<'a> Curves<'a> {
         }
         let remarks = [
             (
+                self.request.axis != Axis::Instance
+                    && points.iter().any(|point| point.curve != points[0].curve),
+                "Markers are shifted slightly sideways to keep them apart.",
+            ),
+            (
                 any(|point| point.best.stopped_early),
                 "Trials stopped early once they had enough hits; their number is the average.",
             ),
@@ -173,7 +183,7 @@ impl<'a> Curves<'a> {
             ),
             (
                 any(|point| point.best.weak_reference),
-                "† marks a weak reference, which may not be the ground state.",
+                "† above the axis marks a weak reference, which may not be the ground state.",
             ),
             (
                 any(|point| point.best.missing_trials > 0),
@@ -188,6 +198,16 @@ impl<'a> Curves<'a> {
         );
         sentences.join(" ")
     }
+}
+
+/// The fewest chunks of at most `most` items, about equal in size.
+fn even_chunks<T>(items: &[T], most: usize) -> std::slice::Chunks<'_, T> {
+    items.chunks(
+        items
+            .len()
+            .div_ceil(items.len().div_ceil(most).max(1))
+            .max(1),
+    )
 }
 
 /// The series of one panel. `figure` is every point of the figure, so that a curve has the same
@@ -211,7 +231,9 @@ pub(crate) fn series(placed: &[(f64, &Point)], figure: &[&Point]) -> Vec<Series>
             dagger: score.weak_reference,
         };
         let best = own().map(|(x, point)| mark(*x, &point.best)).collect();
+        // Beside a bound, a weaker one from half the trials would add nothing.
         let held_out = own()
+            .filter(|(_, point)| !point.best.estimate.bound)
             .filter_map(|(x, point)| Some(mark(*x, point.held_out.as_ref()?)))
             .collect();
         for (role, marks) in [(Role::Curve, best), (Role::HeldOut, held_out)] {

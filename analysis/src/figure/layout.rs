@@ -30,7 +30,8 @@ impl Figure {
             _ => (1040.0, 240.0),
         };
         let y = self.y_ruler();
-        let y_ticks = y.ticks(6);
+        let mut y_ticks = y.ticks(6);
+        y_ticks.retain(|tick| self.y_most.is_none_or(|most| tick.value <= most));
         let left = 36.0 + widest(&y_ticks);
         let step = width / columns as f64;
         let plot_width = step - left - RIGHT_MARGIN;
@@ -89,7 +90,8 @@ impl Figure {
                         (right, bottom),
                         (frame.left, bottom),
                     ];
-                    canvas.line(&[&corners[..], &corners[..2]].concat(), INK, 0.9)?;
+                    let start = [(frame.left, bottom - 1.0)];
+                    canvas.line(&[&start[..], &corners[..], &start[..]].concat(), INK, 0.9)?;
                     marks::draw(canvas, &frame, panel, palette)?;
                 }
                 legend.draw(canvas, panels_height)
@@ -109,12 +111,21 @@ impl Figure {
             .flat_map(|y| [y.low, y.high])
             .flatten()
             .collect();
+        let footroom = if self
+            .series()
+            .flat_map(|series| &series.marks)
+            .any(|mark| mark.dagger)
+        {
+            0.11
+        } else {
+            0.06
+        };
         let headroom = if estimates().any(|y| y.bound) {
             0.13
         } else {
             0.06
         };
-        Ruler::covering(&self.y_scale, &values, &ends, [0.06, headroom])
+        Ruler::covering(&self.y_scale, &values, &ends, [footroom, headroom])
     }
 }
 
@@ -186,6 +197,11 @@ impl<'a> XAxis<'a> {
 
     fn draw(&self, canvas: &Canvas, frame: &Frame, label: &str) -> Drawn {
         let bottom = frame.bottom();
+        if let Scale::Categories(names) = self.ruler.scale {
+            for x in (1..names.len()).map(|index| frame.across(index as f64 - 0.5)) {
+                canvas.line(&[(x, frame.top), (x, bottom)], GRID, 0.8)?;
+            }
+        }
         for tick in &self.ticks {
             let x = frame.across(tick.value);
             canvas.line(

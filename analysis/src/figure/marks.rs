@@ -1,5 +1,7 @@
 //! Draws the data of a panel: lines, error bars, markers and the arrows of bounds.
 
+use std::collections::BTreeMap;
+
 use super::canvas::{Align, Canvas, Drawn, Spot, Style};
 use super::scale::Ruler;
 use super::{Mark, Palette, Panel, Role, Scale, Series};
@@ -7,7 +9,7 @@ use crate::study::distinct;
 
 pub(super) const RADIUS: f64 = 3.8;
 pub(super) const HELD_OUT_RADIUS: f64 = 2.8;
-const HELD_OUT_SHIFT: f64 = 7.0;
+const HELD_OUT_SHIFT: f64 = 8.0;
 
 /// The rectangle inside a panel's axes.
 pub(super) struct Frame<'a> {
@@ -33,44 +35,99 @@ impl Frame<'_> {
     }
 }
 
-pub(super) fn draw(canvas: &Canvas, frame: &Frame, panel: &Panel, palette: &Palette) -> Drawn {
-    let names = distinct(panel.series.iter().map(|series| &series.name));
-    let count = names.len() as f64;
-    let categories = matches!(panel.x_scale, Scale::Categories(_));
-    // Series stand a little apart, so that equal values and their bars stay visible.
-    let spacing = if categories {
-        (0.75 * (frame.across(1.0) - frame.across(0.0)) / count).min(22.0)
-    } else {
-        (12.0 / count).min(3.0)
-    };
-    let shift = |series: &Series| {
-        let rank = names
+/// Where each mark goes. Those that share an x stand a little apart, so that all stay visible.
+struct Spacing<'a> {
+    frame: &'a Frame<'a>,
+    /// For each x: the names of the series that have a mark there, and the distance between them.
+    columns: BTreeMap<u64, (Vec<&'a str>, f64)>,
+    categories: bool,
+}
+
+impl<'a> Spacing<'a> {
+    fn new(frame: &'a Frame<'a>, panel: &'a Panel) -> Self {
+        let categories = matches!(panel.x_scale, Scale::Categories(_));
+        let mut marks = BTreeMap::<u64, Vec<(&str, &Mark)>>::new();
+        for series in panel
+            .series
             .iter()
-            .take_while(|name| ***name != series.name)
-            .count() as f64;
-        let beside = if categories {
-            HELD_OUT_SHIFT.min(spacing / 2.0)
-        } else {
-            HELD_OUT_SHIFT
-        };
-        spacing * (rank - (count - 1.0) / 2.0)
-            + if series.role == Role::HeldOut {
-                beside
-            } else {
-                0.0
+            .filter(|series| matches!(series.role, Role::Curve | Role::Points))
+        {
+            for mark in &series.marks {
+                marks
+                    .entry(mark.x.to_bits())
+                    .or_default()
+                    .push((&series.name, mark));
             }
-    };
-    let spot = |series: &Series, mark: &Mark| {
+        }
+        let places: Vec<f64> = marks
+            .keys()
+            .map(|&x| frame.across(f64::from_bits(x)))
+            .collect();
+        let columns = marks.into_iter().zip(&places).map(|((x, marks), place)| {
+            let gaps = places
+                .iter()
+                .map(|other| (other - place).abs())
+                .filter(|&gap| gap > 0.0);
+            let room = 0.8
+                * gaps.fold(
+                    if categories {
+                        frame.width
+                    } else {
+                        0.13 * frame.width
+                    },
+                    f64::min,
+                );
+            // A shift bends a line, so it is slight except among bounds, which have none.
+            let wanted = match marks.iter().filter(|(_, mark)| mark.y.bound).count() {
+                _ if categories => 24.0,
+                0 | 1 => 2.5,
+                _ => 8.0,
+            };
+            let distance = (room / marks.len() as f64).min(wanted);
+            (
+                x,
+                (marks.into_iter().map(|(name, _)| name).collect(), distance),
+            )
+        });
+        Self {
+            frame,
+            columns: columns.collect(),
+            categories,
+        }
+    }
+
+    fn spot(&self, series: &Series, mark: &Mark) -> Spot {
+        let column = self
+            .columns
+            .get(&mark.x.to_bits())
+            .filter(|_| series.role != Role::Fit);
+        let shift = column.map_or(0.0, |(names, distance)| {
+            let rank = names
+                .iter()
+                .take_while(|name| **name != series.name)
+                .count();
+            let beside = match series.role {
+                Role::HeldOut if self.categories => HELD_OUT_SHIFT.min(distance / 2.0),
+                Role::HeldOut => HELD_OUT_SHIFT,
+                _ => 0.0,
+            };
+            distance * (rank as f64 - (names.len() - 1) as f64 / 2.0) + beside
+        });
         (
-            frame.across(mark.x) + shift(series),
-            frame.down(mark.y.value),
+            self.frame.across(mark.x) + shift,
+            self.frame.down(mark.y.value),
         )
-    };
+    }
+}
+
+pub(super) fn draw(canvas: &Canvas, frame: &Frame, panel: &Panel, palette: &Palette) -> Drawn {
+    let spacing = Spacing::new(frame, panel);
+    let spot = |series: &Series, mark: &Mark| spacing.spot(series, mark);
 
     for series in panel
         .series
         .iter()
-        .filter(|series| !categories && matches!(series.role, Role::Curve | Role::Fit))
+        .filter(|series| !spacing.categories && matches!(series.role, Role::Curve | Role::Fit))
     {
         // A bound is not a value, so no line passes through one.
         for run in series
@@ -98,11 +155,21 @@ pub(super) fn draw(canvas: &Canvas, frame: &Frame, panel: &Panel, palette: &Pale
                     error_bar(canvas, frame, x, mark, style, radius * 0.7)?;
                     canvas.marker((x, y), style, radius, false)?;
                 }
-                if mark.dagger && role != Role::HeldOut {
-                    canvas.text("†", (x - 9.0, y - 6.0), 11.0, Align::Centre)?;
-                }
             }
         }
+    }
+    let weak = panel
+        .series
+        .iter()
+        .flat_map(|series| &series.marks)
+        .filter(|mark| mark.dagger);
+    for x in distinct(weak.map(|mark| mark.x.to_bits())) {
+        canvas.text(
+            "†",
+            (frame.across(f64::from_bits(x)), frame.bottom() - 11.0),
+            13.0,
+            Align::Centre,
+        )?;
     }
     Ok(())
 }

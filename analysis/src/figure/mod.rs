@@ -26,6 +26,9 @@ pub(crate) struct Figure {
     pub y_label: String,
     #[serde(skip)]
     pub y_scale: Scale,
+    /// No value can exceed it, so no tick does.
+    #[serde(skip)]
+    pub y_most: Option<f64>,
     #[serde(skip)]
     pub panels: Vec<Panel>,
 }

@@ -28,11 +28,10 @@ impl Scale {
                 .fold(0.0, f64::max)
                 / (places[places.len() - 1] - places[0])
         };
-        if values.len() > 2
-            && values[0] > 0.0
-            && widest_gap(Self::Log) < 1.3 * widest_gap(Self::Linear)
-            && values[values.len() - 1] >= 4.0 * values[0]
-            && !evenly_spaced(&values)
+        let wide =
+            values.len() > 2 && values[0] > 0.0 && values[values.len() - 1] >= 4.0 * values[0];
+        // Work usually grows as a power, so a near tie goes to the logarithm.
+        if wide && !evenly_spaced(&values) && widest_gap(Self::Log) < 1.3 * widest_gap(Self::Linear)
         {
             Self::Log
         } else {
@@ -116,7 +115,7 @@ impl<'a> Ruler<'a> {
         let narrowest = match scale {
             Scale::Log => 0.4,
             _ if from == 0.0 && to == 0.0 => 1.0,
-            _ => 1e-4 * from.abs().max(to.abs()),
+            _ => 1e-3 * from.abs().max(to.abs()),
         };
         let growth = (narrowest - (to - from)).max(0.0) / 2.0;
         let (from, to) = (from - growth, to + growth);

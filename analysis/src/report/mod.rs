@@ -32,9 +32,9 @@ pub(crate) struct Section {
     /// The first table, as the page shows it.
     #[serde(skip)]
     pub listing: Listing,
-    /// Whether the terminal shows the listing too.
+    /// A short table for the terminal, and what it holds.
     #[serde(skip)]
-    pub in_terminal: bool,
+    pub digest: Option<(&'static str, Listing)>,
     #[serde(skip)]
     pub notices: Vec<String>,
     pub derived: Vec<Derived>,
@@ -135,16 +135,14 @@ impl Report {
                     .collect(),
             );
         }
-        for section in self
-            .sections
-            .iter()
-            .filter(|section| section.in_terminal && !section.listing.rows.is_empty())
-        {
-            parts.push(format!(
-                "{}\n{}",
-                text::printable(&section.title),
-                section.listing.plain()
-            ));
+        for section in &self.sections {
+            let title = text::printable(&section.title);
+            parts.extend(
+                section
+                    .digest
+                    .iter()
+                    .map(|(what, listing)| format!("{title} ({what})\n{}", listing.plain())),
+            );
         }
         if !self.notices.is_empty() {
             parts.push(

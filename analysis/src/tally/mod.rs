@@ -2,82 +2,17 @@
 //!
 //! Only integers are added, so the order of the trials cannot change a result.
 
+mod counts;
+
 use std::collections::BTreeSet;
 
-use crate::{Analysis, Error, Report, Study, kinds};
+pub(crate) use counts::Part;
+use counts::{Counts, Moments, Rules, Spread, Trial};
 
-/// Which of a cell's trials to count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
-    All,
-    /// Even-numbered trials, on which the held-out figure chooses its configuration.
-    Choosing,
-    /// Odd-numbered trials, on which it is scored.
-    Scoring,
-}
+use crate::{Analysis, Error, Instance, Report, Study, kinds};
 
-impl Part {
-    fn folds(self) -> std::ops::Range<usize> {
-        match self {
-            Self::All => 0..2,
-            Self::Choosing => 0..1,
-            Self::Scoring => 1..2,
-        }
-    }
-}
-
-/// Fixed-point sums of the shortfall, 1 - accuracy, and of its square.
-#[derive(Clone, Copy, Debug, Default)]
-struct Moments {
-    trials: u64,
-    sum: u128,
-    squares: u128,
-}
-
-impl Moments {
-    const UNIT: f64 = (1u128 << 64) as f64;
-
-    fn of(shortfall: f64) -> Self {
-        Self {
-            trials: 1,
-            sum: (shortfall * Self::UNIT) as u128,
-            squares: (shortfall * shortfall * Self::UNIT) as u128,
-        }
-    }
-
-    fn add(&mut self, other: Self) {
-        self.trials += other.trials;
-        self.sum = self.sum.saturating_add(other.sum);
-        self.squares = self.squares.saturating_add(other.squares);
-    }
-
-    fn remove(&mut self, other: Self) {
-        self.trials -= other.trials;
-        self.sum -= other.sum;
-        self.squares -= other.squares;
-    }
-}
-
-#[derive(Clone, Debug)]
-struct Counts {
-    folds: [Moments; 2],
-    /// For each target, the hits in each fold.
-    hits: Vec<[u64; 2]>,
-    /// The number and energy of the last trial.
-    last: Option<(u64, f64)>,
-    lowest: f64,
-}
-
-/// The accuracy of a cell's trials.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Spread {
-    pub trials: u64,
-    pub mean: f64,
-    /// The standard deviation; `None` for a single trial.
-    pub deviation: Option<f64>,
-}
-
-/// Collects trials for a report. Its memory does not grow with their number.
+/// Collects trials for a report. Its memory does not grow with their number, except that
+/// under a stopping rule a batch may be held until the ones before it arrive.
 #[derive(Debug)]
 pub struct Tally<'a> {
     pub(crate) study: &'a Study,
@@ -107,12 +42,7 @@ impl<'a> Tally<'a> {
         let mut targets: Vec<f64> = asked.chain(stops).chain([1.0]).collect();
         targets.sort_by(f64::total_cmp);
         targets.dedup();
-        let empty = Counts {
-            folds: Default::default(),
-            hits: vec![[0; 2]; targets.len()],
-            last: None,
-            lowest: f64::INFINITY,
-        };
+        let empty = Counts::new(targets.len());
         Ok(Self {
             study,
             analyses,
@@ -126,27 +56,21 @@ impl<'a> Tally<'a> {
     pub fn push(&mut self, cell: usize, first_trial: u64, energies: &[f64]) -> Result<(), Error> {
         self.admit(cell, first_trial, energies)
             .map_err(Error::Input)?;
-        let instance = &self.study.instances[self.study.cells[cell].instance];
-        let counts = &mut self.counts[cell];
-        for (trial, &energy) in (first_trial..).zip(energies) {
-            counts.folds[fold(trial)].add(Moments::of(1.0 - instance.accuracy(energy)));
-            counts.lowest = counts.lowest.min(energy);
-            if counts.last.is_none_or(|(last, _)| trial > last) {
-                counts.last = Some((trial, energy));
-            }
-        }
-        for (hits, &target) in counts.hits.iter_mut().zip(&self.targets) {
-            let threshold = instance.threshold(target);
-            for (trial, &energy) in (first_trial..).zip(energies) {
-                hits[fold(trial)] += u64::from(energy <= threshold);
-            }
-        }
+        let rules = rules(self.study, &self.targets, cell);
+        self.counts[cell].push(rules, first_trial, energies);
         Ok(())
     }
 
-    /// Runs the analyses on the trials pushed so far.
-    pub fn report(&self) -> Result<Report, Error> {
-        Report::new(self)
+    /// Runs the analyses.
+    pub fn report(mut self) -> Result<Report, Error> {
+        for (cell, counts) in self.counts.iter_mut().enumerate() {
+            counts.finish(rules(self.study, &self.targets, cell));
+        }
+        Report::new(&self)
+    }
+
+    fn instance(&self, cell: usize) -> &Instance {
+        &self.study.instances[self.study.cells[cell].instance]
     }
 
     fn admit(&self, cell: usize, first_trial: u64, energies: &[f64]) -> Result<(), String> {
@@ -162,7 +86,7 @@ impl<'a> Tally<'a> {
                 self.study.solvers[planned.solver].label, instance.name
             ))
         };
-        let earlier = first_trial.max(self.trials(cell, Part::All));
+        let earlier = first_trial.max(self.counts[cell].received);
         if earlier.saturating_add(energies.len() as u64) > planned.planned_trials {
             return fault(format!(
                 "has trials beyond the {} planned",
@@ -184,16 +108,16 @@ impl<'a> Tally<'a> {
     }
 
     pub(crate) fn trials(&self, cell: usize, part: Part) -> u64 {
-        part.folds()
-            .map(|fold| self.counts[cell].folds[fold].trials)
+        part.halves()
+            .map(|half| self.counts[cell].halves[half].trials)
             .sum()
     }
 
     /// `target` is one of `self.targets`.
     pub(crate) fn hits(&self, cell: usize, target: f64, part: Part) -> u64 {
         let index = self.targets.partition_point(|&known| known < target);
-        part.folds()
-            .map(|fold| self.counts[cell].hits[index][fold])
+        part.halves()
+            .map(|half| self.counts[cell].hits[index][half])
             .sum()
     }
 
@@ -210,19 +134,19 @@ impl<'a> Tally<'a> {
     /// Trials that should be there and are not.
     pub(crate) fn missing(&self, cell: usize) -> u64 {
         let due = match self.counts[cell].last {
-            Some((last, _)) if self.stopped(cell) => last + 1,
+            Some(last) if self.stopped(cell) => last.number + 1,
             _ => self.study.cells[cell].planned_trials,
         };
         due.saturating_sub(self.trials(cell, Part::All))
     }
 
-    /// The energy of the trial that stopped a cell. It is a hit by construction, and an average
-    /// over the others is unbiased, provided that they could hold a hit too.
-    fn stopping_trial(&self, cell: usize) -> Option<(u64, f64)> {
-        let rule = self.study.cells[cell].stop?;
-        self.counts[cell]
-            .last
-            .filter(|_| rule.hits > 1 && self.stopped(cell))
+    /// The trial that stopped a cell. It is a hit by construction, and an average over the others
+    /// is unbiased, provided that they hold a hit too.
+    fn stopping_trial(&self, cell: usize, part: Part) -> Option<Trial> {
+        let rule = self.study.cells[cell].stop.filter(|_| self.stopped(cell))?;
+        let last = self.counts[cell].last?;
+        (part.halves().contains(&last.half) && self.hits(cell, rule.target, part) > 1)
+            .then_some(last)
     }
 
     /// An unbiased estimate of the chance of a hit.
@@ -231,9 +155,8 @@ impl<'a> Tally<'a> {
             self.hits(cell, target, Part::All),
             self.trials(cell, Part::All),
         );
-        if let Some((_, energy)) = self.stopping_trial(cell) {
-            let instance = &self.study.instances[self.study.cells[cell].instance];
-            hits -= u64::from(energy <= instance.threshold(target));
+        if let Some(last) = self.stopping_trial(cell, Part::All) {
+            hits -= u64::from(last.energy <= self.instance(cell).threshold(target));
             trials -= 1;
         }
         (trials > 0).then(|| hits as f64 / trials as f64)
@@ -241,29 +164,22 @@ impl<'a> Tally<'a> {
 
     pub(crate) fn accuracy(&self, cell: usize, part: Part) -> Option<Spread> {
         let mut moments = Moments::default();
-        part.folds()
-            .for_each(|fold| moments.add(self.counts[cell].folds[fold]));
-        if let Some((trial, energy)) = self.stopping_trial(cell)
-            && part.folds().contains(&fold(trial))
-            && moments.trials > 1
-        {
-            let instance = &self.study.instances[self.study.cells[cell].instance];
-            moments.remove(Moments::of(1.0 - instance.accuracy(energy)));
+        part.halves()
+            .for_each(|half| moments.add(self.counts[cell].halves[half]));
+        if let Some(last) = self.stopping_trial(cell, part) {
+            moments.remove(Moments::of(self.instance(cell).accuracy(last.energy)));
         }
-        let count = moments.trials as f64;
-        let shortfall = moments.sum as f64 / Moments::UNIT / count;
-        let scatter =
-            (moments.squares as f64 / Moments::UNIT - count * shortfall * shortfall).max(0.0);
-        (moments.trials > 0).then(|| Spread {
-            trials: moments.trials,
-            mean: 1.0 - shortfall,
-            deviation: (moments.trials > 1).then(|| (scatter / (count - 1.0)).sqrt()),
-        })
+        moments.spread()
     }
 }
 
-fn fold(trial: u64) -> usize {
-    (trial % 2) as usize
+fn rules<'a>(study: &'a Study, targets: &'a [f64], cell: usize) -> Rules<'a> {
+    let cell = &study.cells[cell];
+    Rules {
+        cell,
+        instance: &study.instances[cell.instance],
+        targets,
+    }
 }
 
 fn validate(study: &Study) -> Result<(), String> {

@@ -1,0 +1,8 @@
+//! The crate as its caller sees it, on synthetic trials with known answers.
+
+mod files;
+mod gallery;
+mod metrics;
+mod settings;
+mod synthetic;
+mod tuning;
