@@ -118,7 +118,7 @@ impl Curves<'_> {
                     .map(|score| measure.entry(score.estimate))
                     .unwrap_or_default(),
                 Entry::number(hits.unwrap_or_default()),
-                Entry::text(point.choice(best.solver)),
+                Entry::text(point.choice(best.solver).replace(" = ", "\u{a0}=\u{a0}")),
                 Entry::text(notes.join("; ")),
             ]
         });

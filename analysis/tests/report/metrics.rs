@@ -187,21 +187,11 @@ fn impossible_trials_are_refused_and_add_nothing() {
 #[test]
 fn stopping_early_biases_neither_accuracy_nor_steps() {
     let mut random = uniform(2);
-    let instances = (0..1500)
-        .map(|index| instance("f", 10, &index.to_string()))
-        .collect();
+    let instances = numbered(1500);
     let mut experiment = Experiment::new(instances, vec![solver("A", 100, 0.3)], |_, _| {
         until_hits(3, 0.1, &mut random)
     });
-    for cell in &mut experiment.study.cells {
-        (cell.planned_trials, cell.stop) = (
-            10_000,
-            Some(StopRule {
-                hits: 3,
-                target: 1.0,
-            }),
-        );
-    }
+    experiment.stop_at(3, 1.0);
     // Counting the stopping trial would give 0.914.
     assert_near(
         &experiment.rows(json!({ "kind": "accuracy", "x": "n" }))[0]["value"],
@@ -214,17 +204,6 @@ fn stopping_early_biases_neither_accuracy_nor_steps() {
         (&row["missing_trials"], &row["stopped_early"]),
         (&json!(0), &json!(true))
     );
-}
-
-pub fn until_hits(wanted: usize, p: f64, random: &mut impl FnMut() -> f64) -> Vec<f64> {
-    let mut energies = Vec::new();
-    for _ in 0..wanted {
-        while random() >= p {
-            energies.push(MISS);
-        }
-        energies.push(GROUND);
-    }
-    energies
 }
 
 #[test]
@@ -258,4 +237,51 @@ fn the_default_axis_follows_what_varies() {
         against(&[(10, "a")], &[(5, 0.1), (5, 0.2)]),
         json!([null, "schedule.from"])
     );
+}
+
+#[test]
+fn a_setting_can_be_the_axis_or_part_the_curves() {
+    let mut solvers = vec![
+        solver("A", 200, 0.1),
+        solver("A", 50, 0.1),
+        solver("A", 50, 0.2),
+    ];
+    solvers.push(Solver {
+        label: "exact".into(),
+        ..Solver::default()
+    });
+    let experiment = Experiment::new(numbered(1), solvers, |_, _| trials(2, 2));
+    let analysis = json!({ "kind": "steps-to-solution", "x": "sweeps", "series": "schedule.from" });
+    let rows = experiment.rows(analysis.clone());
+    let points: Vec<_> = rows
+        .iter()
+        .map(|row| json!([row["curve"], row["value"]]))
+        .collect();
+    let (low, high) = ("A, schedule.from = 0.1", "A, schedule.from = 0.2");
+    assert_eq!(
+        json!(points),
+        json!([[low, 50.0], [low, 200.0], [high, 50.0]])
+    );
+    assert!(
+        experiment
+            .report(&[analysis])
+            .summary()
+            .contains("exact is left out wherever a value for sweeps")
+    );
+    assert_eq!(
+        experiment
+            .rows(json!({ "kind": "accuracy", "solvers": "exact" }))
+            .len(),
+        1
+    );
+}
+
+#[test]
+fn a_time_that_was_not_measured_says_so() {
+    let mut experiment = Experiment::single(instance("f", 10, "i"), &trials(2, 2));
+    experiment.study.cells[0].timing = Some(Timing {
+        seconds: 0.25,
+        source: TimeSource::RtlSim,
+    });
+    assert!(experiment.report(&[]).summary().contains("0.25 (rtl-sim)"));
 }

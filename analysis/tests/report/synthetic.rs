@@ -26,6 +26,12 @@ pub fn instance(family: &str, n: usize, name: &str) -> Instance {
     }
 }
 
+pub fn numbered(count: usize) -> Vec<Instance> {
+    (0..count)
+        .map(|index| instance("f", 10, &index.to_string()))
+        .collect()
+}
+
 pub fn solver(label: &str, sweeps: u64, from: f64) -> Solver {
     Solver {
         label: label.into(),
@@ -46,6 +52,17 @@ pub fn trials(hits: usize, total: usize) -> Vec<f64> {
 pub fn uniform(seed: u64) -> impl FnMut() -> f64 {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     move || (f64::from(random.next_u32()) + 0.5) / 2f64.powi(32)
+}
+
+pub fn until_hits(wanted: usize, p: f64, random: &mut impl FnMut() -> f64) -> Vec<f64> {
+    let mut energies = Vec::new();
+    for _ in 0..wanted {
+        while random() >= p {
+            energies.push(MISS);
+        }
+        energies.push(GROUND);
+    }
+    energies
 }
 
 pub struct Experiment {
@@ -97,6 +114,13 @@ impl Experiment {
         Self::new(vec![instance], vec![solver("A", 100, 0.3)], |_, _| {
             energies.to_vec()
         })
+    }
+
+    /// Declares that the trials of every cell ended at this many hits.
+    pub fn stop_at(&mut self, hits: u64, target: f64) {
+        for cell in &mut self.study.cells {
+            (cell.planned_trials, cell.stop) = (10_000, Some(StopRule { hits, target }));
+        }
     }
 
     pub fn report(&self, analyses: &[Value]) -> Report {

@@ -3,7 +3,6 @@
 use serde_json::json;
 use spinsweep_analysis::*;
 
-use crate::metrics::until_hits;
 use crate::synthetic::*;
 
 /// 0.3 is best at N = 10, and 0.4 at N = 20.
@@ -116,9 +115,7 @@ fn held_out_scoring_removes_the_flattery_of_a_large_grid() {
     ] {
         // Twenty equal configurations, tuned afresh for each of 200 instances.
         let mut random = uniform(3);
-        let instances = (0..200)
-            .map(|index| instance("f", 10, &index.to_string()))
-            .collect();
+        let instances = numbered(200);
         let solvers = (0..20)
             .map(|index| solver("A", 100, f64::from(index)))
             .collect();
@@ -128,8 +125,8 @@ fn held_out_scoring_removes_the_flattery_of_a_large_grid() {
                 .map(|_| if random() < 0.2 { GROUND } else { MISS })
                 .collect(),
         });
-        for cell in experiment.study.cells.iter_mut().filter(|_| stop.is_some()) {
-            (cell.planned_trials, cell.stop) = (10_000, stop);
+        if let Some(rule) = stop {
+            experiment.stop_at(rule.hits, rule.target);
         }
         let rows = experiment.rows(json!({ "kind": "steps-to-target", "x": "instance" }));
         let typical = |column: &str| {
@@ -205,23 +202,13 @@ fn each_law_is_recovered_and_bounds_stay_out_of_the_fit() {
 #[test]
 fn held_out_scoring_is_unbiased_when_trials_stop_at_a_few_hits() {
     let mut random = uniform(4);
-    let instances = (0..600)
-        .map(|index| instance("f", 10, &index.to_string()))
-        .collect();
+    let instances = numbered(600);
     let solvers = (0..10)
         .map(|index| solver("A", 100, f64::from(index)))
         .collect();
     let mut experiment =
         Experiment::new(instances, solvers, |_, _| until_hits(6, 0.1, &mut random));
-    for cell in &mut experiment.study.cells {
-        (cell.planned_trials, cell.stop) = (
-            10_000,
-            Some(StopRule {
-                hits: 6,
-                target: 0.99,
-            }),
-        );
-    }
+    experiment.stop_at(6, 0.99);
     let rows = experiment.rows(json!({ "kind": "steps-to-target", "x": "instance" }));
     let mean = |column: &str| {
         rows.iter()
