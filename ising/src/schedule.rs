@@ -79,6 +79,24 @@ impl Schedule {
         }
     }
 
+    /// As [`Schedule::resolve`], for a quantity that must stay above 0.
+    pub fn resolve_positive(&mut self, wanted: &str) -> Result<(), SettingError> {
+        for (key, end) in [("schedule.from", self.from), ("schedule.to", self.to)] {
+            require(
+                end.is_none_or(|end| end > 0.0),
+                key,
+                end.unwrap_or(0.0),
+                wanted,
+            )?;
+        }
+        if self.shape == Some(Shape::ReverseExponential) {
+            let problem = format!("this shape ends at 0, and the solver needs {wanted}");
+            let fix = "use \"linear\", \"exponential\" or \"constant\"";
+            return Err(SettingError::new("schedule.shape", problem, fix));
+        }
+        self.resolve(f64::MAX, wanted)
+    }
+
     /// Fills the gaps from `default`. The user's own values are multiplied by `scale`.
     pub fn or(&self, default: Ramp, scale: f64) -> Ramp {
         let from = self.from.map_or(default.from, |from| from * scale);

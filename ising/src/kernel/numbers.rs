@@ -23,6 +23,13 @@ pub(crate) trait Int:
         T::from_wide(self.wide())
     }
 
+    /// Rounds down and saturates.
+    #[inline(always)]
+    fn floor_of(value: f32) -> Self {
+        let whole = Self::from_real(value);
+        whole.minus(i8::from(whole.real() > value).cast())
+    }
+
     /// `self` times a spin of ±1, without a multiplication.
     #[inline(always)]
     fn signed(self, spin: i8) -> Self {

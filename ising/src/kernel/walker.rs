@@ -84,6 +84,15 @@ impl<F: Int> Walker<F> {
         rows.add_rows::<V, true>(block, members, self);
     }
 
+    /// Moves to `target`, touching only the rows of the spins that differ.
+    #[inline(always)]
+    pub fn move_to<V: Vector, R: Rows<Field = F>>(&mut self, rows: &R, target: &Padded<i8>) {
+        for (block, spins) in target.blocks().iter().enumerate() {
+            let differing = V::ups(spins) ^ V::ups(&self.spins.blocks()[block]);
+            self.flip_all::<V, R>(rows, block, differing & target.present(block));
+        }
+    }
+
     /// `E = -½ Σ s_i (f_i + h_i)`, in the model's steps.
     #[inline(always)]
     pub fn energy<R: Rows<Field = F>>(&self, rows: &R) -> i128 {

@@ -60,6 +60,11 @@ impl Unit {
     }
 }
 
+/// `T / 2`, kept finite so that a draw of 0 still gives a limit of 0.
+pub(super) fn half_as_real(temperature: f64) -> f32 {
+    (temperature / 2.0).min(1e30) as f32
+}
+
 /// One run from a random start. Mark `run` and all that it calls `#[inline(always)]`.
 pub(super) trait Trial: Send + Sync + 'static {
     fn run<V: Vector, R: Rows>(&self, rows: &R, random: Random) -> State;

@@ -2,7 +2,12 @@
 
 mod common;
 mod emvl;
+mod exact;
+mod ma;
+mod pt;
 mod sa;
+mod sb;
+mod sqa;
 
 use std::sync::Arc;
 
@@ -14,7 +19,15 @@ use crate::seed::identity_of;
 use crate::setting::{self, plain_name, suggest};
 use crate::{Identity, Instance, Isa, SettingError, State, TrialSeed};
 
-const KINDS: &[Kind] = &[kind::<emvl::Emvl>("emvl"), kind::<sa::Sa>("sa")];
+const KINDS: &[Kind] = &[
+    kind::<emvl::Emvl>("emvl"),
+    kind::<sa::Sa>("sa"),
+    kind::<sqa::Sqa>("sqa"),
+    kind::<ma::Ma>("ma"),
+    kind::<sb::Sb>("sb"),
+    kind::<pt::Pt>("pt"),
+    kind::<exact::Exact>("exact"),
+];
 
 /// The settings of one kind of solver, and what follows from them.
 trait Method: std::fmt::Debug + Send + Sync {

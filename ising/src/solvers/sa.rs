@@ -7,7 +7,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::common::{DEFAULT_SWEEPS, Trial, Unit, resolve_sweeps, sampler};
+use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
 use super::{Method, Sampler};
 use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
@@ -101,12 +101,23 @@ impl Method for Sa {
     }
 }
 
+/// From just below the freezing point to where the most weakly bound spin has settled.
 fn default_cooling(model: &Model) -> Ramp {
     let natural = model.natural_temperature();
+    let squares = model.squares.iter().filter(|&&square| square > 0.0);
+    let weakest = squares
+        .fold(natural * natural, |least, &square| least.min(square))
+        .sqrt();
+    let (shape, to) = if weakest >= natural / 5.0 {
+        (Shape::Linear, 0.1 * natural)
+    } else {
+        // A linear ramp would rush through all the smaller scales in its last sweep.
+        (Shape::Exponential, 0.25 * weakest)
+    };
     Ramp {
-        shape: Shape::Linear,
+        shape,
         from: 0.8 * natural,
-        to: 0.1 * natural,
+        to,
     }
 }
 
@@ -126,11 +137,6 @@ impl Cooling {
             limits.fill(F::default());
         }
     }
-}
-
-/// `T / 2`, kept finite so that a draw of 0 still gives a limit of 0.
-pub(super) fn half_as_real(temperature: f64) -> f32 {
-    (temperature / 2.0).min(1e30) as f32
 }
 
 struct Plain(Cooling);

@@ -1,0 +1,185 @@
+//! Momentum annealing, after Okuyama, Sonobe, Kawarabayashi and Yamaoka (2019).
+//!
+//! Two copies of the spins feel only each other, so all of one copy can move at once.
+//! A growing pull `w_i` between the two copies of each spin makes them agree in the end.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
+use super::{Method, Sampler};
+use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker, unit_interval};
+use crate::model::Model;
+use crate::schedule::{Ramp, Schedule, Shape, Steps};
+use crate::setting::require_positive;
+use crate::{Instance, Isa, SettingError, State};
+
+/// Momentum annealing.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Ma {
+    /// The steps in a trial, closing sweeps included. Each updates every spin once.
+    sweeps: u64,
+    /// How the temperature falls.
+    cooling: Cooling,
+    /// The temperatures of scheduled cooling. The default is exponential from u to 0.05 u.
+    schedule: Schedule,
+    /// β₀ of logarithmic cooling. The default is 0.5 / u.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    beta0: Option<f64>,
+    /// What the temperatures and 1 / β₀ are measured in.
+    unit: Unit,
+    /// How many of the last steps are ordinary sweeps at zero temperature.
+    closing_sweeps: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Cooling {
+    /// As `schedule` says
+    #[default]
+    #[serde(alias = "geometric")]
+    Scheduled,
+    /// `T = 1 / (β₀ ln(1 + k))` in step `k`, as published
+    Logarithmic,
+}
+
+impl Default for Ma {
+    fn default() -> Self {
+        Self {
+            sweeps: DEFAULT_SWEEPS,
+            cooling: Cooling::default(),
+            schedule: Schedule::default(),
+            beta0: None,
+            unit: Unit::default(),
+            closing_sweeps: None,
+        }
+    }
+}
+
+impl Method for Ma {
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn resolve(&mut self) -> Result<(), SettingError> {
+        self.schedule
+            .resolve(f64::MAX, "a temperature of 0 or more")?;
+        require_positive("beta0", self.beta0)?;
+        let is_scheduled = self.cooling == Cooling::Scheduled;
+        if is_scheduled && self.beta0.is_some() {
+            let fix = "add cooling = \"logarithmic\", or remove it";
+            return Err(SettingError::new(
+                "beta0",
+                "only logarithmic cooling has a β₀",
+                fix,
+            ));
+        }
+        if !is_scheduled && !self.schedule.is_automatic() {
+            let problem = "logarithmic cooling follows no schedule";
+            return Err(SettingError::new(
+                "schedule",
+                problem,
+                "set `beta0` instead",
+            ));
+        }
+        let is_automatic = is_scheduled && self.schedule.is_automatic();
+        resolve_sweeps(self.sweeps, &mut self.closing_sweeps, is_automatic)
+    }
+
+    fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+        let model = instance.model();
+        let (natural, unit) = (model.natural_temperature(), self.unit.in_steps(model));
+        let default = Ramp {
+            shape: Shape::Exponential,
+            from: natural,
+            to: 0.05 * natural,
+        };
+        let closing_sweeps = self.closing_sweeps.unwrap_or(0);
+        let over_beta0 = self.beta0.map_or(2.0 * natural, |beta0| unit / beta0);
+        let layers = Layers {
+            scheduled: Steps::new(
+                self.schedule.or(default, unit),
+                self.sweeps - closing_sweeps,
+            ),
+            over_beta0: (self.cooling == Cooling::Logarithmic).then_some(over_beta0),
+            pulls: pulls(model),
+            closing_sweeps,
+        };
+        sampler(layers, model, isa)
+    }
+}
+
+/// The `w_i` that are just enough for the two copies to agree in a ground state.
+fn pulls(model: &Model) -> Padded<f32> {
+    let lambda = -model.spectrum().lowest;
+    let mut row_sums = vec![0.0; model.size()];
+    model.for_each_coupling(|i, j, coupling| {
+        row_sums[i] += coupling.abs() as f64;
+        row_sums[j] += coupling.abs() as f64;
+    });
+    let is_weak = |i: usize| row_sums[i] <= lambda;
+    let mut weak_pulls = row_sums.clone();
+    model.for_each_coupling(|i, j, coupling| {
+        if is_weak(i) && is_weak(j) {
+            weak_pulls[i] -= coupling.abs() as f64 / 2.0;
+            weak_pulls[j] -= coupling.abs() as f64 / 2.0;
+        }
+    });
+    Padded::from_fn(model.size(), |i| if is_weak(i) { weak_pulls[i] } else { lambda / 2.0 } as f32)
+}
+
+struct Layers {
+    scheduled: Steps,
+    /// `1 / β₀`, if the cooling is logarithmic.
+    over_beta0: Option<f64>,
+    pulls: Padded<f32>,
+    closing_sweeps: u64,
+}
+
+impl Trial for Layers {
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+        let mut older = Walker::random::<V, R>(rows, &mut random);
+        let mut newer = Walker::random::<V, R>(rows, &mut random);
+        let mut next = Padded::<i8>::zeros(self.pulls.len());
+        let steps = self.scheduled.len();
+        for step in 1..=steps {
+            let half_temperature = half_as_real(match self.over_beta0 {
+                Some(over_beta0) => over_beta0 / libm::log(1.0 + step as f64),
+                None => self.scheduled.at(step - 1),
+            });
+            let progress = step as f64 / steps as f64;
+            let (dropout, strength) = ((0.5 * (1.0 - progress)) as f32, progress.sqrt() as f32);
+            let mut local = random.clone();
+            for (group, next) in next.groups_mut().iter_mut().enumerate() {
+                let (fields, pulls) = (newer.fields.groups()[group], self.pulls.groups()[group]);
+                let (twins, spins) = (newer.spins.groups()[group], older.spins.groups()[group]);
+                let (noise, drops) = (local.exponentials(), local.halves());
+                for k in 0..16 {
+                    let strength = if unit_interval(drops[k]) < dropout {
+                        0.0
+                    } else {
+                        strength
+                    };
+                    let input = fields[k].real() + strength * pulls[k] * twins[k].real();
+                    let stays = input * spins[k].real() > half_temperature * noise[k];
+                    next[k] = if stays {
+                        spins[k]
+                    } else {
+                        spins[k].wrapping_neg()
+                    };
+                }
+            }
+            random = local;
+            older.move_to::<V, R>(rows, &next);
+            std::mem::swap(&mut older, &mut newer);
+        }
+        newer.quench::<V, R>(rows, self.closing_sweeps);
+        newer.state()
+    }
+}

@@ -1,0 +1,137 @@
+//! Parallel tempering: replicas on a ladder of temperatures that trade places.
+//!
+//! Unlike the annealers, a trial's answer is the best state that it saw after any sweep.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::common::{DEFAULT_SWEEPS, Trial, Unit, check_sweeps, half_as_real, sampler};
+use super::{Method, Sampler};
+use crate::kernel::{Padded, Random, Rows, Vector, Walker};
+use crate::schedule::{Ramp, Schedule, Shape};
+use crate::setting::require;
+use crate::{Instance, Isa, SettingError, State};
+
+/// Parallel tempering.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Pt {
+    /// The sweeps in a trial. Each updates every replica and is followed by swaps.
+    sweeps: u64,
+    /// The number of replicas. The default is 0.8 √N, from 4 to 64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replicas: Option<usize>,
+    /// The ladder of temperatures. The default is exponential from 1.2 u to 0.25 u.
+    schedule: Schedule,
+    /// What the temperatures are measured in.
+    unit: Unit,
+}
+
+impl Default for Pt {
+    fn default() -> Self {
+        Self {
+            sweeps: DEFAULT_SWEEPS,
+            replicas: None,
+            schedule: Schedule::default(),
+            unit: Unit::default(),
+        }
+    }
+}
+
+impl Pt {
+    fn replicas(&self, spins: usize) -> usize {
+        self.replicas
+            .unwrap_or((spins * 16 / 25).isqrt().clamp(4, 64))
+    }
+}
+
+impl Method for Pt {
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn resolve(&mut self) -> Result<(), SettingError> {
+        let replicas = self.replicas(0);
+        require(
+            (2..=1024).contains(&replicas),
+            "replicas",
+            replicas,
+            "2 to 1024",
+        )?;
+        self.schedule.resolve_positive("a temperature above 0")?;
+        check_sweeps(self.sweeps)
+    }
+
+    fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    fn spin_updates(&self, spins: usize) -> u64 {
+        self.sweeps
+            .saturating_mul((self.replicas(spins) * spins) as u64)
+    }
+
+    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+        let model = instance.model();
+        let natural = model.natural_temperature();
+        let default = Ramp {
+            shape: Shape::Exponential,
+            from: 1.2 * natural,
+            to: 0.25 * natural,
+        };
+        let ramp = self.schedule.or(default, self.unit.in_steps(model));
+        let rungs = self.replicas(model.size()) as u64;
+        let temperatures = (0..rungs).map(|rung| ramp.at(rung, rungs)).collect();
+        sampler(
+            Ladder {
+                temperatures,
+                sweeps: self.sweeps,
+            },
+            model,
+            isa,
+        )
+    }
+}
+
+struct Ladder {
+    temperatures: Vec<f64>,
+    sweeps: u64,
+}
+
+impl Trial for Ladder {
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+        let mut replicas = Vec::with_capacity(self.temperatures.len());
+        for _ in &self.temperatures {
+            replicas.push((0, Walker::random::<V, R>(rows, &mut random)));
+        }
+        let (mut lowest, mut best) = (i128::MAX, replicas[0].1.clone());
+        let mut limits = Padded::zeros(rows.bias().len());
+        for sweep in 0..self.sweeps {
+            for ((energy, walker), &temperature) in replicas.iter_mut().zip(&self.temperatures) {
+                random.fill_limits(half_as_real(temperature), &mut limits);
+                rows.sweep_in_order::<V>(walker, &limits);
+                *energy = walker.energy(rows);
+                if *energy < lowest {
+                    (lowest, best) = (*energy, walker.clone());
+                }
+            }
+            let mut draws = [0.0; 16];
+            for (pair, a) in (sweep as usize % 2..replicas.len() - 1)
+                .step_by(2)
+                .enumerate()
+            {
+                if pair % 16 == 0 {
+                    draws = random.exponentials();
+                }
+                let beta_gap = 1.0 / self.temperatures[a] - 1.0 / self.temperatures[a + 1];
+                let cost = beta_gap * (replicas[a + 1].0 - replicas[a].0) as f64;
+                if cost <= f64::from(draws[pair % 16]) {
+                    replicas.swap(a, a + 1);
+                }
+            }
+        }
+        best.descend::<V, R>(rows);
+        best.state()
+    }
+}

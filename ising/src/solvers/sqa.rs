@@ -1,0 +1,149 @@
+//! Simulated quantum annealing: path-integral Monte Carlo with single-spin Metropolis flips.
+//!
+//! `P` slices on a ring have the weight `exp(-S)`, with
+//! `S = Σ_k E(s^k) / PT - K Σ_k Σ_i s_i^k s_i^(k+1)` and `K = -½ ln tanh(Γ / PT)`.
+//! While one slice is swept its two neighbours stand still, so their pull only shifts
+//! each spin's limit, and the sweep is that of simulated annealing.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
+use super::{Method, Sampler};
+use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
+use crate::schedule::{Ramp, Schedule, Shape, Steps};
+use crate::setting::{require, require_positive};
+use crate::{Instance, Isa, SettingError, State};
+
+/// Simulated quantum annealing.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Sqa {
+    /// The sweeps in a trial, closing sweeps included. Each updates every slice.
+    sweeps: u64,
+    /// The number of Trotter slices, P.
+    slices: usize,
+    /// The temperature T. The default is u / P.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    temperature: Option<f64>,
+    /// The transverse field Γ. The default is linear from 1.5 u to 0.001 u.
+    schedule: Schedule,
+    /// What T and Γ are measured in.
+    unit: Unit,
+    /// How many of the last sweeps are at zero temperature, with the slices uncoupled.
+    closing_sweeps: Option<u64>,
+}
+
+impl Default for Sqa {
+    fn default() -> Self {
+        Self {
+            sweeps: DEFAULT_SWEEPS,
+            slices: 8,
+            temperature: None,
+            schedule: Schedule::default(),
+            unit: Unit::default(),
+            closing_sweeps: None,
+        }
+    }
+}
+
+impl Method for Sqa {
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn resolve(&mut self) -> Result<(), SettingError> {
+        require(
+            (2..=1024).contains(&self.slices),
+            "slices",
+            self.slices,
+            "2 to 1024",
+        )?;
+        require_positive("temperature", self.temperature)?;
+        self.schedule
+            .resolve_positive("a transverse field above 0")?;
+        resolve_sweeps(
+            self.sweeps,
+            &mut self.closing_sweeps,
+            self.schedule.is_automatic(),
+        )
+    }
+
+    fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    fn spin_updates(&self, spins: usize) -> u64 {
+        self.sweeps.saturating_mul((self.slices * spins) as u64)
+    }
+
+    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+        let model = instance.model();
+        let (natural, unit) = (model.natural_temperature(), self.unit.in_steps(model));
+        let default = Ramp {
+            shape: Shape::Linear,
+            from: 1.5 * natural,
+            to: 0.001 * natural,
+        };
+        let closing_sweeps = self.closing_sweeps.unwrap_or(0);
+        let ring = Ring {
+            slices: self.slices,
+            slice_temperature: self
+                .temperature
+                .map_or(natural, |t| t * unit * self.slices as f64),
+            transverse: Steps::new(
+                self.schedule.or(default, unit),
+                self.sweeps - closing_sweeps,
+            ),
+            closing_sweeps,
+        };
+        sampler(ring, model, isa)
+    }
+}
+
+struct Ring {
+    slices: usize,
+    /// `P T`, the temperature that each slice feels.
+    slice_temperature: f64,
+    transverse: Steps,
+    closing_sweeps: u64,
+}
+
+impl Trial for Ring {
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+        let mut slices: Vec<Walker<R::Field>> = Vec::with_capacity(self.slices);
+        for _ in 0..self.slices {
+            slices.push(Walker::random::<V, R>(rows, &mut random));
+        }
+        let mut limits = Padded::zeros(rows.bias().len());
+        let half_temperature = half_as_real(self.slice_temperature);
+        for sweep in 0..self.transverse.len() {
+            let tanh = libm::tanh(self.transverse.at(sweep) / self.slice_temperature);
+            let twice_k = -libm::log(tanh.max(f64::MIN_POSITIVE)) as f32;
+            for slice in 0..self.slices {
+                let spins_at =
+                    |offset: usize| slices[(slice + offset) % self.slices].spins.groups();
+                let (own, after, before) = (spins_at(0), spins_at(1), spins_at(self.slices - 1));
+                let mut local = random.clone();
+                for (group, limits) in limits.groups_mut().iter_mut().enumerate() {
+                    let (own, after, before) = (own[group], after[group], before[group]);
+                    let draws = local.exponentials();
+                    for k in 0..16 {
+                        let agreement = after[k].plus(before[k]).signed(own[k]).real();
+                        limits[k] =
+                            Int::floor_of(half_temperature * (draws[k] - twice_k * agreement));
+                    }
+                }
+                random = local;
+                rows.sweep_in_order::<V>(&mut slices[slice], &limits);
+            }
+        }
+        let mut best = (i128::MAX, 0);
+        for (index, slice) in slices.iter_mut().enumerate() {
+            slice.quench::<V, R>(rows, self.closing_sweeps);
+            best = best.min((slice.energy(rows), index));
+        }
+        slices[best.1].state()
+    }
+}
