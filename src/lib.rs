@@ -1,1 +1,42 @@
 //! Reproducible benchmarks of Ising solvers.
+//!
+//! A spec is read (`spec`), expanded into jobs (`plan`) and compared with the store (`standing`).
+//! What is missing runs (`execute`) and is kept (`store`), and the trials that count become a
+//! report (`study`). The interface is the command line, which [`main`] provides.
+
+mod commands;
+mod error;
+mod execute;
+mod export;
+mod id;
+mod instance_file;
+mod limits;
+mod logging;
+mod plan;
+mod process;
+mod session;
+mod spec;
+mod standing;
+mod store;
+mod study;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Runs the `spinsweep` command with this process's arguments.
+///
+/// The code is 0 when done, 1 if some work failed, 2 for bad input and 130 after an interrupt.
+pub fn main() -> ExitCode {
+    let cli = commands::Cli::parse();
+    logging::start(cli.quiet);
+    process::handle_signals();
+    match cli.execute() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            logging::write(&error.render());
+            error.exit_code().into()
+        }
+    }
+}

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `spinsweep` command.
+
+fn main() -> std::process::ExitCode {
+    spinsweep::main()
+}

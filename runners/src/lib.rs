@@ -1,1 +1,60 @@
-//! Jobs and the places where they run.
+//! Jobs, and the places where they run.
+//!
+//! A [`Runner`] takes [`Job`]s and emits [`Event`]s. It never prints and knows nothing of specs or
+//! stores. Jobs and events can be serialised, so that they can cross to another machine.
+//!
+//! This crate is a part of `spinsweep` and has no stable interface of its own.
+
+mod config;
+mod cpu;
+mod host;
+mod job;
+mod shared;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub use config::{RunnerConfig, RunnerKind};
+pub use cpu::CpuRunner;
+pub use job::{Event, Failure, InstanceSource, Job, Outcome, Timing};
+
+/// Jobs are made as they are taken, so a runner holds only those in hand.
+/// Those of one instance come together.
+pub type Jobs = Box<dyn Iterator<Item = Job> + Send>;
+
+/// A place where jobs run.
+pub trait Runner: Send + Sync {
+    /// How many jobs run at once.
+    fn slots(&self) -> usize;
+
+    /// Runs `jobs` until they end or `cancel` is set. Unless it is cancelled, every trial is
+    /// reported in one event, finished or failed. A job that fails does not stop the others.
+    fn run(
+        &self,
+        jobs: Jobs,
+        emit: &(dyn Fn(Event) + Sync),
+        cancel: &Cancel,
+    ) -> Result<(), RunnerError>;
+}
+
+/// The runner itself cannot work, whatever the job.
+#[derive(Debug, thiserror::Error)]
+#[error("{problem}; {fix}")]
+pub struct RunnerError {
+    pub problem: String,
+    pub fix: String,
+}
+
+/// Asks a runner to report what it has finished and start nothing more.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}

@@ -81,6 +81,8 @@ where
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "(String, Value)", try_from = "(String, Value)")]
 pub struct Family {
+    // Or serde would borrow this from its input, which would have to be static.
+    #[serde(skip)]
     name: &'static str,
     parameters: Arc<Value>,
     generator: Arc<dyn Generator>,

@@ -99,6 +99,8 @@ pub struct SolveError(pub String);
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "(String, Value)", try_from = "(String, Value)")]
 pub struct Solver {
+    // Or serde would borrow this from its input, which would have to be static.
+    #[serde(skip)]
     kind: &'static str,
     identity: Identity,
     settings: Arc<Value>,

@@ -1,0 +1,277 @@
+//! Runs jobs on this machine's cores.
+
+use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use spinsweep_ising::{Identity, Instance, Isa, Sampler, SolveError, State, TrialSeeds};
+
+use crate::shared::Shared;
+use crate::{Cancel, Event, Failure, Job, Jobs, Outcome, Runner, RunnerError, Timing, host};
+
+/// A long job reports this often, so that little is lost with the process.
+const REPORT_EVERY: Duration = Duration::from_millis(200);
+/// Trials go to the sampler in batches, which double until one takes this long.
+const BATCH_TIME: Duration = Duration::from_millis(10);
+const FIRST_BATCH_UPDATES: f64 = 1e6;
+/// Bounds the memory of a batch's states.
+const BATCH_SPINS: usize = 1 << 18;
+
+type InstanceSlot = Arc<OnceLock<Result<Arc<Instance>, Cause>>>;
+type SamplerSlot = Arc<OnceLock<Result<Box<dyn Sampler>, Cause>>>;
+
+pub struct CpuRunner {
+    pool: rayon::ThreadPool,
+    isa: Isa,
+    host: String,
+    instances: Shared<Identity, Result<Arc<Instance>, Cause>>,
+    samplers: Shared<Identity, Result<Box<dyn Sampler>, Cause>>,
+    preloaded: Option<InstanceSlot>,
+}
+
+/// What a thread used last. Holding it keeps it alive for the next job.
+#[derive(Default)]
+struct InUse {
+    instance: InstanceSlot,
+    sampler: SamplerSlot,
+}
+
+#[derive(Clone)]
+struct Cause {
+    message: String,
+    stderr: String,
+}
+
+impl From<String> for Cause {
+    fn from(message: String) -> Self {
+        Self {
+            message,
+            stderr: String::new(),
+        }
+    }
+}
+
+impl From<SolveError> for Cause {
+    fn from(error: SolveError) -> Self {
+        error.to_string().into()
+    }
+}
+
+impl CpuRunner {
+    /// A runner with `threads` threads, or one for each core.
+    pub fn new(threads: Option<NonZeroUsize>) -> Result<Self, RunnerError> {
+        let isa = Isa::from_env().map_err(|error| RunnerError {
+            problem: format!("{}: {}", error.key, error.problem),
+            fix: error.fix,
+        })?;
+        let threads = threads
+            .or_else(|| std::thread::available_parallelism().ok())
+            .map_or(1, NonZeroUsize::get);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .map_err(|error| RunnerError {
+                problem: format!("cannot start {threads} threads: {error}"),
+                fix: "ask for fewer with --threads".into(),
+            })?;
+        Ok(Self {
+            pool,
+            isa,
+            host: host::name(),
+            instances: Shared::new(),
+            samplers: Shared::new(),
+            preloaded: None,
+        })
+    }
+
+    /// Spares jobs on `instance` from loading it again.
+    pub fn with_instance(mut self, instance: Arc<Instance>) -> Self {
+        let slot = self.instances.slot(instance.identity());
+        slot.get_or_init(|| Ok(instance));
+        self.preloaded = Some(slot);
+        self
+    }
+
+    fn run_job(&self, job: &Job, in_use: &mut InUse, emit: &dyn Fn(Event), cancel: &Cancel) {
+        let mut pending = Pending::starting_at(job.trials.start);
+        let report = |pending: &mut Pending| {
+            if let Some(outcome) = pending.take(self) {
+                emit(Event::Finished {
+                    tag: job.tag,
+                    outcome,
+                });
+            }
+        };
+        let attempt = catch_unwind(AssertUnwindSafe(|| {
+            self.run_trials(job, in_use, &mut pending, &report, cancel)
+        }));
+        report(&mut pending);
+        let panicked = |_| {
+            Err(Cause::from(
+                "the solver panicked, which is a bug in spinsweep".to_owned(),
+            ))
+        };
+        if let Err(Cause { message, stderr }) = attempt.unwrap_or_else(panicked) {
+            let failure = Failure {
+                trials: pending.next_trial()..job.trials.end,
+                message,
+                stderr,
+                host: self.host.clone(),
+            };
+            emit(Event::Failed {
+                tag: job.tag,
+                failure,
+            });
+        }
+    }
+
+    fn run_trials(
+        &self,
+        job: &Job,
+        in_use: &mut InUse,
+        pending: &mut Pending,
+        report: &dyn Fn(&mut Pending),
+        cancel: &Cancel,
+    ) -> Result<(), Cause> {
+        let identity = job.instance.identity();
+        let seeds = TrialSeeds::new(identity, &job.solver, job.seed);
+        // The last job's values go before this one's are made.
+        *in_use = InUse {
+            instance: self.instances.slot(identity),
+            sampler: self.samplers.slot(seeds.identity()),
+        };
+        let instance = in_use
+            .instance
+            .get_or_init(|| Ok(Arc::new(job.instance.load()?)))
+            .as_ref()
+            .map_err(Cause::clone)?;
+        let sampler = in_use
+            .sampler
+            .get_or_init(|| Ok(job.solver.prepare(instance, self.isa)?));
+        let sampler = sampler.as_ref().map_err(Cause::clone)?;
+
+        let largest_batch = (BATCH_SPINS / instance.spins()).max(1) as u64;
+        let updates = (job.solver.spin_updates(instance.spins()) as f64).max(1.0);
+        let mut batch = if job.solver.sweeps() == 0 {
+            1
+        } else {
+            (FIRST_BATCH_UPDATES / updates) as u64
+        }
+        .clamp(1, largest_batch);
+        while pending.next_trial() < job.trials.end && !cancel.is_set() {
+            let first = pending.next_trial();
+            let trials: Vec<_> = (first..job.trials.end.min(first + batch))
+                .map(|trial| seeds.trial(trial))
+                .collect();
+            let started = Instant::now();
+            let states = sampler.run(&trials)?;
+            let took = started.elapsed();
+            if states.len() != trials.len() {
+                return Err(format!(
+                    "the solver gave {} states for {} trials",
+                    states.len(),
+                    trials.len()
+                )
+                .into());
+            }
+            pending.add(instance, states, took);
+            if took < BATCH_TIME {
+                batch = (2 * batch).min(largest_batch);
+            }
+            if pending.time >= REPORT_EVERY {
+                report(pending);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Runner for CpuRunner {
+    fn slots(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
+    fn run(
+        &self,
+        jobs: Jobs,
+        emit: &(dyn Fn(Event) + Sync),
+        cancel: &Cancel,
+    ) -> Result<(), RunnerError> {
+        // One queue, taken in order, keeps the threads on the same few instances.
+        let queue = Mutex::new(jobs.fuse());
+        let next = || {
+            queue
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .next()
+                .filter(|_| !cancel.is_set())
+        };
+        self.pool.broadcast(|_| {
+            let mut in_use = InUse::default();
+            while let Some(job) = next() {
+                self.run_job(&job, &mut in_use, emit, cancel);
+            }
+        });
+        Ok(())
+    }
+}
+
+/// Trials that have finished and are not yet reported.
+struct Pending {
+    first_trial: u64,
+    energies: Vec<f64>,
+    /// A position in `energies`, and its state.
+    best: Option<(usize, State)>,
+    time: Duration,
+}
+
+impl Pending {
+    fn starting_at(first_trial: u64) -> Self {
+        Self {
+            first_trial,
+            energies: Vec::new(),
+            best: None,
+            time: Duration::ZERO,
+        }
+    }
+
+    fn next_trial(&self) -> u64 {
+        self.first_trial + self.energies.len() as u64
+    }
+
+    fn add(&mut self, instance: &Instance, states: Vec<State>, took: Duration) {
+        self.time += took;
+        for state in states {
+            let energy = instance.energy(&state);
+            if self
+                .best
+                .as_ref()
+                .is_none_or(|&(best, _)| energy < self.energies[best])
+            {
+                self.best = Some((self.energies.len(), state));
+            }
+            self.energies.push(energy);
+        }
+    }
+
+    fn take(&mut self, runner: &CpuRunner) -> Option<Outcome> {
+        let Self {
+            first_trial,
+            energies,
+            best,
+            time,
+        } = std::mem::replace(self, Self::starting_at(self.next_trial()));
+        let (best, state) = best?;
+        Some(Outcome {
+            first_trial,
+            energies,
+            best_trial: first_trial + best as u64,
+            best_state: state.to_bits(),
+            seconds: time.as_secs_f64(),
+            timing: Timing::Measured,
+            host: runner.host.clone(),
+            isa: runner.isa.name().into(),
+        })
+    }
+}

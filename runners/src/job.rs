@@ -1,0 +1,146 @@
+//! What a runner is given, and what it gives back.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use spinsweep_ising::formats::{self, ReadOptions};
+use spinsweep_ising::{Family, Identity, Instance, Solver};
+
+/// Some trials of one solver on one instance. Cutting a job into smaller ones changes no result.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Job {
+    /// The caller's own number for the job, which its events carry.
+    pub tag: usize,
+    pub instance: InstanceSource,
+    pub solver: Solver,
+    pub seed: u64,
+    pub trials: Range<u64>,
+}
+
+/// How to get an instance, which is much smaller than the instance.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum InstanceSource {
+    Generated {
+        family: Family,
+        seed: u64,
+        index: u64,
+    },
+    File {
+        path: PathBuf,
+        options: ReadOptions,
+        /// Which of the file's instances, from 0.
+        position: usize,
+        /// What the instance was when the job was planned.
+        identity: Identity,
+    },
+}
+
+impl InstanceSource {
+    pub fn identity(&self) -> Identity {
+        match self {
+            Self::Generated {
+                family,
+                seed,
+                index,
+            } => family.identity(*seed, *index),
+            Self::File { identity, .. } => *identity,
+        }
+    }
+
+    /// Generates or reads the instance. The error is a message for the user.
+    pub fn load(&self) -> Result<Instance, String> {
+        match self {
+            Self::Generated {
+                family,
+                seed,
+                index,
+            } => Ok(family.generate(*seed, *index)),
+            Self::File {
+                path,
+                options,
+                position,
+                identity,
+            } => {
+                let name = path.display();
+                let bytes =
+                    std::fs::read(path).map_err(|error| format!("cannot read {name}: {error}"))?;
+                let instances =
+                    formats::read(&bytes, options).map_err(|error| format!("{name}: {error}"))?;
+                let instance = instances
+                    .into_iter()
+                    .nth(*position)
+                    .filter(|found| found.identity() == *identity);
+                instance.ok_or_else(|| format!("{name} has changed since the run began"))
+            }
+        }
+    }
+}
+
+/// News of a job. A long job reports its trials in several outcomes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Event {
+    Finished { tag: usize, outcome: Outcome },
+    Failed { tag: usize, failure: Failure },
+}
+
+/// One or more consecutive trials of a job.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Outcome {
+    pub first_trial: u64,
+    pub energies: Vec<f64>,
+    /// The earliest of these trials with the lowest energy.
+    pub best_trial: u64,
+    /// That trial's state, as `State::to_bits` packs it.
+    pub best_state: Vec<u8>,
+    /// Solving alone, for all these trials: not loading, preparing or scoring.
+    pub seconds: f64,
+    pub timing: Timing,
+    pub host: String,
+    /// The instruction set of the kernel.
+    pub isa: String,
+}
+
+impl Outcome {
+    pub fn trials(&self) -> Range<u64> {
+        self.first_trial..self.first_trial + self.energies.len() as u64
+    }
+
+    pub fn best_energy(&self) -> f64 {
+        self.energies[(self.best_trial - self.first_trial) as usize]
+    }
+}
+
+/// How a time was obtained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Timing {
+    /// On a clock.
+    Measured,
+    /// From the cycles of a simulated circuit.
+    RtlSim,
+    /// From a model of the hardware.
+    Model,
+}
+
+impl Timing {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Measured => "measured",
+            Self::RtlSim => "rtl-sim",
+            Self::Model => "model",
+        }
+    }
+}
+
+/// Trials that did not run to an end.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Failure {
+    pub trials: Range<u64>,
+    pub message: String,
+    /// What another program wrote to its standard error, if one ran.
+    pub stderr: String,
+    pub host: String,
+}

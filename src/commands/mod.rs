@@ -1,0 +1,168 @@
+//! The command line. Each subcommand has its own file, with its arguments and its output.
+
+mod export;
+mod plan;
+mod report;
+mod run;
+mod solve;
+mod status;
+mod verify;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::execute::NamedRunner;
+use crate::limits;
+use crate::session::Session;
+use crate::spec::Overrides;
+use crate::terminal;
+
+/// Reproducible benchmarks of Ising solvers, from a TOML spec to a report.
+#[derive(Parser)]
+#[command(
+    name = "spinsweep",
+    version,
+    after_help = "Exit codes: 0 done; 1 some work failed; 2 bad input, nothing run; 130 interrupted."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the result as JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Show no progress, only warnings and errors
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run what is missing, analyse it and write the report
+    Run(run::Arguments),
+    /// List the job matrix, what is stored, and the time and disk that the rest will take
+    Plan(plan::Arguments),
+    /// Count the jobs that are done, running, failed and missing
+    Status(status::Arguments),
+    /// Analyse what is stored and write the report; run nothing
+    Report(report::Arguments),
+    /// Write one row for each trial to a Parquet or CSV file
+    Export(export::Arguments),
+    /// Solve one instance file
+    Solve(solve::Arguments),
+    /// Run a sample of stored trials again and compare
+    Verify(verify::Arguments),
+}
+
+impl Cli {
+    pub fn execute(self) -> Result<()> {
+        match self.command {
+            Command::Run(arguments) => run::execute(&arguments, self.json),
+            Command::Plan(arguments) => plan::execute(&arguments, self.json),
+            Command::Status(arguments) => status::execute(&arguments, self.json),
+            Command::Report(arguments) => report::execute(&arguments, self.json),
+            Command::Export(arguments) => export::execute(&arguments, self.json),
+            Command::Solve(arguments) => solve::execute(&arguments, self.json),
+            Command::Verify(arguments) => verify::execute(&arguments, self.json),
+        }
+    }
+}
+
+/// What every command that takes specs takes.
+#[derive(Args)]
+struct SpecArguments {
+    /// Spec files, or folders of them
+    #[arg(required = true, value_name = "SPEC")]
+    specs: Vec<PathBuf>,
+    /// Apply the spec's [profile.NAME]
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
+    /// Change a key, named as in the spec: trials=100, schedule.from=0.3, solver.SA.sweeps=500
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The folder of the store and the reports
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    out: PathBuf,
+}
+
+impl SpecArguments {
+    fn open(&self) -> Result<Session> {
+        Session::open(
+            &self.specs,
+            &Overrides::new(self.profile.as_deref(), &self.set)?,
+            &self.out,
+        )
+    }
+}
+
+#[derive(Args)]
+struct RunnerArguments {
+    /// Where to run: a name from runners.toml
+    #[arg(long, value_name = "NAME", default_value = "cpu")]
+    runner: String,
+    /// Read runners from this file instead of the usual runners.toml files
+    #[arg(long, value_name = "FILE")]
+    runners: Option<PathBuf>,
+    /// Trials to run at once [default: one for each core]
+    #[arg(long, value_name = "K", value_parser = threads)]
+    threads: Option<NonZeroUsize>,
+}
+
+impl RunnerArguments {
+    fn open(&self, session: &Session) -> Result<NamedRunner> {
+        NamedRunner::open(
+            &self.runner,
+            self.runners.as_deref(),
+            session.first_spec(),
+            self.threads,
+        )
+    }
+}
+
+/// A whole number from 1 to `most`, which may be written `1e3` or `1_000` as in a spec.
+fn count(text: &str, most: u64) -> Result<u64, String> {
+    let number = text.replace('_', "").parse::<f64>().ok();
+    let whole =
+        number.filter(|number| number.fract() == 0.0 && (1.0..=most as f64).contains(number));
+    whole.map(|number| number as u64).ok_or_else(|| {
+        format!(
+            "expected a whole number from 1 to {}",
+            terminal::grouped(most)
+        )
+    })
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, String> {
+    count(text, limits::THREADS)
+        .map(|count| NonZeroUsize::new(count as usize).unwrap_or(NonZeroUsize::MIN))
+}
+
+/// Prints one result for each spec, and then ends with `verdict`, which a closed pipe must not hide.
+fn print_specs<T: Serialize>(
+    json: bool,
+    specs: &[T],
+    text: impl Fn(&T) -> String,
+    verdict: Option<Error>,
+) -> Result<()> {
+    #[derive(Serialize)]
+    struct All<'a, T> {
+        specs: &'a [T],
+    }
+    let joined = |all: &All<T>| {
+        all.specs
+            .iter()
+            .map(|spec| text(spec).trim_end().to_owned())
+            .collect::<Vec<_>>()
+            .join("\n\n")
+    };
+    let printed = terminal::print(json, &All { specs }, joined);
+    verdict.map_or(printed, Err)
+}
+
+fn nothing_stored(spec: &str) -> Error {
+    Error::failed(format!("no trial of {spec} is stored"))
+        .fix("use `spinsweep run` first, with the same --profile, --set and --out")
+}

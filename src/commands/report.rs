@@ -1,0 +1,91 @@
+//! `spinsweep report`: analyses what is stored.
+
+use serde::Serialize;
+use spinsweep_analysis::Report;
+
+use super::{SpecArguments, print_specs};
+use crate::error::{Error, Result};
+use crate::plan::Plan;
+use crate::session::Session;
+use crate::standing::Standing;
+use crate::study;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    specs: SpecArguments,
+    /// Where several runners have timed a job, use this one's times
+    #[arg(long, value_name = "NAME")]
+    runner: Option<String>,
+}
+
+/// A spec's report, and where its page is.
+#[derive(Serialize)]
+pub(super) struct Written {
+    spec: String,
+    page: Option<String>,
+    report: Option<Report>,
+}
+
+impl Written {
+    pub fn new(
+        session: &Session,
+        plan: &Plan,
+        standing: &Standing,
+        runner: Option<&str>,
+    ) -> Result<Self> {
+        let report = study::analyse(plan, &session.store, standing, runner)?;
+        let page = report
+            .write(&session.report_folder(plan))
+            .map_err(Error::failed)?;
+        Ok(Self {
+            page: Some(page.display().to_string()),
+            report: Some(report),
+            ..Self::nothing(plan)
+        })
+    }
+
+    /// For a spec with no stored trial.
+    pub fn nothing(plan: &Plan) -> Self {
+        Self {
+            spec: plan.spec.path.display().to_string(),
+            page: None,
+            report: None,
+        }
+    }
+
+    pub fn text(&self) -> String {
+        match (&self.report, &self.page) {
+            (Some(report), Some(page)) => {
+                format!("{}\n\nReport: {page}", report.summary().trim_end())
+            }
+            _ => format!("{}: no trials to report", self.spec),
+        }
+    }
+}
+
+pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
+    let session = arguments.specs.open()?;
+    let reports = session.each(|entry| {
+        if !entry.named {
+            return Ok(None);
+        }
+        let standing = Standing::of(&entry.plan, &session.store)?;
+        if standing.counted().next().is_none() {
+            return Ok(Some(Written::nothing(&entry.plan)));
+        }
+        Written::new(
+            &session,
+            &entry.plan,
+            &standing,
+            arguments.runner.as_deref(),
+        )
+        .map(Some)
+    })?;
+    let reports: Vec<_> = reports.into_iter().flatten().collect();
+    let verdict = reports
+        .iter()
+        .find(|written| written.report.is_none())
+        .map(|written| super::nothing_stored(&written.spec));
+    print_specs(json, &reports, Written::text, verdict)
+}

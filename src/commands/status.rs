@@ -1,0 +1,125 @@
+//! `spinsweep status`: which jobs are done, running, failed and missing.
+
+use serde::Serialize;
+
+use super::{SpecArguments, print_specs};
+use crate::error::{Error, Result};
+use crate::plan::Plan;
+use crate::standing::Standing;
+use crate::store::{FailedJob, Store};
+use crate::terminal::{counted, grouped};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    specs: SpecArguments,
+}
+
+#[derive(Default, Serialize)]
+struct Status {
+    spec: String,
+    jobs: u64,
+    done: u64,
+    running: u64,
+    failed: u64,
+    missing: u64,
+    /// Of the missing, those that need another spec's results.
+    waiting: u64,
+    trials: u64,
+    trials_stored: u64,
+    failures: Vec<Failure>,
+}
+
+#[derive(Serialize)]
+struct Failure {
+    description: String,
+    #[serde(flatten)]
+    failure: FailedJob,
+}
+
+pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
+    let session = arguments.specs.open()?;
+    let statuses = session.each(|entry| status(&entry.plan, &session.store))?;
+    let failed: u64 = statuses.iter().map(|status| status.failed).sum();
+    let verdict = (failed > 0).then(|| {
+        Error::failed(format!("{} failed", counted(failed, "job")))
+            .fix("`spinsweep run` retries them")
+    });
+    print_specs(json, &statuses, text, verdict)
+}
+
+fn status(plan: &Plan, store: &Store) -> Result<Status> {
+    // Read first: a run that ends meanwhile then shows as done, not as missing.
+    let running = store.running()?;
+    let standing = Standing::of(plan, store)?;
+    let failures = store.failures(&standing.index)?;
+    let waiting = plan.waiting_jobs();
+    let mut status = Status {
+        spec: plan.spec.path.display().to_string(),
+        jobs: waiting,
+        missing: waiting,
+        waiting,
+        ..Status::default()
+    };
+    for need in standing.all() {
+        status.jobs += 1;
+        status.trials += need.run_to;
+        status.trials_stored += standing.index.coverage(need.job).count(0..need.run_to);
+        if standing.is_done(need) {
+            status.done += 1;
+        } else if running.contains(&need.job) {
+            status.running += 1;
+        } else if let Some(failure) = failures.get(&need.job) {
+            status.failed += 1;
+            status.failures.push(Failure {
+                description: plan.describe(need.cell),
+                failure: failure.clone(),
+            });
+        } else {
+            status.missing += 1;
+        }
+    }
+    Ok(status)
+}
+
+fn text(status: &Status) -> String {
+    const MOST_LISTED: usize = 20;
+    let [done, running, failed, missing, stored] = [
+        status.done,
+        status.running,
+        status.failed,
+        status.missing,
+        status.trials_stored,
+    ]
+    .map(grouped);
+    let mut text = format!(
+        "{}\n{}: {done} done, {running} running, {failed} failed, {missing} missing.\n{stored} of {} stored.\n",
+        status.spec,
+        counted(status.jobs, "job"),
+        counted(status.trials, "trial"),
+    );
+    if status.waiting > 0 {
+        text += &format!(
+            "Waiting for another spec's results: {}.\n",
+            counted(status.waiting, "job")
+        );
+    }
+    for Failure {
+        description,
+        failure,
+    } in status.failures.iter().take(MOST_LISTED)
+    {
+        text += &format!(
+            "\n{description}\n  failed on {} ({}): {}\n",
+            failure.host, failure.runner, failure.message
+        );
+        text.extend(failure.stderr.lines().map(|line| format!("  | {line}\n")));
+    }
+    if status.failures.len() > MOST_LISTED {
+        text += &format!(
+            "\n… and {} more, which --json lists.\n",
+            status.failures.len() - MOST_LISTED
+        );
+    }
+    text
+}

@@ -1,0 +1,201 @@
+//! Flat tables of trials, in the order of the plan, for other tools.
+
+mod csv;
+mod parquet;
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use spinsweep_ising::Sense;
+
+use crate::error::{Error, IoContext, Result};
+use crate::plan::Plan;
+use crate::standing::{Need, Standing};
+use crate::store::{Scratch, Trials};
+
+#[derive(Clone, Copy)]
+pub(crate) enum FileKind {
+    Csv,
+    Parquet,
+}
+
+impl FileKind {
+    pub fn of(path: &Path) -> Result<Self> {
+        match path
+            .extension()
+            .map(|extension| extension.to_string_lossy().to_lowercase())
+            .as_deref()
+        {
+            Some("csv") => Ok(Self::Csv),
+            Some("parquet") => Ok(Self::Parquet),
+            _ => Err(Error::input(format!(
+                "cannot tell what kind of file {} should be",
+                path.display()
+            ))
+            .fix("end its name in .parquet or .csv")),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Type {
+    Text,
+    Whole,
+    Real,
+}
+
+/// What one column holds for some consecutive trials of a job.
+enum Values<'a> {
+    Text(&'a str),
+    Whole(u64),
+    Real(f64),
+    Absent,
+    CountingFrom(u64),
+    Energies(&'a [f64], Sense),
+}
+
+trait Sink {
+    fn write(&mut self, rows: usize, columns: &[Values<'_>]) -> io::Result<()>;
+    fn finish(self: Box<Self>) -> io::Result<()>;
+}
+
+/// The columns of every export. One for each solver setting follows them.
+const COLUMNS: [(&str, Type); 12] = [
+    ("spec", Type::Text),
+    ("family", Type::Text),
+    ("n", Type::Whole),
+    ("instance", Type::Text),
+    ("solver", Type::Text),
+    ("kind", Type::Text),
+    ("sweeps", Type::Whole),
+    ("trial", Type::Whole),
+    ("energy", Type::Real),
+    ("objective", Type::Real),
+    ("runner", Type::Text),
+    ("job", Type::Text),
+];
+
+/// A file being exported. It replaces any file of its name only once it is whole.
+pub(crate) struct Export {
+    path: PathBuf,
+    scratch: Scratch,
+    sink: Box<dyn Sink>,
+    settings: BTreeMap<String, Type>,
+}
+
+impl Export {
+    pub fn create(path: &Path, kind: FileKind, plans: &[Arc<Plan>]) -> Result<Self> {
+        let settings = setting_columns(plans);
+        let fixed = COLUMNS.map(|(name, kind)| (name.to_owned(), kind));
+        let apart = |key: &String| {
+            if COLUMNS.iter().any(|(name, _)| name == key) {
+                format!("settings.{key}")
+            } else {
+                key.clone()
+            }
+        };
+        let columns: Vec<_> = fixed
+            .into_iter()
+            .chain(settings.iter().map(|(key, &kind)| (apart(key), kind)))
+            .collect();
+
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder).cannot("create", folder)?;
+        let scratch = Scratch::new(folder).cannot("write", path)?;
+        let sink = scratch.file().try_clone().and_then(|file| match kind {
+            FileKind::Csv => csv::sink(file, &columns),
+            FileKind::Parquet => parquet::sink(file, &columns),
+        });
+        Ok(Self {
+            path: path.to_owned(),
+            sink: sink.cannot("write", path)?,
+            scratch,
+            settings,
+        })
+    }
+
+    /// Writes the trials that count, and returns their number.
+    pub fn add(&mut self, plan: &Plan, standing: &Standing) -> Result<u64> {
+        let mut written = 0;
+        standing.snapshot.read(standing.counted(), |trials| {
+            written += trials.energies.len() as u64;
+            self.write(plan, &standing.jobs[trials.tag], &trials)
+                .cannot("write", &self.path)
+        })?;
+        Ok(written)
+    }
+
+    fn write(&mut self, plan: &Plan, need: &Need, trials: &Trials<'_>) -> io::Result<()> {
+        const ROWS_AT_ONCE: usize = 8192;
+        let (group, setting, index) = (
+            plan.group(need.cell),
+            plan.setting(need.cell),
+            need.cell.instance as usize,
+        );
+        let (instance, job, keys) = (group.name(index), need.job.to_string(), setting.keys());
+        for (first, energies) in (trials.first..)
+            .step_by(ROWS_AT_ONCE)
+            .zip(trials.energies.chunks(ROWS_AT_ONCE))
+        {
+            let fixed: [Values; COLUMNS.len()] = [
+                Values::Text(&plan.spec.name),
+                Values::Text(&group.label),
+                Values::Whole(group.n as u64),
+                Values::Text(&instance),
+                Values::Text(&setting.label),
+                Values::Text(setting.solver.kind()),
+                Values::Whole(setting.solver.sweeps()),
+                Values::CountingFrom(first),
+                Values::Energies(energies, Sense::Minimise),
+                Values::Energies(energies, group.sense(index)),
+                Values::Text(trials.runner),
+                Values::Text(&job),
+            ];
+            let settings = self
+                .settings
+                .iter()
+                .map(|(key, kind)| match (keys.get(key), kind) {
+                    (Some(text), Type::Text) => Values::Text(text),
+                    (Some(text), _) => text.parse().map_or(Values::Absent, Values::Real),
+                    (None, _) => Values::Absent,
+                });
+            self.sink.write(
+                energies.len(),
+                &fixed.into_iter().chain(settings).collect::<Vec<_>>(),
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.sink.finish().cannot("write", &self.path)?;
+        self.scratch.publish(&self.path).map(drop)
+    }
+}
+
+/// A setting's column holds numbers if all its values are numbers.
+fn setting_columns(plans: &[Arc<Plan>]) -> BTreeMap<String, Type> {
+    let mut columns = BTreeMap::new();
+    for plan in plans {
+        let used: std::collections::HashSet<_> = plan
+            .pairings
+            .iter()
+            .flat_map(|pairing| &pairing.solvers)
+            .collect();
+        for (key, value) in used
+            .into_iter()
+            .flat_map(|&setting| plan.settings[setting as usize].keys())
+        {
+            let kind = columns.entry(key).or_insert(Type::Real);
+            if !value.parse::<f64>().is_ok_and(f64::is_finite) {
+                *kind = Type::Text;
+            }
+        }
+    }
+    columns
+}

@@ -1,0 +1,52 @@
+//! Content-derived identities, as the store keeps them.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// The first 128 bits of a BLAKE3 hash, written as 32 hexadecimal digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub(crate) struct Id([u8; 16]);
+
+impl Id {
+    pub fn from_hash(hash: &[u8; 32]) -> Self {
+        Self(std::array::from_fn(|index| hash[index]))
+    }
+
+    /// A job is the trials of one solver setting on one instance under one seed, however many.
+    pub fn of_job(instance: Self, solver: Self, seed: u64) -> Self {
+        let mut bytes = [0; 40];
+        bytes[..16].copy_from_slice(&instance.0);
+        bytes[16..32].copy_from_slice(&solver.0);
+        bytes[32..].copy_from_slice(&seed.to_le_bytes());
+        Self::from_hash(blake3::hash(&bytes).as_bytes())
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let value = u128::from_str_radix(text, 16)
+            .ok()
+            .filter(|_| text.len() == 32)?;
+        Some(Self(value.to_be_bytes()))
+    }
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:032x}", u128::from_be_bytes(self.0))
+    }
+}
+
+impl From<Id> for String {
+    fn from(id: Id) -> Self {
+        id.to_string()
+    }
+}
+
+impl TryFrom<String> for Id {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        Self::parse(&text).ok_or("an identity is 32 hexadecimal digits")
+    }
+}

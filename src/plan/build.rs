@@ -1,0 +1,375 @@
+//! Pairs a spec's problems with its solvers.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use spinsweep_analysis::{Query, Report};
+use spinsweep_ising::Solver;
+
+use super::{Group, Pairing, Plan, Setting, Waiting, problems, solvers};
+use crate::error::{Error, Result, suggest};
+use crate::id::Id;
+use crate::limits;
+use crate::spec::{Derived, Description, Node, SolverTable, Spec, canonical};
+use crate::terminal::grouped;
+
+/// The analyses of specs that have run in full, by canonical path.
+pub(crate) type Findings = HashMap<PathBuf, Report>;
+
+impl Plan {
+    /// Expands and checks a spec. Jobs with values from other specs are left waiting.
+    pub fn new(spec: Spec) -> Result<Self> {
+        let least: Vec<u64> = spec
+            .problems
+            .iter()
+            .map(problems::least_instances)
+            .collect::<Result<_>>()?;
+        check_size(&spec, least.into_iter().fold(0, u64::saturating_add))?;
+        let groups = problems::expand(&spec)?;
+        check_size(
+            &spec,
+            groups.iter().map(|group| group.ids.len() as u64).sum(),
+        )?;
+        Builder::build(Arc::new(spec), groups.into(), &Findings::new())
+    }
+
+    /// The same plan, with the values that `findings` now give.
+    pub fn resolved(&self, findings: &Findings) -> Result<Self> {
+        Builder::build(Arc::clone(&self.spec), Arc::clone(&self.groups), findings)
+    }
+
+    /// Checks, before `needed` runs, that it will have the values that this plan waits for.
+    pub fn check_against(&self, needed: &Self) -> Result<()> {
+        let (path, name) = (canonical(&needed.spec.path), needed.spec.path.display());
+        let is_here: HashMap<_, _> = self
+            .spec
+            .derived()
+            .map(|value| (&value.spec, canonical(&value.spec) == path))
+            .collect();
+        let waiting_labels = needed
+            .waiting
+            .iter()
+            .map(|waiting| &waiting.solver["solver"]);
+        let labels: std::collections::BTreeSet<_> = needed
+            .settings
+            .iter()
+            .map(|setting| &setting.label)
+            .chain(waiting_labels)
+            .collect();
+        let names: Vec<_> = needed
+            .spec
+            .analyses
+            .iter()
+            .filter_map(|(analysis, _)| analysis.name())
+            .collect();
+        for waiting in &self.waiting {
+            for value in waiting.values.iter().filter(|value| is_here[&value.spec]) {
+                let refuse =
+                    |problem: String, fix: String| Err(Error::at(&value.at, problem).fix(fix));
+                let (family, n) = looked_up(value, &self.groups[waiting.group]);
+                if !needed
+                    .groups
+                    .iter()
+                    .any(|group| group.label == family && group.n == n)
+                {
+                    let fix =
+                        "add that problem there, or choose another here with `family` and `n`";
+                    return refuse(format!("{name} has no {family} with n = {n}"), fix.into());
+                }
+                let Derived {
+                    solver, analysis, ..
+                } = value;
+                if !labels.contains(solver) {
+                    return refuse(
+                        format!("{name} has no solver called `{solver}`"),
+                        suggest(solver, &labels),
+                    );
+                }
+                if !names.contains(&analysis.as_str()) {
+                    let fix = if names.is_empty() {
+                        "give one there a `name`".into()
+                    } else {
+                        suggest(analysis, &names)
+                    };
+                    return refuse(
+                        format!("{name} has no analysis with the name `{analysis}`"),
+                        fix,
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn looked_up<'a>(value: &'a Derived, group: &'a Group) -> (&'a str, usize) {
+    (
+        value.family.as_deref().unwrap_or(&group.label),
+        value.n.unwrap_or(group.n),
+    )
+}
+
+fn check_size(spec: &Spec, instances: u64) -> Result<()> {
+    let tables = || {
+        spec.solvers
+            .iter()
+            .chain(&spec.searchers)
+            .map(|table| &table.grid)
+    };
+    let settings: u64 = tables().map(|grid| grid.len()).sum();
+    match tables().max_by_key(|grid| grid.len()) {
+        Some(largest) if instances.saturating_mul(settings) > limits::JOBS => {
+            let (instances, settings, limit) =
+                (grouped(instances), grouped(settings), grouped(limits::JOBS));
+            let problem = format!(
+                "{instances} instances × {settings} solver settings is over the limit of {limit} jobs"
+            );
+            Err(Error::at(largest.place(), problem)
+                .fix("use fewer instances or a coarser grid, or split the spec"))
+        }
+        _ => Ok(()),
+    }
+}
+
+struct Builder {
+    plan: Plan,
+    /// Where each setting is in the plan, by label, identity and trials.
+    positions: HashMap<(String, Id, u64), u32>,
+    /// Filled only if the spec has exclusions.
+    descriptions: Vec<Description>,
+}
+
+impl Builder {
+    fn build(spec: Arc<Spec>, groups: Arc<[Group]>, findings: &Findings) -> Result<Plan> {
+        let pairings = groups.iter().map(|_| Pairing::default()).collect();
+        let plan = Plan {
+            spec: Arc::clone(&spec),
+            groups,
+            settings: Vec::new(),
+            pairings,
+            waiting: Vec::new(),
+        };
+        let mut builder = Self {
+            plan,
+            positions: HashMap::new(),
+            descriptions: Vec::new(),
+        };
+        for table in &spec.solvers {
+            table
+                .grid
+                .points()
+                .try_for_each(|point| builder.add_point(table, &point, findings))?;
+        }
+        builder.check_exclusions()?;
+        builder.add_searchers()?;
+        let Plan {
+            settings, pairings, ..
+        } = &mut builder.plan;
+        for pairing in pairings {
+            drop_repeats(&mut pairing.solvers, settings);
+            drop_repeats(&mut pairing.searchers, settings);
+        }
+        Ok(builder.plan)
+    }
+
+    fn add_point(&mut self, table: &SolverTable, point: &Node, findings: &Findings) -> Result<()> {
+        let (spec, groups) = (Arc::clone(&self.plan.spec), Arc::clone(&self.plan.groups));
+        let values = if table.derived.is_empty() {
+            Vec::new()
+        } else {
+            Derived::find_all(point)?
+        };
+        if values.is_empty() {
+            return self.pair(
+                0..groups.len(),
+                solvers::read(point, table.trials, spec.trials)?,
+                point,
+            );
+        }
+        let solver = solvers::describe_unresolved(point)?;
+        let reports: Option<HashMap<_, _>> = values
+            .iter()
+            .map(|value| Some((value.spec.clone(), findings.get(&canonical(&value.spec))?)))
+            .collect();
+        for (position, group) in groups.iter().enumerate() {
+            if spec
+                .exclusions
+                .iter()
+                .any(|exclusion| exclusion.covers(&group.description, &solver))
+            {
+                continue;
+            }
+            let Some(reports) = &reports else {
+                self.plan.waiting.push(Waiting {
+                    group: position,
+                    solver: solver.clone(),
+                    values: values.clone(),
+                });
+                continue;
+            };
+            let mut point = point.clone();
+            Derived::substitute(&mut point, &mut |value| {
+                look_up(reports[&value.spec], value, group)
+            })?;
+            self.pair(
+                position..position + 1,
+                solvers::read(&point, table.trials, spec.trials)?,
+                &point,
+            )?;
+        }
+        self.descriptions.push(solver);
+        Ok(())
+    }
+
+    fn pair(
+        &mut self,
+        groups: std::ops::Range<usize>,
+        setting: Setting,
+        point: &Node,
+    ) -> Result<()> {
+        let description = if self.plan.spec.exclusions.is_empty() {
+            Description::new()
+        } else {
+            setting.description()
+        };
+        let position = self.intern(setting);
+        let Plan {
+            spec,
+            groups: all,
+            settings,
+            pairings,
+            ..
+        } = &mut self.plan;
+        for index in groups {
+            let group = &all[index];
+            if !spec
+                .exclusions
+                .iter()
+                .any(|exclusion| exclusion.covers(&group.description, &description))
+            {
+                check_fits(&settings[position as usize].solver, group, point)?;
+                pairings[index].solvers.push(position);
+            }
+        }
+        self.descriptions.push(description);
+        Ok(())
+    }
+
+    fn intern(&mut self, setting: Setting) -> u32 {
+        *self
+            .positions
+            .entry((setting.label.clone(), setting.id, setting.trials))
+            .or_insert_with(|| {
+                self.plan.settings.push(setting);
+                self.plan.settings.len() as u32 - 1
+            })
+    }
+
+    fn check_exclusions(&self) -> Result<()> {
+        let Plan {
+            spec,
+            groups,
+            pairings,
+            waiting,
+            ..
+        } = &self.plan;
+        let all: Vec<_> = groups
+            .iter()
+            .map(|group| &group.description)
+            .chain(&self.descriptions)
+            .collect();
+        spec.exclusions
+            .iter()
+            .try_for_each(|exclusion| exclusion.check(&all))?;
+        if waiting.is_empty() && pairings.iter().all(|pairing| pairing.solvers.is_empty()) {
+            return Err(
+                Error::at(spec.solvers[0].grid.place(), "every job is excluded")
+                    .fix("narrow an [[exclude]]"),
+            );
+        }
+        Ok(())
+    }
+
+    fn add_searchers(&mut self) -> Result<()> {
+        let (spec, groups) = (Arc::clone(&self.plan.spec), Arc::clone(&self.plan.groups));
+        if spec.search.is_none() {
+            return Ok(());
+        }
+        let points = spec.searchers.iter().flat_map(|table| table.grid.points());
+        let chosen: Vec<_> = points
+            .map(|point| Ok((solvers::parse_solver(&point)?, point)))
+            .collect::<Result<_>>()?;
+        for (index, group) in groups.iter().enumerate() {
+            let is_used = !self.plan.pairings[index].solvers.is_empty()
+                || self
+                    .plan
+                    .waiting
+                    .iter()
+                    .any(|waiting| waiting.group == index);
+            if !is_used || group.is_planted() {
+                continue;
+            }
+            chosen
+                .iter()
+                .try_for_each(|(solver, point)| check_fits(solver, group, point))?;
+            let searchers = match chosen.as_slice() {
+                [] => Solver::reference_searchers(group.n),
+                chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),
+            };
+            for solver in searchers {
+                let position = self.intern(Setting::new(
+                    format!("reference search ({})", solver.kind()),
+                    solver,
+                    0,
+                ));
+                self.plan.pairings[index].searchers.push(position);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_fits(solver: &Solver, group: &Group, point: &Node) -> Result<()> {
+    solver.check_size(group.n).map_err(|error| {
+        let fix = format!(
+            "{}; an [[exclude]] can keep this solver off large problems",
+            error.fix
+        );
+        point
+            .error_below(
+                "kind",
+                format!("on {} with n = {}: {}", group.label, group.n, error.problem),
+            )
+            .fix(fix)
+    })
+}
+
+/// A setting listed twice under one label counts once, with the larger number of trials.
+fn drop_repeats(positions: &mut Vec<u32>, settings: &[Setting]) {
+    let mut places: HashMap<(&str, Id), usize> = HashMap::new();
+    for position in std::mem::take(positions) {
+        let setting = &settings[position as usize];
+        let place = *places
+            .entry((&setting.label, setting.id))
+            .or_insert(positions.len());
+        match positions.get_mut(place) {
+            None => positions.push(position),
+            Some(kept) if settings[*kept as usize].trials < setting.trials => *kept = position,
+            Some(_) => {}
+        }
+    }
+}
+
+fn look_up(report: &Report, value: &Derived, group: &Group) -> Result<String> {
+    let (family, n) = looked_up(value, group);
+    let query = Query {
+        analysis: &value.analysis,
+        solver: &value.solver,
+        key: &value.value,
+        family,
+        n,
+    };
+    let found = report.lookup(&query).map(String::from);
+    found.map_err(|error| Error::at(&value.at, format!("{}: {error}", value.spec.display())))
+}

@@ -1,0 +1,244 @@
+//! Problems that are files: globs, names and best-known values.
+
+use std::path::{Path, PathBuf};
+
+use spinsweep_ising::formats::{Format, ReadOptions};
+use spinsweep_ising::{Instance, Sense};
+use spinsweep_runners::InstanceSource;
+
+use super::problems::{Facts, Group, Members};
+use crate::error::{Result, suggest};
+use crate::instance_file::{self, FileInstance};
+use crate::spec::{FILE_KEYS, Node, same_name};
+
+/// An instance that has been read once, checked and let go.
+pub(super) struct ListedFile {
+    label: String,
+    n: usize,
+    pub name: String,
+    pub source: InstanceSource,
+    pub sense: Sense,
+    pub facts: Facts,
+    pub given: Option<Given>,
+}
+
+/// A reference that the spec supplies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Given {
+    pub energy: f64,
+    pub tolerance: f64,
+    pub proven: bool,
+}
+
+pub(super) fn list(point: &Node) -> Result<Vec<ListedFile>> {
+    point.allow_keys(&FILE_KEYS)?;
+    let file = point.required("file", "\"instances/*.txt\"")?;
+    let format = |node: &Node| {
+        Format::parse(node.text()?).map_err(|error| node.error(error.problem).fix(error.fix))
+    };
+    let options = ReadOptions {
+        format: point.optional("format", format)?,
+        maximize: point.optional("maximize", Node::flag)?.unwrap_or(false),
+    };
+    let (pattern, number) = instance_file::split_number(file.text()?, file.at.folder());
+    let paths = matches(file, pattern)?;
+    let root = common_folder(&paths);
+    let label = point
+        .optional("label", Node::string)?
+        .unwrap_or_else(|| default_label(&file.at.resolve(pattern)));
+
+    let mut listed = Vec::new();
+    for path in &paths {
+        for FileInstance {
+            instance,
+            source,
+            suffix,
+        } in instance_file::read(path, number, options, Some(&file.at))?
+        {
+            let name = format!(
+                "{}{suffix}",
+                path.strip_prefix(root).unwrap_or(path).display()
+            );
+            listed.push(ListedFile {
+                label: label.clone(),
+                n: instance.spins(),
+                sense: instance.sense(),
+                facts: Facts::of(&instance),
+                given: given(point, &name, &instance)?,
+                name,
+                source,
+            });
+        }
+    }
+    check_best_known(point, &listed, root)?;
+    Ok(listed)
+}
+
+/// One group for each label and size.
+pub(super) fn group(mut listed: Vec<ListedFile>) -> Vec<Group> {
+    listed.sort_by(|a, b| (&a.label, a.n).cmp(&(&b.label, b.n)));
+    let mut groups: Vec<Group> = Vec::new();
+    for file in listed {
+        match groups.last_mut() {
+            Some(Group {
+                label,
+                n,
+                members: Members::Files(files),
+                ..
+            }) if (&*label, *n) == (&file.label, file.n) => files.push(file),
+            _ => {
+                let keys = [
+                    ("problem", file.label.clone()),
+                    ("family", file.label.clone()),
+                    ("n", file.n.to_string()),
+                ];
+                groups.push(Group {
+                    label: file.label.clone(),
+                    n: file.n,
+                    description: keys
+                        .into_iter()
+                        .map(|(key, value)| (key.into(), value))
+                        .collect(),
+                    ids: Vec::new(),
+                    members: Members::Files(vec![file]),
+                });
+            }
+        }
+    }
+    groups
+}
+
+fn is_glob(text: &str) -> bool {
+    text.contains(['*', '?', '['])
+}
+
+fn matches(file: &Node, pattern: &str) -> Result<Vec<PathBuf>> {
+    let literal = file.at.resolve(pattern);
+    if literal.is_dir() {
+        let fix = format!(
+            "name its files with a glob, such as \"{}/*\"",
+            pattern.trim_end_matches('/')
+        );
+        return Err(file
+            .error(format!("{} is a folder", literal.display()))
+            .fix(fix));
+    }
+    if literal.exists() {
+        return Ok(vec![literal]);
+    }
+    let mut paths = Vec::new();
+    if is_glob(pattern) {
+        // The spec's own folder may have brackets in its name.
+        let folder = glob::Pattern::escape(&file.at.folder().to_string_lossy());
+        let options = glob::MatchOptions {
+            require_literal_leading_dot: true,
+            ..glob::MatchOptions::new()
+        };
+        let found = glob::glob_with(&Path::new(&folder).join(pattern).to_string_lossy(), options)
+            .map_err(|error| {
+            file.error(format!("this is not a glob: {}", error.msg))
+                .fix("use *, ? and [a-z]")
+        })?;
+        paths = found
+            .collect::<Result<_, _>>()
+            .map_err(|error| file.error(error))?;
+        paths.retain(|path| !path.is_dir());
+    }
+    if paths.is_empty() {
+        return Err(file
+            .error(format!("no file matches {}", literal.display()))
+            .fix("a path is relative to the file that names it"));
+    }
+    Ok(paths)
+}
+
+fn common_folder(paths: &[PathBuf]) -> &Path {
+    let mut folders = paths[0].ancestors().skip(1);
+    folders
+        .find(|folder| paths.iter().all(|path| path.starts_with(folder)))
+        .unwrap_or(Path::new(""))
+}
+
+/// A file's name; for a glob, its folder and pattern.
+fn default_label(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    match path.parent().and_then(Path::file_name) {
+        Some(folder) if is_glob(&name) => format!("{}/{name}", folder.to_string_lossy()),
+        _ => name.into_owned(),
+    }
+}
+
+fn given(point: &Node, name: &str, instance: &Instance) -> Result<Option<Given>> {
+    let is_proven = |node: &Node| match node.text()? {
+        word if same_name(word, "proven") => Ok(true),
+        word if same_name(word, "published") => Ok(false),
+        word => Err(node
+            .error(format!("unknown evidence `{word}`"))
+            .fix(suggest(word, ["published", "proven"]))),
+    };
+    let mut proven = point.optional("evidence", is_proven)?.unwrap_or(false);
+    let Some(mut value) = point.get("best-known") else {
+        return Ok(None);
+    };
+    if value.entries().is_ok() {
+        let Some(entry) = value.get(name) else {
+            return Ok(None);
+        };
+        value = entry;
+    }
+    if value.entries().is_ok() {
+        value.allow_keys(&["value", "evidence"])?;
+        proven = value.optional("evidence", is_proven)?.unwrap_or(proven);
+        value = value.required("value", "11624")?;
+    }
+    let energy = instance.sense().apply(value.real()?);
+    Ok(Some(Given {
+        energy,
+        tolerance: instance
+            .published_tolerance(energy)
+            .max(instance.tolerance()),
+        proven,
+    }))
+}
+
+fn check_best_known(point: &Node, listed: &[ListedFile], root: &Path) -> Result<()> {
+    let Some(best_known) = point.get("best-known") else {
+        return Ok(());
+    };
+    let Ok(entries) = best_known.entries() else {
+        if listed.len() > 1 {
+            return Err(best_known
+                .error(format!(
+                    "one value cannot be the best of {} instances",
+                    listed.len()
+                ))
+                .fix(format!(
+                    "give a table by name: best-known = {{ {:?} = …, … }}",
+                    listed[0].name
+                )));
+        }
+        return Ok(());
+    };
+    for (name, value) in entries {
+        // A value may be for a file that a narrower glob leaves out.
+        let exists = root
+            .join(instance_file::split_number(name, root).0)
+            .is_file();
+        let needs_number = listed.iter().any(|file| {
+            file.name
+                .strip_prefix(name)
+                .is_some_and(|rest| rest.starts_with('#'))
+        });
+        if !exists || needs_number {
+            let names = listed.iter().map(|file| &file.name);
+            let fix = format!(
+                "{} (a name with a dot goes in quotes)",
+                suggest(name, names)
+            );
+            return Err(value
+                .error(format!("no instance is called `{name}`"))
+                .fix(fix));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! The job matrix that a spec resolves to.
+//!
+//! A plan holds the instances' identities and the solver settings, and which go with which. The
+//! jobs themselves are made on demand, so that a million of them cost little.
+
+mod build;
+mod files;
+mod problems;
+mod solvers;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(crate) use build::Findings;
+pub(crate) use problems::Group;
+pub(crate) use solvers::{Setting, parse_solver};
+use spinsweep_runners::Job;
+
+use crate::id::Id;
+use crate::spec::{Derived, Description, Spec};
+
+pub(crate) struct Plan {
+    pub spec: Arc<Spec>,
+    pub groups: Arc<[Group]>,
+    pub settings: Vec<Setting>,
+    /// For each group, the settings that run on it.
+    pub pairings: Vec<Pairing>,
+    /// Jobs that cannot be made until another spec has run.
+    pub waiting: Vec<Waiting>,
+}
+
+/// Indices into [`Plan::settings`].
+#[derive(Default)]
+pub(crate) struct Pairing {
+    pub solvers: Vec<u32>,
+    pub searchers: Vec<u32>,
+}
+
+/// A point of a solver's grid on one group, with a value that is not known yet.
+pub(crate) struct Waiting {
+    pub group: usize,
+    pub solver: Description,
+    pub values: Vec<Derived>,
+}
+
+/// A job's position in the matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cell {
+    pub group: u32,
+    pub instance: u32,
+    pub setting: u32,
+}
+
+impl Plan {
+    pub fn group(&self, cell: Cell) -> &Group {
+        &self.groups[cell.group as usize]
+    }
+
+    pub fn setting(&self, cell: Cell) -> &Setting {
+        &self.settings[cell.setting as usize]
+    }
+
+    pub fn instance_id(&self, cell: Cell) -> Id {
+        self.group(cell).ids[cell.instance as usize]
+    }
+
+    pub fn job_id(&self, cell: Cell) -> Id {
+        Id::of_job(
+            self.instance_id(cell),
+            self.setting(cell).id,
+            self.spec.seed,
+        )
+    }
+
+    pub fn job(&self, cell: Cell, trials: Range<u64>, tag: usize) -> Job {
+        let instance = self.group(cell).source(cell.instance as usize);
+        Job {
+            tag,
+            instance,
+            solver: self.setting(cell).solver.clone(),
+            seed: self.spec.seed,
+            trials,
+        }
+    }
+
+    /// Spin updates in one trial.
+    pub fn updates(&self, cell: Cell) -> f64 {
+        self.setting(cell).solver.spin_updates(self.group(cell).n) as f64
+    }
+
+    /// A job, in words.
+    pub fn describe(&self, cell: Cell) -> String {
+        let (group, setting) = (self.group(cell), self.setting(cell));
+        let instance = group.name(cell.instance as usize);
+        let sweeps = setting.solver.sweeps();
+        let sweeps = if sweeps > 0 {
+            format!(" ({sweeps} sweeps)")
+        } else {
+            String::new()
+        };
+        format!(
+            "{}{sweeps} on {}, n = {}, instance {instance}",
+            setting.label, group.label, group.n
+        )
+    }
+
+    pub fn waiting_jobs(&self) -> u64 {
+        self.waiting
+            .iter()
+            .map(|waiting| self.groups[waiting.group].ids.len() as u64)
+            .sum()
+    }
+
+    /// The specs that the waiting jobs need.
+    pub fn waits_for(&self) -> Vec<String> {
+        let values = self.waiting.iter().flat_map(|waiting| &waiting.values);
+        let specs: std::collections::BTreeSet<_> = values
+            .map(|value| value.spec.display().to_string())
+            .collect();
+        specs.into_iter().collect()
+    }
+}

@@ -1,0 +1,265 @@
+//! Expands `[[problem]]` into groups of instances, without generating any.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::{Mutex, PoisonError};
+
+use serde_json::json;
+use spinsweep_ising::{Family, Instance, Sense};
+use spinsweep_runners::InstanceSource;
+
+use super::files::{self, Given, ListedFile};
+use crate::error::{Result, nearest};
+use crate::id::Id;
+use crate::limits;
+use crate::spec::{Description, Grid, Node, Spec, flatten, is_unknown_key};
+use crate::store::InstanceInfo;
+
+/// Instances of one label and size, which are averaged together.
+pub(crate) struct Group {
+    pub label: String,
+    pub n: usize,
+    pub description: Description,
+    /// The identity of each instance.
+    pub ids: Vec<Id>,
+    pub(super) members: Members,
+}
+
+pub(super) enum Members {
+    Generated {
+        family: Family,
+        seed: u64,
+        facts: Mutex<HashMap<usize, Facts>>,
+    },
+    Files(Vec<ListedFile>),
+}
+
+/// What scoring needs to know of an instance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Facts {
+    pub baseline: f64,
+    pub tolerance: f64,
+    pub planted: Option<f64>,
+}
+
+impl Facts {
+    pub(super) fn of(instance: &Instance) -> Self {
+        Self {
+            baseline: instance.baseline(),
+            tolerance: instance.tolerance(),
+            planted: instance.planted_energy(),
+        }
+    }
+}
+
+impl Group {
+    fn file(&self, index: usize) -> Option<&ListedFile> {
+        match &self.members {
+            Members::Files(files) => Some(&files[index]),
+            Members::Generated { .. } => None,
+        }
+    }
+
+    /// A generated instance's number, or a file's name.
+    pub fn name(&self, index: usize) -> String {
+        self.file(index)
+            .map_or_else(|| index.to_string(), |file| file.name.clone())
+    }
+
+    pub fn sense(&self, index: usize) -> Sense {
+        self.file(index).map_or(Sense::Minimise, |file| file.sense)
+    }
+
+    pub fn given(&self, index: usize) -> Option<Given> {
+        self.file(index).and_then(|file| file.given)
+    }
+
+    pub fn is_planted(&self) -> bool {
+        matches!(&self.members, Members::Generated { family, .. } if family.is_planted())
+    }
+
+    pub fn source(&self, index: usize) -> InstanceSource {
+        match &self.members {
+            Members::Generated { family, seed, .. } => InstanceSource::Generated {
+                family: family.clone(),
+                seed: *seed,
+                index: index as u64,
+            },
+            Members::Files(files) => files[index].source.clone(),
+        }
+    }
+
+    /// A generated instance is built the first time that this is asked, and is not kept.
+    pub fn facts(&self, index: usize) -> Facts {
+        match &self.members {
+            Members::Generated {
+                family,
+                seed,
+                facts,
+            } => {
+                let mut facts = facts.lock().unwrap_or_else(PoisonError::into_inner);
+                *facts
+                    .entry(index)
+                    .or_insert_with(|| Facts::of(&family.generate(*seed, index as u64)))
+            }
+            Members::Files(files) => files[index].facts,
+        }
+    }
+
+    /// How the store describes the instance.
+    pub fn info(&self, index: usize) -> InstanceInfo {
+        let (family, source) = match self.source(index) {
+            InstanceSource::Generated {
+                family,
+                seed,
+                index,
+            } => (
+                Some(family.name().into()),
+                json!({ "parameters": family.parameters(), "seed": seed, "index": index }),
+            ),
+            InstanceSource::File { options, .. } => (
+                None,
+                json!({ "file": self.name(index), "format": options.format, "maximize": options.maximize }),
+            ),
+        };
+        InstanceInfo {
+            id: self.ids[index],
+            family,
+            n: self.n as u64,
+            source: source.to_string(),
+        }
+    }
+}
+
+const DEFAULT_INSTANCES: u64 = 10;
+
+/// The instances that a `[[problem]]` has at least, known before any file is read.
+pub(super) fn least_instances(grid: &Grid) -> Result<u64> {
+    let each = match grid.points().next() {
+        Some(point) if point.get("file").is_none() => instance_count(&point)?,
+        _ => 1,
+    };
+    Ok(grid.len().saturating_mul(each))
+}
+
+fn instance_count(point: &Node) -> Result<u64> {
+    Ok(point
+        .optional("instances", |count| count.whole(1..=limits::JOBS))?
+        .unwrap_or(DEFAULT_INSTANCES))
+}
+
+pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
+    let mut groups: Vec<Group> = Vec::new();
+    for grid in &spec.problems {
+        let mut listed = Vec::new();
+        for point in grid.points() {
+            match (point.get("family"), point.get("file")) {
+                (Some(_), Some(file)) => {
+                    return Err(file
+                        .error("a problem has a `family` or a `file`, not both")
+                        .fix("give each its own [[problem]]"));
+                }
+                (None, Some(_)) => listed.extend(files::list(&point)?),
+                _ => groups.push(generated(point, grid, spec.seed)?),
+            }
+        }
+        groups.extend(files::group(listed));
+    }
+    drop_repeats(&mut groups);
+    Ok(groups)
+}
+
+fn generated(mut point: Node, grid: &Grid, seed: u64) -> Result<Group> {
+    if point.get("family").is_none()
+        && let Some(typed) = nearest("file", point.entries()?.keys().map(String::as_str))
+    {
+        return Err(point
+            .error_below(typed, "unknown key")
+            .fix("did you mean `file`?"));
+    }
+    let name = point.required("family", "\"sk-bimodal\"")?.string()?;
+    let count = instance_count(&point)?;
+    let label = point.optional("label", Node::string)?;
+    let whole = point.clone();
+    for key in ["family", "instances", "label"] {
+        point.take(key);
+    }
+    let family = Family::parse(&name, &point.json()).map_err(|error| {
+        let own = nearest(&error.key, ["instances", "label", "together"])
+            .filter(|_| is_unknown_key(&error));
+        let fix = own.map_or(error.fix, |own| format!("did you mean `{own}`?"));
+        whole.error_below(&error.key, error.problem).fix(fix)
+    })?;
+
+    // Instances with other parameters must not be averaged together, so the label carries them.
+    let mut shown = flatten(&point.json());
+    shown.retain(|key, _| key != "n" && (label.is_none() || grid.varies(key)));
+    let mut parts: Vec<String> = label.into_iter().collect();
+    if parts.is_empty() || grid.varies("family") {
+        parts.push(family.name().into());
+    }
+    parts.extend(shown.iter().map(|(key, value)| format!("{key}={value}")));
+    let label = parts.join(" ");
+
+    let mut description = flatten(family.parameters());
+    description.extend([
+        ("family".into(), family.name().into()),
+        ("problem".into(), label.clone()),
+    ]);
+    Ok(Group {
+        label,
+        n: family.spins(),
+        description,
+        ids: (0..count)
+            .map(|index| Id::from_hash(&family.identity(seed, index)))
+            .collect(),
+        members: Members::Generated {
+            family,
+            seed,
+            facts: Mutex::default(),
+        },
+    })
+}
+
+/// An instance named twice under one label would count twice in its averages.
+fn drop_repeats(groups: &mut Vec<Group>) {
+    let mut largest: HashMap<(String, Id), (usize, usize)> = HashMap::new();
+    let mut files = HashSet::new();
+    for (position, group) in groups.iter_mut().enumerate() {
+        if let Members::Files(listed) = &mut group.members {
+            listed.retain(|file| {
+                let is_new = files.insert((group.label.clone(), file.source.identity()));
+                if !is_new {
+                    tracing::warn!(
+                        "{} repeats another instance of `{}`, and counts once",
+                        file.name,
+                        group.label
+                    );
+                }
+                is_new
+            });
+            group.ids = listed
+                .iter()
+                .map(|file| Id::from_hash(&file.source.identity()))
+                .collect();
+        }
+        // Generated groups with the same first instance differ only in how many they have.
+        if let Some(&first) = group.ids.first() {
+            let kept = largest
+                .entry((group.label.clone(), first))
+                .or_insert((position, 0));
+            if group.ids.len() > kept.1 {
+                *kept = (position, group.ids.len());
+            }
+        }
+    }
+    let kept: HashSet<usize> = largest
+        .into_values()
+        .map(|(position, _)| position)
+        .collect();
+    let mut positions = 0..;
+    groups.retain(|_| {
+        positions
+            .next()
+            .is_some_and(|position| kept.contains(&position))
+    });
+}

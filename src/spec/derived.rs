@@ -1,0 +1,100 @@
+//! Values taken from another spec's analysis: `{ spec, analysis, solver, value }`.
+
+use std::path::PathBuf;
+
+use serde_json::Value as Json;
+
+use super::node::{Node, Value, number};
+use super::range::round;
+use super::source::Place;
+use crate::error::Result;
+
+pub(super) fn is_derived(node: &Node) -> bool {
+    node.get("spec").is_some()
+}
+
+/// A setting that is looked up for each family and size.
+#[derive(Clone, Debug)]
+pub(crate) struct Derived {
+    pub spec: PathBuf,
+    /// The analysis's `name`.
+    pub analysis: String,
+    /// The solver's label there.
+    pub solver: String,
+    /// The setting or fitted parameter to take.
+    pub value: String,
+    /// Look up this family, or this size, instead of the job's own.
+    pub family: Option<String>,
+    pub n: Option<usize>,
+    digits: usize,
+    pub at: Place,
+}
+
+impl Derived {
+    fn read(node: &Node) -> Result<Self> {
+        node.allow_keys(&[
+            "spec", "analysis", "solver", "value", "family", "n", "digits",
+        ])?;
+        let spec = node.required("spec", "\"tune.toml\"")?;
+        Ok(Self {
+            spec: spec.at.resolve(spec.text()?),
+            analysis: node.required("analysis", "\"best\"")?.string()?,
+            solver: node.required("solver", "\"E-MVL\"")?.string()?,
+            value: node.required("value", "\"schedule.from\"")?.string()?,
+            family: node.optional("family", Node::string)?,
+            n: node
+                .optional("n", |n| n.whole(1..=u32::MAX.into()))?
+                .map(|n| n as usize),
+            digits: node
+                .optional("digits", |digits| digits.whole(1..=12))?
+                .unwrap_or(3) as usize,
+            at: node.at.clone(),
+        })
+    }
+
+    /// Every such value at or below `node`.
+    pub fn find_all(node: &Node) -> Result<Vec<Self>> {
+        let below: Result<Vec<_>> = match &node.value {
+            Value::Table(_) if is_derived(node) => return Ok(vec![Self::read(node)?]),
+            Value::Table(entries) => entries.values().map(Self::find_all).collect(),
+            Value::List(items) => items.iter().map(Self::find_all).collect(),
+            Value::Scalar(_) => return Ok(Vec::new()),
+        };
+        Ok(below?.concat())
+    }
+
+    /// Replaces each such value in a point of a grid by what `find` gives for it.
+    pub fn substitute(
+        node: &mut Node,
+        find: &mut impl FnMut(&Self) -> Result<String>,
+    ) -> Result<()> {
+        if is_derived(node) {
+            let derived = Self::read(node)?;
+            node.value = Value::Scalar(derived.setting(&find(&derived)?));
+        } else if let Value::Table(entries) = &mut node.value {
+            entries
+                .values_mut()
+                .try_for_each(|inner| Self::substitute(inner, find))?;
+        }
+        Ok(())
+    }
+
+    /// Removes each such value from a point of a grid.
+    pub fn remove(node: &mut Node) {
+        if let Value::Table(entries) = &mut node.value {
+            entries.retain(|_, inner| !is_derived(inner));
+            entries.values_mut().for_each(Self::remove);
+        }
+    }
+
+    /// Rounding lets jobs keep their identity when an analysis differs in its last digits.
+    /// Whole numbers are counts, which are exact.
+    fn setting(&self, text: &str) -> Json {
+        match (text.parse::<f64>(), text.parse::<bool>()) {
+            (Ok(value), _) if value.fract() == 0.0 => number(value),
+            (Ok(value), _) if value.is_finite() => number(round(value, self.digits)),
+            (_, Ok(flag)) => flag.into(),
+            _ => text.into(),
+        }
+    }
+}

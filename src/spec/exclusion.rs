@@ -1,0 +1,118 @@
+//! `[[exclude]]`: conditions that, when all hold, take a job out of the matrix.
+
+use std::collections::BTreeMap;
+
+use super::grid::Grid;
+use super::node::{Node, plain, same_name};
+use super::source::Place;
+use crate::error::{Error, Result, nearest, suggest};
+
+/// The keys of a problem or of a solver setting, as an exclusion names them.
+pub(crate) type Description = BTreeMap<String, String>;
+
+pub(crate) struct Exclusion {
+    conditions: Vec<Condition>,
+}
+
+struct Condition {
+    key: String,
+    test: Test,
+    at: Place,
+}
+
+enum Test {
+    OneOf(Vec<String>),
+    Between { above: f64, below: f64 },
+}
+
+impl Exclusion {
+    pub(super) fn read(table: &Node) -> Result<Self> {
+        let mut conditions = Vec::new();
+        for (key, node) in table.entries()? {
+            read_conditions(key.clone(), node, &mut conditions)?;
+        }
+        if conditions.is_empty() {
+            return Err(table
+                .error("this would exclude everything")
+                .fix("add a condition, such as n = 1600"));
+        }
+        Ok(Self { conditions })
+    }
+
+    /// Whether every condition holds of this problem or this solver.
+    pub fn covers(&self, problem: &Description, solver: &Description) -> bool {
+        self.conditions.iter().all(|Condition { key, test, .. }| {
+            problem
+                .get(key)
+                .or_else(|| solver.get(key))
+                .is_some_and(|value| match test {
+                    Test::OneOf(choices) => choices.iter().any(|choice| same_name(choice, value)),
+                    Test::Between { above, below } => value
+                        .parse()
+                        .is_ok_and(|value: f64| *above < value && value < *below),
+                })
+        })
+    }
+
+    /// Refuses a key that nothing has, and a name that looks misspelt. A value that matches nothing
+    /// is otherwise allowed, since a profile may have removed it.
+    pub fn check(&self, all: &[&Description]) -> Result<()> {
+        for Condition { key, test, at } in &self.conditions {
+            let mut values: Vec<&str> = all
+                .iter()
+                .filter_map(|keys| keys.get(key))
+                .map(String::as_str)
+                .collect();
+            values.sort_unstable();
+            values.dedup();
+            if values.is_empty() {
+                let keys: std::collections::BTreeSet<_> =
+                    all.iter().flat_map(|keys| keys.keys()).collect();
+                return Err(
+                    Error::at(at, "no problem or solver has this key").fix(suggest(key, keys))
+                );
+            }
+            let Test::OneOf(choices) = test else { continue };
+            for choice in choices
+                .iter()
+                .filter(|choice| choice.parse::<f64>().is_err())
+            {
+                let is_known = values.iter().any(|value| same_name(value, choice));
+                if !is_known
+                    && (key == "solver"
+                        || key == "family" && nearest(choice, values.iter().copied()).is_some())
+                {
+                    return Err(Error::at(at, format!("no {key} is called `{choice}`"))
+                        .fix(suggest(choice, &values)));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_conditions(key: String, node: &Node, conditions: &mut Vec<Condition>) -> Result<()> {
+    let test = if node.get("above").is_some() || node.get("below").is_some() {
+        node.allow_keys(&["above", "below"])?;
+        Test::Between {
+            above: node
+                .optional("above", Node::real)?
+                .unwrap_or(f64::NEG_INFINITY),
+            below: node.optional("below", Node::real)?.unwrap_or(f64::INFINITY),
+        }
+    } else if node.is_section() {
+        let mut inner = node.entries()?.iter();
+        return inner.try_for_each(|(name, node)| {
+            read_conditions(format!("{key}.{name}"), node, conditions)
+        });
+    } else {
+        let values = super::bounded(Grid::read(node.clone(), &[])?)?;
+        Test::OneOf(values.points().map(|value| plain(&value.json())).collect())
+    };
+    conditions.push(Condition {
+        key,
+        test,
+        at: node.at.clone(),
+    });
+    Ok(())
+}

@@ -1,0 +1,224 @@
+//! Profiles and `--set`: changes laid over a spec.
+//!
+//! Under `problem`, `solver` or `analysis`, a list replaces the spec's tables and a table changes
+//! them: `solver.sweeps` in every solver that has sweeps, `solver.SA.sweeps` in the one named.
+
+use serde_json::json;
+use spinsweep_ising::{Family, SettingError, Solver};
+
+use super::node::{Node, Table, Value, same_name};
+use super::{FILE_KEYS, TOP_KEYS, parse};
+use crate::error::{Result, nearest, suggest};
+
+const CHANGEABLE: [&str; 3] = ["problem", "solver", "analysis"];
+
+/// What the command line changes in a spec.
+#[derive(Clone, Default)]
+pub(crate) struct Overrides {
+    pub profile: Option<String>,
+    assignments: Vec<Node>,
+    /// For a spec that is only needed by another. It follows changes of scale, so that its values
+    /// exist for the sizes in use, and keeps its own solvers and analyses.
+    scale_only: bool,
+}
+
+impl Overrides {
+    pub fn new(profile: Option<&str>, assignments: &[String]) -> Result<Self> {
+        let assignments = assignments
+            .iter()
+            .map(|argument| parse::assignment(argument))
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            profile: profile.map(String::from),
+            assignments,
+            scale_only: false,
+        })
+    }
+
+    pub(super) fn for_needed_spec(&self) -> Self {
+        Self {
+            scale_only: true,
+            ..self.clone()
+        }
+    }
+
+    /// Applies `--set`, and returns the arguments that took effect.
+    pub(super) fn assign(&self, spec: &mut Node) -> Result<Vec<String>> {
+        let mut applied = Vec::new();
+        for assignment in &self.assignments {
+            for (key, node) in assignment.entries()? {
+                let (key, node) = qualify(spec, key, node)?;
+                let is_scale = match key {
+                    "problem" => node.entries().is_ok_and(|keys| {
+                        keys.keys().all(|key| takes_anywhere(spec, "problem", key))
+                    }),
+                    other => ["seed", "trials", "stop", "reference"].contains(&other),
+                };
+                if is_scale || !self.scale_only {
+                    change(spec, key, node)?;
+                    applied.push(assignment.at.source.name.clone());
+                }
+            }
+        }
+        Ok(applied)
+    }
+}
+
+pub(super) fn apply_profile(spec: &mut Node, profile: &Node) -> Result<()> {
+    for (key, node) in profile.entries()? {
+        if ["include", "profile"].contains(&key.as_str()) {
+            return Err(node
+                .error("a profile cannot have this key")
+                .fix("move it to the top of the spec"));
+        }
+        let (key, node) = qualify(spec, key, node)?;
+        change(spec, key, node)?;
+    }
+    Ok(())
+}
+
+/// Puts a bare key such as `sweeps` under the top-level key that it belongs to.
+fn qualify<'a>(spec: &Node, key: &'a str, node: &Node) -> Result<(&'a str, Node)> {
+    if TOP_KEYS.contains(&key) {
+        return Ok((key, node.clone()));
+    }
+    let belongs = |list: &&str| {
+        takes_anywhere(spec, list, key)
+            || tables(spec, list).iter().any(|table| is_named(table, key))
+    };
+    let list = match (CHANGEABLE.into_iter().find(belongs), nearest(key, TOP_KEYS)) {
+        (Some(list), _) => list,
+        (None, Some(top)) => {
+            return Err(node
+                .error(format!("unknown key `{key}`"))
+                .fix(format!("did you mean `{top}`?")));
+        }
+        // The solver will refuse it, and knows which keys it has.
+        (None, None) => "solver",
+    };
+    Ok((
+        list,
+        Node::table(Table::from([(key.to_owned(), node.clone())]), &node.at),
+    ))
+}
+
+fn tables<'a>(spec: &'a Node, list: &str) -> &'a [Node] {
+    spec.get(list).map_or(&[], Node::items)
+}
+
+fn change(spec: &mut Node, list: &str, changes: Node) -> Result<()> {
+    if !CHANGEABLE.contains(&list) || !changes.is_section() {
+        if list == "exclude" {
+            spec.take(list);
+        }
+        spec.overlay_key(list, changes);
+        return Ok(());
+    }
+    let mut tables = tables(spec, list).to_vec();
+    if tables.is_empty() {
+        return Err(changes
+            .error(format!("the spec has no [[{list}]] to change"))
+            .fix(format!("add a [[{list}]] table")));
+    }
+    let (named, general): (Vec<_>, Vec<_>) = changes.entries()?.iter().partition(|(key, node)| {
+        node.is_section() && tables.iter().any(|table| is_named(table, key))
+    });
+    for (key, node) in general {
+        let takers: Vec<bool> = tables.iter().map(|table| takes(list, table, key)).collect();
+        let is_unknown = !takers.contains(&true);
+        if is_unknown && node.is_section() && nearest(key, tables.iter().flat_map(keys)).is_none() {
+            let names = tables.iter().filter_map(|table| names(table).next());
+            return Err(node
+                .error(format!("no {list} is called `{key}` or has such a key"))
+                .fix(suggest(key, names)));
+        }
+        for (table, takes) in tables.iter_mut().zip(takers) {
+            if takes || is_unknown {
+                table.overlay_key(key, node.clone());
+            }
+        }
+    }
+    for (name, node) in named {
+        // A label is more exact than a kind, which may be spelt the same.
+        let by_label = tables.iter().any(|table| has_label(table, name));
+        for table in tables.iter_mut().filter(|table| {
+            if by_label {
+                has_label(table, name)
+            } else {
+                is_named(table, name)
+            }
+        }) {
+            node.entries()?
+                .iter()
+                .for_each(|(key, node)| table.overlay_key(key, node.clone()));
+        }
+    }
+    spec.take(list);
+    spec.overlay_key(
+        list,
+        Node {
+            value: Value::List(tables),
+            at: changes.at,
+        },
+    );
+    Ok(())
+}
+
+fn keys(table: &Node) -> impl Iterator<Item = &str> {
+    table
+        .entries()
+        .into_iter()
+        .flat_map(Table::keys)
+        .map(String::as_str)
+}
+
+fn texts<'a>(table: &'a Node, key: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+    table
+        .get(key)
+        .into_iter()
+        .flat_map(Node::items)
+        .filter_map(|item| item.text().ok())
+}
+
+fn names(table: &Node) -> impl Iterator<Item = &str> {
+    ["label", "name", "kind", "family"]
+        .into_iter()
+        .flat_map(|key| texts(table, key))
+}
+
+fn is_named(table: &Node, name: &str) -> bool {
+    names(table).any(|own| same_name(own, name))
+}
+
+fn has_label(table: &Node, name: &str) -> bool {
+    texts(table, "label").any(|own| same_name(own, name))
+}
+
+fn takes_anywhere(spec: &Node, list: &str, key: &str) -> bool {
+    tables(spec, list)
+        .iter()
+        .any(|table| takes(list, table, key))
+}
+
+/// Whether `key` means something in this table, even if the table leaves it at its default.
+fn takes(list: &str, table: &Node, key: &str) -> bool {
+    let probe = json!({ key: null });
+    let knows = |error: Option<SettingError>| error.is_none_or(|error| !is_unknown_key(&error));
+    table.get(key).is_some()
+        || match list {
+            "problem" if table.get("file").is_some() => FILE_KEYS.contains(&key),
+            "problem" => {
+                key == "instances"
+                    || texts(table, "family").any(|name| knows(Family::parse(name, &probe).err()))
+            }
+            "solver" => {
+                key == "trials"
+                    || texts(table, "kind").any(|kind| knows(Solver::parse(kind, &probe).err()))
+            }
+            _ => false,
+        }
+}
+
+pub(crate) fn is_unknown_key(error: &SettingError) -> bool {
+    error.problem.starts_with("unknown key")
+}

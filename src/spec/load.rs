@@ -1,0 +1,205 @@
+//! From command-line paths to specs, each after the specs that it needs.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::include::{self, canonical, check_nesting};
+use super::layers::{Overrides, apply_profile};
+use super::node::{Node, same_name};
+use super::{Place, Spec};
+use crate::error::{Error, Result, suggest};
+
+pub(crate) struct Loaded {
+    pub spec: Spec,
+    /// Whether the user asked for it; otherwise only another spec needs it.
+    pub named: bool,
+}
+
+struct Loader<'a> {
+    overrides: &'a Overrides,
+    named: HashSet<PathBuf>,
+    /// The specs whose needs are being loaded.
+    open: Vec<PathBuf>,
+    done: HashSet<PathBuf>,
+    loaded: Vec<Loaded>,
+    profiles: BTreeSet<String>,
+}
+
+pub(crate) fn load_all(arguments: &[PathBuf], overrides: &Overrides) -> Result<Vec<Loaded>> {
+    let mut paths = Vec::new();
+    for path in arguments {
+        paths.extend(if path.is_dir() {
+            specs_in(path)?
+        } else {
+            vec![path.clone()]
+        });
+    }
+    let mut loader = Loader {
+        overrides,
+        named: paths.iter().map(|path| canonical(path)).collect(),
+        open: Vec::new(),
+        done: HashSet::new(),
+        loaded: Vec::new(),
+        profiles: BTreeSet::new(),
+    };
+    paths.iter().try_for_each(|path| loader.load(path, None))?;
+    loader.check_profile()?;
+    name_apart(&mut loader.loaded);
+    Ok(loader.loaded)
+}
+
+impl Loader<'_> {
+    fn load(&mut self, path: &Path, needed_at: Option<&Place>) -> Result<()> {
+        let name = canonical(path);
+        if let Some(at) = needed_at {
+            check_nesting(&name, &self.open, at, "need")?;
+        }
+        if !self.done.insert(name.clone()) {
+            return Ok(());
+        }
+        let named = self.named.contains(&name);
+        let spec = self.read(path, include::read(path, needed_at)?.root, named)?;
+        self.open.push(name);
+        spec.derived()
+            .try_for_each(|derived| self.load(&derived.spec, Some(&derived.at)))?;
+        self.open.pop();
+        self.loaded.push(Loaded { spec, named });
+        Ok(())
+    }
+
+    fn read(&mut self, path: &Path, mut root: Node, named: bool) -> Result<Spec> {
+        let profiles = root.take("profile");
+        let (mut chosen, mut others) = (None, Vec::new());
+        for (name, profile) in profiles
+            .as_ref()
+            .map(Node::entries)
+            .transpose()?
+            .into_iter()
+            .flatten()
+        {
+            let mut changed = root.clone();
+            apply_profile(&mut changed, profile)?;
+            if !name
+                .chars()
+                .all(|letter| letter.is_alphanumeric() || "-_".contains(letter))
+            {
+                return Err(profile
+                    .error("a profile's name becomes part of a folder's")
+                    .fix("use letters, digits, - and _"));
+            }
+            if named {
+                self.profiles.insert(name.clone());
+            }
+            match &self.overrides.profile {
+                Some(wanted) if same_name(wanted, name) => {
+                    chosen = Some((Some(name.clone()), changed))
+                }
+                _ => others.push(changed),
+            }
+        }
+        let (profile, mut root) = chosen.unwrap_or((None, root));
+        let overrides = if named {
+            self.overrides.clone()
+        } else {
+            self.overrides.for_needed_spec()
+        };
+        let assignments = overrides.assign(&mut root)?;
+        let spec = Spec {
+            assignments,
+            ..Spec::read(path, &root, profile)?
+        };
+        // A fault in another profile is better met now than on the day that it is used.
+        others
+            .iter()
+            .try_for_each(|other| Spec::read(path, other, None).map(drop))?;
+        Ok(spec)
+    }
+
+    fn check_profile(&self) -> Result<()> {
+        let Some(wanted) = &self.overrides.profile else {
+            return Ok(());
+        };
+        if !self.profiles.iter().any(|name| same_name(name, wanted)) {
+            let fix = if self.profiles.is_empty() {
+                format!("add [profile.{wanted}] to the spec")
+            } else {
+                suggest(wanted, &self.profiles)
+            };
+            return Err(Error::at(
+                &Place::argument(format!("--profile {wanted}")),
+                "there is no such profile",
+            )
+            .fix(fix));
+        }
+        for Loaded { spec, .. } in self
+            .loaded
+            .iter()
+            .filter(|loaded| loaded.spec.profile.is_none())
+        {
+            tracing::warn!(
+                "{} has no profile `{wanted}`, and is taken as it stands",
+                spec.path.display()
+            );
+        }
+        Ok(())
+    }
+}
+
+/// The specs in a folder and below it: every TOML file but fragments and runners files.
+fn specs_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    find_toml(folder, &mut paths)?;
+    paths.sort();
+    let documents: Vec<_> = paths
+        .iter()
+        .map(|path| include::read(path, None))
+        .collect::<Result<_>>()?;
+    let included: HashSet<_> = documents
+        .iter()
+        .flat_map(|document| &document.included)
+        .collect();
+    let is_fragment = |path: &Path, root: &Node| {
+        included.contains(&canonical(path))
+            && (root.get("problem").is_none() || root.get("solver").is_none())
+    };
+    let specs = paths
+        .into_iter()
+        .zip(&documents)
+        .filter(|(path, document)| !is_fragment(path, &document.root));
+    let specs: Vec<_> = specs.map(|(path, _)| path).collect();
+    if specs.is_empty() {
+        return Err(Error::input(format!("{} holds no spec", folder.display()))
+            .fix("name a .toml file, or a folder with some"));
+    }
+    Ok(specs)
+}
+
+fn find_toml(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
+    let unreadable = |error| Error::input(format!("cannot list {}: {error}", folder.display()));
+    for entry in folder.read_dir().map_err(unreadable)? {
+        let entry = entry.map_err(unreadable)?;
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        if name.starts_with(['.', '_']) || name == "runners.toml" {
+            continue;
+        }
+        // Links to folders are not followed, so the walk cannot loop.
+        if entry.file_type().map_err(unreadable)?.is_dir() {
+            find_toml(&entry.path(), found)?;
+        } else if name.ends_with(".toml") {
+            found.push(entry.path());
+        }
+    }
+    Ok(())
+}
+
+/// Numbers specs that share a file name, so that no report replaces another.
+fn name_apart(loaded: &mut [Loaded]) {
+    let mut taken = HashSet::new();
+    for Loaded { spec, .. } in loaded {
+        let (stem, mut copies) = (spec.name.clone(), 1);
+        while !taken.insert(spec.name.to_lowercase()) {
+            copies += 1;
+            spec.name = format!("{stem}-{copies}");
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! Specs as the user wrote them, with includes, the profile and `--set` applied.
+//!
+//! Every value keeps its place, so that any later stage can point at the line to change.
+
+mod derived;
+mod exclusion;
+mod grid;
+mod include;
+mod layers;
+mod load;
+mod node;
+pub(crate) mod parse;
+mod range;
+mod rules;
+mod source;
+
+use std::path::{Path, PathBuf};
+
+pub(crate) use derived::Derived;
+pub(crate) use exclusion::{Description, Exclusion};
+pub(crate) use grid::Grid;
+pub(crate) use include::canonical;
+pub(crate) use layers::{Overrides, is_unknown_key};
+pub(crate) use load::load_all;
+pub(crate) use node::{Node, Table, flatten, same_name};
+pub(crate) use rules::{Search, Stop};
+pub(crate) use source::{Place, Source};
+use spinsweep_analysis::Analysis;
+
+use self::node::Value;
+use crate::error::{Error, Result};
+use crate::limits;
+
+const TOP_KEYS: [&str; 10] = [
+    "title",
+    "description",
+    "seed",
+    "trials",
+    "stop",
+    "reference",
+    "problem",
+    "solver",
+    "exclude",
+    "analysis",
+];
+/// The keys that hold lists of tables.
+const REPEATED: [&str; 4] = ["problem", "solver", "exclude", "analysis"];
+pub(crate) const FILE_KEYS: [&str; 6] = [
+    "file",
+    "format",
+    "maximize",
+    "best-known",
+    "evidence",
+    "label",
+];
+
+pub(crate) struct Spec {
+    pub path: PathBuf,
+    /// Names the report's folder.
+    pub name: String,
+    pub title: String,
+    pub description: String,
+    /// The profile in force, if the spec has the one asked for.
+    pub profile: Option<String>,
+    /// The `--set` arguments, as typed.
+    pub assignments: Vec<String>,
+    pub seed: u64,
+    pub trials: u64,
+    pub stop: Option<Stop>,
+    pub search: Option<Search>,
+    pub problems: Vec<Grid>,
+    pub solvers: Vec<SolverTable>,
+    /// The solvers of the reference search, if the spec chooses them.
+    pub searchers: Vec<SolverTable>,
+    pub exclusions: Vec<Exclusion>,
+    pub analyses: Vec<(Analysis, Node)>,
+}
+
+/// One `[[solver]]`.
+pub(crate) struct SolverTable {
+    pub grid: Grid,
+    pub trials: Option<u64>,
+    /// The values that it takes from other specs.
+    pub derived: Vec<Derived>,
+}
+
+impl SolverTable {
+    fn read(table: &Node) -> Result<Self> {
+        table.entries()?;
+        let kind = table.required("kind", "\"sa\"")?;
+        let literal: Vec<_> = kind
+            .items()
+            .iter()
+            .flat_map(|kind| literal_keys(kind.text().unwrap_or("")))
+            .copied()
+            .collect();
+        let mut table = table.clone();
+        let trials = table
+            .take("trials")
+            .map(|trials| trials.whole(1..=limits::TRIALS))
+            .transpose()?;
+        Ok(Self {
+            trials,
+            derived: Derived::find_all(&table)?,
+            grid: bounded(Grid::read(table, &literal)?)?,
+        })
+    }
+}
+
+/// The settings of a solver kind whose value is itself a list, and so is not an axis.
+fn literal_keys(kind: &str) -> &'static [&'static str] {
+    if same_name(kind, "command") {
+        &["command"]
+    } else {
+        &[]
+    }
+}
+
+fn bounded(grid: Grid) -> Result<Grid> {
+    if grid.len() > limits::GRID_POINTS {
+        let limit = crate::terminal::grouped(limits::GRID_POINTS);
+        return Err(Error::at(
+            grid.place(),
+            format!("this grid has more than {limit} points"),
+        )
+        .fix("use coarser steps, or move axes together with `together`"));
+    }
+    Ok(grid)
+}
+
+impl Spec {
+    /// Reads the spec at `path`, whose `root` has had every layer applied.
+    fn read(path: &Path, root: &Node, profile: Option<String>) -> Result<Self> {
+        root.allow_keys(&[&TOP_KEYS[..], &["include", "profile"]].concat())?;
+        let tables = |key| root.get(key).map_or(&[][..], Node::items).iter();
+        for (key, example) in [
+            ("problem", "family = \"sk-bimodal\" and n = 100"),
+            ("solver", "kind = \"sa\""),
+        ] {
+            if tables(key).len() == 0 {
+                return Err(root
+                    .get(key)
+                    .unwrap_or(root)
+                    .error(format!("the spec has no [[{key}]]"))
+                    .fix(format!("add one, say with {example}")));
+            }
+        }
+        let stem = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        let searchers = root
+            .get("reference")
+            .and_then(|search| search.get("solver"))
+            .map_or(&[][..], Node::items);
+        let searchers: Vec<_> = searchers
+            .iter()
+            .map(SolverTable::read)
+            .collect::<Result<_>>()?;
+        if let Some(derived) = searchers.iter().flat_map(|table| &table.derived).next() {
+            return Err(Error::at(
+                &derived.at,
+                "a reference search cannot take values from another spec",
+            )
+            .fix("give the value"));
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            title: root
+                .optional("title", Node::string)?
+                .unwrap_or_else(|| stem.clone()),
+            description: root
+                .optional("description", Node::string)?
+                .unwrap_or_default(),
+            name: profile
+                .as_ref()
+                .map_or_else(|| stem.clone(), |profile| format!("{stem}-{profile}")),
+            profile,
+            assignments: Vec::new(),
+            seed: root
+                .optional("seed", |seed| seed.whole(0..=u64::MAX))?
+                .unwrap_or(1),
+            trials: root
+                .optional("trials", |trials| trials.whole(1..=limits::TRIALS))?
+                .unwrap_or(100),
+            stop: root.optional("stop", Stop::read)?.flatten(),
+            search: root.optional("reference", Search::read)?.flatten(),
+            problems: tables("problem").map(read_problem).collect::<Result<_>>()?,
+            solvers: tables("solver")
+                .map(SolverTable::read)
+                .collect::<Result<_>>()?,
+            searchers,
+            exclusions: tables("exclude")
+                .map(Exclusion::read)
+                .collect::<Result<_>>()?,
+            analyses: tables("analysis")
+                .map(read_analysis)
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    /// The values that the spec takes from other specs.
+    pub fn derived(&self) -> impl Iterator<Item = &Derived> {
+        self.solvers.iter().flat_map(|table| &table.derived)
+    }
+}
+
+fn read_problem(table: &Node) -> Result<Grid> {
+    table.entries()?;
+    for key in ["instances", "label"] {
+        if let Some(list) = table
+            .get(key)
+            .filter(|node| matches!(node.value, Value::List(_) | Value::Table(_)))
+        {
+            return Err(list.error("this key is not an axis").fix("give one value"));
+        }
+    }
+    bounded(Grid::read(table.clone(), &["best-known"])?)
+}
+
+fn read_analysis(table: &Node) -> Result<(Analysis, Node)> {
+    table.entries()?;
+    let analysis = Analysis::parse(&table.json()).map_err(|error| {
+        table
+            .error_below(&error.key, error.problem)
+            .maybe_fix(error.fix)
+    })?;
+    Ok((analysis, table.clone()))
+}

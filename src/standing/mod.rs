@@ -1,0 +1,147 @@
+//! Where a plan stands against the store: which trials each job needs, and which of them count.
+//!
+//! Under a stopping rule or a reference search, what is needed depends on results. Both rules ask
+//! for trials on a fixed ladder of counts, and a better reference can only make them ask for more.
+//! So repeating "run what is needed" ends with the same trials in whatever order they were run.
+
+mod reference;
+mod search;
+mod stopping;
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+pub(crate) use reference::{Agreement, scored_instance};
+
+use crate::error::Result;
+use crate::id::Id;
+use crate::plan::{Cell, Plan};
+use crate::store::{Index, Snapshot, Store, Wanted};
+
+pub(crate) struct Standing {
+    pub snapshot: Snapshot,
+    pub index: Index,
+    /// The plan's jobs, instance by instance.
+    pub jobs: Vec<Need>,
+    /// The jobs of the reference search, instance by instance.
+    pub searches: Vec<Need>,
+    /// What the search has found, by instance.
+    pub agreements: HashMap<Id, Agreement>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Need {
+    pub cell: Cell,
+    pub job: Id,
+    /// Trials below this must be stored before more can be decided.
+    pub run_to: u64,
+    /// Stored trials below this count in reports and exports.
+    pub count_to: u64,
+    /// The most that `run_to` can become unless the reference improves.
+    pub cap: u64,
+}
+
+/// Trials to run.
+#[derive(Clone)]
+pub(crate) struct Demand {
+    pub cell: Cell,
+    pub trials: Range<u64>,
+}
+
+impl Demand {
+    pub fn len(&self) -> u64 {
+        self.trials.end - self.trials.start
+    }
+}
+
+impl Standing {
+    pub fn of(plan: &Plan, store: &Store) -> Result<Self> {
+        let snapshot = store.snapshot()?;
+        let index = snapshot.index()?;
+        let (mut jobs, mut searches) = (Vec::new(), Vec::new());
+        for (group, pairing) in plan.pairings.iter().enumerate() {
+            for instance in 0..plan.groups[group].ids.len() {
+                let need = |&setting: &u32| {
+                    let cell = Cell {
+                        group: group as u32,
+                        instance: instance as u32,
+                        setting,
+                    };
+                    let trials = plan.setting(cell).trials;
+                    Need {
+                        cell,
+                        job: plan.job_id(cell),
+                        run_to: trials,
+                        count_to: trials,
+                        cap: trials,
+                    }
+                };
+                jobs.extend(pairing.solvers.iter().map(need));
+                if plan.groups[group].given(instance).is_none() {
+                    searches.extend(pairing.searchers.iter().map(need));
+                }
+            }
+        }
+        let mut standing = Self {
+            snapshot,
+            index,
+            jobs,
+            searches,
+            agreements: HashMap::new(),
+        };
+        if let Some(rule) = plan.spec.search {
+            standing.apply_search(plan, rule)?;
+        }
+        if let Some(rule) = plan.spec.stop {
+            standing.apply_stop(plan, rule)?;
+        }
+        Ok(standing)
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Need> {
+        self.searches.iter().chain(&self.jobs)
+    }
+
+    pub fn is_done(&self, need: &Need) -> bool {
+        self.index.coverage(need.job).prefix() >= need.run_to
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.all().all(|need| self.is_done(need))
+    }
+
+    /// The trials that are not stored below each job's `end`. A job that the plan has twice, under
+    /// two labels, is asked for once.
+    pub fn demands(&self, end: impl Fn(&Need) -> u64) -> Vec<Demand> {
+        let mut asked: HashMap<Id, u64> = HashMap::new();
+        let mut demands = Vec::new();
+        for need in self.all() {
+            let (coverage, end) = (self.index.coverage(need.job), end(need));
+            if coverage.prefix() < end {
+                let asked = asked.entry(need.job).or_default();
+                demands.extend(
+                    coverage
+                        .missing((*asked).min(end)..end)
+                        .map(|trials| Demand {
+                            cell: need.cell,
+                            trials,
+                        }),
+                );
+                *asked = end.max(*asked);
+            }
+        }
+        demands
+    }
+
+    /// The stored trials that count, tagged by position in [`Standing::jobs`].
+    pub fn counted(&self) -> impl Iterator<Item = Wanted> {
+        self.jobs.iter().enumerate().flat_map(|(tag, need)| {
+            let stored = self.index.coverage(need.job).present(0..need.count_to);
+            stored.map(move |trials| Wanted {
+                tag,
+                job: need.job,
+                trials,
+            })
+        })
+    }
+}

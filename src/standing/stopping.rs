@@ -1,0 +1,74 @@
+//! Early stopping: a job's trials count up to the one that brings its last hit, or to the cap.
+
+use super::{Standing, scored_instance};
+use crate::error::Result;
+use crate::plan::Plan;
+use crate::spec::Stop;
+use crate::store::Wanted;
+
+/// The first count on the ladder that is at least `trials`. Each is half as much again as the last.
+fn rung(rule: Stop, trials: u64) -> u64 {
+    let mut rung = rule.hits;
+    while rung < trials {
+        rung += rung.div_ceil(2);
+    }
+    rung
+}
+
+#[derive(Clone, Copy)]
+struct Count {
+    threshold: f64,
+    hits: u64,
+    /// The trial that brought the last hit.
+    last: Option<u64>,
+}
+
+impl Standing {
+    pub(super) fn apply_stop(&mut self, plan: &Plan, rule: Stop) -> Result<()> {
+        let mut counts = Vec::with_capacity(self.jobs.len());
+        for needs in self
+            .jobs
+            .chunk_by(|a, b| (a.cell.group, a.cell.instance) == (b.cell.group, b.cell.instance))
+        {
+            let instance = scored_instance(plan, self, needs[0].cell);
+            let threshold = instance.map_or(f64::NEG_INFINITY, |instance| {
+                instance.threshold(rule.target)
+            });
+            counts.extend(std::iter::repeat_n(
+                Count {
+                    threshold,
+                    hits: 0,
+                    last: None,
+                },
+                needs.len(),
+            ));
+        }
+        // Trials beyond a gap say nothing yet, since the last hit may lie in the gap.
+        for need in &mut self.jobs {
+            need.count_to = self.index.coverage(need.job).prefix().min(need.cap);
+        }
+        let wanted = self.jobs.iter().enumerate().map(|(tag, need)| Wanted {
+            tag,
+            job: need.job,
+            trials: 0..need.count_to,
+        });
+        self.snapshot.read(wanted, |trials| {
+            let count = &mut counts[trials.tag];
+            for (trial, &energy) in (trials.first..).zip(trials.energies) {
+                if count.last.is_some() {
+                    break;
+                }
+                count.hits += u64::from(energy <= count.threshold);
+                count.last = (count.hits == rule.hits).then_some(trial);
+            }
+            Ok(())
+        })?;
+        for (need, count) in self.jobs.iter_mut().zip(counts) {
+            need.run_to = rung(rule, count.last.unwrap_or(need.count_to) + 1).min(need.cap);
+            if let Some(last) = count.last {
+                (need.count_to, need.cap) = (last + 1, need.run_to);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,160 @@
+//! Merges small files into one, dropping trials that a runner stored twice.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io;
+use std::path::PathBuf;
+
+use super::file::{NewFile, StoredFile};
+use super::record::RowBuffer;
+use super::{Coverage, Store};
+use crate::error::{Error, IoContext, Result};
+use crate::id::Id;
+
+/// Files of this size are left as they are.
+const LARGE: u64 = 64 << 20;
+/// Files below this size are merged at the end of every run.
+const TINY: u64 = 1 << 20;
+const MOST_SMALL_FILES: usize = 16;
+
+impl Store {
+    /// Merges the smallest files when there are many. A file is rewritten only with as many bytes
+    /// again, or to halve the count, so each trial is rewritten a few times at most.
+    pub(super) fn keep_files_few(&self) -> Result<()> {
+        let size = |path: PathBuf| Some((fs::metadata(&path).ok()?.len(), path));
+        let mut small: Vec<_> = self
+            .job_files()?
+            .into_iter()
+            .filter_map(size)
+            .filter(|file| file.0 < LARGE)
+            .collect();
+        if small.len() <= MOST_SMALL_FILES {
+            return Ok(());
+        }
+        let Some(_lock) = self.compaction_lock()? else {
+            return Ok(());
+        };
+        small.sort();
+        let (mut files, mut total) = (Vec::new(), 0);
+        for (bytes, path) in small {
+            if files.len() >= MOST_SMALL_FILES / 2 && (bytes > total || total >= LARGE) {
+                break;
+            }
+            total += bytes;
+            match File::open(&path) {
+                Ok(file) => files.extend(self.check(path, file)?),
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+                Err(error) => return Err(Error::io("read", &path, &error)),
+            }
+        }
+        self.merge(&files)
+    }
+
+    /// Leaves the store with few files and no trial twice, for tools that read it directly.
+    pub fn tidy(&self) -> Result<()> {
+        if self.job_files()?.len() < 2 {
+            return Ok(());
+        }
+        self.prepare()?;
+        let Some(_lock) = self.compaction_lock()? else {
+            return Ok(());
+        };
+        let snapshot = self.snapshot()?;
+        let doubled = snapshot.index()?.doubled;
+        // A job that two runners both ran is no copy: each has its own time.
+        let (mut seen, mut copied) = (Seen::default(), std::collections::HashSet::new());
+        let mut jobs_in_files = Vec::new();
+        for file in &snapshot.files {
+            let mut jobs = Vec::new();
+            if !doubled.is_empty() {
+                file.scan(&["job", "first_trial", "trials", "runner"], None, |row| {
+                    let (job, trials) = (row.id("job")?, row.trials()?);
+                    if doubled.contains(&job) {
+                        jobs.push(job);
+                        if seen.add(job, row.text("runner")?, trials.clone()) != [trials] {
+                            copied.insert(job);
+                        }
+                    }
+                    Ok(())
+                })?;
+            }
+            jobs_in_files.push(jobs);
+        }
+        let files = snapshot.files.into_iter().zip(jobs_in_files);
+        let untidy = files.filter(|(file, jobs)| {
+            file.bytes < TINY || jobs.iter().any(|job| copied.contains(job))
+        });
+        self.merge(&untidy.map(|(file, _)| file).collect::<Vec<_>>())
+    }
+
+    /// `None` while another run compacts.
+    fn compaction_lock(&self) -> Result<Option<File>> {
+        let path = self.root.join("compaction.lock");
+        let file = File::options()
+            .create(true)
+            .append(true)
+            .open(&path)
+            .cannot("open", &path)?;
+        // Without locks two runs may both merge, which doubles rows until the next merge.
+        Ok((!matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock))).then_some(file))
+    }
+
+    fn merge(&self, files: &[StoredFile]) -> Result<()> {
+        if files.len() < 2 {
+            return Ok(());
+        }
+        let mut merged = NewFile::create(self)?;
+        let (mut seen, mut buffer) = (Seen::default(), RowBuffer::default());
+        for file in files {
+            let mut written = Ok(());
+            file.scan(&[], None, |row| {
+                if written.is_err() {
+                    return Ok(());
+                }
+                let record = row.record()?;
+                for trials in seen.add(record.job, &record.origin.runner, record.trials()) {
+                    buffer.push(record.part(trials));
+                }
+                if buffer.is_full() {
+                    written = merged.write_group(&buffer.take());
+                }
+                Ok(())
+            })?;
+            written?;
+        }
+        merged.write_group(&buffer.take())?;
+        let merged = merged.publish()?;
+        // If the others held only copies, the result has the bytes and so the name of one of them.
+        for file in files.iter().filter(|file| file.path != merged) {
+            match fs::remove_file(&file.path) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+                removed => removed.cannot("remove", &file.path)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The trials met so far, for each runner.
+#[derive(Default)]
+struct Seen(HashMap<String, HashMap<Id, Coverage>>);
+
+impl Seen {
+    /// Notes `trials`, and returns those that are new.
+    fn add(
+        &mut self,
+        job: Id,
+        runner: &str,
+        trials: std::ops::Range<u64>,
+    ) -> Vec<std::ops::Range<u64>> {
+        let coverage = self
+            .0
+            .entry(runner.into())
+            .or_default()
+            .entry(job)
+            .or_default();
+        let new = coverage.missing(trials.clone()).collect();
+        coverage.insert(trials);
+        new
+    }
+}

@@ -1,0 +1,105 @@
+//! What the store holds, learnt without reading any trial.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::{Coverage, Snapshot};
+use crate::error::Result;
+use crate::id::Id;
+
+#[derive(Default)]
+pub(crate) struct Index {
+    jobs: HashMap<Id, Coverage>,
+    instances: HashMap<Id, Lowest>,
+    /// Jobs with a trial in more than one row.
+    pub(super) doubled: HashSet<Id>,
+}
+
+/// The lowest energy that any job reached on an instance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lowest {
+    pub energy: f64,
+    /// The result of an exhaustive solver, if one ran.
+    pub enumerated: Option<f64>,
+}
+
+/// The time that one runner spent on a job.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spent {
+    pub seconds: f64,
+    pub trials: u64,
+}
+
+/// Times by runner and by how they were obtained.
+pub(crate) type Times = BTreeMap<(String, String), HashMap<Id, Spent>>;
+
+impl Index {
+    pub fn coverage(&self, job: Id) -> &Coverage {
+        self.jobs.get(&job).unwrap_or(Coverage::EMPTY)
+    }
+
+    pub fn lowest(&self, instance: Id) -> Option<Lowest> {
+        self.instances.get(&instance).copied()
+    }
+}
+
+impl Snapshot {
+    pub fn index(&self) -> Result<Index> {
+        let mut index = Index::default();
+        for file in &self.files {
+            file.scan(
+                &[
+                    "job",
+                    "first_trial",
+                    "trials",
+                    "instance_id",
+                    "best_energy",
+                    "exhaustive",
+                ],
+                None,
+                |row| {
+                    let (job, trials, energy) =
+                        (row.id("job")?, row.trials()?, row.real("best_energy")?);
+                    let coverage = index.jobs.entry(job).or_default();
+                    if coverage.count(trials.clone()) > 0 {
+                        index.doubled.insert(job);
+                    }
+                    coverage.insert(trials);
+                    let lowest = index
+                        .instances
+                        .entry(row.id("instance_id")?)
+                        .or_insert(Lowest {
+                            energy,
+                            enumerated: None,
+                        });
+                    lowest.energy = lowest.energy.min(energy);
+                    if row.flag("exhaustive")? {
+                        lowest.enumerated =
+                            Some(lowest.enumerated.map_or(energy, |other| other.min(energy)));
+                    }
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(index)
+    }
+
+    pub fn times(&self) -> Result<Times> {
+        let mut times = Times::new();
+        for file in &self.files {
+            file.scan(
+                &["job", "trials", "seconds", "runner", "timing"],
+                None,
+                |row| {
+                    let jobs = times
+                        .entry((row.text("runner")?.into(), row.text("timing")?.into()))
+                        .or_default();
+                    let spent = jobs.entry(row.id("job")?).or_default();
+                    spent.seconds += row.real("seconds")?;
+                    spent.trials += row.count("trials")?;
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(times)
+    }
+}

@@ -1,0 +1,194 @@
+//! Streams stored trials in the order asked for, each once, in bounded memory.
+//!
+//! Rows lie in the order in which they finished. So the request is cut into windows, and each
+//! window is filled by one pass over the files that decodes only the rows that it needs.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::rc::Rc;
+
+use parquet::arrow::arrow_reader::{RowSelection, RowSelector};
+
+use super::file::StoredFile;
+use super::{Coverage, Snapshot};
+use crate::error::Result;
+use crate::id::Id;
+
+pub(super) const WINDOW_TRIALS: u64 = 1 << 21;
+const WINDOW_PIECES: usize = 1 << 16;
+
+/// A request for stored trials.
+pub(crate) struct Wanted {
+    /// The caller's own number for it, which is handed back.
+    pub tag: usize,
+    pub job: Id,
+    pub trials: Range<u64>,
+}
+
+/// Consecutive trials of one job from one runner.
+pub(crate) struct Trials<'a> {
+    pub tag: usize,
+    pub first: u64,
+    pub energies: &'a [f64],
+    pub runner: &'a str,
+}
+
+struct Piece {
+    wanted: Wanted,
+    /// Where its first trial lies in the window's energies.
+    offset: usize,
+    filled: Coverage,
+    runs: Vec<(Range<u64>, Rc<str>)>,
+}
+
+impl Piece {
+    fn overlap(&self, trials: &Range<u64>) -> Range<u64> {
+        trials.start.max(self.wanted.trials.start)..trials.end.min(self.wanted.trials.end)
+    }
+
+    fn slots(&self, trials: &Range<u64>) -> Range<usize> {
+        let slot = |trial: u64| self.offset + (trial - self.wanted.trials.start) as usize;
+        slot(trials.start)..slot(trials.end)
+    }
+}
+
+#[derive(Default)]
+struct Window {
+    pieces: Vec<Piece>,
+    by_job: HashMap<Id, Vec<usize>>,
+    energies: Vec<f64>,
+}
+
+impl Snapshot {
+    /// Visits the trials that are wanted and stored.
+    pub fn read(
+        &self,
+        wanted: impl IntoIterator<Item = Wanted>,
+        mut visit: impl FnMut(Trials<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut window = Window::default();
+        for Wanted {
+            tag,
+            job,
+            mut trials,
+        } in wanted
+        {
+            while !trials.is_empty() {
+                let end = trials
+                    .end
+                    .min(trials.start + WINDOW_TRIALS - window.energies.len() as u64);
+                window.add(Wanted {
+                    tag,
+                    job,
+                    trials: trials.start..end,
+                });
+                trials.start = end;
+                if window.energies.len() as u64 == WINDOW_TRIALS
+                    || window.pieces.len() == WINDOW_PIECES
+                {
+                    window.drain(&self.files, &mut visit)?;
+                }
+            }
+        }
+        window.drain(&self.files, &mut visit)
+    }
+}
+
+impl Window {
+    fn add(&mut self, wanted: Wanted) {
+        let offset = self.energies.len();
+        self.energies.resize(
+            offset + (wanted.trials.end - wanted.trials.start) as usize,
+            0.0,
+        );
+        self.by_job
+            .entry(wanted.job)
+            .or_default()
+            .push(self.pieces.len());
+        self.pieces.push(Piece {
+            wanted,
+            offset,
+            filled: Coverage::default(),
+            runs: Vec::new(),
+        });
+    }
+
+    fn drain(
+        &mut self,
+        files: &[StoredFile],
+        visit: &mut impl FnMut(Trials<'_>) -> Result<()>,
+    ) -> Result<()> {
+        if self.pieces.is_empty() {
+            return Ok(());
+        }
+        files.iter().try_for_each(|file| self.fill_from(file))?;
+        for mut piece in self.pieces.drain(..) {
+            piece.runs.sort_by_key(|(trials, _)| trials.start);
+            // Joined, so that the caller sees the same slices however the trials were cut into rows.
+            piece.runs.dedup_by(|(next, runner), (trials, earlier)| {
+                (trials.end == next.start && runner == earlier)
+                    .then(|| trials.end = next.end)
+                    .is_some()
+            });
+            for (trials, runner) in &piece.runs {
+                let energies = &self.energies[piece.slots(trials)];
+                visit(Trials {
+                    tag: piece.wanted.tag,
+                    first: trials.start,
+                    energies,
+                    runner,
+                })?;
+            }
+        }
+        self.by_job.clear();
+        self.energies.clear();
+        Ok(())
+    }
+
+    fn fill_from(&mut self, file: &StoredFile) -> Result<()> {
+        let Some(rows) = self.rows_needed(file)? else {
+            return Ok(());
+        };
+        let mut runner = Rc::from("");
+        file.scan(
+            &["job", "first_trial", "trials", "energies", "runner"],
+            Some(rows),
+            |row| {
+                let (trials, energies) = (row.trials()?, row.energies()?);
+                if *runner != *row.text("runner")? {
+                    runner = Rc::from(row.text("runner")?);
+                }
+                for &position in self.by_job.get(&row.id("job")?).into_iter().flatten() {
+                    let piece = &mut self.pieces[position];
+                    let new: Vec<_> = piece.filled.missing(piece.overlap(&trials)).collect();
+                    for new in new {
+                        let own =
+                            (new.start - trials.start) as usize..(new.end - trials.start) as usize;
+                        self.energies[piece.slots(&new)].copy_from_slice(&energies[own]);
+                        piece.filled.insert(new.clone());
+                        piece.runs.push((new, Rc::clone(&runner)));
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+
+    fn rows_needed(&self, file: &StoredFile) -> Result<Option<RowSelection>> {
+        let mut selectors: Vec<RowSelector> = Vec::new();
+        file.scan(&["job", "first_trial", "trials"], None, |row| {
+            let trials = row.trials()?;
+            let mut pieces = self.by_job.get(&row.id("job")?).into_iter().flatten();
+            let skip = pieces.all(|&position| self.pieces[position].overlap(&trials).is_empty());
+            match selectors.last_mut() {
+                Some(last) if last.skip == skip => last.row_count += 1,
+                _ => selectors.push(RowSelector { row_count: 1, skip }),
+            }
+            Ok(())
+        })?;
+        Ok(selectors
+            .iter()
+            .any(|selector| !selector.skip)
+            .then(|| selectors.into()))
+    }
+}

@@ -1,0 +1,231 @@
+//! The store, with made-up trials whose energies follow from their numbers.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::*;
+use crate::id::Id;
+
+fn job(seed: u64) -> Id {
+    Id::of_job(Id::from_hash(&[1; 32]), Id::from_hash(&[2; 32]), seed)
+}
+
+fn energy(seed: u64, trial: u64) -> f64 {
+    -0.5 * trial as f64 - seed as f64
+}
+
+fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
+    let last = trials.end - 1;
+    Record {
+        job: job(seed),
+        instance: Arc::new(InstanceInfo {
+            id: Id::from_hash(&[1; 32]),
+            family: (seed != 2).then(|| "sk-bimodal".into()),
+            n: 10,
+            source: r#"{"index":0,"parameters":{"n":10},"seed":1}"#.into(),
+        }),
+        solver: Arc::new(SolverInfo {
+            id: Id::from_hash(&[2; 32]),
+            kind: "sa".into(),
+            revision: 1,
+            sweeps: 50,
+            settings: r#"{"sweeps":50}"#.into(),
+            exhaustive: false,
+        }),
+        seed,
+        first_trial: trials.start,
+        seconds: (trials.end - trials.start) as f64 / 4.0,
+        energies: trials.map(|trial| energy(seed, trial)).collect(),
+        best: Best {
+            trial: last,
+            energy: energy(seed, last),
+            state: vec![last as u8, 2],
+        },
+        origin: Origin {
+            runner: runner.into(),
+            timing: "measured".into(),
+            host: "node1".into(),
+            isa: "avx2".into(),
+            version: "0.1.0".into(),
+        },
+        finished: 1_800_000_000,
+    }
+}
+
+fn write_file(store: &Store, records: impl IntoIterator<Item = Record>) {
+    let mut writer = Writer::new(store).unwrap();
+    records.into_iter().for_each(|record| writer.push(record));
+    writer.flush().unwrap();
+}
+
+fn rows(store: &Store) -> Vec<Record> {
+    let mut rows = Vec::new();
+    for file in store.snapshot().unwrap().files {
+        file.scan(&[], None, |row| {
+            row.record().map(|record| rows.push(record))
+        })
+        .unwrap();
+    }
+    rows.sort_by_key(|row| (row.seed, row.origin.runner.clone(), row.first_trial));
+    rows
+}
+
+/// The trial numbers that come back, each checked against its energy.
+fn read(snapshot: &Snapshot, seed: u64, trials: Range<u64>) -> Vec<u64> {
+    let mut numbers = Vec::new();
+    let visit = |found: Trials<'_>| {
+        for (trial, &stored) in (found.first..).zip(found.energies) {
+            assert_eq!(stored, energy(seed, trial));
+            numbers.push(trial);
+        }
+        Ok(())
+    };
+    snapshot
+        .read(
+            [Wanted {
+                tag: 0,
+                job: job(seed),
+                trials,
+            }],
+            visit,
+        )
+        .unwrap();
+    numbers
+}
+
+#[test]
+fn a_store_of_format_1_still_opens() {
+    let store = Store::at(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"));
+    let expected = [
+        record(1, 0..5, "cpu"),
+        record(1, 3..8, "lab"),
+        record(2, 4..6, "cpu"),
+    ];
+    assert_eq!(rows(&store), expected);
+    assert_eq!(
+        read(&store.snapshot().unwrap(), 1, 0..100),
+        Vec::from_iter(0..8)
+    );
+}
+
+#[test]
+fn overlapping_rows_are_read_once_and_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    for trials in [5..12, 20..22, 0..8, 2..3] {
+        write_file(&store, [record(1, trials, "cpu"), record(2, 0..4, "cpu")]);
+    }
+    assert_eq!(
+        read(&store.snapshot().unwrap(), 1, 1..21),
+        (1..12).chain(20..21).collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn a_job_longer_than_a_window_is_read_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    let edge = read::WINDOW_TRIALS;
+    write_file(
+        &store,
+        [record(1, edge - 3..edge + 3, "cpu"), record(1, 0..2, "cpu")],
+    );
+    assert_eq!(
+        read(&store.snapshot().unwrap(), 1, 0..edge + 9),
+        (0..2).chain(edge - 3..edge + 3).collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn tidying_drops_copies_and_keeps_each_runners_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    for (trials, runner) in [(0..6, "cpu"), (4..10, "cpu"), (0..4, "board")] {
+        write_file(&store, [record(1, trials, runner)]);
+    }
+    store.tidy().unwrap();
+    assert_eq!(store.job_files().unwrap().len(), 1);
+    assert_eq!(
+        rows(&store),
+        [record(1, 0..4, "board"), record(1, 0..10, "cpu")]
+    );
+}
+
+#[test]
+fn a_merge_that_equals_one_of_its_files_keeps_that_file() {
+    // As after a kill between writing the merged file and removing its parts.
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    write_file(&store, [record(1, 0..6, "cpu"), record(2, 0..6, "cpu")]);
+    write_file(&store, [record(1, 0..6, "cpu")]);
+    store.tidy().unwrap();
+    assert_eq!(
+        rows(&store),
+        [record(1, 0..6, "cpu"), record(2, 0..6, "cpu")]
+    );
+}
+
+#[test]
+fn files_stay_few_and_a_snapshot_outlives_their_merging() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    write_file(&store, [record(1, 0..1, "cpu")]);
+    let early = store.snapshot().unwrap();
+    for trial in 1..40 {
+        write_file(&store, [record(1, trial..trial + 1, "cpu")]);
+        store.keep_files_few().unwrap();
+        assert!(store.job_files().unwrap().len() <= 16);
+    }
+    store.tidy().unwrap();
+    assert_eq!(
+        read(&store.snapshot().unwrap(), 1, 0..99),
+        Vec::from_iter(0..40)
+    );
+    assert_eq!(read(&early, 1, 0..99), [0]);
+}
+
+#[test]
+fn energies_that_never_repeat_take_under_ten_bytes_each() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    let noisy = |seed| {
+        let mut record = record(seed, 0..100, "cpu");
+        record
+            .energies
+            .iter_mut()
+            .for_each(|energy| *energy = (*energy + seed as f64 / 997.0).sin());
+        record
+    };
+    write_file(&store, (0..300).map(noisy));
+    assert!(store.snapshot().unwrap().files[0].bytes < 10 * 100 * 300);
+}
+
+#[test]
+fn a_later_format_is_refused_and_left_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    store.prepare().unwrap();
+    let draft = folder.path().join("draft");
+    let schema = columns::encode(&[]).unwrap().schema();
+    let mut writer =
+        parquet::arrow::ArrowWriter::try_new(File::create(&draft).unwrap(), schema, None).unwrap();
+    writer.append_key_value_metadata(parquet::file::metadata::KeyValue::new(
+        columns::FORMAT_KEY.into(),
+        "2".to_owned(),
+    ));
+    writer.close().unwrap();
+    let path = store.jobs_folder().join(format!(
+        "{}.parquet",
+        file::checksum(&File::open(&draft).unwrap()).unwrap()
+    ));
+    fs::rename(draft, &path).unwrap();
+    assert!(
+        store
+            .snapshot()
+            .err()
+            .unwrap()
+            .render()
+            .contains("store format 2")
+    );
+    assert!(path.exists());
+}

@@ -1,0 +1,308 @@
+//! Describes a plan and its stored trials to the analysis crate, and gets the report.
+
+use std::collections::{BTreeSet, HashMap};
+
+use spinsweep_analysis::{
+    Cell, Evidence, Instance, Report, Solver, StopRule, Study, Tally, TimeSource, Timing,
+};
+
+use crate::error::{Error, Result};
+use crate::id::Id;
+use crate::plan::{Plan, Setting};
+use crate::standing::{Standing, scored_instance};
+use crate::store::{Store, Times};
+use crate::terminal::{counted, grouped};
+
+/// Checks the spec's analyses against its labels and keys, before anything runs.
+pub(crate) fn check_analyses(plan: &Plan) -> Result<()> {
+    if plan.spec.analyses.is_empty() {
+        return Ok(());
+    }
+    let mut list = SolverList::default();
+    let used: BTreeSet<_> = plan
+        .pairings
+        .iter()
+        .flat_map(|pairing| &pairing.solvers)
+        .collect();
+    for &setting in used {
+        list.position(&plan.settings[setting as usize]);
+    }
+    let waiting = plan.waiting.iter().map(|waiting| {
+        let mut settings = waiting.solver.clone();
+        let mut take = |key| settings.remove(key).unwrap_or_default();
+        let (label, kind, sweeps) = (
+            take("solver"),
+            take("kind"),
+            take("sweeps").parse().unwrap_or(1),
+        );
+        Solver {
+            label,
+            kind,
+            sweeps,
+            settings,
+            caveat: None,
+        }
+    });
+    let study = Study {
+        solvers: list.solvers.into_iter().chain(waiting).collect(),
+        ..Study::default()
+    };
+    let mut names = BTreeSet::new();
+    plan.spec.analyses.iter().try_for_each(|(analysis, table)| {
+        if analysis.name().is_some_and(|name| !names.insert(name)) {
+            return Err(table
+                .error_below("name", "an earlier analysis has this name")
+                .fix("rename one"));
+        }
+        analysis.check(&study).map_err(|error| {
+            table
+                .error_below(&error.key, error.problem)
+                .maybe_fix(error.fix)
+        })
+    })
+}
+
+/// Analyses the trials that count. Times are those of `runner` where it has any.
+pub(crate) fn analyse(
+    plan: &Plan,
+    store: &Store,
+    standing: &Standing,
+    runner: Option<&str>,
+) -> Result<Report> {
+    let spec = &plan.spec;
+    let mut study = Study {
+        title: spec.title.clone(),
+        description: spec.description.clone(),
+        seed: spec.seed,
+        ..Study::default()
+    };
+    let (times, mut runners) = (standing.snapshot.times()?, BTreeSet::new());
+    let mut solvers = SolverList::default();
+    // For each of the standing's jobs, its cell in the study.
+    let mut cells = Vec::with_capacity(standing.jobs.len());
+    for needs in standing
+        .jobs
+        .chunk_by(|a, b| (a.cell.group, a.cell.instance) == (b.cell.group, b.cell.instance))
+    {
+        let Some(instance) = scored_instance(plan, standing, needs[0].cell) else {
+            cells.extend(needs.iter().map(|_| None));
+            continue;
+        };
+        study
+            .notices
+            .extend(unreachable_notice(plan, needs[0].cell, &instance));
+        for need in needs {
+            let (setting, timing) = (plan.setting(need.cell), timing(&times, need.job, runner));
+            runners.extend(timing.map(|(runner, _)| runner));
+            cells.push(Some(study.cells.len()));
+            study.cells.push(Cell {
+                instance: study.instances.len(),
+                solver: solvers.position(setting),
+                spin_updates: plan.updates(need.cell),
+                timing: timing.map(|(_, timing)| timing),
+                planned_trials: setting.trials,
+                stop: spec.stop.map(|stop| StopRule {
+                    hits: stop.hits,
+                    target: stop.target,
+                }),
+            });
+        }
+        study.instances.push(instance);
+    }
+    study.solvers = solvers.solvers;
+    study
+        .notices
+        .extend(progress_notices(plan, store, standing)?);
+    study.provenance = provenance(plan, &runners);
+    count_trials_as_searches(&mut study, standing, &cells)?;
+
+    let analyses: Vec<_> = spec
+        .analyses
+        .iter()
+        .map(|(analysis, _)| analysis.clone())
+        .collect();
+    let mut tally = Tally::new(&study, &analyses).map_err(Error::failed)?;
+    standing.snapshot.read(standing.counted(), |trials| {
+        cells[trials.tag].map_or(Ok(()), |cell| {
+            tally
+                .push(cell, trials.first, trials.energies)
+                .map_err(Error::failed)
+        })
+    })?;
+    tally.report().map_err(Error::failed)
+}
+
+#[derive(Default)]
+struct SolverList<'a> {
+    solvers: Vec<Solver>,
+    positions: HashMap<(&'a str, Id), usize>,
+}
+
+impl<'a> SolverList<'a> {
+    fn position(&mut self, setting: &'a Setting) -> usize {
+        *self
+            .positions
+            .entry((&setting.label, setting.id))
+            .or_insert_with(|| {
+                self.solvers.push(Solver {
+                    label: setting.label.clone(),
+                    kind: setting.solver.kind().into(),
+                    sweeps: setting.solver.sweeps(),
+                    settings: setting.keys(),
+                    caveat: setting.solver.caveat().map(String::from),
+                });
+                self.solvers.len() - 1
+            })
+    }
+}
+
+/// The time of one trial on one runner: the preferred one, or else the one that ran the most.
+fn timing<'a>(times: &'a Times, job: Id, preferred: Option<&str>) -> Option<(&'a str, Timing)> {
+    let timed = times
+        .iter()
+        .filter_map(|((runner, source), jobs)| Some((runner.as_str(), source, jobs.get(&job)?)));
+    let (runner, source, spent) =
+        timed.max_by_key(|&(runner, _, spent)| (Some(runner) == preferred, spent.trials))?;
+    let source = match source.as_str() {
+        "measured" => TimeSource::Measured,
+        "rtl-sim" => TimeSource::RtlSim,
+        _ => TimeSource::Model,
+    };
+    Some((
+        runner,
+        Timing {
+            seconds: spent.seconds / spent.trials as f64,
+            source,
+        },
+    ))
+}
+
+/// Where no search ran, the spec's own trials are the evidence for a best-found reference.
+fn count_trials_as_searches(
+    study: &mut Study,
+    standing: &Standing,
+    cells: &[Option<usize>],
+) -> Result<()> {
+    let is_unsearched = |instance: &Instance| {
+        matches!(
+            instance.reference.evidence,
+            Evidence::BestFound { searches: 0, .. }
+        )
+    };
+    let unsearched: Vec<bool> = study.instances.iter().map(is_unsearched).collect();
+    let instance_of = |tag: usize| {
+        cells[tag]
+            .map(|cell| study.cells[cell].instance)
+            .filter(|&instance| unsearched[instance])
+    };
+    // A job listed under two labels is one piece of evidence.
+    let mut first_tags = HashMap::new();
+    let wanted = standing.counted().filter(|wanted| {
+        instance_of(wanted.tag).is_some_and(|instance| {
+            *first_tags
+                .entry((instance, wanted.job))
+                .or_insert(wanted.tag)
+                == wanted.tag
+        })
+    });
+    standing.snapshot.read(wanted, |trials| {
+        if let Some(instance) =
+            instance_of(trials.tag).map(|instance| &mut study.instances[instance])
+        {
+            let threshold = instance.threshold(1.0);
+            if let Evidence::BestFound { reached, searches } = &mut instance.reference.evidence {
+                *reached += trials
+                    .energies
+                    .iter()
+                    .filter(|&&energy| energy <= threshold)
+                    .count() as u64;
+                *searches += trials.energies.len() as u64;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Says so if enumeration has shown that the value in the spec is too good to be true.
+fn unreachable_notice(plan: &Plan, cell: crate::plan::Cell, instance: &Instance) -> Option<String> {
+    let (group, index) = (plan.group(cell), cell.instance as usize);
+    let given = group
+        .given(index)
+        .filter(|given| given.energy + given.tolerance < instance.reference.energy)?;
+    let [given, proven] =
+        [given.energy, instance.reference.energy].map(|energy| group.sense(index).apply(energy));
+    Some(format!(
+        "{}: no state reaches the best-known value {given}; the proven optimum {proven} is used.",
+        instance.name
+    ))
+}
+
+fn progress_notices(plan: &Plan, store: &Store, standing: &Standing) -> Result<Vec<String>> {
+    let mut notices = Vec::new();
+    let failures = store.failures(&standing.index)?;
+    let unfinished: Vec<_> = standing
+        .all()
+        .filter(|need| !standing.is_done(need))
+        .collect();
+    let failed = unfinished
+        .iter()
+        .filter(|need| failures.contains_key(&need.job))
+        .count();
+    if !unfinished.is_empty() {
+        let (unfinished, all) = (
+            grouped(unfinished.len() as u64),
+            counted(standing.all().count() as u64, "job"),
+        );
+        let failed = if failed > 0 {
+            format!(", {failed} failed")
+        } else {
+            String::new()
+        };
+        notices.push(format!("Incomplete: {unfinished} of {all} not finished{failed}. `spinsweep status` gives details."));
+    }
+    if !plan.waiting.is_empty() {
+        let jobs = counted(plan.waiting_jobs(), "job");
+        notices.push(format!(
+            "Left out: {jobs} that need the results of {}.",
+            plan.waits_for().join(", ")
+        ));
+    }
+    if let Some(rule) = plan.spec.search {
+        let agreements = standing.agreements.values();
+        let short = agreements
+            .filter(|found| found.searches == rule.searches && found.reached < rule.agree)
+            .count();
+        if short > 0 {
+            let instances = counted(short as u64, "instance");
+            notices.push(format!("On {instances} the reference search ended before {} runs agreed. Raise `reference.searches`.", rule.agree));
+        }
+    }
+    Ok(notices)
+}
+
+fn provenance(plan: &Plan, runners: &BTreeSet<&str>) -> Vec<(String, String)> {
+    let spec = &plan.spec;
+    let facts = [
+        ("spinsweep", Some(env!("CARGO_PKG_VERSION").to_owned())),
+        (
+            "spec",
+            spec.path
+                .file_name()
+                .map(|name| name.to_string_lossy().into_owned()),
+        ),
+        ("profile", spec.profile.clone()),
+        (
+            "overrides",
+            Some(spec.assignments.join(" ")).filter(|typed| !typed.is_empty()),
+        ),
+        ("seed", Some(spec.seed.to_string())),
+        (
+            "timed on",
+            Some(Vec::from_iter(runners.iter().copied()).join(", ")),
+        ),
+    ];
+    facts
+        .into_iter()
+        .filter_map(|(name, value)| Some((name.to_owned(), value?)))
+        .collect()
+}
