@@ -78,8 +78,7 @@ where
 }
 
 /// A family of random instances, with its size and other parameters.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(into = "(String, Value)", try_from = "(String, Value)")]
+#[derive(Clone, Debug)]
 pub struct Family {
     // Or serde would borrow this from its input, which would have to be static.
     #[serde(skip)]
@@ -173,16 +172,15 @@ impl PartialEq for Family {
     }
 }
 
-impl From<Family> for (String, Value) {
-    fn from(family: Family) -> Self {
-        (family.name.to_owned(), family.parameters().clone())
+impl Serialize for Family {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.name, self.parameters()).serialize(serializer)
     }
 }
 
-impl TryFrom<(String, Value)> for Family {
-    type Error = SettingError;
-
-    fn try_from((name, parameters): (String, Value)) -> Result<Self, SettingError> {
-        Self::parse(&name, &parameters)
+impl<'de> Deserialize<'de> for Family {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (name, table) = <(String, Value)>::deserialize(deserializer)?;
+        Self::parse(&name, &table).map_err(serde::de::Error::custom)
     }
 }

@@ -4,14 +4,20 @@
 //! 64 fields matter, and they stay in registers; one comparison finds the next
 //! flip. The rows of all the block's flips are then added in one pass over the fields.
 
+use std::mem::MaybeUninit;
+
 use super::numbers::Weight;
-use super::{BLOCK, Block, Int, Padded, Rows, Vector, Walker, set_bits};
+use super::vector::per_line;
+use super::{BLOCK, Block, Int, Padded, Rows, Vector, Walker};
 use crate::model::Model;
+
+/// Fields of up to this many lines are updated while the search for the next flip waits anyway.
+const SHORT_ROW: usize = 16;
 
 pub(crate) struct Dense<W: Weight> {
     /// The blocks in a row.
     width: usize,
-    matrix: Vec<Block<W>>,
+    matrix: Padded<W>,
     /// For each spin, `2 J` towards its own block. These few lines stay in a near cache.
     near: Vec<Block<W::Field>>,
     bias: Padded<W::Field>,
@@ -22,24 +28,21 @@ pub(crate) struct Dense<W: Weight> {
 impl<W: Weight> Dense<W> {
     pub fn new(model: &Model) -> Self {
         let (size, width) = (model.size(), model.size().div_ceil(BLOCK));
-        let mut matrix = vec![Block([W::default(); BLOCK]); size * width];
-        model.for_each_coupling(|i, j, coupling| {
-            matrix[i * width + j / BLOCK].0[j % BLOCK] = W::from_wide(coupling);
-        });
-        // Mirroring tile by tile keeps a large matrix from missing the cache on every write.
-        for tile in 0..width {
-            for i in BLOCK * tile..size {
-                for j in BLOCK * tile..i.min(BLOCK * (tile + 1)) {
-                    matrix[i * width + tile].0[j % BLOCK] =
-                        matrix[j * width + i / BLOCK].0[i % BLOCK];
+        let stride = width * BLOCK;
+        let mut matrix = Padded::zeros(size * stride);
+        model.for_each_coupling(|i, j, coupling| matrix[i * stride + j] = W::from_wide(coupling));
+        // Mirroring band by band keeps a large matrix from missing the cache on every read.
+        for first in (0..size).step_by(BLOCK) {
+            for i in first..size {
+                for j in first..i.min(first + BLOCK) {
+                    matrix[i * stride + j] = matrix[j * stride + i];
                 }
             }
         }
         let doubled = |weight: W| W::Field::from_wide(2 * weight.wide());
+        let near = |i: usize| Block(matrix.blocks()[i * width + i / BLOCK].0.map(doubled));
         Self {
-            near: (0..size)
-                .map(|i| Block(matrix[i * width + i / BLOCK].0.map(doubled)))
-                .collect(),
+            near: (0..size).map(near).collect(),
             width,
             matrix,
             bias: Padded::from_fn(size, |i| W::Field::from_wide(model.bias[i])),
@@ -47,40 +50,39 @@ impl<W: Weight> Dense<W> {
         }
     }
 
+    /// Row `i`, with its padding.
     #[inline(always)]
-    fn row(&self, i: usize) -> &[Block<W>] {
-        &self.matrix[i * self.width..][..self.width]
+    fn row(&self, i: usize) -> &[W] {
+        &self.matrix[i * self.width * BLOCK..][..self.width * BLOCK]
     }
 
-    /// Adds the signed `rows` to `TILE` blocks of fields, starting at block `first`.
+    /// Adds the signed `rows` to the fields that `LINES` lines of a row cover, from `first` on.
     #[inline(always)]
-    fn add_tile<const TILE: usize, const TWICE: bool>(
-        &self,
-        rows: &[(usize, W)],
+    fn add_tile<V: Vector, const LINES: usize, const TWICE: bool>(
+        rows: &[(&[W], W)],
         downs: W,
         first: usize,
-        fields: &mut [Block<W::Field>],
+        fields: &mut [W::Field],
     ) {
+        let (count, field_count) = (per_line::<W>(), per_line::<W::Field>());
+        let fields = &mut fields[first..first + LINES * count];
         // -J is !J + 1; the ones are all added at the start.
-        let mut sums = [Block([downs; BLOCK]); TILE];
-        for &(start, ones_if_down) in rows {
-            // SAFETY: `start` begins a row, and the caller's tile lies within a row.
-            let row = unsafe {
-                self.matrix
-                    .get_unchecked(start + first..start + first + TILE)
-            };
-            for block in 0..TILE {
-                for k in 0..BLOCK {
-                    sums[block].0[k] = sums[block].0[k].plus(row[block].0[k] ^ ones_if_down);
-                }
+        let mut sums = [V::splat(downs); LINES];
+        for &(row, ones_if_down) in rows {
+            // SAFETY: a row is as long as the fields, which were just sliced in the same way.
+            let row = unsafe { row.get_unchecked(first..first + LINES * count) };
+            for (line, sum) in sums.iter_mut().enumerate() {
+                *sum = sum.add::<W>(V::load(&row[line * count..]).xor(V::splat(ones_if_down)));
             }
         }
-        let fields = &mut fields[first..first + TILE];
-        for block in 0..TILE {
-            for k in 0..BLOCK {
-                let sum: W::Field = sums[block].0[k].cast();
-                let change = if TWICE { sum.plus(sum) } else { sum };
-                fields[block].0[k] = fields[block].0[k].plus(change);
+        for (line, sum) in sums.into_iter().enumerate() {
+            let mut narrow = Block([W::default(); BLOCK]);
+            sum.store(&mut narrow.0);
+            for part in 0..count / field_count {
+                let fields = &mut fields[line * count + part * field_count..];
+                let sum = V::widen::<W, W::Field>(&narrow.0[part * field_count..]);
+                let change = if TWICE { sum.add::<W::Field>(sum) } else { sum };
+                V::load(fields).add::<W::Field>(change).store(fields);
             }
         }
     }
@@ -96,28 +98,29 @@ impl<W: Weight> Rows for Dense<W> {
 
     #[inline(always)]
     fn field(&self, i: usize, spins: &Padded<i8>) -> i64 {
-        let mut sums = [W::Field::default(); BLOCK];
-        for (row, spins) in self.row(i).iter().zip(spins.blocks()) {
-            for (k, sum) in sums.iter_mut().enumerate() {
-                *sum = sum.plus(row.0[k].signed(spins.0[k]).cast());
-            }
+        let mut sum = self.bias[i];
+        for (weight, &spin) in self.row(i).iter().zip(spins.whole()) {
+            sum = sum.plus(weight.cast::<W::Field>().times(spin.cast()));
         }
-        sums.into_iter().fold(self.bias[i], Int::plus).wide()
+        sum.wide()
     }
 
     #[inline(always)]
     fn add_flip<V: Vector>(&self, i: usize, spin: i8, fields: &mut Padded<W::Field>) {
-        for (fields, row) in fields.blocks_mut().iter_mut().zip(self.row(i)) {
-            let (mut sums, row) = (*fields, *row);
-            for k in 0..BLOCK {
-                let weight: W::Field = row.0[k].cast();
-                let change = match size_of::<W::Field>() {
-                    2 => weight.times((2 * spin).cast()),
-                    _ => weight.plus(weight).signed(spin),
-                };
-                sums.0[k] = sums.0[k].plus(change);
+        let (count, ones_if_down) = (
+            per_line::<W::Field>(),
+            V::splat::<W::Field>((spin >> 7).cast()),
+        );
+        let rows = self.row(i).as_chunks::<BLOCK>().0;
+        for (fields, row) in fields.blocks_mut().iter_mut().zip(rows) {
+            for at in (0..size_of::<W::Field>()).map(|line| line * count) {
+                let weights = V::widen::<W, W::Field>(&row[at..]);
+                let twice = weights.add::<W::Field>(weights).xor(ones_if_down);
+                let sum = V::load(&fields.0[at..])
+                    .sub::<W::Field>(ones_if_down)
+                    .add::<W::Field>(twice);
+                sum.store(&mut fields.0[at..]);
             }
-            *fields = sums;
         }
     }
 
@@ -128,82 +131,92 @@ impl<W: Weight> Rows for Dense<W> {
         mut members: u64,
         walker: &mut Walker<W::Field>,
     ) {
-        let (spins, fields) = (&walker.spins.blocks()[block], walker.fields.blocks_mut());
-        assert!(members & !self.bias.present(block) == 0 && block < self.width);
-        let mut list = [const { std::mem::MaybeUninit::uninit() }; BLOCK];
+        let (spins, fields) = (&walker.spins.blocks()[block], walker.fields.whole_mut());
+        assert_eq!(fields.len(), self.width * BLOCK);
+        let mut list = [const { MaybeUninit::uninit() }; BLOCK];
         while members != 0 {
             let (mut count, mut downs) = (0, W::default());
             while members != 0 && count < self.batch {
                 let k = members.trailing_zeros() as usize;
                 let ones_if_down: W = (spins.0[k] >> 7).cast();
-                list[count].write(((BLOCK * block + k) * self.width, ones_if_down));
-                (count, downs, members) = (
-                    count + 1,
-                    downs.minus(ones_if_down),
-                    members & (members - 1),
-                );
+                list[count].write((self.row(BLOCK * block + k), ones_if_down));
+                downs = downs.minus(ones_if_down);
+                (count, members) = (count + 1, members & (members - 1));
             }
             // SAFETY: the first `count` entries were just written.
             let rows = unsafe { list[..count].assume_init_ref() };
-            // The widest tile whose sums fit in eight registers.
-            let widest = 8 * V::BYTES / size_of::<Block<W>>();
-            let mut first = 0;
-            while widest >= 4 && first + 4 <= self.width {
-                self.add_tile::<4, TWICE>(rows, downs, first, fields);
-                first += 4;
+            let (line, mut first) = (per_line::<W>(), 0);
+            while V::SUMS >= 8 && first + 8 * line <= fields.len() {
+                Self::add_tile::<V, 8, TWICE>(rows, downs, first, fields);
+                first += 8 * line;
             }
-            while widest >= 2 && first + 2 <= self.width {
-                self.add_tile::<2, TWICE>(rows, downs, first, fields);
-                first += 2;
+            while V::SUMS >= 4 && first + 4 * line <= fields.len() {
+                Self::add_tile::<V, 4, TWICE>(rows, downs, first, fields);
+                first += 4 * line;
             }
-            for first in first..self.width {
-                self.add_tile::<1, TWICE>(rows, downs, first, fields);
+            while first + 2 * line <= fields.len() {
+                Self::add_tile::<V, 2, TWICE>(rows, downs, first, fields);
+                first += 2 * line;
+            }
+            if first < fields.len() {
+                Self::add_tile::<V, 1, TWICE>(rows, downs, first, fields);
             }
         }
     }
 
     #[inline(always)]
     fn sweep_in_order<V: Vector>(&self, walker: &mut Walker<W::Field>, limits: &Padded<W::Field>) {
+        let (lines, count) = (size_of::<W::Field>(), per_line::<W::Field>());
+        let is_short = self.width * lines <= SHORT_ROW;
         for (block, near) in self.near.chunks(BLOCK).enumerate() {
-            let (ups, bounds) = walker.bounds::<V>(block, limits);
-            let mut fields = walker.fields.blocks()[block];
+            let (mut fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
             let (mut ahead, mut flips) = (self.bias.present(block), 0);
             loop {
-                let wanting = (V::greater(&fields, &bounds) ^ ups) & ahead;
-                let Some(k) = set_bits(wanting).next() else {
+                let wanting = (Walker::<W::Field>::above(&fields, &bounds) ^ ups) & ahead;
+                if wanting == 0 {
                     break;
-                };
+                }
+                let k = wanting.trailing_zeros() as usize;
                 flips |= 1 << k;
                 ahead &= !(wanting ^ (wanting - 1));
                 let was = walker.spins.blocks()[block].0[k];
-                for (field, twice) in fields.0.iter_mut().zip(near[k].0) {
-                    *field = field.minus(twice.signed(was));
+                let ones_if_was_down = V::splat::<W::Field>((was >> 7).cast());
+                for (line, fields) in fields[..lines].iter_mut().enumerate() {
+                    let twice = V::load(&near[k].0[line * count..]).xor(ones_if_was_down);
+                    *fields = fields
+                        .add::<W::Field>(ones_if_was_down)
+                        .sub::<W::Field>(twice);
+                }
+                if is_short {
+                    self.add_flip::<V>(BLOCK * block + k, was.wrapping_neg(), &mut walker.fields);
                 }
             }
-            walker.flip_all::<V, Self>(self, block, flips);
+            walker.turn::<V>(block, flips);
+            if !is_short {
+                self.add_rows::<V, true>(block, flips, walker);
+            }
         }
     }
 
     #[inline(always)]
     fn add_product(&self, x: &Padded<f32>, sums: &mut Padded<f32>) {
-        // A band of rows at a time: the sums stay in registers, and the band streams.
-        const BAND: usize = 8;
-        for (rows, x) in self.matrix.chunks(BAND * self.width).zip(x.chunks(BAND)) {
-            for (block, sums) in sums.blocks_mut().iter_mut().enumerate() {
-                let mut local = *sums;
-                for (i, x) in x.iter().enumerate() {
-                    let row = &rows[i * self.width + block];
-                    for k in 0..BLOCK {
-                        local.0[k] += x * row.0[k].real();
-                    }
-                }
-                *sums = local;
+        // Four rows for each pass over the sums. Past the last row, `x` is 0.
+        let (last, sums) = (x.len() - 1, sums.whole_mut());
+        for first in (0..x.len()).step_by(4) {
+            let [a, b, c, d] = [0, 1, 2, 3].map(|k| &self.row(last.min(first + k))[..sums.len()]);
+            let [xa, xb, xc, xd] = [0, 1, 2, 3].map(|k| x.whole()[first + k]);
+            for (j, sum) in sums.iter_mut().enumerate() {
+                *sum = *sum
+                    + xa * a[j].real()
+                    + xb * b[j].real()
+                    + xc * c[j].real()
+                    + xd * d[j].real();
             }
         }
     }
 
     #[inline(always)]
-    fn full_row(&self, i: usize) -> Option<&[Block<impl Int>]> {
+    fn full_row(&self, i: usize) -> Option<&[impl Int]> {
         Some(self.row(i))
     }
 }

@@ -1,6 +1,6 @@
 //! Choosing an instruction set at run time, so that one binary serves a mixed cluster.
 
-use super::vector::Portable;
+use super::portable::Portable;
 use super::{Kernel, Layout, Rows};
 use crate::SettingError;
 use crate::setting::{plain_name, suggest};
@@ -33,9 +33,9 @@ impl Level {
         match self {
             Self::Portable => true,
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => super::x86::has_avx2(),
+            Self::Avx2 => super::avx2::is_available(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => super::x86::has_avx512(),
+            Self::Avx512 => super::avx512::is_available(),
             #[cfg(not(target_arch = "x86_64"))]
             _ => false,
         }
@@ -109,10 +109,10 @@ impl Isa {
         match self.0 {
             // SAFETY: an `Isa` is only ever made of a level that the processor has.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { super::x86::run_avx512(rows, kernel) },
+            Level::Avx512 => unsafe { super::avx512::run(rows, kernel) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { super::x86::run_avx2(rows, kernel) },
+            Level::Avx2 => unsafe { super::avx2::run(rows, kernel) },
             _ => kernel.run::<Portable, R>(rows),
         }
     }

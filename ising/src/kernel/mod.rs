@@ -8,22 +8,27 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod dense;
 mod isa;
 mod numbers;
+mod order;
 mod padded;
+mod portable;
 mod random;
 mod sparse;
 mod vector;
 mod walker;
-#[cfg(target_arch = "x86_64")]
-mod x86;
 
 pub(crate) use dense::Dense;
 pub use isa::Isa;
 pub(crate) use numbers::Int;
+pub(crate) use order::Order;
 pub(crate) use padded::{BLOCK, Block, Padded};
-pub(crate) use random::{Order, Picker, Random, unit_interval};
+pub(crate) use random::{Picker, Random};
 pub(crate) use sparse::Sparse;
 pub(crate) use vector::Vector;
 pub(crate) use walker::Walker;
@@ -76,7 +81,7 @@ pub(crate) trait Rows {
     fn add_product(&self, x: &Padded<f32>, sums: &mut Padded<f32>);
 
     /// The row of spin `i`, if the layout has rows of full length.
-    fn full_row(&self, i: usize) -> Option<&[Block<impl Int>]>;
+    fn full_row(&self, i: usize) -> Option<&[impl Int]>;
 }
 
 /// The positions of the set bits, lowest first.

@@ -2,12 +2,16 @@
 
 use std::ops::{BitAnd, BitXor};
 
+use super::vector::Plain;
+
 /// A signed integer whose arithmetic wraps, which keeps loops free of checks.
 /// A model picks a width in which its results do not.
 pub(crate) trait Int:
-    Copy + Default + Ord + Send + Sync + BitXor<Output = Self> + BitAnd<Output = Self> + 'static
+    Plain + Ord + Send + Sync + BitXor<Output = Self> + BitAnd<Output = Self> + 'static
 {
     const MAX: i64;
+    /// Where conversion from a real saturates: above any field that a model keeps in this width.
+    const LARGEST_REAL: f32;
 
     fn from_wide(value: i64) -> Self;
     fn wide(self) -> i64;
@@ -51,6 +55,7 @@ macro_rules! int {
 
         impl Int for $int {
             const MAX: i64 = <$int>::MAX as i64;
+            const LARGEST_REAL: f32 = $largest;
 
             #[inline(always)]
             fn from_wide(value: i64) -> Self {

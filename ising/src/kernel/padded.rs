@@ -51,18 +51,27 @@ impl<T> Padded<T> {
         u64::MAX >> (BLOCK * (block + 1)).saturating_sub(self.len)
     }
 
-    /// The elements in groups of 16, one vector of 32-bit lanes each, padding the last.
+    /// The elements and the padding. Loops over this vectorise without a tail.
     #[inline(always)]
-    pub fn groups(&self) -> &[[T; 16]] {
-        // SAFETY: the blocks are contiguous, have no gaps, and are whole groups.
-        unsafe { std::slice::from_raw_parts(self.blocks.as_ptr().cast(), self.len.div_ceil(16)) }
+    pub fn whole(&self) -> &[T] {
+        // SAFETY: a block's size is a multiple of its alignment, so the elements are contiguous.
+        unsafe {
+            std::slice::from_raw_parts(self.blocks.as_ptr().cast(), BLOCK * self.blocks.len())
+        }
     }
 
     #[inline(always)]
-    pub fn groups_mut(&mut self) -> &mut [[T; 16]] {
+    pub fn whole_mut(&mut self) -> &mut [T] {
         let start = self.blocks.as_mut_ptr().cast();
-        // SAFETY: as in `groups`.
-        unsafe { std::slice::from_raw_parts_mut(start, self.len.div_ceil(16)) }
+        // SAFETY: as in `whole`.
+        unsafe { std::slice::from_raw_parts_mut(start, BLOCK * self.blocks.len()) }
+    }
+
+    /// The elements in groups of 16, the number of 32-bit draws in a line.
+    #[inline(always)]
+    pub fn groups_mut(&mut self) -> &mut [[T; 16]] {
+        let count = self.len.div_ceil(16);
+        &mut self.whole_mut().as_chunks_mut().0[..count]
     }
 }
 
@@ -71,8 +80,7 @@ impl<T> Deref for Padded<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: a block's size is a multiple of its alignment, so the elements are
-        // contiguous, and there are at least `len` of them.
+        // SAFETY: as in `whole`, which has at least `len` elements.
         unsafe { std::slice::from_raw_parts(self.blocks.as_ptr().cast(), self.len) }
     }
 }

@@ -1,6 +1,6 @@
 //! Couplings as lists of neighbours.
 
-use super::{BLOCK, Block, Int, Padded, Rows, Vector, Walker, set_bits};
+use super::{BLOCK, Int, Padded, Rows, Vector, Walker, set_bits};
 use crate::model::Model;
 
 pub(crate) struct Sparse<F> {
@@ -92,8 +92,8 @@ impl<F: Int> Rows for Sparse<F> {
     fn sweep_in_order<V: Vector>(&self, walker: &mut Walker<F>, limits: &Padded<F>) {
         for block in 0..limits.blocks().len() {
             // One comparison finds who would flip now. Only a flipped neighbour can add to them.
-            let (ups, bounds) = walker.bounds::<V>(block, limits);
-            let wanting = V::greater(&walker.fields.blocks()[block], &bounds) ^ ups;
+            let (fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
+            let wanting = Walker::<F>::above(&fields, &bounds) ^ ups;
             let mut suspects = wanting & limits.present(block);
             while suspects != 0 {
                 let i = BLOCK * block + suspects.trailing_zeros() as usize;
@@ -118,7 +118,7 @@ impl<F: Int> Rows for Sparse<F> {
     }
 
     #[inline(always)]
-    fn full_row(&self, _: usize) -> Option<&[Block<impl Int>]> {
-        None::<&[Block<F>]>
+    fn full_row(&self, _: usize) -> Option<&[impl Int]> {
+        None::<&[F]>
     }
 }

@@ -1,84 +1,128 @@
-//! The few operations that compilers do not vectorise well unaided.
+//! Sixty-four bytes at a time: the operations that each instruction set provides.
 //!
-//! The portable bodies here define them; `x86` has the same in intrinsics.
+//! Loops over whole arrays are left to the compiler. These are for values that must stay
+//! in registers from one round of a loop to the next, which it does not manage unaided.
 
-use super::{BLOCK, Block, Int};
+use super::{Block, Int};
 
-/// An instruction set.
-pub(crate) trait Vector {
-    /// The bytes in one register.
-    const BYTES: usize;
+/// A line of 64 bytes, read as lanes of the type `T` that each operation names.
+/// Integer arithmetic wraps. The `real` operations are on `f32` lanes.
+pub(crate) trait Vector: Copy {
+    /// How many lines a loop can hold in registers as running sums.
+    const SUMS: usize;
 
-    /// Bit `k` is set where `a[k] > b[k]`.
+    fn splat<T: Int>(value: T) -> Self;
+    /// The first `64 / size_of::<T>()` of `narrow`, sign-extended to `T`.
+    fn widen<S: Int, T: Int>(narrow: &[S]) -> Self;
+    /// The `i32` lanes, each of which must fit 16 bits.
+    fn narrow(self) -> [i16; 16];
+    /// Byte `k` is -1 where bit `k` is set, and 0 elsewhere.
+    fn spread(bits: u64) -> Self;
+    /// Bit `k` is set where lane `k` is greater than `other`'s.
+    fn greater<T: Int>(self, other: Self) -> u64;
+
+    fn xor(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn add<T: Int>(self, other: Self) -> Self;
+    fn sub<T: Int>(self, other: Self) -> Self;
+    /// For `i32` and `i64` lanes.
+    fn shift_left<T: Int>(self, by: i32) -> Self;
+    /// For `i32` and `i64` lanes; zeros come in.
+    fn shift_right<T: Int>(self, by: i32) -> Self;
+    /// The full products of the low halves of the 64-bit lanes, unsigned.
+    fn multiply_halves(self, other: Self) -> Self;
+    /// In each 64-bit lane, the sum of the distances between its unsigned bytes and `other`'s.
+    fn byte_distances(self, other: Self) -> Self;
+
+    /// From `i32` lanes.
+    fn to_real(self) -> Self;
+    /// To `i32` lanes, towards zero. Each must fit.
+    fn to_whole(self) -> Self;
+    fn real_add(self, other: Self) -> Self;
+    fn real_sub(self, other: Self) -> Self;
+    fn real_mul(self, other: Self) -> Self;
+    fn real_div(self, other: Self) -> Self;
+    /// Neither may be NaN.
+    fn real_min(self, other: Self) -> Self;
+
+    /// Asks for a cache line that will be read soon.
     #[inline(always)]
-    fn greater<T: Int>(a: &Block<T>, b: &Block<T>) -> u64 {
-        let mut flags = [0; BLOCK];
-        for (flag, (a, b)) in flags.iter_mut().zip(a.0.iter().zip(&b.0)) {
-            *flag = u8::from(a > b);
+    fn prefetch<T>(_line: &T) {}
+
+    /// The bytes whose bit is set, and zeros.
+    #[inline(always)]
+    fn keep_bytes(self, bits: u64) -> Self {
+        self.and(Self::spread(bits))
+    }
+
+    #[inline(always)]
+    fn rotate_words(self, by: i32) -> Self {
+        self.shift_left::<i64>(by)
+            .or(self.shift_right::<i64>(64 - by))
+    }
+
+    #[inline(always)]
+    fn real(value: f32) -> Self {
+        Self::splat(value.to_bits() as i32)
+    }
+
+    /// The line at the start of `numbers`.
+    #[inline(always)]
+    fn load<T: Plain>(numbers: &[T]) -> Self {
+        const { assert!(size_of::<Self>() == 64) };
+        // SAFETY: the slicing checks that 64 bytes are there, and any bits are a valid line.
+        unsafe {
+            numbers[..64 / size_of::<T>()]
+                .as_ptr()
+                .cast::<Self>()
+                .read_unaligned()
         }
-        let mut bits = 0;
-        for (k, eight) in flags.as_chunks::<8>().0.iter().enumerate() {
-            // The product gathers the low bit of each byte in the top byte.
-            let gathered = u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-            bits |= gathered << (8 * k);
+    }
+
+    #[inline(always)]
+    fn store<T: Plain>(self, numbers: &mut [T]) {
+        // SAFETY: as in `load`; any bits are a valid `T`.
+        unsafe {
+            numbers[..64 / size_of::<T>()]
+                .as_mut_ptr()
+                .cast::<Self>()
+                .write_unaligned(self)
         }
-        bits
+    }
+
+    /// The lanes, of which there must be `N`.
+    #[inline(always)]
+    fn lanes<T: Plain, const N: usize>(self) -> [T; N] {
+        let mut lanes = [T::default(); N];
+        self.store(&mut lanes);
+        lanes
     }
 
     /// Bit `k` is set where the spin is +1.
     #[inline(always)]
     fn ups(spins: &Block<i8>) -> u64 {
-        Self::greater(spins, &Block([0; BLOCK]))
+        Self::load(&spins.0).greater::<i8>(Self::splat(0_i8))
     }
-
-    /// Element `k` is -1 where bit `k` is set, and 0 elsewhere.
-    #[inline(always)]
-    fn spread(bits: u64) -> Block<i8> {
-        let mut bytes = Block([0; BLOCK]);
-        for (eight, byte) in bytes
-            .0
-            .as_chunks_mut::<8>()
-            .0
-            .iter_mut()
-            .zip(bits.to_le_bytes())
-        {
-            *eight = SPREAD[usize::from(byte)];
-        }
-        bytes
-    }
-
-    /// The sum of `bytes[k] ^ toggles[k]` over the `k` whose bit in `mask` is set.
-    #[inline(always)]
-    fn masked_sum(bytes: &[Block<u8>], toggles: &[Block<u8>], mask: &[u64]) -> u64 {
-        let mut total = 0;
-        for ((bytes, toggles), &bits) in bytes.iter().zip(toggles).zip(mask) {
-            let (keep, mut sum) = (Self::spread(bits), 0u16);
-            for k in 0..BLOCK {
-                sum = sum.wrapping_add(u16::from((bytes.0[k] ^ toggles.0[k]) & keep.0[k] as u8));
-            }
-            total += u64::from(sum);
-        }
-        total
-    }
-
-    /// Asks for a cache line that will be read soon.
-    #[inline(always)]
-    fn prefetch<T>(_line: &T) {}
 }
 
-const SPREAD: [[i8; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
-    let mut at = 0;
-    while at < 256 * 8 {
-        table[at / 8][at % 8] = -(((at / 8) >> (at % 8) & 1) as i8);
-        at += 1;
-    }
-    table
-};
+/// A number for which any bits are valid.
+///
+/// # Safety
+/// The type must have no padding and no invalid values.
+pub(crate) unsafe trait Plain: Copy + Default {}
 
-/// Whatever the compilation target guarantees: SSE2 on x86-64, NEON on AArch64.
-pub(super) struct Portable;
+macro_rules! plain {
+    ($($number:ty),*) => {$(
+        // SAFETY: it is a primitive number.
+        unsafe impl Plain for $number {}
+    )*};
+}
 
-impl Vector for Portable {
-    const BYTES: usize = 16;
+plain!(i8, i16, i32, i64, u8, u32, u64, f32);
+
+/// How many `T` fill a line. A block of them is `size_of::<T>()` lines.
+#[inline(always)]
+pub(crate) const fn per_line<T>() -> usize {
+    64 / size_of::<T>()
 }

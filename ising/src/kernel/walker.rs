@@ -1,5 +1,6 @@
 //! A state on the move, with its local fields kept up to date.
 
+use super::vector::per_line;
 use super::{BLOCK, Int, Padded, Random, Rows, Vector};
 use crate::State;
 
@@ -10,31 +11,11 @@ pub(crate) struct Walker<F> {
     pub fields: Padded<F>,
 }
 
-impl Random {
-    /// Independent spins of ±1.
-    #[inline(always)]
-    pub fn spins<V: Vector>(&mut self, size: usize) -> Padded<i8> {
-        let mut spins = Padded::zeros(size);
-        for blocks in spins.blocks_mut().chunks_mut(8) {
-            for (block, word) in blocks.iter_mut().zip(self.words()) {
-                *block = V::spread(word);
-                for spin in &mut block.0 {
-                    *spin |= 1;
-                }
-            }
-        }
-        if let (Some(last), used @ 1..) = (spins.blocks_mut().last_mut(), size % BLOCK) {
-            last.0[used..].fill(0);
-        }
-        spins
-    }
-}
-
 impl<F: Int> Walker<F> {
     /// A walker at a uniformly random state.
     #[inline(always)]
-    pub fn random<V: Vector, R: Rows<Field = F>>(rows: &R, random: &mut Random) -> Self {
-        Self::new::<V, R>(rows, random.spins::<V>(rows.bias().len()))
+    pub fn random<V: Vector, R: Rows<Field = F>>(rows: &R, random: &mut Random<V>) -> Self {
+        Self::new::<V, R>(rows, random.spins(rows.bias().len()))
     }
 
     #[inline(always)]
@@ -63,25 +44,11 @@ impl<F: Int> Walker<F> {
         rows.add_flip::<V>(i, spin, &mut self.fields);
     }
 
-    /// Flips the `members` of one block at once.
+    /// Flips the `members` of one block, and leaves the fields to the caller.
     #[inline(always)]
-    pub fn flip_all<V: Vector, R: Rows<Field = F>>(
-        &mut self,
-        rows: &R,
-        block: usize,
-        members: u64,
-    ) {
-        if members == 0 {
-            return;
-        }
-        for (spin, chosen) in self.spins.blocks_mut()[block]
-            .0
-            .iter_mut()
-            .zip(V::spread(members).0)
-        {
-            *spin = (*spin ^ chosen).wrapping_sub(chosen);
-        }
-        rows.add_rows::<V, true>(block, members, self);
+    pub(super) fn turn<V: Vector>(&mut self, block: usize, members: u64) {
+        let (spins, chosen) = (&mut self.spins.blocks_mut()[block].0, V::spread(members));
+        V::load(spins).xor(chosen).sub::<i8>(chosen).store(spins);
     }
 
     /// Moves to `target`, touching only the rows of the spins that differ.
@@ -89,7 +56,9 @@ impl<F: Int> Walker<F> {
     pub fn move_to<V: Vector, R: Rows<Field = F>>(&mut self, rows: &R, target: &Padded<i8>) {
         for (block, spins) in target.blocks().iter().enumerate() {
             let differing = V::ups(spins) ^ V::ups(&self.spins.blocks()[block]);
-            self.flip_all::<V, R>(rows, block, differing & target.present(block));
+            let members = differing & target.present(block);
+            self.turn::<V>(block, members);
+            rows.add_rows::<V, true>(block, members, self);
         }
     }
 
@@ -141,18 +110,36 @@ impl<F: Int> Walker<F> {
         State::from_spins(&self.spins)
     }
 
-    /// For one block: the spins that are up, and the `b` for which a spin that is
-    /// visited ends up if `f > b`. That restates `s f ≤ limit` without a product.
+    /// A block's fields, the bounds `b` for which a visited spin ends up if `f > b`, and the
+    /// spins that are up. That restates `s f ≤ limit` without a product. Only the first
+    /// `size_of::<F>()` lines are used.
     #[inline(always)]
-    pub(super) fn bounds<V: Vector>(
+    pub(super) fn block_in_registers<V: Vector>(
         &self,
         block: usize,
         limits: &Padded<F>,
-    ) -> (u64, super::Block<F>) {
-        let (spins, mut bounds) = (&self.spins.blocks()[block], limits.blocks()[block]);
-        for (bound, spin) in bounds.0.iter_mut().zip(spins.0) {
-            *bound = *bound ^ (spin >> 7).cast();
+    ) -> ([V; 8], [V; 8], u64) {
+        let (spins, limits) = (&self.spins.blocks()[block], &limits.blocks()[block]);
+        let (mut fields, mut bounds) = ([V::splat(0_i8); 8], [V::splat(0_i8); 8]);
+        for line in 0..size_of::<F>() {
+            let at = line * per_line::<F>();
+            // The second bit of ±1 is its sign, like all above it.
+            let spins = V::widen::<i8, F>(&spins.0[at..]);
+            let ones_if_down = spins.shift_right::<i32>(1).and(V::splat(F::from_wide(1)));
+            let ones_if_down = V::splat(0_i8).sub::<F>(ones_if_down);
+            fields[line] = V::load(&self.fields.blocks()[block].0[at..]);
+            bounds[line] = V::load(&limits.0[at..]).xor(ones_if_down);
         }
-        (V::ups(spins), bounds)
+        (fields, bounds, V::ups(spins))
+    }
+
+    /// Bit `k` is set where field `k` of a block is above its bound.
+    #[inline(always)]
+    pub(super) fn above<V: Vector>(fields: &[V; 8], bounds: &[V; 8]) -> u64 {
+        let mut bits = 0;
+        for line in 0..size_of::<F>() {
+            bits |= fields[line].greater::<F>(bounds[line]) << (line * per_line::<F>());
+        }
+        bits
     }
 }

@@ -67,7 +67,7 @@ pub(super) fn half_as_real(temperature: f64) -> f32 {
 
 /// One run from a random start. Mark `run` and all that it calls `#[inline(always)]`.
 pub(super) trait Trial: Send + Sync + 'static {
-    fn run<V: Vector, R: Rows>(&self, rows: &R, random: Random) -> State;
+    fn run<V: Vector, R: Rows>(&self, rows: &R, random: Random<V>) -> State;
 }
 
 /// The sampler that runs `trial` once for each seed.
@@ -89,19 +89,16 @@ struct Trials<T> {
 
 impl<T: Trial> Sampler for Trials<T> {
     fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
-        let run = |seed| {
-            self.isa
-                .run(self.model.layout(), (&self.trial, Random::new(seed)))
-        };
+        let run = |seed| self.isa.run(self.model.layout(), (&self.trial, seed));
         Ok(seeds.iter().map(run).collect())
     }
 }
 
-impl<T: Trial> Kernel for (&T, Random) {
+impl<T: Trial> Kernel for (&T, &TrialSeed) {
     type Output = State;
 
     #[inline(always)]
     fn run<V: Vector, R: Rows>(self, rows: &R) -> State {
-        self.0.run::<V, R>(rows, self.1)
+        self.0.run::<V, R>(rows, Random::new(self.1))
     }
 }

@@ -150,7 +150,7 @@ impl Search {
 
 impl Trial for Search {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, _: &R, _: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, _: &R, _: Random<V>) -> State {
         let reach: i64 = self
             .couplings
             .iter()

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
 use super::{Method, Sampler};
-use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker, unit_interval};
+use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::setting::require_positive;
@@ -143,10 +143,11 @@ struct Layers {
 
 impl Trial for Layers {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let mut older = Walker::random::<V, R>(rows, &mut random);
         let mut newer = Walker::random::<V, R>(rows, &mut random);
         let mut next = Padded::<i8>::zeros(self.pulls.len());
+        let [mut noise, mut drops] = [(); 2].map(|()| Padded::zeros(next.len()));
         let steps = self.scheduled.len();
         for step in 1..=steps {
             let half_temperature = half_as_real(match self.over_beta0 {
@@ -155,27 +156,23 @@ impl Trial for Layers {
             });
             let progress = step as f64 / steps as f64;
             let (dropout, strength) = ((0.5 * (1.0 - progress)) as f32, progress.sqrt() as f32);
-            let mut local = random.clone();
-            for (group, next) in next.groups_mut().iter_mut().enumerate() {
-                let (fields, pulls) = (newer.fields.groups()[group], self.pulls.groups()[group]);
-                let (twins, spins) = (newer.spins.groups()[group], older.spins.groups()[group]);
-                let (noise, drops) = (local.exponentials(), local.halves());
-                for k in 0..16 {
-                    let strength = if unit_interval(drops[k]) < dropout {
-                        0.0
-                    } else {
-                        strength
-                    };
-                    let input = fields[k].real() + strength * pulls[k] * twins[k].real();
-                    let stays = input * spins[k].real() > half_temperature * noise[k];
-                    next[k] = if stays {
-                        spins[k]
-                    } else {
-                        spins[k].wrapping_neg()
-                    };
-                }
+            random.fill_exponential(&mut noise);
+            random.fill_uniform(&mut drops);
+            let spins = next.whole_mut();
+            let size = spins.len();
+            let (fields, pulls) = (&newer.fields.whole()[..size], &self.pulls.whole()[..size]);
+            let (twins, before) = (&newer.spins.whole()[..size], &older.spins.whole()[..size]);
+            let (noise, drops) = (&noise.whole()[..size], &drops.whole()[..size]);
+            for i in 0..size {
+                let strength = if drops[i] < dropout { 0.0 } else { strength };
+                let input = fields[i].real() + strength * pulls[i] * twins[i].real();
+                let stays = input * before[i].real() > half_temperature * noise[i];
+                spins[i] = if stays {
+                    before[i]
+                } else {
+                    before[i].wrapping_neg()
+                };
             }
-            random = local;
             older.move_to::<V, R>(rows, &next);
             std::mem::swap(&mut older, &mut newer);
         }

@@ -96,8 +96,7 @@ pub trait Sampler: Send + Sync {
 pub struct SolveError(pub String);
 
 /// A kind of solver with all its settings. It is cheap to clone.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(into = "(String, Value)", try_from = "(String, Value)")]
+#[derive(Clone, Debug)]
 pub struct Solver {
     // Or serde would borrow this from its input, which would have to be static.
     #[serde(skip)]
@@ -201,16 +200,15 @@ impl PartialEq for Solver {
     }
 }
 
-impl From<Solver> for (String, Value) {
-    fn from(solver: Solver) -> Self {
-        (solver.kind.to_owned(), solver.settings().clone())
+impl Serialize for Solver {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.kind, self.settings()).serialize(serializer)
     }
 }
 
-impl TryFrom<(String, Value)> for Solver {
-    type Error = SettingError;
-
-    fn try_from((kind, settings): (String, Value)) -> Result<Self, SettingError> {
-        Self::parse(&kind, &settings)
+impl<'de> Deserialize<'de> for Solver {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (name, table) = <(String, Value)>::deserialize(deserializer)?;
+        Self::parse(&name, &table).map_err(serde::de::Error::custom)
     }
 }

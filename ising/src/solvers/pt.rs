@@ -100,7 +100,7 @@ struct Ladder {
 
 impl Trial for Ladder {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let mut replicas = Vec::with_capacity(self.temperatures.len());
         for _ in &self.temperatures {
             replicas.push((0, Walker::random::<V, R>(rows, &mut random)));
@@ -122,7 +122,7 @@ impl Trial for Ladder {
                 .enumerate()
             {
                 if pair % 16 == 0 {
-                    draws = random.exponentials();
+                    draws = random.exponentials().lanes::<f32, 16>();
                 }
                 let beta_gap = 1.0 / self.temperatures[a] - 1.0 / self.temperatures[a + 1];
                 let cost = beta_gap * (replicas[a + 1].0 - replicas[a].0) as f64;

@@ -130,7 +130,12 @@ struct Cooling {
 impl Cooling {
     /// Draws the most that `s f` may be for a flip, for each visit of a sweep.
     #[inline(always)]
-    fn draw_limits<F: Int>(&self, sweep: u64, random: &mut Random, limits: &mut Padded<F>) {
+    fn draw_limits<V: Vector, F: Int>(
+        &self,
+        sweep: u64,
+        random: &mut Random<V>,
+        limits: &mut Padded<F>,
+    ) {
         if sweep < self.temperatures.len() {
             random.fill_limits(half_as_real(self.temperatures.at(sweep)), limits);
         } else {
@@ -143,9 +148,9 @@ struct Plain(Cooling);
 
 impl Trial for Plain {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let size = rows.bias().len();
-        let mut spins = random.spins::<V>(size);
+        let mut spins = random.spins(size);
         let (mut limits, mut order) = (Padded::<R::Field>::zeros(size), Order::new(size));
         let by_index: Vec<u32> = (0..size as u32).collect();
         for sweep in 0..self.0.sweeps {
@@ -169,7 +174,7 @@ struct Tuned(Cooling);
 
 impl Trial for Tuned {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let mut limits = Padded::zeros(size);

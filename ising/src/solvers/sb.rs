@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, resolve_sweeps, sampler};
 use super::{Method, Sampler};
-use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker, unit_interval};
+use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::setting::{require, require_positive};
 use crate::{Instance, Isa, SettingError, State};
 
@@ -128,7 +128,7 @@ struct Particles {
 
 impl Trial for Particles {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let size = rows.bias().len();
         let mut positions = near_zero(size, &mut random);
         let mut momenta = match self.form {
@@ -146,10 +146,8 @@ impl Trial for Particles {
             } else {
                 rows.bias()
             };
-            for (forces, fields) in forces.groups_mut().iter_mut().zip(fields.groups()) {
-                for k in 0..16 {
-                    forces[k] = fields[k].real();
-                }
+            for (force, field) in forces.whole_mut().iter_mut().zip(fields.whole()) {
+                *force = field.real();
             }
             if self.form != Form::Discrete {
                 rows.add_product(&positions, &mut forces);
@@ -176,33 +174,32 @@ impl Particles {
         forces: &Padded<f32>,
     ) {
         let slackening = 1.0 / (self.steps - step) as f32;
-        let motion = positions.groups_mut().iter_mut().zip(momenta.groups_mut());
-        let causes = springs.groups_mut().iter_mut().zip(forces.groups());
-        for ((positions, momenta), (springs, forces)) in motion.zip(causes) {
-            let (mut x, mut y, mut p, forces) = (*positions, *momenta, *springs, *forces);
-            for k in 0..16 {
-                p[k] -= (1.0 - self.nonlinearity * x[k] * x[k]) * p[k] * slackening;
-                y[k] += self.dt * (self.coupling * forces[k] - p[k] * x[k]);
-                x[k] += self.dt * y[k];
-                let is_inside = x[k].abs() <= 1.0;
-                x[k] = if is_inside {
-                    x[k]
-                } else {
-                    1.0_f32.copysign(x[k])
-                };
-                y[k] = if is_inside { y[k] } else { 0.0 };
-            }
-            (*positions, *momenta, *springs) = (x, y, p);
+        let motion = positions.whole_mut().iter_mut().zip(momenta.whole_mut());
+        let causes = springs.whole_mut().iter_mut().zip(forces.whole());
+        let Self {
+            nonlinearity,
+            dt,
+            coupling,
+            ..
+        } = *self;
+        for ((position, momentum), (spring, force)) in motion.zip(causes) {
+            let x = *position;
+            *spring -= (1.0 - nonlinearity * x * x) * *spring * slackening;
+            let y = *momentum + dt * (coupling * force - *spring * x);
+            let x = x + dt * y;
+            let is_inside = x.abs() <= 1.0;
+            *position = if is_inside { x } else { 1.0_f32.copysign(x) };
+            *momentum = if is_inside { y } else { 0.0 };
         }
     }
 }
 
 /// Uniform in ±0.1.
 #[inline(always)]
-fn near_zero(size: usize, random: &mut Random) -> Padded<f32> {
-    let mut bits = Padded::zeros(size);
-    random.fill_uniform(&mut bits);
-    Padded::from_fn(size, |i| 0.2 * (unit_interval(bits[i]) - 0.5))
+fn near_zero<V: Vector>(size: usize, random: &mut Random<V>) -> Padded<f32> {
+    let mut uniform = Padded::zeros(size);
+    random.fill_uniform(&mut uniform);
+    Padded::from_fn(size, |i| 0.2 * (uniform[i] - 0.5))
 }
 
 #[inline(always)]

@@ -111,31 +111,28 @@ struct Ring {
 
 impl Trial for Ring {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let mut slices: Vec<Walker<R::Field>> = Vec::with_capacity(self.slices);
         for _ in 0..self.slices {
             slices.push(Walker::random::<V, R>(rows, &mut random));
         }
         let mut limits = Padded::zeros(rows.bias().len());
+        let mut draws = Padded::zeros(limits.len());
         let half_temperature = half_as_real(self.slice_temperature);
         for sweep in 0..self.transverse.len() {
             let tanh = libm::tanh(self.transverse.at(sweep) / self.slice_temperature);
             let twice_k = -libm::log(tanh.max(f64::MIN_POSITIVE)) as f32;
             for slice in 0..self.slices {
-                let spins_at =
-                    |offset: usize| slices[(slice + offset) % self.slices].spins.groups();
+                let spins_at = |offset: usize| slices[(slice + offset) % self.slices].spins.whole();
                 let (own, after, before) = (spins_at(0), spins_at(1), spins_at(self.slices - 1));
-                let mut local = random.clone();
-                for (group, limits) in limits.groups_mut().iter_mut().enumerate() {
-                    let (own, after, before) = (own[group], after[group], before[group]);
-                    let draws = local.exponentials();
-                    for k in 0..16 {
-                        let agreement = after[k].plus(before[k]).signed(own[k]).real();
-                        limits[k] =
-                            Int::floor_of(half_temperature * (draws[k] - twice_k * agreement));
-                    }
+                random.fill_exponential(&mut draws);
+                let chains = own.iter().zip(after.iter().zip(before));
+                for ((limit, draw), (&own, (&after, &before))) in
+                    limits.whole_mut().iter_mut().zip(draws.whole()).zip(chains)
+                {
+                    let agreement = after.plus(before).signed(own).real();
+                    *limit = Int::floor_of(half_temperature * (draw - twice_k * agreement));
                 }
-                random = local;
                 rows.sweep_in_order::<V>(&mut slices[slice], &limits);
             }
         }

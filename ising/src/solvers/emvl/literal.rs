@@ -2,7 +2,7 @@
 
 use super::drawn_count;
 use crate::State;
-use crate::kernel::{BLOCK, Int, Order, Picker, Random, Rows, Sparse, Vector};
+use crate::kernel::{Int, Order, Picker, Random, Rows, Sparse, Vector};
 use crate::model::Model;
 use crate::schedule::Steps;
 use crate::solvers::common::Trial;
@@ -24,9 +24,9 @@ impl Literal {
 
 impl Trial for Literal {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let size = rows.bias().len();
-        let mut spins = random.spins::<V>(size);
+        let mut spins = random.spins(size);
         let (mut order, mut picker) = (Order::new(size), random.picker());
         let mut urn: Vec<u32> = (0..size as u32).collect();
         for sweep in 0..self.sparsity.len() {
@@ -47,7 +47,7 @@ impl Trial for Literal {
                         .full_row(i)
                         .expect("a complete graph is stored in full");
                     draw_votes(&mut urn, sparsity, &mut picker, |j| {
-                        let vote = row[j / BLOCK].0[j % BLOCK].wide() * i64::from(spins[j]);
+                        let vote = row[j].wide() * i64::from(spins[j]);
                         if j == i { own } else { vote }
                     })
                 };

@@ -82,7 +82,7 @@ impl Supply {
     }
 
     #[inline(always)]
-    fn next(&mut self, random: &mut Random) -> &mut [u64] {
+    fn next<V: Vector>(&mut self, random: &mut Random<V>) -> &mut [u64] {
         if self.density == 0 {
             let mask = &mut self.words.as_flattened_mut()[..];
             let width = mask.len() / BATCH;
@@ -90,19 +90,17 @@ impl Supply {
             return &mut mask[..width];
         }
         if self.used == BATCH {
-            let mut local = random.clone();
             for words in &mut self.words {
                 // From the lowest digit up: OR gives ½ + p/2 and AND gives p/2.
-                let mut bits = local.words();
+                let mut bits = random.line();
                 for digit in self.density.trailing_zeros() + 1..DIGITS {
-                    let either = (self.density as u64 >> digit & 1).wrapping_neg();
-                    for (bits, fresh) in bits.iter_mut().zip(local.words()) {
-                        *bits = (*bits & fresh) | (either & (*bits | fresh));
-                    }
+                    let (fresh, either) =
+                        (random.line(), V::splat(-(self.density as i64 >> digit & 1)));
+                    bits = bits.and(fresh).or(either.and(bits.or(fresh)));
                 }
-                *words = bits;
+                bits.store(words);
             }
-            (*random, self.used) = (local, 0);
+            self.used = 0;
         }
         let width = self.words.len();
         self.used += 1;
@@ -120,11 +118,12 @@ struct Vote {
 
 impl Trial for Masks {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let mut toggles = Padded::from_fn(size, |i| (walker.spins[i] >> 7) as u8);
         let (mut order, mut picker) = (Order::new(size), random.picker());
+        let mut scratch = Padded::zeros(size);
         let mut supply = Supply {
             words: vec![[0; BATCH]; self.width],
             used: BATCH,
@@ -166,7 +165,9 @@ impl Trial for Masks {
                     &mut picker,
                 ) {
                     Ok(sum) => sum,
-                    Err(mask) => base + sign * true_sum::<V, R>(rows, i, &walker.spins, mask),
+                    Err(mask) => {
+                        base + sign * true_sum::<V, R>(rows, i, &walker.spins, mask, &mut scratch)
+                    }
                 };
                 let is_up = if sum == 0 { picker.coin() } else { sum > 0 };
                 if is_up != (walker.spins[i] > 0) {
@@ -192,7 +193,7 @@ impl Masks {
         }: &Vote,
         toggles: &Padded<u8>,
         supply: &'a mut Supply,
-        random: &mut Random,
+        random: &mut Random<V>,
         picker: &mut Picker,
     ) -> Result<i64, &'a [u64]> {
         // One half-step for each member's rounding, and two for the base's.
@@ -208,7 +209,7 @@ impl Masks {
             mask[self.width - 1] &= toggles.present(self.width - 1);
             mask[i / BLOCK] &= !(1 << (i % BLOCK));
             count = mask.iter().map(|word| i64::from(word.count_ones())).sum();
-            sum += sign * (2 * V::masked_sum(row, toggles.blocks(), mask) as i64 - TOP * count);
+            sum += sign * (2 * masked_sum::<V>(row, toggles.blocks(), mask) as i64 - TOP * count);
         }
         let is_adding = count < members as i64;
         let direction = if is_adding { sign } else { -sign };
@@ -230,18 +231,28 @@ impl Masks {
     }
 }
 
-/// `Σ J_ij s_j` over the `j` in `mask`.
+/// The sum of `bytes[j] ^ toggles[j]` over the `j` in `mask`.
 #[inline(always)]
-fn true_sum<V: Vector, R: Rows>(rows: &R, i: usize, spins: &Padded<i8>, mask: &[u64]) -> i64 {
-    let row = rows
-        .full_row(i)
-        .expect("a complete graph is stored in full");
-    let mut sums = [R::Field::default(); BLOCK];
-    for ((row, spins), &bits) in row.iter().zip(spins.blocks()).zip(mask) {
-        let keep = V::spread(bits);
-        for (k, sum) in sums.iter_mut().enumerate() {
-            *sum = sum.plus((row.0[k].signed(spins.0[k]) & keep.0[k].cast()).cast());
-        }
+fn masked_sum<V: Vector>(bytes: &[Block<u8>], toggles: &[Block<u8>], mask: &[u64]) -> u64 {
+    let (zero, mut sums) = (V::splat(0_i8), V::splat(0_i8));
+    for ((bytes, toggles), &bits) in bytes.iter().zip(toggles).zip(mask) {
+        let kept = V::load(&bytes.0).xor(V::load(&toggles.0)).keep_bytes(bits);
+        sums = sums.add::<i64>(kept.byte_distances(zero));
     }
-    sums.into_iter().fold(R::Field::default(), Int::plus).wide()
+    sums.lanes::<u64, 8>().into_iter().sum()
+}
+
+/// `Σ J_ij s_j` over the `j` in `mask`. `kept` is scratch space.
+#[inline(always)]
+fn true_sum<V: Vector, R: Rows>(
+    rows: &R,
+    i: usize,
+    spins: &Padded<i8>,
+    mask: &[u64],
+    kept: &mut Padded<i8>,
+) -> i64 {
+    for ((kept, spins), &bits) in kept.blocks_mut().iter_mut().zip(spins.blocks()).zip(mask) {
+        V::load(&spins.0).keep_bytes(bits).store(&mut kept.0);
+    }
+    rows.field(i, kept) - rows.bias()[i].wide()
 }

@@ -6,7 +6,7 @@
 
 use super::drawn_count;
 use crate::State;
-use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker, unit_interval};
+use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::Steps;
 use crate::solvers::common::Trial;
@@ -53,23 +53,27 @@ impl Normal {
 
 impl Trial for Normal {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let size = self.votes.len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let mut order = Order::new(size);
-        let [mut spreads, mut narrowings, mut bounds] =
-            [(); 3].map(|()| Padded::<f32>::zeros(size));
+        let [mut spreads, mut narrowings, mut bounds, mut angles] =
+            [(); 4].map(|()| Padded::<f32>::zeros(size));
         for sweep in 0..self.sparsity.len() {
             self.set_spreads(self.sparsity.at(sweep), &mut spreads, &mut narrowings);
-            for (group, bounds) in bounds.groups_mut().iter_mut().enumerate() {
-                let (spreads, narrowings) = (spreads.groups()[group], narrowings.groups()[group]);
-                let (norms, normals) = (self.norms.groups()[group], normals(&mut random));
-                for k in 0..16 {
-                    let z = normals[k];
-                    let width = norms[k] * (spreads[k] / (1.0 + z * z * narrowings[k])).sqrt();
-                    // With no spread, the tiny width lets the sign of z toss the coin for f = 0.
-                    bounds[k] = z * (width + 1e-9);
-                }
+            random.fill_exponential(&mut bounds);
+            random.fill_uniform(&mut angles);
+            let shapes = spreads
+                .whole()
+                .iter()
+                .zip(narrowings.whole())
+                .zip(self.norms.whole());
+            let draws = bounds.whole_mut().iter_mut().zip(angles.whole());
+            for ((bound, &angle), ((spread, narrowing), norm)) in draws.zip(shapes) {
+                let z = normal(*bound, angle);
+                let width = norm * (spread / (1.0 + z * z * narrowing)).sqrt();
+                // With no spread, the tiny width lets the sign of z toss the coin for f = 0.
+                *bound = z * (width + 1e-9);
             }
             for &i in order.shuffle(&mut random) {
                 let i = i as usize;
@@ -84,15 +88,11 @@ impl Trial for Normal {
 
 /// Box and Muller's method, with the angle in ±π/2, where a short series gives the sine.
 #[inline(always)]
-fn normals(random: &mut Random) -> [f32; 16] {
-    let (mut normals, angles) = (random.exponentials(), random.halves());
-    for (normal, bits) in normals.iter_mut().zip(angles) {
-        let angle = (unit_interval(bits) - 0.5) * std::f32::consts::PI;
-        let mut sine_over_angle = 1.0;
-        for divisor in [110.0, 72.0, 42.0, 20.0, 6.0] {
-            sine_over_angle = 1.0 - angle * angle * (1.0 / divisor) * sine_over_angle;
-        }
-        *normal = (2.0 * *normal).sqrt() * angle * sine_over_angle;
+fn normal(exponential: f32, uniform: f32) -> f32 {
+    let angle = (uniform - 0.5) * std::f32::consts::PI;
+    let mut sine_over_angle = 1.0;
+    for divisor in [110.0, 72.0, 42.0, 20.0, 6.0] {
+        sine_over_angle = 1.0 - angle * angle * (1.0 / divisor) * sine_over_angle;
     }
-    normals
+    (2.0 * exponential).sqrt() * angle * sine_over_angle
 }

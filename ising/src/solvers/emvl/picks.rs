@@ -40,7 +40,7 @@ impl Picks {
 
 impl Trial for Picks {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let (mut order, mut picker) = (Order::new(self.largest.len()), random.picker());
         // The last update that picked each position, which saves clearing a set.

@@ -113,7 +113,7 @@ fn distinct_counts(sparsity: &Steps, votes: usize) -> Vec<usize> {
 
 impl Trial for Tables {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let (mut order, mut draws) = (Order::new(size), Padded::zeros(size));
@@ -122,7 +122,7 @@ impl Trial for Tables {
             let sparsity = self.sparsity.at(sweep);
             tables.clear();
             tables.extend(self.classes.iter().map(|class| self.table(class, sparsity)));
-            random.fill_uniform(&mut draws);
+            random.fill_31_bits(&mut draws);
             let visits = order.shuffle(&mut random);
             match (&tables[..], self.magnitude) {
                 (&[(table, lowest)], 1) => {
@@ -157,7 +157,7 @@ fn sweep_with<V: Vector, R: Rows>(
 ) {
     for (&i, &draw) in visits.iter().zip(draws) {
         let i = i as usize;
-        let is_up = draw >> 1 < chance_of_up(i, walker.fields[i].wide());
+        let is_up = draw < chance_of_up(i, walker.fields[i].wide());
         if is_up != (walker.spins[i] > 0) {
             walker.flip::<V, R>(rows, i);
         }
