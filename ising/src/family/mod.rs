@@ -80,8 +80,6 @@ where
 /// A family of random instances, with its size and other parameters.
 #[derive(Clone, Debug)]
 pub struct Family {
-    // Or serde would borrow this from its input, which would have to be static.
-    #[serde(skip)]
     name: &'static str,
     parameters: Arc<Value>,
     generator: Arc<dyn Generator>,

@@ -98,8 +98,6 @@ pub struct SolveError(pub String);
 /// A kind of solver with all its settings. It is cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Solver {
-    // Or serde would borrow this from its input, which would have to be static.
-    #[serde(skip)]
     kind: &'static str,
     identity: Identity,
     settings: Arc<Value>,
