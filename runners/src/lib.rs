@@ -6,6 +6,8 @@
 //! This crate is a part of `spinsweep` and has no stable interface of its own.
 
 mod config;
+#[cfg(test)]
+mod conformance;
 mod cpu;
 mod host;
 mod job;

@@ -69,6 +69,8 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
             picks.push((class, picked.unwrap_or(&members[0]).cell));
         }
     }
+    // Enumeration cannot be shortened, so it must not keep the others from being timed.
+    picks.sort_by_key(|&(_, cell)| plan.setting(cell).solver.is_exhaustive());
     let samples = measure_until_deadline(plan, picks, isa);
 
     // Loading and preparing grow with the instance, and the sample leans to large ones.

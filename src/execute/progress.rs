@@ -23,7 +23,7 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub fn start(name: &str, trials: u64, updates: f64) -> Self {
-        let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3}% {msg}")
+        let style = ProgressStyle::with_template("{prefix} {bar:20} {percent:>3}% {msg}")
             .expect("a valid template");
         let bar = logging::bar(
             ProgressBar::new(BAR_STEPS)

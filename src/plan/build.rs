@@ -1,21 +1,17 @@
 //! Pairs a spec's problems with its solvers.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use spinsweep_analysis::{Query, Report};
 use spinsweep_ising::Solver;
 
+use super::findings::{Findings, look_up};
 use super::{Group, Pairing, Plan, Setting, Waiting, problems, solvers};
-use crate::error::{Error, Result, suggest};
+use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
 use crate::spec::{Derived, Description, Node, SolverTable, Spec, canonical};
 use crate::terminal::grouped;
-
-/// The analyses of specs that have run in full, by canonical path.
-pub(crate) type Findings = HashMap<PathBuf, Report>;
 
 impl Plan {
     /// Expands and checks a spec. Jobs with values from other specs are left waiting.
@@ -38,76 +34,6 @@ impl Plan {
     pub fn resolved(&self, findings: &Findings) -> Result<Self> {
         Builder::build(Arc::clone(&self.spec), Arc::clone(&self.groups), findings)
     }
-
-    /// Checks, before `needed` runs, that it will have the values that this plan waits for.
-    pub fn check_against(&self, needed: &Self) -> Result<()> {
-        let (path, name) = (canonical(&needed.spec.path), needed.spec.path.display());
-        let is_here: HashMap<_, _> = self
-            .spec
-            .derived()
-            .map(|value| (&value.spec, canonical(&value.spec) == path))
-            .collect();
-        let waiting_labels = needed
-            .waiting
-            .iter()
-            .map(|waiting| &waiting.solver["solver"]);
-        let labels: std::collections::BTreeSet<_> = needed
-            .settings
-            .iter()
-            .map(|setting| &setting.label)
-            .chain(waiting_labels)
-            .collect();
-        let names: Vec<_> = needed
-            .spec
-            .analyses
-            .iter()
-            .filter_map(|(analysis, _)| analysis.name())
-            .collect();
-        for waiting in &self.waiting {
-            for value in waiting.values.iter().filter(|value| is_here[&value.spec]) {
-                let refuse =
-                    |problem: String, fix: String| Err(Error::at(&value.at, problem).fix(fix));
-                let (family, n) = looked_up(value, &self.groups[waiting.group]);
-                if !needed
-                    .groups
-                    .iter()
-                    .any(|group| group.label == family && group.n == n)
-                {
-                    let fix =
-                        "add that problem there, or choose another here with `family` and `n`";
-                    return refuse(format!("{name} has no {family} with n = {n}"), fix.into());
-                }
-                let Derived {
-                    solver, analysis, ..
-                } = value;
-                if !labels.contains(solver) {
-                    return refuse(
-                        format!("{name} has no solver called `{solver}`"),
-                        suggest(solver, &labels),
-                    );
-                }
-                if !names.contains(&analysis.as_str()) {
-                    let fix = if names.is_empty() {
-                        "give one there a `name`".into()
-                    } else {
-                        suggest(analysis, &names)
-                    };
-                    return refuse(
-                        format!("{name} has no analysis with the name `{analysis}`"),
-                        fix,
-                    );
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-fn looked_up<'a>(value: &'a Derived, group: &'a Group) -> (&'a str, usize) {
-    (
-        value.family.as_deref().unwrap_or(&group.label),
-        value.n.unwrap_or(group.n),
-    )
 }
 
 fn check_size(spec: &Spec, instances: u64) -> Result<()> {
@@ -359,17 +285,4 @@ fn drop_repeats(positions: &mut Vec<u32>, settings: &[Setting]) {
             Some(_) => {}
         }
     }
-}
-
-fn look_up(report: &Report, value: &Derived, group: &Group) -> Result<String> {
-    let (family, n) = looked_up(value, group);
-    let query = Query {
-        analysis: &value.analysis,
-        solver: &value.solver,
-        key: &value.value,
-        family,
-        n,
-    };
-    let found = report.lookup(&query).map(String::from);
-    found.map_err(|error| Error::at(&value.at, format!("{}: {error}", value.spec.display())))
 }

@@ -5,13 +5,14 @@
 
 mod build;
 mod files;
+mod findings;
 mod problems;
 mod solvers;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use build::Findings;
+pub(crate) use findings::Findings;
 pub(crate) use problems::Group;
 pub(crate) use solvers::{Setting, parse_solver};
 use spinsweep_runners::Job;
@@ -102,6 +103,19 @@ impl Plan {
             "{}{sweeps} on {}, n = {}, instance {instance}",
             setting.label, group.label, group.n
         )
+    }
+
+    /// Whether two cells may be one job: an instance or a solver is there under two labels.
+    pub fn may_repeat_jobs(&self) -> bool {
+        let instances = self
+            .groups
+            .iter()
+            .flat_map(|group| group.ids.iter().copied());
+        let mut ids: Vec<Id> = instances
+            .chain(self.settings.iter().map(|setting| setting.id))
+            .collect();
+        ids.sort_unstable();
+        ids.windows(2).any(|pair| pair[0] == pair[1])
     }
 
     pub fn waiting_jobs(&self) -> u64 {

@@ -27,6 +27,11 @@ pub(crate) fn document(source: &Arc<Source>) -> Result<Node> {
 fn syntax_fix(message: &str, line: &str) -> &'static str {
     if line.contains(['“', '”', '‘', '’']) {
         "use straight quotes (\")"
+    } else if line
+        .chars()
+        .any(|character| character.is_whitespace() && !character.is_ascii())
+    {
+        "this line has a no-break or other unusual space: retype it with ordinary ones"
     } else if message.contains("duplicate") {
         "give each key once; a table that repeats needs double brackets, as in [[solver]]"
     } else if line.contains('\\') {

@@ -27,6 +27,7 @@ pub(crate) struct Standing {
     pub searches: Vec<Need>,
     /// What the search has found, by instance.
     pub agreements: HashMap<Id, Agreement>,
+    may_repeat_jobs: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -88,6 +89,7 @@ impl Standing {
             jobs,
             searches,
             agreements: HashMap::new(),
+            may_repeat_jobs: plan.may_repeat_jobs(),
         };
         if let Some(rule) = plan.spec.search {
             standing.apply_search(plan, rule)?;
@@ -118,7 +120,12 @@ impl Standing {
         for need in self.all() {
             let (coverage, end) = (self.index.coverage(need.job), end(need));
             if coverage.prefix() < end {
-                let asked = asked.entry(need.job).or_default();
+                // Most plans repeat nothing, and are spared a table with an entry for each job.
+                let asked = if self.may_repeat_jobs {
+                    asked.entry(need.job).or_default()
+                } else {
+                    &mut 0
+                };
                 demands.extend(
                     coverage
                         .missing((*asked).min(end)..end)

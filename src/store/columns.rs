@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow::array::{
-    Array, ArrayRef, AsArray, BinaryArray, BooleanArray, Float64Array, ListArray, RecordBatch,
-    StringArray, TimestampMillisecondArray, UInt64Array,
+    Array, ArrayRef, AsArray, BinaryArray, BooleanArray, Float64Array, Int64Array, ListArray,
+    RecordBatch, StringArray, TimestampMillisecondArray, UInt64Array,
 };
 use arrow::buffer::OffsetBuffer;
 use arrow::datatypes::{DataType, Field, Float64Type};
@@ -35,7 +35,7 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     };
     // Signed, because SQL and NumPy turn a mix of signed and unsigned numbers into floats.
     let count = |get: fn(&Record) -> u64| -> ArrayRef {
-        Arc::new(arrow::array::Int64Array::from_iter_values(
+        Arc::new(Int64Array::from_iter_values(
             rows().map(|row| get(row) as i64),
         ))
     };
@@ -131,7 +131,7 @@ impl<'a> Row<'a> {
     }
 
     pub fn count(self, name: &str) -> Result<u64> {
-        self.column::<arrow::array::Int64Array>(name)?
+        self.column::<Int64Array>(name)?
             .value(self.index)
             .try_into()
             .map_err(|_| malformed(name))

@@ -1,9 +1,11 @@
 //! Merges small files into one, dropping trials that a runner stored twice.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io;
+use std::ops::Range;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use super::file::{NewFile, StoredFile};
 use super::record::RowBuffer;
@@ -31,7 +33,7 @@ impl Store {
         if small.len() <= MOST_SMALL_FILES {
             return Ok(());
         }
-        let Some(_lock) = self.compaction_lock()? else {
+        let Some(_lock) = self.compaction_lock(Duration::ZERO)? else {
             return Ok(());
         };
         small.sort();
@@ -56,13 +58,13 @@ impl Store {
             return Ok(());
         }
         self.prepare()?;
-        let Some(_lock) = self.compaction_lock()? else {
+        let Some(_lock) = self.compaction_lock(Duration::from_secs(10))? else {
             return Ok(());
         };
         let snapshot = self.snapshot()?;
         let doubled = snapshot.index()?.doubled;
         // A job that two runners both ran is no copy: each has its own time.
-        let (mut seen, mut copied) = (Seen::default(), std::collections::HashSet::new());
+        let (mut seen, mut copied) = (Seen::default(), HashSet::new());
         let mut jobs_in_files = Vec::new();
         for file in &snapshot.files {
             let mut jobs = Vec::new();
@@ -87,8 +89,8 @@ impl Store {
         self.merge(&untidy.map(|(file, _)| file).collect::<Vec<_>>())
     }
 
-    /// `None` while another run compacts.
-    fn compaction_lock(&self) -> Result<Option<File>> {
+    /// `None` if another run still compacts after `patience`.
+    fn compaction_lock(&self, patience: Duration) -> Result<Option<File>> {
         let path = self.root.join("compaction.lock");
         let file = File::options()
             .create(true)
@@ -96,7 +98,14 @@ impl Store {
             .open(&path)
             .cannot("open", &path)?;
         // Without locks two runs may both merge, which doubles rows until the next merge.
-        Ok((!matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock))).then_some(file))
+        let started = Instant::now();
+        while matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+            if started.elapsed() >= patience {
+                return Ok(None);
+            }
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        Ok(Some(file))
     }
 
     fn merge(&self, files: &[StoredFile]) -> Result<()> {
@@ -141,12 +150,7 @@ struct Seen(HashMap<String, HashMap<Id, Coverage>>);
 
 impl Seen {
     /// Notes `trials`, and returns those that are new.
-    fn add(
-        &mut self,
-        job: Id,
-        runner: &str,
-        trials: std::ops::Range<u64>,
-    ) -> Vec<std::ops::Range<u64>> {
+    fn add(&mut self, job: Id, runner: &str, trials: Range<u64>) -> Vec<Range<u64>> {
         let coverage = self
             .0
             .entry(runner.into())

@@ -32,6 +32,7 @@ fn keys_types_and_values() {
             "trails = 10\nPROBLEM\nSOLVER\n",
             "trials = \"10\"\nPROBLEM\nSOLVER\n",
             "trials = 0.5\nPROBLEM\nSOLVER\n",
+            "trials\u{a0}= 10\nPROBLEM\nSOLVER\n",
             "title = unquoted\nPROBLEM\nSOLVER\n",
             "PROBLEM\n",
             "PROBLEM\ninstance = 3\nSOLVER\n",

@@ -180,3 +180,37 @@ fn stopping_follows_a_better_reference() {
     lab.json("run spec.toml");
     assert!(lab.rows("spec.toml").len() > before);
 }
+
+#[test]
+fn enumeration_by_any_spec_proves_a_reference() {
+    let lab = Lab::with(
+        "trials = 5\nproblem = [{ file = 'a', format = 'ising', best-known = -9 }]\nsolver = [{ kind = 'sa' }]",
+    );
+    lab.write("a", TRIANGLE);
+    assert_eq!(
+        lab.result("run spec.toml --set solver.kind=exact")["trials_run"],
+        1
+    );
+    let notices = lab.result("run spec.toml")["report"]["notices"].to_string();
+    assert!(
+        notices.contains("no state reaches the best-known value -9"),
+        "{notices}"
+    );
+    let reference = &references(&lab)[0];
+    assert_eq!(
+        (energy(reference), reference["evidence"].as_str()),
+        (-4.75, "proven")
+    );
+}
+
+#[test]
+fn a_solver_that_cannot_take_a_size_is_refused_unless_excluded() {
+    let spec = "problem = [{ family = 'sk-bimodal', n = [8, 200], instances = 1 }]\nsolver = [{ kind = 'exact' }]\n";
+    assert!(
+        Lab::with(spec)
+            .stderr("run spec.toml", 2)
+            .contains("n = 200")
+    );
+    let lab = Lab::with(&format!("{spec}exclude = [{{ n = 200 }}]"));
+    assert_eq!(lab.result("run spec.toml")["trials_run"], 1);
+}

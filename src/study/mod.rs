@@ -1,17 +1,19 @@
 //! Describes a plan and its stored trials to the analysis crate, and gets the report.
 
+mod notices;
+
 use std::collections::{BTreeSet, HashMap};
 
 use spinsweep_analysis::{
     Cell, Evidence, Instance, Report, Solver, StopRule, Study, Tally, TimeSource, Timing,
 };
 
+use self::notices::{progress_notices, provenance, unreachable_notice};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::plan::{Plan, Setting};
 use crate::standing::{Standing, scored_instance};
 use crate::store::{Store, Times};
-use crate::terminal::{counted, grouped};
 
 /// Checks the spec's analyses against its labels and keys, before anything runs.
 pub(crate) fn check_analyses(plan: &Plan) -> Result<()> {
@@ -221,88 +223,4 @@ fn count_trials_as_searches(
         }
         Ok(())
     })
-}
-
-/// Says so if enumeration has shown that the value in the spec is too good to be true.
-fn unreachable_notice(plan: &Plan, cell: crate::plan::Cell, instance: &Instance) -> Option<String> {
-    let (group, index) = (plan.group(cell), cell.instance as usize);
-    let given = group
-        .given(index)
-        .filter(|given| given.energy + given.tolerance < instance.reference.energy)?;
-    let [given, proven] =
-        [given.energy, instance.reference.energy].map(|energy| group.sense(index).apply(energy));
-    Some(format!(
-        "{}: no state reaches the best-known value {given}; the proven optimum {proven} is used.",
-        instance.name
-    ))
-}
-
-fn progress_notices(plan: &Plan, store: &Store, standing: &Standing) -> Result<Vec<String>> {
-    let mut notices = Vec::new();
-    let failures = store.failures(&standing.index)?;
-    let unfinished: Vec<_> = standing
-        .all()
-        .filter(|need| !standing.is_done(need))
-        .collect();
-    let failed = unfinished
-        .iter()
-        .filter(|need| failures.contains_key(&need.job))
-        .count();
-    if !unfinished.is_empty() {
-        let (unfinished, all) = (
-            grouped(unfinished.len() as u64),
-            counted(standing.all().count() as u64, "job"),
-        );
-        let failed = if failed > 0 {
-            format!(", {failed} failed")
-        } else {
-            String::new()
-        };
-        notices.push(format!("Incomplete: {unfinished} of {all} not finished{failed}. `spinsweep status` gives details."));
-    }
-    if !plan.waiting.is_empty() {
-        let jobs = counted(plan.waiting_jobs(), "job");
-        notices.push(format!(
-            "Left out: {jobs} that need the results of {}.",
-            plan.waits_for().join(", ")
-        ));
-    }
-    if let Some(rule) = plan.spec.search {
-        let agreements = standing.agreements.values();
-        let short = agreements
-            .filter(|found| found.searches == rule.searches && found.reached < rule.agree)
-            .count();
-        if short > 0 {
-            let instances = counted(short as u64, "instance");
-            notices.push(format!("On {instances} the reference search ended before {} runs agreed. Raise `reference.searches`.", rule.agree));
-        }
-    }
-    Ok(notices)
-}
-
-fn provenance(plan: &Plan, runners: &BTreeSet<&str>) -> Vec<(String, String)> {
-    let spec = &plan.spec;
-    let facts = [
-        ("spinsweep", Some(env!("CARGO_PKG_VERSION").to_owned())),
-        (
-            "spec",
-            spec.path
-                .file_name()
-                .map(|name| name.to_string_lossy().into_owned()),
-        ),
-        ("profile", spec.profile.clone()),
-        (
-            "overrides",
-            Some(spec.assignments.join(" ")).filter(|typed| !typed.is_empty()),
-        ),
-        ("seed", Some(spec.seed.to_string())),
-        (
-            "timed on",
-            Some(Vec::from_iter(runners.iter().copied()).join(", ")),
-        ),
-    ];
-    facts
-        .into_iter()
-        .filter_map(|(name, value)| Some((name.to_owned(), value?)))
-        .collect()
 }

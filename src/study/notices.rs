@@ -1,0 +1,99 @@
+//! What a report says about the run itself: warnings, and where its numbers came from.
+
+use std::collections::BTreeSet;
+
+use spinsweep_analysis::Instance;
+
+use crate::error::Result;
+use crate::plan::{Cell, Plan};
+use crate::standing::Standing;
+use crate::store::Store;
+use crate::terminal::{counted, grouped};
+
+/// Says so if enumeration has shown that the value in the spec is too good to be true.
+pub(super) fn unreachable_notice(plan: &Plan, cell: Cell, instance: &Instance) -> Option<String> {
+    let (group, index) = (plan.group(cell), cell.instance as usize);
+    let given = group
+        .given(index)
+        .filter(|given| given.energy + given.tolerance < instance.reference.energy)?;
+    let [given, proven] =
+        [given.energy, instance.reference.energy].map(|energy| group.sense(index).apply(energy));
+    Some(format!(
+        "{}: no state reaches the best-known value {given}; the proven optimum {proven} is used.",
+        instance.name
+    ))
+}
+
+pub(super) fn progress_notices(
+    plan: &Plan,
+    store: &Store,
+    standing: &Standing,
+) -> Result<Vec<String>> {
+    let mut notices = Vec::new();
+    let failures = store.failures(&standing.index)?;
+    let unfinished: Vec<_> = standing
+        .all()
+        .filter(|need| !standing.is_done(need))
+        .collect();
+    let failed = unfinished
+        .iter()
+        .filter(|need| failures.contains_key(&need.job))
+        .count();
+    if !unfinished.is_empty() {
+        let (unfinished, all) = (
+            grouped(unfinished.len() as u64),
+            counted(standing.all().count() as u64, "job"),
+        );
+        let failed = if failed > 0 {
+            format!(", {failed} failed")
+        } else {
+            String::new()
+        };
+        notices.push(format!("Incomplete: {unfinished} of {all} not finished{failed}. `spinsweep status` gives details."));
+    }
+    if !plan.waiting.is_empty() {
+        let jobs = counted(plan.waiting_jobs(), "job");
+        notices.push(format!(
+            "Left out: {jobs} that need the results of {}.",
+            plan.waits_for().join(", ")
+        ));
+    }
+    if let Some(rule) = plan.spec.search {
+        let agreements = standing.agreements.values();
+        let short = agreements
+            .filter(|found| found.searches == rule.searches && found.reached < rule.agree)
+            .count();
+        if short > 0 {
+            let instances = counted(short as u64, "instance");
+            notices.push(format!("On {instances} the reference search ended before {} runs agreed. Raise `reference.searches`.", rule.agree));
+        }
+    }
+    Ok(notices)
+}
+
+pub(super) fn provenance(plan: &Plan, runners: &BTreeSet<&str>) -> Vec<(String, String)> {
+    let spec = &plan.spec;
+    let facts = [
+        ("spinsweep", Some(env!("CARGO_PKG_VERSION").to_owned())),
+        (
+            "spec",
+            spec.path
+                .file_name()
+                .map(|name| name.to_string_lossy().into_owned()),
+        ),
+        ("profile", spec.profile.clone()),
+        (
+            "overrides",
+            Some(spec.assignments.join(" ")).filter(|typed| !typed.is_empty()),
+        ),
+        ("seed", Some(spec.seed.to_string())),
+        (
+            "timed on",
+            Some(Vec::from_iter(runners.iter().copied()).join(", ")),
+        ),
+    ];
+    facts
+        .into_iter()
+        .filter_map(|(name, value)| Some((name.to_owned(), value?)))
+        .collect()
+}
