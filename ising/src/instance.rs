@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use serde_json::Value;
+
 use crate::model::Model;
 use crate::pairs::Pairs;
 use crate::{Identity, State};
@@ -16,6 +18,14 @@ pub enum Sense {
 }
 
 impl Sense {
+    /// "minimise" or "maximise".
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Minimise => "minimise",
+            Self::Maximise => "maximise",
+        }
+    }
+
     /// Turns an objective into an energy, which is always minimised, or back.
     pub fn apply(self, value: f64) -> f64 {
         match self {
@@ -45,6 +55,38 @@ pub(crate) enum Labels {
     From(u64),
     Numbers(Vec<u64>),
     Names(Vec<String>),
+    /// dimod's labels, which are written back as they came.
+    Json(Vec<Value>),
+}
+
+impl Labels {
+    pub fn number(&self, spin: usize) -> Option<u64> {
+        self.json(spin).as_u64()
+    }
+
+    pub fn json(&self, spin: usize) -> Value {
+        match self {
+            Self::From(first) => (first + spin as u64).into(),
+            Self::Numbers(numbers) => numbers[spin].into(),
+            Self::Names(names) => names[spin].as_str().into(),
+            Self::Json(labels) => labels[spin].clone(),
+        }
+    }
+}
+
+/// The numbers of an instance at a glance.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+pub struct Summary {
+    /// The lowest and the highest weight of a pair, as it counts in the objective.
+    pub weight_range: Option<(f64, f64)>,
+    /// How many fields or linear terms are not 0.
+    pub linear_terms: usize,
+    /// The lowest and the highest of those.
+    pub linear_range: Option<(f64, f64)>,
+    /// The constant in the objective.
+    pub offset: f64,
+    /// How many variables are in no pair.
+    pub isolated: usize,
 }
 
 /// The numbers that define an objective. All are finite, and there is at least one variable.
@@ -101,6 +143,36 @@ impl Instance {
 
     pub(crate) fn terms(&self) -> &Terms {
         &self.terms
+    }
+
+    pub(crate) fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    /// The ranges of the numbers.
+    pub fn summary(&self) -> Summary {
+        let widen = |range: Option<(f64, f64)>, number: f64| {
+            let (low, high) = range.unwrap_or((number, number));
+            Some((low.min(number), high.max(number)))
+        };
+        let (mut weight_range, mut is_paired) = (None, vec![false; self.spins()]);
+        self.terms.pairs.for_each(|i, j, weight| {
+            weight_range = widen(weight_range, weight);
+            (is_paired[i], is_paired[j]) = (true, true);
+        });
+        let linear = self
+            .terms
+            .linear
+            .iter()
+            .copied()
+            .filter(|&term| term != 0.0);
+        Summary {
+            weight_range,
+            linear_terms: linear.clone().count(),
+            linear_range: linear.fold(None, widen),
+            offset: self.terms.offset,
+            isolated: is_paired.iter().filter(|&&is_paired| !is_paired).count(),
+        }
     }
 
     /// The integer Ising form that the kernels run on.
@@ -198,10 +270,9 @@ impl Instance {
 
     /// The user's name for a variable.
     pub fn label(&self, spin: usize) -> String {
-        match &self.labels {
-            Labels::From(first) => (first + spin as u64).to_string(),
-            Labels::Numbers(numbers) => numbers[spin].to_string(),
-            Labels::Names(names) => names[spin].clone(),
+        match self.labels.json(spin) {
+            Value::String(name) => name,
+            other => other.to_string(),
         }
     }
 
@@ -285,24 +356,24 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Neumaier's compensated sum: large terms that cancel do not wipe out small ones.
-struct Sum {
+pub(crate) struct Sum {
     rounded: f64,
     lost: f64,
 }
 
 impl Sum {
-    fn from(rounded: f64) -> Self {
+    pub fn from(rounded: f64) -> Self {
         Self { rounded, lost: 0.0 }
     }
 
-    fn add(&mut self, term: f64) {
+    pub fn add(&mut self, term: f64) {
         let next = self.rounded + term;
         let term_kept = next - self.rounded;
         self.lost += (self.rounded - (next - term_kept)) + (term - term_kept);
         self.rounded = next;
     }
 
-    fn total(&self) -> f64 {
+    pub fn total(&self) -> f64 {
         self.rounded + self.lost
     }
 }

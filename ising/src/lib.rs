@@ -12,6 +12,7 @@ mod instance;
 mod kernel;
 mod model;
 mod pairs;
+mod restate;
 mod schedule;
 mod seed;
 mod setting;
@@ -20,7 +21,7 @@ mod state;
 pub mod text;
 
 pub use family::Family;
-pub use instance::{Instance, Sense};
+pub use instance::{Instance, Sense, Summary};
 pub use kernel::Isa;
 pub use seed::{Identity, TrialSeed, TrialSeeds};
 pub use setting::SettingError;

@@ -1,5 +1,28 @@
 //! The weights of an instance's pairs of variables, in a canonical order.
 
+/// Two positions and a weight.
+pub(crate) type Triple = (u32, u32, f64);
+
+/// Puts the lower position first, sorts, and adds the weights of each repeated pair.
+pub(crate) fn merge_repeats(list: &mut Vec<Triple>) {
+    for (i, j, _) in list.iter_mut() {
+        (*i, *j) = (*i.min(j), *i.max(j));
+    }
+    let pair = |&(i, j, _): &Triple| u64::from(i) << 32 | u64::from(j);
+    list.sort_unstable_by_key(pair);
+    // Repeats add in an order of their own, so that line order cannot change a rounded sum.
+    for repeats in list.chunk_by_mut(|a, b| pair(a) == pair(b)) {
+        repeats.sort_unstable_by_key(|triple| triple.2.to_bits());
+    }
+    list.dedup_by(|repeat, first| {
+        let is_repeat = pair(repeat) == pair(first);
+        if is_repeat {
+            first.2 += repeat.2;
+        }
+        is_repeat
+    });
+}
+
 /// One weight for each listed pair `i < j`, row by row.
 #[derive(Debug)]
 pub(crate) struct Pairs {
@@ -29,26 +52,19 @@ impl Pairs {
     }
 
     /// Pairs of distinct variables in any order. Repeats add, and a weight of 0 stays listed.
-    pub fn from_list(size: usize, mut list: Vec<(u32, u32, f64)>) -> Self {
-        for (i, j, _) in &mut list {
-            (*i, *j) = (*i.min(j), *i.max(j));
-        }
-        // The weight is part of the key so that line order cannot change a rounded sum.
-        let key = |&(i, j, weight): &(u32, u32, f64)| (i, j, weight.to_bits());
-        list.sort_unstable_by_key(key);
-        list.dedup_by(|repeat, first| {
-            let is_repeat = (repeat.0, repeat.1) == (first.0, first.1);
-            if is_repeat {
-                first.2 += repeat.2;
-            }
-            is_repeat
-        });
+    pub fn from_list(size: usize, mut list: Vec<Triple>) -> Self {
+        merge_repeats(&mut list);
+        Self::from_merged(size, &list)
+    }
+
+    /// Pairs of distinct variables, as [`merge_repeats`] leaves them.
+    pub fn from_merged(size: usize, list: &[Triple]) -> Self {
         let weights = Weights::Real(list.iter().map(|pair| pair.2 + 0.0).collect());
         if list.len() == size * size.saturating_sub(1) / 2 {
             return Self::complete(size, weights);
         }
         let mut starts = vec![0; size + 1];
-        for &(i, ..) in &list {
+        for &(i, ..) in list {
             starts[i as usize + 1] += 1;
         }
         for i in 0..size {
@@ -59,6 +75,24 @@ impl Pairs {
             columns: list.iter().map(|pair| pair.1).collect(),
             weights,
         }
+    }
+
+    /// The same pairs, with each weight times `factor`.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let mut weights = Vec::with_capacity(self.count());
+        self.for_each(|_, _, weight| weights.push(factor * weight + 0.0));
+        Self {
+            starts: self.starts.clone(),
+            columns: self.columns.clone(),
+            weights: Weights::Real(weights),
+        }
+    }
+
+    /// Each pair's `i`, each pair's `j` and each weight.
+    pub fn to_columns(&self) -> (Vec<u32>, Vec<u32>, Vec<f64>) {
+        let mut columns = (Vec::new(), Vec::new(), Vec::new());
+        self.for_each(|i, j, weight| columns.extend([(i as u32, j as u32, weight)]));
+        columns
     }
 
     /// The number of variables.

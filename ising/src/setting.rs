@@ -133,6 +133,9 @@ fn explain(key: &str, message: &str) -> SettingError {
     let wanted = match expected {
         "u8" | "u16" | "u32" | "u64" | "usize" => "a whole number that is not negative",
         "f64" => "a number, without quotes",
+        "a string" => "text in quotes",
+        "a sequence" => "a list in [brackets]",
+        "a map" => "a table in {braces}",
         "a boolean" => "true or false",
         "string or map" => "a name in quotes",
         "struct Schedule" => "a table such as { shape = \"linear\", from = 0.3, to = 0.0 }",

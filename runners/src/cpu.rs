@@ -54,7 +54,10 @@ impl From<String> for Cause {
 
 impl From<SolveError> for Cause {
     fn from(error: SolveError) -> Self {
-        error.to_string().into()
+        Self {
+            message: error.message,
+            stderr: error.stderr,
+        }
     }
 }
 
@@ -159,13 +162,14 @@ impl CpuRunner {
             (FIRST_BATCH_UPDATES / updates) as u64
         }
         .clamp(1, largest_batch);
+        let mut reported = Instant::now();
         while pending.next_trial() < job.trials.end && !cancel.is_set() {
             let first = pending.next_trial();
             let trials: Vec<_> = (first..job.trials.end.min(first + batch))
                 .map(|trial| seeds.trial(trial))
                 .collect();
             let started = Instant::now();
-            let states = sampler.run(&trials)?;
+            let (states, own_time) = sampler.run_timed(&trials)?;
             let took = started.elapsed();
             if states.len() != trials.len() {
                 return Err(format!(
@@ -175,12 +179,13 @@ impl CpuRunner {
                 )
                 .into());
             }
-            pending.add(instance, states, took);
+            pending.add(instance, states, own_time.unwrap_or(took));
             if took < BATCH_TIME {
                 batch = (2 * batch).min(largest_batch);
             }
-            if pending.time >= REPORT_EVERY {
+            if reported.elapsed() >= REPORT_EVERY {
                 report(pending);
+                reported = Instant::now();
             }
         }
         Ok(())

@@ -1,40 +1,31 @@
 //! Instance files.
+//!
+//! A file's [`Layout`] is told from its content. Its [`Format`], the meaning of its numbers, is
+//! stated by the file or by the user, and is never guessed.
 
-mod triples;
+mod archive;
+mod assemble;
+mod convert;
+mod detect;
+mod dimod_json;
+mod lists;
+mod matrix;
+mod matrix_market;
+mod names;
+mod npy;
+mod numbers;
+mod rows;
+mod write;
 
-use crate::setting::{plain_name, suggest};
-use crate::{Instance, SettingError};
+pub use convert::{Conversion, WriteOptions};
+pub use names::{Format, Layout};
 
-/// What the numbers in a file mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Format {
-    /// Minimise `-Σ J s s - Σ h s` over spins ±1.
-    Ising,
-}
+use crate::Instance;
 
-impl Format {
-    /// The format with this name, in any letter case.
-    pub fn parse(name: &str) -> Result<Self, SettingError> {
-        match plain_name(name).as_str() {
-            "ising" => Ok(Self::Ising),
-            _ => {
-                let problem = format!("unknown format `{name}`");
-                Err(SettingError::new(
-                    "format",
-                    problem,
-                    suggest(name, &["ising"]),
-                ))
-            }
-        }
-    }
-
-    /// The name that specs and flags use.
-    pub fn name(self) -> &'static str {
-        "ising"
-    }
-}
+/// The most bytes that a file may have, packed or unpacked.
+pub const MAX_FILE_BYTES: u64 = 1 << 34;
+/// The most instances that a file may hold.
+const MAX_INSTANCES: usize = 100_000;
 
 /// What the user says about a file.
 #[derive(
@@ -67,18 +58,56 @@ impl ReadError {
             fix: fix.into(),
         }
     }
+
+    fn at(line: usize, problem: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self::new(Some(line), problem, fix)
+    }
+}
+
+type Result<T, E = ReadError> = std::result::Result<T, E>;
+
+/// The instances in a file, and how the file was understood.
+#[derive(Debug)]
+pub struct Contents {
+    /// At least one.
+    pub instances: Vec<Instance>,
+    /// How the numbers were arranged.
+    pub layout: Layout,
+    /// What they were taken to mean.
+    pub format: Format,
+    /// The archive and the text encoding, from the outside in.
+    pub packing: Vec<&'static str>,
+    /// All that was passed over, or that could have been read another way.
+    pub notes: Vec<String>,
 }
 
 /// Reads all the instances in a file.
-pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Instance>, ReadError> {
-    if options.format.is_none() {
-        let problem = "the file does not say what its numbers mean";
-        return Err(ReadError::new(None, problem, "give the format: ising"));
+pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Instance>> {
+    Ok(understand(bytes, options)?.instances)
+}
+
+/// Reads a file, and says how.
+pub fn understand(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
+    archive::read(bytes, |bytes| read_unpacked(bytes, options))
+}
+
+fn read_unpacked(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
+    if bytes.starts_with(npy::MAGIC) {
+        return npy::read(bytes)?.interpret(options);
     }
-    Ok(vec![triples::read(
-        &crate::text::decode(bytes),
-        options.maximize,
-    )?])
+    let (text, encoding) = crate::text::decode_and_name(bytes);
+    let mut contents = detect::read(&text)?.interpret(options)?;
+    contents.packing.push(encoding);
+    Ok(contents)
+}
+
+/// A piece of the user's file, short enough for a message.
+fn quoted(text: &str) -> String {
+    let text = text.trim();
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
 }
 
 #[cfg(test)]
@@ -91,6 +120,7 @@ pub(crate) mod tests {
             format: Some(Format::Ising),
             maximize: false,
         };
+        let text = format!("# layout: triples\n{text}");
         read(text.as_bytes(), &options).unwrap().remove(0)
     }
 }

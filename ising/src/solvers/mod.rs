@@ -1,5 +1,6 @@
 //! The solver kinds. A new kind is one [`Method`] and one line in [`KINDS`].
 
+mod command;
 mod common;
 mod emvl;
 mod exact;
@@ -10,6 +11,7 @@ mod sb;
 mod sqa;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -27,6 +29,7 @@ const KINDS: &[Kind] = &[
     kind::<sb::Sb>("sb"),
     kind::<pt::Pt>("pt"),
     kind::<exact::Exact>("exact"),
+    kind::<command::Command>("command"),
 ];
 
 /// The settings of one kind of solver, and what follows from them.
@@ -48,6 +51,10 @@ trait Method: std::fmt::Debug + Send + Sync {
     fn check_size(&self, _spins: usize) -> Result<(), SettingError> {
         Ok(())
     }
+    /// The keys that cannot change a result, and so are no part of the identity.
+    fn incidental_keys(&self) -> &'static [&'static str] {
+        &[]
+    }
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler>;
 }
 
@@ -64,7 +71,11 @@ where
     let read = |kind: &'static str, settings: &Value| {
         let mut method: M = setting::read(settings)?;
         method.resolve()?;
-        let settings = setting::canonical(&method);
+        let all_settings = setting::canonical(&method);
+        let mut settings = all_settings.clone();
+        if let Some(table) = settings.as_object_mut() {
+            table.retain(|key, _| !method.incidental_keys().contains(&key.as_str()));
+        }
         let (revision, text) = (method.revision().to_le_bytes(), settings.to_string());
         let identity = identity_of(
             "spinsweep solver",
@@ -74,6 +85,7 @@ where
             kind,
             identity,
             settings: Arc::new(settings),
+            all_settings: Arc::new(all_settings),
             method: Arc::new(method),
         })
     };
@@ -88,12 +100,31 @@ where
 pub trait Sampler: Send + Sync {
     /// The final state of the trial with each seed. How seeds are grouped changes nothing.
     fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError>;
+
+    /// The same, and the time spent solving if the sampler knows it better than the caller's clock.
+    fn run_timed(&self, seeds: &[TrialSeed]) -> Result<(Vec<State>, Option<Duration>), SolveError> {
+        Ok((self.run(seeds)?, None))
+    }
 }
 
 /// Why a solver gave no states.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{0}")]
-pub struct SolveError(pub String);
+#[error("{message}")]
+pub struct SolveError {
+    /// What went wrong.
+    pub message: String,
+    /// The end of what another program wrote to its standard error, if one ran.
+    pub stderr: String,
+}
+
+impl From<String> for SolveError {
+    fn from(message: String) -> Self {
+        Self {
+            message,
+            stderr: String::new(),
+        }
+    }
+}
 
 /// A kind of solver with all its settings. It is cheap to clone.
 #[derive(Clone, Debug)]
@@ -101,6 +132,8 @@ pub struct Solver {
     kind: &'static str,
     identity: Identity,
     settings: Arc<Value>,
+    /// With the incidental keys.
+    all_settings: Arc<Value>,
     method: Arc<dyn Method>,
 }
 
@@ -179,7 +212,7 @@ impl Solver {
     /// Does the work that all trials on this instance share.
     pub fn prepare(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         self.check_size(instance.spins())
-            .map_err(|error| SolveError(error.to_string()))?;
+            .map_err(|error| SolveError::from(error.to_string()))?;
         Ok(self.method.prepare(instance, isa))
     }
 }
@@ -200,7 +233,7 @@ impl PartialEq for Solver {
 
 impl Serialize for Solver {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        (self.kind, self.settings()).serialize(serializer)
+        (self.kind, &*self.all_settings).serialize(serializer)
     }
 }
 

@@ -1,0 +1,225 @@
+//! From the numbers that a layout gave to instances, by what the format says they mean.
+
+use super::{Contents, Format, Layout, ReadError, ReadOptions, Result};
+use crate::instance::{Form, Labels, Terms};
+use crate::pairs::{Pairs, Triple, merge_repeats};
+use crate::{Instance, MAX_COUPLINGS, Sense};
+
+/// The magnitudes of all the numbers may add up to this, which leaves room to square an energy.
+const MOST_MAGNITUDE: f64 = 1e150;
+/// Mirrored entries that differ by less than this share differ only by rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// A file whose layout has been read.
+pub(super) struct Parsed {
+    pub layout: Layout,
+    /// The format, if the file states it.
+    pub stated: Option<Format>,
+    pub instances: Vec<Raw>,
+    pub notes: Vec<String>,
+}
+
+/// What the entries of a [`Raw`] are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    /// Lines of `i j w`.
+    Lines,
+    /// All the entries of a matrix.
+    Matrix,
+    /// One triangle of a symmetric matrix.
+    Triangle,
+}
+
+/// The numbers of one instance, as they stand in the file.
+pub(super) struct Raw {
+    pub shape: Shape,
+    pub size: usize,
+    pub labels: Labels,
+    /// Finite weights, at positions below `size`.
+    pub entries: Vec<Triple>,
+    pub offset: f64,
+    /// The line of each row of a matrix, where it has lines.
+    pub row_lines: Vec<usize>,
+}
+
+impl Parsed {
+    pub fn one(layout: Layout, raw: Raw) -> Self {
+        Self {
+            layout,
+            stated: None,
+            instances: vec![raw],
+            notes: Vec::new(),
+        }
+    }
+
+    pub fn interpret(mut self, options: &ReadOptions) -> Result<Contents> {
+        let format = match (self.stated, options.format) {
+            (Some(stated), Some(given)) if stated != given => {
+                let (stated, given) = (stated.name(), given.name());
+                let problem = format!("the file states the format `{stated}`, not `{given}`");
+                return Err(ReadError::new(None, problem, "leave the format out"));
+            }
+            (Some(format), _) | (_, Some(format)) => format,
+            (None, None) => return Err(self.ask_for_format()),
+        };
+        let sense = if options.maximize {
+            Sense::Maximise
+        } else {
+            format.sense()
+        };
+        let (is_one, mut instances) = (self.instances.len() == 1, Vec::new());
+        for (number, raw) in (1..).zip(self.instances) {
+            let mut note = |note: String| {
+                self.notes.push(if is_one {
+                    note
+                } else {
+                    format!("#{number}: {note}")
+                });
+            };
+            instances.push(raw.build(format, sense, &mut note)?);
+        }
+        Ok(Contents {
+            instances,
+            layout: self.layout,
+            format,
+            packing: Vec::new(),
+            notes: self.notes,
+        })
+    }
+
+    fn ask_for_format(mut self) -> ReadError {
+        let (mut raw, layout) = (self.instances.swap_remove(0), self.layout.name());
+        let has_pairs_once = raw.shape != Shape::Matrix || raw.keep_one_triangle().is_ok();
+        let mut fix = "give one of these with --format, or with `format =` in a spec:".to_owned();
+        for format in Format::ALL {
+            if has_pairs_once || format.form() == Form::Binary {
+                let (name, verb) = (format.name(), format.sense().verb());
+                fix += &format!("\n  {name:<7} {verb} {}", format.objective());
+            }
+        }
+        let problem =
+            format!("the layout is `{layout}`, but the file does not say what its numbers mean");
+        ReadError::new(None, problem, fix)
+    }
+}
+
+impl Raw {
+    pub fn new(shape: Shape, size: usize, labels: Labels, entries: Vec<Triple>) -> Self {
+        Self {
+            shape,
+            size,
+            labels,
+            entries,
+            offset: 0.0,
+            row_lines: Vec::new(),
+        }
+    }
+
+    fn build(
+        mut self,
+        format: Format,
+        sense: Sense,
+        note: &mut impl FnMut(String),
+    ) -> Result<Instance> {
+        let magnitude: f64 = self.entries.iter().map(|entry| entry.2.abs()).sum();
+        if magnitude + self.offset.abs() > MOST_MAGNITUDE {
+            let problem = format!(
+                "the weights add up to more than the limit of {MOST_MAGNITUDE:e}, so sums could overflow"
+            );
+            return Err(ReadError::new(
+                None,
+                problem,
+                "divide them all by one factor",
+            ));
+        }
+        let form = format.form();
+        let times = match self.shape {
+            Shape::Lines => format.line_count(),
+            Shape::Triangle if form == Form::Binary => 2.0,
+            Shape::Matrix if form != Form::Binary => self.keep_one_triangle().map(|()| 1.0)?,
+            _ => 1.0,
+        };
+        let listed = self.entries.len();
+        merge_repeats(&mut self.entries);
+        if self.shape != Shape::Matrix && self.entries.len() < listed {
+            let repeats = listed - self.entries.len();
+            note(format!(
+                "{repeats} of the {listed} entries repeat a pair, and are added to it"
+            ));
+        }
+        let (mut linear, mut loops) = (vec![0.0; self.size], 0);
+        self.entries.retain_mut(|(i, j, weight)| {
+            if i != j {
+                *weight *= times;
+            } else if form == Form::Cut {
+                loops += usize::from(*weight != 0.0);
+            } else {
+                linear[*i as usize] = *weight + 0.0;
+            }
+            i != j
+        });
+        if loops > 0 {
+            note(format!(
+                "edges from a vertex to itself are never cut, and count for nothing: there are {loops}"
+            ));
+        }
+        if self.entries.len() > MAX_COUPLINGS {
+            let problem = format!("the couplings are over the limit of {MAX_COUPLINGS}");
+            return Err(ReadError::new(None, problem, "split the problem"));
+        }
+        let pairs = Pairs::from_merged(self.size, &self.entries);
+        Ok(Instance::new(
+            Terms {
+                form,
+                sense,
+                pairs,
+                linear,
+                offset: self.offset,
+            },
+            self.labels,
+        ))
+    }
+
+    /// Leaves each pair of a symmetric or a triangular matrix once, and refuses any other.
+    fn keep_one_triangle(&mut self) -> Result<()> {
+        let has = |side: fn(&u32, &u32) -> bool| {
+            self.entries.iter().any(|(i, j, w)| side(i, j) && *w != 0.0)
+        };
+        if !has(u32::lt) || !has(u32::gt) {
+            return Ok(());
+        }
+        let mut lower: Vec<Triple> = self.entries.extract_if(.., |(i, j, _)| i > j).collect();
+        merge_repeats(&mut lower);
+        merge_repeats(&mut self.entries);
+        let mut upper = self.entries.iter().filter(|(i, j, w)| i != j && *w != 0.0);
+        let mut lower = lower.iter().filter(|entry| entry.2 != 0.0);
+        loop {
+            let (above, below) = (upper.next(), lower.next());
+            let Some((i, j)) = above
+                .into_iter()
+                .chain(below)
+                .map(|&(i, j, _)| (i, j))
+                .min()
+            else {
+                return Ok(());
+            };
+            let weight = |entry: Option<&Triple>| {
+                entry.filter(|e| (e.0, e.1) == (i, j)).map_or(0.0, |e| e.2)
+            };
+            let (above, below) = (weight(above), weight(below));
+            if (above - below).abs() > ROUNDING * above.abs() {
+                let (row, column) = (i + 1, j + 1);
+                let problem = format!(
+                    "the matrix is neither symmetric nor triangular: row {row}, column {column} has \
+                     {above}, and row {column}, column {row} has {below}"
+                );
+                let fix = "give each pair once, or the same twice; only a QUBO adds the two";
+                return Err(ReadError::new(
+                    self.row_lines.get(j as usize).copied(),
+                    problem,
+                    fix,
+                ));
+            }
+        }
+    }
+}

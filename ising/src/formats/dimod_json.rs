@@ -1,0 +1,172 @@
+//! The JSON that dimod's `BinaryQuadraticModel.to_serializable` gives.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::assemble::{Parsed, Raw, Shape};
+use super::{Format, Layout, ReadError, Result, matrix, quoted};
+use crate::instance::{Form, Labels, Terms};
+
+const FIX: &str = "save the model with json.dump(bqm.to_serializable(), file)";
+
+#[derive(Serialize, Deserialize)]
+struct Model {
+    variable_labels: Vec<Value>,
+    variable_type: String,
+    #[serde(default)]
+    offset: f64,
+    linear_biases: Vec<f64>,
+    quadratic_head: Vec<u32>,
+    quadratic_tail: Vec<u32>,
+    quadratic_biases: Vec<f64>,
+    num_variables: Option<usize>,
+    num_interactions: Option<usize>,
+}
+
+/// The format that one of dimod's vartypes stands for.
+pub(super) fn format_of(vartype: &str, line: Option<usize>) -> Result<Format> {
+    match vartype.to_lowercase().as_str() {
+        "spin" => Ok(Format::Spin),
+        "binary" => Ok(Format::Qubo),
+        _ => Err(ReadError::new(
+            line,
+            format!("unknown vartype {}", quoted(vartype)),
+            "use SPIN or BINARY",
+        )),
+    }
+}
+
+pub(super) fn vartype(form: Form) -> &'static str {
+    if form == Form::Binary {
+        "BINARY"
+    } else {
+        "SPIN"
+    }
+}
+
+pub(super) fn read(text: &str) -> Result<Parsed> {
+    let model: Model = serde_json::from_str(text).map_err(|error| {
+        let fix = format!("{FIX}; it may be cut short, or hold NaN or Infinity");
+        ReadError::at(
+            error.line(),
+            format!("this is not a dimod model: {error}"),
+            fix,
+        )
+    })?;
+    let refuse = |problem: String| Err(ReadError::new(None, problem, FIX));
+    let (size, pairs) = (model.variable_labels.len(), model.quadratic_biases.len());
+    if size == 0 {
+        return refuse("the model has no variables".into());
+    }
+    for (key, found, other, wanted) in [
+        (
+            "linear_biases",
+            model.linear_biases.len(),
+            "variable_labels",
+            size,
+        ),
+        (
+            "num_variables",
+            model.num_variables.unwrap_or(size),
+            "variable_labels",
+            size,
+        ),
+        (
+            "quadratic_head",
+            model.quadratic_head.len(),
+            "quadratic_biases",
+            pairs,
+        ),
+        (
+            "quadratic_tail",
+            model.quadratic_tail.len(),
+            "quadratic_biases",
+            pairs,
+        ),
+        (
+            "num_interactions",
+            model.num_interactions.unwrap_or(pairs),
+            "quadratic_biases",
+            pairs,
+        ),
+    ] {
+        if found != wanted {
+            return refuse(format!(
+                "`{key}` counts {found}, but `{other}` counts {wanted}"
+            ));
+        }
+    }
+    let mut entries: Vec<_> = (0..)
+        .zip(model.linear_biases)
+        .map(|(i, bias)| (i, i, bias))
+        .collect();
+    let ends = model.quadratic_head.into_iter().zip(model.quadratic_tail);
+    for ((i, j), bias) in ends.zip(model.quadratic_biases) {
+        if i == j || i.max(j) as usize >= size {
+            return refuse(format!(
+                "({i}, {j}) is not a pair of two positions in the range 0 to {}",
+                size - 1
+            ));
+        }
+        entries.push((i, j, bias));
+    }
+    let name = |label: &Value| {
+        label
+            .as_str()
+            .map_or_else(|| label.to_string(), String::from)
+    };
+    let names = model.variable_labels.iter().map(name).collect();
+    let labels = match matrix::named(names, None)? {
+        Labels::Numbers(numbers) if model.variable_labels.iter().all(Value::is_u64) => {
+            Labels::Numbers(numbers)
+        }
+        _ => Labels::Json(model.variable_labels),
+    };
+    let raw = Raw {
+        offset: model.offset,
+        ..Raw::new(Shape::Lines, size, labels, entries)
+    };
+    let stated = Some(format_of(&model.variable_type, None)?);
+    Ok(Parsed {
+        stated,
+        ..Parsed::one(Layout::DimodJson, raw)
+    })
+}
+
+pub(super) fn write(terms: &Terms, labels: &Labels, out: &mut impl Write) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Tagged {
+        r#type: &'static str,
+        version: Value,
+        use_bytes: bool,
+        index_type: &'static str,
+        bias_type: &'static str,
+        info: Value,
+        #[serde(flatten)]
+        model: Model,
+    }
+    let (heads, tails, biases) = terms.pairs.to_columns();
+    let tagged = Tagged {
+        r#type: "BinaryQuadraticModel",
+        version: json!({ "bqm_schema": "3.0.0" }),
+        use_bytes: false,
+        index_type: "int32",
+        bias_type: "float64",
+        info: json!({}),
+        model: Model {
+            variable_labels: (0..terms.linear.len()).map(|i| labels.json(i)).collect(),
+            variable_type: vartype(terms.form).into(),
+            offset: terms.offset,
+            linear_biases: terms.linear.clone(),
+            num_variables: Some(terms.linear.len()),
+            num_interactions: Some(biases.len()),
+            quadratic_head: heads,
+            quadratic_tail: tails,
+            quadratic_biases: biases,
+        },
+    };
+    serde_json::to_writer(&mut *out, &tagged)?;
+    writeln!(out)
+}

@@ -1,0 +1,135 @@
+//! NumPy's array files: a square matrix of real numbers, of any width and in either order.
+
+use super::assemble::{Parsed, Raw, Shape};
+use super::{Layout, ReadError, Result, quoted};
+use crate::MAX_SPINS;
+use crate::instance::Labels;
+
+pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+
+fn refuse(problem: impl Into<String>) -> ReadError {
+    ReadError::new(
+        None,
+        problem,
+        "save a square array of real numbers with numpy.save",
+    )
+}
+
+pub(super) fn read(bytes: &[u8]) -> Result<Parsed> {
+    let (header, data) = split(bytes).ok_or_else(|| refuse("the NPY header is cut short"))?;
+    let header = String::from_utf8_lossy(header)
+        .replace(' ', "")
+        .replace('"', "'");
+    let value = |key: &str, end: char| {
+        let found = header
+            .split_once(key)
+            .and_then(|(_, rest)| rest.split(end).next());
+        found.ok_or_else(|| {
+            refuse(format!(
+                "the NPY header {} is not that of a plain array",
+                quoted(&header)
+            ))
+        })
+    };
+    let (kind, shape) = (value("'descr':'", '\'')?, value("'shape':(", ')')?);
+    let is_by_column = value("'fortran_order':", ',')?.starts_with("True");
+    let sides = shape
+        .split_terminator(',')
+        .map(|side| side.trim_end_matches('L').parse().ok());
+    let size: usize = match sides.collect::<Vec<_>>()[..] {
+        [Some(height), Some(width)] if height == width && height > 0 => height,
+        _ => {
+            return Err(refuse(format!(
+                "the array's shape, {}, is not square",
+                quoted(shape)
+            )));
+        }
+    };
+    if size > MAX_SPINS {
+        return Err(refuse(format!(
+            "{size} variables are over the limit of {MAX_SPINS}"
+        )));
+    }
+    let (width, decode) = decoder(kind).ok_or_else(|| {
+        refuse(format!(
+            "the array's type, {}, is not supported",
+            quoted(kind)
+        ))
+    })?;
+    if data.len() != size * size * width {
+        let (found, wanted) = (data.len(), size * size * width);
+        let problem = format!("the array has {found} bytes, but its shape needs {wanted}");
+        return Err(ReadError::new(
+            None,
+            problem,
+            "the file may be cut short: save it again",
+        ));
+    }
+
+    let (is_big_endian, mut entries) = (kind.starts_with('>'), Vec::new());
+    for (outer, row) in (0..).zip(data.chunks(size * width)) {
+        for (inner, item) in (0..).zip(row.chunks(width)) {
+            let join = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+            let weight = decode(if is_big_endian {
+                item.iter().fold(0, join)
+            } else {
+                item.iter().rfold(0, join)
+            });
+            let (i, j) = if is_by_column {
+                (inner, outer)
+            } else {
+                (outer, inner)
+            };
+            if !weight.is_finite() {
+                return Err(refuse(format!(
+                    "the entry [{i}, {j}] is {weight}, not a finite number"
+                )));
+            }
+            if weight != 0.0 {
+                entries.push((i, j, weight));
+            }
+        }
+    }
+    Ok(Parsed::one(
+        Layout::Npy,
+        Raw::new(Shape::Matrix, size, Labels::From(0), entries),
+    ))
+}
+
+/// The header and the data. Version 1 has two bytes for the header's length, and later ones four.
+fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    match *bytes.get(MAGIC.len()..)? {
+        [1, _, a, b, ref rest @ ..] => rest.split_at_checked(u16::from_le_bytes([a, b]).into()),
+        [2 | 3, _, a, b, c, d, ref rest @ ..] => {
+            rest.split_at_checked(u32::from_le_bytes([a, b, c, d]) as usize)
+        }
+        _ => None,
+    }
+}
+
+type Decode = fn(u64) -> f64;
+
+/// The bytes in an item of this type, and the number that its bits stand for.
+fn decoder(kind: &str) -> Option<(usize, Decode)> {
+    let kind = kind.trim_start_matches(['<', '>', '|', '=']);
+    let decode: Decode = match kind {
+        "f8" => f64::from_bits,
+        "f4" => |bits| f32::from_bits(bits as u32).into(),
+        "i8" => |bits| bits as i64 as f64,
+        "i4" => |bits| (bits as i32).into(),
+        "i2" => |bits| (bits as i16).into(),
+        "i1" => |bits| (bits as i8).into(),
+        "u8" | "u4" | "u2" | "u1" | "b1" => |bits| bits as f64,
+        _ => return None,
+    };
+    Some((kind[1..].parse().ok()?, decode))
+}
+
+/// All that comes before the data of a `size` × `size` array of doubles.
+pub(super) fn header(size: usize) -> Vec<u8> {
+    // The data must start at a multiple of 64 bytes.
+    const LENGTH: u8 = 118;
+    let table = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({size}, {size}), }}");
+    let padded = format!("{table:width$}\n", width = usize::from(LENGTH) - 1);
+    [MAGIC, &[1, 0, LENGTH, 0], padded.as_bytes()].concat()
+}

@@ -1,0 +1,197 @@
+//! Text as rows of cells, whichever separator and line ending it was saved with.
+
+use super::numbers::is_number;
+use super::{ReadError, quoted};
+
+/// What a spreadsheet leaves in a failed cell. These must not pass for comments.
+const FAILED_CELLS: [&str; 7] = [
+    "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!",
+];
+
+/// A cursor over the rows that have cells. Blank lines and comments have none.
+#[derive(Clone)]
+pub(super) struct Rows<'a> {
+    rest: &'a str,
+    next_line: usize,
+    /// Whether rows end at `]`, as in a printed array, and not with their line.
+    is_bracketed: bool,
+    /// The current row's line, counted from 1.
+    pub line: usize,
+    /// The current row as it was written.
+    pub text: &'a str,
+    /// The current row, without quotes and without empty cells at either end.
+    pub cells: Vec<&'a str>,
+    /// The comments passed so far that hold a `vartype` or a `layout`, with their lines.
+    pub directives: Vec<(usize, &'a str)>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(text: &'a str, is_bracketed: bool) -> Self {
+        Self {
+            // DOS ends a file with Ctrl-Z.
+            rest: text.trim_end_matches('\x1a'),
+            next_line: 1,
+            is_bracketed,
+            line: 0,
+            text: "",
+            cells: Vec::new(),
+            directives: Vec::new(),
+        }
+    }
+
+    /// Moves to the next row. At the end there are no cells, and `line` stays on the last row.
+    pub fn advance(&mut self) -> bool {
+        self.cells.clear();
+        while self.cells.is_empty() && !self.rest.is_empty() {
+            let line = if self.is_bracketed {
+                self.take_bracket()
+            } else {
+                self.take_line()
+            };
+            if !self.cells.is_empty() {
+                self.line = line;
+            }
+        }
+        !self.cells.is_empty()
+    }
+
+    /// A cursor on the next row, if there is one.
+    pub fn peek(&self) -> Option<Self> {
+        let mut next = self.clone();
+        next.advance().then_some(next)
+    }
+
+    /// The number of rows from this one on.
+    pub fn remaining(&self) -> usize {
+        let mut rows = self.clone();
+        1 + std::iter::from_fn(|| rows.advance().then_some(())).count()
+    }
+
+    pub fn error(&self, problem: impl Into<String>, fix: impl Into<String>) -> ReadError {
+        ReadError::at(self.line, problem, fix)
+    }
+
+    /// An error that shows the row, and what should have been there.
+    pub fn expected(&self, what: &str, fix: &str) -> ReadError {
+        self.error(format!("expected {what}, found {}", quoted(self.text)), fix)
+    }
+
+    /// Splits at blanks in the same pass that finds the line's end, since that is all that most
+    /// lines of a large file need.
+    fn take_line(&mut self) -> usize {
+        let (bytes, mut end, mut is_plain) = (self.rest.as_bytes(), 0, true);
+        loop {
+            let start = end;
+            while bytes
+                .get(end)
+                .is_some_and(|&byte| IS_NUMERIC[usize::from(byte)])
+            {
+                end += 1;
+            }
+            if is_plain && end > start {
+                self.cells.push(&self.rest[start..end]);
+            }
+            match bytes.get(end) {
+                None | Some(b'\n' | b'\r') => break,
+                Some(b' ' | b'\t') => {}
+                Some(_) => is_plain = false,
+            }
+            end += 1;
+        }
+        let ending = if bytes[end..].starts_with(b"\r\n") {
+            2
+        } else {
+            1
+        };
+        self.text = &self.rest[..end];
+        self.rest = &self.rest[bytes.len().min(end + ending)..];
+        if !is_plain {
+            self.cells.clear();
+            self.split_with_care();
+        }
+        self.next_line += 1;
+        self.next_line - 1
+    }
+
+    fn take_bracket(&mut self) -> usize {
+        (self.text, self.rest) = self.rest.split_once(']').unwrap_or((self.rest, ""));
+        let is_gap = |letter: char| letter.is_whitespace() || ",[".contains(letter);
+        self.cells
+            .extend(self.text.split(is_gap).filter(|cell| !cell.is_empty()));
+        self.next_line += self.text.matches('\n').count();
+        self.next_line
+    }
+
+    fn split_with_care(&mut self) {
+        let whole = self.text.trim_matches(is_blank);
+        let bare = whole.trim_start_matches('"');
+        if is_comment(bare) || bare.starts_with('%') || bare.starts_with("//") {
+            let lower = bare.to_lowercase();
+            if lower.contains("vartype") || lower.contains("layout") {
+                self.directives.push((self.next_line, bare));
+            }
+            return;
+        }
+        let comment = unquoted(whole, b'#').find(|&at| is_comment(&whole[at..]));
+        let text = whole[..comment.unwrap_or(whole.len())]
+            .trim_matches(|letter| is_blank(letter) || letter == ',' || letter == ';');
+        let has = |separator| unquoted(text, separator).next().is_some();
+        let words = || text.split(is_blank).filter(|word| !word.is_empty());
+        let separator = if has(b';') {
+            Some(b';')
+        } else if has(b'\t') && !words().next().is_some_and(is_number) && !has(b',') {
+            // A name in a tab-separated row may have spaces.
+            Some(b'\t')
+        } else if has(b',') {
+            let has_decimal_commas = words().nth(1).is_some()
+                && words()
+                    .filter(|word| word.contains(','))
+                    .all(|word| !word.starts_with(',') && !word.ends_with(',') && is_number(word));
+            (!has_decimal_commas).then_some(b',')
+        } else {
+            None
+        };
+        let clean = |cell: &'a str| cell.trim_matches(|letter| is_blank(letter) || letter == '"');
+        let Some(separator) = separator else {
+            return self
+                .cells
+                .extend(words().map(clean).filter(|cell| !cell.is_empty()));
+        };
+        let mut start = 0;
+        for end in unquoted(text, separator).chain([text.len()]) {
+            let cell = clean(&text[start..end]);
+            if !cell.is_empty() || !self.cells.is_empty() {
+                self.cells.push(cell);
+            }
+            start = end + 1;
+        }
+        while self.cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    }
+}
+
+const IS_NUMERIC: [bool; 256] = {
+    let (mut table, mut numeric) = ([false; 256], b"0123456789+-.eE".as_slice());
+    while let [byte, rest @ ..] = numeric {
+        table[*byte as usize] = true;
+        numeric = rest;
+    }
+    table
+};
+
+/// Joined files have byte-order marks inside, and pasted text has spaces of no width.
+fn is_blank(letter: char) -> bool {
+    letter.is_whitespace() || letter == '\u{feff}' || letter == '\u{200b}'
+}
+
+fn is_comment(text: &str) -> bool {
+    text.starts_with('#') && !FAILED_CELLS.iter().any(|cell| text.starts_with(cell))
+}
+
+/// The positions of `wanted` outside double quotes.
+fn unquoted(text: &str, wanted: u8) -> impl Iterator<Item = usize> {
+    let mut is_quoted = false;
+    text.bytes().enumerate().filter_map(move |(at, byte)| {
+        is_quoted ^= byte == b'"';
+        (byte == wanted && !is_quoted).then_some(at)
+    })
+}

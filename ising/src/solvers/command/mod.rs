@@ -1,0 +1,224 @@
+//! The user's own solver: another program, spoken to as `docs/own-solver.md` describes.
+
+mod process;
+mod protocol;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use self::process::Launch;
+use self::protocol::{Conversation, Problem};
+use super::common::check_sweeps;
+use super::{Method, Sampler, SolveError};
+use crate::setting::require;
+use crate::{Instance, Isa, SettingError, State, TrialSeed};
+
+const DIMOD_ADAPTER: &str = include_str!("../../../../adapters/dimod_adapter.py");
+const DEFAULT_TIME_LIMIT: f64 = 600.0;
+
+/// A solver in another program.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Command {
+    /// The program and its arguments. No shell reads them, and the list is not an axis.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    command: Vec<String>,
+    /// In place of `command`, the class of a dimod sampler, such as "openjij.SASampler".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dimod: Option<String>,
+    /// The solver's version. Stored trials are reused until it changes.
+    version: Option<String>,
+    /// The sweeps in a trial, for a solver that has sweeps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sweeps: Option<u64>,
+    /// Passed on to the program. A list is an axis; write { list = [1, 2] } to pass one whole.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    parameters: Map<String, Value>,
+    /// The seconds to wait for start-up, and for each trial. The default is 600.
+    time_limit: Option<f64>,
+    /// The interpreter for `dimod`. The default is $SPINSWEEP_PYTHON, or else python3.
+    python: Option<String>,
+    /// The folder to run in, and that paths are relative to. The default is the spec's.
+    folder: Option<PathBuf>,
+}
+
+impl Method for Command {
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn resolve(&mut self) -> Result<(), SettingError> {
+        let fix =
+            "give either command = [\"python3\", \"solver.py\"] or dimod = \"openjij.SASampler\"";
+        let has_program = self
+            .command
+            .first()
+            .is_some_and(|program| !program.is_empty());
+        if !has_program && self.dimod.is_none() {
+            return Err(SettingError::new(
+                "command",
+                "there is no program to run",
+                fix,
+            ));
+        }
+        if !self.command.is_empty() && self.dimod.is_some() {
+            return Err(SettingError::new(
+                "dimod",
+                "there are two programs to run",
+                fix,
+            ));
+        }
+        if self
+            .version
+            .as_ref()
+            .is_none_or(|version| version.trim().is_empty())
+        {
+            let fix = match self.dimod {
+                Some(_) => "add the version of the sampler's package, as `pip list` gives it",
+                None => "add, say, version = \"1\", and change it whenever the solver changes",
+            };
+            return Err(SettingError::new(
+                "version",
+                "stored trials are told apart by the solver's version",
+                fix,
+            ));
+        }
+        if let Some(limit) = self.time_limit {
+            require(
+                limit > 0.0 && limit <= 1e9,
+                "time-limit",
+                limit,
+                "seconds above 0, up to 1e9",
+            )?;
+        }
+        self.sweeps.map_or(Ok(()), check_sweeps)
+    }
+
+    fn sweeps(&self) -> u64 {
+        self.sweeps.unwrap_or(0)
+    }
+
+    fn incidental_keys(&self) -> &'static [&'static str] {
+        &["time-limit", "python", "folder"]
+    }
+
+    fn prepare(&self, instance: &Instance, _isa: Isa) -> Box<dyn Sampler> {
+        let parameters = self
+            .parameters
+            .iter()
+            .map(|(key, value)| (key.clone(), with_plain_lists(value)));
+        let version = self.version.clone().unwrap_or_default();
+        Box::new(Programs {
+            launch: self.launch(),
+            problem: Problem::new(instance, self.sweeps, parameters.collect(), version),
+            idle: Mutex::default(),
+            failure: OnceLock::new(),
+        })
+    }
+}
+
+impl Command {
+    fn launch(&self) -> Launch {
+        let folder = self
+            .folder
+            .clone()
+            .filter(|folder| !folder.as_os_str().is_empty());
+        let folder = folder.unwrap_or_else(|| ".".into());
+        let (program, arguments) = match &self.dimod {
+            None => (
+                locate(&self.command[0], &folder),
+                self.command[1..].to_vec(),
+            ),
+            Some(sampler) => {
+                let usual = std::env::var("SPINSWEEP_PYTHON")
+                    .ok()
+                    .filter(|name| !name.is_empty());
+                let python = match &self.python {
+                    Some(python) => locate(python, &folder),
+                    None => locate(usual.as_deref().unwrap_or("python3"), Path::new(".")),
+                };
+                (
+                    python,
+                    ["-c", DIMOD_ADAPTER, sampler].map(String::from).into(),
+                )
+            }
+        };
+        let time_limit = Duration::from_secs_f64(self.time_limit.unwrap_or(DEFAULT_TIME_LIMIT));
+        Launch {
+            program,
+            arguments,
+            folder,
+            time_limit,
+        }
+    }
+}
+
+/// A bare name is left to be found on the `PATH`. Links are kept, as a Python environment needs.
+fn locate(program: &str, folder: &Path) -> PathBuf {
+    if !program.contains(std::path::is_separator) {
+        return program.into();
+    }
+    let path = folder.join(program);
+    std::path::absolute(&path).unwrap_or(path)
+}
+
+/// Unwraps each `{ list = […] }`.
+fn with_plain_lists(value: &Value) -> Value {
+    match value {
+        Value::Object(table) => match table.get("list") {
+            Some(list @ Value::Array(_)) if table.len() == 1 => list.clone(),
+            _ => table
+                .iter()
+                .map(|(key, value)| (key.clone(), with_plain_lists(value)))
+                .collect(),
+        },
+        other => other.clone(),
+    }
+}
+
+/// The running copies of a program, one for each thread that has needed one. They are kept
+/// from batch to batch, since starting one can cost more than many trials.
+struct Programs {
+    launch: Launch,
+    problem: Problem,
+    idle: Mutex<Vec<Conversation>>,
+    /// Kept, so that the rest of a job does not wait out the same hang again.
+    failure: OnceLock<SolveError>,
+}
+
+impl Programs {
+    fn converse(&self, seeds: &[TrialSeed]) -> Result<(Vec<State>, Option<Duration>), SolveError> {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let waiting = idle().pop();
+        let mut conversation =
+            waiting.map_or_else(|| Conversation::open(&self.launch, &self.problem), Ok)?;
+        let (mut states, mut total) = (Vec::new(), Duration::ZERO);
+        for seed in seeds {
+            let (state, time) = conversation.trial(seed)?;
+            states.push(state);
+            total += time;
+        }
+        idle().push(conversation);
+        Ok((states, Some(total)))
+    }
+}
+
+impl Sampler for Programs {
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
+        Ok(self.run_timed(seeds)?.0)
+    }
+
+    fn run_timed(&self, seeds: &[TrialSeed]) -> Result<(Vec<State>, Option<Duration>), SolveError> {
+        match self.failure.get() {
+            Some(failure) => Err(failure.clone()),
+            None => self
+                .converse(seeds)
+                .map_err(|error| self.failure.get_or_init(|| error).clone()),
+        }
+    }
+}

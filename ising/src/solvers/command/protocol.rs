@@ -1,0 +1,181 @@
+//! The lines of JSON that go to a program and come back. Nothing that comes back is trusted.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::process::{Launch, Process};
+use crate::instance::Form;
+use crate::{Instance, Sense, SolveError, State, TrialSeed};
+
+const PROTOCOL: u32 = 1;
+/// Seeds run from 1 to this, which every sampler and every JSON reader takes.
+const LARGEST_SEED: u64 = i32::MAX as u64;
+
+/// The first line: minimise `Σ J s[i] s[j] + Σ h s + offset`.
+#[derive(Serialize)]
+struct Opening<'a> {
+    protocol: u32,
+    n: usize,
+    sweeps: Option<u64>,
+    parameters: Map<String, Value>,
+    offset: f64,
+    h: &'a [f64],
+    i: Vec<u32>,
+    j: Vec<u32>,
+    #[serde(rename = "J")]
+    couplings: Vec<f64>,
+}
+
+#[derive(Deserialize)]
+struct Ready {
+    protocol: u32,
+    version: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Answer {
+    seed: u64,
+    state: Vec<f64>,
+    seconds: Option<f64>,
+}
+
+/// What every copy of a program is told, and is held to.
+pub(super) struct Problem {
+    opening: Arc<str>,
+    spins: usize,
+    version: String,
+}
+
+impl Problem {
+    pub fn new(
+        instance: &Instance,
+        sweeps: Option<u64>,
+        parameters: Map<String, Value>,
+        version: String,
+    ) -> Self {
+        let terms = instance.terms().restated(Form::Spin, Sense::Minimise);
+        let (n, (i, j, couplings)) = (instance.spins(), terms.pairs.to_columns());
+        let opening = Opening {
+            protocol: PROTOCOL,
+            n,
+            sweeps,
+            parameters,
+            offset: terms.offset,
+            h: &terms.linear,
+            i,
+            j,
+            couplings,
+        };
+        let opening = serde_json::to_string(&opening).expect("all the keys are text");
+        Self {
+            opening: opening.into(),
+            spins: n,
+            version,
+        }
+    }
+}
+
+/// A program that has the problem, and waits for seeds.
+pub(super) struct Conversation {
+    process: Process,
+    spins: usize,
+}
+
+impl Conversation {
+    pub fn open(launch: &Launch, problem: &Problem) -> Result<Self, SolveError> {
+        let longest_answer = (64 << 10) + 32 * problem.spins;
+        let mut process = Process::start(launch, longest_answer)?;
+        let ready: Ready = ask(
+            &mut process,
+            Arc::clone(&problem.opening),
+            r#"{"protocol": 1}"#,
+        )?;
+        if ready.protocol != PROTOCOL {
+            return Err(process.fail(format!(
+                "speaks protocol {}, not {PROTOCOL}",
+                ready.protocol
+            )));
+        }
+        if let Some(own) = ready.version.filter(|own| *own != problem.version) {
+            let stated = &problem.version;
+            return Err(process.fail(format!(
+                "is version {own:?}, not the stated {stated:?}; set version = {own:?}, or install the other"
+            )));
+        }
+        Ok(Self {
+            process,
+            spins: problem.spins,
+        })
+    }
+
+    /// One trial's state, and the time that the program reports or else the time that it took.
+    pub fn trial(&mut self, seed: &TrialSeed) -> Result<(State, Duration), SolveError> {
+        let seed = 1 + seed.to_u64() % LARGEST_SEED;
+        let started = Instant::now();
+        let question = format!(r#"{{"seed": {seed}}}"#);
+        let answer: Answer = ask(
+            &mut self.process,
+            question.into(),
+            r#"{"seed": …, "state": [1, -1, …]}"#,
+        )?;
+        let waited = started.elapsed();
+        let checked = answer.check(seed, self.spins, waited);
+        checked.map_err(|fault| self.process.fail(fault))
+    }
+}
+
+impl Answer {
+    fn check(self, seed: u64, spins: usize, waited: Duration) -> Result<(State, Duration), String> {
+        if self.seed != seed {
+            return Err(format!(
+                "answered seed {} when asked for seed {seed}",
+                self.seed
+            ));
+        }
+        if self.state.len() != spins {
+            return Err(format!(
+                "gave a state of {} spins, not {spins}",
+                self.state.len()
+            ));
+        }
+        if let Some(at) = self.state.iter().position(|spin| spin.abs() != 1.0) {
+            return Err(format!(
+                "gave {} for spin {at}, not 1 or -1",
+                self.state[at]
+            ));
+        }
+        let time = match self.seconds {
+            None => waited,
+            Some(seconds @ 0.0..=1e9) => Duration::from_secs_f64(seconds),
+            Some(seconds) => {
+                return Err(format!("reported {seconds} seconds, which is not a time"));
+            }
+        };
+        Ok((
+            State::from_ups(self.state.iter().map(|&spin| spin > 0.0)),
+            time,
+        ))
+    }
+}
+
+fn ask<T: DeserializeOwned>(
+    process: &mut Process,
+    question: Arc<str>,
+    wanted: &str,
+) -> Result<T, SolveError> {
+    let line = process.exchange(question)?;
+    serde_json::from_slice(&line).map_err(|error| {
+        let start: String = String::from_utf8_lossy(&line)
+            .trim()
+            .chars()
+            .take(80)
+            .collect();
+        process.fail(format!(
+            "wrote {start:?} in place of {wanted} ({error}); logs belong on standard error"
+        ))
+    })
+}
