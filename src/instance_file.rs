@@ -1,9 +1,11 @@
 //! Instance files as users name them: `path`, or `path#3` for the third instance in the file.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use spinsweep_ising::Instance;
-use spinsweep_ising::formats::{self, ReadOptions};
+use spinsweep_ising::formats::{self, Contents, MAX_FILE_BYTES, ReadOptions};
 use spinsweep_runners::InstanceSource;
 
 use crate::error::{Error, Result};
@@ -27,26 +29,70 @@ pub(crate) fn split_number<'a>(name: &'a str, folder: &Path) -> (&'a str, Option
     }
 }
 
-/// Reads instance `number` of the file, or all of them. Errors are laid at `named_at`.
+/// The same, for a command's argument.
+pub(crate) fn split_argument(argument: &Path) -> (&Path, Option<usize>) {
+    match argument
+        .to_str()
+        .map(|name| split_number(name, Path::new("")))
+    {
+        Some((path, number)) => (Path::new(path), number),
+        None => (argument, None),
+    }
+}
+
+/// A pipe has no size to check beforehand, so the limit is also kept while reading.
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let check = |size: u64| match size {
+        ..=MAX_FILE_BYTES => Ok(()),
+        _ => Err(io::Error::other(format!(
+            "it is over the limit of {} GiB",
+            MAX_FILE_BYTES >> 30
+        ))),
+    };
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    let size = file.metadata()?.len();
+    check(size)?;
+    bytes.try_reserve_exact(size as usize)?;
+    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    check(bytes.len() as u64).map(|()| bytes)
+}
+
+/// Reads instance `number` of the file, or all of them, and logs what was passed over. Errors are
+/// laid at `named_at`.
 pub(crate) fn read(
     path: &Path,
     number: Option<usize>,
     options: ReadOptions,
     named_at: Option<&Place>,
 ) -> Result<Vec<FileInstance>> {
+    let (instances, contents) = understand(path, number, options, named_at)?;
+    for note in contents.notes {
+        tracing::warn!("{}: {note}", path.display());
+    }
+    Ok(instances)
+}
+
+/// The same instances, and the rest of what was learnt of the file.
+pub(crate) fn understand(
+    path: &Path,
+    number: Option<usize>,
+    options: ReadOptions,
+    named_at: Option<&Place>,
+) -> Result<(Vec<FileInstance>, Contents)> {
     let refuse = |problem: String| {
         named_at.map_or_else(|| Error::input(&problem), |at| Error::at(at, &problem))
     };
     let name = path.display();
-    let bytes =
-        std::fs::read(path).map_err(|error| refuse(format!("cannot read {name}: {error}")))?;
-    let instances = formats::read(&bytes, &options).map_err(|error| {
+    let bytes = read_bytes(path).map_err(|error| refuse(format!("cannot read {name}: {error}")))?;
+    let mut contents = formats::understand(&bytes, &options).map_err(|error| {
         let line = error
             .line
             .map(|line| format!(":{line}"))
             .unwrap_or_default();
         refuse(format!("{name}{line}: {}", error.problem)).fix(error.fix)
     })?;
+    drop(bytes);
+    let instances = std::mem::take(&mut contents.instances);
     let count = instances.len();
     if let Some(number) = number.filter(|number| !(1..=count).contains(number)) {
         return Err(refuse(format!("{name} has no instance {number}"))
@@ -70,5 +116,5 @@ pub(crate) fn read(
         },
         instance,
     };
-    Ok(picked.map(describe).collect())
+    Ok((picked.map(describe).collect(), contents))
 }

@@ -14,6 +14,7 @@ mod limits;
 mod logging;
 mod plan;
 mod process;
+mod schema;
 mod session;
 mod spec;
 mod standing;

@@ -1,6 +1,9 @@
 //! The command line. Each subcommand has its own file, with its arguments and its output.
 
+mod convert;
 mod export;
+mod init;
+mod inspect;
 mod plan;
 mod report;
 mod run;
@@ -9,10 +12,11 @@ mod status;
 mod verify;
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use serde::Serialize;
+use spinsweep_ising::formats::{Format, ReadOptions};
 
 use crate::error::{Error, Result};
 use crate::execute::NamedRunner;
@@ -55,6 +59,16 @@ enum Command {
     Solve(solve::Arguments),
     /// Run a sample of stored trials again and compare
     Verify(verify::Arguments),
+    /// Show what an instance file holds, and how it is understood
+    Inspect(inspect::Arguments),
+    /// Write instances from a file, a family or a spec in another format or layout
+    Convert(convert::Arguments),
+    /// Write a commented spec to start from
+    Init(init::Arguments),
+    /// Print the JSON Schema of specs
+    Schema,
+    /// Print the script that completes this command in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Cli {
@@ -67,6 +81,15 @@ impl Cli {
             Command::Export(arguments) => export::execute(&arguments, self.json),
             Command::Solve(arguments) => solve::execute(&arguments, self.json),
             Command::Verify(arguments) => verify::execute(&arguments, self.json),
+            Command::Inspect(arguments) => inspect::execute(&arguments, self.json),
+            Command::Convert(arguments) => convert::execute(&arguments, self.json),
+            Command::Init(arguments) => init::execute(&arguments, self.json),
+            Command::Schema => terminal::print(true, &crate::schema::spec(), |_| String::new()),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "spinsweep", &mut script);
+                terminal::write_stdout(String::from_utf8_lossy(&script).trim_end())
+            }
         }
     }
 }
@@ -119,6 +142,39 @@ impl RunnerArguments {
             session.first_spec(),
             self.threads,
         )
+    }
+}
+
+/// What every command that takes an instance file takes.
+#[derive(Args)]
+struct FormatArguments {
+    /// What the file's numbers mean, if it does not say: ising, spin, qubo, maxcut, biqmac or orlib
+    #[arg(long, value_name = "F")]
+    format: Option<String>,
+    /// Maximise an objective that the format minimises
+    #[arg(long, alias = "maximise")]
+    maximize: bool,
+}
+
+impl FormatArguments {
+    fn options(&self) -> Result<ReadOptions> {
+        let format = self.format.as_deref().map(Format::parse).transpose();
+        Ok(ReadOptions {
+            format: format.map_err(|error| Error::input(error.problem).fix(error.fix))?,
+            maximize: self.maximize,
+        })
+    }
+}
+
+fn refuse_to_replace(path: &Path, force: bool) -> Result<()> {
+    let name = path.display();
+    match path.metadata() {
+        Ok(found) if !found.is_file() => {
+            Err(Error::input(format!("{name} is not a plain file")).fix("name a file"))
+        }
+        Ok(_) if !force => Err(Error::input(format!("{name} exists"))
+            .fix("choose another name, or replace it with --force")),
+        _ => Ok(()),
     }
 }
 

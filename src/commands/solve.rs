@@ -1,16 +1,15 @@
 //! `spinsweep solve`: one solver on one instance file, with no spec and no store.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
 use serde::{Serialize, Serializer};
-use spinsweep_ising::formats::{Format, ReadOptions};
-use spinsweep_ising::{Instance, Sense, Solver, State};
+use spinsweep_ising::{Instance, Solver, State};
 use spinsweep_runners::{CpuRunner, Event, Job, Outcome, Runner};
 
-use super::{count, threads};
+use super::{FormatArguments, count, threads};
 use crate::error::{Error, Result};
 use crate::execute::{Progress, cut, dispatch};
 use crate::instance_file::{self, FileInstance};
@@ -22,12 +21,8 @@ use crate::terminal::{self, counted};
 pub(super) struct Arguments {
     /// The instance file; FILE#3 picks the third instance of a file with several
     file: PathBuf,
-    /// What the file's numbers mean, if it does not say
-    #[arg(long, value_name = "F")]
-    format: Option<String>,
-    /// Maximise an objective that the format minimises
-    #[arg(long)]
-    maximize: bool,
+    #[command(flatten)]
+    format: FormatArguments,
     /// The solver's kind
     #[arg(long, value_name = "KIND", default_value = "sa")]
     solver: String,
@@ -109,11 +104,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
             .map(|energy| instance.sense().apply(energy))
             .collect(),
         seconds,
-        sense: if instance.sense() == Sense::Minimise {
-            "minimise"
-        } else {
-            "maximise"
-        },
+        sense: instance.sense().verb(),
         solver: solver.kind().into(),
         settings: solver.settings().clone(),
         caveat: solver.caveat().map(String::from),
@@ -146,25 +137,8 @@ fn solver(arguments: &Arguments) -> Result<Solver> {
 }
 
 fn instance(arguments: &Arguments) -> Result<FileInstance> {
-    let format = arguments.format.as_deref().map(Format::parse).transpose();
-    let format = format.map_err(|error| Error::input(error.problem).fix(error.fix))?;
-    let (path, number) = match arguments
-        .file
-        .to_str()
-        .map(|name| instance_file::split_number(name, Path::new("")))
-    {
-        Some((path, number)) => (Path::new(path), number),
-        None => (arguments.file.as_path(), None),
-    };
-    let instances = instance_file::read(
-        path,
-        number,
-        ReadOptions {
-            format,
-            maximize: arguments.maximize,
-        },
-        None,
-    )?;
+    let (path, number) = instance_file::split_argument(&arguments.file);
+    let instances = instance_file::read(path, number, arguments.format.options()?, None)?;
     <[_; 1]>::try_from(instances)
         .map(|[only]| only)
         .map_err(|all| {

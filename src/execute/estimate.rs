@@ -175,7 +175,10 @@ fn shortened(solver: &Solver, updates: f64) -> Solver {
     let sweeps = (solver.sweeps() as f64 * MOST_UPDATES / updates).max(FEWEST_SWEEPS) as u64;
     let mut settings = solver.settings().clone();
     match settings.get_mut("sweeps") {
-        Some(slot) if sweeps < solver.sweeps() => *slot = sweeps.into(),
+        // Another program's settings do not say where it is, so it cannot be rebuilt from them.
+        Some(slot) if sweeps < solver.sweeps() && solver.kind() != "command" => {
+            *slot = sweeps.into()
+        }
         _ => return solver.clone(),
     }
     Solver::parse(solver.kind(), &settings).unwrap_or_else(|_| solver.clone())

@@ -108,6 +108,7 @@ fn extract_axes(
             values,
         });
     } else if node.is_section()
+        && !is_whole_list(node)
         && let Value::Table(entries) = &mut node.value
     {
         for (key, inner) in entries
@@ -120,6 +121,14 @@ fn extract_axes(
         }
     }
     Ok(())
+}
+
+/// Whether this is `{ list = […] }`, which passes a list on as one value.
+fn is_whole_list(node: &Node) -> bool {
+    node.entries().is_ok_and(|entries| entries.len() == 1)
+        && node
+            .get("list")
+            .is_some_and(|list| matches!(list.value, Value::List(_)))
 }
 
 /// Removes the axes that `names` lists. A key with one value may be listed, as a profile can

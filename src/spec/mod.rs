@@ -95,6 +95,7 @@ impl SolverTable {
             .copied()
             .collect();
         let mut table = table.clone();
+        run_beside_spec(&mut table);
         let trials = table
             .take("trials")
             .map(|trials| trials.whole(1..=limits::TRIALS))
@@ -108,12 +109,26 @@ impl SolverTable {
 }
 
 /// The settings of a solver kind whose value is itself a list, and so is not an axis.
-fn literal_keys(kind: &str) -> &'static [&'static str] {
+pub(crate) fn literal_keys(kind: &str) -> &'static [&'static str] {
     if same_name(kind, "command") {
         &["command"]
     } else {
         &[]
     }
+}
+
+/// Gives a `command` solver its folder, which is relative to the file that names the program.
+fn run_beside_spec(table: &mut Node) {
+    let Some(program) = table.get("command").or(table.get("dimod")) else {
+        return;
+    };
+    let (at, folder) = match table.get("folder").map(|folder| (folder, folder.text())) {
+        Some((folder, Ok(text))) => (&folder.at, folder.at.resolve(text)),
+        Some(_) => return,
+        None => (&program.at, program.at.resolve(".")),
+    };
+    let folder = Node::scalar(canonical(&folder).to_string_lossy().into(), at);
+    table.overlay_key("folder", folder);
 }
 
 fn bounded(grid: Grid) -> Result<Grid> {

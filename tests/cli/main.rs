@@ -5,7 +5,11 @@ mod errors;
 mod experiments;
 #[cfg(unix)]
 mod faults;
+mod files;
 mod lab;
+#[cfg(unix)]
+mod own_solver;
 mod references;
 mod reproducibility;
+mod schema;
 mod specs;

@@ -121,9 +121,17 @@ impl Process {
         self.family.kill();
         within_grace(|| self.stderr_reader.is_finished().then_some(()));
         let stderr = self.stderr.lock().unwrap_or_else(PoisonError::into_inner);
+        let stderr = String::from_utf8_lossy(&stderr).into_owned();
+        // The last line is where most programs give the cause.
+        let last_line = stderr.trim_end().lines().next_back().map(|line| {
+            format!(
+                ". Its last words: {}",
+                &line[..line.floor_char_boundary(300)]
+            )
+        });
         SolveError {
-            message: format!("`{}` {fault}", self.name),
-            stderr: String::from_utf8_lossy(&stderr).into_owned(),
+            message: format!("`{}` {fault}{}", self.name, last_line.unwrap_or_default()),
+            stderr,
         }
     }
 }

@@ -1,0 +1,141 @@
+//! Our solvers against the real dwave-samplers and OpenJij, through the dimod adapter.
+
+use std::collections::HashSet;
+
+use serde_json::{Value, json};
+use spinsweep_ising::formats::{self, Format, ReadOptions};
+
+use crate::{energies, glass};
+
+const DWAVE: &str = "dwave.samplers.SimulatedAnnealingSampler";
+
+/// A sampler at the version that `requirements.txt` pins for its package.
+fn peer(sampler: &str, package: &str, parameters: Value) -> Value {
+    let mut pins = include_str!("../../../requirements.txt").lines();
+    let version = pins.find_map(|line| line.strip_prefix(package)?.strip_prefix("=="));
+    json!({ "dimod": sampler, "version": version, "parameters": parameters })
+}
+
+/// Kolmogorov and Smirnov's distance over its critical value at the 0.1% level.
+fn difference(a: &[f64], b: &[f64]) -> f64 {
+    let below =
+        |all: &[f64], x: f64| all.iter().filter(|&&e| e <= x).count() as f64 / all.len() as f64;
+    let distance = a
+        .iter()
+        .chain(b)
+        .map(|&x| (below(a, x) - below(b, x)).abs())
+        .fold(0.0, f64::max);
+    distance / (1.949 * (1.0 / a.len() as f64 + 1.0 / b.len() as f64).sqrt())
+}
+
+/// `ours(1.0)` must agree with `theirs`, and `ours(1.15)`, 15% warmer, must not.
+fn compare(theirs: &[f64], ours: impl Fn(f64) -> Vec<f64>) {
+    let [matching, warmer] = [1.0, 1.15].map(|factor| difference(theirs, &ours(factor)));
+    println!("matching {matching:.2}, warmer {warmer:.2}");
+    assert!(matching < 1.0 && warmer > 1.0);
+}
+
+#[test]
+#[ignore = "needs SPINSWEEP_PYTHON"]
+fn our_sa_has_the_energy_distribution_of_dwave_samplers() {
+    let instance = glass(40);
+    let mut settings = peer(
+        DWAVE,
+        "dwave-samplers",
+        json!({ "beta_range": { "list": [0.1, 0.4] } }),
+    );
+    settings["sweeps"] = json!(20);
+    compare(
+        &energies(&instance, "command", settings, 2000).unwrap(),
+        |factor| {
+            let schedule =
+                json!({ "shape": "exponential", "from": 10.0 * factor, "to": 2.5 * factor });
+            energies(
+                &instance,
+                "sa",
+                json!({ "sweeps": 20, "order": "index", "schedule": schedule }),
+                8000,
+            )
+            .unwrap()
+        },
+    );
+}
+
+/// OpenJij weighs a slice's energy by `s β / P`, and has `tanh(β γ (1 - s) / P)` between slices.
+/// With `γ = 1`, that is our action when `s = 1 / (1 + Γ)` and `β = 1 / (s T)`.
+#[test]
+#[ignore = "needs SPINSWEEP_PYTHON"]
+fn our_sqa_has_the_energy_distribution_of_openjij() {
+    let (instance, sweeps, slices, temperature, from, to) = (glass(24), 60, 4, 1.2, 8.0, 2.0);
+    let step = |sweep: u32| {
+        let s = 1.0 / (1.0 + from + (to - from) * f64::from(sweep) / f64::from(sweeps - 1));
+        json!([s, 1.0 / (s * temperature), 1])
+    };
+    let steps: Vec<_> = (0..sweeps).map(step).collect();
+    let parameters = json!({ "gamma": 1.0, "trotter": slices, "schedule": { "list": steps } });
+    let theirs = energies(
+        &instance,
+        "command",
+        peer("openjij.SQASampler", "openjij", parameters),
+        2000,
+    );
+    compare(&theirs.unwrap(), |factor| {
+        let schedule = json!({ "shape": "linear", "from": from * factor, "to": to * factor });
+        let settings = json!({ "sweeps": sweeps, "slices": slices, "temperature": temperature * factor, "schedule": schedule });
+        energies(&instance, "sqa", settings, 8000).unwrap()
+    });
+}
+
+#[test]
+#[ignore = "needs SPINSWEEP_PYTHON"]
+fn peers_get_the_right_sign_and_a_seed_for_each_trial() {
+    let options = ReadOptions {
+        format: Some(Format::Qubo),
+        maximize: true,
+    };
+    let qubo = formats::read(b"0 0 2\n1 1 3\n0 1 -4\n2 2 0", &options)
+        .unwrap()
+        .remove(0);
+    for (sampler, package) in [(DWAVE, "dwave-samplers"), ("openjij.SASampler", "openjij")] {
+        let mut settings = peer(sampler, package, json!({}));
+        assert!(
+            energies(&qubo, "command", settings.clone(), 10)
+                .unwrap()
+                .contains(&-3.0)
+        );
+        settings["sweeps"] = json!(2);
+        let run = |count| energies(&glass(60), "command", settings.clone(), count).unwrap();
+        let twenty = run(20);
+        assert_eq!(run(5), twenty[..5]);
+        assert!(
+            twenty
+                .iter()
+                .map(|energy| energy.to_bits())
+                .collect::<HashSet<_>>()
+                .len()
+                > 10
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs SPINSWEEP_PYTHON"]
+fn the_adapter_says_what_is_wrong() {
+    for (settings, cause) in [
+        (
+            json!({ "dimod": DWAVE, "version": "0.1" }),
+            "not the stated \"0.1\"",
+        ),
+        (
+            json!({ "dimod": "absent_package.Sampler", "version": "1" }),
+            "-m pip install absent_package",
+        ),
+        (
+            peer("dimod.ExactSolver", "dimod", json!({ "misspelt": 1 })),
+            "misspelt",
+        ),
+    ] {
+        let error = energies(&glass(4), "command", settings, 1).unwrap_err();
+        assert!(error.message.contains(cause), "{error:?}");
+    }
+}

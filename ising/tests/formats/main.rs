@@ -1,0 +1,84 @@
+//! Tests of reading and writing instance files.
+
+mod known_faults;
+mod layouts;
+mod peer;
+mod properties;
+mod public;
+mod refusals;
+
+use serde_json::Value;
+use spinsweep_ising::formats::{self, Contents, Conversion, Format, ReadError, ReadOptions};
+use spinsweep_ising::{Instance, Isa, Solver, State, TrialSeeds};
+
+/// `flags` is a format, `--maximize`, both or neither.
+fn understand(bytes: impl AsRef<[u8]>, flags: &str) -> Result<Contents, ReadError> {
+    let options = ReadOptions {
+        format: flags
+            .split_whitespace()
+            .find_map(|word| Format::parse(word).ok()),
+        maximize: flags.contains("--maximize"),
+    };
+    formats::understand(bytes.as_ref(), &options)
+}
+
+#[track_caller]
+fn read(bytes: impl AsRef<[u8]>, flags: &str) -> Instance {
+    let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
+    understand(bytes, flags)
+        .unwrap_or_else(|error| panic!("{text:?}: {error}"))
+        .instances
+        .remove(0)
+}
+
+fn written(conversion: &Conversion) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    conversion.write(&mut bytes).unwrap();
+    bytes
+}
+
+/// Bit `i` of a state's number is spin `i`.
+fn all_states(spins: usize) -> impl Iterator<Item = State> {
+    (0..1u32 << spins).map(move |bits| State::from_ups((0..spins).map(|i| bits >> i & 1 == 1)))
+}
+
+fn trials(instance: &Instance, kind: &str, settings: Value, count: u64) -> Vec<State> {
+    let solver = Solver::parse(kind, &settings).unwrap();
+    let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
+    let seeds: Vec<_> = (0..count).map(|trial| seeds.trial(trial)).collect();
+    solver
+        .prepare(instance, Isa::from_env().unwrap())
+        .unwrap()
+        .run(&seeds)
+        .unwrap()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    std::io::Write::write_all(&mut packed, bytes).unwrap();
+    packed.finish().unwrap()
+}
+
+fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in members {
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
+        std::io::Write::write_all(&mut archive, bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+fn npy(kind: &str, by_column: &str, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
+    let header =
+        format!("{{'descr': '{kind}', 'fortran_order': {by_column}, 'shape': ({shape}), }}\n");
+    let mut bytes = [
+        b"\x93NUMPY\x01\x00",
+        &[header.len() as u8, 0][..],
+        header.as_bytes(),
+    ]
+    .concat();
+    bytes.extend(data);
+    bytes
+}

@@ -1,0 +1,266 @@
+//! `spinsweep convert`: instances from a file, a family or a spec, written for other tools.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use spinsweep_ising::formats::{Conversion, Format, Layout, WriteOptions};
+use spinsweep_ising::{Family, Instance, SettingError};
+
+use super::{FormatArguments, count, refuse_to_replace};
+use crate::error::{Error, IoContext, Result};
+use crate::instance_file;
+use crate::plan::Plan;
+use crate::spec::{Node, Overrides, Place, Table, load_all, parse};
+use crate::store::Scratch;
+use crate::terminal;
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("input").required(true).args(["file", "family", "spec"]))]
+pub(super) struct Arguments {
+    /// The instance file; FILE#3 picks the third instance of a file with several
+    #[arg(conflicts_with_all = ["set", "n", "seed", "instance", "profile"])]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    format: FormatArguments,
+    /// Generate an instance of this family, as a spec with the same seed does
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["format", "maximize", "profile"])]
+    family: Option<String>,
+    /// The family's size
+    #[arg(long, value_name = "N", value_parser = |text: &str| count(text, spinsweep_ising::MAX_SPINS as u64))]
+    n: Option<u64>,
+    /// The family's seed [default: 1]
+    #[arg(long, value_name = "X")]
+    seed: Option<u64>,
+    /// Which instance of the family, counted from 0 as in exports [default: 0]
+    #[arg(long, value_name = "K")]
+    instance: Option<u64>,
+    /// Write every instance of this spec
+    #[arg(long, value_name = "SPEC", conflicts_with_all = ["format", "maximize", "n", "seed", "instance"])]
+    spec: Option<PathBuf>,
+    /// Apply the spec's [profile.NAME]
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
+    /// Change a key of the spec, or give a parameter of the family: alpha=0.5
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The file to write; a folder, for a spec or a file with several instances
+    #[arg(long, value_name = "PATH")]
+    to: PathBuf,
+    /// What the written numbers mean [default: spin or qubo, which dimod reads]
+    #[arg(long, value_name = "F")]
+    to_format: Option<String>,
+    /// edge-list, triples, qbsolv, dimod-json, matrix-market, matrix or npy [default: by the
+    /// file's ending and the format]
+    #[arg(long, value_name = "L")]
+    to_layout: Option<String>,
+    /// Leave out a constant that the layout cannot hold
+    #[arg(long)]
+    drop_offset: bool,
+    /// Replace files that exist
+    #[arg(long)]
+    force: bool,
+}
+
+#[derive(Serialize)]
+struct Converted {
+    files: Vec<Written>,
+}
+
+#[derive(Serialize)]
+struct Written {
+    file: String,
+    format: &'static str,
+    layout: &'static str,
+    /// The original objective is `sign` × the file's + `offset`.
+    sign: f64,
+    offset: f64,
+    renumbered_from: Option<u64>,
+}
+
+fn refused(error: SettingError) -> Error {
+    Error::input(error.problem).fix(error.fix)
+}
+
+pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
+    let mut writer = Writer::new(arguments)?;
+    if let Some(file) = &arguments.file {
+        let (path, number) = instance_file::split_argument(file);
+        let instances = instance_file::read(path, number, arguments.format.options()?, None)?;
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        for one in &instances {
+            let name = (instances.len() > 1).then(|| format!("{stem}{}", one.suffix));
+            writer.write(&one.instance, name)?;
+        }
+    } else if let Some(name) = &arguments.family {
+        let (seed, index) = (arguments.seed.unwrap_or(1), arguments.instance.unwrap_or(0));
+        writer.write(&family(name, arguments)?.generate(seed, index), None)?;
+    } else if let Some(spec) = &arguments.spec {
+        let overrides = Overrides::new(arguments.profile.as_deref(), &arguments.set)?;
+        for loaded in load_all(std::slice::from_ref(spec), &overrides)?
+            .into_iter()
+            .filter(|loaded| loaded.named)
+        {
+            for group in Plan::new(loaded.spec)?.groups.iter() {
+                for index in 0..group.ids.len() {
+                    let name = format!("{}-n{}-{}", group.label, group.n, group.name(index));
+                    writer.write(
+                        &group.source(index).load().map_err(Error::input)?,
+                        Some(name),
+                    )?;
+                }
+            }
+        }
+    }
+    terminal::print(
+        json,
+        &Converted {
+            files: writer.written,
+        },
+        text,
+    )
+}
+
+fn family(name: &str, arguments: &Arguments) -> Result<Family> {
+    let at = Place::argument(format!("--family {name}"));
+    let mut parameters = Node::table(Table::new(), &at);
+    if let Some(n) = arguments.n {
+        parameters.overlay_key("n", Node::scalar(n.into(), &at));
+    }
+    for argument in &arguments.set {
+        parameters.overlay(parse::assignment(argument)?);
+    }
+    Family::parse(name, &parameters.json()).map_err(|error| {
+        let is_size_missing = error.key == "n" && parameters.get("n").is_none();
+        let fix = if is_size_missing {
+            "give --n".into()
+        } else {
+            error.fix
+        };
+        parameters.error_below(&error.key, error.problem).fix(fix)
+    })
+}
+
+struct Writer<'a> {
+    arguments: &'a Arguments,
+    options: WriteOptions,
+    names: HashSet<String>,
+    written: Vec<Written>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(arguments: &'a Arguments) -> Result<Self> {
+        let format = arguments
+            .to_format
+            .as_deref()
+            .map(Format::parse)
+            .transpose()
+            .map_err(refused)?;
+        let layout = arguments
+            .to_layout
+            .as_deref()
+            .map(Layout::parse)
+            .transpose()
+            .map_err(refused)?;
+        let ending = arguments
+            .to
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        if ["gz", "zip", "npz"].contains(&ending.as_str()) {
+            return Err(Error::input("`convert` does not write archives")
+                .fix("write a plain file, and then pack it"));
+        }
+        let by_ending = Layout::ALL
+            .into_iter()
+            .find(|layout| ending != "txt" && layout.extension() == ending);
+        let options = WriteOptions {
+            format,
+            layout: layout.or(by_ending),
+            drop_offset: arguments.drop_offset,
+        };
+        Ok(Self {
+            arguments,
+            options,
+            names: HashSet::new(),
+            written: Vec::new(),
+        })
+    }
+
+    /// An instance with a `name` is one of several, which go into a folder.
+    fn write(&mut self, instance: &Instance, name: Option<String>) -> Result<()> {
+        let conversion = Conversion::new(instance, &self.options).map_err(refused)?;
+        let path = match name {
+            Some(name) => self.arguments.to.join(format!(
+                "{}.{}",
+                self.file_stem(&name),
+                conversion.layout.extension()
+            )),
+            None => self.arguments.to.clone(),
+        };
+        refuse_to_replace(&path, self.arguments.force)?;
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty());
+        let folder = folder.unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder).cannot("create", folder)?;
+        let scratch = Scratch::new(folder).cannot("write", &path)?;
+        conversion.write(scratch.file()).cannot("write", &path)?;
+        scratch.publish(&path)?;
+        self.written.push(Written {
+            file: path.display().to_string(),
+            format: conversion.format.name(),
+            layout: conversion.layout.name(),
+            sign: conversion.sign,
+            offset: conversion.offset,
+            renumbered_from: conversion.renumbered_from(),
+        });
+        Ok(())
+    }
+
+    /// A label made safe for a file's name, and unlike any before it.
+    fn file_stem(&mut self, name: &str) -> String {
+        let safe = |letter: char| {
+            if letter.is_alphanumeric() || "._=".contains(letter) {
+                letter
+            } else {
+                '-'
+            }
+        };
+        let plain: String = name.trim_start_matches('.').chars().map(safe).collect();
+        let (mut stem, mut copies) = (plain.clone(), 1);
+        while !self.names.insert(stem.to_lowercase()) {
+            copies += 1;
+            stem = format!("{plain}-{copies}");
+        }
+        stem
+    }
+}
+
+fn text(converted: &Converted) -> String {
+    let mut text = String::new();
+    for Written {
+        file,
+        format,
+        layout,
+        sign,
+        offset,
+        renumbered_from,
+    } in &converted.files
+    {
+        text += &format!("Wrote {file} (format {format}, layout {layout})");
+        if (*sign, *offset) != (1.0, 0.0) {
+            let minus = if *sign < 0.0 { "minus " } else { "" };
+            text += &format!("; the original objective is {minus}this file's");
+        }
+        if *offset != 0.0 {
+            text += &format!(", plus {offset}");
+        }
+        if let Some(first) = renumbered_from {
+            text += &format!("; variables are numbered from {first}, in their order");
+        }
+        text.push('\n');
+    }
+    text
+}

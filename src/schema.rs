@@ -1,0 +1,221 @@
+//! The JSON Schema of a spec, for editors.
+//!
+//! Solvers, families and analyses describe themselves. This adds what the spec language allows
+//! round them: any setting may be a list, a range or a value from another spec.
+
+use schemars::generate::SchemaSettings;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde_json::{Value, json};
+use spinsweep_analysis::Analysis;
+use spinsweep_ising::formats::Format;
+use spinsweep_ising::{Family, SettingError, Solver};
+
+use crate::limits;
+use crate::spec::{Search, Stop};
+
+/// The schema, in draft 7, which every TOML editor knows.
+pub(crate) fn spec() -> Value {
+    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+    let generator = &mut settings.into_generator();
+    let mut search = rule::<Search>(generator);
+    search["properties"]["solver"] = one_or_more(named("solver"));
+    let mut schema = json!({
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "spinsweep spec",
+        "type": "object",
+        "additionalProperties": false,
+        "properties": {
+            "title": text("The report's heading."),
+            "description": text("A paragraph under the heading."),
+            "seed": { "type": "integer", "minimum": 0, "description": "Decides generated instances and trials." },
+            "trials": named("trials"),
+            "include": one_or_more(text("A fragment to put under this file's own keys.")),
+            "problem": one_or_more(named("problem")),
+            "solver": one_or_more(named("solver")),
+            "analysis": one_or_more(named("analysis")),
+            "exclude": one_or_more(table("Conditions that together take a job out of the matrix.")),
+            "stop": { "anyOf": [rule::<Stop>(generator), { "const": false }] },
+            "reference": { "anyOf": [search, { "type": "boolean" }] },
+            "profile": {
+                "type": "object",
+                "additionalProperties": table("Changes that --profile lays over the spec."),
+            },
+        },
+        "definitions": {
+            "trials": {
+                "type": "integer", "minimum": 1, "maximum": limits::TRIALS,
+                "description": "Independent runs on each instance.",
+            },
+            "problem": problem(generator),
+            "solver": solver(generator),
+            "analysis": Analysis::json_schema(generator),
+            "range": range(),
+            "derived": derived(),
+            "together": {
+                "type": "array",
+                "items": one_or_more(json!({ "type": "string" })),
+                "description": "Axes that move together, in place of multiplying.",
+            },
+        },
+    });
+    schema.sort_all_objects();
+    schema
+}
+
+fn named(definition: &str) -> Value {
+    json!({ "$ref": format!("#/definitions/{definition}") })
+}
+
+fn text(description: &str) -> Value {
+    json!({ "type": "string", "description": description })
+}
+
+fn table(description: &str) -> Value {
+    json!({ "type": "object", "description": description })
+}
+
+fn closed(properties: Value, required: &[&str]) -> Value {
+    json!({ "type": "object", "additionalProperties": false, "properties": properties, "required": required })
+}
+
+fn one_or_more(one: Value) -> Value {
+    json!({ "anyOf": [one, { "type": "array", "items": one }] })
+}
+
+/// `[stop]` or `[reference]`, whose keys all have defaults.
+fn rule<T: JsonSchema>(generator: &mut SchemaGenerator) -> Value {
+    closed(
+        T::json_schema(generator).to_value()["properties"].take(),
+        &[],
+    )
+}
+
+fn range() -> Value {
+    let number = json!({ "type": "number" });
+    let keys = json!({ "start": number, "stop": number, "step": number, "factor": number });
+    let mut range = closed(keys, &["start", "stop"]);
+    range["oneOf"] = json!([{ "required": ["step"] }, { "required": ["factor"] }]);
+    range
+}
+
+fn derived() -> Value {
+    let keys = json!({
+        "spec": text("The spec whose analysis gives this value."),
+        "analysis": text("The analysis's name."),
+        "solver": text("The solver's label there."),
+        "value": text("The setting or fitted parameter to take."),
+        "family": text("Look up this family in place of the job's own."),
+        "n": { "type": "integer", "minimum": 1 },
+        "digits": { "type": "integer", "minimum": 1, "maximum": 12 },
+    });
+    closed(keys, &["spec", "analysis", "solver", "value"])
+}
+
+/// Lets a value, and each value inside it, be an axis.
+fn axis(mut one: Value, may_derive: bool) -> Value {
+    let description = one
+        .as_object_mut()
+        .and_then(|one| one.remove("description"));
+    // TOML has no null.
+    if let Some(types) = one["type"].as_array() {
+        one["type"] = types
+            .iter()
+            .find(|name| *name != "null")
+            .cloned()
+            .unwrap_or_default();
+    }
+    if let Some(one) = one.as_object_mut() {
+        one.retain(|key, value| !value.is_null() && key != "format");
+    }
+    if let Some(inner) = one.get_mut("properties").and_then(Value::as_object_mut) {
+        inner
+            .values_mut()
+            .for_each(|value| *value = axis(value.take(), may_derive));
+        inner.insert("together".into(), named("together"));
+    }
+    let is_number = one["type"] == "number" || one["type"] == "integer";
+    let mut choices = vec![one];
+    choices.extend(is_number.then(|| named("range")));
+    choices.extend(may_derive.then(|| named("derived")));
+    choices.push(json!({ "type": "array", "minItems": 1, "items": { "anyOf": choices } }));
+    let mut axis = json!({ "anyOf": choices });
+    if let Some(description) = description {
+        axis["description"] = description;
+    }
+    axis
+}
+
+type Describe = fn(&str, &mut SchemaGenerator) -> Result<Schema, SettingError>;
+
+/// For each name, the rule that a table whose `key` is that name has only its keys and the
+/// `shared` ones. A table with a list of names is checked by spinsweep alone.
+fn cases(
+    key: &str,
+    names: &[&str],
+    describe: Describe,
+    shared: &Value,
+    generator: &mut SchemaGenerator,
+) -> Vec<Value> {
+    let case = |name: &&str| {
+        let mut keys = describe(name, generator).ok()?.to_value()["properties"].take();
+        if keys.is_null() {
+            keys = json!({});
+        }
+        let own = keys.as_object_mut()?;
+        for (setting, value) in own.iter_mut() {
+            if !crate::spec::literal_keys(name).contains(&setting.as_str()) {
+                *value = axis(value.take(), key == "kind");
+            }
+        }
+        own.extend(
+            shared
+                .as_object()?
+                .keys()
+                .map(|key| (key.clone(), json!({}))),
+        );
+        Some(json!({
+            "if": { "properties": { key: { "const": name } }, "required": [key] },
+            "then": closed(keys, &[]),
+        }))
+    };
+    names.iter().filter_map(case).collect()
+}
+
+fn solver(generator: &mut SchemaGenerator) -> Value {
+    let kinds = Solver::kinds();
+    let shared = json!({
+        "kind": axis(json!({ "enum": kinds, "description": "The kind of solver." }), false),
+        "label": axis(text("The solver's name in reports."), false),
+        "trials": named("trials"),
+        "together": named("together"),
+    });
+    let cases = cases("kind", &kinds, Solver::schema, &shared, generator);
+    json!({ "type": "object", "required": ["kind"], "properties": shared, "allOf": cases })
+}
+
+fn problem(generator: &mut SchemaGenerator) -> Value {
+    let (families, label) = (Family::names(), text("The problem's name in reports."));
+    let shared = json!({
+        "family": axis(json!({ "enum": families, "description": "A family of random instances." }), false),
+        "instances": { "type": "integer", "minimum": 1, "description": "How many to generate of each size." },
+        "label": label,
+        "together": named("together"),
+    });
+    let cases = cases("family", &families, Family::schema, &shared, generator);
+    let formats = Format::ALL.map(Format::name);
+    let file = json!({
+        "file": axis(text("A path or a glob, relative to the spec. `file#3` picks one instance."), false),
+        "format": axis(json!({ "enum": formats, "description": "What the file's numbers mean." }), false),
+        "maximize": axis(json!({ "type": "boolean", "description": "Maximise what the format minimises." }), false),
+        "best-known": { "type": ["number", "object"], "description": "In the file's own objective; a table by name for several." },
+        "evidence": axis(json!({ "enum": ["published", "proven"] }), false),
+        "label": label,
+        "together": named("together"),
+    });
+    json!({
+        "anyOf": [
+            { "type": "object", "required": ["family"], "properties": shared, "allOf": cases },
+            closed(file, &["file"]),
+        ],
+    })
+}
