@@ -35,7 +35,7 @@ fn separators_and_line_endings() {
         CLEAN.replace(' ', ";").replace('.', ","),
         CLEAN.replace(' ', "\u{a0}").replace('-', "−"),
         CLEAN.replace('\n', ";\n") + "\x1a",
-        "\"1\",\"2\",\"1,5\"\n2.0,3e0,-2.\n3,4,1_000\n1,1,+25D-2".into(),
+        "\"1\",\"2\",\"1.5\"\n2.0,3e0,-2.\n3,4,1_000\n1,1,+25D-2".into(),
     ] {
         is_the_clean_one(text, "triples", 0);
     }
