@@ -142,34 +142,49 @@ impl Ramp {
     }
 }
 
-/// The values of a [`Ramp`], worked out once for all trials where that takes little memory.
+/// The value in each sweep of a trial: a [`Ramp`], and then 0 in any closing sweeps.
+/// It is worked out once for all trials, as far as that takes little memory.
 pub(crate) struct Steps {
     ramp: Ramp,
+    ramp_len: u64,
     sweeps: u64,
     known: Vec<f64>,
 }
 
 impl Steps {
-    pub fn new(ramp: Ramp, sweeps: u64) -> Self {
-        let known = (0..sweeps.min(1 << 16))
-            .map(|sweep| ramp.at(sweep, sweeps))
+    pub fn new(ramp: Ramp, sweeps: u64, closing_sweeps: Option<u64>) -> Self {
+        let ramp_len = sweeps - closing_sweeps.unwrap_or(0);
+        let known = (0..ramp_len.min(1 << 16))
+            .map(|sweep| ramp.at(sweep, ramp_len))
             .collect();
         Self {
             ramp,
+            ramp_len,
             sweeps,
             known,
         }
     }
 
+    /// All the sweeps.
     pub fn len(&self) -> u64 {
         self.sweeps
+    }
+
+    /// The sweeps before the closing ones.
+    pub fn ramp_len(&self) -> u64 {
+        self.ramp_len
+    }
+
+    pub fn closing_len(&self) -> u64 {
+        self.sweeps - self.ramp_len
     }
 
     #[inline]
     pub fn at(&self, sweep: u64) -> f64 {
         match self.known.get(sweep as usize) {
             Some(&value) => value,
-            None => self.ramp.at(sweep, self.sweeps),
+            None if sweep < self.ramp_len => self.ramp.at(sweep, self.ramp_len),
+            None => 0.0,
         }
     }
 }
@@ -210,6 +225,7 @@ mod tests {
                 to: 0.0,
             },
             200_001,
+            None,
         );
         assert_eq!(
             [steps.at(50_000), steps.at(100_000), steps.at(200_000)],

@@ -17,9 +17,19 @@ pub(super) fn is_available() -> bool {
         && is_x86_feature_detected!("popcnt")
 }
 
+/// # Safety
+/// [`is_available`] must hold.
+pub(super) unsafe fn run<K: Kernel, R: Rows>(rows: &R, kernel: K) -> K::Output {
+    Avx2::outlined(
+        #[inline(always)]
+        || kernel.run::<Avx2, R>(rows),
+    )
+}
+
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) fn run<K: Kernel, R: Rows>(rows: &R, kernel: K) -> K::Output {
-    kernel.run::<Avx2, R>(rows)
+#[inline(never)]
+fn with_features<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 #[inline(always)]
@@ -77,12 +87,16 @@ const UNPACK: i32 = 0b11_01_10_00;
 impl Vector for Avx2 {
     const SUMS: usize = 4;
 
+    #[inline(always)]
+    fn outlined<T>(work: impl FnOnce() -> T) -> T {
+        unsafe { with_features(work) }
+    }
+
     whole! {
         xor => _ => _mm256_xor_si256;
         and => _ => _mm256_and_si256;
         or => _ => _mm256_or_si256;
         multiply_halves => _ => _mm256_mul_epu32;
-        byte_distances => _ => _mm256_sad_epu8;
         add<T> => 1 => _mm256_add_epi8, 2 => _mm256_add_epi16, 4 => _mm256_add_epi32, _ => _mm256_add_epi64;
         sub<T> => 1 => _mm256_sub_epi8, 2 => _mm256_sub_epi16, 4 => _mm256_sub_epi32, _ => _mm256_sub_epi64;
     }
@@ -184,6 +198,11 @@ impl Vector for Avx2 {
             4 => _mm256_srl_epi32(self.0[h], _mm_cvtsi32_si128(by)),
             _ => _mm256_srl_epi64(self.0[h], _mm_cvtsi32_si128(by)),
         })
+    }
+
+    #[inline(always)]
+    fn byte_sums(self) -> Self {
+        halves!(|h| _mm256_sad_epu8(self.0[h], _mm256_setzero_si256()))
     }
 
     #[inline(always)]

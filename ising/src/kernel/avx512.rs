@@ -18,9 +18,19 @@ pub(super) fn is_available() -> bool {
         && is_x86_feature_detected!("avx512vl")
 }
 
+/// # Safety
+/// [`is_available`] must hold.
+pub(super) unsafe fn run<K: Kernel, R: Rows>(rows: &R, kernel: K) -> K::Output {
+    Avx512::outlined(
+        #[inline(always)]
+        || kernel.run::<Avx512, R>(rows),
+    )
+}
+
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
-pub(super) fn run<K: Kernel, R: Rows>(rows: &R, kernel: K) -> K::Output {
-    kernel.run::<Avx512, R>(rows)
+#[inline(never)]
+fn with_features<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 #[derive(Clone, Copy)]
@@ -57,12 +67,16 @@ macro_rules! by_size {
 impl Vector for Avx512 {
     const SUMS: usize = 8;
 
+    #[inline(always)]
+    fn outlined<T>(work: impl FnOnce() -> T) -> T {
+        unsafe { with_features(work) }
+    }
+
     whole! {
         xor => _mm512_xor_si512;
         and => _mm512_and_si512;
         or => _mm512_or_si512;
         multiply_halves => _mm512_mul_epu32;
-        byte_distances => _mm512_sad_epu8;
     }
 
     real! {
@@ -140,6 +154,11 @@ impl Vector for Avx512 {
         Self(
             by_size!(T, (self.0, _mm_cvtsi32_si128(by)), 4 => _mm512_srl_epi32, _ => _mm512_srl_epi64),
         )
+    }
+
+    #[inline(always)]
+    fn byte_sums(self) -> Self {
+        unsafe { Self(_mm512_sad_epu8(self.0, _mm512_setzero_si512())) }
     }
 
     #[inline(always)]

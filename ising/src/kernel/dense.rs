@@ -90,6 +90,7 @@ impl<W: Weight> Dense<W> {
 
 impl<W: Weight> Rows for Dense<W> {
     type Field = W::Field;
+    const IS_FULL: bool = true;
 
     #[inline(always)]
     fn bias(&self) -> &Padded<W::Field> {
@@ -131,88 +132,108 @@ impl<W: Weight> Rows for Dense<W> {
         mut members: u64,
         walker: &mut Walker<W::Field>,
     ) {
-        let (spins, fields) = (&walker.spins.blocks()[block], walker.fields.whole_mut());
-        assert_eq!(fields.len(), self.width * BLOCK);
-        let mut list = [const { MaybeUninit::uninit() }; BLOCK];
-        while members != 0 {
-            let (mut count, mut downs) = (0, W::default());
-            while members != 0 && count < self.batch {
-                let k = members.trailing_zeros() as usize;
-                let ones_if_down: W = (spins.0[k] >> 7).cast();
-                list[count].write((self.row(BLOCK * block + k), ones_if_down));
-                downs = downs.minus(ones_if_down);
-                (count, members) = (count + 1, members & (members - 1));
-            }
-            // SAFETY: the first `count` entries were just written.
-            let rows = unsafe { list[..count].assume_init_ref() };
-            let (line, mut first) = (per_line::<W>(), 0);
-            while V::SUMS >= 8 && first + 8 * line <= fields.len() {
-                Self::add_tile::<V, 8, TWICE>(rows, downs, first, fields);
-                first += 8 * line;
-            }
-            while V::SUMS >= 4 && first + 4 * line <= fields.len() {
-                Self::add_tile::<V, 4, TWICE>(rows, downs, first, fields);
-                first += 4 * line;
-            }
-            while first + 2 * line <= fields.len() {
-                Self::add_tile::<V, 2, TWICE>(rows, downs, first, fields);
-                first += 2 * line;
-            }
-            if first < fields.len() {
-                Self::add_tile::<V, 1, TWICE>(rows, downs, first, fields);
-            }
-        }
+        V::outlined(
+            #[inline(always)]
+            move || {
+                let (spins, fields) = (&walker.spins.blocks()[block], walker.fields.whole_mut());
+                assert_eq!(fields.len(), self.width * BLOCK);
+                let mut list = [const { MaybeUninit::uninit() }; BLOCK];
+                while members != 0 {
+                    let (mut count, mut downs) = (0, W::default());
+                    while members != 0 && count < self.batch {
+                        let k = members.trailing_zeros() as usize;
+                        let ones_if_down: W = (spins.0[k] >> 7).cast();
+                        list[count].write((self.row(BLOCK * block + k), ones_if_down));
+                        downs = downs.minus(ones_if_down);
+                        (count, members) = (count + 1, members & (members - 1));
+                    }
+                    // SAFETY: the first `count` entries were just written.
+                    let rows = unsafe { list[..count].assume_init_ref() };
+                    let (line, mut first) = (per_line::<W>(), 0);
+                    while V::SUMS >= 8 && first + 8 * line <= fields.len() {
+                        Self::add_tile::<V, 8, TWICE>(rows, downs, first, fields);
+                        first += 8 * line;
+                    }
+                    while V::SUMS >= 4 && first + 4 * line <= fields.len() {
+                        Self::add_tile::<V, 4, TWICE>(rows, downs, first, fields);
+                        first += 4 * line;
+                    }
+                    while first + 2 * line <= fields.len() {
+                        Self::add_tile::<V, 2, TWICE>(rows, downs, first, fields);
+                        first += 2 * line;
+                    }
+                    if first < fields.len() {
+                        Self::add_tile::<V, 1, TWICE>(rows, downs, first, fields);
+                    }
+                }
+            },
+        )
     }
 
     #[inline(always)]
     fn sweep_in_order<V: Vector>(&self, walker: &mut Walker<W::Field>, limits: &Padded<W::Field>) {
-        let (lines, count) = (size_of::<W::Field>(), per_line::<W::Field>());
-        let is_short = self.width * lines <= SHORT_ROW;
-        for (block, near) in self.near.chunks(BLOCK).enumerate() {
-            let (mut fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
-            let (mut ahead, mut flips) = (self.bias.present(block), 0);
-            loop {
-                let wanting = (Walker::<W::Field>::above(&fields, &bounds) ^ ups) & ahead;
-                if wanting == 0 {
-                    break;
+        V::outlined(
+            #[inline(always)]
+            move || {
+                let (lines, count) = (size_of::<W::Field>(), per_line::<W::Field>());
+                let is_short = self.width * lines <= SHORT_ROW;
+                for (block, near) in self.near.chunks(BLOCK).enumerate() {
+                    let (mut fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
+                    let (mut ahead, mut flips) = (self.bias.present(block), 0);
+                    loop {
+                        let wanting = (Walker::<W::Field>::above(&fields, &bounds) ^ ups) & ahead;
+                        if wanting == 0 {
+                            break;
+                        }
+                        let k = wanting.trailing_zeros() as usize;
+                        flips |= 1 << k;
+                        ahead &= !(wanting ^ (wanting - 1));
+                        let was = walker.spins.blocks()[block].0[k];
+                        let ones_if_was_down = V::splat::<W::Field>((was >> 7).cast());
+                        for (line, fields) in fields[..lines].iter_mut().enumerate() {
+                            let twice = V::load(&near[k].0[line * count..]).xor(ones_if_was_down);
+                            *fields = fields
+                                .add::<W::Field>(ones_if_was_down)
+                                .sub::<W::Field>(twice);
+                        }
+                        if is_short {
+                            self.add_flip::<V>(
+                                BLOCK * block + k,
+                                was.wrapping_neg(),
+                                &mut walker.fields,
+                            );
+                        }
+                    }
+                    walker.turn::<V>(block, flips);
+                    if !is_short && flips != 0 {
+                        self.add_rows::<V, true>(block, flips, walker);
+                    }
                 }
-                let k = wanting.trailing_zeros() as usize;
-                flips |= 1 << k;
-                ahead &= !(wanting ^ (wanting - 1));
-                let was = walker.spins.blocks()[block].0[k];
-                let ones_if_was_down = V::splat::<W::Field>((was >> 7).cast());
-                for (line, fields) in fields[..lines].iter_mut().enumerate() {
-                    let twice = V::load(&near[k].0[line * count..]).xor(ones_if_was_down);
-                    *fields = fields
-                        .add::<W::Field>(ones_if_was_down)
-                        .sub::<W::Field>(twice);
-                }
-                if is_short {
-                    self.add_flip::<V>(BLOCK * block + k, was.wrapping_neg(), &mut walker.fields);
-                }
-            }
-            walker.turn::<V>(block, flips);
-            if !is_short {
-                self.add_rows::<V, true>(block, flips, walker);
-            }
-        }
+            },
+        )
     }
 
     #[inline(always)]
-    fn add_product(&self, x: &Padded<f32>, sums: &mut Padded<f32>) {
-        // Four rows for each pass over the sums. Past the last row, `x` is 0.
-        let (last, sums) = (x.len() - 1, sums.whole_mut());
-        for first in (0..x.len()).step_by(4) {
-            let [a, b, c, d] = [0, 1, 2, 3].map(|k| &self.row(last.min(first + k))[..sums.len()]);
-            let [xa, xb, xc, xd] = [0, 1, 2, 3].map(|k| x.whole()[first + k]);
-            for (j, sum) in sums.iter_mut().enumerate() {
-                *sum = *sum
-                    + xa * a[j].real()
-                    + xb * b[j].real()
-                    + xc * c[j].real()
-                    + xd * d[j].real();
-            }
-        }
+    fn add_product<V: Vector>(&self, x: &Padded<f32>, sums: &mut Padded<f32>) {
+        V::outlined(
+            #[inline(always)]
+            move || {
+                // Four rows for each pass over the sums. Past the last row, `x` is 0.
+                let (last, sums) = (x.len() - 1, sums.whole_mut());
+                for first in (0..x.len()).step_by(4) {
+                    let [a, b, c, d] =
+                        [0, 1, 2, 3].map(|k| &self.row(last.min(first + k))[..sums.len()]);
+                    let [xa, xb, xc, xd] = [0, 1, 2, 3].map(|k| x.whole()[first + k]);
+                    for (j, sum) in sums.iter_mut().enumerate() {
+                        *sum = *sum
+                            + xa * a[j].real()
+                            + xb * b[j].real()
+                            + xc * c[j].real()
+                            + xd * d[j].real();
+                    }
+                }
+            },
+        )
     }
 
     #[inline(always)]

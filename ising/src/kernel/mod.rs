@@ -26,7 +26,7 @@ mod walker;
 pub(crate) use dense::Dense;
 pub use isa::Isa;
 pub(crate) use numbers::Int;
-pub(crate) use order::Order;
+pub(crate) use order::{Order, Permutation};
 pub(crate) use padded::{BLOCK, Block, Padded};
 pub(crate) use random::{Picker, Random};
 pub(crate) use sparse::Sparse;
@@ -53,6 +53,8 @@ pub(crate) enum Layout {
 pub(crate) trait Rows {
     /// Holds any local field `f_i = h_i + Σ J_ij s_j`.
     type Field: Int;
+    /// Whether every row has full length, as those of a complete graph do.
+    const IS_FULL: bool;
 
     fn bias(&self) -> &Padded<Self::Field>;
 
@@ -78,7 +80,7 @@ pub(crate) trait Rows {
     );
 
     /// Adds `Σ_i x_i J_ij` to each `sums[j]`, in the order of `i`.
-    fn add_product(&self, x: &Padded<f32>, sums: &mut Padded<f32>);
+    fn add_product<V: Vector>(&self, x: &Padded<f32>, sums: &mut Padded<f32>);
 
     /// The row of spin `i`, if the layout has rows of full length.
     fn full_row(&self, i: usize) -> Option<&[impl Int]>;

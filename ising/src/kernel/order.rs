@@ -4,6 +4,19 @@ use super::{Padded, Picker, Random, Vector};
 
 const ONE_TO_SIXTEEN: [u32; 16] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
 
+/// Each number below its length, once.
+#[derive(Clone, Copy)]
+pub(crate) struct Permutation<'a>(&'a [u32]);
+
+impl std::ops::Deref for Permutation<'_> {
+    type Target = [u32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u32] {
+        self.0
+    }
+}
+
 pub(crate) struct Order {
     spins: Vec<u32>,
     /// `places[k]` is uniform on `0..=k`.
@@ -20,25 +33,34 @@ impl Order {
 
     /// A fresh, exactly uniform permutation (Fisher and Yates, from the inside out).
     #[inline(always)]
-    pub fn shuffle<V: Vector>(&mut self, random: &mut Random<V>) -> &[u32] {
-        let mut choices = V::load(&ONE_TO_SIXTEEN);
-        for places in self.places.groups_mut() {
-            let draws = random.line();
-            let is_doubtful = scale_down(draws, choices, places);
-            if is_doubtful {
-                redraw_biased(places, draws.lanes(), choices.lanes(), random.picker());
-            }
-            choices = choices.add::<i32>(V::splat(16_i32));
+    pub fn shuffle<V: Vector>(&mut self, random: &mut Random<V>) -> Permutation<'_> {
+        let places = &mut self.places;
+        random.draw_many(
+            #[inline(always)]
+            move |random| {
+                let mut choices = V::load(&ONE_TO_SIXTEEN);
+                for places in places.groups_mut() {
+                    let draws = random.line();
+                    if scale_down(draws, choices, places) {
+                        redraw_biased(places, draws.lanes(), choices.lanes(), random.picker());
+                    }
+                    choices = choices.add::<i32>(V::splat(16_i32));
+                }
+            },
+        );
+        deal(&mut self.spins, &self.places);
+        Permutation(&self.spins)
+    }
+}
+
+/// Puts each `k` in turn at its place, and the spin that was there at the end.
+fn deal(spins: &mut [u32], places: &[u32]) {
+    for (k, &place) in places[..spins.len()].iter().enumerate() {
+        // SAFETY: `place ≤ k`, which is within `spins`.
+        unsafe {
+            *spins.get_unchecked_mut(k) = *spins.get_unchecked(place as usize);
+            *spins.get_unchecked_mut(place as usize) = k as u32;
         }
-        let spins = &mut self.spins[..];
-        for (k, &place) in self.places.iter().enumerate() {
-            // SAFETY: `place ≤ k`, and there are as many places as spins.
-            unsafe {
-                *spins.get_unchecked_mut(k) = *spins.get_unchecked(place as usize);
-                *spins.get_unchecked_mut(place as usize) = k as u32;
-            }
-        }
-        spins
     }
 }
 

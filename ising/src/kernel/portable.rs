@@ -1,158 +1,214 @@
-//! [`Vector`] in plain Rust, for any processor. It defines what the other forms must compute.
+//! [`Vector`] as four registers of whatever the compilation target guarantees:
+//! SSE2 on x86-64, NEON on AArch64.
 
-use super::vector::{Plain, per_line};
+use wide::bytemuck::cast;
+use wide::{f32x4, i8x16, i16x8, i32x4, i64x2, u32x4, u64x2};
+
+use super::vector::per_line;
 use super::{Int, Vector};
 
 #[derive(Clone, Copy)]
-#[repr(align(16))]
-pub(super) struct Portable([u64; 8]);
-
-impl Portable {
-    #[inline(always)]
-    fn lane<T: Plain>(&self, k: usize) -> T {
-        assert!(k < per_line::<T>());
-        // SAFETY: the lane is within the line, which is aligned for any plain number.
-        unsafe { self.0.as_ptr().cast::<T>().add(k).read() }
-    }
-
-    #[inline(always)]
-    fn from_fn<T: Plain>(lane: impl Fn(usize) -> T) -> Self {
-        let mut line = Self([0; 8]);
-        for k in 0..per_line::<T>() {
-            // SAFETY: as in `lane`.
-            unsafe { line.0.as_mut_ptr().cast::<T>().add(k).write(lane(k)) };
-        }
-        line
-    }
-
-    #[inline(always)]
-    fn zip<T: Plain>(self, other: Self, operation: impl Fn(T, T) -> T) -> Self {
-        Self::from_fn(|k| operation(self.lane(k), other.lane(k)))
-    }
-}
+pub(super) struct Portable([u64x2; 4]);
 
 const SPREAD: [u64; 256] = {
-    let mut table = [0; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        let (mut bytes, mut bit) = ([0; 8], 0);
-        while bit < 8 {
-            bytes[bit] = 255 * (byte >> bit & 1) as u8;
-            bit += 1;
-        }
-        table[byte] = u64::from_ne_bytes(bytes);
-        byte += 1;
+    let (mut table, mut at) = ([0; 256], 0);
+    while at < 256 * 8 {
+        let (byte, bit) = (at / 8, at % 8);
+        table[byte] |= (255 * (byte as u64 >> bit & 1)) << (8 * bit);
+        at += 1;
     }
     table
 };
 
-macro_rules! lanewise {
-    ($($name:ident: $lane:ty => $operation:expr;)*) => {$(
+/// A line from an expression for register `$quarter`.
+macro_rules! quarters {
+    (|$quarter:ident| $register:expr) => {
+        Portable([
+            {
+                let $quarter = 0;
+                cast($register)
+            },
+            {
+                let $quarter = 1;
+                cast($register)
+            },
+            {
+                let $quarter = 2;
+                cast($register)
+            },
+            {
+                let $quarter = 3;
+                cast($register)
+            },
+        ])
+    };
+}
+
+/// `$result`, with `$lanes` standing for the register of integers of the size of `$lane`.
+macro_rules! by_size {
+    ($lane:ty, $lanes:ident => $result:expr) => {
+        match size_of::<$lane>() {
+            1 => {
+                type $lanes = i8x16;
+                $result
+            }
+            2 => {
+                type $lanes = i16x8;
+                $result
+            }
+            4 => {
+                type $lanes = i32x4;
+                $result
+            }
+            _ => {
+                type $lanes = i64x2;
+                $result
+            }
+        }
+    };
+}
+
+macro_rules! binary {
+    ($($name:ident: $lanes:ty => |$a:ident, $b:ident| $result:expr;)*) => {$(
         #[inline(always)]
         fn $name(self, other: Self) -> Self {
-            self.zip::<$lane>(other, $operation)
+            quarters!(|q| {
+                let ($a, $b): ($lanes, $lanes) = (cast(self.0[q]), cast(other.0[q]));
+                $result
+            })
         }
     )*};
 }
 
+const LOW_HALF: u64x2 = u64x2::splat(0xffff_ffff);
+
 impl Vector for Portable {
     const SUMS: usize = 2;
 
-    lanewise! {
-        xor: u64 => |a, b| a ^ b;
-        and: u64 => |a, b| a & b;
-        or: u64 => |a, b| a | b;
-        multiply_halves: u64 => |a, b| u64::from(a as u32) * u64::from(b as u32);
-        real_add: f32 => |a, b| a + b;
-        real_sub: f32 => |a, b| a - b;
-        real_mul: f32 => |a, b| a * b;
-        real_div: f32 => |a, b| a / b;
-        real_min: f32 => |a, b| if a < b { a } else { b };
+    #[inline(never)]
+    fn outlined<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    binary! {
+        xor: u64x2 => |a, b| a ^ b;
+        and: u64x2 => |a, b| a & b;
+        or: u64x2 => |a, b| a | b;
+        multiply_halves: u64x2 => |a, b| (a & LOW_HALF) * (b & LOW_HALF);
+        real_add: f32x4 => |a, b| a + b;
+        real_sub: f32x4 => |a, b| a - b;
+        real_mul: f32x4 => |a, b| a * b;
+        real_div: f32x4 => |a, b| a / b;
+        real_min: f32x4 => |a, b| a.fast_min(b);
     }
 
     #[inline(always)]
     fn splat<T: Int>(value: T) -> Self {
-        Self::from_fn(|_| value)
+        by_size!(T, Lanes => Self([cast(Lanes::splat(value.cast())); 4]))
     }
 
     #[inline(always)]
     fn widen<S: Int, T: Int>(narrow: &[S]) -> Self {
+        if size_of::<S>() == size_of::<T>() {
+            return Self::load(narrow);
+        }
         let narrow = &narrow[..per_line::<T>()];
-        Self::from_fn::<T>(|k| narrow[k].cast())
+        quarters!(|q| {
+            let part = &narrow[q * narrow.len() / 4..][..narrow.len() / 4];
+            let mut word = 0_u64;
+            // SAFETY: a quarter of a line of at most half the width is at most eight bytes.
+            unsafe {
+                part.as_ptr()
+                    .cast::<u8>()
+                    .copy_to_nonoverlapping((&raw mut word).cast(), size_of_val(part))
+            };
+            sign_extend::<S, T>(u64x2::new([word, 0]))
+        })
     }
 
     #[inline(always)]
     fn narrow(self) -> [i16; 16] {
-        std::array::from_fn(|k| self.lane::<i32>(k) as i16)
+        let [a, b, c, d] = self.0;
+        cast([
+            i16x8::from_i32x8_saturate(cast([a, b])),
+            i16x8::from_i32x8_saturate(cast([c, d])),
+        ])
     }
 
     #[inline(always)]
     fn spread(bits: u64) -> Self {
-        Self::from_fn(|k| SPREAD[usize::from((bits >> (8 * k)) as u8)])
+        let word = |byte: usize| SPREAD[usize::from(bits.to_le_bytes()[byte])];
+        quarters!(|q| u64x2::new([word(2 * q), word(2 * q + 1)]))
     }
 
     #[inline(always)]
     fn greater<T: Int>(self, other: Self) -> u64 {
-        let mut flags = [0; 64];
-        for (k, flag) in flags[..per_line::<T>()].iter_mut().enumerate() {
-            *flag = u8::from(self.lane::<T>(k) > other.lane(k));
-        }
         let mut bits = 0;
-        for (k, eight) in flags[..per_line::<T>()]
-            .as_chunks::<8>()
-            .0
-            .iter()
-            .enumerate()
-        {
-            // The product gathers the low bit of each byte in the top byte.
-            bits |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * k);
+        for q in 0..4 {
+            let part = by_size!(T, Lanes => cast::<_, Lanes>(self.0[q]).simd_gt(cast::<_, Lanes>(other.0[q])).to_bitmask());
+            bits |= u64::from(part) << (q * per_line::<T>() / 4);
         }
         bits
     }
 
     #[inline(always)]
     fn add<T: Int>(self, other: Self) -> Self {
-        self.zip(other, T::plus)
+        by_size!(T, Lanes => quarters!(|q| cast::<_, Lanes>(self.0[q]) + cast::<_, Lanes>(other.0[q])))
     }
 
     #[inline(always)]
     fn sub<T: Int>(self, other: Self) -> Self {
-        self.zip(other, T::minus)
+        by_size!(T, Lanes => quarters!(|q| cast::<_, Lanes>(self.0[q]) - cast::<_, Lanes>(other.0[q])))
     }
 
     #[inline(always)]
     fn shift_left<T: Int>(self, by: i32) -> Self {
         match size_of::<T>() {
-            4 => Self::from_fn(|k| self.lane::<u32>(k) << by),
-            _ => Self::from_fn(|k| self.lane::<u64>(k) << by),
+            4 => quarters!(|q| cast::<_, u32x4>(self.0[q]) << by),
+            _ => quarters!(|q| self.0[q] << by),
         }
     }
 
     #[inline(always)]
     fn shift_right<T: Int>(self, by: i32) -> Self {
         match size_of::<T>() {
-            4 => Self::from_fn(|k| self.lane::<u32>(k) >> by),
-            _ => Self::from_fn(|k| self.lane::<u64>(k) >> by),
+            4 => quarters!(|q| cast::<_, u32x4>(self.0[q]) >> by),
+            _ => quarters!(|q| self.0[q] >> by),
         }
     }
 
     #[inline(always)]
-    fn byte_distances(self, other: Self) -> Self {
-        const EVEN: u64 = 0x00ff_00ff_00ff_00ff;
-        let distances = self.zip(other, u8::abs_diff);
-        Self::from_fn(|k| {
-            let bytes: u64 = distances.lane(k);
-            ((bytes & EVEN) + (bytes >> 8 & EVEN)).wrapping_mul(0x0001_0001_0001_0001) >> 48
+    fn byte_sums(self) -> Self {
+        let even = u64x2::splat(0x00ff_00ff_00ff_00ff);
+        quarters!(|q| {
+            let pairs: u64x2 = (self.0[q] & even) + ((self.0[q] >> 8) & even);
+            let fours: u64x2 = pairs + (pairs >> 16);
+            (fours + (fours >> 32)) & u64x2::splat(0xffff)
         })
     }
 
     #[inline(always)]
     fn to_real(self) -> Self {
-        Self::from_fn(|k| self.lane::<i32>(k) as f32)
+        quarters!(|q| f32x4::from_i32x4(cast(self.0[q])))
     }
 
     #[inline(always)]
     fn to_whole(self) -> Self {
-        Self::from_fn(|k| i32::from_real(self.lane(k)))
+        quarters!(|q| cast::<_, f32x4>(self.0[q]).fast_trunc_int())
     }
+}
+
+/// Doubles the width of the low lanes, from `S` up to `T`, by interleaving them with their signs.
+#[inline(always)]
+fn sign_extend<S, T>(mut register: u64x2) -> u64x2 {
+    macro_rules! double {
+        ($($size:literal: $lanes:ty),*) => {$(
+            if size_of::<S>() <= $size && $size < size_of::<T>() {
+                let lanes: $lanes = cast(register);
+                register = cast(lanes.interleave_low(<$lanes>::ZERO.simd_gt(lanes)));
+            }
+        )*};
+    }
+    double!(1: i8x16, 2: i16x8, 4: i32x4);
+    register
 }

@@ -9,14 +9,40 @@ use crate::TrialSeed;
 const _: () = assert!(cfg!(target_endian = "little"));
 
 /// Eight generators side by side, on every instruction set.
+#[derive(Clone)]
 pub(crate) struct Random<V>([V; 4]);
 
 impl<V: Vector> Random<V> {
     #[inline(always)]
     pub fn new(seed: &TrialSeed) -> Self {
         let mut stream = seed.stream();
-        let [a, b, c, d] = [[0; 8]; 4].map(|row| row.map(|_| stream.next_u64()));
-        Self([V::load(&a), V::load(&b), V::load(&c), V::load(&d)])
+        let mut bytes = [0_u8; 256];
+        stream.fill_bytes(&mut bytes);
+        Self([
+            V::load(&bytes),
+            V::load(&bytes[64..]),
+            V::load(&bytes[128..]),
+            V::load(&bytes[192..]),
+        ])
+    }
+
+    /// Runs a loop of draws on a copy of the state, which then stays in registers.
+    #[inline(always)]
+    pub fn draw_many(&mut self, draws: impl FnOnce(&mut Self)) {
+        V::outlined(
+            #[inline(always)]
+            move || {
+                let mut local = self.clone();
+                draws(&mut local);
+                *self = local;
+            },
+        );
+    }
+
+    /// More generators, seeded from these.
+    #[inline(always)]
+    pub fn split(&mut self) -> Self {
+        Self([self.line(), self.line(), self.line(), self.line()])
     }
 
     /// 512 random bits.
@@ -43,45 +69,66 @@ impl<V: Vector> Random<V> {
     /// Fills `limits` with `⌊mean × -ln U⌋`.
     #[inline(always)]
     pub fn fill_limits<F: Int>(&mut self, mean: f32, limits: &mut Padded<F>) {
-        for group in limits.groups_mut() {
-            let reals = self
-                .exponentials()
-                .real_mul(V::real(mean))
-                .real_min(V::real(F::LARGEST_REAL));
-            match size_of::<F>() {
-                2 => *group = reals.to_whole().narrow().map(Int::cast),
-                4 => reals.to_whole().store(group),
-                _ => *group = reals.lanes().map(F::from_real),
-            }
-        }
+        self.draw_many(
+            #[inline(always)]
+            move |random| {
+                for group in limits.groups_mut() {
+                    let reals = random
+                        .exponentials()
+                        .real_mul(V::real(mean))
+                        .real_min(V::real(F::LARGEST_REAL));
+                    match size_of::<F>() {
+                        2 => *group = reals.to_whole().narrow().map(Int::cast),
+                        4 => reals.to_whole().store(group),
+                        _ => *group = reals.lanes().map(F::from_real),
+                    }
+                }
+            },
+        );
     }
 
     #[inline(always)]
     pub fn fill_exponential(&mut self, numbers: &mut Padded<f32>) {
-        for group in numbers.groups_mut() {
-            self.exponentials().store(group);
-        }
+        self.draw_many(
+            #[inline(always)]
+            move |random| {
+                for group in numbers.groups_mut() {
+                    random.exponentials().store(group);
+                }
+            },
+        );
     }
 
     /// Uniform on [0, 1), in steps of 2⁻²⁴.
     #[inline(always)]
     pub fn fill_uniform(&mut self, numbers: &mut Padded<f32>) {
-        let step = V::real(1.0 / (1 << 24) as f32);
-        for group in numbers.groups_mut() {
-            self.line()
-                .shift_right::<i32>(8)
-                .to_real()
-                .real_mul(step)
-                .store(group);
-        }
+        self.draw_many(
+            #[inline(always)]
+            move |random| {
+                let step = V::real(1.0 / (1 << 24) as f32);
+                for group in numbers.groups_mut() {
+                    random
+                        .line()
+                        .shift_right::<i32>(8)
+                        .to_real()
+                        .real_mul(step)
+                        .store(group);
+                }
+            },
+        );
     }
 
     /// Uniform on `0..2³¹`.
     #[inline(always)]
     pub fn fill_31_bits(&mut self, numbers: &mut Padded<u32>) {
-        for group in numbers.groups_mut() {
-            self.line().shift_right::<i32>(1).store(group);
-        }
+        self.draw_many(
+            #[inline(always)]
+            move |random| {
+                for group in numbers.groups_mut() {
+                    random.line().shift_right::<i32>(1).store(group);
+                }
+            },
+        );
     }
 
     /// Independent spins of ±1.

@@ -56,6 +56,7 @@ impl<F: Int> Sparse<F> {
 
 impl<F: Int> Rows for Sparse<F> {
     type Field = F;
+    const IS_FULL: bool = false;
 
     #[inline(always)]
     fn bias(&self) -> &Padded<F> {
@@ -83,31 +84,41 @@ impl<F: Int> Rows for Sparse<F> {
         members: u64,
         walker: &mut Walker<F>,
     ) {
-        for i in set_bits(members).map(|k| BLOCK * block + k) {
-            self.add_multiple(i, walker.spins[i] << u8::from(TWICE), &mut walker.fields);
-        }
+        V::outlined(
+            #[inline(always)]
+            move || {
+                for i in set_bits(members).map(|k| BLOCK * block + k) {
+                    self.add_multiple(i, walker.spins[i] << u8::from(TWICE), &mut walker.fields);
+                }
+            },
+        )
     }
 
     #[inline(always)]
     fn sweep_in_order<V: Vector>(&self, walker: &mut Walker<F>, limits: &Padded<F>) {
-        for block in 0..limits.blocks().len() {
-            // One comparison finds who would flip now. Only a flipped neighbour can add to them.
-            let (fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
-            let wanting = Walker::<F>::above(&fields, &bounds) ^ ups;
-            let mut suspects = wanting & limits.present(block);
-            while suspects != 0 {
-                let i = BLOCK * block + suspects.trailing_zeros() as usize;
-                suspects &= suspects - 1;
-                if walker.fields[i].signed(walker.spins[i]) <= limits[i] {
-                    walker.flip::<V, Self>(self, i);
-                    suspects |= self.later[i];
+        V::outlined(
+            #[inline(always)]
+            move || {
+                for block in 0..limits.blocks().len() {
+                    // One comparison finds who would flip now. Only a flipped neighbour can add to them.
+                    let (fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
+                    let wanting = Walker::<F>::above(&fields, &bounds) ^ ups;
+                    let mut suspects = wanting & limits.present(block);
+                    while suspects != 0 {
+                        let i = BLOCK * block + suspects.trailing_zeros() as usize;
+                        suspects &= suspects - 1;
+                        if walker.fields[i].signed(walker.spins[i]) <= limits[i] {
+                            walker.flip::<V, Self>(self, i);
+                            suspects |= self.later[i];
+                        }
+                    }
                 }
-            }
-        }
+            },
+        )
     }
 
     #[inline(always)]
-    fn add_product(&self, x: &Padded<f32>, sums: &mut Padded<f32>) {
+    fn add_product<V: Vector>(&self, x: &Padded<f32>, sums: &mut Padded<f32>) {
         for (j, sum) in sums.iter_mut().enumerate() {
             let terms = self
                 .neighbours(j)

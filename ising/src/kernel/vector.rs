@@ -11,6 +11,10 @@ pub(crate) trait Vector: Copy {
     /// How many lines a loop can hold in registers as running sums.
     const SUMS: usize;
 
+    /// Runs `work`, an `#[inline(always)]` closure, in a function of its own that has this
+    /// instruction set. Kernels then share one copy, which keeps the build short.
+    fn outlined<T>(work: impl FnOnce() -> T) -> T;
+
     fn splat<T: Int>(value: T) -> Self;
     /// The first `64 / size_of::<T>()` of `narrow`, sign-extended to `T`.
     fn widen<S: Int, T: Int>(narrow: &[S]) -> Self;
@@ -32,8 +36,8 @@ pub(crate) trait Vector: Copy {
     fn shift_right<T: Int>(self, by: i32) -> Self;
     /// The full products of the low halves of the 64-bit lanes, unsigned.
     fn multiply_halves(self, other: Self) -> Self;
-    /// In each 64-bit lane, the sum of the distances between its unsigned bytes and `other`'s.
-    fn byte_distances(self, other: Self) -> Self;
+    /// In each 64-bit lane, the sum of its unsigned bytes.
+    fn byte_sums(self) -> Self;
 
     /// From `i32` lanes.
     fn to_real(self) -> Self;

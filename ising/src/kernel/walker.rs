@@ -1,7 +1,7 @@
 //! A state on the move, with its local fields kept up to date.
 
 use super::vector::per_line;
-use super::{BLOCK, Int, Padded, Random, Rows, Vector};
+use super::{BLOCK, Int, Padded, Permutation, Random, Rows, Vector};
 use crate::State;
 
 /// Spins `s` and their local fields `f_i = h_i + Σ J_ij s_j`.
@@ -44,6 +44,33 @@ impl<F: Int> Walker<F> {
         rows.add_flip::<V>(i, spin, &mut self.fields);
     }
 
+    /// Visits the spins in `order`, each with one of the `draws`, and flips those
+    /// for which `flips(i, draw, f_i, s_i)` holds.
+    #[inline(always)]
+    pub fn sweep_shuffled<V: Vector, R: Rows<Field = F>, D: Copy>(
+        &mut self,
+        rows: &R,
+        order: Permutation,
+        draws: &[D],
+        flips: impl Fn(usize, D, F, i8) -> bool,
+    ) {
+        assert!(order.len() == self.spins.len() && order.len() == self.fields.len());
+        for (&i, &draw) in order.iter().zip(draws) {
+            let i = i as usize;
+            // SAFETY: the members of a permutation are below its length, which was just checked.
+            let (field, spin) = unsafe {
+                (
+                    *self.fields.get_unchecked(i),
+                    self.spins.get_unchecked_mut(i),
+                )
+            };
+            if flips(i, draw, field, *spin) {
+                *spin = spin.wrapping_neg();
+                rows.add_flip::<V>(i, *spin, &mut self.fields);
+            }
+        }
+    }
+
     /// Flips the `members` of one block, and leaves the fields to the caller.
     #[inline(always)]
     pub(super) fn turn<V: Vector>(&mut self, block: usize, members: u64) {
@@ -57,8 +84,10 @@ impl<F: Int> Walker<F> {
         for (block, spins) in target.blocks().iter().enumerate() {
             let differing = V::ups(spins) ^ V::ups(&self.spins.blocks()[block]);
             let members = differing & target.present(block);
-            self.turn::<V>(block, members);
-            rows.add_rows::<V, true>(block, members, self);
+            if members != 0 {
+                self.turn::<V>(block, members);
+                rows.add_rows::<V, true>(block, members, self);
+            }
         }
     }
 

@@ -6,10 +6,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::common::{Trial, check_sweeps, sampler};
-use super::{Method, Sampler};
-use crate::kernel::{Int, Random, Rows, Vector};
-use crate::{Instance, Isa, SettingError, State};
+use super::common::check_sweeps;
+use super::{Method, Sampler, SolveError};
+use crate::kernel::{Int, Kernel, Rows, Sparse, Vector};
+use crate::{Instance, Isa, SettingError, State, TrialSeed};
 
 const MOST_SPINS: usize = 36;
 /// The table and the columns in frequent use fit the nearest cache.
@@ -63,20 +63,21 @@ impl Method for Exact {
         model.for_each_coupling(|i, j, coupling| {
             (couplings[i][j], couplings[j][i]) = (coupling, coupling);
         });
-        sampler(
-            Search {
-                couplings,
-                bias: model.bias.clone(),
-            },
-            model,
+        Box::new(Search {
+            couplings,
+            bias: model.bias.clone(),
+            rows: Sparse::new(model),
             isa,
-        )
+        })
     }
 }
 
 struct Search {
     couplings: Vec<Vec<i64>>,
     bias: Vec<i64>,
+    /// Unused but to pick the instruction set through, which saves a copy for each layout.
+    rows: Sparse<i64>,
+    isa: Isa,
 }
 
 /// Spin `i` of the state whose set bits are its down spins.
@@ -148,9 +149,20 @@ impl Search {
     }
 }
 
-impl Trial for Search {
+impl Sampler for Search {
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
+        Ok(seeds
+            .iter()
+            .map(|_| self.isa.run_on(&self.rows, self))
+            .collect())
+    }
+}
+
+impl Kernel for &Search {
+    type Output = State;
+
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, _: &R, _: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(self, _: &R) -> State {
         let reach: i64 = self
             .couplings
             .iter()

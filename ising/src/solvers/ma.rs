@@ -99,16 +99,16 @@ impl Method for Ma {
             from: natural,
             to: 0.05 * natural,
         };
-        let closing_sweeps = self.closing_sweeps.unwrap_or(0);
+
         let over_beta0 = self.beta0.map_or(2.0 * natural, |beta0| unit / beta0);
         let layers = Layers {
             scheduled: Steps::new(
                 self.schedule.or(default, unit),
-                self.sweeps - closing_sweeps,
+                self.sweeps,
+                self.closing_sweeps,
             ),
             over_beta0: (self.cooling == Cooling::Logarithmic).then_some(over_beta0),
             pulls: pulls(model),
-            closing_sweeps,
         };
         sampler(layers, model, isa)
     }
@@ -138,7 +138,6 @@ struct Layers {
     /// `1 / β₀`, if the cooling is logarithmic.
     over_beta0: Option<f64>,
     pulls: Padded<f32>,
-    closing_sweeps: u64,
 }
 
 impl Trial for Layers {
@@ -148,7 +147,7 @@ impl Trial for Layers {
         let mut newer = Walker::random::<V, R>(rows, &mut random);
         let mut next = Padded::<i8>::zeros(self.pulls.len());
         let [mut noise, mut drops] = [(); 2].map(|()| Padded::zeros(next.len()));
-        let steps = self.scheduled.len();
+        let steps = self.scheduled.ramp_len();
         for step in 1..=steps {
             let half_temperature = half_as_real(match self.over_beta0 {
                 Some(over_beta0) => over_beta0 / libm::log(1.0 + step as f64),
@@ -176,7 +175,7 @@ impl Trial for Layers {
             older.move_to::<V, R>(rows, &next);
             std::mem::swap(&mut older, &mut newer);
         }
-        newer.quench::<V, R>(rows, self.closing_sweeps);
+        newer.quench::<V, R>(rows, self.scheduled.closing_len());
         newer.state()
     }
 }

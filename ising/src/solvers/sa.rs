@@ -90,8 +90,7 @@ impl Method for Sa {
             .schedule
             .or(default_cooling(model), self.unit.in_steps(model));
         let cooling = Cooling {
-            temperatures: Steps::new(ramp, self.sweeps - self.closing_sweeps.unwrap_or(0)),
-            sweeps: self.sweeps,
+            temperatures: Steps::new(ramp, self.sweeps, self.closing_sweeps),
             order: self.order,
         };
         match self.delta {
@@ -123,25 +122,7 @@ fn default_cooling(model: &Model) -> Ramp {
 
 struct Cooling {
     temperatures: Steps,
-    sweeps: u64,
     order: Visit,
-}
-
-impl Cooling {
-    /// Draws the most that `s f` may be for a flip, for each visit of a sweep.
-    #[inline(always)]
-    fn draw_limits<V: Vector, F: Int>(
-        &self,
-        sweep: u64,
-        random: &mut Random<V>,
-        limits: &mut Padded<F>,
-    ) {
-        if sweep < self.temperatures.len() {
-            random.fill_limits(half_as_real(self.temperatures.at(sweep)), limits);
-        } else {
-            limits.fill(F::default());
-        }
-    }
 }
 
 struct Plain(Cooling);
@@ -153,11 +134,11 @@ impl Trial for Plain {
         let mut spins = random.spins(size);
         let (mut limits, mut order) = (Padded::<R::Field>::zeros(size), Order::new(size));
         let by_index: Vec<u32> = (0..size as u32).collect();
-        for sweep in 0..self.0.sweeps {
-            self.0.draw_limits(sweep, &mut random, &mut limits);
+        for sweep in 0..self.0.temperatures.len() {
+            random.fill_limits(half_as_real(self.0.temperatures.at(sweep)), &mut limits);
             let visits = match self.0.order {
-                Visit::Index => &by_index,
-                Visit::Random => order.shuffle(&mut random),
+                Visit::Index => &by_index[..],
+                Visit::Random => &order.shuffle(&mut random),
             };
             for (&i, limit) in visits.iter().zip(&*limits) {
                 let i = i as usize;
@@ -179,18 +160,14 @@ impl Trial for Tuned {
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let mut limits = Padded::zeros(size);
         let mut order = (self.0.order == Visit::Random).then(|| Order::new(size));
-        for sweep in 0..self.0.sweeps {
-            self.0.draw_limits(sweep, &mut random, &mut limits);
+        for sweep in 0..self.0.temperatures.len() {
+            random.fill_limits(half_as_real(self.0.temperatures.at(sweep)), &mut limits);
             let Some(order) = &mut order else {
                 rows.sweep_in_order::<V>(&mut walker, &limits);
                 continue;
             };
-            for (&i, &limit) in order.shuffle(&mut random).iter().zip(&*limits) {
-                let i = i as usize;
-                if walker.fields[i].times(walker.spins[i].cast()) <= limit {
-                    walker.flip::<V, R>(rows, i);
-                }
-            }
+            let flips = |_, limit, field: R::Field, spin: i8| field.times(spin.cast()) <= limit;
+            walker.sweep_shuffled::<V, R, _>(rows, order.shuffle(&mut random), &limits, flips);
         }
         walker.state()
     }

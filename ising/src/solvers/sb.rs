@@ -150,7 +150,7 @@ impl Trial for Particles {
                 *force = field.real();
             }
             if self.form != Form::Discrete {
-                rows.add_product(&positions, &mut forces);
+                rows.add_product::<V>(&positions, &mut forces);
             }
             self.advance(step, &mut positions, &mut momenta, &mut springs, &forces);
             if self.form == Form::Discrete || step + 1 == self.steps {

@@ -85,7 +85,7 @@ impl Method for Sqa {
             from: 1.5 * natural,
             to: 0.001 * natural,
         };
-        let closing_sweeps = self.closing_sweeps.unwrap_or(0);
+
         let ring = Ring {
             slices: self.slices,
             slice_temperature: self
@@ -93,9 +93,9 @@ impl Method for Sqa {
                 .map_or(natural, |t| t * unit * self.slices as f64),
             transverse: Steps::new(
                 self.schedule.or(default, unit),
-                self.sweeps - closing_sweeps,
+                self.sweeps,
+                self.closing_sweeps,
             ),
-            closing_sweeps,
         };
         sampler(ring, model, isa)
     }
@@ -106,7 +106,6 @@ struct Ring {
     /// `P T`, the temperature that each slice feels.
     slice_temperature: f64,
     transverse: Steps,
-    closing_sweeps: u64,
 }
 
 impl Trial for Ring {
@@ -119,7 +118,7 @@ impl Trial for Ring {
         let mut limits = Padded::zeros(rows.bias().len());
         let mut draws = Padded::zeros(limits.len());
         let half_temperature = half_as_real(self.slice_temperature);
-        for sweep in 0..self.transverse.len() {
+        for sweep in 0..self.transverse.ramp_len() {
             let tanh = libm::tanh(self.transverse.at(sweep) / self.slice_temperature);
             let twice_k = -libm::log(tanh.max(f64::MIN_POSITIVE)) as f32;
             for slice in 0..self.slices {
@@ -138,7 +137,7 @@ impl Trial for Ring {
         }
         let mut best = (i128::MAX, 0);
         for (index, slice) in slices.iter_mut().enumerate() {
-            slice.quench::<V, R>(rows, self.closing_sweeps);
+            slice.quench::<V, R>(rows, self.transverse.closing_len());
             best = best.min((slice.energy(rows), index));
         }
         slices[best.1].state()

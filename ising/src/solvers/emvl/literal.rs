@@ -5,6 +5,7 @@ use crate::State;
 use crate::kernel::{Int, Order, Picker, Random, Rows, Sparse, Vector};
 use crate::model::Model;
 use crate::schedule::Steps;
+
 use crate::solvers::common::Trial;
 
 pub(super) struct Literal {
@@ -31,7 +32,7 @@ impl Trial for Literal {
         let mut urn: Vec<u32> = (0..size as u32).collect();
         for sweep in 0..self.sparsity.len() {
             let sparsity = self.sparsity.at(sweep);
-            for &i in order.shuffle(&mut random) {
+            for &i in order.shuffle(&mut random).iter() {
                 let (i, own) = (i as usize, rows.bias()[i as usize].wide());
                 let sum = if let Some(graph) = &self.graph {
                     let neighbours = graph.neighbours(i);
@@ -43,9 +44,10 @@ impl Trial for Literal {
                             .map_or(own, |&(j, w)| w * i64::from(spins[j as usize]))
                     })
                 } else {
-                    let row = rows
+                    let row = &rows
                         .full_row(i)
-                        .expect("a complete graph is stored in full");
+                        .expect("a complete graph is stored in full")[..size];
+                    let spins = &spins[..size];
                     draw_votes(&mut urn, sparsity, &mut picker, |j| {
                         let vote = row[j].wide() * i64::from(spins[j]);
                         if j == i { own } else { vote }

@@ -14,22 +14,27 @@ use crate::State;
 use crate::kernel::{BLOCK, Block, Int, Order, Padded, Picker, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::Steps;
+
 use crate::solvers::common::Trial;
 
 /// A mask's density is a multiple of 2 to the minus this; each digit costs random words.
 const DIGITS: u32 = 6;
+/// A set of about this few is picked member by member, without a mask.
+const FEW_PICKS: usize = 6;
 /// How many masks are made at a time. They fill whole vectors at any size.
-const BATCH: usize = 8;
+const BATCH: usize = 16;
 /// Byte `x` of the coarse copy stands for `2x - TOP` half-steps, so `!x` is its negative.
 const TOP: i64 = 255;
+/// No field reaches two to this power.
+const POINT: u32 = 55;
 
 pub(super) struct Masks {
     sparsity: Steps,
     /// The blocks in a row.
     width: usize,
     coarse: Vec<Block<u8>>,
-    /// For each row, the half-steps in one unit of coupling. Rounding is at most one of them.
-    half_steps: Vec<f64>,
+    /// For each row, the half-steps in `2^POINT` units of coupling. A byte is off by at most one.
+    half_steps: Vec<i64>,
 }
 
 impl Masks {
@@ -40,14 +45,15 @@ impl Masks {
             largest[i] = coupling.abs().max(largest[i]);
             largest[j] = coupling.abs().max(largest[j]);
         });
-        let half_steps: Vec<f64> = largest
+        let half_steps = largest.iter().map(|most| (TOP << POINT) / most).collect();
+        let steps: Vec<f64> = largest
             .iter()
-            .map(|&most| TOP as f64 / most as f64)
+            .map(|&most| TOP as f64 / 2.0 / most as f64)
             .collect();
         let mut coarse = vec![Block([0; BLOCK]); size * width];
         model.for_each_coupling(|i, j, coupling| {
             for (row, column) in [(i, j), (j, i)] {
-                let byte = (coupling as f64 * half_steps[row] / 2.0 + 128.0) as u8;
+                let byte = (coupling as f64 * steps[row] + 128.0) as u8;
                 coarse[row * width + column / BLOCK].0[column % BLOCK] = byte;
             }
         });
@@ -66,45 +72,62 @@ impl Masks {
 }
 
 /// A supply of masks whose bits are independent, and set with chance `density / 2^DIGITS`.
-struct Supply {
-    words: Vec<[u64; BATCH]>,
+struct Supply<V> {
+    /// Two, so that one's next step need not wait for its last.
+    sources: [Random<V>; 2],
+    lines: Vec<[[u64; 8]; 2]>,
+    /// The words in a mask.
+    width: usize,
     used: usize,
     density: usize,
 }
 
-impl Supply {
+impl<V: Vector> Supply<V> {
     /// Aims a little below `members` of `size`: adding a member takes fewer tries than removing one.
     fn aim_at(&mut self, members: usize, size: usize) {
-        let density = (members.saturating_sub(members.isqrt() / 2) << DIGITS) / size;
+        let aim = members - 2 * members.isqrt() / 5;
+        let nearest = ((aim << DIGITS) + size / 2) / size;
+        let density = if aim < FEW_PICKS + size / 128 {
+            0
+        } else {
+            nearest
+        };
         if density != self.density {
             (self.density, self.used) = (density, BATCH);
         }
     }
 
     #[inline(always)]
-    fn next<V: Vector>(&mut self, random: &mut Random<V>) -> &mut [u64] {
-        if self.density == 0 {
-            let mask = &mut self.words.as_flattened_mut()[..];
-            let width = mask.len() / BATCH;
-            mask[..width].fill(0);
-            return &mut mask[..width];
-        }
+    fn next(&mut self) -> &mut [u64] {
         if self.used == BATCH {
-            for words in &mut self.words {
-                // From the lowest digit up: OR gives ½ + p/2 and AND gives p/2.
-                let mut bits = random.line();
-                for digit in self.density.trailing_zeros() + 1..DIGITS {
-                    let (fresh, either) =
-                        (random.line(), V::splat(-(self.density as i64 >> digit & 1)));
-                    bits = bits.and(fresh).or(either.and(bits.or(fresh)));
-                }
-                bits.store(words);
-            }
-            self.used = 0;
+            self.refill();
         }
-        let width = self.words.len();
         self.used += 1;
-        &mut self.words.as_flattened_mut()[(self.used - 1) * width..][..width]
+        let words = self.lines.as_flattened_mut().as_flattened_mut();
+        &mut words[(self.used - 1) * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    fn refill(&mut self) {
+        V::outlined(
+            #[inline(always)]
+            move || {
+                self.used = 0;
+                self.lines.fill([[0; 8]; 2]);
+                let [mut first, mut second] = self.sources.clone();
+                // From the lowest digit up: OR turns a density p into ½ + p/2, and AND into p/2.
+                for digit in self.density.trailing_zeros()..DIGITS {
+                    let is_or = V::splat(-(self.density as i64 >> digit & 1));
+                    for pair in &mut self.lines {
+                        for (words, fresh) in pair.iter_mut().zip([first.line(), second.line()]) {
+                            let bits = V::load(words);
+                            bits.and(fresh).or(is_or.and(bits.or(fresh))).store(words);
+                        }
+                    }
+                }
+                self.sources = [first, second];
+            },
+        )
     }
 }
 
@@ -119,13 +142,16 @@ struct Vote {
 impl Trial for Masks {
     #[inline(always)]
     fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+        assert!(R::IS_FULL, "a complete graph is stored in full");
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let mut toggles = Padded::from_fn(size, |i| (walker.spins[i] >> 7) as u8);
         let (mut order, mut picker) = (Order::new(size), random.picker());
         let mut scratch = Padded::zeros(size);
         let mut supply = Supply {
-            words: vec![[0; BATCH]; self.width],
+            sources: [random.split(), random.split()],
+            lines: vec![[[0; 8]; 2]; self.width],
+            width: self.width,
             used: BATCH,
             density: 0,
         };
@@ -157,13 +183,7 @@ impl Trial for Masks {
                     sign,
                     members: members - usize::from(has_own),
                 };
-                let sum = match self.coarse_sum::<V>(
-                    &vote,
-                    &toggles,
-                    &mut supply,
-                    &mut random,
-                    &mut picker,
-                ) {
+                let sum = match self.coarse_sum::<V>(&vote, &toggles, &mut supply, &mut picker) {
                     Ok(sum) => sum,
                     Err(mask) => {
                         base + sign * true_sum::<V, R>(rows, i, &walker.spins, mask, &mut scratch)
@@ -192,24 +212,24 @@ impl Masks {
             members,
         }: &Vote,
         toggles: &Padded<u8>,
-        supply: &'a mut Supply,
-        random: &mut Random<V>,
+        supply: &'a mut Supply<V>,
         picker: &mut Picker,
     ) -> Result<i64, &'a [u64]> {
-        // One half-step for each member's rounding, and two for the base's.
-        let doubt = members as i64 + 2;
-        let mut sum = (base as f64 * self.half_steps[i]).clamp(-1e15, 1e15) as i64;
+        // One half-step for each member's rounding, and the rest for the base's.
+        let doubt = members as i64 + 4;
+        let mut sum = ((i128::from(base) * i128::from(self.half_steps[i])) >> POINT) as i64;
         if members == 0 || sum.abs() > TOP * members as i64 + doubt {
             return Ok(base);
         }
         let (row, is_blank) = (self.row(i), supply.density == 0);
-        let mask = supply.next(random);
+        let mask = supply.next();
         let mut count = 0;
         if !is_blank {
             mask[self.width - 1] &= toggles.present(self.width - 1);
             mask[i / BLOCK] &= !(1 << (i % BLOCK));
-            count = mask.iter().map(|word| i64::from(word.count_ones())).sum();
-            sum += sign * (2 * masked_sum::<V>(row, toggles.blocks(), mask) as i64 - TOP * count);
+            let total;
+            (total, count) = masked_sum::<V>(row, toggles.blocks(), mask);
+            sum += sign * (2 * total - TOP * count);
         }
         let is_adding = count < members as i64;
         let direction = if is_adding { sign } else { -sign };
@@ -218,28 +238,30 @@ impl Masks {
             if reach == doubt {
                 return Err(mask);
             }
-            let j = picker.below(toggles.len() - 1);
-            let j = j + usize::from(j >= i);
+            let j = picker.below(toggles.len());
             // Without branches: whether a try succeeds cannot be predicted.
-            let succeeds = (mask[j / BLOCK] >> (j % BLOCK) & 1) ^ u64::from(is_adding);
+            let succeeds =
+                ((mask[j / BLOCK] >> (j % BLOCK)) ^ u64::from(is_adding)) & u64::from(j != i);
             mask[j / BLOCK] ^= succeeds << (j % BLOCK);
             let byte = row[j / BLOCK].0[j % BLOCK] ^ toggles[j];
-            sum += direction * (2 * i64::from(byte) - TOP) * succeeds as i64;
-            reach -= TOP * succeeds as i64;
+            let if_so = (succeeds as i64).wrapping_neg();
+            sum += (direction * (2 * i64::from(byte) - TOP)) & if_so;
+            reach -= TOP & if_so;
         }
         Ok(sum)
     }
 }
 
-/// The sum of `bytes[j] ^ toggles[j]` over the `j` in `mask`.
+/// The sum of `bytes[j] ^ toggles[j]` over the `j` in `mask`, and their number.
 #[inline(always)]
-fn masked_sum<V: Vector>(bytes: &[Block<u8>], toggles: &[Block<u8>], mask: &[u64]) -> u64 {
-    let (zero, mut sums) = (V::splat(0_i8), V::splat(0_i8));
+fn masked_sum<V: Vector>(bytes: &[Block<u8>], toggles: &[Block<u8>], mask: &[u64]) -> (i64, i64) {
+    let (mut sums, mut count) = (V::splat(0_i8), 0);
     for ((bytes, toggles), &bits) in bytes.iter().zip(toggles).zip(mask) {
         let kept = V::load(&bytes.0).xor(V::load(&toggles.0)).keep_bytes(bits);
-        sums = sums.add::<i64>(kept.byte_distances(zero));
+        sums = sums.add::<i64>(kept.byte_sums());
+        count += i64::from(bits.count_ones());
     }
-    sums.lanes::<u64, 8>().into_iter().sum()
+    (sums.lanes::<i64, 8>().into_iter().sum(), count)
 }
 
 /// `Σ J_ij s_j` over the `j` in `mask`. `kept` is scratch space.

@@ -15,7 +15,7 @@ mod table;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::common::{DEFAULT_SWEEPS, check_sweeps, sampler};
+use super::common::{DEFAULT_SWEEPS, resolve_sweeps, sampler};
 use super::{Method, Sampler};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::{Instance, Isa, SettingError};
@@ -30,12 +30,14 @@ const DEFAULT_SPARSITY: Ramp = Ramp {
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Emvl {
-    /// The sweeps in a trial.
+    /// The sweeps in a trial, closing sweeps included.
     sweeps: u64,
     /// The sparsity Ps, from 0 to 1. The default is linear from 0.3 to 0.
     schedule: Schedule,
     /// How the votes are drawn.
     sampler: Drawing,
+    /// How many of the last sweeps are at Ps = 0.
+    closing_sweeps: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -56,6 +58,7 @@ impl Default for Emvl {
             sweeps: DEFAULT_SWEEPS,
             schedule: Schedule::default(),
             sampler: Drawing::default(),
+            closing_sweeps: None,
         }
     }
 }
@@ -67,7 +70,11 @@ impl Method for Emvl {
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         const WANTED: &str = "a sparsity from 0 to 1";
-        check_sweeps(self.sweeps)?;
+        resolve_sweeps(
+            self.sweeps,
+            &mut self.closing_sweeps,
+            self.schedule.is_automatic(),
+        )?;
         self.schedule.resolve(1.0, WANTED)?;
         let mut default = DEFAULT_SPARSITY;
         if matches!(
@@ -96,7 +103,8 @@ impl Method for Emvl {
 
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
         let model = instance.model();
-        let sparsity = Steps::new(self.schedule.or(DEFAULT_SPARSITY, 1.0), self.sweeps);
+        let ramp = self.schedule.or(DEFAULT_SPARSITY, 1.0);
+        let sparsity = Steps::new(ramp, self.sweeps, self.closing_sweeps);
         match self.sampler {
             Drawing::Literal => sampler(literal::Literal::new(model, sparsity), model, isa),
             Drawing::Normal => sampler(normal::Normal::new(model, sparsity), model, isa),

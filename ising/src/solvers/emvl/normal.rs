@@ -9,6 +9,7 @@ use crate::State;
 use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::Steps;
+
 use crate::solvers::common::Trial;
 
 pub(super) struct Normal {
@@ -75,12 +76,9 @@ impl Trial for Normal {
                 // With no spread, the tiny width lets the sign of z toss the coin for f = 0.
                 *bound = z * (width + 1e-9);
             }
-            for &i in order.shuffle(&mut random) {
-                let i = i as usize;
-                if (walker.fields[i].real() > bounds[i]) != (walker.spins[i] > 0) {
-                    walker.flip::<V, R>(rows, i);
-                }
-            }
+            let flips =
+                |i: usize, _, field: R::Field, spin| (field.real() > bounds[i]) != (spin > 0);
+            walker.sweep_shuffled::<V, R, _>(rows, order.shuffle(&mut random), &bounds, flips);
         }
         walker.state()
     }

@@ -8,6 +8,7 @@ use crate::State;
 use crate::kernel::{Int, Order, Random, Rows, Sparse, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::Steps;
+
 use crate::solvers::common::Trial;
 
 pub(super) struct Picks {
@@ -47,7 +48,7 @@ impl Trial for Picks {
         let (mut picked_in, mut update) = (vec![0_u64; self.most_votes], 0);
         for sweep in 0..self.sparsity.len() {
             let sparsity = self.sparsity.at(sweep);
-            for &i in order.shuffle(&mut random) {
+            for &i in order.shuffle(&mut random).iter() {
                 let (i, neighbours) = (i as usize, self.graph.neighbours(i as usize));
                 let votes = neighbours.len() + 1;
                 let drawn = drawn_count(sparsity, votes);

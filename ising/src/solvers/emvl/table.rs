@@ -4,13 +4,14 @@
 //! the drawn is hypergeometric. So the chance of ending up is a table by field, and an
 //! update is one look-up and one random number. Chances are rounded to 2⁻³¹.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::drawn_count;
 use crate::State;
 use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::Steps;
+
 use crate::solvers::common::Trial;
 
 const CERTAIN: f64 = (1u32 << 31) as f64;
@@ -21,8 +22,10 @@ const SMALL_BUDGET: usize = 1 << 24;
 struct Class {
     degree: usize,
     bias: i64,
-    /// Where the table for each number of drawn votes starts.
-    starts: HashMap<usize, usize>,
+    /// The numbers of drawn votes, in the order in which the schedule reaches them.
+    counts: Vec<usize>,
+    /// Where the first of their tables starts.
+    start: usize,
 }
 
 pub(super) struct Tables {
@@ -48,7 +51,8 @@ impl Tables {
                 classes.push(Class {
                     degree: degree as usize,
                     bias,
-                    starts: HashMap::new(),
+                    counts: Vec::new(),
+                    start: 0,
                 });
                 classes.len() as u32 - 1
             }));
@@ -56,21 +60,21 @@ impl Tables {
         let budget = SMALL_BUDGET.max(2 * degrees.iter().map(|&d| d as usize).sum::<usize>());
         let mut entries = 0;
         for class in &mut classes {
-            for count in distinct_counts(&sparsity, class.degree + 1) {
-                class.starts.insert(count, entries);
-                entries += class.degree + 1;
-            }
+            (class.counts, class.start) = (distinct_counts(&sparsity, class.degree + 1), entries);
+            entries += class.counts.len() * (class.degree + 1);
             if entries > budget {
                 return Err(sparsity);
             }
         }
-        let mut chances = vec![0; entries];
+        let mut chances = Vec::with_capacity(entries);
         for class in &classes {
-            for (&count, &start) in &class.starts {
+            for &count in &class.counts {
                 let table = chances_of_up(class.degree, count, class.bias, model.largest);
-                for (entry, chance) in chances[start..].iter_mut().zip(table) {
-                    *entry = (chance * CERTAIN + 0.5) as u32;
-                }
+                chances.extend(
+                    table
+                        .into_iter()
+                        .map(|chance| (chance * CERTAIN + 0.5) as u32),
+                );
             }
         }
         Ok(Self {
@@ -81,22 +85,15 @@ impl Tables {
             chances,
         })
     }
-
-    /// A class's table for this sweep, and the field at which no neighbour votes up.
-    fn table(&self, class: &Class, sparsity: f64) -> (&[u32], i64) {
-        let start = class.starts[&drawn_count(sparsity, class.degree + 1)];
-        (
-            &self.chances[start..=start + class.degree],
-            class.bias - self.magnitude * class.degree as i64,
-        )
-    }
 }
 
-/// The values that `n` takes. Schedules are monotonic, so bisection finds each change.
+/// The values that `n` takes in turn. They change rarely, so bisection finds each change:
+/// a ramp is monotonic, and the closing sweeps are all alike.
 fn distinct_counts(sparsity: &Steps, votes: usize) -> Vec<usize> {
     let count = |sweep| drawn_count(sparsity.at(sweep), votes);
+    let end_of_ramp = sparsity.ramp_len().saturating_sub(1);
     let mut counts = vec![count(0)];
-    let mut spans = vec![(0, sparsity.len() - 1)];
+    let mut spans = vec![(end_of_ramp, sparsity.len() - 1), (0, end_of_ramp)];
     while let Some((first, last)) = spans.pop() {
         if count(first) == count(last) {
             continue;
@@ -117,50 +114,50 @@ impl Trial for Tables {
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let (mut order, mut draws) = (Order::new(size), Padded::zeros(size));
-        let mut tables = Vec::new();
+        // For each class: how far it is through its counts, and the table that it has reached.
+        let mut reached = vec![(0, &self.chances[..0]); self.classes.len()];
+        let lowest_field = |class: &Class| class.bias - self.magnitude * class.degree as i64;
+        let lowest: Vec<i64> = self.classes.iter().map(lowest_field).collect();
+        // A spin flips when it is down and the draw is below its chance, or up and it is not.
+        let disagree = |draw: u32, chance: u32, spin: i8| {
+            draw.wrapping_sub(chance) as i32 ^ i32::from(spin) >= 0
+        };
         for sweep in 0..self.sparsity.len() {
             let sparsity = self.sparsity.at(sweep);
-            tables.clear();
-            tables.extend(self.classes.iter().map(|class| self.table(class, sparsity)));
+            for (class, (position, table)) in self.classes.iter().zip(&mut reached) {
+                let votes = class.degree + 1;
+                let count = drawn_count(sparsity, votes);
+                *position += usize::from(class.counts[*position] != count);
+                debug_assert_eq!(class.counts[*position], count);
+                *table = &self.chances[class.start + *position * votes..][..votes];
+            }
             random.fill_31_bits(&mut draws);
-            let visits = order.shuffle(&mut random);
-            match (&tables[..], self.magnitude) {
-                (&[(table, lowest)], 1) => {
-                    sweep_with::<V, R>(rows, &mut walker, visits, &draws, |_, field| {
-                        table[(field - lowest) as usize / 2]
-                    })
-                }
-                (_, magnitude) => {
-                    sweep_with::<V, R>(rows, &mut walker, visits, &draws, |i, field| {
-                        let (table, lowest) = tables[self.class_of[i] as usize];
-                        let rise = (field - lowest) as usize / 2;
-                        table[if magnitude == 1 {
-                            rise
-                        } else {
-                            rise / magnitude as usize
-                        }]
-                    })
-                }
+            let order = order.shuffle(&mut random);
+            if let (&[(_, table)], &[lowest], 1) = (&reached[..], &lowest[..], self.magnitude) {
+                // Each vote raises the field by 2 and the entry by 4 bytes.
+                let at_zero = table.as_ptr().wrapping_byte_offset(-2 * lowest as isize);
+                walker.sweep_shuffled::<V, R, _>(rows, order, &draws, |_, draw, field, spin| {
+                    #[allow(unsafe_code)]
+                    // SAFETY: the field is `lowest` plus 2 for each neighbour that votes up,
+                    // and the table has an entry for each number of those.
+                    let chance =
+                        unsafe { *at_zero.wrapping_byte_offset(2 * field.wide() as isize) };
+                    disagree(draw, chance, spin)
+                });
+            } else {
+                walker.sweep_shuffled::<V, R, _>(rows, order, &draws, |i, draw, field, spin| {
+                    let class = self.class_of[i] as usize;
+                    let rise = (field.wide() - lowest[class]) as usize / 2;
+                    let ups = if self.magnitude == 1 {
+                        rise
+                    } else {
+                        rise / self.magnitude as usize
+                    };
+                    disagree(draw, reached[class].1[ups], spin)
+                });
             }
         }
         walker.state()
-    }
-}
-
-#[inline(always)]
-fn sweep_with<V: Vector, R: Rows>(
-    rows: &R,
-    walker: &mut Walker<R::Field>,
-    visits: &[u32],
-    draws: &[u32],
-    chance_of_up: impl Fn(usize, i64) -> u32,
-) {
-    for (&i, &draw) in visits.iter().zip(draws) {
-        let i = i as usize;
-        let is_up = draw < chance_of_up(i, walker.fields[i].wide());
-        if is_up != (walker.spins[i] > 0) {
-            walker.flip::<V, R>(rows, i);
-        }
     }
 }
 
