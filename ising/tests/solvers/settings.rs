@@ -1,0 +1,141 @@
+//! What is refused, and which spellings are the same solver.
+
+use serde_json::json;
+use spinsweep_ising::{Family, Solver};
+
+#[test]
+fn a_bad_setting_is_named_with_its_fix() {
+    for (kind, settings, key, advice) in [
+        ("emlv", json!({}), "kind", "did you mean `emvl`"),
+        (
+            "emvl",
+            json!({ "sweep": 5 }),
+            "sweep",
+            "did you mean `sweeps`",
+        ),
+        ("emvl", json!({ "sweeps": 0 }), "sweeps", "1 to"),
+        (
+            "emvl",
+            json!({ "sweeps": "many" }),
+            "sweeps",
+            "whole number",
+        ),
+        ("emvl", json!({ "sweeps": 2.5 }), "sweeps", "whole number"),
+        ("emvl", json!({ "schedule": 0.3 }), "schedule", "a table"),
+        (
+            "emvl",
+            json!({ "schedule": { "from": 1.5 } }),
+            "schedule.from",
+            "from 0 to 1",
+        ),
+        (
+            "emvl",
+            json!({ "schedule": { "form": 0.3 } }),
+            "schedule.form",
+            "`from`",
+        ),
+        (
+            "emvl",
+            json!({ "schedule": { "shape": "Liner" } }),
+            "schedule.shape",
+            "mean `linear`",
+        ),
+        (
+            "emvl",
+            json!({ "schedule": { "shape": "exponential", "to": 0 } }),
+            "schedule.to",
+            "1e-5",
+        ),
+        (
+            "emvl",
+            json!({ "schedule": { "shape": "constant", "from": 1, "to": 0 } }),
+            "schedule.to",
+            "leave out",
+        ),
+        (
+            "sa",
+            json!({ "schedule": { "to": -1 } }),
+            "schedule.to",
+            "0 or more",
+        ),
+        (
+            "sa",
+            json!({ "sweeps": 3, "closing-sweeps": 4 }),
+            "closing-sweeps",
+            "at most",
+        ),
+        (
+            "sqa",
+            json!({ "schedule": { "to": 0 } }),
+            "schedule.to",
+            "above 0",
+        ),
+        ("sqa", json!({ "slices": 1 }), "slices", "2 to"),
+        ("ma", json!({ "beta0": 1 }), "beta0", "logarithmic"),
+        (
+            "sb",
+            json!({ "nonlinearity": 0.1 }),
+            "nonlinearity",
+            "generalised",
+        ),
+        ("pt", json!({ "replicas": 1 }), "replicas", "2 to"),
+    ] {
+        let error = Solver::parse(kind, &settings).unwrap_err();
+        assert!(
+            error.key == key && error.fix.contains(advice),
+            "{settings}: {error}"
+        );
+    }
+    assert!(
+        Solver::parse("exact", &json!({}))
+            .unwrap()
+            .check_size(100)
+            .is_err()
+    );
+}
+
+#[test]
+fn an_impossible_family_is_refused() {
+    for (name, parameters, key) in [
+        ("sk", json!({ "n": 10 }), "family"),
+        ("sk-bimodal", json!({}), "n"),
+        ("sk-bimodal", json!({ "n": 1_000_000 }), "n"),
+        ("sk-gaussian", json!({ "n": 10, "scale": 0 }), "scale"),
+        ("random-regular", json!({ "n": 11 }), "n"),
+        ("random-regular", json!({ "n": 4, "degree": 4 }), "degree"),
+        ("edwards-anderson", json!({ "n": 100 }), "n"),
+        ("edwards-anderson", json!({ "n": 8 }), "n"),
+    ] {
+        assert_eq!(
+            Family::parse(name, &parameters).unwrap_err().key,
+            key,
+            "{name} {parameters}"
+        );
+    }
+}
+
+#[test]
+fn spelling_out_the_defaults_changes_no_identity() {
+    let schedule = json!({ "to": -0.0, "from": 0.3, "shape": "Linear" });
+    let spelt = Solver::parse(
+        "E-MVL",
+        &json!({ "sweeps": 1e3, "schedule": schedule, "closing-sweeps": 5 }),
+    )
+    .unwrap();
+    assert_eq!(spelt, Solver::parse("emvl", &json!({})).unwrap());
+    assert_ne!(
+        spelt,
+        Solver::parse("emvl", &json!({ "sweeps": 999 })).unwrap()
+    );
+}
+
+#[test]
+fn every_solver_survives_being_sent_to_another_process() {
+    let defaults = Solver::kinds()
+        .into_iter()
+        .filter_map(|kind| Solver::parse(kind, &json!({})).ok());
+    for solver in defaults.chain(Solver::reference_searchers(400)) {
+        let text = serde_json::to_string(&solver).unwrap();
+        assert_eq!(serde_json::from_str::<Solver>(&text).unwrap(), solver);
+    }
+}
