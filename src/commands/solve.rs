@@ -50,6 +50,8 @@ struct Solved {
     solution: Vec<(String, i8)>,
     objectives: Vec<f64>,
     seconds: f64,
+    /// In trials alone, summed over threads.
+    solver_seconds: f64,
     sense: &'static str,
     /// Trials that reached `objective`.
     hits: u64,
@@ -85,13 +87,15 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         seed: arguments.seed,
         trials: 0..trials,
     };
+    // This converts the couplings, which belongs to loading rather than to solving.
+    let tolerance = instance.tolerance();
     let started = Instant::now();
-    let (energies, best) = run(&runner, job, &instance)?;
+    let (energies, best, solver_seconds) = run(&runner, job, &instance)?;
     let seconds = started.elapsed().as_secs_f64();
 
     let state = State::from_bits(&best.best_state, instance.spins());
     let state = state.ok_or_else(|| Error::failed("the solver gave a state of the wrong size"))?;
-    let threshold = best.best_energy() + instance.tolerance();
+    let threshold = best.best_energy() + tolerance;
     let solved = Solved {
         objective: instance.objective(&state),
         solution: instance.solution(&state),
@@ -105,6 +109,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
             .collect(),
         seconds,
         sense: instance.sense().verb(),
+        solver_seconds,
         solver: solver.kind().into(),
         settings: solver.settings().clone(),
         caveat: solver.caveat().map(String::from),
@@ -147,8 +152,12 @@ fn instance(arguments: &Arguments) -> Result<FileInstance> {
         })
 }
 
-/// Every trial's energy, and the outcome with the earliest of the best trials.
-fn run(runner: &Arc<dyn Runner>, job: Job, instance: &Instance) -> Result<(Vec<f64>, Outcome)> {
+/// Every trial's energy, the outcome with the earliest of the best trials, and the trials' time.
+fn run(
+    runner: &Arc<dyn Runner>,
+    job: Job,
+    instance: &Instance,
+) -> Result<(Vec<f64>, Outcome, f64)> {
     let (trials, updates) = (
         job.trials.end,
         job.solver.spin_updates(instance.spins()) as f64,
@@ -156,6 +165,7 @@ fn run(runner: &Arc<dyn Runner>, job: Job, instance: &Instance) -> Result<(Vec<f
     let mut progress = Progress::start(job.solver.kind(), trials, trials as f64 * updates);
     let mut energies = vec![0.0; trials as usize];
     let mut best: Option<Outcome> = None;
+    let mut seconds = 0.0;
     dispatch(
         runner,
         Box::new(cut(job, updates, trials, runner.slots())),
@@ -166,6 +176,7 @@ fn run(runner: &Arc<dyn Runner>, job: Job, instance: &Instance) -> Result<(Vec<f
                     progress.advance(outcome.energies.len() as u64, updates);
                     energies[outcome.first_trial as usize..][..outcome.energies.len()]
                         .copy_from_slice(&outcome.energies);
+                    seconds += outcome.seconds;
                     let rank = |outcome: &Outcome| (outcome.best_energy(), outcome.best_trial);
                     if best.as_ref().is_none_or(|best| rank(&outcome) < rank(best)) {
                         best = Some(outcome);
@@ -184,6 +195,7 @@ fn run(runner: &Arc<dyn Runner>, job: Job, instance: &Instance) -> Result<(Vec<f
     Ok((
         energies,
         best.ok_or_else(|| Error::failed("no trial finished"))?,
+        seconds,
     ))
 }
 

@@ -1,0 +1,78 @@
+"""Measures spinsweep against its peers and against its own kernels, as Markdown tables.
+
+    pip install -r requirements.txt
+    python benches/benchmark.py [--gset DIR] [SECTION ...]
+
+Run it on an idle machine. It takes about ten minutes.
+"""
+
+import argparse
+import json
+import os
+import platform
+import subprocess
+import tempfile
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+# The peers get one core, as we do. This must come before they are imported.
+os.environ["OMP_NUM_THREADS"] = "1"
+
+import framework
+import race
+import updates
+from harness import Bench
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def kernels(_: Bench) -> None:
+    command = ["cargo", "bench", "--quiet", "--package", "spinsweep-ising", "--bench", "kernels"]
+    subprocess.run(command, cwd=ROOT, check=True)
+
+
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    "updates": updates.measure,
+    "race": race.measure,
+    "kernels": kernels,
+    "framework": framework.measure,
+}
+
+
+def build() -> Path:
+    command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics"]
+    output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+    programs = [json.loads(line).get("executable") for line in output.splitlines()]
+    return next(Path(path) for path in programs if path and Path(path).stem == "spinsweep")
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.machine()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument("--gset", type=Path, help="a folder with the Gset graphs G22 and G55")
+    parser.add_argument("--binary", type=Path, help="measure this program instead of building")
+    parser.add_argument("--scale", type=float, default=1.0, help="multiplies the time taken")
+    arguments = parser.parse_args()
+    for name in arguments.sections:
+        if name not in SECTIONS:
+            parser.error(f"there is no section {name!r}; choose from {', '.join(SECTIONS)}")
+
+    binary = (arguments.binary or build()).resolve()
+    peers = ", ".join(f"{name} {version(name)}" for name in ("dwave-samplers", "openjij"))
+    print(f"{processor()}, {os.cpu_count()} logical processors; {peers}", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(binary, Path(folder), arguments.gset, arguments.scale)
+        for name in arguments.sections or SECTIONS:
+            SECTIONS[name](bench)
+
+
+if __name__ == "__main__":
+    main()

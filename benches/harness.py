@@ -1,0 +1,76 @@
+"""Running the spinsweep program as a user does, and printing tables."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+# A child inherits the peak memory of the process that forks it, and ours holds the peers'
+# instances. So a fresh, small interpreter starts the program and reports on it.
+LAUNCHER = """
+import os, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
+with open(sys.argv[1], "w") as file:
+    print(time.perf_counter() - started, usage.ru_maxrss, file=file)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+@dataclass(frozen=True)
+class Finished:
+    """One run of the program, from its start to its exit."""
+
+    output: Any
+    seconds: float
+    megabytes: float
+
+
+@dataclass(frozen=True)
+class Bench:
+    binary: Path
+    folder: Path
+    gset: Path | None
+    scale: float
+
+    def call(self, *arguments: object, isa: str = "") -> Finished:
+        with tempfile.NamedTemporaryFile("r", dir=self.folder) as usage:
+            program = [str(self.binary), *map(str, arguments), "--json", "--quiet"]
+            output = subprocess.run(
+                [sys.executable, "-S", "-c", LAUNCHER, usage.name, *program],
+                cwd=self.folder,
+                env={**os.environ, "SPINSWEEP_ISA": isa},
+                stdout=subprocess.PIPE,
+                check=True,
+            ).stdout
+            seconds, peak = map(float, usage.read().split())
+        bytes_in_unit = 1 if sys.platform == "darwin" else 1024
+        return Finished(json.loads(output), seconds, peak * bytes_in_unit / 1e6)
+
+    def spec(self, text: str) -> tuple[Path, Path]:
+        """A spec file, and an empty folder for its results."""
+        folder = self.folder / f"spec-{time.monotonic_ns()}"
+        folder.mkdir()
+        (folder / "spec.toml").write_text(text)
+        return folder / "spec.toml", folder / "results"
+
+
+def as_flags(settings: Mapping[str, object]) -> list[str]:
+    return [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+
+
+def print_table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n### {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+def verdict(ratio: float, must: float, aim: float) -> str:
+    outcome = "aim met" if ratio >= aim else "met" if ratio >= must else "**missed**"
+    return f"{ratio:.1f}× ({outcome})"

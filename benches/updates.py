@@ -1,0 +1,96 @@
+"""The time for each attempted spin update, ours against the peers'."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import contestants
+import numpy as np
+from contestants import Contestant, Instance, Sample
+from harness import Bench, print_table, verdict
+
+SWEEPS = 1000
+HOT, COLD = 0.72, 0.1
+SLICES = 8
+SA = {"sweeps": SWEEPS, "unit": "natural", "schedule.from": HOT, "schedule.to": COLD}
+EMVL = {"sweeps": SWEEPS, "schedule.from": 0.3, "schedule.to": 0.0}
+SQA = {**SA, "slices": SLICES, "schedule.from": 1.5, "schedule.to": 0.001}
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    kind: str
+    settings: Mapping[str, object]
+    must: float
+    aim: float
+
+
+def _rows(
+    bench: Bench, instance: Instance, rivals: Mapping[str, Contestant], *entries: Entry
+) -> Iterator[list[str]]:
+    def nanoseconds(sample: Sample, entry: Entry) -> str:
+        updates = SWEEPS * instance.spins * (SLICES if entry.kind == "sqa" else 1)
+        return f"{sample.seconds * 1e9 / updates:.2f}"
+
+    def energy(sample: Sample) -> str:
+        error = sample.energies.std(ddof=1) / np.sqrt(len(sample.energies))
+        return f"{sample.energies.mean():.0f} ± {error:.0f}"
+
+    theirs = {name: contestants.sample_for(rival, bench.scale) for name, rival in rivals.items()}
+    fastest = min(theirs.values(), key=lambda sample: sample.seconds)
+    for entry in entries:
+        best, avx2 = (
+            contestants.sample_for(
+                contestants.ours(bench, instance, entry.kind, entry.settings, isa), bench.scale
+            )
+            for isa in ("", "avx2")
+        )
+        yield [
+            entry.name,
+            instance.name,
+            ", ".join(f"{name} {nanoseconds(sample, entry)}" for name, sample in theirs.items()),
+            nanoseconds(best, entry),
+            verdict(fastest.seconds / best.seconds, entry.must, entry.aim),
+            verdict(fastest.seconds / avx2.seconds, entry.must / 2, entry.aim / 2),
+            energy(best),
+            energy(fastest),
+        ]
+
+
+def _annealers(instance: Instance) -> dict[str, Contestant]:
+    temperatures = np.linspace(HOT, COLD, SWEEPS) * instance.natural
+    return {
+        "dwave": contestants.dwave_sa(instance, temperatures),
+        "OpenJij": contestants.openjij_sa(instance, temperatures),
+    }
+
+
+def _all_rows(bench: Bench) -> Iterator[list[str]]:
+    sa = Entry("SA", "sa", SA, must=7, aim=20)
+    for spins in (100, 400, 1600):
+        instance = contestants.sk(bench, "bimodal", spins)
+        emvl = Entry("E-MVL", "emvl", EMVL, must=4, aim=10)
+        yield from _rows(bench, instance, _annealers(instance), sa, emvl)
+    for spins in (100, 400, 1600):
+        instance = contestants.sk(bench, "Gaussian", spins)
+        yield from _rows(bench, instance, _annealers(instance), sa)
+
+    literal = contestants.ours(bench, instance, "emvl", {**EMVL, "sampler": "literal"})
+    yield from _rows(bench, instance, {"literal": literal}, Entry("E-MVL", "emvl", EMVL, 30, 100))
+
+    for name in ("G22", "G55"):
+        if graph := contestants.gset(bench, name):
+            yield from _rows(bench, graph, _annealers(graph), Entry("SA", "sa", SA, 2, 5))
+        else:
+            yield ["SA", name, "left out: give its folder with --gset", *[""] * 5]
+
+    instance = contestants.sk(bench, "bimodal", 400)
+    fields = np.linspace(1.5, 0.001, SWEEPS) * instance.natural
+    rival = contestants.openjij_sqa(instance, SLICES, instance.natural / SLICES, fields)
+    yield from _rows(bench, instance, {"OpenJij": rival}, Entry("SQA", "sqa", SQA, 5, 15))
+
+
+def measure(bench: Bench) -> None:
+    heads = ["Solver", "Instance", "Rivals, ns", "Ours, ns", "Ratio", "With AVX2"]
+    energies = ["Our mean energy", "The faster rival's"]
+    print_table("Time for each attempted update", [*heads, *energies], _all_rows(bench))
