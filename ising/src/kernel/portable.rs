@@ -122,7 +122,7 @@ impl Vector for Portable {
                     .cast::<u8>()
                     .copy_to_nonoverlapping((&raw mut word).cast(), size_of_val(part))
             };
-            sign_extend::<S, T>(u64x2::new([word, 0]))
+            sign_extend::<S, T>(u64x2::from_array([word, 0]))
         })
     }
 
@@ -138,7 +138,7 @@ impl Vector for Portable {
     #[inline(always)]
     fn spread(bits: u64) -> Self {
         let word = |byte: usize| SPREAD[usize::from(bits.to_le_bytes()[byte])];
-        quarters!(|q| u64x2::new([word(2 * q), word(2 * q + 1)]))
+        quarters!(|q| u64x2::from_array([word(2 * q), word(2 * q + 1)]))
     }
 
     #[inline(always)]
