@@ -94,24 +94,61 @@ fn read_rows<'a>(rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) -> Result<
         .into_iter()
         .find_map(|(_, name)| Layout::parse(&name).ok());
     let mut notes = Vec::new();
+    let columns = titles
+        .last()
+        .and_then(|header| lists::named_columns(header, rows));
+    // The variables of a matrix may have those names too.
+    let may_be_matrix = || match rows.cells.len().checked_sub(rows.remaining()) {
+        Some(0) => true,
+        Some(1) => !is_number(rows.cells[0]),
+        _ => false,
+    };
     let layout = match stated {
         Some(layout @ (Layout::Matrix | Layout::Triples)) => layout,
+        _ if columns.is_some() && !may_be_matrix() => Layout::Triples,
         _ => layout_of(rows, &mut notes)?,
     };
     let one = |raw: Raw| Parsed::one(layout, raw);
     let mut parsed = match layout {
         Layout::Matrix => matrix::read(rows, std::mem::take(&mut titles), weights)?,
-        Layout::Triples => one(lists::triples(rows, weights)?),
+        Layout::Triples => {
+            if let Some([i, j, w]) =
+                columns.filter(|&columns| columns != [0, 1, 2] || rows.cells.len() > 3)
+            {
+                notes.push(format!(
+                    "by their names, columns {}, {} and {} are read as `i j w`, and no others",
+                    i + 1,
+                    j + 1,
+                    w + 1
+                ));
+            }
+            one(lists::triples(rows, columns, weights)?)
+        }
         Layout::Qbsolv => Parsed {
             stated: Some(Format::Qubo),
             ..one(lists::qbsolv(rows, weights)?)
         },
-        _ => lists::edge_lists(rows, weights)?,
+        _ => {
+            let first = rows.clone();
+            lists::edge_lists(rows, weights).map_err(|error| doubt_header(error, &first))?
+        }
     };
     parsed
         .notes
         .splice(0..0, titles.iter().map(title_note).chain(notes));
     Ok(parsed)
+}
+
+/// A first triple with a faulty weight looks like a header, and the error then comes later.
+fn doubt_header(mut error: ReadError, first: &Rows) -> ReadError {
+    if first.cells.len() > 1 && error.problem.contains("header") {
+        error.fix += &format!(
+            ". Line {}, {}, is taken as the header `n m`; if it is a triple, its weight is missing or is not a number",
+            first.line,
+            quoted(first.text)
+        );
+    }
+    error
 }
 
 pub(super) fn title_note(title: &Rows) -> String {

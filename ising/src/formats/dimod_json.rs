@@ -27,7 +27,7 @@ struct Model {
 
 /// The format that one of dimod's vartypes stands for.
 pub(super) fn format_of(vartype: &str, line: Option<usize>) -> Result<Format> {
-    match vartype.to_lowercase().as_str() {
+    match vartype.trim().to_lowercase().as_str() {
         "spin" => Ok(Format::Spin),
         "binary" => Ok(Format::Qubo),
         _ => Err(ReadError::new(

@@ -109,11 +109,57 @@ impl Numbering {
     }
 }
 
+/// The columns of `i`, `j` and `w` in `row`, if `header` has a usual name for each.
+pub(super) fn named_columns(header: &Rows, row: &Rows) -> Option<[usize; 3]> {
+    const ENDS: [[&str; 2]; 7] = [
+        ["i", "j"],
+        ["u", "v"],
+        ["source", "target"],
+        ["from", "to"],
+        ["row", "col"],
+        ["row", "column"],
+        ["node1", "node2"],
+    ];
+    const WEIGHTS: [&str; 5] = ["w", "weight", "value", "bias", "coupling"];
+    // pandas leaves its index column without a name.
+    let unnamed = row
+        .cells
+        .len()
+        .checked_sub(header.cells.len())
+        .filter(|&count| count <= 1)?;
+    let column = |name: &str| {
+        Some(
+            unnamed
+                + header
+                    .cells
+                    .iter()
+                    .position(|cell| cell.eq_ignore_ascii_case(name))?,
+        )
+    };
+    let weight = WEIGHTS.into_iter().find_map(column)?;
+    ENDS.into_iter()
+        .find_map(|[i, j]| Some([column(i)?, column(j)?, weight]))
+}
+
 /// The variables are the labels that appear, in rising order.
-pub(super) fn triples<'a>(rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) -> Result<Raw> {
+pub(super) fn triples<'a>(
+    rows: &mut Rows<'a>,
+    columns: Option<[usize; 3]>,
+    weights: &mut WeightReader<'a>,
+) -> Result<Raw> {
     let (mut numbering, mut entries) = (Numbering::default(), Vec::new());
+    let width = rows.cells.len();
     while !rows.cells.is_empty() {
-        let [i, j, weight] = cells(rows)?;
+        let [i, j, weight] = match columns {
+            Some(columns) if rows.cells.len() == width => columns.map(|column| rows.cells[column]),
+            Some(_) => {
+                return Err(rows.expected(
+                    &format!("{width} cells"),
+                    "fill each column; the file may be cut short",
+                ));
+            }
+            None => cells(rows)?,
+        };
         let (i, j) = (
             numbering.position(label(i, rows)?),
             numbering.position(label(j, rows)?),

@@ -62,13 +62,13 @@ pub(super) fn read<'a>(
     }
 
     let mut notes: Vec<String> = titles.iter().map(title_note).collect();
-    let mut names = row_names;
+    let mut names: Vec<&str> = row_names;
     if let Some(header) = &header {
         let columns = &header.cells[header.cells.len() - size..];
         if let Some(at) = names
             .iter()
             .zip(columns)
-            .position(|(row, column)| row != column)
+            .position(|(row, column)| row.to_lowercase() != column.to_lowercase())
         {
             let (row, column) = (quoted(names[at]), quoted(columns[at]));
             let problem = format!(
@@ -86,7 +86,9 @@ pub(super) fn read<'a>(
             header.line,
             quoted(header.text)
         ));
-        names = columns.to_vec();
+        if names.is_empty() {
+            names = columns.to_vec();
+        }
     } else if has_row_names {
         notes.push("the first column is read as the variables' names".to_owned());
     }

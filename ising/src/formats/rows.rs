@@ -76,10 +76,11 @@ impl<'a> Rows<'a> {
         self.error(format!("expected {what}, found {}", quoted(self.text)), fix)
     }
 
-    /// Splits at blanks in the same pass that finds the line's end, since that is all that most
+    /// Splits at blanks, or at commas, in the same pass that finds the line's end, since that is all that most
     /// lines of a large file need.
     fn take_line(&mut self) -> usize {
         let (bytes, mut end, mut is_plain) = (self.rest.as_bytes(), 0, true);
+        let (mut has_blanks, mut has_commas) = (false, false);
         loop {
             let start = end;
             while bytes
@@ -93,7 +94,8 @@ impl<'a> Rows<'a> {
             }
             match bytes.get(end) {
                 None | Some(b'\n' | b'\r') => break,
-                Some(b' ' | b'\t') => {}
+                Some(b' ' | b'\t') => has_blanks = true,
+                Some(b',') if end > start => has_commas = true,
                 Some(_) => is_plain = false,
             }
             end += 1;
@@ -105,7 +107,7 @@ impl<'a> Rows<'a> {
         };
         self.text = &self.rest[..end];
         self.rest = &self.rest[bytes.len().min(end + ending)..];
-        if !is_plain {
+        if !is_plain || has_blanks && has_commas {
             self.cells.clear();
             self.split_with_care();
         }

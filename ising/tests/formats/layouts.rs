@@ -83,6 +83,20 @@ fn what_is_passed_over_is_noted() {
 }
 
 #[test]
+fn named_columns_may_come_in_any_order() {
+    is_the_clean_one(
+        "Weight,Source,Target\n1.5,1,2\n-2,2,3\n1000,3,4\n.25,1,1",
+        "triples",
+        2,
+    );
+    is_the_clean_one(
+        ",i,j,w,note\n0,1,2,1.5,a\n1,2,3,-2,b\n2,3,4,1000,c\n3,1,1,.25,d",
+        "triples",
+        2,
+    );
+}
+
+#[test]
 fn lists_with_headers() {
     is_the_clean_one(format!("4e0 4\n{CLEAN}"), "edge-list", 0);
     is_the_clean_one(
