@@ -66,6 +66,7 @@ macro_rules! by_size {
 
 impl Vector for Avx512 {
     const SUMS: usize = 8;
+    const HAS_MASKS: bool = true;
 
     #[inline(always)]
     fn outlined<T>(work: impl FnOnce() -> T) -> T {
@@ -174,6 +175,14 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn prefetch<T>(line: &T) {
         super::avx2::prefetch(line);
+    }
+
+    #[inline(always)]
+    fn add_where<T: Int>(self, bits: u64, other: Self) -> Self {
+        Self(
+            by_size!(T, (self.0, bits as _, self.0, other.0), 1 => _mm512_mask_add_epi8,
+            2 => _mm512_mask_add_epi16, 4 => _mm512_mask_add_epi32, _ => _mm512_mask_add_epi64),
+        )
     }
 
     #[inline(always)]

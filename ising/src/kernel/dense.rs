@@ -7,12 +7,13 @@
 use std::mem::MaybeUninit;
 
 use super::numbers::Weight;
+use super::signs::Signs;
 use super::vector::per_line;
 use super::{BLOCK, Block, Int, Padded, Rows, Vector, Walker};
 use crate::model::Model;
 
 /// Fields of up to this many lines are updated while the search for the next flip waits anyway.
-const SHORT_ROW: usize = 16;
+const SHORT_ROW: usize = 8;
 
 pub(crate) struct Dense<W: Weight> {
     /// The blocks in a row.
@@ -23,6 +24,7 @@ pub(crate) struct Dense<W: Weight> {
     bias: Padded<W::Field>,
     /// How many rows can be summed without leaving `W`.
     batch: usize,
+    signs: Option<Signs>,
 }
 
 impl<W: Weight> Dense<W> {
@@ -43,10 +45,21 @@ impl<W: Weight> Dense<W> {
         let near = |i: usize| Block(matrix.blocks()[i * width + i / BLOCK].0.map(doubled));
         Self {
             near: (0..size).map(near).collect(),
+            signs: Signs::new(model, |i| &matrix.blocks()[i * width..][..width]),
             width,
             matrix,
             bias: Padded::from_fn(size, |i| W::Field::from_wide(model.bias[i])),
             batch: (W::MAX / model.largest.max(1)).min(BLOCK as i64) as usize,
+        }
+    }
+
+    /// The rows as bits, where those are the faster.
+    #[inline(always)]
+    fn signs<V: Vector>(&self) -> Option<&Signs> {
+        if V::HAS_MASKS && size_of::<W>() == 1 {
+            self.signs.as_ref()
+        } else {
+            None
         }
     }
 
@@ -64,7 +77,7 @@ impl<W: Weight> Dense<W> {
         first: usize,
         fields: &mut [W::Field],
     ) {
-        let (count, field_count) = (per_line::<W>(), per_line::<W::Field>());
+        let count = per_line::<W>();
         let fields = &mut fields[first..first + LINES * count];
         // -J is !J + 1; the ones are all added at the start.
         let mut sums = [V::splat(downs); LINES];
@@ -76,15 +89,22 @@ impl<W: Weight> Dense<W> {
             }
         }
         for (line, sum) in sums.into_iter().enumerate() {
-            let mut narrow = Block([W::default(); BLOCK]);
-            sum.store(&mut narrow.0);
-            for part in 0..count / field_count {
-                let fields = &mut fields[line * count + part * field_count..];
-                let sum = V::widen::<W, W::Field>(&narrow.0[part * field_count..]);
-                let change = if TWICE { sum.add::<W::Field>(sum) } else { sum };
-                V::load(fields).add::<W::Field>(change).store(fields);
-            }
+            add_widened::<V, W, W::Field, TWICE>(sum, &mut fields[line * count..]);
         }
+    }
+}
+
+/// Adds a line of `W`, or `TWICE` that, to as many fields.
+#[inline(always)]
+pub(super) fn add_widened<V: Vector, W: Int, F: Int, const TWICE: bool>(line: V, fields: &mut [F]) {
+    let mut narrow = Block([W::default(); BLOCK]);
+    line.store(&mut narrow.0);
+    for at in (0..size_of::<F>() / size_of::<W>()).map(|part| part * per_line::<F>()) {
+        let sum = V::widen::<W, F>(&narrow.0[at..]);
+        let change = if TWICE { sum.add::<F>(sum) } else { sum };
+        V::load(&fields[at..])
+            .add::<F>(change)
+            .store(&mut fields[at..]);
     }
 }
 
@@ -108,6 +128,9 @@ impl<W: Weight> Rows for Dense<W> {
 
     #[inline(always)]
     fn add_flip<V: Vector>(&self, i: usize, spin: i8, fields: &mut Padded<W::Field>) {
+        if let Some(signs) = self.signs::<V>() {
+            return signs.add_flip::<V, W::Field>(i, spin, fields);
+        }
         let (count, ones_if_down) = (
             per_line::<W::Field>(),
             V::splat::<W::Field>((spin >> 7).cast()),
@@ -135,6 +158,9 @@ impl<W: Weight> Rows for Dense<W> {
         V::outlined(
             #[inline(always)]
             move || {
+                if let Some(signs) = self.signs::<V>() {
+                    return signs.add_rows::<V, W::Field, TWICE>(block, members, walker);
+                }
                 let (spins, fields) = (&walker.spins.blocks()[block], walker.fields.whole_mut());
                 assert_eq!(fields.len(), self.width * BLOCK);
                 let mut list = [const { MaybeUninit::uninit() }; BLOCK];
@@ -202,6 +228,11 @@ impl<W: Weight> Rows for Dense<W> {
                                 was.wrapping_neg(),
                                 &mut walker.fields,
                             );
+                        } else if self.signs::<V>().is_none() {
+                            self.row(BLOCK * block + k)
+                                .iter()
+                                .step_by(per_line::<W>())
+                                .for_each(V::prefetch);
                         }
                     }
                     walker.turn::<V>(block, flips);

@@ -19,6 +19,7 @@ mod order;
 mod padded;
 mod portable;
 mod random;
+mod signs;
 mod sparse;
 mod vector;
 mod walker;

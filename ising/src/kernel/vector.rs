@@ -10,6 +10,8 @@ use super::{Block, Int};
 pub(crate) trait Vector: Copy {
     /// How many lines a loop can hold in registers as running sums.
     const SUMS: usize;
+    /// Whether [`Vector::add_where`] is a single instruction.
+    const HAS_MASKS: bool = false;
 
     /// Runs `work`, an `#[inline(always)]` closure, in a function of its own that has this
     /// instruction set. Kernels then share one copy, which keeps the build short.
@@ -58,6 +60,13 @@ pub(crate) trait Vector: Copy {
     #[inline(always)]
     fn keep_bytes(self, bits: u64) -> Self {
         self.and(Self::spread(bits))
+    }
+
+    /// Adds `other` in the lanes whose bit is set.
+    #[inline(always)]
+    fn add_where<T: Int>(self, bits: u64, other: Self) -> Self {
+        let chosen = Self::widen::<i8, T>(&Self::spread(bits).lanes::<i8, 64>());
+        self.add::<T>(other.and(chosen))
     }
 
     #[inline(always)]
