@@ -46,7 +46,7 @@ def sk(bench: Bench, distribution: str, spins: int) -> Instance:
     normals = np.random.default_rng(spins).standard_normal(spins * (spins - 1) // 2)
     ten_bits = np.clip(np.round(128 * normals), -512, 511)
     weights = np.sign(normals) if distribution == "bimodal" else ten_bits
-    edges = np.column_stack([*np.triu_indices(spins, 1), weights])
+    edges = np.column_stack([*np.triu_indices(spins, 1), weights]).astype(np.float64)
     return make_instance(bench, f"{distribution} {spins}", spins, edges)
 
 

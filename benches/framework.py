@@ -34,7 +34,9 @@ def _short_trials(bench: Bench) -> Iterator[Row]:
         seconds.append(run.seconds)
         if threads == 1:
             overhead = run.seconds / run.output["specs"][0]["solver_seconds"]
-            yield _row("A whole `run` over its kernel time (N = 100, 50 sweeps)", overhead, "×", 1.15)
+            yield _row(
+                "A whole `run` over its kernel time (N = 100, 50 sweeps)", overhead, "×", 1.15
+            )
         error = max(estimate / run.seconds, run.seconds / estimate)
         yield _row(f"The error of `plan`'s estimate with `--threads {threads}`", error, "×", 1.5)
     yield _row("Two threads against one", seconds[0] / seconds[1], "×", 1.8, is_floor=True)
@@ -42,7 +44,9 @@ def _short_trials(bench: Bench) -> Iterator[Row]:
 
 def _million_jobs(bench: Bench) -> Iterator[Row]:
     for instances, settings in ((1000, 1000), (10, 100_000), (1_000_000, 1)):
-        problem = f'family = "sk-bimodal"\nn = 100\ninstances = {max(1, round(instances * bench.scale))}'
+        problem = (
+            f'family = "sk-bimodal"\nn = 100\ninstances = {max(1, round(instances * bench.scale))}'
+        )
         solver = f'kind = "emvl"\nsweeps = {{ start = 1, stop = {settings}, step = 1 }}'
         spec, results = bench.spec(_spec(problem, solver, 100))
         plan = bench.call("plan", spec, "--out", results)
@@ -59,7 +63,9 @@ def _many_trials(bench: Bench) -> Iterator[Row]:
         spec, results = bench.spec(_spec(problem, solver, trials * bench.scale))
         peaks.append(bench.call("run", spec, "--out", results).megabytes)
     total = 120 * trials * bench.scale
-    yield _row("A run's memory with 30 million trials over that with 3", peaks[1] / peaks[0], "×", 1.5)
+    yield _row(
+        "A run's memory with 30 million trials over that with 3", peaks[1] / peaks[0], "×", 1.5
+    )
     report = bench.call("report", spec, "--out", results)
     yield _row(f"`report` on {total / 1e6:g} million trials", report.seconds, " s", 60)
     yield _row("… its memory", report.megabytes, " MB", 2000)

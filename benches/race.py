@@ -34,7 +34,7 @@ class Cooling:
 
     def temperatures(self, instance: Instance) -> Reals:
         ramp = np.linspace(self.hot, self.cold, self.sweeps - CLOSING_SWEEPS)
-        return np.concatenate([ramp, np.full(CLOSING_SWEEPS, 1e-6)]) * instance.natural
+        return np.append(ramp * instance.natural, [1e-6 * instance.natural] * CLOSING_SWEEPS)
 
 
 def _grids() -> dict[str, list[tuple[str, str, dict[str, object]]]]:
@@ -66,7 +66,9 @@ def _seconds_to_target(sample: Sample, ground: float) -> float:
     return sample.seconds * (1.0 if share >= 0.99 else math.log(0.01) / math.log(1 - share))
 
 
-def _finalists(bench: Bench, instance: Instance, ground: float) -> Iterator[tuple[str, str, Contestant]]:
+def _finalists(
+    bench: Bench, instance: Instance, ground: float
+) -> Iterator[tuple[str, str, Contestant]]:
     """Each contestant with its best settings: the peers' first."""
 
     def ranked(entrants: dict[str, Contestant], seconds: float) -> list[str]:
@@ -78,7 +80,9 @@ def _finalists(bench: Bench, instance: Instance, ground: float) -> Iterator[tupl
 
     grid = itertools.product(SWEEPS, (0.6, 0.8), (0.15, 0.3))
     coolings = {str(cooling): cooling for cooling in itertools.starmap(Cooling, grid)}
-    sa = {name: contestants.ours(bench, instance, "sa", c.settings()) for name, c in coolings.items()}
+    sa = {
+        name: contestants.ours(bench, instance, "sa", c.settings()) for name, c in coolings.items()
+    }
     best_coolings = ranked(sa, 0.7)
     peers: dict[str, Callable[[Instance, Reals], Contestant]] = {
         "dwave-samplers SA": contestants.dwave_sa,
@@ -112,7 +116,9 @@ def measure(bench: Bench) -> None:
         peers_best = min(peers_best, seconds) if is_peer else peers_best
         ratio = "" if is_peer else verdict(peers_best / seconds, must=15, aim=100)
         hits = f"{_hits(sample, ground)} of {len(sample.energies)}"
-        rows.append([name, settings, hits, f"{sample.energies.mean():.0f}", f"{seconds:.4f}", ratio])
+        rows.append(
+            [name, settings, hits, f"{sample.energies.mean():.0f}", f"{seconds:.4f}", ratio]
+        )
     heads = ["Solver", "Best settings", "Hits", "Mean energy", "Seconds", "Against the best peer"]
     print_table("Seconds to 99% of the ground state, bimodal 1600", heads, rows)
     agreeing = int(np.sum(searches == ground))

@@ -9,14 +9,26 @@ use crate::lab::{Lab, distinct, energy, expect, json_of};
 fn every_shipped_spec_runs_in_its_tiny_profile() {
     let lab = Lab::with("");
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("experiments");
-    let plans = expect(lab.command("status --profile tiny").arg(&folder), 0);
+    let plans = expect(lab.command("status --profile tiny --json").arg(&folder), 0);
     assert_eq!(
         String::from_utf8_lossy(&plans.stderr),
         "",
         "each spec has the profile"
     );
+    // Specs that start other programs need more than Rust, and have tests of their own.
+    let plans = json_of(&plans);
+    let specs = plans["specs"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|plan| plan["spec"].as_str().unwrap());
+    let specs = specs.filter(|spec| {
+        !fs::read_to_string(lab.path(spec))
+            .unwrap()
+            .contains("kind = \"command\"")
+    });
     let runs = json_of(&expect(
-        lab.command("run --profile tiny --json").arg(&folder),
+        lab.command("run --profile tiny --json").args(specs),
         0,
     ));
     let runs = runs["specs"].as_array().unwrap();

@@ -76,3 +76,14 @@ fn the_dwave_samplers_example_runs() {
         2
     );
 }
+
+#[test]
+#[ignore = "needs python3"]
+fn the_own_solver_example_runs() {
+    let lab = Lab::with(include_str!("../../experiments/examples/own-solver.toml"));
+    let script = include_str!("../../experiments/examples/descent.py");
+    std::fs::write(lab.path("descent.py"), script).unwrap();
+    lab.json("run spec.toml --profile tiny");
+    let solvers = distinct(&lab.rows("spec.toml --profile tiny"), &["solver"]);
+    assert_eq!(solvers.len(), 3);
+}

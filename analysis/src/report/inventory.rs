@@ -26,7 +26,7 @@ fn full_name(instance: &Instance) -> String {
         instance.name.clone()
     } else {
         format!(
-            "{} ({}, N = {})",
+            "instance {} ({}, N = {})",
             instance.name, instance.family, instance.n
         )
     }

@@ -159,9 +159,21 @@ impl Solver {
 
     /// The solvers that a search for a reference energy should take turns with.
     /// One trial of one of them is one independent search.
+    ///
+    /// Tempering and discrete bifurcation reach SK ground states soonest, and they have so
+    /// little in common that their agreement means something.
     pub fn reference_searchers(spins: usize) -> Vec<Self> {
-        let settings = serde_json::json!({ "sweeps": 100 * spins.clamp(10, 10_000) });
-        vec![Self::parse("sa", &settings).expect("the settings are in range")]
+        // Past this size a search takes about as many updates as it does here.
+        const LARGEST_SCALED: u64 = 2000;
+        let scaled = (spins as u64).min(LARGEST_SCALED);
+        let effort = scaled.pow(3) / (spins as u64).max(1);
+        [
+            ("pt", (effort / 100).max(1000)),
+            ("sb", (effort / 2).max(10_000)),
+        ]
+        .map(|(kind, sweeps)| Self::parse(kind, &serde_json::json!({ "sweeps": sweeps })))
+        .map(|solver| solver.expect("the settings are in range"))
+        .into()
     }
 
     /// The kind's name, in its usual spelling.

@@ -115,7 +115,7 @@ impl Plain {
         let lines = fields
             .chain(self.edges.iter().copied())
             .map(|(i, j, w)| format!("{i} {j} {w}\n"));
-        read_ising(lines.collect::<String>().as_bytes())
+        read_ising(format!("# layout: triples\n{}", lines.collect::<String>()).as_bytes())
     }
 
     /// `J s` for each neighbour of spin `i`, and its own field.
