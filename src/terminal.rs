@@ -10,7 +10,8 @@ use crate::error::{Error, Result};
 pub(crate) fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
-        if character.is_control() && character != '\n' {
+        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() && character != '\n' || reorders {
             safe.extend(character.escape_default());
         } else {
             safe.push(character);

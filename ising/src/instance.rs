@@ -255,12 +255,32 @@ impl Instance {
     }
 
     /// How far a computed energy may be from a `published` one and still equal it.
-    /// Values of instances with fractions are printed to a few digits only.
+    ///
+    /// Values of instances with fractions are rounded, and may come from weights with other
+    /// digits, so a millionth is allowed. Beside a large constant or penalty that would span
+    /// several states, so it also stays within the last digit given or far below any term.
     pub fn published_tolerance(&self, published: f64) -> f64 {
         if self.model().has_whole_numbers() {
             return 0.0;
         }
-        self.tolerance().max(1e-6 * published.abs())
+        let mut smallest = f64::INFINITY;
+        let mut note = |term: f64| {
+            smallest = if term == 0.0 {
+                smallest
+            } else {
+                smallest.min(term.abs())
+            }
+        };
+        self.terms.linear.iter().copied().for_each(&mut note);
+        self.terms.pairs.for_each(|_, _, weight| note(weight));
+        let decimals = published
+            .to_string()
+            .split_once('.')
+            .map_or(1, |(_, digits)| digits.len());
+        let last_digit = 0.9 * libm::pow(0.1, decimals as f64);
+        (1e-6 * published.abs())
+            .min(last_digit.max(smallest / 100.0))
+            .max(self.tolerance())
     }
 
     /// The ground-state energy, if the instance was built around a known ground state.

@@ -35,6 +35,10 @@ pub(crate) fn require(
     if holds {
         return Ok(());
     }
+    // Written out, 1e300 would fill the screen.
+    let value = value.to_string();
+    let long = value.parse::<f64>().ok().filter(|_| value.len() > 20);
+    let value = long.map_or(value, |number| format!("{number:e}"));
     Err(SettingError::new(
         key,
         format!("{value} is out of range"),

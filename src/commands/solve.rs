@@ -133,6 +133,13 @@ fn solver(arguments: &Arguments) -> Result<Solver> {
     for argument in &arguments.set {
         let mut assignment = parse::assignment(argument)?;
         let assignment = assignment.take("solver").unwrap_or(assignment);
+        for flag in ["trials", "seed", "threads", "format"] {
+            if let Some(node) = assignment.get(flag) {
+                return Err(node
+                    .error("this is not a setting of the solver")
+                    .fix(format!("use --{flag}")));
+            }
+        }
         assignment
             .entries()?
             .iter()

@@ -1,9 +1,10 @@
 //! Problems that are files: globs, names and best-known values.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use spinsweep_ising::formats::{Format, ReadOptions};
-use spinsweep_ising::{Instance, Sense};
+use spinsweep_ising::{Identity, Instance, Sense};
 use spinsweep_runners::InstanceSource;
 
 use super::problems::{Facts, Group, Members};
@@ -72,6 +73,33 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedFile>> {
     }
     check_best_known(point, &listed, root)?;
     Ok(listed)
+}
+
+/// The instance that each label, size and name stands for.
+#[derive(Default)]
+pub(super) struct Names(HashMap<(String, usize, String), Identity>);
+
+impl Names {
+    /// Refuses a second instance under one name: no report or export could tell the two apart.
+    pub fn claim(&mut self, listed: &[ListedFile], file: &Node) -> Result<()> {
+        for each in listed {
+            let (name, identity) = (
+                (each.label.clone(), each.n, each.name.clone()),
+                each.source.identity(),
+            );
+            if *self.0.entry(name).or_insert(identity) != identity {
+                return Err(file
+                    .error(format!(
+                        "two different instances would both be `{}` of `{}`",
+                        each.name, each.label
+                    ))
+                    .fix(
+                        "give each a [[problem]] with its own `label`, or match them with one glob",
+                    ));
+            }
+        }
+        Ok(())
+    }
 }
 
 /// One group for each label and size.
@@ -194,9 +222,7 @@ fn given(point: &Node, name: &str, instance: &Instance) -> Result<Option<Given>>
     let energy = instance.sense().apply(value.real()?);
     Ok(Some(Given {
         energy,
-        tolerance: instance
-            .published_tolerance(energy)
-            .max(instance.tolerance()),
+        tolerance: instance.published_tolerance(energy),
         proven,
     }))
 }

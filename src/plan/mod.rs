@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub(crate) use findings::Findings;
 pub(crate) use problems::Group;
-pub(crate) use solvers::{Setting, parse_solver};
+pub(crate) use solvers::{FOLLOWERS, Setting, parse_solver};
 use spinsweep_runners::Job;
 
 use crate::id::Id;

@@ -149,6 +149,7 @@ fn instance_count(point: &Node) -> Result<u64> {
 
 pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
     let mut groups: Vec<Group> = Vec::new();
+    let mut names = files::Names::default();
     for grid in &spec.problems {
         let mut listed = Vec::new();
         for point in grid.points() {
@@ -158,7 +159,11 @@ pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
                         .error("a problem has a `family` or a `file`, not both")
                         .fix("give each its own [[problem]]"));
                 }
-                (None, Some(_)) => listed.extend(files::list(&point)?),
+                (None, Some(file)) => {
+                    let found = files::list(&point)?;
+                    names.claim(&found, file)?;
+                    listed.extend(found);
+                }
                 _ => groups.push(generated(point, grid, spec.seed)?),
             }
         }

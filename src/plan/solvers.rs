@@ -7,6 +7,9 @@ use crate::id::Id;
 use crate::spec::{Derived, Description, Node, flatten, is_unknown_key};
 use crate::store::SolverInfo;
 
+/// The keys whose defaults depend on other settings: on `sweeps`, and on the schedule's start and shape.
+pub(crate) const FOLLOWERS: [&str; 2] = ["closing-sweeps", "schedule.to"];
+
 /// One solver with every setting fixed.
 pub(crate) struct Setting {
     pub label: String,
@@ -14,6 +17,8 @@ pub(crate) struct Setting {
     pub id: Id,
     /// Trials on each instance; the cap, under a stopping rule.
     pub trials: u64,
+    /// Whether the spec gives each of the [`FOLLOWERS`].
+    pub written: [bool; 2],
 }
 
 impl Setting {
@@ -23,6 +28,7 @@ impl Setting {
             id: Id::from_hash(&solver.identity()),
             solver,
             trials,
+            written: [false; 2],
         }
     }
 
@@ -87,7 +93,11 @@ pub(super) fn read(point: &Node, trials: Option<u64>, default_trials: u64) -> Re
     } else {
         default_trials
     });
-    Ok(Setting::new(label, solver, trials))
+    let written = FOLLOWERS.map(|key| key.split('.').try_fold(point, Node::get).is_some());
+    Ok(Setting {
+        written,
+        ..Setting::new(label, solver, trials)
+    })
 }
 
 /// Checks all that can be checked of a point whose derived values are not known yet, and

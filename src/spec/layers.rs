@@ -55,12 +55,36 @@ impl Overrides {
                     other => ["seed", "trials", "stop", "reference"].contains(&other),
                 };
                 if is_scale || !self.scale_only {
+                    warn_of_mixed_schedules(spec, key, &node);
                     change(spec, key, node)?;
                     applied.push(assignment.at.source.name.clone());
                 }
             }
         }
         Ok(applied)
+    }
+}
+
+/// E-MVL's schedule is a sparsity and the others' are energies, so one number rarely suits both.
+fn warn_of_mixed_schedules(spec: &Node, list: &str, changes: &Node) {
+    let Some(schedule) = changes.get("schedule").filter(|_| list == "solver") else {
+        return;
+    };
+    let scheduled = tables(spec, list)
+        .iter()
+        .filter(|table| takes(list, table, "schedule"));
+    let is_emvl =
+        |kind: &&str| Solver::parse(kind, &json!({})).is_ok_and(|solver| solver.kind() == "emvl");
+    let (emvl, others): (Vec<_>, Vec<_>) = scheduled
+        .flat_map(|table| texts(table, "kind"))
+        .partition(is_emvl);
+    if let (Some(emvl), Some(other)) = (emvl.first(), others.first())
+        && keys(schedule).any(|key| key != "shape")
+    {
+        tracing::warn!(
+            "{} changes both the sparsity of {emvl} and the schedule of {other}; to change one, start the key with its label or kind, as in {emvl}.schedule.from",
+            schedule.at.source.name
+        );
     }
 }
 

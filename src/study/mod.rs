@@ -8,10 +8,10 @@ use spinsweep_analysis::{
     Cell, Evidence, Instance, Report, Solver, StopRule, Study, Tally, TimeSource, Timing,
 };
 
-use self::notices::{progress_notices, provenance, unreachable_notice};
+use self::notices::{progress_notices, provenance, unreachable_notice, untimed_notice};
 use crate::error::{Error, Result};
 use crate::id::Id;
-use crate::plan::{Plan, Setting};
+use crate::plan::{FOLLOWERS, Plan, Setting};
 use crate::standing::{Standing, scored_instance};
 use crate::store::{Store, Times};
 
@@ -111,12 +111,13 @@ pub(crate) fn analyse(
         }
         study.instances.push(instance);
     }
-    study.solvers = solvers.solvers;
+    study.solvers = solvers.finish();
     study
         .notices
         .extend(progress_notices(plan, store, standing)?);
     study.provenance = provenance(plan, &runners);
-    count_trials_as_searches(&mut study, standing, &cells)?;
+    study.notices.extend(untimed_notice(runner, &runners));
+    count_trials_as_searches(&mut study, plan, standing, &cells)?;
 
     let analyses: Vec<_> = spec
         .analyses
@@ -138,10 +139,33 @@ pub(crate) fn analyse(
 struct SolverList<'a> {
     solvers: Vec<Solver>,
     positions: HashMap<(&'a str, Id), usize>,
+    /// For each label and key of [`FOLLOWERS`], whether some table gave it a value.
+    written: HashMap<(&'a str, &'static str), bool>,
 }
 
 impl<'a> SolverList<'a> {
+    /// A default that follows another setting is no axis of the grid, so it is not shown as one.
+    fn finish(mut self) -> Vec<Solver> {
+        for ((label, key), _) in self.written.into_iter().filter(|&(_, written)| !written) {
+            let own = self.solvers.iter().filter(|solver| solver.label == label);
+            let values: BTreeSet<_> = own.map(|solver| solver.settings.get(key)).collect();
+            if values.len() > 1 {
+                for solver in self
+                    .solvers
+                    .iter_mut()
+                    .filter(|solver| solver.label == label)
+                {
+                    solver.settings.remove(key);
+                }
+            }
+        }
+        self.solvers
+    }
+
     fn position(&mut self, setting: &'a Setting) -> usize {
+        for (key, written) in FOLLOWERS.into_iter().zip(setting.written) {
+            *self.written.entry((&setting.label, key)).or_default() |= written;
+        }
         *self
             .positions
             .entry((&setting.label, setting.id))
@@ -182,6 +206,7 @@ fn timing<'a>(times: &'a Times, job: Id, preferred: Option<&str>) -> Option<(&'a
 /// Where no search ran, the spec's own trials are the evidence for a best-found reference.
 fn count_trials_as_searches(
     study: &mut Study,
+    plan: &Plan,
     standing: &Standing,
     cells: &[Option<usize>],
 ) -> Result<()> {
@@ -200,12 +225,16 @@ fn count_trials_as_searches(
     // A job listed under two labels is one piece of evidence.
     let mut first_tags = HashMap::new();
     let wanted = standing.counted().filter(|wanted| {
-        instance_of(wanted.tag).is_some_and(|instance| {
-            *first_tags
-                .entry((instance, wanted.job))
-                .or_insert(wanted.tag)
-                == wanted.tag
-        })
+        !plan
+            .setting(standing.jobs[wanted.tag].cell)
+            .solver
+            .repeats_itself()
+            && instance_of(wanted.tag).is_some_and(|instance| {
+                *first_tags
+                    .entry((instance, wanted.job))
+                    .or_insert(wanted.tag)
+                    == wanted.tag
+            })
     });
     standing.snapshot.read(wanted, |trials| {
         if let Some(instance) =

@@ -97,3 +97,12 @@ pub(super) fn provenance(plan: &Plan, runners: &BTreeSet<&str>) -> Vec<(String, 
         .filter_map(|(name, value)| Some((name.to_owned(), value?)))
         .collect()
 }
+
+/// Says so if the runner whose times were asked for has timed nothing here.
+pub(super) fn untimed_notice(wanted: Option<&str>, used: &BTreeSet<&str>) -> Option<String> {
+    let wanted = wanted.filter(|wanted| !used.is_empty() && !used.contains(wanted))?;
+    let used = Vec::from_iter(used.iter().copied()).join("`, `");
+    Some(format!(
+        "The runner `{wanted}` has timed none of these jobs. The times are those of `{used}`."
+    ))
+}

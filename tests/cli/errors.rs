@@ -122,7 +122,7 @@ fn arguments() {
     let arguments = [
         "run spec.toml --profile quick",
         "run spec.toml --profile quik",
-        "run spec.toml --set schedule.from=1.5",
+        "run spec.toml --set emvl.schedule.from=1.5",
         "run spec.toml --set trails=1",
         "run spec.toml --set trials",
         "run spec.toml --set solver.E-MLV.sweeps=1",

@@ -8,6 +8,7 @@ mod faults;
 mod files;
 mod lab;
 #[cfg(unix)]
+mod mix_ups;
 mod own_solver;
 mod references;
 mod reproducibility;

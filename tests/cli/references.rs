@@ -214,3 +214,42 @@ fn a_solver_that_cannot_take_a_size_is_refused_unless_excluded() {
     let lab = Lab::with(&format!("{spec}exclude = [{{ n = 200 }}]"));
     assert_eq!(lab.result("run spec.toml")["trials_run"], 1);
 }
+
+#[test]
+fn a_large_term_does_not_blur_a_given_value() {
+    let spec = |best: f64| {
+        let solver = "{ kind = 'sa', sweeps = 5, schedule = { from = 100, to = 100 } }";
+        format!(
+            "trials = 40\nsolver = [{solver}]\nproblem = [{{ file = 'a', format = 'qubo', best-known = {best} }}]"
+        )
+    };
+    let lab = Lab::with(&spec(-1_000_000.75));
+    lab.write("a", "0 0 -1000000\n1 1 -0.5\n2 2 -0.25\n0 1 0\n");
+    lab.json("run spec.toml");
+    let optimal = lab
+        .rows("spec.toml")
+        .iter()
+        .filter(|row| energy(row) == -1_000_000.75)
+        .count();
+    let table = fs::read_to_string(lab.path("results/reports/spec/tables/steps-to-solution.csv"));
+    assert!((1..30).contains(&optimal));
+    assert_eq!(read_csv(&table.unwrap())[0]["hits"], optimal.to_string());
+
+    lab.write("spec.toml", spec(-1_000_000.25));
+    let notices = lab.result("run spec.toml")["report"]["notices"].to_string();
+    assert!(
+        notices.contains("-1000000.75 replaces -1000000.25"),
+        "{notices}"
+    );
+}
+
+#[test]
+fn trials_that_repeat_one_another_are_no_evidence() {
+    for (form, weak) in [("ballistic", "true"), ("discrete", "false")] {
+        let lab = Lab::with(&format!(
+            "trials = 30\nproblem = [{{ family = 'sk-bimodal', n = 12, instances = 1 }}]\nsolver = [{{ kind = 'sb', form = '{form}' }}]"
+        ));
+        lab.json("run spec.toml");
+        assert_eq!(references(&lab)[0]["weak"], weak);
+    }
+}

@@ -130,6 +130,7 @@ pub(super) fn references(study: &Study) -> (Table, Listing) {
         let evidence = match &reference.evidence {
             Evidence::Proven { by } => format!("proven ({by})"),
             Evidence::Published => "published".to_owned(),
+            Evidence::BestFound { searches: 0, .. } => "best-found".to_owned(),
             Evidence::BestFound { reached, searches } => format!(
                 "best-found, by {} of {}",
                 text::count(*reached),

@@ -171,15 +171,21 @@ fn is_title(row: &Rows) -> bool {
         || is_word(row.cells[0]) && row.peek().is_some_and(starts_list)
 }
 
-/// Two numbers, and then words at most.
+/// Two numbers, and then words at most. Anything else there is a weight with a fault in it.
 fn is_edge_list_header(row: &Rows) -> bool {
-    let numbers: Vec<bool> = row
-        .cells
-        .iter()
-        .take(3)
-        .map(|cell| is_number(cell))
-        .collect();
-    matches!(numbers[..], [true, true] | [true, true, false])
+    const MISSING: [&str; 5] = ["na", "n/a", "null", "none", "missing"];
+    let is_word = |cell: &&str| {
+        cell.starts_with(char::is_alphabetic)
+            && !cell.contains(|letter: char| letter.is_ascii_digit())
+            && !is_number(cell)
+            && !MISSING.contains(&cell.to_lowercase().as_str())
+    };
+    match row.cells[..] {
+        [spins, entries, ref rest @ ..] => {
+            is_number(spins) && is_number(entries) && rest.first().is_none_or(is_word)
+        }
+        _ => false,
+    }
 }
 
 fn layout_of(row: &Rows, notes: &mut Vec<String>) -> Result<Layout> {

@@ -34,7 +34,7 @@ impl Method for Exact {
     }
 
     fn sweeps(&self) -> u64 {
-        1
+        0
     }
 
     fn spin_updates(&self, spins: usize) -> u64 {

@@ -48,6 +48,9 @@ trait Method: std::fmt::Debug + Send + Sync {
     fn is_exhaustive(&self) -> bool {
         false
     }
+    fn repeats_itself(&self) -> bool {
+        false
+    }
     fn check_size(&self, _spins: usize) -> Result<(), SettingError> {
         Ok(())
     }
@@ -196,7 +199,7 @@ impl Solver {
         self.identity
     }
 
-    /// The length of a trial, `t_fin`.
+    /// The length of a trial, `t_fin`; 0 for a solver that has no sweeps.
     pub fn sweeps(&self) -> u64 {
         self.method.sweeps()
     }
@@ -214,6 +217,11 @@ impl Solver {
     /// Whether every trial ends in a proven ground state, so that one is enough.
     pub fn is_exhaustive(&self) -> bool {
         self.method.is_exhaustive()
+    }
+
+    /// Whether its trials end in the same few states, so that their agreement is no evidence.
+    pub fn repeats_itself(&self) -> bool {
+        self.method.repeats_itself()
     }
 
     /// Whether the solver can take an instance of this size.

@@ -89,6 +89,10 @@ impl Method for Sb {
         self.sweeps
     }
 
+    fn repeats_itself(&self) -> bool {
+        self.form == Form::Ballistic
+    }
+
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
         let (model, spectrum) = (instance.model(), instance.model().spectrum());
         let edge = match self.form {

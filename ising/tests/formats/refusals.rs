@@ -28,11 +28,7 @@ fn faults_in_text_are_placed() {
         ("3 1\r\n\r\n1 4 1\r\n", 3, "index 4 is out"),
         ("3 1\n0 1 1\n", 2, "index 0 is out"),
         ("2\n3 1\n1 2 1\n", 3, "states 2 instances"),
-        (
-            "1,2,NA\n2,3,1\n",
-            2,
-            "Line 1, `1,2,NA`, is taken as the header",
-        ),
+        ("1,2,NA\n2,3,1\n", 1, "`NA` is not a number"),
         ("10\n", 1, "ends after one number"),
         ("1 2 NaN\n", 1, "not a finite"),
         ("1 2 1\n2 3 -inf\n", 2, "not a finite"),
