@@ -16,11 +16,7 @@ impl Id {
 
     /// A job is the trials of one solver setting on one instance under one seed, however many.
     pub fn of_job(instance: Self, solver: Self, seed: u64) -> Self {
-        let mut bytes = [0; 40];
-        bytes[..16].copy_from_slice(&instance.0);
-        bytes[16..32].copy_from_slice(&solver.0);
-        bytes[32..].copy_from_slice(&seed.to_le_bytes());
-        Self::from_hash(blake3::hash(&bytes).as_bytes())
+        Self::from_hash(&spinsweep_runners::job_id(&instance.0, &solver.0, seed))
     }
 
     pub fn parse(text: &str) -> Option<Self> {

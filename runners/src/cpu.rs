@@ -96,6 +96,23 @@ impl CpuRunner {
         self
     }
 
+    /// Runs jobs as `next` gives them, each until its own [`Cancel`] is set, and calls `ended`
+    /// after each.
+    pub(crate) fn pull(
+        &self,
+        next: &(dyn Fn() -> Option<(Job, Cancel)> + Sync),
+        emit: &(dyn Fn(&Job, Event) + Sync),
+        ended: &(dyn Fn(&Job) + Sync),
+    ) {
+        self.pool.broadcast(|_| {
+            let mut in_use = InUse::default();
+            while let Some((job, cancel)) = next() {
+                self.run_job(&job, &mut in_use, &|event| emit(&job, event), &cancel);
+                ended(&job);
+            }
+        });
+    }
+
     fn run_job(&self, job: &Job, in_use: &mut InUse, emit: &dyn Fn(Event), cancel: &Cancel) {
         let mut pending = Pending::starting_at(job.trials.start);
         let report = |pending: &mut Pending| {

@@ -18,6 +18,34 @@ pub struct Job {
     pub trials: Range<u64>,
 }
 
+impl Job {
+    /// The job's identity in the store, which is the same however its trials are cut.
+    pub(crate) fn id(&self) -> String {
+        let hash = job_id(
+            &self.instance.identity(),
+            &self.solver.identity(),
+            self.seed,
+        );
+        blake3::Hash::from_bytes(hash).to_hex()[..32].to_owned()
+    }
+
+    pub(crate) fn with_trials(&self, trials: Range<u64>) -> Self {
+        Self {
+            trials,
+            ..self.clone()
+        }
+    }
+}
+
+/// The hash of a job, from the first 16 bytes of its instance's and its solver's identities.
+pub fn job_id(instance: &[u8], solver: &[u8], seed: u64) -> Identity {
+    let mut bytes = [0; 40];
+    bytes[..16].copy_from_slice(&instance[..16]);
+    bytes[16..32].copy_from_slice(&solver[..16]);
+    bytes[32..].copy_from_slice(&seed.to_le_bytes());
+    *blake3::hash(&bytes).as_bytes()
+}
+
 /// How to get an instance, which is much smaller than the instance.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -105,7 +133,16 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn trials(&self) -> Range<u64> {
-        self.first_trial..self.first_trial + self.energies.len() as u64
+        self.first_trial..self.first_trial.saturating_add(self.energies.len() as u64)
+    }
+
+    /// Adds the trials that follow these.
+    pub(crate) fn append(&mut self, next: Self) {
+        if next.best_energy() < self.best_energy() {
+            (self.best_trial, self.best_state) = (next.best_trial, next.best_state);
+        }
+        self.energies.extend(next.energies);
+        self.seconds += next.seconds;
     }
 
     pub fn best_energy(&self) -> f64 {

@@ -5,20 +5,27 @@
 //!
 //! This crate is a part of `spinsweep` and has no stable interface of its own.
 
+mod check;
 mod config;
 #[cfg(test)]
 mod conformance;
 mod cpu;
 mod host;
 mod job;
+mod process;
+mod remote;
 mod shared;
+pub mod slurm;
+mod ssh;
+pub mod worker;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub use config::{RunnerConfig, RunnerKind};
+pub use check::Finding;
+pub use config::{ConfigError, RunnerConfig, RunnerKind};
 pub use cpu::CpuRunner;
-pub use job::{Event, Failure, InstanceSource, Job, Outcome, Timing};
+pub use job::{Event, Failure, InstanceSource, Job, Outcome, Timing, job_id};
 
 /// Jobs are made as they are taken, so a runner holds only those in hand.
 /// Those of one instance come together.
@@ -37,14 +44,38 @@ pub trait Runner: Send + Sync {
         emit: &(dyn Fn(Event) + Sync),
         cancel: &Cancel,
     ) -> Result<(), RunnerError>;
+
+    /// Tests the set-up, and says what to mend.
+    fn check(&self) -> Vec<Finding> {
+        vec![check::probe("this machine", self, None)]
+    }
+
+    /// The runner as a queue, whose work outlives this process.
+    fn as_slurm(&self) -> Option<&slurm::SlurmRunner> {
+        None
+    }
 }
 
 /// The runner itself cannot work, whatever the job.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{problem}; {fix}")]
 pub struct RunnerError {
     pub problem: String,
     pub fix: String,
+}
+
+impl RunnerError {
+    pub(crate) fn new(problem: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self {
+            problem: problem.into(),
+            fix: fix.into(),
+        }
+    }
+}
+
+/// A panic in one thread is reported there, and must not spread to those that share its lock.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Asks a runner to report what it has finished and start nothing more.

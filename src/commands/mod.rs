@@ -1,9 +1,12 @@
 //! The command line. Each subcommand has its own file, with its arguments and its output.
 
+mod cancel;
+mod check;
 mod convert;
 mod export;
 mod init;
 mod inspect;
+mod merge;
 mod plan;
 mod report;
 mod run;
@@ -51,6 +54,12 @@ enum Command {
     Plan(plan::Arguments),
     /// Count the jobs that are done, running, failed and missing
     Status(status::Arguments),
+    /// End what a spec has submitted to a cluster, and store what it finished
+    Cancel(cancel::Arguments),
+    /// Test a runner's set-up, and say what to mend
+    Check(check::Arguments),
+    /// Add the trials of other stores to this one
+    Merge(merge::Arguments),
     /// Analyse what is stored and write the report; run nothing
     Report(report::Arguments),
     /// Write one row for each trial to a Parquet or CSV file
@@ -77,6 +86,9 @@ impl Cli {
             Command::Run(arguments) => run::execute(&arguments, self.json),
             Command::Plan(arguments) => plan::execute(&arguments, self.json),
             Command::Status(arguments) => status::execute(&arguments, self.json),
+            Command::Cancel(arguments) => cancel::execute(&arguments, self.json),
+            Command::Check(arguments) => check::execute(&arguments, self.json),
+            Command::Merge(arguments) => merge::execute(&arguments, self.json),
             Command::Report(arguments) => report::execute(&arguments, self.json),
             Command::Export(arguments) => export::execute(&arguments, self.json),
             Command::Solve(arguments) => solve::execute(&arguments, self.json),

@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use serde::Serialize;
+use spinsweep_runners::RunnerKind;
+use spinsweep_runners::slurm::Preview;
 
 use super::{RunnerArguments, SpecArguments, print_specs};
 use crate::error::Result;
-use crate::execute::estimate;
+use crate::execute::{NamedRunner, estimate, queue};
 use crate::plan::Plan;
 use crate::standing::{Demand, Standing};
 use crate::terminal::{counted, duration, grouped, table};
@@ -38,6 +40,8 @@ struct Planned {
     /// Whether a solver was too slow to time, and is not in the estimate.
     partly_timed: bool,
     bytes: u64,
+    /// What a Slurm runner would submit.
+    batch: Option<Preview>,
 }
 
 /// The jobs of one solver label on one family and size.
@@ -55,25 +59,37 @@ struct Row {
 
 pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     let session = arguments.specs.open()?;
-    let threads = arguments.runner.open(&session)?.runner.slots();
+    let runner = arguments.runner.open(&session)?;
     let plans = session.each(|entry| {
         survey(
             &entry.plan,
             Standing::of(&entry.plan, &session.store)?,
-            threads,
+            &runner,
         )
     })?;
     print_specs(json, &plans, text, None)
 }
 
-fn survey(plan: &Arc<Plan>, standing: Standing, threads: usize) -> Result<Planned> {
+fn survey(plan: &Arc<Plan>, standing: Standing, runner: &NamedRunner) -> Result<Planned> {
     let matrix = matrix(plan, &standing);
     let upper_bound = standing.all().any(|need| need.run_to < need.cap);
     let demands = standing.demands(|need| need.cap);
     drop(standing);
     let estimate = estimate(plan, &demands)?;
     let trials_to_run = demands.iter().map(Demand::len).sum();
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let slurm = runner.runner.as_slurm().filter(|_| trials_to_run > 0);
+    let batch = slurm.map(|slurm| queue::preview(slurm, plan, &demands, &estimate));
+    let tasks_at_once = batch.as_ref().map_or(1, |batch| {
+        runner
+            .config
+            .max_tasks
+            .map_or(batch.tasks, |most| batch.tasks.min(most.get()))
+    });
+    let threads = runner.runner.slots() * tasks_at_once;
+    let cores = match runner.config.kind {
+        RunnerKind::Cpu => std::thread::available_parallelism().map_or(1, usize::from),
+        _ => threads,
+    };
     Ok(Planned {
         spec: plan.spec.path.display().to_string(),
         jobs: matrix.iter().map(|row| row.jobs).sum(),
@@ -89,6 +105,7 @@ fn survey(plan: &Arc<Plan>, standing: Standing, threads: usize) -> Result<Planne
         core_seconds: estimate.seconds,
         partly_timed: estimate.is_partial,
         bytes: estimate.bytes,
+        batch,
     })
 }
 
@@ -196,6 +213,20 @@ fn text(planned: &Planned) -> String {
             planned.waits_for.join(", "),
         );
         text += &format!("{jobs} will be planned from the results of {specs}.\n");
+    }
+    if let Some(batch) = &planned.batch {
+        text += &format!(
+            "On Slurm: {} of {} and up to {}, {:.2} core-hours, without the wait in the queue.\n",
+            counted(batch.tasks as u64, "task"),
+            counted(batch.cores as u64, "core"),
+            duration(batch.task_seconds),
+            batch.core_hours
+        );
+        if batch.exceeds_time_limit {
+            text +=
+                "A single trial is likely to outlast the time limit: raise the runner's `time`.\n";
+        }
+        text += &format!("\n{}", batch.script);
     }
     text
 }

@@ -6,6 +6,7 @@ use super::report::Written;
 use super::{RunnerArguments, SpecArguments, print_specs};
 use crate::error::{Error, Result};
 use crate::execute::{self, Work};
+use crate::plan::Plan;
 use crate::standing::Standing;
 use crate::terminal::{counted, duration};
 
@@ -15,6 +16,9 @@ pub(super) struct Arguments {
     specs: SpecArguments,
     #[command(flatten)]
     runner: RunnerArguments,
+    /// Submit to a Slurm runner and return; `status` and `run` pick the submission up
+    #[arg(long)]
+    detach: bool,
 }
 
 #[derive(Serialize)]
@@ -23,14 +27,35 @@ struct Ran {
     work: Work,
     #[serde(flatten)]
     written: Written,
+    /// What a detached run says in place of a report.
+    #[serde(skip)]
+    notice: Option<String>,
 }
 
 pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     let session = arguments.specs.open()?;
     let runner = arguments.runner.open(&session)?;
+    if arguments.detach && runner.runner.as_slurm().is_none() {
+        return Err(Error::input(format!(
+            "--detach needs a runner of kind `slurm`, and {} is not one",
+            runner.name
+        ))
+        .fix("name one with --runner, or keep this run alive with tmux or nohup"));
+    }
     let runs = session.each(|entry| {
         let plan = &entry.plan;
-        let work = execute::execute(plan, &session.store, &runner)?;
+        let work = execute::execute(plan, &session.store, &runner, arguments.detach)?;
+        if let Some(queue) = &work.queue {
+            let notice = Some(detached(
+                plan,
+                &execute::queue::describe(&runner.name, queue),
+            ));
+            return Ok(Ran {
+                work,
+                written: Written::nothing(plan),
+                notice,
+            });
+        }
         match work.trials_run {
             0 if work.jobs_failed == 0 && plan.waiting.is_empty() => {
                 tracing::info!("{}: every trial is already stored", plan.spec.name)
@@ -47,7 +72,19 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
             Some(_) => Written::new(&session, plan, &standing, Some(&runner.name))?,
             None => Written::nothing(plan),
         };
-        Ok(Ran { work, written })
+        let notice = (arguments.detach && !plan.waiting.is_empty()).then(|| {
+            format!(
+                "{}: {} must wait for the results of {}; repeat the command once those are done.",
+                plan.spec.path.display(),
+                counted(plan.waiting_jobs(), "job"),
+                plan.waits_for().join(", ")
+            )
+        });
+        Ok(Ran {
+            work,
+            written,
+            notice,
+        })
     })?;
     let failed: u64 = runs.iter().map(|ran| ran.work.jobs_failed).sum();
     let verdict = (failed > 0).then(|| {
@@ -55,5 +92,26 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
             "`spinsweep status` gives the causes, and the same command retries only these jobs",
         )
     });
-    print_specs(json, &runs, |ran| ran.written.text(), verdict)
+    print_specs(
+        json,
+        &runs,
+        |ran| ran.notice.clone().unwrap_or_else(|| ran.written.text()),
+        verdict,
+    )
+}
+
+fn detached(plan: &Plan, queue: &str) -> String {
+    let mut text = format!("{}\n{queue}", plan.spec.path.display());
+    if plan.spec.stop.is_some() || plan.spec.search.is_some() {
+        text += "This spec runs in rounds, and only this round is submitted: repeat the command \
+                 for each next one, or leave out --detach.\n";
+    }
+    if !plan.waiting.is_empty() {
+        text += &format!(
+            "More jobs wait for the results of {}.\n",
+            plan.waits_for().join(", ")
+        );
+    }
+    text + "`status` collects results, the same `run` writes the report once all are in, and \
+     `cancel` ends the tasks."
 }

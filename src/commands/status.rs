@@ -1,9 +1,14 @@
 //! `spinsweep status`: which jobs are done, running, failed and missing.
 
+use std::sync::Arc;
+
 use serde::Serialize;
+use spinsweep_runners::slurm::{Mode, Queue};
 
 use super::{SpecArguments, print_specs};
 use crate::error::{Error, Result};
+use crate::execute::queue;
+use crate::id::Id;
 use crate::plan::Plan;
 use crate::standing::Standing;
 use crate::store::{FailedJob, Store};
@@ -28,6 +33,14 @@ struct Status {
     trials: u64,
     trials_stored: u64,
     failures: Vec<Failure>,
+    queues: Vec<NamedQueue>,
+}
+
+#[derive(Serialize)]
+struct NamedQueue {
+    runner: String,
+    #[serde(flatten)]
+    queue: Queue,
 }
 
 #[derive(Serialize)]
@@ -48,9 +61,30 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     print_specs(json, &statuses, text, verdict)
 }
 
-fn status(plan: &Plan, store: &Store) -> Result<Status> {
+fn status(plan: &Arc<Plan>, store: &Store) -> Result<Status> {
     // Read first: a run that ends meanwhile then shows as done, not as missing.
-    let running = store.running()?;
+    let mut running = store.running()?;
+    let mut queues = Vec::new();
+    for visit in queue::visit(plan, store, Mode::Collect)? {
+        match visit.queue {
+            Ok(queue) if queue.is_empty() => {}
+            Ok(queue) => {
+                running.extend(queue.jobs.iter().filter_map(|job| Id::parse(job)));
+                queues.push(NamedQueue {
+                    runner: visit.runner,
+                    queue,
+                });
+            }
+            Err(error) => {
+                tracing::warn!(
+                    "cannot collect from {}, so its jobs count as running\n{}",
+                    visit.runner,
+                    error.render().trim_end()
+                );
+                running.extend(visit.jobs);
+            }
+        }
+    }
     let standing = Standing::of(plan, store)?;
     let failures = store.failures(&standing.index)?;
     let waiting = plan.waiting_jobs();
@@ -59,6 +93,7 @@ fn status(plan: &Plan, store: &Store) -> Result<Status> {
         jobs: waiting,
         missing: waiting,
         waiting,
+        queues,
         ..Status::default()
     };
     for need in standing.all() {
@@ -97,6 +132,12 @@ fn text(status: &Status) -> String {
         status.spec,
         counted(status.jobs, "job"),
         counted(status.trials, "trial"),
+    );
+    text.extend(
+        status
+            .queues
+            .iter()
+            .map(|named| queue::describe(&named.runner, &named.queue)),
     );
     if status.waiting > 0 {
         text += &format!(

@@ -29,6 +29,23 @@ pub(crate) struct Estimate {
     /// Whether some solver was too slow to time, and is left out.
     pub is_partial: bool,
     pub bytes: u64,
+    /// Seconds for each spin update, preparing included, by solver label and kind.
+    rates: BTreeMap<(String, &'static str), f64>,
+}
+
+impl Estimate {
+    pub fn trial_seconds(&self, plan: &Plan, cell: Cell) -> f64 {
+        const SLOW_UPDATE: f64 = 2e-8;
+        let (setting, updates) = (plan.setting(cell), plan.updates(cell).max(1.0));
+        match self
+            .rates
+            .get(&(setting.label.clone(), setting.solver.kind()))
+        {
+            Some(rate) => rate * updates,
+            // It was not timed, so it may well take longer than measuring did.
+            None => (SLOW_UPDATE * updates).max(DEADLINE.as_secs_f64()),
+        }
+    }
 }
 
 /// Seconds that one job was seen to take.
@@ -85,13 +102,20 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
         .sum();
     let mut seconds = demands.len() as f64 * JOB_SECONDS;
     seconds += all_spins * mean(samples.iter().map(|sample| sample.load)).unwrap_or(0.0);
-    let mut is_partial = false;
+    let (mut is_partial, mut rates) = (false, BTreeMap::new());
     for (class, members) in classes.iter().enumerate() {
         let own = || samples.iter().filter(|sample| sample.class == class);
         let class_spins: f64 = members.iter().map(|demand| spins(demand.cell)).sum();
         match mean(own().map(|sample| sample.update * totals[class] + sample.prepare * class_spins))
         {
-            Some(class_seconds) => seconds += class_seconds,
+            Some(class_seconds) => {
+                seconds += class_seconds;
+                let setting = plan.setting(members[0].cell);
+                rates.insert(
+                    (setting.label.clone(), setting.solver.kind()),
+                    class_seconds / totals[class],
+                );
+            }
             None => is_partial = true,
         }
     }
@@ -101,6 +125,7 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
     Ok(Estimate {
         seconds,
         is_partial,
+        rates,
         bytes: bytes.fold(0, u64::saturating_add),
     })
 }

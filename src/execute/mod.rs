@@ -3,6 +3,7 @@
 mod dispatch;
 mod estimate;
 mod progress;
+pub(crate) mod queue;
 mod runners;
 
 use std::collections::HashSet;
@@ -14,7 +15,8 @@ pub(crate) use estimate::estimate;
 pub(crate) use progress::Progress;
 pub(crate) use runners::NamedRunner;
 use serde::Serialize;
-use spinsweep_runners::{Event, Failure, Outcome};
+use spinsweep_runners::slurm::{Mode, Queue};
+use spinsweep_runners::{Event, Failure, Outcome, Runner};
 
 use crate::error::Result;
 use crate::id::Id;
@@ -32,20 +34,32 @@ pub(crate) struct Work {
     pub seconds: f64,
     /// In solvers alone, summed over threads.
     pub solver_seconds: f64,
+    /// What a detached run left on the cluster.
+    pub queue: Option<Queue>,
 }
 
 /// Runs in waves until the plan needs nothing that has not failed. Without a stopping rule or a
-/// search there is one wave.
-pub(crate) fn execute(plan: &Arc<Plan>, store: &Store, runner: &NamedRunner) -> Result<Work> {
+/// search there is one wave. With `detach`, it ends at the first wave that is left on a cluster.
+pub(crate) fn execute(
+    plan: &Arc<Plan>,
+    store: &Store,
+    runner: &NamedRunner,
+    detach: bool,
+) -> Result<Work> {
     let started = Instant::now();
-    let mut execution = Execution {
-        plan,
-        store,
-        runner,
-        work: Work::default(),
-        failed: HashSet::new(),
-        unnoted: Vec::new(),
-    };
+    let mut execution = Execution::new(plan, store, runner);
+    let (own, others): (Vec<_>, Vec<_>) = queue::submissions(plan, store)?
+        .into_iter()
+        .partition(|note| queue::belongs_to(note, runner));
+    if let Some(note) = others.first() {
+        tracing::warn!(
+            "{} also has a submission on {}; `spinsweep status` collects it, and `spinsweep \
+             cancel` ends it",
+            plan.spec.name,
+            note.runner
+        );
+    }
+    let mut has_arrays_to_clear = !own.is_empty();
     loop {
         let failed = &execution.failed;
         let demands = Standing::of(plan, store)?.demands(|need| {
@@ -55,10 +69,21 @@ pub(crate) fn execute(plan: &Arc<Plan>, store: &Store, runner: &NamedRunner) -> 
                 need.run_to
             }
         });
-        if demands.is_empty() {
+        if !std::mem::take(&mut has_arrays_to_clear) && demands.is_empty() {
             break;
         }
-        execution.wave(demands.into())?;
+        match runner.runner.as_slurm() {
+            None => execution.wave(demands.into(), &runner.runner, true)?,
+            Some(slurm) if detach => {
+                let is_needed = !demands.is_empty();
+                let queue = execution.round(slurm, demands.into(), Mode::Detach)?;
+                if is_needed && !queue.is_empty() {
+                    execution.work.queue = Some(queue);
+                    break;
+                }
+            }
+            Some(slurm) => drop(execution.round(slurm, demands.into(), Mode::Wait)?),
+        }
     }
     store.tidy()?;
     store.tidy_failures()?;
@@ -78,64 +103,93 @@ struct Execution<'a> {
     unnoted: Vec<FailedJob>,
 }
 
-impl Execution<'_> {
-    fn wave(&mut self, demands: Arc<[Demand]>) -> Result<()> {
-        let (plan, runner) = (self.plan, self.runner);
+impl<'a> Execution<'a> {
+    fn new(plan: &'a Arc<Plan>, store: &'a Store, runner: &'a NamedRunner) -> Self {
+        Self {
+            plan,
+            store,
+            runner,
+            work: Work::default(),
+            failed: HashSet::new(),
+            unnoted: Vec::new(),
+        }
+    }
+
+    /// Gives `demands` to `runner`. Only a wave that `stays` for them claims them and shows
+    /// progress.
+    fn wave(
+        &mut self,
+        demands: Arc<[Demand]>,
+        runner: &Arc<dyn Runner>,
+        stays: bool,
+    ) -> Result<()> {
+        let plan = self.plan;
         let mut writer = Writer::new(self.store)?;
-        let _claim = self.store.claim(
-            &demands
+        let ids = || {
+            demands
                 .iter()
                 .map(|demand| plan.job_id(demand.cell))
-                .collect::<Vec<_>>(),
-        )?;
+                .collect::<Vec<_>>()
+        };
+        let _claim = stays.then(|| self.store.claim(&ids())).transpose()?;
         let trials: u64 = demands.iter().map(Demand::len).sum();
         let updates = demands
             .iter()
             .map(|demand| demand.len() as f64 * plan.updates(demand.cell))
             .sum();
-        let mut progress = Progress::start(&plan.spec.name, trials, updates);
+        let mut progress =
+            (stays && trials > 0).then(|| Progress::start(&plan.spec.name, trials, updates));
+        let mut advance = |trials, updates| {
+            progress
+                .iter_mut()
+                .for_each(|progress| progress.advance(trials, updates))
+        };
+        // A cluster's runner cuts jobs to fit its tasks.
+        let keeps_whole = self.runner.runner.as_slurm().is_some();
 
-        let (slots, owned_plan, owned_demands) = (
-            runner.runner.slots(),
-            Arc::clone(plan),
-            Arc::clone(&demands),
-        );
+        let (slots, owned_plan, owned_demands) =
+            (runner.slots(), Arc::clone(plan), Arc::clone(&demands));
         let jobs = (0..demands.len()).flat_map(move |tag| {
             let Demand {
                 cell,
                 trials: range,
             } = owned_demands[tag].clone();
-            cut(
-                owned_plan.job(cell, range, tag),
-                owned_plan.updates(cell),
-                trials,
-                slots,
+            let job = owned_plan.job(cell, range, tag);
+            let (whole, job) = if keeps_whole {
+                (Some(job), None)
+            } else {
+                (None, Some(job))
+            };
+            let updates = owned_plan.updates(cell);
+            whole.into_iter().chain(
+                job.into_iter()
+                    .flat_map(move |job| cut(job, updates, trials, slots)),
             )
         });
 
         let interrupt = DeferredInterrupt::begin();
         let mut noted = Instant::now();
         let dispatched = dispatch(
-            &runner.runner,
+            runner,
             Box::new(jobs),
             &|| interrupt.is_pending(),
             |event| {
                 match event {
                     Some(Event::Finished { tag, outcome }) => {
                         let (cell, count) = (demands[tag].cell, outcome.energies.len() as u64);
-                        progress.advance(count, plan.updates(cell));
+                        advance(count, plan.updates(cell));
                         self.work.trials_run += count;
                         self.work.solver_seconds += outcome.seconds;
                         writer.push(self.record(cell, outcome));
                     }
                     Some(Event::Failed { tag, failure }) => {
-                        progress.advance(
+                        advance(
                             failure.trials.end - failure.trials.start,
                             plan.updates(demands[tag].cell),
                         );
                         self.fail(demands[tag].cell, failure);
                     }
-                    None => progress.advance(0, 0.0),
+                    None => advance(0, 0.0),
                 }
                 if !self.unnoted.is_empty() && noted.elapsed().as_secs() >= 30 {
                     self.store
@@ -148,9 +202,8 @@ impl Execution<'_> {
         );
         // What finished is worth keeping even if the runner broke down.
         let flushed = writer.flush();
-        dispatched.and(flushed)?;
-        self.store
-            .note_failures(&std::mem::take(&mut self.unnoted))?;
+        let noted = self.store.note_failures(&std::mem::take(&mut self.unnoted));
+        dispatched.and(flushed).and(noted)?;
         interrupt.end()
     }
 
@@ -195,7 +248,12 @@ impl Execution<'_> {
         let job = self.plan.job_id(cell);
         if self.failed.insert(job) {
             if self.failed.len() <= MOST_LOGGED {
-                tracing::error!("{} failed on {host}: {message}", self.plan.describe(cell));
+                let lines: Vec<_> = stderr.lines().map(|line| format!("\n  | {line}")).collect();
+                let last_lines = lines[lines.len().saturating_sub(5)..].concat();
+                tracing::error!(
+                    "{} failed on {host}: {message}{last_lines}",
+                    self.plan.describe(cell)
+                );
             }
             self.unnoted.push(FailedJob {
                 job,

@@ -17,6 +17,7 @@ const BUILT_IN: &str = "cpu";
 
 pub(crate) struct NamedRunner {
     pub name: String,
+    pub config: RunnerConfig,
     pub runner: Arc<dyn Runner>,
 }
 
@@ -69,11 +70,16 @@ impl NamedRunner {
             is_built_in,
         )?;
         config.threads = threads.or(config.threads);
+        Self::new(name, config)
+    }
+
+    pub fn new(name: String, config: RunnerConfig) -> Result<Self> {
         let runner = config
             .open()
             .map_err(|error| Error::input(error.problem).fix(error.fix))?;
         Ok(Self {
             name,
+            config,
             runner: runner.into(),
         })
     }
@@ -111,7 +117,13 @@ fn merge(entries: &[&Node], is_built_in: bool) -> Result<RunnerConfig> {
         }
         layers = layers.merge(Serialized::defaults(keys));
     }
-    layers.extract().map_err(|error| {
+    let writer = |key: &str| {
+        entries
+            .iter()
+            .rfind(|entry| entry.get(key).is_some())
+            .unwrap_or(last)
+    };
+    let mut config: RunnerConfig = layers.extract().map_err(|error| {
         let (key, problem, fix) = match &error.kind {
             Kind::UnknownField(key, known) => {
                 (key.clone(), "unknown key".into(), suggest(key, *known))
@@ -132,10 +144,26 @@ fn merge(entries: &[&Node], is_built_in: bool) -> Result<RunnerConfig> {
                 "correct the value".into(),
             ),
         };
-        let writer = entries
-            .iter()
-            .rfind(|entry| entry.get(&key).is_some())
-            .unwrap_or(last);
-        writer.error_below(&key, problem).fix(fix)
-    })
+        writer(&key).error_below(&key, problem).fix(fix)
+    })?;
+    config.validate().map_err(|error| {
+        writer(&error.key)
+            .error_below(&error.key, error.problem)
+            .fix(error.fix)
+    })?;
+    for (key, path) in config.paths_mut() {
+        let found = match (path.strip_prefix("~"), std::env::home_dir()) {
+            (Ok(below), Some(home)) => home.join(below),
+            _ => writer(key).at.folder().join(&path),
+        };
+        if !found.exists() {
+            let problem = format!("there is no file {}", found.display());
+            return Err(writer(key)
+                .error_below(key, problem)
+                .fix("give its path from the folder of this file"));
+        }
+        // A submission keeps the path, and may be picked up from another folder.
+        *path = std::path::absolute(&found).unwrap_or(found);
+    }
+    Ok(config)
 }

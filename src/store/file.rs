@@ -135,6 +135,10 @@ impl StoredFile {
         })
     }
 
+    pub fn rewound(&self) -> io::Result<&File> {
+        (&self.file).rewind().map(|()| &self.file)
+    }
+
     /// Visits rows in order: all, or those `selected`. No `names` means every column.
     pub fn scan(
         &self,

@@ -9,6 +9,7 @@ mod compact;
 mod coverage;
 mod file;
 mod index;
+mod join;
 mod notes;
 mod read;
 mod record;
@@ -29,6 +30,7 @@ use tempfile::NamedTempFile;
 pub(crate) use coverage::Coverage;
 pub(crate) use file::write_error;
 pub(crate) use index::{Index, Times};
+pub(crate) use join::{Joined, Source};
 pub(crate) use notes::FailedJob;
 pub(crate) use read::{Trials, Wanted};
 pub(crate) use record::{Best, InstanceInfo, Origin, Record, SolverInfo};
@@ -69,6 +71,11 @@ impl Store {
 
     fn jobs_folder(&self) -> PathBuf {
         self.root.join("jobs")
+    }
+
+    /// Where the Slurm runner notes its arrays.
+    pub fn submissions_folder(&self) -> PathBuf {
+        self.root.join("submissions")
     }
 
     /// The sorted contents of one of the store's folders, which need not exist.

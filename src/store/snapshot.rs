@@ -42,7 +42,7 @@ impl Store {
     }
 
     /// Lists until two listings agree, since a compaction between listing and opening would hide trials.
-    fn open_all(&self) -> Result<Vec<(PathBuf, File)>> {
+    pub(super) fn open_all(&self) -> Result<Vec<(PathBuf, File)>> {
         let mut listed = self.job_files()?;
         loop {
             let opened: Vec<_> = listed.iter().map(File::open).collect();

@@ -1,0 +1,137 @@
+//! What `check` finds, and the test job that it gives every runner.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use serde::Serialize;
+use serde_json::json;
+use spinsweep_ising::{Family, Isa, Solver, TrialSeeds};
+
+use crate::process::wait_until;
+use crate::{Cancel, Event, InstanceSource, Job, Runner, RunnerError, lock};
+
+/// One thing that was tested.
+#[derive(Debug, Serialize)]
+pub struct Finding {
+    pub subject: String,
+    pub ok: bool,
+    pub detail: String,
+    pub fix: Option<String>,
+}
+
+impl Finding {
+    pub(crate) fn of(subject: &str, result: Result<String, RunnerError>) -> Self {
+        let (detail, fix) = match result {
+            Ok(detail) => (detail, None),
+            Err(error) => (error.problem, Some(error.fix)),
+        };
+        Self {
+            subject: subject.into(),
+            ok: fix.is_none(),
+            detail,
+            fix,
+        }
+    }
+}
+
+pub(crate) fn test_job() -> Job {
+    let family = Family::parse("sk-gaussian", &json!({ "n": 70 })).expect("a valid family");
+    Job {
+        tag: 0,
+        instance: InstanceSource::Generated {
+            family,
+            seed: 1,
+            index: 0,
+        },
+        solver: Solver::parse("sa", &json!({ "sweeps": 5 })).expect("a valid solver"),
+        seed: 1,
+        trials: 0..8,
+    }
+}
+
+/// Runs a small job, and compares its trials with the same ones run here on the plainest kernel.
+pub(crate) fn probe(
+    subject: &str,
+    runner: &(impl Runner + ?Sized),
+    patience: Option<Duration>,
+) -> Finding {
+    let job = test_job();
+    let (events, cancel, ended) = (
+        Mutex::new(Vec::new()),
+        Cancel::default(),
+        AtomicBool::new(false),
+    );
+    let ran = std::thread::scope(|scope| {
+        if let Some(patience) = patience {
+            let (cancel, ended) = (&cancel, &ended);
+            scope.spawn(move || {
+                if !wait_until(patience, || ended.load(Ordering::Relaxed)) {
+                    cancel.set();
+                }
+            });
+        }
+        let ran = runner.run(
+            Box::new([job.clone()].into_iter()),
+            &|event| lock(&events).push(event),
+            &cancel,
+        );
+        ended.store(true, Ordering::Relaxed);
+        ran
+    });
+    let verdict = ran.and_then(|()| {
+        let mut energies = Vec::new();
+        for event in lock(&events).drain(..) {
+            match event {
+                Event::Finished { outcome, .. } => energies.extend(outcome.energies),
+                Event::Failed { failure, .. } => {
+                    let problem = format!(
+                        "a test job failed on {}: {}\n{}",
+                        failure.host, failure.message, failure.stderr
+                    );
+                    let fix = "see that the worker runs there, and that the machine sees the \
+                               runner's `folder`";
+                    return Err(RunnerError::new(problem.trim_end(), fix));
+                }
+            }
+        }
+        if cancel.is_set() {
+            let problem = format!(
+                "a test job did not end within {} s, and was withdrawn",
+                patience.unwrap_or_default().as_secs()
+            );
+            let fix = "if the queue is busy, raise `timeout` or try later; otherwise see that \
+                       the nodes share the runner's `folder`";
+            return Err(RunnerError::new(problem, fix));
+        }
+        if Some(energies) != expected(&job) {
+            return Err(RunnerError::new(
+                "a test job gave other trials than it gives here",
+                "do not use this machine until it passes a hardware test",
+            ));
+        }
+        Ok(format!(
+            "a test job gave the right trials, with {} at a time",
+            runner.slots()
+        ))
+    });
+    Finding::of(subject, verdict)
+}
+
+fn expected(job: &Job) -> Option<Vec<f64>> {
+    let instance = job.instance.load().ok()?;
+    let sampler = job
+        .solver
+        .prepare(&instance, *Isa::available().first()?)
+        .ok()?;
+    let seeds = TrialSeeds::new(instance.identity(), &job.solver, job.seed);
+    let seeds: Vec<_> = job.trials.clone().map(|trial| seeds.trial(trial)).collect();
+    Some(
+        sampler
+            .run(&seeds)
+            .ok()?
+            .iter()
+            .map(|state| instance.energy(state))
+            .collect(),
+    )
+}

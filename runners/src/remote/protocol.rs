@@ -1,0 +1,143 @@
+//! What a coordinator and a worker say to each other. Paths are below the worker's folder.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use spinsweep_ising::Solver;
+
+use crate::{Event, Job};
+
+/// Rises with every change to the messages or to what they carry.
+const PROTOCOL: u32 = 1;
+/// Each side speaks at least this often.
+pub(crate) const HEARTBEAT: Duration = Duration::from_millis(500);
+pub(crate) const FILES: &str = "files";
+/// In an array's folder: a line of jobs for each task.
+pub(crate) const TASKS: &str = "tasks";
+
+/// All that must agree between a coordinator and its worker.
+pub(crate) fn build() -> String {
+    let solvers = Solver::kinds().into_iter().map(|kind| {
+        let solver = Solver::parse(kind, &serde_json::json!({}));
+        solver.map_or(kind.to_owned(), |solver| {
+            format!("{kind} {}", solver.revision())
+        })
+    });
+    let solvers = solvers.collect::<Vec<_>>().join(", ");
+    format!(
+        "{} (protocol {PROTOCOL}; {solvers})",
+        env!("CARGO_PKG_VERSION")
+    )
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Request {
+    Alive,
+    /// Asks for a fresh [`Reply::Hello`].
+    Greet,
+    /// The file's bytes follow the line. Answered by [`Reply::Done`].
+    Put {
+        path: String,
+        bytes: u64,
+        hash: String,
+    },
+    /// Removes a folder. Answered by [`Reply::Done`].
+    Remove {
+        path: String,
+    },
+    /// Answered by events, and then [`Reply::Ended`].
+    Run(Job),
+    /// The job with this tag is no longer wanted.
+    Withdraw(usize),
+    /// Runs a program, with no shell.
+    Execute {
+        words: Vec<String>,
+        folder: String,
+    },
+    /// Asks for the whole lines of each task's results, from an offset.
+    Read {
+        folder: String,
+        offsets: BTreeMap<usize, u64>,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Reply {
+    Hello(Greeting),
+    Alive,
+    Done(Result<(), String>),
+    /// `job` is the identity that the worker computed.
+    Event {
+        job: String,
+        event: Event,
+    },
+    Ended(usize),
+    /// This instance file is gone or was damaged.
+    Lacks(String),
+    Executed(Executed),
+    /// `is_all` is false if there was too much for one reply.
+    Read {
+        parts: Vec<Part>,
+        is_all: bool,
+    },
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Greeting {
+    pub build: String,
+    pub threads: usize,
+    pub user: u32,
+    pub folder: String,
+    /// The instance files that it has from earlier runs.
+    pub files: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Executed {
+    pub exit: Exit,
+    pub stdout: String,
+    pub stderr: String,
+    /// That machine's clock, in seconds since 1970.
+    pub now: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Exit {
+    Success,
+    Failure,
+    /// By a signal, or by us for taking too long.
+    Killed,
+    NotStarted,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Part {
+    pub task: usize,
+    pub end: u64,
+    pub text: String,
+}
+
+/// A line of a Slurm task's results.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Entry {
+    /// A requeued task starts more than once.
+    Start {
+        host: String,
+    },
+    Began {
+        job: String,
+    },
+    Event {
+        job: String,
+        event: Event,
+    },
+    /// Nothing follows, unless the task is requeued. `is_whole` is false if it was told to stop.
+    End {
+        is_whole: bool,
+    },
+}
+
+pub(crate) fn results_file(task: impl std::fmt::Display) -> String {
+    format!("{task}.out")
+}

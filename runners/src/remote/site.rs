@@ -1,0 +1,118 @@
+//! A machine where a worker can be started, and the command that starts it.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::binary::Binaries;
+use crate::{RunnerConfig, RunnerError};
+
+pub(super) const SHELL_MARK: &str = "@spinsweep-shell ";
+
+/// The only shell code that a host ever runs. It is the same for everyone, and reads its values
+/// from stdin as data. With no quote, backslash, `!` or newline, it passes through any login shell.
+const BOOTSTRAP: &str = concat!(
+    r#"say() { echo; echo "@spinsweep-shell $*"; }; "#,
+    r#"say architecture "$(uname -m)"; "#,
+    r#"IFS= read -r d && read -r name size threads resend || exit; "#,
+    r#"case $d in /*) ;; *) d=$HOME/$d;; esac; w=$d/workers/$name; "#,
+    r#"[ "$resend" = false ] && [ -x "$w" ] && [ $(wc -c <"$w") -eq "$size" ] || { "#,
+    r#"mkdir -p "$d/workers" && t=$(mktemp "$w.XXXXXX") && say send && head -c "$size" >"$t" && "#,
+    r#"[ $(wc -c <"$t") -eq "$size" ] && chmod 755 "$t" && mv -f "$t" "$w" || "#,
+    r#"{ rm -f "$t"; say unwritable; exit 1; }; }; "#,
+    r#"say start; "$w" serve "$d" "$threads"; say exit $?"#,
+);
+
+#[derive(Clone)]
+pub(crate) struct Site {
+    /// `None` for this machine.
+    host: Option<String>,
+    ssh_config: Option<PathBuf>,
+    pub(super) folder: String,
+    pub patience: Duration,
+    pub(super) binaries: Arc<Binaries>,
+}
+
+impl Site {
+    pub fn new(config: &RunnerConfig) -> Self {
+        let folder = config.folder.as_deref().unwrap_or(".cache/spinsweep");
+        Self {
+            host: config.login.clone(),
+            ssh_config: config.ssh_config.clone(),
+            folder: folder.strip_prefix("~/").unwrap_or(folder).into(),
+            patience: config.patience(),
+            binaries: Arc::new(Binaries::new(config.worker.clone())),
+        }
+    }
+
+    pub fn on(&self, host: &str) -> Self {
+        Self {
+            host: Some(host.into()),
+            ..self.clone()
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        self.host.as_deref().unwrap_or("this machine")
+    }
+
+    pub(super) fn command(&self) -> Command {
+        // `t` is cleared so that a failure cannot remove a file that the environment names.
+        let script = format!("t=; {BOOTSTRAP}");
+        let Some(host) = &self.host else {
+            let mut command = Command::new("sh");
+            command.args(["-c", &script]);
+            return command;
+        };
+        let mut command = Command::new("ssh");
+        if let Some(config) = &self.ssh_config {
+            command.arg("-F").arg(config);
+        }
+        // Nothing here touches how hosts or users are authenticated.
+        command.args(["-T", "-x"]);
+        for option in [
+            "BatchMode=yes",
+            "RemoteCommand=none",
+            "ClearAllForwardings=yes",
+        ] {
+            command.args(["-o", option]);
+        }
+        // A jump host's ssh does not inherit BatchMode.
+        command.env("SSH_ASKPASS_REQUIRE", "never");
+        command.args(["--", host, &format!("sh -c '{script}'")]);
+        command
+    }
+
+    /// Explains a connection that did not come about, from what `ssh` said.
+    pub(super) fn unreachable(&self, cause: &str) -> RunnerError {
+        let config = self
+            .ssh_config
+            .as_ref()
+            .map_or(String::new(), |path| format!("-F {} ", path.display()));
+        let by_hand = format!("`ssh {config}{}`", self.name());
+        let fix = if cause.contains("HAS CHANGED") {
+            "ask the host's administrator whether its key has really changed before you replace \
+             it in known_hosts"
+                .into()
+        } else if cause.contains("Host key verification failed") {
+            format!("connect once with {by_hand}, and compare the host's key before you accept it")
+        } else if cause.contains("Permission denied") {
+            format!(
+                "make {by_hand} work without a prompt: add your key with `ssh-add`, or keep a \
+                 ControlMaster connection open"
+            )
+        } else {
+            format!("see that {by_hand} gives a shell without a prompt")
+        };
+        RunnerError::new(format!("cannot reach {}: {cause}", self.name()), fix)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_script_has_nothing_that_a_login_shell_reads_inside_quotes() {
+        assert!(!super::BOOTSTRAP.contains(['\'', '\\', '!', '\n']));
+    }
+}

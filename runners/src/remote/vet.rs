@@ -1,0 +1,118 @@
+//! Checks a result from another machine before it is believed.
+
+use std::collections::VecDeque;
+
+use spinsweep_ising::{Instance, State};
+
+use crate::{Job, Outcome};
+
+/// Results of one instance come close together, so a few recent instances spare most loading.
+const MOST_KEPT: usize = 256;
+const MOST_KEPT_COUPLINGS: usize = 100_000_000;
+
+#[derive(Default)]
+pub(crate) struct Vet {
+    recent: VecDeque<Instance>,
+}
+
+impl Vet {
+    /// Whether `outcome` can be trials of `job`. The error says why not.
+    pub fn check(&mut self, job: &Job, outcome: &Outcome) -> Result<(), String> {
+        let refuse = |why: &str| Err(format!("its result was refused: {why}"));
+        let trials = outcome.trials();
+        if trials.is_empty() || trials.start < job.trials.start || trials.end > job.trials.end {
+            return refuse("these are not the trials that were asked for");
+        }
+        if !outcome.energies.iter().all(|energy| energy.is_finite())
+            || !(0.0..f64::INFINITY).contains(&outcome.seconds)
+        {
+            return refuse("an energy or the time is not a possible number");
+        }
+        let lowest = outcome
+            .energies
+            .iter()
+            .copied()
+            .fold(f64::INFINITY, f64::min);
+        let best = trials
+            .zip(&outcome.energies)
+            .find(|&(_, &energy)| energy == lowest);
+        if best.map(|(trial, _)| trial) != Some(outcome.best_trial) {
+            return refuse("the trial that it calls best is not");
+        }
+        let instance = self.instance(job)?;
+        let Some(state) = State::from_bits(&outcome.best_state, instance.spins()) else {
+            return refuse("its state has the wrong number of spins");
+        };
+        match instance.energy(&state) {
+            energy if energy == lowest => Ok(()),
+            energy => refuse(&format!("its best state has energy {energy}, not {lowest}")),
+        }
+    }
+
+    fn instance(&mut self, job: &Job) -> Result<&Instance, String> {
+        let identity = job.instance.identity();
+        let position = self
+            .recent
+            .iter()
+            .position(|kept| kept.identity() == identity);
+        let instance = match position.and_then(|position| self.recent.remove(position)) {
+            Some(instance) => instance,
+            None => job.instance.load()?,
+        };
+        self.recent.push_front(instance);
+        if position.is_none() {
+            let mut couplings = 0;
+            let fitting = self.recent.iter().take_while(|kept| {
+                couplings += kept.couplings();
+                couplings <= MOST_KEPT_COUPLINGS
+            });
+            // Two at least, for the hosts that straddle the change from one instance to the next.
+            let count = fitting.count().clamp(2, MOST_KEPT);
+            self.recent.truncate(count);
+        }
+        Ok(&self.recent[0])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use super::*;
+    use crate::check::test_job;
+    use crate::{Cancel, CpuRunner, Event, Runner};
+
+    #[test]
+    fn each_kind_of_false_result_is_refused() {
+        let (job, events) = (test_job(), Mutex::new(Vec::new()));
+        let jobs = Box::new([job.clone()].into_iter());
+        let emit = |event| events.lock().unwrap().push(event);
+        CpuRunner::new(None)
+            .unwrap()
+            .run(jobs, &emit, &Cancel::default())
+            .unwrap();
+        let Event::Finished { outcome, .. } = events.into_inner().unwrap().remove(0) else {
+            panic!("the job failed");
+        };
+        let mut vet = Vet::default();
+        assert_eq!(vet.check(&job, &outcome), Ok(()));
+        let mut refused = |change: &dyn Fn(&mut Outcome), why: &str| {
+            let mut changed = outcome.clone();
+            change(&mut changed);
+            let error = vet.check(&job, &changed).unwrap_err();
+            assert!(error.contains(why), "{error}");
+        };
+        refused(&|outcome| outcome.energies.clear(), "asked for");
+        refused(&|outcome| outcome.first_trial = u64::MAX, "asked for");
+        refused(&|outcome| outcome.energies.extend([0.0; 8]), "asked for");
+        refused(&|outcome| outcome.energies[0] = f64::NAN, "possible number");
+        refused(&|outcome| outcome.seconds = -1.0, "possible number");
+        refused(&|outcome| outcome.best_trial = 99, "calls best");
+        refused(&|outcome| outcome.best_state.push(0), "number of spins");
+        refused(&|outcome| outcome.best_state[0] ^= 1, "has energy");
+        refused(
+            &|outcome| outcome.energies[outcome.best_trial as usize] -= 1e-9,
+            "has energy",
+        );
+    }
+}

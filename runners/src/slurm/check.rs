@@ -1,0 +1,75 @@
+//! Tests a cluster's set-up, one step after another up to the first that fails.
+
+use super::login::Login;
+use super::script::Batch;
+use super::submit::SCRIPT;
+use super::{SlurmRunner, Submission};
+use crate::remote::protocol::Exit;
+use crate::{Finding, RunnerConfig, RunnerError, check, lock};
+
+type Step = fn(&mut Login, &RunnerConfig) -> Result<String, RunnerError>;
+
+pub(super) fn findings(runner: &SlurmRunner) -> Vec<Finding> {
+    let steps: [(&str, Step); 3] = [
+        ("login node", worker),
+        ("controller", controller),
+        ("options", options),
+    ];
+    let mut findings = Vec::new();
+    for (subject, step) in steps {
+        findings.push(Finding::of(
+            subject,
+            step(&mut lock(&runner.login), &runner.config),
+        ));
+        if findings.iter().any(|finding| !finding.ok) {
+            return findings;
+        }
+    }
+    findings.push(check::probe(
+        "compute node",
+        runner,
+        Some(2 * runner.config.patience()),
+    ));
+    findings
+}
+
+fn worker(login: &mut Login, _: &RunnerConfig) -> Result<String, RunnerError> {
+    let folder = login.connect()?.1.folder.clone();
+    Ok(format!(
+        "the worker runs on {}, from {folder}",
+        login.site.name()
+    ))
+}
+
+fn controller(login: &mut Login, _: &RunnerConfig) -> Result<String, RunnerError> {
+    login.list()?;
+    match login.max_array_size() {
+        Some(0) => Err(RunnerError::new(
+            "job arrays are switched off (MaxArraySize is 0)",
+            "ask the cluster's administrator to allow them",
+        )),
+        Some(size) => Ok(format!("squeue answers, and MaxArraySize is {size}")),
+        None => Ok("squeue answers".into()),
+    }
+}
+
+fn options(login: &mut Login, config: &RunnerConfig) -> Result<String, RunnerError> {
+    let name = Submission::new_name();
+    let (folder, batch) = (
+        format!("arrays/{name}"),
+        Batch::new(config, &name, 1, &login.connect()?.0.worker),
+    );
+    login.put(format!("{folder}/{SCRIPT}"), batch.text().into_bytes())?;
+    let words = [
+        vec!["sbatch".into(), "--test-only".into()],
+        batch.options,
+        vec![SCRIPT.into()],
+    ]
+    .concat();
+    let sbatch = login.execute(words, folder.clone())?;
+    login.remove(folder)?;
+    match sbatch.exit {
+        Exit::Success => Ok("sbatch accepts them".into()),
+        _ => Err(login.refusal("sbatch", &sbatch)),
+    }
+}

@@ -1,0 +1,343 @@
+//! One round of jobs on a cluster: picks up earlier arrays, submits what they leave, and gathers
+//! results.
+
+use std::collections::HashSet;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use super::array::{Array, Sink};
+use super::login::Login;
+use super::submit::Submitter;
+use super::wanted::Wanted;
+use super::{Cost, Ledger, SlurmRunner, Span, Submission, pack, script};
+use crate::process::wait_until;
+use crate::remote::Vet;
+use crate::{Cancel, Event, Jobs, Runner, RunnerError, lock};
+
+const USUAL_POLL: f64 = 30.0;
+/// A login node or controller that stops answering gets this many times the runner's `timeout`.
+const PATIENCES_IN_TROUBLE: u32 = 10;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    /// Submits, and stays until every trial is reported.
+    Wait,
+    /// Gathers what has finished, submits the rest and returns.
+    Detach,
+    /// Gathers what has finished.
+    Collect,
+    /// Ends the arrays, and gathers what they finished.
+    Cancel,
+}
+
+/// What a round leaves on the cluster.
+#[derive(Default, Serialize)]
+pub struct Queue {
+    /// Slurm's ids for the arrays, or their names where the id is not known.
+    pub arrays: Vec<String>,
+    pub tasks_pending: usize,
+    pub tasks_running: usize,
+    /// Tasks that are not in the queue, and whose results may still arrive.
+    pub tasks_late: usize,
+    /// Trials that the cluster had no room for.
+    pub trials_unsubmitted: u64,
+    #[serde(skip)]
+    pub tasks_cancelled: usize,
+    /// The identities of the jobs in those tasks.
+    #[serde(skip)]
+    pub jobs: HashSet<String>,
+}
+
+impl Queue {
+    pub fn is_empty(&self) -> bool {
+        self.arrays.is_empty() && self.trials_unsubmitted == 0
+    }
+}
+
+pub struct Round {
+    runner: SlurmRunner,
+    ledger: Option<Ledger>,
+    mode: Mode,
+    cost: Cost,
+    state: Mutex<(Vec<Array>, Queue)>,
+}
+
+impl Round {
+    /// `earlier` are the submissions to pick up.
+    pub fn new(
+        runner: &SlurmRunner,
+        ledger: Option<Ledger>,
+        earlier: Vec<Submission>,
+        mode: Mode,
+        cost: Cost,
+    ) -> Self {
+        let adopt = |note: Submission| {
+            let mut array = Array::new(note, false);
+            array.is_cancelled = ledger
+                .as_ref()
+                .is_some_and(|ledger| ledger.is_cancelled(&array.note.name));
+            array
+        };
+        let arrays = earlier.into_iter().map(adopt).collect();
+        Self {
+            runner: runner.clone(),
+            ledger,
+            mode,
+            cost,
+            state: Mutex::new((arrays, Queue::default())),
+        }
+    }
+
+    /// Clears the arrays that have nothing more to give. Call it once the round's results are safe.
+    pub fn finish(&self, is_stored: &dyn Fn(&Span) -> bool) -> Result<Queue, RunnerError> {
+        let (arrays, mut queue) = std::mem::take(&mut *lock(&self.state));
+        let mut login = lock(&self.runner.login);
+        for array in arrays {
+            let (name, is_live) = (&array.note.name, array.live().next().is_some());
+            if array.note.tasks.iter().flatten().all(is_stored)
+                || !is_live && array.finished.iter().all(is_stored)
+            {
+                if is_live {
+                    login.cancel(name)?;
+                }
+                // A task that is just ending can hold its file on NFS; the next command tries
+                // again.
+                match login.remove(array.note.folder()) {
+                    Ok(()) => self.ledger.iter().for_each(|ledger| ledger.remove(name)),
+                    Err(error) => tracing::warn!("{}", error.problem),
+                }
+            } else if is_live {
+                queue
+                    .arrays
+                    .push(array.slurm_id.clone().unwrap_or_else(|| name.clone()));
+                for (task, spans) in array.live() {
+                    *match task.state.as_deref() {
+                        _ if task.left_queue.is_some() => &mut queue.tasks_late,
+                        None | Some("PENDING") => &mut queue.tasks_pending,
+                        _ => &mut queue.tasks_running,
+                    } += 1;
+                    queue.jobs.extend(spans.iter().map(|span| span.job.clone()));
+                }
+            }
+        }
+        Ok(queue)
+    }
+
+    fn was_cancelled_elsewhere(&self, arrays: &[Array]) -> bool {
+        let mut open = arrays.iter().filter(|array| !array.is_cancelled);
+        self.ledger
+            .as_ref()
+            .is_some_and(|ledger| open.any(|array| ledger.is_cancelled(&array.note.name)))
+    }
+}
+
+/// A round while it runs.
+struct Watch<'a> {
+    round: &'a Round,
+    login: &'a mut Login,
+    arrays: &'a mut Vec<Array>,
+    sink: Sink<'a>,
+    submitter: Submitter<'a>,
+    task_length: f64,
+    cancel: &'a Cancel,
+}
+
+impl Watch<'_> {
+    fn live_tasks(&self) -> usize {
+        self.arrays.iter().map(|array| array.live().count()).sum()
+    }
+
+    /// Asks the controller before reading, so that a task that has left the queue has written all
+    /// it will.
+    fn gather(&mut self, asks_controller: bool) -> Result<(), RunnerError> {
+        if asks_controller && self.live_tasks() > 0 {
+            let listing = self.login.list()?;
+            self.arrays
+                .iter_mut()
+                .for_each(|array| array.update(listing.get(&array.note.name)));
+        }
+        for array in self
+            .arrays
+            .iter_mut()
+            .filter(|array| array.live().next().is_some())
+        {
+            loop {
+                if self.cancel.is_set() {
+                    return Ok(());
+                }
+                let (parts, is_all) = self.login.read(array.note.folder(), array.offsets())?;
+                parts
+                    .iter()
+                    .for_each(|part| array.read(part, &mut self.sink));
+                if is_all {
+                    break;
+                }
+            }
+            let closed = array.settle(self.login.site.patience, &mut self.sink);
+            self.submitter
+                .freed
+                .iter_mut()
+                .for_each(|freed| *freed += closed);
+        }
+        Ok(())
+    }
+
+    fn unsubmitted(&self) -> Vec<pack::Work> {
+        self.sink.wanted.outside(
+            self.arrays
+                .iter()
+                .flat_map(Array::live)
+                .flat_map(|(_, spans)| spans),
+        )
+    }
+
+    fn submit(&mut self) -> Result<(), RunnerError> {
+        let config = &self.round.runner.config;
+        let mut tasks = pack::pack(
+            self.unsubmitted(),
+            &self.round.cost,
+            self.task_length,
+            script::threads(config),
+        );
+        tasks.truncate(config.max_tasks.map_or(usize::MAX, |most| {
+            most.get().saturating_sub(self.live_tasks())
+        }));
+        if tasks.is_empty() || self.cancel.is_set() {
+            return Ok(());
+        }
+        self.submitter.submit(self.login, &tasks, self.arrays)
+    }
+
+    fn wait(&mut self) -> Result<(), RunnerError> {
+        let poll = Duration::from_secs_f64(self.round.runner.config.poll.unwrap_or(USUAL_POLL));
+        let (started, mut polled, mut trouble) = (Instant::now(), Instant::now(), None);
+        while !self.sink.wanted.is_empty() {
+            // Reading files costs the controller nothing, so short runs end promptly at any `poll`.
+            let pause = (started.elapsed() / 20).clamp(Duration::from_millis(250), poll);
+            if wait_until(pause, || self.cancel.is_set()) {
+                return Ok(());
+            }
+            let is_due = polled.elapsed() >= poll;
+            if trouble.is_some() && !is_due {
+                continue;
+            }
+            let gathered = self.gather(is_due);
+            if self.round.was_cancelled_elsewhere(self.arrays) {
+                return Err(RunnerError::new(
+                    "the submission was cancelled",
+                    "its finished trials are kept, and the same command submits the rest",
+                ));
+            }
+            let may_submit = is_due || self.live_tasks() == 0 && self.submitter.freed.is_none();
+            let stepped = gathered.and_then(|()| if may_submit { self.submit() } else { Ok(()) });
+            if is_due {
+                polled = Instant::now();
+            }
+            match (stepped, trouble) {
+                (Ok(()), _) => trouble = None,
+                (Err(error), None) => {
+                    tracing::warn!("{}; trying again", error.problem);
+                    trouble = Some(Instant::now());
+                }
+                (Err(error), Some(since))
+                    if since.elapsed() > PATIENCES_IN_TROUBLE * self.login.site.patience =>
+                {
+                    return Err(error);
+                }
+                (Err(_), Some(_)) => {}
+            }
+        }
+        // A task's last line follows its last result at once, and spares it an `scancel`.
+        if self.live_tasks() > 0 {
+            std::thread::sleep(Duration::from_millis(250));
+            self.gather(false)?;
+        }
+        Ok(())
+    }
+
+    /// Returns how many tasks were still in the queue.
+    fn end_arrays(&mut self) -> Result<usize, RunnerError> {
+        let queued = |arrays: &[Array]| {
+            arrays
+                .iter()
+                .flat_map(Array::live)
+                .filter(|(task, _)| task.left_queue.is_none())
+                .count()
+        };
+        let count = queued(self.arrays);
+        for array in self.arrays.iter_mut() {
+            self.round
+                .ledger
+                .iter()
+                .try_for_each(|ledger| ledger.mark_cancelled(&array.note.name))?;
+            array.is_cancelled = true;
+        }
+        for array in self
+            .arrays
+            .iter()
+            .filter(|array| array.live().next().is_some())
+        {
+            self.login.cancel(&array.note.name)?;
+        }
+        for seconds in [1, 2, 4, 8, 16] {
+            if self.live_tasks() == 0
+                || wait_until(Duration::from_secs(seconds), || self.cancel.is_set())
+            {
+                break;
+            }
+            self.gather(true)?;
+            if queued(self.arrays) == 0 {
+                break;
+            }
+        }
+        Ok(count)
+    }
+}
+
+impl Runner for Round {
+    fn slots(&self) -> usize {
+        self.runner.slots()
+    }
+
+    fn run(
+        &self,
+        jobs: Jobs,
+        emit: &(dyn Fn(Event) + Sync),
+        cancel: &Cancel,
+    ) -> Result<(), RunnerError> {
+        let (mut state, mut login) = (lock(&self.state), lock(&self.runner.login));
+        let ((arrays, queue), config, wanted) =
+            (&mut *state, &self.runner.config, Wanted::new(jobs));
+        let mut watch = Watch {
+            round: self,
+            login: &mut login,
+            arrays,
+            task_length: pack::task_length(config, &wanted.outside(std::iter::empty()), &self.cost),
+            sink: Sink {
+                wanted,
+                vet: Vet::default(),
+                emit,
+                retries: self.mode == Mode::Wait,
+            },
+            submitter: Submitter::new(config, self.ledger.as_ref()),
+            cancel,
+        };
+        watch.gather(true)?;
+        match self.mode {
+            Mode::Wait => watch.submit().and_then(|()| watch.wait())?,
+            Mode::Detach => {
+                watch.submit()?;
+                queue.trials_unsubmitted = watch
+                    .unsubmitted()
+                    .iter()
+                    .map(|work| work.job.trials.end - work.job.trials.start)
+                    .sum();
+            }
+            Mode::Collect => {}
+            Mode::Cancel => queue.tasks_cancelled = watch.end_arrays()?,
+        }
+        Ok(())
+    }
+}

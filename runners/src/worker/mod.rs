@@ -1,0 +1,79 @@
+//! The program that runs on other machines. It holds the solvers and nothing of specs or stores.
+
+mod login;
+mod serve;
+mod task;
+
+use std::error::Error;
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::process::ExitCode;
+
+use serde::Serialize;
+
+use crate::remote::{name_of, protocol, wire};
+use crate::{InstanceSource, Job};
+
+const USAGE: &str =
+    "spinsweep starts this program on other machines; use `spinsweep run --runner NAME`";
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// Runs the worker with this process's arguments.
+pub fn main() -> ExitCode {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let number = |text: &std::ffi::OsString| text.to_string_lossy().parse::<usize>();
+    let run = || -> Result<()> {
+        match arguments.as_slice() {
+            [mode] if mode == "--version" => {
+                Ok(writeln!(std::io::stdout(), "{}", protocol::build())?)
+            }
+            [mode, folder, threads] if mode == "serve" => {
+                serve::serve(Path::new(folder), NonZeroUsize::new(number(threads)?))
+            }
+            [mode, index, threads] if mode == "task" => {
+                task::run(number(index)?, NonZeroUsize::new(number(threads)?))
+            }
+            _ => Err(USAGE.into()),
+        }
+    };
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            let _ = writeln!(std::io::stderr(), "spinsweep-worker: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Writes a message in one piece. If it cannot be written, there is no point in working on.
+fn say(message: &impl Serialize) {
+    if let Err(error) = std::io::stdout().lock().write_all(&wire::encode(message)) {
+        let _ = writeln!(
+            std::io::stderr(),
+            "spinsweep-worker: cannot write results: {error}"
+        );
+        std::process::exit(1);
+    }
+}
+
+fn locate(job: &mut Job, folder: &Path) {
+    if let InstanceSource::File { path, .. } = &mut job.instance {
+        *path = folder.join(&path);
+    }
+}
+
+/// If the job's file is not what its name says, removes it and returns the name.
+fn discard_damaged_file(job: &Job) -> Option<String> {
+    let InstanceSource::File { path, .. } = &job.instance else {
+        return None;
+    };
+    let name = path.file_name()?.to_str()?;
+    if std::fs::read(path).is_ok_and(|bytes| name_of(&bytes) == name) {
+        return None;
+    }
+    // It may be gone already.
+    let _ = std::fs::remove_file(path);
+    Some(name.into())
+}

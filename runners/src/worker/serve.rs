@@ -1,0 +1,130 @@
+//! A worker at the end of a connection: it runs the jobs that it is sent, and exits with the
+//! connection.
+
+use std::collections::HashMap;
+use std::io::{self, BufRead, BufReader, Read};
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex};
+
+use super::{Result, discard_damaged_file, locate, login, say};
+use crate::remote::protocol::{self, FILES, Greeting, HEARTBEAT, Reply, Request};
+use crate::remote::wire::{self, Line};
+use crate::{Cancel, CpuRunner, Event, Job, Runner, lock, process};
+
+/// Two minutes. A network can fail without closing the connection.
+const MOST_SILENT_BEATS: u32 = 240;
+static SILENT_BEATS: AtomicU32 = AtomicU32::new(0);
+
+/// The jobs that have not ended, by tag.
+type InHand = Mutex<HashMap<usize, Cancel>>;
+
+struct Input(io::Stdin);
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0
+            .read(buffer)
+            .inspect(|_| SILENT_BEATS.store(0, Ordering::Relaxed))
+    }
+}
+
+pub(super) fn serve(folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> {
+    let runner = CpuRunner::new(threads)?;
+    let threads = runner.slots();
+    greet(folder, threads);
+    std::thread::spawn(|| {
+        while SILENT_BEATS.fetch_add(1, Ordering::Relaxed) < MOST_SILENT_BEATS {
+            std::thread::sleep(HEARTBEAT);
+            say(&Reply::Alive);
+        }
+        std::process::exit(1);
+    });
+    let ((queue, queued), in_hand) = (channel(), Arc::new(InHand::default()));
+    let shared = Arc::clone(&in_hand);
+    std::thread::spawn(move || work(&runner, queued, &shared));
+
+    let (mut input, mut line) = (BufReader::new(Input(io::stdin())), Vec::new());
+    while input.read_until(b'\n', &mut line)? > 0 {
+        match wire::decode(&std::mem::take(&mut line)) {
+            Line::Noise(_) | Line::Message(Request::Alive) => {}
+            Line::Damaged | Line::Unknown => return Err("a request cannot be read".into()),
+            Line::Message(Request::Greet) => greet(folder, threads),
+            Line::Message(Request::Run(mut job)) => {
+                locate(&mut job, folder);
+                let cancel = Cancel::default();
+                lock(&in_hand).insert(job.tag, cancel.clone());
+                queue.send((job, cancel))?;
+            }
+            Line::Message(Request::Withdraw(tag)) => {
+                lock(&in_hand).get(&tag).into_iter().for_each(Cancel::set)
+            }
+            Line::Message(Request::Put { path, bytes, hash }) => {
+                let mut content = Vec::new();
+                input.by_ref().take(bytes).read_to_end(&mut content)?;
+                say(&Reply::Done(login::put(
+                    &folder.join(path),
+                    &content,
+                    &hash,
+                )));
+            }
+            Line::Message(Request::Remove { path }) => {
+                say(&Reply::Done(login::remove(&folder.join(path))))
+            }
+            Line::Message(Request::Execute {
+                words,
+                folder: below,
+            }) => say(&Reply::Executed(login::execute(
+                &words,
+                &folder.join(below),
+            ))),
+            Line::Message(Request::Read {
+                folder: below,
+                offsets,
+            }) => say(&login::read(&folder.join(below), &offsets)),
+        }
+    }
+    Ok(())
+}
+
+fn greet(folder: &Path, threads: usize) {
+    let files = std::fs::read_dir(folder.join(FILES)).into_iter().flatten();
+    say(&Reply::Hello(Greeting {
+        build: protocol::build(),
+        threads,
+        user: process::user_id(),
+        folder: folder.display().to_string(),
+        files: files
+            .filter_map(|file| file.ok()?.file_name().into_string().ok())
+            .collect(),
+    }));
+}
+
+fn work(runner: &CpuRunner, queued: Receiver<(Job, Cancel)>, in_hand: &InHand) {
+    let queued = Mutex::new(queued);
+    let ended = |job: &Job| {
+        lock(in_hand).remove(&job.tag);
+        say(&Reply::Ended(job.tag));
+    };
+    let next = || loop {
+        let (job, cancel) = lock(&queued).recv().ok()?;
+        if !cancel.is_set() {
+            return Some((job, cancel));
+        }
+        ended(&job);
+    };
+    let emit = |job: &Job, event| {
+        if matches!(event, Event::Failed { .. })
+            && let Some(name) = discard_damaged_file(job)
+        {
+            say(&Reply::Lacks(name));
+        }
+        say(&Reply::Event {
+            job: job.id(),
+            event,
+        });
+    };
+    runner.pull(&next, &emit, &ended);
+}
