@@ -5,8 +5,6 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
-
 use crate::lab::{Lab, SMALL, TRIANGLE, clean_export, expect, json_of};
 
 /// Long enough to be caught in the act.
@@ -39,23 +37,6 @@ fn has_claim(lab: &Lab) -> bool {
     fs::read_dir(lab.path("results/store/running")).is_ok_and(|mut claims| claims.next().is_some())
 }
 
-/// The trials in the store as a tool that knows nothing of copies would count them.
-fn trials_in_files(lab: &Lab) -> i64 {
-    let readers = lab.store_files().into_iter().map(|path| {
-        ParquetRecordBatchReaderBuilder::try_new(fs::File::open(path).unwrap())
-            .unwrap()
-            .build()
-            .unwrap()
-    });
-    let counts = readers.flatten().map(|batch| {
-        arrow::array::Int64Array::from(batch.unwrap()["trials"].to_data())
-            .values()
-            .iter()
-            .sum::<i64>()
-    });
-    counts.sum()
-}
-
 #[test]
 fn kills_at_random_moments_lose_and_double_nothing() {
     let lab = Lab::with(LONG);
@@ -76,7 +57,7 @@ fn kills_at_random_moments_lose_and_double_nothing() {
     assert!(kills > 0);
     assert_eq!(lab.result("run spec.toml")["trials_run"], 24_000 - stored);
     assert!(lab.export("spec.toml") == clean_export(LONG));
-    assert_eq!(trials_in_files(&lab), 24_000);
+    assert_eq!(lab.trials_in_files(), 24_000);
 }
 
 #[test]
@@ -117,7 +98,7 @@ fn two_runs_may_share_a_store() {
     assert_eq!(runs.map(|mut run| run.wait().unwrap().code()), [Some(0); 2]);
     assert!(lab.export("spec.toml") == clean_export(LONG));
     assert_eq!(lab.result("run spec.toml")["trials_run"], 0);
-    assert_eq!(trials_in_files(&lab), 24_000);
+    assert_eq!(lab.trials_in_files(), 24_000);
 }
 
 #[test]

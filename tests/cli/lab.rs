@@ -5,6 +5,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use serde_json::Value;
 
 /// Both families and both solvers, with 24 jobs of 40 trials.
@@ -98,6 +99,23 @@ impl Lab {
             .into_iter()
             .flatten();
         entries.map(|entry| entry.unwrap().path()).collect()
+    }
+
+    /// The trials in the store as a tool that knows nothing of copies would count them.
+    pub fn trials_in_files(&self) -> i64 {
+        let readers = self.store_files().into_iter().map(|path| {
+            ParquetRecordBatchReaderBuilder::try_new(fs::File::open(path).unwrap())
+                .unwrap()
+                .build()
+                .unwrap()
+        });
+        let counts = readers.flatten().map(|batch| {
+            arrow::array::Int64Array::from(batch.unwrap()["trials"].to_data())
+                .values()
+                .iter()
+                .sum::<i64>()
+        });
+        counts.sum()
     }
 }
 

@@ -7,10 +7,12 @@ mod experiments;
 mod faults;
 mod files;
 mod lab;
+mod merge;
 #[cfg(unix)]
 mod mix_ups;
 mod own_solver;
 mod references;
 mod reproducibility;
+mod runners;
 mod schema;
 mod specs;
