@@ -16,10 +16,12 @@ pub(super) struct Binary {
     pub bytes: Vec<u8>,
 }
 
+type Loaded = Result<Arc<Binary>, RunnerError>;
+
 /// The workers of one runner, each read once.
 pub(super) struct Binaries {
     choice: Option<WorkerChoice>,
-    read: Mutex<HashMap<Option<PathBuf>, Result<Arc<Binary>, RunnerError>>>,
+    read: Mutex<HashMap<Option<PathBuf>, Loaded>>,
 }
 
 impl Binaries {
@@ -31,7 +33,7 @@ impl Binaries {
     }
 
     /// The worker for a machine whose `uname -m` is `architecture`.
-    pub fn get(&self, architecture: &str) -> Result<Arc<Binary>, RunnerError> {
+    pub fn get(&self, architecture: &str) -> Loaded {
         let chosen = match &self.choice {
             Some(WorkerChoice::One(path)) => Some(path.clone()),
             Some(WorkerChoice::ByArchitecture(paths)) => paths.get(architecture).cloned(),

@@ -107,7 +107,7 @@ impl Link {
     }
 
     fn spawn(site: &Site) -> Result<Self, RunnerError> {
-        let mut command = site.command();
+        let mut command = site.command()?;
         without_terminal(&mut command);
         command
             .stdin(Stdio::piped())

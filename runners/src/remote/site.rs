@@ -1,9 +1,15 @@
 //! A machine where a worker can be started, and the command that starts it.
 
-use std::path::PathBuf;
+#[cfg(unix)]
+use std::os::unix::fs::symlink;
+#[cfg(windows)]
+use std::os::windows::fs::symlink_file as symlink;
+use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
+
+use tempfile::TempPath;
 
 use super::binary::Binaries;
 use crate::{RunnerConfig, RunnerError};
@@ -29,6 +35,7 @@ pub(crate) struct Site {
     /// `None` for this machine.
     host: Option<String>,
     ssh_config: Option<PathBuf>,
+    config_link: Arc<OnceLock<Result<TempPath, RunnerError>>>,
     pub(super) folder: String,
     pub patience: Duration,
     pub(super) binaries: Arc<Binaries>,
@@ -40,6 +47,7 @@ impl Site {
         Self {
             host: config.login.clone(),
             ssh_config: config.ssh_config.clone(),
+            config_link: Arc::default(),
             folder: folder.strip_prefix("~/").unwrap_or(folder).into(),
             patience: config.patience(),
             binaries: Arc::new(Binaries::new(config.worker.clone())),
@@ -57,17 +65,36 @@ impl Site {
         self.host.as_deref().unwrap_or("this machine")
     }
 
-    pub(super) fn command(&self) -> Command {
+    /// To reach a jump host, `ssh` puts its config's path in a shell command without quoting it. So
+    /// a path that a shell would read as code is replaced by a link.
+    fn plain_path<'a>(&'a self, config: &'a Path) -> Result<&'a Path, RunnerError> {
+        let is_plain = |letter: char| letter.is_alphanumeric() || "/._-".contains(letter);
+        if cfg!(not(unix)) || config.to_string_lossy().chars().all(is_plain) {
+            return Ok(config);
+        }
+        let link = self.config_link.get_or_init(|| {
+            let made = tempfile::Builder::new().make(|link| symlink(config, link));
+            made.map(|link| link.into_temp_path()).map_err(|error| {
+                RunnerError::new(
+                    format!("cannot make a link to {}: {error}", config.display()),
+                    "set TMPDIR to a folder that you can write to",
+                )
+            })
+        });
+        link.as_deref().map_err(Clone::clone)
+    }
+
+    pub(super) fn command(&self) -> Result<Command, RunnerError> {
         // `t` is cleared so that a failure cannot remove a file that the environment names.
         let script = format!("t=; {BOOTSTRAP}");
         let Some(host) = &self.host else {
             let mut command = Command::new("sh");
             command.args(["-c", &script]);
-            return command;
+            return Ok(command);
         };
         let mut command = Command::new("ssh");
         if let Some(config) = &self.ssh_config {
-            command.arg("-F").arg(config);
+            command.arg("-F").arg(self.plain_path(config)?);
         }
         // Nothing here touches how hosts or users are authenticated.
         command.args(["-T", "-x"]);
@@ -81,7 +108,7 @@ impl Site {
         // A jump host's ssh does not inherit BatchMode.
         command.env("SSH_ASKPASS_REQUIRE", "never");
         command.args(["--", host, &format!("sh -c '{script}'")]);
-        command
+        Ok(command)
     }
 
     /// Explains a connection that did not come about, from what `ssh` said.

@@ -55,9 +55,10 @@ fn controller(login: &mut Login, _: &RunnerConfig) -> Result<String, RunnerError
 
 fn options(login: &mut Login, config: &RunnerConfig) -> Result<String, RunnerError> {
     let name = Submission::new_name();
+    let (link, greeting) = login.connect()?;
     let (folder, batch) = (
         format!("arrays/{name}"),
-        Batch::new(config, &name, 1, &login.connect()?.0.worker),
+        Batch::new(config, &name, 1, &link.worker, &greeting.folder),
     );
     login.put(format!("{folder}/{SCRIPT}"), batch.text().into_bytes())?;
     let words = [

@@ -77,6 +77,7 @@ impl SlurmRunner {
                 "spinsweep-NAME",
                 tasks.len().clamp(1, submit::LARGEST_ARRAY),
                 "HASH",
+                self.config.folder.as_deref().unwrap_or_default(),
             )
             .text(),
         }

@@ -146,12 +146,30 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    /// The script runs in the array's folder, so it holds no path of the user's.
-    pub fn new(config: &RunnerConfig, name: &str, tasks: usize, worker: &str) -> Self {
+    /// The script runs in the array's folder, so it holds no path of the user's. `folder` is the
+    /// runner's, as the cluster names it.
+    pub fn new(
+        config: &RunnerConfig,
+        name: &str,
+        tasks: usize,
+        worker: &str,
+        folder: &str,
+    ) -> Self {
+        const TASK: &str = "\"$SLURM_ARRAY_TASK_ID\"";
+        // Slurm reads the whole path of its output as a pattern. Where that would change it, the
+        // shell opens the file instead, at the price of Slurm's own notices.
+        let (output, redirection) = if folder.contains(['%', '\\']) {
+            (
+                "/dev/null".into(),
+                format!(" >>{} 2>&1", results_file(TASK)),
+            )
+        } else {
+            (results_file("%a"), String::new())
+        };
         let mut options = vec![
             format!("--job-name={name}"),
             format!("--array=0-{}", tasks - 1),
-            format!("--output={}", results_file("%a")),
+            format!("--output={output}"),
             "--open-mode=append".into(),
             "--ntasks=1".into(),
             format!("--cpus-per-task={}", cores(config)),
@@ -166,7 +184,7 @@ impl Batch {
         }
         options.extend(config.options.iter().flatten().cloned());
         let command = format!(
-            "exec ../../workers/{worker} task \"$SLURM_ARRAY_TASK_ID\" {}",
+            "exec ../../workers/{worker} task {TASK} {}{redirection}",
             threads(config)
         );
         Self { options, command }
@@ -226,7 +244,8 @@ mod tests {
                 &serde_json::from_value(config).unwrap(),
                 "spinsweep-1",
                 5,
-                "ab"
+                "ab",
+                "/home/ada"
             )
             .text(),
             r#"#!/bin/sh

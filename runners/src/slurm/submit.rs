@@ -185,11 +185,13 @@ impl<'a> Submitter<'a> {
             created: SystemTime::now(),
             tasks: spans,
         };
+        let (link, greeting) = login.connect()?;
         let batch = Batch::new(
             self.config,
             &note.name,
             tasks.len(),
-            &login.connect()?.0.worker,
+            &link.worker,
+            &greeting.folder,
         );
         login.put(format!("{}/{TASKS}", note.folder()), lines)?;
         login.put(

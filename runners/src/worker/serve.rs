@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read};
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex};
@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use super::{Result, discard_damaged_file, locate, login, say};
 use crate::remote::protocol::{self, FILES, Greeting, HEARTBEAT, Reply, Request};
 use crate::remote::wire::{self, Line};
-use crate::{Cancel, CpuRunner, Event, Job, Runner, lock, process};
+use crate::{Cancel, CpuRunner, Event, Failure, InstanceSource, Job, Runner, host, lock, process};
 
 /// Two minutes. A network can fail without closing the connection.
 const MOST_SILENT_BEATS: u32 = 240;
@@ -28,6 +28,42 @@ impl Read for Input {
         self.0
             .read(buffer)
             .inspect(|_| SILENT_BEATS.store(0, Ordering::Relaxed))
+    }
+}
+
+/// Whether each instance file that a job has named is intact.
+#[derive(Default)]
+struct CheckedFiles(HashMap<PathBuf, bool>);
+
+impl CheckedFiles {
+    /// Fails a job whose file is damaged, and asks for the file. If the job ran, the threads would
+    /// remember its error even after a good copy had come.
+    fn admit(&mut self, job: &Job) -> bool {
+        let InstanceSource::File { path, .. } = &job.instance else {
+            return true;
+        };
+        let check = || {
+            let damaged = discard_damaged_file(job);
+            damaged.map(|name| say(&Reply::Lacks(name))).is_none()
+        };
+        let is_intact = *self.0.entry(path.clone()).or_insert_with(check);
+        if !is_intact {
+            let failure = Failure {
+                trials: job.trials.clone(),
+                message: format!("the instance file {} is missing or damaged", path.display()),
+                stderr: String::new(),
+                host: host::name(),
+            };
+            say(&Reply::Event {
+                job: job.id(),
+                event: Event::Failed {
+                    tag: job.tag,
+                    failure,
+                },
+            });
+            say(&Reply::Ended(job.tag));
+        }
+        is_intact
     }
 }
 
@@ -47,6 +83,7 @@ pub(super) fn serve(folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> 
     std::thread::spawn(move || work(&runner, queued, &shared));
 
     let (mut input, mut line) = (BufReader::new(Input(io::stdin())), Vec::new());
+    let mut files = CheckedFiles::default();
     while input.read_until(b'\n', &mut line)? > 0 {
         match wire::decode(&std::mem::take(&mut line)) {
             Line::Noise(_) | Line::Message(Request::Alive) => {}
@@ -54,6 +91,9 @@ pub(super) fn serve(folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> 
             Line::Message(Request::Greet) => greet(folder, threads),
             Line::Message(Request::Run(mut job)) => {
                 locate(&mut job, folder);
+                if !files.admit(&job) {
+                    continue;
+                }
                 let cancel = Cancel::default();
                 lock(&in_hand).insert(job.tag, cancel.clone());
                 queue.send((job, cancel))?;
@@ -64,11 +104,10 @@ pub(super) fn serve(folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> 
             Line::Message(Request::Put { path, bytes, hash }) => {
                 let mut content = Vec::new();
                 input.by_ref().take(bytes).read_to_end(&mut content)?;
-                say(&Reply::Done(login::put(
-                    &folder.join(path),
-                    &content,
-                    &hash,
-                )));
+                let path = folder.join(path);
+                let done = login::put(&path, &content, &hash);
+                files.0.remove(&path);
+                say(&Reply::Done(done));
             }
             Line::Message(Request::Remove { path }) => {
                 say(&Reply::Done(login::remove(&folder.join(path))))
