@@ -58,6 +58,12 @@ impl TrialSeed {
     pub fn to_u64(&self) -> u64 {
         self.stream().next_u64()
     }
+
+    /// The start of the stream, for an FPGA core.
+    pub fn to_words(&self) -> [u32; 4] {
+        let mut stream = self.stream();
+        [(); 4].map(|()| stream.next_u32())
+    }
 }
 
 /// Draws for instance generators. They are written out here, on raw ChaCha

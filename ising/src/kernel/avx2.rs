@@ -26,6 +26,12 @@ pub(super) unsafe fn run<K: Kernel, R: Rows>(rows: &R, kernel: K) -> K::Output {
     )
 }
 
+/// # Safety
+/// [`is_available`] must hold.
+pub(super) unsafe fn call<T>(work: impl FnOnce() -> T) -> T {
+    Avx2::outlined(work)
+}
+
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 #[inline(never)]
 fn with_features<T>(work: impl FnOnce() -> T) -> T {

@@ -27,6 +27,12 @@ pub(super) unsafe fn run<K: Kernel, R: Rows>(rows: &R, kernel: K) -> K::Output {
     )
 }
 
+/// # Safety
+/// [`is_available`] must hold.
+pub(super) unsafe fn call<T>(work: impl FnOnce() -> T) -> T {
+    Avx512::outlined(work)
+}
+
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
 #[inline(never)]
 fn with_features<T>(work: impl FnOnce() -> T) -> T {

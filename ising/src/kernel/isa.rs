@@ -1,5 +1,7 @@
 //! Choosing an instruction set at run time, so that one binary serves a mixed cluster.
 
+use spinsweep_hw_models::{Program, Seed, Trial};
+
 use super::portable::Portable;
 use super::{Kernel, Layout, Rows};
 use crate::SettingError;
@@ -93,6 +95,26 @@ impl Isa {
         self.0.name()
     }
 
+    /// One trial of the model of an FPGA core with so many lanes, vectorised for this instruction set.
+    pub fn model_core(self, program: &Program, seed: Seed, lanes: usize) -> Trial {
+        self.call(
+            #[inline(always)]
+            || program.run(seed, lanes),
+        )
+    }
+
+    fn call<T>(self, work: impl FnOnce() -> T) -> T {
+        match self.0 {
+            // SAFETY: an `Isa` is only ever made of a level that the processor has.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { super::avx512::call(work) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { super::avx2::call(work) },
+            _ => work(),
+        }
+    }
+
     pub(crate) fn run<K: Kernel>(self, layout: &Layout, kernel: K) -> K::Output {
         match layout {
             Layout::Dense8(rows) => self.run_on(rows, kernel),
@@ -107,7 +129,7 @@ impl Isa {
     #[inline(never)]
     pub(crate) fn run_on<K: Kernel, R: Rows>(self, rows: &R, kernel: K) -> K::Output {
         match self.0 {
-            // SAFETY: an `Isa` is only ever made of a level that the processor has.
+            // SAFETY: as in `call`.
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => unsafe { super::avx512::run(rows, kernel) },
             // SAFETY: as above.

@@ -4,6 +4,7 @@ mod command;
 mod common;
 mod emvl;
 mod exact;
+mod hardware;
 mod ma;
 mod pt;
 mod sa;
@@ -16,6 +17,7 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use spinsweep_hw_models::Program;
 
 use crate::seed::identity_of;
 use crate::setting::{self, plain_name, suggest};
@@ -30,6 +32,8 @@ const KINDS: &[Kind] = &[
     kind::<pt::Pt>("pt"),
     kind::<exact::Exact>("exact"),
     kind::<command::Command>("command"),
+    kind::<hardware::EmvlHw>("emvl-hw"),
+    kind::<hardware::SaHw>("sa-hw"),
 ];
 
 /// The settings of one kind of solver, and what follows from them.
@@ -57,6 +61,9 @@ trait Method: std::fmt::Debug + Send + Sync {
     /// The keys that cannot change a result, and so are no part of the identity.
     fn incidental_keys(&self) -> &'static [&'static str] {
         &[]
+    }
+    fn core(&self) -> Option<&dyn hardware::OnCore> {
+        None
     }
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler>;
 }
@@ -227,6 +234,18 @@ impl Solver {
     /// Whether the solver can take an instance of this size.
     pub fn check_size(&self, spins: usize) -> Result<(), SettingError> {
         self.method.check_size(spins)
+    }
+
+    /// Whether an FPGA core runs this kind.
+    pub fn has_core(&self) -> bool {
+        self.method.core().is_some()
+    }
+
+    /// What to load into that core.
+    pub fn program(&self, instance: &Instance) -> Result<Program, SolveError> {
+        let core = self.method.core();
+        core.ok_or_else(|| format!("no FPGA core runs `{}`; use `emvl-hw` or `sa-hw`", self.kind))?
+            .program(instance)
     }
 
     /// Does the work that all trials on this instance share.

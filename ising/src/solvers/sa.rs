@@ -71,13 +71,7 @@ impl Method for Sa {
     }
 
     fn resolve(&mut self) -> Result<(), SettingError> {
-        self.schedule
-            .resolve(f64::MAX, "a temperature of 0 or more")?;
-        resolve_sweeps(
-            self.sweeps,
-            &mut self.closing_sweeps,
-            self.schedule.is_automatic(),
-        )
+        resolve_cooling(&mut self.schedule, self.sweeps, &mut self.closing_sweeps)
     }
 
     fn sweeps(&self) -> u64 {
@@ -100,8 +94,13 @@ impl Method for Sa {
     }
 }
 
+pub(super) fn resolve_cooling(schedule: &mut Schedule, sweeps: u64, closing_sweeps: &mut Option<u64>) -> Result<(), SettingError> {
+    schedule.resolve(f64::MAX, "a temperature of 0 or more")?;
+    resolve_sweeps(sweeps, closing_sweeps, schedule.is_automatic())
+}
+
 /// From just below the freezing point to where the most weakly bound spin has settled.
-fn default_cooling(model: &Model) -> Ramp {
+pub(super) fn default_cooling(model: &Model) -> Ramp {
     let natural = model.natural_temperature();
     let squares = model.squares.iter().filter(|&&square| square > 0.0);
     let weakest = squares

@@ -20,7 +20,7 @@ use super::{Method, Sampler};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::{Instance, Isa, SettingError};
 
-const DEFAULT_SPARSITY: Ramp = Ramp {
+pub(super) const DEFAULT_SPARSITY: Ramp = Ramp {
     shape: Shape::Linear,
     from: 0.3,
     to: 0.0,
@@ -69,28 +69,12 @@ impl Method for Emvl {
     }
 
     fn resolve(&mut self) -> Result<(), SettingError> {
-        const WANTED: &str = "a sparsity from 0 to 1";
         resolve_sweeps(
             self.sweeps,
             &mut self.closing_sweeps,
             self.schedule.is_automatic(),
         )?;
-        self.schedule.resolve(1.0, WANTED)?;
-        let mut default = DEFAULT_SPARSITY;
-        if matches!(
-            self.schedule.shape,
-            Some(Shape::Exponential | Shape::ReverseExponential)
-        ) {
-            default.to = 1e-5;
-        }
-        let Ramp { shape, from, to } = self.schedule.or(default, 1.0);
-        let to = if shape == Shape::Constant { from } else { to };
-        self.schedule = Schedule {
-            shape: Some(shape),
-            from: Some(from),
-            to: Some(to),
-        };
-        self.schedule.resolve(1.0, WANTED)
+        resolve_sparsity(&mut self.schedule)
     }
 
     fn sweeps(&self) -> u64 {
@@ -119,9 +103,30 @@ impl Method for Emvl {
     }
 }
 
+/// Checks a schedule of Ps, and fills in what it leaves out.
+pub(super) fn resolve_sparsity(schedule: &mut Schedule) -> Result<(), SettingError> {
+    const WANTED: &str = "a sparsity from 0 to 1";
+        schedule.resolve(1.0, WANTED)?;
+        let mut default = DEFAULT_SPARSITY;
+        if matches!(
+            schedule.shape,
+            Some(Shape::Exponential | Shape::ReverseExponential)
+        ) {
+            default.to = 1e-5;
+        }
+        let Ramp { shape, from, to } = schedule.or(default, 1.0);
+        let to = if shape == Shape::Constant { from } else { to };
+        *schedule = Schedule {
+            shape: Some(shape),
+            from: Some(from),
+            to: Some(to),
+        };
+        schedule.resolve(1.0, WANTED)
+}
+
 /// `n = max(1, ⌊(1 - Ps) L⌋)`, for the decimal Ps that was meant.
 #[inline(always)]
-fn drawn_count(sparsity: f64, votes: usize) -> usize {
+pub(super) fn drawn_count(sparsity: f64, votes: usize) -> usize {
     // In binary, (1 - 0.9) × 100 is just below 10.
     const ROUNDING: f64 = 4.0 * f64::EPSILON;
     (((1.0 - sparsity + ROUNDING) * votes as f64) as usize).clamp(1, votes)

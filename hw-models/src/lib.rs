@@ -1,0 +1,24 @@
+//! What the FPGA cores in `rtl/` compute, to the bit and to the clock, and how a host talks to them.
+//!
+//! A [`Program`] is a [`Problem`] and a schedule for one [`Core`]. Its result depends on the seed
+//! alone. The [`Design`] that a core was built with decides only what fits and how long it takes.
+//!
+//! This crate is a part of `spinsweep` and has no stable interface of its own.
+
+mod design;
+mod emvl;
+mod problem;
+mod program;
+mod random;
+pub mod registers;
+mod sa;
+
+pub use design::{Core, Design};
+pub use problem::Problem;
+pub use program::{Program, Seed, Step, Trial};
+pub use sa::temperature_word;
+
+/// The most spins that a core can be built for.
+pub const MAX_SPINS: usize = 16_384;
+/// The most steps that a schedule may have.
+pub const MAX_STEPS: usize = 1024;
