@@ -32,6 +32,7 @@ pub use error::{Error, SettingsError};
 pub use report::{Query, Report};
 pub use settings::Analysis;
 pub use study::{
-    Cell, Evidence, Instance, Objective, Reference, Solver, StopRule, Study, TimeSource, Timing,
+    Cell, CellTime, Evidence, Instance, Objective, Reference, Solver, StopRule, Study, TimeSource,
+    Timer, Timing,
 };
 pub use tally::Tally;

@@ -14,6 +14,8 @@ pub struct Study {
     pub instances: Vec<Instance>,
     pub solvers: Vec<Solver>,
     pub cells: Vec<Cell>,
+    /// Every runner's times, for setting them side by side.
+    pub timers: Vec<Timer>,
     /// The caller's own notices (failed jobs, say), shown before those of the analyses.
     pub notices: Vec<String>,
     /// Names and values for the foot of the page: version, profile, hardware.
@@ -231,6 +233,26 @@ pub struct Cell {
 pub struct Timing {
     pub seconds: f64,
     pub source: TimeSource,
+}
+
+/// The times that one runner gave, all obtained in one way.
+#[derive(Clone, Debug)]
+pub struct Timer {
+    pub runner: String,
+    /// The FPGA core whose clocks were counted: "128 lanes at 200 MHz".
+    pub core: Option<String>,
+    pub source: TimeSource,
+    pub times: Vec<CellTime>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct CellTime {
+    /// An index into [`Study::cells`].
+    pub cell: usize,
+    /// For one trial.
+    pub seconds: f64,
+    /// Making the solver ready for the instance, once for any number of trials.
+    pub load_seconds: Option<f64>,
 }
 
 /// How a time was obtained.

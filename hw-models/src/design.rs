@@ -34,8 +34,19 @@ pub struct Design {
 impl Design {
     /// The lanes that are assumed where none are given.
     pub const USUAL_LANES: usize = 128;
-    /// The clock that is assumed where none is given.
-    pub const USUAL_CLOCK_KHZ: u32 = 200_000;
+
+    /// The design that is assumed or simulated where none is given. Its size is rounded up, so that
+    /// few simulators serve for all problems.
+    pub fn usual_for(program: &Program) -> Self {
+        Self {
+            core: program.core,
+            max_spins: program.problem.spins().next_power_of_two().max(2048),
+            width: program.problem.width(),
+            lanes: Self::USUAL_LANES,
+            clock_khz: 200_000,
+            is_simulated: true,
+        }
+    }
 
     /// Whether the Verilog can be built with so many lanes.
     pub fn allows_lanes(lanes: usize) -> bool {

@@ -95,16 +95,26 @@ impl Votes for Bits<'_> {
     #[inline(always)]
     fn set_ring(&mut self, ring: &[bool]) {
         for (word, bits) in self.ring.iter_mut().zip(ring.chunks(WORD)) {
-            *word = bits.iter().rfold(0, |word, &bit| word << 1 | u64::from(bit));
+            *word = bits
+                .iter()
+                .rfold(0, |word, &bit| word << 1 | u64::from(bit));
         }
-        self.ones = self.ring.iter().map(|word| word.count_ones() as i32).sum::<i32>() / 2;
+        self.ones = self
+            .ring
+            .iter()
+            .map(|word| word.count_ones() as i32)
+            .sum::<i32>()
+            / 2;
     }
 
     #[inline(always)]
     fn sum(&self, spin: usize, rotation: usize) -> i32 {
         let bit = |words: &[u64], at: usize| (words[at / WORD] >> (at % WORD) & 1) as i32;
         let (width, shift) = (self.spins.len(), rotation % WORD);
-        let (row, ring) = (&self.signs[spin * width..][..width], &self.ring[rotation / WORD..]);
+        let (row, ring) = (
+            &self.signs[spin * width..][..width],
+            &self.ring[rotation / WORD..],
+        );
         let mut against = 0_i32;
         for k in 0..width {
             let drawn = ring[k] >> shift | ring[k + 1] << 1 << (WORD - 1 - shift);
@@ -122,12 +132,26 @@ pub(crate) fn run(program: &Program, seed: Seed, lanes: usize) -> Trial {
     match &problem.signs {
         Some(signs) => {
             let (spins, ring) = (vec![0; stride / WORD], vec![0; 2 * stride / WORD + 1]);
-            let bits = Bits { signs, spins, ring, ones: 0 };
+            let bits = Bits {
+                signs,
+                spins,
+                ring,
+                ones: 0,
+            };
             anneal(program, seed, lanes, bits)
         }
         None => {
             let (spins, ring) = (vec![0; stride], vec![0; 2 * stride]);
-            anneal(program, seed, lanes, Numbers { problem, spins, ring })
+            anneal(
+                program,
+                seed,
+                lanes,
+                Numbers {
+                    problem,
+                    spins,
+                    ring,
+                },
+            )
         }
     }
 }
@@ -156,7 +180,8 @@ fn anneal(program: &Program, seed: Seed, lanes: usize, mut votes: impl Votes) ->
         votes.set_ring(&ring);
         for place in (0..size).rev() {
             let plan = plan(&mut order, place, &mut random);
-            let own = i32::from(ring[plan.spin + plan.rotation]) * program.problem.fields[plan.spin];
+            let own =
+                i32::from(ring[plan.spin + plan.rotation]) * program.problem.fields[plan.spin];
             ups[plan.spin] = votes.sum(plan.spin, plan.rotation) + own + i32::from(plan.coin) > 0;
             votes.set(plan.spin, ups[plan.spin]);
             (cycles, busy) = (cycles + plan.cycles.max(busy), summing);

@@ -46,7 +46,11 @@ impl Problem {
         if let Some(coupling) = too_large {
             return Err(outside("coupling", coupling, COUPLINGS));
         }
-        let pack = |block: &[i16]| block.iter().rfold(0, |word, &j| word << 1 | u64::from(j > 0));
+        let pack = |block: &[i16]| {
+            block
+                .iter()
+                .rfold(0, |word, &j| word << 1 | u64::from(j > 0))
+        };
         Ok(Self {
             signs: (2 * units == spins * (spins - 1))
                 .then(|| couplings.chunks(WORD).map(pack).collect()),

@@ -51,7 +51,11 @@ impl Program {
 
     /// More clocks than any trial takes, unless the core has hung.
     pub fn most_cycles(&self, lanes: usize) -> u64 {
-        let passes = 2 + self.steps.iter().map(|step| u64::from(step.sweeps)).sum::<u64>();
+        let passes = 2 + self
+            .steps
+            .iter()
+            .map(|step| u64::from(step.sweeps))
+            .sum::<u64>();
         let spins = self.problem.spins();
         1000 + passes * (spins * (spins.div_ceil(lanes) + 32)) as u64
     }

@@ -1,8 +1,7 @@
 //! The register map of `rtl/spinsweep_axi.v`, by word: a register's byte offset is four times its number.
 
+/// The version follows it, and then the six that [`Design::from_registers`](crate::Design::from_registers) reads.
 pub const IDENTITY: u16 = 0;
-/// The first of the six that [`Design::from_registers`](crate::Design::from_registers) reads.
-pub const CORE: u16 = 2;
 /// N - 1. The number of steps less one follows it.
 pub const LAST_SPIN: u16 = 8;
 /// Four words, which [`COMMAND`] follows.
@@ -11,8 +10,8 @@ pub const COMMAND: u16 = 14;
 pub const BUSY: u16 = 15;
 /// The low word, and then the high one.
 pub const CYCLES: u16 = 16;
+/// How much of the image has been loaded or summed. The sum follows it.
 pub const WORDS_WALKED: u16 = 18;
-pub const CHECKSUM: u16 = 19;
 /// A write to any of the [`BURST`] words from here is the image's next word.
 pub const IMAGE: u16 = 256;
 /// The spins, 32 to a word.
@@ -22,7 +21,7 @@ pub const WORDS: usize = 1024;
 /// The most words that one serial frame carries.
 pub const BURST: usize = 256;
 
-/// What [`IDENTITY`] holds. The word after it holds [`VERSION`].
+/// What [`IDENTITY`] holds.
 pub const MARK: u32 = u32::from_be_bytes(*b"SPSW");
 /// Rises with any change to the map, or to what a core computes or how long it takes.
 pub const VERSION: u32 = 1;

@@ -45,7 +45,10 @@ pub(crate) fn run(program: &Program, seed: Seed, lanes: usize) -> Trial {
     // A clock for each chunk, and two for the memory.
     let adding = size.div_ceil(lanes) as u64 + 2;
     let ups: Vec<bool> = (0..size).map(|_| is_heads(random.word())).collect();
-    let mut spins: Vec<i32> = ups.iter().map(|&is_up| if is_up { 1 } else { -1 }).collect();
+    let mut spins: Vec<i32> = ups
+        .iter()
+        .map(|&is_up| if is_up { 1 } else { -1 })
+        .collect();
     let mut fields = problem.fields.clone();
     fields.resize(problem.stride(), 0);
     for (i, &spin) in spins.iter().enumerate() {
@@ -92,12 +95,16 @@ mod tests {
                     break;
                 }
                 let mut chance = 0.0;
-                for (zeros, low) in (0..=24).flat_map(|zeros| (0..256).map(move |low| (zeros, low))) {
+                for (zeros, low) in (0..=24).flat_map(|zeros| (0..256).map(move |low| (zeros, low)))
+                {
                     if limit((1 << 31 >> zeros) & !0xff | low, scale) >= half_cost {
                         chance += 0.5_f64.powi(zeros.min(23) + 9);
                     }
                 }
-                assert!((chance / exact - 1.0).abs() < 0.005, "{temperature} {half_cost}");
+                assert!(
+                    (chance / exact - 1.0).abs() < 0.005,
+                    "{temperature} {half_cost}"
+                );
             }
         }
     }

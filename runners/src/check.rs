@@ -36,7 +36,11 @@ impl Finding {
 }
 
 pub(crate) fn test_job() -> Job {
-    let family = Family::parse("sk-gaussian", &json!({ "n": 70 })).expect("a valid family");
+    job_of("sk-gaussian", 70, "sa")
+}
+
+pub(crate) fn job_of(family: &str, spins: usize, kind: &str) -> Job {
+    let family = Family::parse(family, &json!({ "n": spins })).expect("a valid family");
     Job {
         tag: 0,
         instance: InstanceSource::Generated {
@@ -44,7 +48,7 @@ pub(crate) fn test_job() -> Job {
             seed: 1,
             index: 0,
         },
-        solver: Solver::parse("sa", &json!({ "sweeps": 5 })).expect("a valid solver"),
+        solver: Solver::parse(kind, &json!({ "sweeps": 5 })).expect("a valid solver"),
         seed: 1,
         trials: 0..8,
     }
@@ -56,7 +60,15 @@ pub(crate) fn probe(
     runner: &(impl Runner + ?Sized),
     patience: Option<Duration>,
 ) -> Finding {
-    let job = test_job();
+    probe_with(&test_job(), subject, runner, patience)
+}
+
+pub(crate) fn probe_with(
+    job: &Job,
+    subject: &str,
+    runner: &(impl Runner + ?Sized),
+    patience: Option<Duration>,
+) -> Finding {
     let (events, cancel, ended) = (
         Mutex::new(Vec::new()),
         Cancel::default(),
@@ -104,7 +116,7 @@ pub(crate) fn probe(
                        the nodes share the runner's `folder`";
             return Err(RunnerError::new(problem, fix));
         }
-        if Some(energies) != expected(&job) {
+        if Some(energies) != expected(job) {
             return Err(RunnerError::new(
                 "a test job gave other trials than it gives here",
                 "do not use this machine until it passes a hardware test",

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::fpga::{self, FpgaRunner};
 use crate::slurm::{self, SlurmRunner};
 use crate::ssh::SshRunner;
 use crate::{CpuRunner, Runner, RunnerError};
@@ -26,12 +27,15 @@ pub enum RunnerKind {
     Ssh,
     /// A Slurm cluster.
     Slurm,
+    /// An FPGA core, on a board or simulated.
+    Fpga,
 }
 
 impl RunnerKind {
     fn name_and_keys(self) -> (&'static str, &'static [&'static str]) {
         match self {
             Self::Cpu => ("cpu", &[]),
+            Self::Fpga => ("fpga", &["device", "lanes", "clock-mhz", "baud", "timeout"]),
             Self::Ssh => (
                 "ssh",
                 &["hosts", "ssh-config", "folder", "worker", "timeout"],
@@ -76,7 +80,7 @@ pub struct RunnerConfig {
     pub folder: Option<String>,
     /// A worker to send instead of the one beside `spinsweep`.
     pub worker: Option<WorkerChoice>,
-    /// Seconds to wait for a silent machine, or for a late result file.
+    /// Seconds to wait for a silent machine or board, or for a late result file.
     pub timeout: Option<f64>,
     /// For `sbatch --partition`.
     pub partition: Option<Word>,
@@ -96,6 +100,14 @@ pub struct RunnerConfig {
     pub max_tasks: Option<NonZeroUsize>,
     /// The fewest seconds between two calls of `squeue`.
     pub poll: Option<f64>,
+    /// `sim`, `model`, or the path of a serial port or a UIO device.
+    pub device: Option<String>,
+    /// The couplings that a simulated or modelled core reads in a clock.
+    pub lanes: Option<usize>,
+    /// The core's clock, in place of the one that it was built for.
+    pub clock_mhz: Option<f64>,
+    /// The serial port's speed.
+    pub baud: Option<NonZeroU32>,
 }
 
 /// One worker for all hosts, or one for each architecture as `uname -m` names it.
@@ -153,6 +165,7 @@ impl RunnerConfig {
         Ok(match self.kind {
             RunnerKind::Cpu => Box::new(CpuRunner::new(self.threads)?),
             RunnerKind::Ssh => Box::new(SshRunner::new(self)),
+            RunnerKind::Fpga => Box::new(FpgaRunner::new(self)?),
             RunnerKind::Slurm => Box::new(SlurmRunner::new(self)),
         })
     }
@@ -203,8 +216,14 @@ impl RunnerConfig {
                 "name a folder",
             ));
         }
+        // A worker is silent for half a second between its heartbeats.
+        let least_timeout = if self.kind == RunnerKind::Fpga {
+            0.01
+        } else {
+            2.0
+        };
         for (key, seconds, least) in [
-            ("timeout", self.timeout, 2.0),
+            ("timeout", self.timeout, least_timeout),
             ("poll", self.poll, 1.0),
             ("task-seconds", self.task_seconds, 0.001),
         ] {
@@ -222,7 +241,10 @@ impl RunnerConfig {
                 ));
             }
         }
-        slurm::validate(self)
+        match self.kind {
+            RunnerKind::Fpga => fpga::validate(self),
+            _ => slurm::validate(self),
+        }
     }
 
     fn validate_keys(&self) -> Result<(), ConfigError> {
@@ -244,11 +266,11 @@ impl RunnerConfig {
     }
 
     pub(crate) fn patience(&self) -> Duration {
-        // An NFS client may show a stale folder or file size for a minute.
-        let usual = if self.kind == RunnerKind::Slurm {
-            90.0
-        } else {
-            30.0
+        let usual = match self.kind {
+            // An NFS client may show a stale folder or file size for a minute.
+            RunnerKind::Slurm => 90.0,
+            RunnerKind::Fpga => 2.0,
+            _ => 30.0,
         };
         Duration::from_secs_f64(self.timeout.unwrap_or(usual))
     }

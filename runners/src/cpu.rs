@@ -5,28 +5,30 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use spinsweep_ising::{Identity, Instance, Isa, Sampler, SolveError, State, TrialSeeds};
+use spinsweep_ising::{Identity, Instance, Isa, SolveError, State, TrialSeeds};
 
+use crate::engine::{self, Batch, Clock, Engine, Prepare};
 use crate::shared::Shared;
-use crate::{Cancel, Event, Failure, Job, Jobs, Outcome, Runner, RunnerError, Timing, host};
+use crate::{Cancel, Event, Failure, Job, Jobs, Outcome, Runner, RunnerError, host};
 
 /// A long job reports this often, so that little is lost with the process.
 const REPORT_EVERY: Duration = Duration::from_millis(200);
-/// Trials go to the sampler in batches, which double until one takes this long.
+/// Trials go to the engine in batches, which double until one takes this long.
 const BATCH_TIME: Duration = Duration::from_millis(10);
 const FIRST_BATCH_UPDATES: f64 = 1e6;
 /// Bounds the memory of a batch's states.
 const BATCH_SPINS: usize = 1 << 18;
 
 type InstanceSlot = Arc<OnceLock<Result<Arc<Instance>, Cause>>>;
-type SamplerSlot = Arc<OnceLock<Result<Box<dyn Sampler>, Cause>>>;
+type EngineSlot = Arc<OnceLock<Result<Box<dyn Engine>, Cause>>>;
 
 pub struct CpuRunner {
     pool: rayon::ThreadPool,
     isa: Isa,
+    prepare: Prepare,
     host: String,
     instances: Shared<Identity, Result<Arc<Instance>, Cause>>,
-    samplers: Shared<Identity, Result<Box<dyn Sampler>, Cause>>,
+    engines: Shared<Identity, Result<Box<dyn Engine>, Cause>>,
     preloaded: Option<InstanceSlot>,
 }
 
@@ -34,7 +36,7 @@ pub struct CpuRunner {
 #[derive(Default)]
 struct InUse {
     instance: InstanceSlot,
-    sampler: SamplerSlot,
+    engine: EngineSlot,
 }
 
 #[derive(Clone)]
@@ -64,6 +66,14 @@ impl From<SolveError> for Cause {
 impl CpuRunner {
     /// A runner with `threads` threads, or one for each core.
     pub fn new(threads: Option<NonZeroUsize>) -> Result<Self, RunnerError> {
+        Self::with_engine(threads, Box::new(engine::on_processor))
+    }
+
+    /// The same, for threads that hand their trials to something else.
+    pub(crate) fn with_engine(
+        threads: Option<NonZeroUsize>,
+        prepare: Prepare,
+    ) -> Result<Self, RunnerError> {
         let isa = Isa::from_env().map_err(|error| RunnerError {
             problem: format!("{}: {}", error.key, error.problem),
             fix: error.fix,
@@ -81,9 +91,10 @@ impl CpuRunner {
         Ok(Self {
             pool,
             isa,
+            prepare,
             host: host::name(),
             instances: Shared::new(),
-            samplers: Shared::new(),
+            engines: Shared::new(),
             preloaded: None,
         })
     }
@@ -159,17 +170,17 @@ impl CpuRunner {
         // The last job's values go before this one's are made.
         *in_use = InUse {
             instance: self.instances.slot(identity),
-            sampler: self.samplers.slot(seeds.identity()),
+            engine: self.engines.slot(seeds.identity()),
         };
         let instance = in_use
             .instance
             .get_or_init(|| Ok(Arc::new(job.instance.load()?)))
             .as_ref()
             .map_err(Cause::clone)?;
-        let sampler = in_use
-            .sampler
-            .get_or_init(|| Ok(job.solver.prepare(instance, self.isa)?));
-        let sampler = sampler.as_ref().map_err(Cause::clone)?;
+        let engine = in_use
+            .engine
+            .get_or_init(|| Ok((self.prepare)(&job.solver, instance, self.isa)?));
+        let engine = engine.as_ref().map_err(Cause::clone)?;
 
         let largest_batch = (BATCH_SPINS / instance.spins()).max(1) as u64;
         let updates = (job.solver.spin_updates(instance.spins()) as f64).max(1.0);
@@ -186,17 +197,17 @@ impl CpuRunner {
                 .map(|trial| seeds.trial(trial))
                 .collect();
             let started = Instant::now();
-            let (states, own_time) = sampler.run_timed(&trials)?;
+            let done = engine.run(&trials)?;
             let took = started.elapsed();
-            if states.len() != trials.len() {
+            if done.states.len() != trials.len() {
                 return Err(format!(
                     "the solver gave {} states for {} trials",
-                    states.len(),
+                    done.states.len(),
                     trials.len()
                 )
                 .into());
             }
-            pending.add(instance, states, own_time.unwrap_or(took));
+            pending.add(instance, done);
             if took < BATCH_TIME {
                 batch = (2 * batch).min(largest_batch);
             }
@@ -245,7 +256,8 @@ struct Pending {
     energies: Vec<f64>,
     /// A position in `energies`, and its state.
     best: Option<(usize, State)>,
-    time: Duration,
+    seconds: f64,
+    clock: Option<Clock>,
 }
 
 impl Pending {
@@ -254,7 +266,8 @@ impl Pending {
             first_trial,
             energies: Vec::new(),
             best: None,
-            time: Duration::ZERO,
+            seconds: 0.0,
+            clock: None,
         }
     }
 
@@ -262,9 +275,10 @@ impl Pending {
         self.first_trial + self.energies.len() as u64
     }
 
-    fn add(&mut self, instance: &Instance, states: Vec<State>, took: Duration) {
-        self.time += took;
-        for state in states {
+    fn add(&mut self, instance: &Instance, batch: Batch) {
+        self.seconds += batch.seconds;
+        self.clock = Some(batch.clock);
+        for state in batch.states {
             let energy = instance.energy(&state);
             if self
                 .best
@@ -282,16 +296,19 @@ impl Pending {
             first_trial,
             energies,
             best,
-            time,
+            seconds,
+            clock,
         } = std::mem::replace(self, Self::starting_at(self.next_trial()));
-        let (best, state) = best?;
+        let ((best, state), clock) = best.zip(clock)?;
         Some(Outcome {
             first_trial,
             energies,
             best_trial: first_trial + best as u64,
             best_state: state.to_bits(),
-            seconds: time.as_secs_f64(),
-            timing: Timing::Measured,
+            seconds,
+            timing: clock.timing,
+            core: clock.core,
+            load_seconds: clock.load_seconds,
             host: runner.host.clone(),
             isa: runner.isa.name().into(),
         })

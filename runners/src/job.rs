@@ -126,6 +126,10 @@ pub struct Outcome {
     /// Solving alone, for all these trials: not loading, preparing or scoring.
     pub seconds: f64,
     pub timing: Timing,
+    /// The FPGA core whose clocks were counted, in words.
+    pub core: Option<String>,
+    /// Making the solver ready for the instance, which is done once for any number of trials.
+    pub load_seconds: Option<f64>,
     pub host: String,
     /// The instruction set of the kernel.
     pub isa: String,

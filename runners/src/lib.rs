@@ -10,6 +10,8 @@ mod config;
 #[cfg(test)]
 mod conformance;
 mod cpu;
+mod engine;
+mod fpga;
 mod host;
 mod job;
 mod process;
@@ -26,6 +28,7 @@ pub use check::Finding;
 pub use config::{ConfigError, RunnerConfig, RunnerKind};
 pub use cpu::CpuRunner;
 pub use job::{Event, Failure, InstanceSource, Job, Outcome, Timing, job_id};
+use spinsweep_ising::Solver;
 
 /// Jobs are made as they are taken, so a runner holds only those in hand.
 /// Those of one instance come together.
@@ -35,6 +38,11 @@ pub type Jobs = Box<dyn Iterator<Item = Job> + Send>;
 pub trait Runner: Send + Sync {
     /// How many jobs run at once.
     fn slots(&self) -> usize;
+
+    /// Whether it can run jobs of this solver at all.
+    fn takes(&self, _solver: &Solver) -> bool {
+        true
+    }
 
     /// Runs `jobs` until they end or `cancel` is set. Unless it is cancelled, every trial is
     /// reported in one event, finished or failed. A job that fails does not stop the others.

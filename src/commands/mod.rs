@@ -12,6 +12,7 @@ mod report;
 mod run;
 mod solve;
 mod status;
+mod time;
 mod verify;
 
 use std::num::NonZeroUsize;
@@ -66,6 +67,8 @@ enum Command {
     Export(export::Arguments),
     /// Solve one instance file
     Solve(solve::Arguments),
+    /// Time stored jobs on another runner, and write the report again
+    Time(time::Arguments),
     /// Run a sample of stored trials again and compare
     Verify(verify::Arguments),
     /// Show what an instance file holds, and how it is understood
@@ -92,6 +95,7 @@ impl Cli {
             Command::Report(arguments) => report::execute(&arguments, self.json),
             Command::Export(arguments) => export::execute(&arguments, self.json),
             Command::Solve(arguments) => solve::execute(&arguments, self.json),
+            Command::Time(arguments) => time::execute(&arguments, self.json),
             Command::Verify(arguments) => verify::execute(&arguments, self.json),
             Command::Inspect(arguments) => inspect::execute(&arguments, self.json),
             Command::Convert(arguments) => convert::execute(&arguments, self.json),

@@ -55,7 +55,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         verify(
             &entry.plan,
             &standing,
-            &sample(&entry.plan, &standing, arguments),
+            &sample(&entry.plan, &standing, &runner, arguments),
             &runner,
         )
     })?;
@@ -74,7 +74,12 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
 }
 
 /// Takes jobs from each solver in turn. Identities are hashes, so their order is a fair shuffle.
-fn sample(plan: &Plan, standing: &Standing, arguments: &Arguments) -> Vec<Demand> {
+fn sample(
+    plan: &Plan,
+    standing: &Standing,
+    runner: &NamedRunner,
+    arguments: &Arguments,
+) -> Vec<Demand> {
     let stored = |need: &Need| {
         standing
             .index
@@ -84,6 +89,7 @@ fn sample(plan: &Plan, standing: &Standing, arguments: &Arguments) -> Vec<Demand
     };
     let mut needs: Vec<_> = standing
         .all()
+        .filter(|need| runner.runner.takes(&plan.setting(need.cell).solver))
         .filter_map(|need| Some((need, stored(need)?)))
         .collect();
     needs.sort_by_key(|(need, _)| need.job);

@@ -4,8 +4,10 @@ mod dispatch;
 mod estimate;
 mod progress;
 pub(crate) mod queue;
+mod retime;
 mod runners;
 
+use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Instant, SystemTime};
@@ -13,6 +15,7 @@ use std::time::{Instant, SystemTime};
 pub(crate) use dispatch::{cut, dispatch};
 pub(crate) use estimate::estimate;
 pub(crate) use progress::Progress;
+pub(crate) use retime::retime;
 pub(crate) use runners::NamedRunner;
 use serde::Serialize;
 use spinsweep_runners::slurm::{Mode, Queue};
@@ -47,6 +50,7 @@ pub(crate) fn execute(
     detach: bool,
 ) -> Result<Work> {
     let started = Instant::now();
+    let here = OnceCell::new();
     let mut execution = Execution::new(plan, store, runner);
     let (own, others): (Vec<_>, Vec<_>) = queue::submissions(plan, store)?
         .into_iter()
@@ -62,7 +66,7 @@ pub(crate) fn execute(
     let mut has_arrays_to_clear = !own.is_empty();
     loop {
         let failed = &execution.failed;
-        let demands = Standing::of(plan, store)?.demands(|need| {
+        let mut demands = Standing::of(plan, store)?.demands(|need| {
             if failed.contains(&need.job) {
                 0
             } else {
@@ -71,6 +75,21 @@ pub(crate) fn execute(
         });
         if !std::mem::take(&mut has_arrays_to_clear) && demands.is_empty() {
             break;
+        }
+        let is_left = |demand: &mut Demand| !runner.runner.takes(&plan.setting(demand.cell).solver);
+        let left: Arc<[Demand]> = demands.extract_if(.., is_left).collect();
+        if !left.is_empty() {
+            if here.get().is_none() {
+                tracing::info!(
+                    "the solvers that {} has no core for run on this machine",
+                    runner.name
+                );
+            }
+            let built_in = NamedRunner::built_in()?;
+            let here = here.get_or_init(|| built_in);
+            execution.runner = here;
+            execution.wave(left, &here.runner, true)?;
+            execution.runner = runner;
         }
         match runner.runner.as_slurm() {
             None => execution.wave(demands.into(), &runner.runner, true)?,
@@ -85,13 +104,7 @@ pub(crate) fn execute(
             Some(slurm) => drop(execution.round(slurm, demands.into(), Mode::Wait)?),
         }
     }
-    store.tidy()?;
-    store.tidy_failures()?;
-    Ok(Work {
-        jobs_failed: execution.failed.len() as u64,
-        seconds: started.elapsed().as_secs_f64(),
-        ..execution.work
-    })
+    execution.finish(started)
 }
 
 struct Execution<'a> {
@@ -101,6 +114,8 @@ struct Execution<'a> {
     work: Work,
     failed: HashSet<Id>,
     unnoted: Vec<FailedJob>,
+    /// For trials that run a second time, what they gave the first.
+    known: retime::Known,
 }
 
 impl<'a> Execution<'a> {
@@ -112,7 +127,18 @@ impl<'a> Execution<'a> {
             work: Work::default(),
             failed: HashSet::new(),
             unnoted: Vec::new(),
+            known: retime::Known::default(),
         }
+    }
+
+    fn finish(self, started: Instant) -> Result<Work> {
+        self.store.tidy()?;
+        self.store.tidy_failures()?;
+        Ok(Work {
+            jobs_failed: self.failed.len() as u64,
+            seconds: started.elapsed().as_secs_f64(),
+            ..self.work
+        })
     }
 
     /// Gives `demands` to `runner`. Only a wave that `stays` for them claims them and shows
@@ -174,7 +200,7 @@ impl<'a> Execution<'a> {
             Box::new(jobs),
             &|| interrupt.is_pending(),
             |event| {
-                match event {
+                match event.map(|event| self.known.vet(event)) {
                     Some(Event::Finished { tag, outcome }) => {
                         let (cell, count) = (demands[tag].cell, outcome.energies.len() as u64);
                         advance(count, plan.updates(cell));
@@ -222,9 +248,11 @@ impl<'a> Execution<'a> {
                 state: outcome.best_state,
             },
             seconds: outcome.seconds,
+            load_seconds: outcome.load_seconds,
             origin: Origin {
                 runner: self.runner.name.clone(),
                 timing: outcome.timing.name().into(),
+                core: outcome.core,
                 host: outcome.host,
                 isa: outcome.isa,
                 version: env!("CARGO_PKG_VERSION").into(),

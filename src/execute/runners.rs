@@ -73,6 +73,11 @@ impl NamedRunner {
         Self::new(name, config)
     }
 
+    /// This machine's cores, whatever `runners.toml` says.
+    pub fn built_in() -> Result<Self> {
+        Self::new(BUILT_IN.into(), RunnerConfig::default())
+    }
+
     pub fn new(name: String, config: RunnerConfig) -> Result<Self> {
         let runner = config
             .open()

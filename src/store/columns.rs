@@ -30,6 +30,9 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     let text = |get: fn(&Record) -> &str| -> ArrayRef {
         Arc::new(StringArray::from_iter_values(rows().map(get)))
     };
+    let optional_text = |get: fn(&Record) -> Option<&str>| -> ArrayRef {
+        Arc::new(rows().map(get).collect::<StringArray>())
+    };
     let whole = |get: fn(&Record) -> u64| -> ArrayRef {
         Arc::new(UInt64Array::from_iter_values(rows().map(get)))
     };
@@ -55,16 +58,12 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     )?;
     let finished =
         TimestampMillisecondArray::from_iter_values(rows().map(|row| row.finished * 1000));
-    let columns: [(&str, ArrayRef); 25] = [
+    let columns: [(&str, ArrayRef); 27] = [
         ("job", ids(|row| row.job)),
         ("instance_id", ids(|row| row.instance.id)),
         (
             "family",
-            Arc::new(
-                rows()
-                    .map(|row| row.instance.family.as_deref())
-                    .collect::<StringArray>(),
-            ),
+            optional_text(|row| row.instance.family.as_deref()),
         ),
         ("n", count(|row| row.instance.n)),
         ("instance", text(|row| &row.instance.source)),
@@ -94,16 +93,25 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
             )),
         ),
         ("seconds", real(|row| row.seconds)),
+        (
+            "load_seconds",
+            Arc::new(rows().map(|row| row.load_seconds).collect::<Float64Array>()),
+        ),
         ("timing", text(|row| &row.origin.timing)),
+        ("core", optional_text(|row| row.origin.core.as_deref())),
         ("runner", text(|row| &row.origin.runner)),
         ("host", text(|row| &row.origin.host)),
         ("isa", text(|row| &row.origin.isa)),
         ("version", text(|row| &row.origin.version)),
         ("finished", Arc::new(finished.with_timezone("+00:00"))),
     ];
-    RecordBatch::try_from_iter_with_nullable(
-        columns.map(|(name, array)| (name, array, name == "family")),
-    )
+    RecordBatch::try_from_iter_with_nullable(columns.map(|(name, array)| {
+        (
+            name,
+            array,
+            ["family", "load_seconds", "core"].contains(&name),
+        )
+    }))
 }
 
 /// Typed access to one row of a batch that holds some of the columns.
@@ -124,6 +132,20 @@ impl<'a> Row<'a> {
 
     pub fn text(self, name: &str) -> Result<&'a str> {
         Ok(self.column::<StringArray>(name)?.value(self.index))
+    }
+
+    pub fn optional_text(self, name: &str) -> Result<Option<&'a str>> {
+        let column = self.column::<StringArray>(name)?;
+        Ok(column
+            .is_valid(self.index)
+            .then(|| column.value(self.index)))
+    }
+
+    pub fn optional_real(self, name: &str) -> Result<Option<f64>> {
+        let column = self.column::<Float64Array>(name)?;
+        Ok(column
+            .is_valid(self.index)
+            .then(|| column.value(self.index)))
     }
 
     pub fn id(self, name: &str) -> Result<Id> {
@@ -171,12 +193,11 @@ impl<'a> Row<'a> {
     /// Needs every column.
     pub fn record(self) -> Result<Record> {
         let string = |name| self.text(name).map(String::from);
-        let has_family = self.column::<StringArray>("family")?.is_valid(self.index);
         Ok(Record {
             job: self.id("job")?,
             instance: Arc::new(InstanceInfo {
                 id: self.id("instance_id")?,
-                family: has_family.then(|| string("family")).transpose()?,
+                family: self.optional_text("family")?.map(String::from),
                 n: self.count("n")?,
                 source: string("instance")?,
             }),
@@ -200,9 +221,11 @@ impl<'a> Row<'a> {
                     .to_vec(),
             },
             seconds: self.real("seconds")?,
+            load_seconds: self.optional_real("load_seconds")?,
             origin: Origin {
                 runner: string("runner")?,
                 timing: string("timing")?,
+                core: self.optional_text("core")?.map(String::from),
                 host: string("host")?,
                 isa: string("isa")?,
                 version: string("version")?,

@@ -1,6 +1,6 @@
 //! What the store holds, learnt without reading any trial.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::{Coverage, Snapshot};
 use crate::error::Result;
@@ -21,16 +21,6 @@ pub(crate) struct Lowest {
     /// The result of an exhaustive solver, if one ran.
     pub enumerated: Option<f64>,
 }
-
-/// The time that one runner spent on a job.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Spent {
-    pub seconds: f64,
-    pub trials: u64,
-}
-
-/// Times by runner and by how they were obtained.
-pub(crate) type Times = BTreeMap<(String, String), HashMap<Id, Spent>>;
 
 impl Index {
     pub fn coverage(&self, job: Id) -> &Coverage {
@@ -81,25 +71,5 @@ impl Snapshot {
             )?;
         }
         Ok(index)
-    }
-
-    pub fn times(&self) -> Result<Times> {
-        let mut times = Times::new();
-        for file in &self.files {
-            file.scan(
-                &["job", "trials", "seconds", "runner", "timing"],
-                None,
-                |row| {
-                    let jobs = times
-                        .entry((row.text("runner")?.into(), row.text("timing")?.into()))
-                        .or_default();
-                    let spent = jobs.entry(row.id("job")?).or_default();
-                    spent.seconds += row.real("seconds")?;
-                    spent.trials += row.count("trials")?;
-                    Ok(())
-                },
-            )?;
-        }
-        Ok(times)
     }
 }

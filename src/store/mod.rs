@@ -16,6 +16,7 @@ mod record;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod times;
 mod writer;
 
 use std::cell::RefCell;
@@ -29,12 +30,13 @@ use tempfile::NamedTempFile;
 
 pub(crate) use coverage::Coverage;
 pub(crate) use file::write_error;
-pub(crate) use index::{Index, Times};
+pub(crate) use index::Index;
 pub(crate) use join::{Joined, Source};
 pub(crate) use notes::FailedJob;
 pub(crate) use read::{Trials, Wanted};
 pub(crate) use record::{Best, InstanceInfo, Origin, Record, SolverInfo};
 pub(crate) use snapshot::Snapshot;
+pub(crate) use times::{Spent, Timer, Times};
 pub(crate) use writer::Writer;
 
 use crate::error::{IoContext, Result};

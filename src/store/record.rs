@@ -19,6 +19,8 @@ pub(crate) struct Record {
     pub best: Best,
     /// Solving alone, for all the row's trials.
     pub seconds: f64,
+    /// Making the solver ready, once for any number of trials.
+    pub load_seconds: Option<f64>,
     pub origin: Origin,
     /// Seconds since 1970.
     pub finished: i64,
@@ -60,6 +62,8 @@ pub(crate) struct Best {
 pub(crate) struct Origin {
     pub runner: String,
     pub timing: String,
+    /// The FPGA core whose clocks were counted, in words.
+    pub core: Option<String>,
     pub host: String,
     pub isa: String,
     pub version: String,

@@ -41,9 +41,11 @@ fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
             energy: energy(seed, last),
             state: vec![last as u8, 2],
         },
+        load_seconds: (runner == "lab").then_some(0.125),
         origin: Origin {
             runner: runner.into(),
             timing: "measured".into(),
+            core: (runner == "lab").then(|| "8 lanes at 25 MHz".into()),
             host: "node1".into(),
             isa: "avx2".into(),
             version: "0.1.0".into(),

@@ -1,19 +1,18 @@
 //! Describes a plan and its stored trials to the analysis crate, and gets the report.
 
 mod notices;
+mod times;
 
 use std::collections::{BTreeSet, HashMap};
 
-use spinsweep_analysis::{
-    Cell, Evidence, Instance, Report, Solver, StopRule, Study, Tally, TimeSource, Timing,
-};
+use spinsweep_analysis::{Cell, Evidence, Instance, Report, Solver, StopRule, Study, Tally};
 
 use self::notices::{progress_notices, provenance, unreachable_notice, untimed_notice};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::plan::{FOLLOWERS, Plan, Setting};
 use crate::standing::{Standing, scored_instance};
-use crate::store::{Store, Times};
+use crate::store::Store;
 
 /// Checks the spec's analyses against its labels and keys, before anything runs.
 pub(crate) fn check_analyses(plan: &Plan) -> Result<()> {
@@ -78,7 +77,7 @@ pub(crate) fn analyse(
         seed: spec.seed,
         ..Study::default()
     };
-    let (times, mut runners) = (standing.snapshot.times()?, BTreeSet::new());
+    let (times, mut timers) = (standing.snapshot.times()?, BTreeSet::new());
     let mut solvers = SolverList::default();
     // For each of the standing's jobs, its cell in the study.
     let mut cells = Vec::with_capacity(standing.jobs.len());
@@ -94,8 +93,11 @@ pub(crate) fn analyse(
             .notices
             .extend(unreachable_notice(plan, needs[0].cell, &instance));
         for need in needs {
-            let (setting, timing) = (plan.setting(need.cell), timing(&times, need.job, runner));
-            runners.extend(timing.map(|(runner, _)| runner));
+            let (setting, timing) = (
+                plan.setting(need.cell),
+                times::usual(&times, need.job, runner),
+            );
+            timers.extend(timing.map(|(timer, _)| timer));
             cells.push(Some(study.cells.len()));
             study.cells.push(Cell {
                 instance: study.instances.len(),
@@ -115,8 +117,9 @@ pub(crate) fn analyse(
     study
         .notices
         .extend(progress_notices(plan, store, standing)?);
-    study.provenance = provenance(plan, &runners);
-    study.notices.extend(untimed_notice(runner, &runners));
+    study.provenance = provenance(plan, &timers);
+    study.notices.extend(untimed_notice(runner, &timers));
+    study.timers = times::of_each(&times, &standing.jobs, &cells);
     count_trials_as_searches(&mut study, plan, standing, &cells)?;
 
     let analyses: Vec<_> = spec
@@ -180,27 +183,6 @@ impl<'a> SolverList<'a> {
                 self.solvers.len() - 1
             })
     }
-}
-
-/// The time of one trial on one runner: the preferred one, or else the one that ran the most.
-fn timing<'a>(times: &'a Times, job: Id, preferred: Option<&str>) -> Option<(&'a str, Timing)> {
-    let timed = times
-        .iter()
-        .filter_map(|((runner, source), jobs)| Some((runner.as_str(), source, jobs.get(&job)?)));
-    let (runner, source, spent) =
-        timed.max_by_key(|&(runner, _, spent)| (Some(runner) == preferred, spent.trials))?;
-    let source = match source.as_str() {
-        "measured" => TimeSource::Measured,
-        "rtl-sim" => TimeSource::RtlSim,
-        _ => TimeSource::Model,
-    };
-    Some((
-        runner,
-        Timing {
-            seconds: spent.seconds / spent.trials as f64,
-            source,
-        },
-    ))
 }
 
 /// Where no search ran, the spec's own trials are the evidence for a best-found reference.

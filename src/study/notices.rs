@@ -7,7 +7,7 @@ use spinsweep_analysis::Instance;
 use crate::error::Result;
 use crate::plan::{Cell, Plan};
 use crate::standing::Standing;
-use crate::store::Store;
+use crate::store::{Store, Timer};
 use crate::terminal::{counted, grouped};
 
 /// Says so if enumeration has shown that the value in the spec is too good to be true.
@@ -71,7 +71,11 @@ pub(super) fn progress_notices(
     Ok(notices)
 }
 
-pub(super) fn provenance(plan: &Plan, runners: &BTreeSet<&str>) -> Vec<(String, String)> {
+pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String, String)> {
+    let describe = |timer: &&Timer| match &timer.core {
+        Some(core) => format!("{} ({}: {core})", timer.runner, timer.timing),
+        None => timer.runner.clone(),
+    };
     let spec = &plan.spec;
     let facts = [
         ("spinsweep", Some(env!("CARGO_PKG_VERSION").to_owned())),
@@ -89,7 +93,7 @@ pub(super) fn provenance(plan: &Plan, runners: &BTreeSet<&str>) -> Vec<(String, 
         ("seed", Some(spec.seed.to_string())),
         (
             "timed on",
-            Some(Vec::from_iter(runners.iter().copied()).join(", ")),
+            Some(Vec::from_iter(timers.iter().map(describe)).join(", ")),
         ),
     ];
     facts
@@ -99,7 +103,8 @@ pub(super) fn provenance(plan: &Plan, runners: &BTreeSet<&str>) -> Vec<(String, 
 }
 
 /// Says so if the runner whose times were asked for has timed nothing here.
-pub(super) fn untimed_notice(wanted: Option<&str>, used: &BTreeSet<&str>) -> Option<String> {
+pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) -> Option<String> {
+    let used: BTreeSet<_> = timers.iter().map(|timer| timer.runner.as_str()).collect();
     let wanted = wanted.filter(|wanted| !used.is_empty() && !used.contains(wanted))?;
     let used = Vec::from_iter(used.iter().copied()).join("`, `");
     Some(format!(

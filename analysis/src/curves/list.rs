@@ -9,13 +9,13 @@ impl Curves<'_> {
         Table::new(name, self.points.iter().map(|point| self.row(point)))
     }
 
-    fn instance_name(&self, point: &Point) -> Option<&str> {
+    pub fn instance_name(&self, point: &Point) -> Option<&str> {
         point
             .instance
             .map(|instance| self.study.instances[instance].name.as_str())
     }
 
-    fn row(&self, point: &Point) -> Row {
+    pub fn row(&self, point: &Point) -> Row {
         let measure = self.request.measure;
         let (best, held_out) = (&point.best, point.held_out.as_ref());
         let held = held_out.map(|score| score.estimate);

@@ -17,6 +17,8 @@ pub(crate) struct Score<'a> {
     pub median: Estimate,
     /// Of the mean, where that is not a bound.
     pub standard_error: Option<f64>,
+    /// The cells that have trials.
+    pub cells: Vec<usize>,
     /// Those with trials.
     pub instances: usize,
     pub unsolved: usize,
@@ -81,6 +83,7 @@ impl<'a> Score<'a> {
                 && planned()
                     .any(|cell| study.instances[cell.instance].reference.evidence.is_weak()),
             time_sources: distinct(timings.map(|timing| timing.source)),
+            cells,
         })
     }
 

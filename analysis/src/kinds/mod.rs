@@ -4,6 +4,7 @@ mod accuracy;
 mod scaling;
 mod shared;
 mod steps;
+mod timing;
 mod tuning;
 
 use std::fmt::Debug;
@@ -23,6 +24,7 @@ pub(crate) const KINDS: &[Registration] = &[
     register::<steps::StepsToSolution>("steps-to-solution"),
     register::<tuning::Tuning>("tuning"),
     register::<scaling::Scaling>("scaling"),
+    register::<timing::Timing>("timing"),
 ];
 
 /// The settings of one kind of analysis, and how it is done.
@@ -78,6 +80,7 @@ pub(crate) fn defaults(study: &Study) -> Result<Vec<Analysis>, Error> {
             json!({ "kind": "tuning" }),
         ),
         (study.most_sizes() > 3, json!({ "kind": "scaling" })),
+        (timing::has_a_race(study), json!({ "kind": "timing" })),
     ];
     let suitable = tables.iter().filter(|(suits, _)| *suits);
     suitable

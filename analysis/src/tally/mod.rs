@@ -69,6 +69,20 @@ impl<'a> Tally<'a> {
         Report::new(&self)
     }
 
+    /// The tally of a `study` whose cells are copies of this one's `originals`.
+    pub(crate) fn copied<'b>(
+        &self,
+        study: &'b Study,
+        originals: impl Iterator<Item = usize>,
+    ) -> Tally<'b> {
+        Tally {
+            study,
+            analyses: Vec::new(),
+            targets: self.targets.clone(),
+            counts: originals.map(|cell| self.counts[cell].clone()).collect(),
+        }
+    }
+
     fn instance(&self, cell: usize) -> &Instance {
         &self.study.instances[self.study.cells[cell].instance]
     }
@@ -192,6 +206,13 @@ fn validate(study: &Study) -> Result<(), String> {
                 instance.name
             ));
         }
+    }
+    let mut times = study.timers.iter().flat_map(|timer| &timer.times);
+    if let Some(time) = times.find(|time| time.cell >= study.cells.len()) {
+        return Err(format!(
+            "there is a time for cell {}, which is not in the study",
+            time.cell
+        ));
     }
     let mut pairs = BTreeSet::new();
     for (index, cell) in study.cells.iter().enumerate() {

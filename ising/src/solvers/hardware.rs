@@ -37,7 +37,11 @@ impl Method for EmvlHw {
     }
 
     fn resolve(&mut self) -> Result<(), SettingError> {
-        resolve_sweeps(self.sweeps, &mut self.closing_sweeps, self.schedule.is_automatic())?;
+        resolve_sweeps(
+            self.sweeps,
+            &mut self.closing_sweeps,
+            self.schedule.is_automatic(),
+        )?;
         emvl::resolve_sparsity(&mut self.schedule)
     }
 
@@ -121,7 +125,9 @@ impl Method for SaHw {
 impl OnCore for SaHw {
     fn program(&self, instance: &Instance) -> Result<Program, SolveError> {
         let model = instance.model();
-        let ramp = self.schedule.or(sa::default_cooling(model), self.unit.in_steps(model));
+        let ramp = self
+            .schedule
+            .or(sa::default_cooling(model), self.unit.in_steps(model));
         let word = spinsweep_hw_models::temperature_word;
         let steps = staircase(ramp, self.sweeps, self.closing_sweeps, word);
         program(Core::Sa, instance, steps)
@@ -145,7 +151,12 @@ fn check_size(spins: usize, in_software: &str) -> Result<(), SettingError> {
 }
 
 /// One step for each sweep. A ramp too long for the schedule's memory keeps each value for several.
-fn staircase(ramp: Ramp, sweeps: u64, closing: Option<u64>, word: impl Fn(f64) -> u32) -> Vec<Step> {
+fn staircase(
+    ramp: Ramp,
+    sweeps: u64,
+    closing: Option<u64>,
+    word: impl Fn(f64) -> u32,
+) -> Vec<Step> {
     let closing = closing.unwrap_or(0);
     let length = sweeps - closing;
     let count = length.min(MAX_STEPS as u64 - 1);
@@ -154,7 +165,12 @@ fn staircase(ramp: Ramp, sweeps: u64, closing: Option<u64>, word: impl Fn(f64) -
         sweeps: sweeps as u32,
     };
     (0..count)
-        .map(|k| step(ramp.at(k, count), (k + 1) * length / count - k * length / count))
+        .map(|k| {
+            step(
+                ramp.at(k, count),
+                (k + 1) * length / count - k * length / count,
+            )
+        })
         .chain((closing > 0).then(|| step(0.0, closing)))
         .collect()
 }
@@ -165,7 +181,11 @@ fn program(core: Core, instance: &Instance, steps: Vec<Step>) -> Result<Program,
         let in_software = core.kind().trim_end_matches("-hw");
         format!("the instance does not fit the FPGA cores: {why}; scale and round its numbers, or use `{in_software}`")
     })?;
-    Ok(Program { core, problem, steps })
+    Ok(Program {
+        core,
+        problem,
+        steps,
+    })
 }
 
 struct Modelled(Result<Program, SolveError>, Isa);
@@ -173,8 +193,14 @@ struct Modelled(Result<Program, SolveError>, Isa);
 impl Sampler for Modelled {
     fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
         let program = self.0.as_ref().map_err(Clone::clone)?;
-        let trial = |seed: &TrialSeed| self.1.model_core(program, seed.to_words(), Design::USUAL_LANES);
-        Ok(seeds.iter().map(|seed| State::from_ups(trial(seed).ups)).collect())
+        let trial = |seed: &TrialSeed| {
+            self.1
+                .model_core(program, seed.to_words(), Design::USUAL_LANES)
+        };
+        Ok(seeds
+            .iter()
+            .map(|seed| State::from_ups(trial(seed).ups))
+            .collect())
     }
 }
 
@@ -190,11 +216,19 @@ mod tests {
             from: 900.0,
             to: 100.0,
         };
-        for (sweeps, count) in [(7, 3), (1028, 1024), (1029, 1024), (crate::MAX_SWEEPS, 1024)] {
+        for (sweeps, count) in [
+            (7, 3),
+            (1028, 1024),
+            (1029, 1024),
+            (crate::MAX_SWEEPS, 1024),
+        ] {
             let steps = staircase(ramp, sweeps, Some(5), |value| value as u32);
             let values = [0, count - 2, count - 1].map(|k| steps[k].value);
             assert_eq!((steps.len(), values), (count, [900, 100, 0]));
-            assert_eq!(steps.iter().map(|step| u64::from(step.sweeps)).sum::<u64>(), sweeps);
+            assert_eq!(
+                steps.iter().map(|step| u64::from(step.sweeps)).sum::<u64>(),
+                sweeps
+            );
             assert!(steps.iter().all(|step| step.sweeps > 0));
         }
     }

@@ -244,8 +244,13 @@ impl Solver {
     /// What to load into that core.
     pub fn program(&self, instance: &Instance) -> Result<Program, SolveError> {
         let core = self.method.core();
-        core.ok_or_else(|| format!("no FPGA core runs `{}`; use `emvl-hw` or `sa-hw`", self.kind))?
-            .program(instance)
+        core.ok_or_else(|| {
+            format!(
+                "no FPGA core runs `{}`; use `emvl-hw` or `sa-hw`",
+                self.kind
+            )
+        })?
+        .program(instance)
     }
 
     /// Does the work that all trials on this instance share.

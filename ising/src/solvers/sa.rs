@@ -94,7 +94,11 @@ impl Method for Sa {
     }
 }
 
-pub(super) fn resolve_cooling(schedule: &mut Schedule, sweeps: u64, closing_sweeps: &mut Option<u64>) -> Result<(), SettingError> {
+pub(super) fn resolve_cooling(
+    schedule: &mut Schedule,
+    sweeps: u64,
+    closing_sweeps: &mut Option<u64>,
+) -> Result<(), SettingError> {
     schedule.resolve(f64::MAX, "a temperature of 0 or more")?;
     resolve_sweeps(sweeps, closing_sweeps, schedule.is_automatic())
 }

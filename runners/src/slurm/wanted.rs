@@ -172,6 +172,8 @@ mod tests {
                 seconds: 1.0,
                 timing: Timing::Measured,
                 host: String::new(),
+                core: None,
+                load_seconds: None,
                 isa: String::new(),
             };
             let (_, part) = wanted.get(&job.id())?.accept(outcome)?;

@@ -106,22 +106,22 @@ impl Method for Emvl {
 /// Checks a schedule of Ps, and fills in what it leaves out.
 pub(super) fn resolve_sparsity(schedule: &mut Schedule) -> Result<(), SettingError> {
     const WANTED: &str = "a sparsity from 0 to 1";
-        schedule.resolve(1.0, WANTED)?;
-        let mut default = DEFAULT_SPARSITY;
-        if matches!(
-            schedule.shape,
-            Some(Shape::Exponential | Shape::ReverseExponential)
-        ) {
-            default.to = 1e-5;
-        }
-        let Ramp { shape, from, to } = schedule.or(default, 1.0);
-        let to = if shape == Shape::Constant { from } else { to };
-        *schedule = Schedule {
-            shape: Some(shape),
-            from: Some(from),
-            to: Some(to),
-        };
-        schedule.resolve(1.0, WANTED)
+    schedule.resolve(1.0, WANTED)?;
+    let mut default = DEFAULT_SPARSITY;
+    if matches!(
+        schedule.shape,
+        Some(Shape::Exponential | Shape::ReverseExponential)
+    ) {
+        default.to = 1e-5;
+    }
+    let Ramp { shape, from, to } = schedule.or(default, 1.0);
+    let to = if shape == Shape::Constant { from } else { to };
+    *schedule = Schedule {
+        shape: Some(shape),
+        from: Some(from),
+        to: Some(to),
+    };
+    schedule.resolve(1.0, WANTED)
 }
 
 /// `n = max(1, ⌊(1 - Ps) L⌋)`, for the decimal Ps that was meant.

@@ -1,0 +1,110 @@
+//! What turns seeds into states for one job, and says how long that took.
+
+use std::time::Instant;
+
+use spinsweep_hw_models::{Design, Program, Trial};
+use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TrialSeed};
+
+use crate::Timing;
+
+/// A solver made ready for one instance, in software or on a device.
+pub(crate) trait Engine: Send + Sync {
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError>;
+}
+
+pub(crate) type Prepared = Result<Box<dyn Engine>, SolveError>;
+pub(crate) type Prepare = Box<dyn Fn(&Solver, &Instance, Isa) -> Prepared + Send + Sync>;
+
+pub(crate) struct Batch {
+    pub states: Vec<State>,
+    pub seconds: f64,
+    pub clock: Clock,
+}
+
+/// What goes with a time. The fields are those of an [`Outcome`](crate::Outcome).
+pub(crate) struct Clock {
+    pub timing: Timing,
+    pub core: Option<String>,
+    pub load_seconds: Option<f64>,
+}
+
+impl Batch {
+    /// Trials of an FPGA core, timed by their clocks.
+    pub fn of_core(
+        trials: Vec<Trial>,
+        design: &Design,
+        timing: Timing,
+        load_seconds: Option<f64>,
+    ) -> Self {
+        Self {
+            seconds: design.seconds(trials.iter().map(|trial| trial.cycles).sum()),
+            states: trials
+                .into_iter()
+                .map(|trial| State::from_ups(trial.ups))
+                .collect(),
+            clock: Clock {
+                timing,
+                core: Some(design.describe()),
+                load_seconds,
+            },
+        }
+    }
+}
+
+/// On this machine's cores. How long a core's model takes here says nothing of the core, so
+/// those kinds are timed by their clocks.
+pub(crate) fn on_processor(solver: &Solver, instance: &Instance, isa: Isa) -> Prepared {
+    if solver.has_core() {
+        let program = solver.program(instance)?;
+        let design = Design::usual_for(&program);
+        return Ok(Box::new(Model {
+            program,
+            design,
+            isa,
+        }));
+    }
+    let started = Instant::now();
+    let sampler = solver.prepare(instance, isa)?;
+    Ok(Box::new(Software {
+        sampler,
+        load_seconds: started.elapsed().as_secs_f64(),
+    }))
+}
+
+struct Software {
+    sampler: Box<dyn Sampler>,
+    load_seconds: f64,
+}
+
+impl Engine for Software {
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
+        let started = Instant::now();
+        let (states, own_time) = self.sampler.run_timed(seeds)?;
+        Ok(Batch {
+            states,
+            seconds: own_time.unwrap_or_else(|| started.elapsed()).as_secs_f64(),
+            clock: Clock {
+                timing: Timing::Measured,
+                core: None,
+                load_seconds: Some(self.load_seconds),
+            },
+        })
+    }
+}
+
+pub(crate) struct Model {
+    pub program: Program,
+    pub design: Design,
+    pub isa: Isa,
+}
+
+impl Engine for Model {
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
+        let trial = |seed: &TrialSeed| {
+            self.isa
+                .model_core(&self.program, seed.to_words(), self.design.lanes)
+        };
+        let trials = seeds.iter().map(trial).collect();
+        Ok(Batch::of_core(trials, &self.design, Timing::Model, None))
+    }
+}

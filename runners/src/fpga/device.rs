@@ -1,0 +1,180 @@
+//! The cores that a runner can use: one on a board, or any number of simulated ones.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use spinsweep_hw_models::{Design, Program};
+use spinsweep_ising::{Instance, Isa, SolveError, Solver, TrialSeed};
+
+use super::bus::Bus;
+use super::driver::Driver;
+use super::serial::Serial;
+use super::simulation::Simulation;
+use super::uio::Uio;
+use crate::engine::{Batch, Engine, Model, Prepared};
+use crate::{RunnerConfig, RunnerError, Timing, lock};
+
+const USUAL_BAUD: u32 = 1_000_000;
+
+#[derive(PartialEq)]
+pub(super) enum Place {
+    Model,
+    Simulation,
+    Serial(PathBuf),
+    Uio(PathBuf),
+}
+
+impl Place {
+    pub fn of(device: &str) -> Self {
+        // A link, such as one that udev made, is known by where it leads.
+        let target = Path::new(device)
+            .canonicalize()
+            .unwrap_or_else(|_| device.into());
+        match device.to_lowercase().as_str() {
+            "model" => Self::Model,
+            "sim" => Self::Simulation,
+            _ if target
+                .file_name()
+                .is_some_and(|name| name.as_encoded_bytes().starts_with(b"uio")) =>
+            {
+                Self::Uio(device.into())
+            }
+            _ => Self::Serial(device.into()),
+        }
+    }
+
+    pub fn is_board(&self) -> bool {
+        matches!(self, Self::Serial(_) | Self::Uio(_))
+    }
+}
+
+pub(super) struct Device {
+    pub name: String,
+    pub place: Place,
+    lanes: Option<usize>,
+    clock_khz: Option<u32>,
+    baud: u32,
+    patience: Duration,
+    idle: Mutex<Vec<Driver>>,
+    /// Why no job can run, once that is known.
+    pub breakdown: Mutex<Option<RunnerError>>,
+}
+
+impl Device {
+    pub fn new(config: &RunnerConfig) -> Self {
+        let name = config.device.clone().unwrap_or_default();
+        Self {
+            place: Place::of(&name),
+            name,
+            lanes: config.lanes,
+            clock_khz: config
+                .clock_mhz
+                .map(|megahertz| (1e3 * megahertz).round() as u32),
+            baud: config.baud.map_or(USUAL_BAUD, u32::from),
+            patience: config.patience(),
+            idle: Mutex::default(),
+            breakdown: Mutex::default(),
+        }
+    }
+
+    pub fn prepare(self: &Arc<Self>, solver: &Solver, instance: &Instance, isa: Isa) -> Prepared {
+        let program = solver.program(instance)?;
+        let usual = Design::usual_for(&program);
+        let design = Design {
+            lanes: self.lanes.unwrap_or(usual.lanes),
+            ..usual
+        };
+        Ok(match self.place {
+            Place::Model => Box::new(Model {
+                program,
+                design: self.clocked(design),
+                isa,
+            }),
+            _ => Box::new(OnDevice {
+                device: Arc::clone(self),
+                program: Arc::new(program),
+                design,
+            }),
+        })
+    }
+
+    /// The design at the runner's clock, if it gives one.
+    fn clocked(&self, design: Design) -> Design {
+        Design {
+            clock_khz: self.clock_khz.unwrap_or(design.clock_khz),
+            ..design
+        }
+    }
+
+    /// What a board was built with. `None` where a design is made for each job.
+    pub fn board(&self) -> Result<Option<Design>, RunnerError> {
+        let mut idle = lock(&self.idle);
+        if idle.is_empty() && self.place.is_board() {
+            idle.push(self.connect(None)?);
+        }
+        Ok(idle
+            .first()
+            .filter(|_| self.place.is_board())
+            .map(|driver| self.clocked(driver.design)))
+    }
+
+    fn connect(&self, simulated: Option<&Design>) -> Result<Driver, RunnerError> {
+        let bus: Box<dyn Bus> = match (&self.place, simulated) {
+            (Place::Serial(path), _) => Box::new(Serial::open(path, self.baud, self.patience)?),
+            (Place::Uio(path), _) => Box::new(Uio::open(path)?),
+            (_, design) => Box::new(Simulation::start(
+                design.expect("a simulation has a design"),
+            )?),
+        };
+        Driver::connect(bus, self.name.clone())
+    }
+
+    /// The idle core that needs least work, or a new one in the place of one that does not suit.
+    fn acquire(&self, program: &Arc<Program>, design: &Design) -> Result<Driver, RunnerError> {
+        let suits = |driver: &Driver| self.place.is_board() || driver.design == *design;
+        let taken = {
+            let mut idle = lock(&self.idle);
+            idle.sort_by_key(|driver| (driver.holds(program), suits(driver)));
+            idle.pop().filter(suits)
+        };
+        taken.map_or_else(|| self.connect(Some(design)), Ok)
+    }
+}
+
+struct OnDevice {
+    device: Arc<Device>,
+    program: Arc<Program>,
+    /// What to simulate, if the device is no board.
+    design: Design,
+}
+
+impl Engine for OnDevice {
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
+        let device = &self.device;
+        let break_down = |error: RunnerError| {
+            SolveError::from(lock(&device.breakdown).get_or_insert(error).to_string())
+        };
+        let mut driver = device
+            .acquire(&self.program, &self.design)
+            .map_err(break_down)?;
+        let (built, design) = (driver.design, device.clocked(driver.design));
+        let seeds: Vec<_> = seeds.iter().map(TrialSeed::to_words).collect();
+        let ran = match built.check(&self.program) {
+            Ok(()) => Ok(driver.run(&self.program, &seeds).map_err(break_down)?),
+            Err(unfit) => Err(unfit),
+        };
+        lock(&device.idle).push(driver);
+        let (trials, mut load_seconds) = ran?;
+        if device.place == Place::Simulation {
+            // One simulator serves for every clock.
+            load_seconds *= f64::from(built.clock_khz) / f64::from(design.clock_khz);
+        }
+        let timing = if design.is_simulated {
+            Timing::RtlSim
+        } else {
+            Timing::Measured
+        };
+        Ok(Batch::of_core(trials, &design, timing, Some(load_seconds)))
+    }
+}

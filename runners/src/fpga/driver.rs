@@ -1,0 +1,267 @@
+//! Runs trials on a core over any [`Bus`], and believes nothing that it has not checked.
+//!
+//! The core's memories are summed after they are loaded and again after each batch of trials, and
+//! the first trial after a load must be the model's. A batch that fails either check is run again.
+
+use std::sync::{Arc, Weak};
+use std::time::Instant;
+
+use spinsweep_hw_models::registers::{self, BURST, Command};
+use spinsweep_hw_models::{Design, Program, Seed, Trial};
+use spinsweep_ising::Isa;
+
+use super::bus::{Bus, Fault};
+use crate::RunnerError;
+
+/// Faults in a row, of single transfers or of whole batches, before giving up.
+const ATTEMPTS: usize = 5;
+
+pub(super) struct Driver {
+    bus: Box<dyn Bus>,
+    /// The device, for messages.
+    name: String,
+    pub design: Design,
+    loaded: Option<Loaded>,
+}
+
+struct Loaded {
+    program: Weak<Program>,
+    sizes: [u32; 2],
+    words: u32,
+    checksum: u32,
+    seconds: f64,
+}
+
+/// The registers from `LAST_SPIN` to the checksum.
+struct Status([u32; 12]);
+
+impl Status {
+    fn from(&self, register: u16) -> &[u32] {
+        &self.0[usize::from(register - registers::LAST_SPIN)..]
+    }
+
+    fn cycles(&self) -> u64 {
+        let halves = self.from(registers::CYCLES);
+        u64::from(halves[1]) << 32 | u64::from(halves[0])
+    }
+}
+
+/// Repeats `attempt` while its faults may pass.
+fn persist<T>(
+    name: &str,
+    fix: &str,
+    mut attempt: impl FnMut() -> Result<T, Fault>,
+) -> Result<T, RunnerError> {
+    let mut left = ATTEMPTS;
+    loop {
+        left -= 1;
+        match attempt() {
+            Ok(value) => return Ok(value),
+            Err(Fault::Lasting(error)) => return Err(error),
+            Err(Fault::Passing(problem)) if left == 0 => {
+                return Err(RunnerError::new(
+                    format!("{name} failed {ATTEMPTS} times in a row: {problem}"),
+                    fix,
+                ));
+            }
+            Err(Fault::Passing(problem)) => tracing::warn!("{name}: {problem}; trying again"),
+        }
+    }
+}
+
+const CHECK_THE_LINE: &str = "see that the board is on and has a spinsweep bitstream, and that the runner's `baud` is the one that it was built for";
+
+fn read<const N: usize>(
+    bus: &mut dyn Bus,
+    name: &str,
+    first: u16,
+) -> Result<[u32; N], RunnerError> {
+    let mut words = [0; N];
+    persist(name, CHECK_THE_LINE, || bus.read(first, &mut words))?;
+    Ok(words)
+}
+
+fn identify(bus: &mut dyn Bus, name: &str) -> Result<Design, RunnerError> {
+    let [mark, version, parameters @ ..] = read::<8>(bus, name, registers::IDENTITY)?;
+    let problem = match Design::from_registers(parameters) {
+        _ if mark != registers::MARK => {
+            format!("is not a spinsweep core: its identity is {mark:#010x}")
+        }
+        _ if version != registers::VERSION => {
+            format!(
+                "has a core of version {version}, and this release drives version {}",
+                registers::VERSION
+            )
+        }
+        None => format!("has parameters that no core can have: {parameters:?}"),
+        Some(design) => return Ok(design),
+    };
+    Err(RunnerError::new(
+        format!("{name} {problem}"),
+        "load a bitstream built from this release's hw-models",
+    ))
+}
+
+impl Driver {
+    pub fn connect(mut bus: Box<dyn Bus>, name: String) -> Result<Self, RunnerError> {
+        Ok(Self {
+            design: identify(&mut *bus, &name)?,
+            bus,
+            name,
+            loaded: None,
+        })
+    }
+
+    pub fn holds(&self, program: &Arc<Program>) -> bool {
+        // The weak pointer keeps the address from being used again.
+        self.loaded
+            .as_ref()
+            .is_some_and(|loaded| loaded.program.as_ptr() == Arc::as_ptr(program))
+    }
+
+    /// The trials, and the seconds that loading and checking `program` took. It must fit the design.
+    pub fn run(
+        &mut self,
+        program: &Arc<Program>,
+        seeds: &[Seed],
+    ) -> Result<(Vec<Trial>, f64), RunnerError> {
+        let fix = "see that the bitstream meets its timing, and that nothing else uses or resets the board";
+        persist(&self.name.clone(), fix, || self.batch(program, seeds))
+    }
+
+    fn batch(
+        &mut self,
+        program: &Arc<Program>,
+        seeds: &[Seed],
+    ) -> Result<(Vec<Trial>, f64), Fault> {
+        let is_new = !self.holds(program);
+        // Taken, so that after any fault it is loaded again.
+        let loaded = match self.loaded.take() {
+            Some(loaded) if !is_new => loaded,
+            _ => self.load(program)?,
+        };
+        let trials: Vec<Trial> = seeds
+            .iter()
+            .map(|&seed| self.trial(program, &loaded, seed))
+            .collect::<Result<_, _>>()?;
+        self.check(&loaded)?;
+        if let (true, Some(&seed)) = (is_new, seeds.first())
+            && trials[0] != Isa::best().model_core(program, seed, self.design.lanes)
+        {
+            return Err(Fault::Passing("a trial differs from the model's".into()));
+        }
+        let seconds = loaded.seconds;
+        self.loaded = Some(loaded);
+        Ok((trials, seconds))
+    }
+
+    fn load(&mut self, program: &Arc<Program>) -> Result<Loaded, Fault> {
+        if identify(&mut *self.bus, &self.name)? != self.design {
+            let problem = format!("{} was given another bitstream during the run", self.name);
+            return Err(RunnerError::new(problem, "repeat the command").into());
+        }
+        let (started, clocks) = (Instant::now(), self.bus.simulated_clocks());
+        let image = program.image(&self.design);
+        let mut checksum = crc32fast::Hasher::new();
+        image
+            .iter()
+            .for_each(|word| checksum.update(&word.to_le_bytes()));
+        let mut loaded = Loaded {
+            program: Arc::downgrade(program),
+            sizes: [program.problem.spins(), program.steps.len()].map(|count| count as u32 - 1),
+            words: image.len() as u32,
+            checksum: checksum.finalize(),
+            seconds: 0.0,
+        };
+        self.write(registers::LAST_SPIN, &loaded.sizes)?;
+        self.write(registers::COMMAND, &[Command::Load as u32])?;
+        for (first, burst) in (0..).step_by(BURST).zip(image.chunks(BURST)) {
+            let (bus, name, mut is_first) = (&mut *self.bus, &self.name, true);
+            persist(name, CHECK_THE_LINE, || {
+                // Writing the image is not repeatable, and only the reply may have been lost.
+                if !std::mem::take(&mut is_first)
+                    && read(bus, name, registers::WORDS_WALKED)? != [first]
+                {
+                    return Ok(());
+                }
+                bus.write(registers::IMAGE, burst)
+            })?;
+        }
+        self.check(&loaded)?;
+        loaded.seconds = match clocks.zip(self.bus.simulated_clocks()) {
+            Some((before, after)) => self.design.seconds(after - before),
+            None => started.elapsed().as_secs_f64(),
+        };
+        Ok(loaded)
+    }
+
+    fn check(&mut self, loaded: &Loaded) -> Result<(), Fault> {
+        self.write(registers::COMMAND, &[Command::Check as u32])?;
+        let status = self.finish(loaded, Command::Check, u64::from(loaded.words) + 100)?;
+        if status.from(registers::WORDS_WALKED) == [loaded.words, loaded.checksum] {
+            Ok(())
+        } else {
+            Err(Fault::Passing(
+                "the core's memory does not hold what was loaded".into(),
+            ))
+        }
+    }
+
+    fn trial(&mut self, program: &Program, loaded: &Loaded, seed: Seed) -> Result<Trial, Fault> {
+        self.write(
+            registers::SEED,
+            &[&seed[..], &[Command::Run as u32]].concat(),
+        )?;
+        let status = self.finish(loaded, Command::Run, program.most_cycles(self.design.lanes))?;
+        if !status.from(registers::SEED).starts_with(&seed) {
+            return Err(Fault::Passing("the core ran another seed".into()));
+        }
+        let spins = program.problem.spins();
+        let mut words = vec![0; spins.div_ceil(32)];
+        for (first, burst) in (registers::STATE..)
+            .step_by(BURST)
+            .zip(words.chunks_mut(BURST))
+        {
+            persist(&self.name, CHECK_THE_LINE, || self.bus.read(first, burst))?;
+        }
+        Ok(Trial {
+            ups: (0..spins)
+                .map(|i| words[i / 32] >> (i % 32) & 1 == 1)
+                .collect(),
+            cycles: status.cycles(),
+        })
+    }
+
+    /// Waits for `command` to end. The limit is in the core's clocks, so it suits a simulation too.
+    fn finish(
+        &mut self,
+        loaded: &Loaded,
+        command: Command,
+        most_cycles: u64,
+    ) -> Result<Status, Fault> {
+        let (started, mut last_seen) = (Instant::now(), None);
+        loop {
+            let status = Status(read(&mut *self.bus, &self.name, registers::LAST_SPIN)?);
+            if !status.0.starts_with(&loaded.sizes)
+                || status.from(registers::COMMAND)[0] != command as u32
+            {
+                return Err(Fault::Passing("the core was reset".into()));
+            }
+            if status.from(registers::BUSY)[0] == 0 {
+                return Ok(status);
+            }
+            // The counter's halves are read apart, so a carry between them can double its value.
+            if status.cycles() > 2 * most_cycles
+                || last_seen.replace(status.cycles()) == Some(status.cycles())
+            {
+                return Err(Fault::Passing("the core has hung".into()));
+            }
+            self.bus.wait(started.elapsed())?;
+        }
+    }
+
+    /// For registers that may be written twice.
+    fn write(&mut self, first: u16, words: &[u32]) -> Result<(), RunnerError> {
+        persist(&self.name, CHECK_THE_LINE, || self.bus.write(first, words))
+    }
+}

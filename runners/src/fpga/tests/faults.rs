@@ -1,0 +1,151 @@
+//! A core that goes wrong gives a retry or an error, and never a wrong trial.
+
+use std::time::Duration;
+
+use spinsweep_hw_models::registers::{self, Command};
+
+use super::super::bus::{Bus, Fault};
+use super::*;
+
+/// Changes the words that pass, given the transfer's number and first register.
+type Meddle = Box<dyn FnMut(&mut Simulation, usize, u16, &mut [u32]) + Send>;
+
+struct Meddled {
+    core: Simulation,
+    transfers: usize,
+    meddle: Meddle,
+}
+
+impl Bus for Meddled {
+    fn read(&mut self, first: u16, words: &mut [u32]) -> Result<(), Fault> {
+        self.core.read(first, words)?;
+        self.transfers += 1;
+        (self.meddle)(&mut self.core, self.transfers, first, words);
+        Ok(())
+    }
+
+    fn write(&mut self, first: u16, words: &[u32]) -> Result<(), Fault> {
+        let mut words = words.to_vec();
+        self.transfers += 1;
+        (self.meddle)(&mut self.core, self.transfers, first, &mut words);
+        self.core.write(first, &words)
+    }
+
+    fn wait(&mut self, so_far: Duration) -> Result<(), Fault> {
+        self.core.wait(so_far)
+    }
+}
+
+/// Runs a batch on a meddled core. Trials that come back must be right.
+fn run(
+    meddle: impl FnMut(&mut Simulation, usize, u16, &mut [u32]) + Send + 'static,
+) -> Result<(), String> {
+    let (design, mut dice) = (small(Core::Emvl), Dice::new("faults"));
+    let (program, seeds) = (dice.program(design.core, 21, 511, 3), dice.seeds(3));
+    let bus = Meddled {
+        core: Simulation::start(&design).unwrap(),
+        transfers: 0,
+        meddle: Box::new(meddle),
+    };
+    let mut driver =
+        Driver::connect(Box::new(bus), "the board".into()).map_err(|error| error.to_string())?;
+    let (trials, _) = driver
+        .run(&program, &seeds)
+        .map_err(|error| error.to_string())?;
+    assert_eq!(trials, modelled(&program, &seeds, design.lanes));
+    Ok(())
+}
+
+/// More than the batch takes when nothing goes wrong.
+const TRANSFERS: usize = 30;
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_changed_word_on_its_way_to_the_core_costs_a_retry() {
+    for moment in 1..=TRANSFERS {
+        let written = [registers::SEED, registers::COMMAND, registers::IMAGE];
+        let meddle = move |_: &mut _, transfer, first, words: &mut [u32]| {
+            if transfer == moment && (written.contains(&first) || words.len() == 2) {
+                words[0] ^= 2;
+            }
+        };
+        assert_eq!(run(meddle), Ok(()), "transfer {moment}");
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_reset_or_an_upset_memory_at_any_moment_costs_a_retry() {
+    for moment in 1..=TRANSFERS {
+        let reset = move |core: &mut Simulation, transfer, _, _: &mut _| {
+            if transfer == moment {
+                core.write(registers::LAST_SPIN, &[0; 7]).unwrap();
+            }
+        };
+        assert_eq!(run(reset), Ok(()), "transfer {moment}");
+        // The schedule changes between two trials, and nothing else shows it.
+        let upset = move |core: &mut Simulation, transfer, first, _: &mut _| {
+            if transfer == moment && first == registers::STATE {
+                core.write(registers::COMMAND, &[Command::Load as u32])
+                    .unwrap();
+                core.write(registers::IMAGE, &[1, 1, 1]).unwrap();
+            }
+        };
+        assert_eq!(run(upset), Ok(()), "transfer {moment}");
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn lasting_faults_are_named() {
+    let is_status = |first, words: &[u32]| first == registers::LAST_SPIN && words.len() > 2;
+    let always = |register: u16, word: usize, change: fn(u32) -> u32| {
+        run(move |_, _, first, words| {
+            if first == register && (first != registers::LAST_SPIN || is_status(first, words)) {
+                words[word] = change(words[word]);
+            }
+        })
+        .unwrap_err()
+    };
+    for (error, expected) in [
+        (
+            always(registers::IDENTITY, 0, |_| 0),
+            "is not a spinsweep core",
+        ),
+        (
+            always(registers::IDENTITY, 1, |_| 99),
+            "a core of version 99",
+        ),
+        (always(registers::IDENTITY, 5, |_| 12), "no core can have"),
+        (
+            always(registers::IMAGE, 7, |word| word ^ 1),
+            "does not hold what was loaded",
+        ),
+        (
+            always(registers::STATE, 0, |word| word ^ 4),
+            "differs from the model",
+        ),
+        (always(registers::LAST_SPIN, 7, |_| 1), "has hung"),
+    ] {
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn what_does_not_fit_says_what_to_build() {
+    let mut dice = Dice::new("unfit");
+    let board = design(Core::Emvl, 20, 1, 4);
+    assert_eq!(board.check(&dice.program(Core::Emvl, 20, 0, 1)), Ok(()));
+    for (core, spins, largest, fix) in [
+        (Core::Sa, 20, 0, "CORE = 1"),
+        (Core::Emvl, 21, 0, "a larger MAX_SPINS"),
+        (Core::Emvl, 20, 1, "WIDTH = 10"),
+    ] {
+        assert!(
+            board
+                .check(&dice.program(core, spins, largest, 1))
+                .unwrap_err()
+                .ends_with(fix)
+        );
+    }
+}
