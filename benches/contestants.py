@@ -1,7 +1,7 @@
 """The same instance and the same temperatures, for us and for each peer."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from harness import Bench, as_flags
 from numpy.typing import NDArray
 
 Reals = NDArray[np.float64]
+ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,19 @@ def sample_for(contestant: Contestant, seconds: float, seed: int = 1) -> Sample:
     """As many trials as take about `seconds`, after a first few that warm the caches."""
     each = contestant(2, seed).seconds
     return contestant(max(2, round(seconds / each)), seed)
+
+
+def in_turn(entrants: Sequence[Contestant], seconds: float) -> list[Sample]:
+    """Each one's fastest round, and all its energies. A shared machine's speed comes and goes."""
+    counts = [max(1, round(seconds / ROUNDS / entrant(1, 0).seconds)) for entrant in entrants]
+    rounds = [
+        [entrant(count, seed) for entrant, count in zip(entrants, counts)]
+        for seed in range(1, ROUNDS + 1)
+    ]
+    return [
+        Sample(np.concatenate([each.energies for each in own]), min(each.seconds for each in own))
+        for own in zip(*rounds)
+    ]
 
 
 def ours(

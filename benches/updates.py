@@ -36,15 +36,16 @@ def _rows(
         error = sample.energies.std(ddof=1) / np.sqrt(len(sample.energies))
         return f"{sample.energies.mean():.0f} ± {error:.0f}"
 
-    theirs = {name: contestants.sample_for(rival, bench.scale) for name, rival in rivals.items()}
+    own = {
+        (entry.name, isa): contestants.ours(bench, instance, entry.kind, entry.settings, isa)
+        for entry in entries
+        for isa in ("", "avx2")
+    }
+    samples = contestants.in_turn([*rivals.values(), *own.values()], bench.scale)
+    theirs, ours = dict(zip(rivals, samples)), dict(zip(own, samples[len(rivals) :]))
     fastest = min(theirs.values(), key=lambda sample: sample.seconds)
     for entry in entries:
-        best, avx2 = (
-            contestants.sample_for(
-                contestants.ours(bench, instance, entry.kind, entry.settings, isa), bench.scale
-            )
-            for isa in ("", "avx2")
-        )
+        best, avx2 = ours[entry.name, ""], ours[entry.name, "avx2"]
         yield [
             entry.name,
             instance.name,

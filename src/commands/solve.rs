@@ -111,7 +111,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         sense: instance.sense().verb(),
         solver_seconds,
         solver: solver.kind().into(),
-        settings: solver.settings().clone(),
+        settings: solver.settings(),
         caveat: solver.caveat().map(String::from),
     };
     terminal::print(json, &solved, text)

@@ -198,7 +198,7 @@ fn measure(plan: &Plan, class: usize, cell: Cell, isa: Isa, time: Duration) -> O
 fn shortened(solver: &Solver, updates: f64) -> Solver {
     const FEWEST_SWEEPS: f64 = 100.0;
     let sweeps = (solver.sweeps() as f64 * MOST_UPDATES / updates).max(FEWEST_SWEEPS) as u64;
-    let mut settings = solver.settings().clone();
+    let mut settings = solver.settings();
     match settings.get_mut("sweeps") {
         // Another program's settings do not say where it is, so it cannot be rebuilt from them.
         Some(slot) if sweeps < solver.sweeps() && solver.kind() != "command" => {

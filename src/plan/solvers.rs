@@ -34,13 +34,13 @@ impl Setting {
 
     /// The keys that the solver has beside `sweeps`, with defaults filled in.
     pub fn keys(&self) -> Description {
-        let mut keys = flatten(self.solver.settings());
+        let mut keys = flatten(&self.solver.settings());
         keys.retain(|key, _| key != "sweeps");
         keys
     }
 
     pub(super) fn description(&self) -> Description {
-        let mut keys = flatten(self.solver.settings());
+        let mut keys = flatten(&self.solver.settings());
         keys.extend([
             ("solver".into(), self.label.clone()),
             ("kind".into(), self.solver.kind().into()),
@@ -108,7 +108,7 @@ pub(super) fn describe_unresolved(point: &Node) -> Result<Description> {
     Derived::substitute(&mut blank, &mut |_| Ok(String::new()))?;
     Derived::remove(&mut without);
     let mut keys = match try_parse(&guessed)? {
-        Ok(solver) => flatten(solver.settings()),
+        Ok(solver) => flatten(&solver.settings()),
         // A fault that goes away with the guess may be the guess's.
         Err(error)
             if is_unknown_key(&error) || try_parse(&without)?.err().as_ref() == Some(&error) =>

@@ -9,7 +9,7 @@ use std::mem::MaybeUninit;
 use super::numbers::Weight;
 use super::signs::Signs;
 use super::vector::per_line;
-use super::{BLOCK, Block, Int, Padded, Rows, Vector, Walker};
+use super::{BLOCK, Block, Int, Padded, Pages, Rows, Vector, Walker};
 use crate::model::Model;
 
 /// Fields of up to this many lines are updated while the search for the next flip waits anyway.
@@ -18,7 +18,7 @@ const SHORT_ROW: usize = 8;
 pub(crate) struct Dense<W: Weight> {
     /// The blocks in a row.
     width: usize,
-    matrix: Padded<W>,
+    matrix: Pages<W>,
     /// For each spin, `2 J` towards its own block. These few lines stay in a near cache.
     near: Vec<Block<W::Field>>,
     bias: Padded<W::Field>,
@@ -31,7 +31,7 @@ impl<W: Weight> Dense<W> {
     pub fn new(model: &Model) -> Self {
         let (size, width) = (model.size(), model.size().div_ceil(BLOCK));
         let stride = width * BLOCK;
-        let mut matrix = Padded::zeros(size * stride);
+        let mut matrix = Pages::zeros(size * width);
         model.for_each_coupling(|i, j, coupling| matrix[i * stride + j] = W::from_wide(coupling));
         // Mirroring band by band keeps a large matrix from missing the cache on every read.
         for first in (0..size).step_by(BLOCK) {

@@ -34,23 +34,42 @@ impl Order {
     /// A fresh, exactly uniform permutation (Fisher and Yates, from the inside out).
     #[inline(always)]
     pub fn shuffle<V: Vector>(&mut self, random: &mut Random<V>) -> Permutation<'_> {
-        let places = &mut self.places;
-        random.draw_many(
-            #[inline(always)]
-            move |random| {
-                let mut choices = V::load(&ONE_TO_SIXTEEN);
-                for places in places.groups_mut() {
-                    let draws = random.line();
-                    if scale_down(draws, choices, places) {
-                        redraw_biased(places, draws.lanes(), choices.lanes(), random.picker());
-                    }
-                    choices = choices.add::<i32>(V::splat(16_i32));
-                }
-            },
-        );
+        fill_places(random, V::load(&ONE_TO_SIXTEEN), 16, &mut self.places);
         deal(&mut self.spins, &self.places);
         Permutation(&self.spins)
     }
+}
+
+/// Fills `numbers` with exactly uniform draws from `0..bound`.
+#[inline(always)]
+pub(crate) fn fill_below<V: Vector>(
+    random: &mut Random<V>,
+    bound: usize,
+    numbers: &mut Padded<u32>,
+) {
+    fill_places(random, V::splat(bound as i32), 0, numbers);
+}
+
+/// Each place is uniform below its lane of `choices`, which rises by `rise` with each line.
+#[inline(always)]
+fn fill_places<V: Vector>(
+    random: &mut Random<V>,
+    mut choices: V,
+    rise: i32,
+    places: &mut Padded<u32>,
+) {
+    random.draw_many(
+        #[inline(always)]
+        move |random| {
+            for places in places.groups_mut() {
+                let draws = random.line();
+                if scale_down(draws, choices, places) {
+                    redraw_biased(places, draws.lanes(), choices.lanes(), random.picker());
+                }
+                choices = choices.add::<i32>(V::splat(rise));
+            }
+        },
+    );
 }
 
 /// Puts each `k` in turn at its place, and the spin that was there at the end.

@@ -81,8 +81,8 @@ where
     let read = |kind: &'static str, settings: &Value| {
         let mut method: M = setting::read(settings)?;
         method.resolve()?;
-        let all_settings = setting::canonical(&method);
-        let mut settings = all_settings.clone();
+        let mut settings = setting::canonical(&method);
+        let all_settings = settings.to_string();
         if let Some(table) = settings.as_object_mut() {
             table.retain(|key, _| !method.incidental_keys().contains(&key.as_str()));
         }
@@ -94,8 +94,8 @@ where
         Ok(Solver {
             kind,
             identity,
-            settings: Arc::new(settings),
-            all_settings: Arc::new(all_settings),
+            settings: text.into(),
+            all_settings: all_settings.into(),
             method: Arc::new(method),
         })
     };
@@ -141,9 +141,10 @@ impl From<String> for SolveError {
 pub struct Solver {
     kind: &'static str,
     identity: Identity,
-    settings: Arc<Value>,
+    /// As JSON text, which takes a twentieth of a tree's memory: a plan may hold very many solvers.
+    settings: Arc<str>,
     /// With the incidental keys.
-    all_settings: Arc<Value>,
+    all_settings: Arc<str>,
     method: Arc<dyn Method>,
 }
 
@@ -197,8 +198,8 @@ impl Solver {
     }
 
     /// The settings with defaults filled in, but for those that are taken from the instance.
-    pub fn settings(&self) -> &Value {
-        &self.settings
+    pub fn settings(&self) -> Value {
+        tree(&self.settings)
     }
 
     /// A hash of the kind, the revision and the settings.
@@ -261,6 +262,10 @@ impl Solver {
     }
 }
 
+fn tree(settings: &str) -> Value {
+    serde_json::from_str(settings).expect("it was written as JSON")
+}
+
 fn find(name: &str) -> Result<&'static Kind, SettingError> {
     let plain = plain_name(name).replace("e-mvl", "emvl");
     KINDS.iter().find(|kind| kind.name == plain).ok_or_else(|| {
@@ -277,7 +282,7 @@ impl PartialEq for Solver {
 
 impl Serialize for Solver {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        (self.kind, &*self.all_settings).serialize(serializer)
+        (self.kind, tree(&self.all_settings)).serialize(serializer)
     }
 }
 

@@ -42,15 +42,18 @@ fn streams_are_pinned_on_every_instruction_set() {
     let instances = instances();
     let mut solvers = heuristics();
     solvers.push(("emvl", json!({ "sampler": "literal" })));
+    solvers.extend(["emvl-hw", "sa-hw"].map(|kind| (kind, json!({}))));
     for isa in Isa::available() {
         let mut lines = String::new();
         for (kind, settings) in &solvers {
             let settings = with(settings.clone(), "sweeps", json!(12));
+            let solver = Solver::parse(kind, &settings).unwrap();
             let states: Vec<State> = instances
                 .iter()
+                .filter(|instance| !solver.has_core() || solver.program(instance).is_ok())
                 .flat_map(|instance| run_on(isa, instance, kind, &settings, 2))
                 .collect();
-            let revision = Solver::parse(kind, &settings).unwrap().revision();
+            let revision = solver.revision();
             lines += &format!(
                 "{} {kind} revision {revision} {settings}\n",
                 digest(&states)

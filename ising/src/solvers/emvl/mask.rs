@@ -11,7 +11,9 @@
 
 use super::drawn_count;
 use crate::State;
-use crate::kernel::{BLOCK, Block, Int, Order, Padded, Picker, Random, Rows, Vector, Walker};
+use crate::kernel::{
+    BLOCK, Block, Int, Order, Padded, Pages, Random, Rows, Vector, Walker, fill_below,
+};
 use crate::model::Model;
 use crate::schedule::Steps;
 
@@ -32,7 +34,7 @@ pub(super) struct Masks {
     sparsity: Steps,
     /// The blocks in a row.
     width: usize,
-    coarse: Vec<Block<u8>>,
+    coarse: Pages<i8>,
     /// For each row, the half-steps in `2^POINT` units of coupling. A byte is off by at most one.
     half_steps: Vec<i64>,
 }
@@ -50,11 +52,11 @@ impl Masks {
             .iter()
             .map(|&most| TOP as f64 / 2.0 / most as f64)
             .collect();
-        let mut coarse = vec![Block([0; BLOCK]); size * width];
+        let mut coarse = Pages::zeros(size * width);
         model.for_each_coupling(|i, j, coupling| {
             for (row, column) in [(i, j), (j, i)] {
                 let byte = (coupling as f64 * steps[row] + 128.0) as u8;
-                coarse[row * width + column / BLOCK].0[column % BLOCK] = byte;
+                coarse[row * width * BLOCK + column] = byte as i8;
             }
         });
         Self {
@@ -66,8 +68,8 @@ impl Masks {
     }
 
     #[inline(always)]
-    fn row(&self, i: usize) -> &[Block<u8>] {
-        &self.coarse[i * self.width..][..self.width]
+    fn row(&self, i: usize) -> &[Block<i8>] {
+        &self.coarse.blocks()[i * self.width..][..self.width]
     }
 }
 
@@ -85,9 +87,9 @@ struct Supply<V> {
 impl<V: Vector> Supply<V> {
     /// Aims a little below `members` of `size`: adding a member takes fewer tries than removing one.
     fn aim_at(&mut self, members: usize, size: usize) {
-        let aim = members - 2 * members.isqrt() / 5;
+        let aim = members - 2 * members.isqrt() / 3;
         let nearest = ((aim << DIGITS) + size / 2) / size;
-        let density = if aim < FEW_PICKS + size / 128 {
+        let density = if aim < FEW_PICKS + size / 256 {
             0
         } else {
             nearest
@@ -131,9 +133,52 @@ impl<V: Vector> Supply<V> {
     }
 }
 
+/// A supply of uniform spins, drawn many at a time.
+struct Tries<V> {
+    source: Random<V>,
+    size: usize,
+    spins: Padded<u32>,
+    used: usize,
+}
+
+impl<V: Vector> Tries<V> {
+    const BATCH: usize = 512;
+
+    #[inline(always)]
+    fn new(source: Random<V>, size: usize) -> Self {
+        Self {
+            source,
+            size,
+            spins: Padded::zeros(Self::BATCH),
+            used: Self::BATCH,
+        }
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> usize {
+        self.find(|_| true)
+    }
+
+    #[inline(always)]
+    fn find(&mut self, suits: impl Fn(usize) -> bool) -> usize {
+        loop {
+            for (used, &spin) in (self.used + 1..).zip(&self.spins[self.used..]) {
+                if suits(spin as usize) {
+                    self.used = used;
+                    return spin as usize;
+                }
+            }
+            fill_below(&mut self.source, self.size, &mut self.spins);
+            self.used = 0;
+        }
+    }
+}
+
 /// The drawn sum is `base + sign × (the votes of a uniform set of `members` neighbours)`.
 struct Vote {
     spin: usize,
+    /// The spin after this one, whose row is fetched meanwhile.
+    next: usize,
     base: i64,
     sign: i64,
     members: usize,
@@ -145,8 +190,9 @@ impl Trial for Masks {
         assert!(R::IS_FULL, "a complete graph is stored in full");
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
-        let mut toggles = Padded::from_fn(size, |i| (walker.spins[i] >> 7) as u8);
+        let mut toggles = Padded::from_fn(size, |i| walker.spins[i] >> 7);
         let (mut order, mut picker) = (Order::new(size), random.picker());
+        let mut tries = Tries::new(random.split(), size);
         let mut scratch = Padded::zeros(size);
         let mut supply = Supply {
             sources: [random.split(), random.split()],
@@ -165,12 +211,9 @@ impl Trial for Masks {
             supply.aim_at(members, size);
             let visits = order.shuffle(&mut random);
             for (position, &i) in visits.iter().enumerate() {
-                if let (Some(&next), 1..) = (visits.get(position + 1), supply.density) {
-                    self.row(next as usize).iter().for_each(V::prefetch);
-                }
                 let i = i as usize;
                 // The spin's own vote is settled first, which leaves only neighbours.
-                let has_own = picker.below(size) < members;
+                let has_own = tries.next() < members;
                 let own = if has_own { rows.bias()[i].wide() } else { 0 };
                 let base = if sign > 0 {
                     own
@@ -179,11 +222,12 @@ impl Trial for Masks {
                 };
                 let vote = Vote {
                     spin: i,
+                    next: visits.get(position + 1).map_or(i, |&next| next as usize),
                     base,
                     sign,
                     members: members - usize::from(has_own),
                 };
-                let sum = match self.coarse_sum::<V>(&vote, &toggles, &mut supply, &mut picker) {
+                let sum = match self.coarse_sum::<V>(&vote, &toggles, &mut supply, &mut tries) {
                     Ok(sum) => sum,
                     Err(mask) => {
                         base + sign * true_sum::<V, R>(rows, i, &walker.spins, mask, &mut scratch)
@@ -207,13 +251,14 @@ impl Masks {
         &self,
         &Vote {
             spin: i,
+            next,
             base,
             sign,
             members,
         }: &Vote,
-        toggles: &Padded<u8>,
+        toggles: &Padded<i8>,
         supply: &'a mut Supply<V>,
-        picker: &mut Picker,
+        tries: &mut Tries<V>,
     ) -> Result<i64, &'a [u64]> {
         // One half-step for each member's rounding, and the rest for the base's.
         let doubt = members as i64 + 4;
@@ -228,25 +273,33 @@ impl Masks {
             mask[self.width - 1] &= toggles.present(self.width - 1);
             mask[i / BLOCK] &= !(1 << (i % BLOCK));
             let total;
-            (total, count) = masked_sum::<V>(row, toggles.blocks(), mask);
+            (total, count) = masked_sum::<V>(row, toggles.blocks(), mask, self.row(next));
             sum += sign * (2 * total - TOP * count);
         }
-        let is_adding = count < members as i64;
-        let direction = if is_adding { sign } else { -sign };
+        let bytes = &self.coarse[i * self.width * BLOCK..][..toggles.len()];
+        let vote = |j: usize| sign * (2 * i64::from((bytes[j] ^ toggles[j]) as u8) - TOP);
         let mut reach = TOP * (members as i64 - count).abs() + doubt;
+        let is_adding = count < members as i64;
         while sum.abs() <= reach {
             if reach == doubt {
                 return Err(mask);
             }
-            let j = picker.below(toggles.len());
-            // Without branches: whether a try succeeds cannot be predicted.
-            let succeeds =
-                ((mask[j / BLOCK] >> (j % BLOCK)) ^ u64::from(is_adding)) & u64::from(j != i);
-            mask[j / BLOCK] ^= succeeds << (j % BLOCK);
-            let byte = row[j / BLOCK].0[j % BLOCK] ^ toggles[j];
-            let if_so = (succeeds as i64).wrapping_neg();
-            sum += (direction * (2 * i64::from(byte) - TOP)) & if_so;
-            reach -= TOP & if_so;
+            if is_adding {
+                // Without branches: whether a try succeeds cannot be predicted.
+                let j = tries.next();
+                let word = &mut mask[j / BLOCK];
+                let if_new = ((!*word >> (j % BLOCK)) & u64::from(j != i)).wrapping_neg();
+                *word |= 1 << (j % BLOCK) & if_new;
+                (sum, reach) = (
+                    sum + (vote(j) & if_new as i64),
+                    reach - (TOP & if_new as i64),
+                );
+            } else {
+                // Here most tries fail, so they are passed over quickly.
+                let j = tries.find(|j| mask[j / BLOCK] >> (j % BLOCK) & 1 == 1);
+                mask[j / BLOCK] ^= 1 << (j % BLOCK);
+                (sum, reach) = (sum - vote(j), reach - TOP);
+            }
         }
         Ok(sum)
     }
@@ -254,9 +307,15 @@ impl Masks {
 
 /// The sum of `bytes[j] ^ toggles[j]` over the `j` in `mask`, and their number.
 #[inline(always)]
-fn masked_sum<V: Vector>(bytes: &[Block<u8>], toggles: &[Block<u8>], mask: &[u64]) -> (i64, i64) {
+fn masked_sum<V: Vector>(
+    bytes: &[Block<i8>],
+    toggles: &[Block<i8>],
+    mask: &[u64],
+    next: &[Block<i8>],
+) -> (i64, i64) {
     let (mut sums, mut count) = (V::splat(0_i8), 0);
-    for ((bytes, toggles), &bits) in bytes.iter().zip(toggles).zip(mask) {
+    for (((bytes, toggles), &bits), next) in bytes.iter().zip(toggles).zip(mask).zip(next) {
+        V::prefetch(next);
         let kept = V::load(&bytes.0).xor(V::load(&toggles.0)).keep_bytes(bits);
         sums = sums.add::<i64>(kept.byte_sums());
         count += i64::from(bits.count_ones());
