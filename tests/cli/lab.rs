@@ -32,6 +32,11 @@ sweeps = 10
 /// A frustrated triangle with a field, in the `ising` format. Its ground state is (+, +, -), at -4.75.
 pub const TRIANGLE: &str = "1 2 3\n2 3 -2\n1 3 0.5\n1 1 0.25\n";
 
+/// Two trials of a solver whose state [`Lab::answer_with`] sets.
+pub const FIXED_ANSWER: &str = "trials = 2
+    problem = [{ family = 'sk-bimodal', n = 2, instances = 1 }]
+    solver = [{ kind = 'command', command = ['sh', 'solver.sh'], version = '1' }]";
+
 pub type Row = BTreeMap<String, String>;
 
 pub struct Lab(tempfile::TempDir);
@@ -51,6 +56,12 @@ impl Lab {
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn answer_with(&self, state: &str) {
+        let script = r#"read -r problem; echo '{"protocol": 1}'
+            while read -r line; do echo "${line%?}"', "state": STATE}'; done"#;
+        self.write("solver.sh", script.replace("STATE", state));
     }
 
     /// `arguments` are split at spaces.

@@ -6,6 +6,7 @@ mod experiments;
 #[cfg(unix)]
 mod faults;
 mod files;
+mod hardware;
 mod lab;
 mod merge;
 #[cfg(unix)]

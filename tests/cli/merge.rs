@@ -56,15 +56,9 @@ fn a_damaged_file_is_named_and_left_where_it_is() {
 #[cfg(unix)]
 #[test]
 fn a_store_that_disagrees_adds_nothing() {
-    let lab = Lab::with(
-        "trials = 2
-        problem = [{ family = 'sk-bimodal', n = 2, instances = 1 }]
-        solver = [{ kind = 'command', command = ['sh', 'solver.sh'], version = '1' }]",
-    );
+    let lab = Lab::with(crate::lab::FIXED_ANSWER);
     for (state, options) in [("[1, 1]", ""), ("[1, -1]", "--out a --set trials=5")] {
-        let script = r#"read -r problem; echo '{"protocol": 1}'
-            while read -r line; do echo "${line%?}"', "state": STATE}'; done"#;
-        lab.write("solver.sh", script.replace("STATE", state));
+        lab.answer_with(state);
         lab.json(&format!("run spec.toml {options}"));
     }
     assert!(lab.stderr("merge a", 1).contains("was not added: trial 0"));

@@ -8,21 +8,22 @@ use spinsweep_ising::{Instance, Solver, State};
 
 use crate::{read, trials};
 
-/// The kinds that run without a program of the user's, and take an instance of this size.
-fn solvers(spins: usize) -> impl Iterator<Item = Solver> {
+/// The kinds that run without a program of the user's, and take this instance.
+fn solvers(instance: &Instance) -> impl Iterator<Item = Solver> {
     let kinds = Solver::kinds()
         .into_iter()
         .filter(|&kind| kind != "command");
     kinds
         .map(|kind| Solver::parse(kind, &json!({})).unwrap())
-        .filter(move |solver| solver.check_size(spins).is_ok())
+        .filter(|solver| solver.check_size(instance.spins()).is_ok())
+        .filter(|solver| !solver.has_core() || solver.program(instance).is_ok())
 }
 
 #[track_caller]
 fn every_solver_finds(text: &str, flags: &str, wanted: f64) -> Instance {
     let instance = read(text, flags);
     let count = if instance.spins() > 1000 { 2 } else { 20 };
-    let found = solvers(instance.spins()).map(|solver| {
+    let found = solvers(&instance).map(|solver| {
         let states = trials(&instance, solver.kind(), json!({}), count);
         let best = states
             .iter()
@@ -125,11 +126,13 @@ fn a_seed_leaves_trials_different_and_repeatable() {
             .collect::<String>(),
         "spin",
     );
-    let alike = solvers(64).map(|solver| solver.kind()).filter(|kind| {
-        let states = trials(&instance, kind, json!({}), 20);
-        assert_eq!(states, trials(&instance, kind, json!({}), 20));
-        states.iter().collect::<HashSet<_>>().len() != 20
-    });
+    let alike = solvers(&instance)
+        .map(|solver| solver.kind())
+        .filter(|kind| {
+            let states = trials(&instance, kind, json!({}), 20);
+            assert_eq!(states, trials(&instance, kind, json!({}), 20));
+            states.iter().collect::<HashSet<_>>().len() != 20
+        });
     assert_eq!(alike.collect::<Vec<_>>(), [""; 0]);
 }
 
@@ -143,7 +146,7 @@ fn line_order_changes_nothing() {
         )
     });
     assert_eq!(ordered.identity(), shuffled.identity());
-    for solver in solvers(13) {
+    for solver in solvers(&ordered) {
         let run = |instance| trials(instance, solver.kind(), json!({}), 5);
         assert_eq!(run(&ordered), run(&shuffled));
     }

@@ -5,6 +5,7 @@ mod distributions;
 mod equilibrium;
 mod families;
 mod ground_states;
+mod hardware;
 mod settings;
 mod streams;
 mod support;
