@@ -6,6 +6,14 @@ use crate::rig::{RUN, Site, files_below, scripted, shell, wait_until};
 
 const DETACH: &str = "run spec.toml --runner far --detach";
 
+/// One task of six trials.
+fn held_after_two() -> Site {
+    let site = Site::new(&scripted(6, 1)).on_slurm("");
+    site.count_calls_of("sbatch");
+    site.write("hold", "2");
+    site
+}
+
 #[test]
 #[ignore = "needs scripts/test-clusters"]
 fn plan_shows_the_options_that_slurm_then_gets() {
@@ -43,9 +51,7 @@ fn plan_shows_the_options_that_slurm_then_gets() {
 #[test]
 #[ignore = "needs scripts/test-clusters"]
 fn status_and_run_pick_up_a_detached_run() {
-    let site = Site::new(&scripted(6, 1)).on_slurm("");
-    site.count_calls_of("sbatch");
-    site.write("hold", "2");
+    let site = held_after_two();
     let arrays = site.call(DETACH, 0).result["queue"]["arrays"].clone();
     assert_eq!(arrays, json!(site.queued("%F")));
     site.held_at("");
@@ -76,9 +82,7 @@ fn status_and_run_pick_up_a_detached_run() {
 #[test]
 #[ignore = "needs scripts/test-clusters"]
 fn cancel_keeps_finished_trials_and_ends_a_run_that_waits() {
-    let site = Site::new(&scripted(6, 1)).on_slurm("");
-    site.count_calls_of("sbatch");
-    site.write("hold", "2");
+    let site = held_after_two();
     let run = site.start(RUN);
     site.held_at("");
     assert_eq!(
@@ -102,9 +106,7 @@ fn cancel_keeps_finished_trials_and_ends_a_run_that_waits() {
 #[test]
 #[ignore = "needs scripts/test-clusters"]
 fn tasks_outlive_an_interrupted_or_killed_coordinator() {
-    let site = Site::new(&scripted(6, 1)).on_slurm("");
-    site.count_calls_of("sbatch");
-    site.write("hold", "2");
+    let site = held_after_two();
     let run = site.start(RUN);
     site.held_at("");
     run.signal("INT");
