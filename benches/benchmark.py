@@ -19,6 +19,7 @@ from pathlib import Path
 # The peers get one core, as we do. This must come before they are imported.
 os.environ["OMP_NUM_THREADS"] = "1"
 
+import coordinator
 import framework
 import race
 import updates
@@ -37,6 +38,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "race": race.measure,
     "kernels": kernels,
     "framework": framework.measure,
+    "coordinator": coordinator.measure,
 }
 
 
@@ -60,6 +62,8 @@ def main() -> None:
     parser.add_argument("--gset", type=Path, help="a folder with the Gset graphs G22 and G55")
     parser.add_argument("--binary", type=Path, help="measure this program instead of building")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the time taken")
+    parser.add_argument("--runner", help="an ssh runner, for the section `coordinator`")
+    parser.add_argument("--runners", type=Path, help="the file that names it")
     arguments = parser.parse_args()
     for name in arguments.sections:
         if name not in SECTIONS:
@@ -68,8 +72,9 @@ def main() -> None:
     binary = (arguments.binary or build()).resolve()
     peers = ", ".join(f"{name} {version(name)}" for name in ("dwave-samplers", "openjij"))
     print(f"{processor()}, {os.cpu_count()} logical processors; {peers}", flush=True)
+    remote = coordinator.runner_options(arguments.runner, arguments.runners)
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(binary, Path(folder), arguments.gset, arguments.scale)
+        bench = Bench(binary, Path(folder), arguments.gset, arguments.scale, remote)
         for name in arguments.sections or SECTIONS:
             SECTIONS[name](bench)
 

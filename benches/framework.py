@@ -8,11 +8,11 @@ from harness import Bench, print_table
 Row = list[str]
 
 
-def _spec(problem: str, solver: str, trials: float) -> str:
+def spec_text(problem: str, solver: str, trials: float) -> str:
     return f"trials = {max(1, round(trials))}\n[[problem]]\n{problem}\n[[solver]]\n{solver}\n"
 
 
-def _row(what: str, value: float, unit: str, limit: float, *, is_floor: bool = False) -> Row:
+def goal_row(what: str, value: float, unit: str, limit: float, *, is_floor: bool = False) -> Row:
     is_met = value >= limit if is_floor else value <= limit
     goal = f"at {'least' if is_floor else 'most'} {limit:g}{unit}"
     return [what, f"{value:.3g}{unit}", goal, "met" if is_met else "**missed**"]
@@ -24,7 +24,7 @@ def _store_bytes(results: Path) -> int:
 
 def _short_trials(bench: Bench) -> Iterator[Row]:
     problem = 'family = "sk-bimodal"\nn = 100\ninstances = 10'
-    text = _spec(problem, 'kind = ["emvl", "sa"]\nsweeps = 50', 40_000 * bench.scale)
+    text = spec_text(problem, 'kind = ["emvl", "sa"]\nsweeps = 50', 40_000 * bench.scale)
     seconds = []
     for threads in (1, 2):
         spec, results = bench.spec(text)
@@ -34,12 +34,14 @@ def _short_trials(bench: Bench) -> Iterator[Row]:
         seconds.append(run.seconds)
         if threads == 1:
             overhead = run.seconds / run.output["specs"][0]["solver_seconds"]
-            yield _row(
+            yield goal_row(
                 "A whole `run` over its kernel time (N = 100, 50 sweeps)", overhead, "×", 1.15
             )
         error = max(estimate / run.seconds, run.seconds / estimate)
-        yield _row(f"The error of `plan`'s estimate with `--threads {threads}`", error, "×", 1.5)
-    yield _row("Two threads against one", seconds[0] / seconds[1], "×", 1.8, is_floor=True)
+        yield goal_row(
+            f"The error of `plan`'s estimate with `--threads {threads}`", error, "×", 1.5
+        )
+    yield goal_row("Two threads against one", seconds[0] / seconds[1], "×", 1.8, is_floor=True)
 
 
 def _million_jobs(bench: Bench) -> Iterator[Row]:
@@ -48,11 +50,11 @@ def _million_jobs(bench: Bench) -> Iterator[Row]:
             f'family = "sk-bimodal"\nn = 100\ninstances = {max(1, round(instances * bench.scale))}'
         )
         solver = f'kind = "emvl"\nsweeps = {{ start = 1, stop = {settings}, step = 1 }}'
-        spec, results = bench.spec(_spec(problem, solver, 100))
+        spec, results = bench.spec(spec_text(problem, solver, 100))
         plan = bench.call("plan", spec, "--out", results)
         what = f"`plan` on {instances:,} instances × {settings:,} settings"
-        yield _row(what, plan.seconds, " s", 3)
-        yield _row("… its memory", plan.megabytes, " MB", 300)
+        yield goal_row(what, plan.seconds, " s", 3)
+        yield goal_row("… its memory", plan.megabytes, " MB", 300)
 
 
 def _many_trials(bench: Bench) -> Iterator[Row]:
@@ -60,21 +62,23 @@ def _many_trials(bench: Bench) -> Iterator[Row]:
     peaks = []
     for trials in (2.5e4, 2.5e5):
         solver = 'kind = "sa"\nsweeps = [1, 2, 3, 4]'
-        spec, results = bench.spec(_spec(problem, solver, trials * bench.scale))
+        spec, results = bench.spec(spec_text(problem, solver, trials * bench.scale))
         peaks.append(bench.call("run", spec, "--out", results).megabytes)
     total = 120 * trials * bench.scale
-    yield _row(
+    yield goal_row(
         "A run's memory with 30 million trials over that with 3", peaks[1] / peaks[0], "×", 1.5
     )
     report = bench.call("report", spec, "--out", results)
-    yield _row(f"`report` on {total / 1e6:g} million trials", report.seconds, " s", 60)
-    yield _row("… its memory", report.megabytes, " MB", 2000)
-    yield _row("The store, for each of those trials", _store_bytes(results) / total, " bytes", 10)
+    yield goal_row(f"`report` on {total / 1e6:g} million trials", report.seconds, " s", 60)
+    yield goal_row("… its memory", report.megabytes, " MB", 2000)
+    yield goal_row(
+        "The store, for each of those trials", _store_bytes(results) / total, " bytes", 10
+    )
 
     problem = 'family = "wishart"\nn = 64\ninstances = 100'
-    spec, results = bench.spec(_spec(problem, 'kind = "sa"\nsweeps = 1', 1000))
+    spec, results = bench.spec(spec_text(problem, 'kind = "sa"\nsweeps = 1', 1000))
     bench.call("run", spec, "--out", results)
-    yield _row("… with real-valued energies", _store_bytes(results) / 1e5, " bytes", 10)
+    yield goal_row("… with real-valued energies", _store_bytes(results) / 1e5, " bytes", 10)
 
 
 def _large_instances(bench: Bench) -> Iterator[Row]:
@@ -85,7 +89,7 @@ def _large_instances(bench: Bench) -> Iterator[Row]:
         ("edwards-anderson", 10**6, 3 * 10**6),
     ):
         problem = f'family = "{family}"\nn = {spins}\ninstances = 1'
-        spec, results = bench.spec(_spec(problem, 'kind = ["emvl", "sa"]\nsweeps = 20', 1))
+        spec, results = bench.spec(spec_text(problem, 'kind = ["emvl", "sa"]\nsweeps = 20', 1))
         run = bench.call("run", spec, "--out", results, "--threads", 1)
         each = run.megabytes * 1e6 / couplings
         measured = f"{run.seconds:.1f} s, {run.megabytes:.0f} MB, {each:.0f} bytes a coupling"
@@ -94,9 +98,11 @@ def _large_instances(bench: Bench) -> Iterator[Row]:
     peaks = []
     for instances in (4, 40):
         problem = f'family = "sk-gaussian"\nn = 2000\ninstances = {instances}'
-        spec, results = bench.spec(_spec(problem, 'kind = "sa"\nsweeps = 5', 1))
+        spec, results = bench.spec(spec_text(problem, 'kind = "sa"\nsweeps = 5', 1))
         peaks.append(bench.call("run", spec, "--out", results).megabytes)
-    yield _row("A run's memory with 40 instances over that with 4", peaks[1] / peaks[0], "×", 1.5)
+    yield goal_row(
+        "A run's memory with 40 instances over that with 4", peaks[1] / peaks[0], "×", 1.5
+    )
 
 
 def measure(bench: Bench) -> None:

@@ -18,7 +18,8 @@ import os, sys, time
 started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
 with open(sys.argv[1], "w") as file:
-    print(time.perf_counter() - started, usage.ru_maxrss, file=file)
+    busy = usage.ru_utime + usage.ru_stime
+    print(time.perf_counter() - started, busy, usage.ru_maxrss, file=file)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -29,6 +30,7 @@ class Finished:
 
     output: Any
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
@@ -38,6 +40,8 @@ class Bench:
     folder: Path
     gset: Path | None
     scale: float
+    remote: Sequence[object] = ()
+    """The options that choose an ssh runner."""
 
     def call(self, *arguments: object, isa: str = "") -> Finished:
         with tempfile.NamedTemporaryFile("r", dir=self.folder) as usage:
@@ -49,9 +53,9 @@ class Bench:
                 stdout=subprocess.PIPE,
                 check=True,
             ).stdout
-            seconds, peak = map(float, usage.read().split())
+            seconds, cpu_seconds, peak = map(float, usage.read().split())
         bytes_in_unit = 1 if sys.platform == "darwin" else 1024
-        return Finished(json.loads(output), seconds, peak * bytes_in_unit / 1e6)
+        return Finished(json.loads(output), seconds, cpu_seconds, peak * bytes_in_unit / 1e6)
 
     def spec(self, text: str) -> tuple[Path, Path]:
         """A spec file, and an empty folder for its results."""
