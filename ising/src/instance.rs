@@ -107,6 +107,7 @@ pub struct Instance {
     identity: OnceLock<Identity>,
     planted: Option<State>,
     model: OnceLock<Arc<Model>>,
+    layout_seconds: OnceLock<f64>,
 }
 
 impl std::fmt::Debug for Instance {
@@ -129,6 +130,7 @@ impl Instance {
             identity,
             planted: None,
             model,
+            layout_seconds: OnceLock::new(),
         }
     }
 
@@ -173,6 +175,15 @@ impl Instance {
             offset: self.terms.offset,
             isolated: is_paired.iter().filter(|&&is_paired| !is_paired).count(),
         }
+    }
+
+    /// Lays the numbers out for the kernels, which all solvers share, and says how long that first took.
+    pub fn lay_out(&self) -> f64 {
+        *self.layout_seconds.get_or_init(|| {
+            let started = std::time::Instant::now();
+            self.model().layout();
+            started.elapsed().as_secs_f64()
+        })
     }
 
     /// The integer Ising form that the kernels run on.

@@ -63,11 +63,12 @@ pub(crate) fn on_processor(solver: &Solver, instance: &Instance, isa: Isa) -> Pr
             isa,
         }));
     }
-    let started = Instant::now();
+    // Every solver is charged for what they share, and not only the first to run.
+    let (shared, started) = (instance.lay_out(), Instant::now());
     let sampler = solver.prepare(instance, isa)?;
     Ok(Box::new(Software {
         sampler,
-        load_seconds: started.elapsed().as_secs_f64(),
+        load_seconds: shared + started.elapsed().as_secs_f64(),
     }))
 }
 

@@ -85,11 +85,15 @@ pub(crate) struct Palette(BTreeMap<String, usize>);
 impl Palette {
     /// Solvers' labels come first, in the spec's order.
     pub fn new<'a>(labels: Vec<&'a str>, figures: impl Iterator<Item = &'a Figure>) -> Self {
-        let drawn = figures
-            .flat_map(Figure::series)
-            .map(|series| series.name.as_str());
+        let drawn = distinct(
+            figures
+                .flat_map(Figure::series)
+                .map(|series| series.name.as_str()),
+        );
+        // There are few colours, so none is kept for a label that no figure shows.
+        let labels = labels.into_iter().filter(|label| drawn.contains(label));
         Self(
-            distinct(labels.into_iter().chain(drawn))
+            distinct(labels.chain(drawn.iter().copied()))
                 .into_iter()
                 .map(str::to_owned)
                 .zip(0..)

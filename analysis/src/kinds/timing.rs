@@ -146,7 +146,7 @@ impl<'a> Race<'a> {
                 });
             }
             let label = match &timer.core {
-                Some(core) => format!("{} on {}, {core}", solver.label, timer.runner),
+                Some(core) => format!("{}: {core}, from {}", solver.label, timer.runner),
                 None => format!("{} on {}", solver.label, timer.runner),
             };
             study.solvers.push(Solver {
