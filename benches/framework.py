@@ -18,6 +18,13 @@ def goal_row(what: str, value: float, unit: str, limit: float, *, is_floor: bool
     return [what, f"{value:.3g}{unit}", goal, "met" if is_met else "**missed**"]
 
 
+def _growth(what: str, megabytes: list[float]) -> Row:
+    small, large = megabytes
+    return goal_row(
+        f"A run's memory, {what}: {large:.0f} and {small:.0f} MB", large / small, "×", 1.5
+    )
+
+
 def _store_bytes(results: Path) -> int:
     return sum(file.stat().st_size for file in (results / "store").rglob("*.parquet"))
 
@@ -65,9 +72,7 @@ def _many_trials(bench: Bench) -> Iterator[Row]:
         spec, results = bench.spec(spec_text(problem, solver, trials * bench.scale))
         peaks.append(bench.call("run", spec, "--out", results).megabytes)
     total = 120 * trials * bench.scale
-    yield goal_row(
-        "A run's memory with 30 million trials over that with 3", peaks[1] / peaks[0], "×", 1.5
-    )
+    yield _growth("30 million trials against 3 million", peaks)
     report = bench.call("report", spec, "--out", results)
     yield goal_row(f"`report` on {total / 1e6:g} million trials", report.seconds, " s", 60)
     yield goal_row("… its memory", report.megabytes, " MB", 2000)
@@ -100,9 +105,7 @@ def _large_instances(bench: Bench) -> Iterator[Row]:
         problem = f'family = "sk-gaussian"\nn = 2000\ninstances = {instances}'
         spec, results = bench.spec(spec_text(problem, 'kind = "sa"\nsweeps = 5', 1))
         peaks.append(bench.call("run", spec, "--out", results).megabytes)
-    yield goal_row(
-        "A run's memory with 40 instances over that with 4", peaks[1] / peaks[0], "×", 1.5
-    )
+    yield _growth("40 instances against 4", peaks)
 
 
 def measure(bench: Bench) -> None:

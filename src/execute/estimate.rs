@@ -68,22 +68,23 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
             .push(demand);
     }
     let classes: Vec<_> = classes.into_values().collect();
-    let totals: Vec<f64> = classes
-        .iter()
-        .map(|class| class.iter().copied().map(updates).sum())
-        .collect();
+    let running_total = |class: &Vec<&Demand>| -> Vec<f64> {
+        let add = |sum: &mut f64, demand: &&Demand| {
+            *sum += updates(demand);
+            Some(*sum)
+        };
+        class.iter().scan(0.0, add).collect()
+    };
+    let so_far: Vec<_> = classes.iter().map(running_total).collect();
+    let totals: Vec<f64> = so_far.iter().map(|sums| sums[sums.len() - 1]).collect();
 
     // Each round picks one job of every class, at a point that fills the gaps left by earlier rounds.
     let mut picks = Vec::new();
     for round in 0..SAMPLES.div_ceil(classes.len().max(1)) {
         const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
         for (class, members) in classes.iter().enumerate() {
-            let mut ahead = totals[class] * (0.5 + round as f64 * GOLDEN_RATIO).fract();
-            let picked = members.iter().find(|demand| {
-                ahead -= updates(demand);
-                ahead <= 0.0
-            });
-            picks.push((class, picked.unwrap_or(&members[0]).cell));
+            let point = totals[class] * (0.5 + round as f64 * GOLDEN_RATIO).fract();
+            picks.push((class, members[so_far[class].partition_point(|&sum| sum < point)].cell));
         }
     }
     // Enumeration cannot be shortened, so it must not keep the others from being timed.
