@@ -16,7 +16,7 @@ const FRACTIONS: [u64; 256] = {
         while step <= FRACTION_BITS {
             number = (number * number) >> 30;
             bits = bits << 1 | number >> 31;
-            number >>= number >> 31;
+            number >>= bits & 1;
             step += 1;
         }
         table[k] = (1 << FRACTION_BITS) - bits.div_ceil(2);

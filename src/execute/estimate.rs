@@ -84,7 +84,10 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
         const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
         for (class, members) in classes.iter().enumerate() {
             let point = totals[class] * (0.5 + round as f64 * GOLDEN_RATIO).fract();
-            picks.push((class, members[so_far[class].partition_point(|&sum| sum < point)].cell));
+            picks.push((
+                class,
+                members[so_far[class].partition_point(|&sum| sum < point)].cell,
+            ));
         }
     }
     // Enumeration cannot be shortened, so it must not keep the others from being timed.
