@@ -8,6 +8,8 @@ use crate::study::distinct;
 const FONT: f64 = 13.0;
 const ROW: f64 = 21.0;
 const SYMBOL: f64 = 30.0;
+/// Where there is no Helvetica, a wider font stands in, and long names would touch.
+const FALLBACK_FONT: f64 = 1.08;
 const GAP: f64 = 20.0;
 
 #[derive(Clone, Copy)]
@@ -25,7 +27,7 @@ struct Item {
 
 impl Item {
     fn width(&self) -> f64 {
-        SYMBOL + text_width(&self.words, FONT) + GAP
+        SYMBOL + FALLBACK_FONT * text_width(&self.words, FONT) + GAP
     }
 }
 
@@ -36,7 +38,7 @@ pub(super) struct Legend {
 
 impl Legend {
     pub fn new(figure: &Figure, palette: &Palette, width: f64) -> Self {
-        let room = width - SYMBOL - 2.0 * GAP;
+        let room = (width - SYMBOL - 2.0 * GAP) / FALLBACK_FONT;
         let named = figure
             .series()
             .filter(|series| series.role != Role::Fit)
