@@ -17,6 +17,10 @@ from harness import Bench, print_table, verdict
 SWEEPS = (250, 500, 1000, 2000)
 CLOSING_SWEEPS = 5
 PEER_FINALISTS = 2
+PEERS: dict[str, Callable[[Instance, Reals], Contestant]] = {
+    "dwave-samplers SA": contestants.dwave_sa,
+    "OpenJij SA": contestants.openjij_sa,
+}
 
 
 @dataclass(frozen=True)
@@ -84,11 +88,7 @@ def _finalists(
         name: contestants.ours(bench, instance, "sa", c.settings()) for name, c in coolings.items()
     }
     best_coolings = ranked(sa, 0.7)
-    peers: dict[str, Callable[[Instance, Reals], Contestant]] = {
-        "dwave-samplers SA": contestants.dwave_sa,
-        "OpenJij SA": contestants.openjij_sa,
-    }
-    for name, peer in peers.items():
+    for name, peer in PEERS.items():
         entrants = {
             cooling: peer(instance, coolings[cooling].temperatures(instance))
             for cooling in best_coolings[:PEER_FINALISTS]
@@ -108,13 +108,19 @@ def measure(bench: Bench) -> None:
     searches = contestants.sample_for(search, 8 * bench.scale).energies
     ground = float(searches.min())
 
-    rows, peers_best = [], math.inf
-    for index, (name, settings, contestant) in enumerate(_finalists(bench, instance, ground)):
-        is_peer = index < 2
-        sample = contestants.sample_for(contestant, (12 if is_peer else 3) * bench.scale, seed=2)
-        seconds = _seconds_to_target(sample, ground)
-        peers_best = min(peers_best, seconds) if is_peer else peers_best
-        ratio = "" if is_peer else verdict(peers_best / seconds, must=15, aim=100)
+    results = []
+    for name, settings, contestant in _finalists(bench, instance, ground):
+        duration = (12 if name in PEERS else 3) * bench.scale
+        sample = contestants.sample_for(contestant, duration, seed=2)
+        results.append((name, settings, sample, _seconds_to_target(sample, ground)))
+    peers_best = min(seconds for name, _, _, seconds in results if name in PEERS)
+    our_best = min(seconds for name, _, _, seconds in results if name not in PEERS)
+
+    rows = []
+    for name, settings, sample, seconds in results:
+        ratio = "" if name in PEERS else f"{peers_best / seconds:.1f}×"
+        if name not in PEERS and seconds == our_best:
+            ratio = verdict(peers_best / seconds, must=15, aim=100)
         hits = f"{_hits(sample, ground)} of {len(sample.energies)}"
         rows.append(
             [name, settings, hits, f"{sample.energies.mean():.0f}", f"{seconds:.4f}", ratio]
