@@ -4,6 +4,7 @@
 //! What is missing runs (`execute`) and is kept (`store`), and the trials that count become a
 //! report (`study`). The interface is the command line, which [`main`] provides.
 
+mod attachment;
 mod commands;
 mod error;
 mod execute;

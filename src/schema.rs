@@ -6,7 +6,7 @@
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
-use spinsweep_analysis::Analysis;
+use spinsweep_analysis::{Analysis, Check};
 use spinsweep_ising::formats::Format;
 use spinsweep_ising::{Family, SettingError, Solver};
 
@@ -33,6 +33,8 @@ pub(crate) fn spec() -> Value {
             "problem": one_or_more(named("problem")),
             "solver": one_or_more(named("solver")),
             "analysis": one_or_more(named("analysis")),
+            "claim": one_or_more(claim(generator)),
+            "attachment": one_or_more(attachment()),
             "exclude": one_or_more(table("Conditions that together take a job out of the matrix.")),
             "stop": { "anyOf": [rule::<Stop>(generator), { "const": false }] },
             "reference": { "anyOf": [search, { "type": "boolean" }] },
@@ -90,6 +92,26 @@ fn rule<T: JsonSchema>(generator: &mut SchemaGenerator) -> Value {
     )
 }
 
+fn claim(generator: &mut SchemaGenerator) -> Value {
+    let keys = json!({
+        "id": text("Its name in claims.json."),
+        "text": text("What is claimed."),
+        "note": text("How the checks stand for the text."),
+        "check": one_or_more(Check::json_schema(generator).to_value()),
+    });
+    closed(keys, &["id", "text", "check"])
+}
+
+fn attachment() -> Value {
+    let keys = json!({
+        "title": text("The table's heading."),
+        "description": text("A paragraph above the table."),
+        "command": { "type": "array", "items": { "type": "string" }, "description": "A program that prints CSV, and its arguments." },
+        "version": text("The stored table is reused until this or the command changes."),
+    });
+    closed(keys, &["title", "command", "version"])
+}
+
 fn range() -> Value {
     let number = json!({ "type": "number" });
     let keys = json!({ "start": number, "stop": number, "step": number, "factor": number });
@@ -106,6 +128,7 @@ fn derived() -> Value {
         "value": text("The setting or fitted parameter to take."),
         "family": text("Look up this family in place of the job's own."),
         "n": { "type": "integer", "minimum": 1 },
+        "at": { "anyOf": [{ "type": "number" }, named("derived")], "description": "For a fitted curve, the place on it." },
         "digits": { "type": "integer", "minimum": 1, "maximum": 12 },
     });
     closed(keys, &["spec", "analysis", "solver", "value"])
@@ -187,6 +210,7 @@ fn solver(generator: &mut SchemaGenerator) -> Value {
         "kind": axis(json!({ "enum": kinds, "description": "The kind of solver." }), false),
         "label": axis(text("The solver's name in reports."), false),
         "trials": named("trials"),
+        "optional": { "type": "boolean", "description": "Leave it out, with a notice, if it fails." },
         "together": named("together"),
     });
     let cases = cases("kind", &kinds, Solver::schema, &shared, generator);
@@ -195,7 +219,9 @@ fn solver(generator: &mut SchemaGenerator) -> Value {
 
 fn problem(generator: &mut SchemaGenerator) -> Value {
     let (families, label) = (Family::names(), text("The problem's name in reports."));
+    let budget = json!({ "type": "number", "minimum": 1, "description": "The sweeps that one job may spend on its trials." });
     let shared = json!({
+        "budget": budget,
         "family": axis(json!({ "enum": families, "description": "A family of random instances." }), false),
         "instances": { "type": "integer", "minimum": 1, "description": "How many to generate of each size." },
         "label": label,
@@ -204,6 +230,7 @@ fn problem(generator: &mut SchemaGenerator) -> Value {
     let cases = cases("family", &families, Family::schema, &shared, generator);
     let formats = Format::ALL.map(Format::name);
     let file = json!({
+        "budget": budget,
         "file": axis(text("A path or a glob, relative to the spec. `file#3` picks one instance."), false),
         "format": axis(json!({ "enum": formats, "description": "What the file's numbers mean." }), false),
         "maximize": axis(json!({ "type": "boolean", "description": "Maximise what the format minimises." }), false),

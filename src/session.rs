@@ -60,8 +60,9 @@ impl Session {
             .map_or(Path::new(""), |entry| &entry.plan.spec.path)
     }
 
-    pub fn report_folder(&self, plan: &Plan) -> PathBuf {
-        self.out.join("reports").join(&plan.spec.name)
+    /// Holds a folder for each spec's report.
+    pub fn reports_folder(&self) -> PathBuf {
+        self.out.join("reports")
     }
 
     /// Visits each spec, with its values filled in from the specs before it that are complete by then.

@@ -15,6 +15,9 @@
 //! # Ok(()) }
 //! ```
 
+mod chains;
+mod claims;
+mod course;
 mod curves;
 mod error;
 mod figure;
@@ -28,11 +31,13 @@ mod table;
 mod tally;
 mod text;
 
+pub use claims::{Check, Claim};
+pub use course::{Control, Course};
 pub use error::{Error, SettingsError};
-pub use report::{Query, Report};
+pub use report::{Index, Query, Report};
 pub use settings::Analysis;
 pub use study::{
-    Cell, CellTime, Evidence, Instance, Objective, Reference, Solver, StopRule, Study, TimeSource,
-    Timer, Timing,
+    Attachment, Cell, CellTime, Evidence, Instance, Objective, Reference, Solver, StopRule, Study,
+    TimeSource, Timer, Timing,
 };
 pub use tally::Tally;

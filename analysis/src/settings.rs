@@ -98,17 +98,20 @@ fn keyword(typed: &str) -> String {
 pub(crate) fn read<T: DeserializeOwned>(mut table: Map<String, Value>) -> Result<T, SettingsError> {
     for (key, value) in &mut table {
         match (key.as_str(), &*value) {
-            ("cost" | "statistic" | "metric", Value::String(typed)) => {
+            ("cost" | "statistic" | "metric" | "trial", Value::String(typed)) => {
                 *value = keyword(typed).into()
             }
-            ("cost" | "statistic" | "metric", other) => {
+            ("cost" | "statistic" | "metric" | "trial", other) => {
                 return Err(SettingsError::new(
                     key,
                     format!("expected one word, found {other}"),
                     "write it in quotes; for several, add an analysis for each",
                 ));
             }
-            ("solvers", Value::String(_)) => *value = json!([value]),
+            ("solvers" | "show", Value::String(_)) | ("histograms", Value::Number(_)) => {
+                *value = json!([value])
+            }
+            ("instance", Value::Number(number)) => *value = number.to_string().into(),
             _ => {}
         }
     }
@@ -144,6 +147,7 @@ fn explain(key: &str, message: &str) -> SettingsError {
     };
     let (expected, fix) = match expected {
         "f64" => ("a number", "write one number without quotes, such as 0.99"),
+        "u64" | "usize" => ("a whole number", "write one without quotes, such as 100"),
         "a string" => ("text", "write it in quotes"),
         "a sequence" => ("a list", "write it in square brackets"),
         other => (other, "correct the value"),

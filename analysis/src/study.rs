@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::{Claim, Course};
+
 /// Everything about an experiment except its trials, which are streamed into a tally.
 #[derive(Clone, Debug, Default)]
 pub struct Study {
@@ -14,6 +16,10 @@ pub struct Study {
     pub instances: Vec<Instance>,
     pub solvers: Vec<Solver>,
     pub cells: Vec<Cell>,
+    /// The schedule of each cell that has traces, by its index.
+    pub courses: BTreeMap<usize, Course>,
+    pub claims: Vec<Claim>,
+    pub attachments: Vec<Attachment>,
     /// Every runner's times, for setting them side by side.
     pub timers: Vec<Timer>,
     /// The caller's own notices (failed jobs, say), shown before those of the analyses.
@@ -41,6 +47,15 @@ impl Study {
         }
         sizes.values().map(BTreeSet::len).max().unwrap_or(0)
     }
+}
+
+/// A table that another program made.
+#[derive(Clone, Debug)]
+pub struct Attachment {
+    pub title: String,
+    pub description: String,
+    /// The table, or why there is none.
+    pub csv: Result<String, String>,
 }
 
 /// The items in order of first appearance, each once.

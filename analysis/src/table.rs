@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::stats::Estimate;
 use crate::{Error, text};
 
 /// One row of a table, with its columns' names.
@@ -87,6 +88,24 @@ impl Entry {
             numeric: true,
             ..Self::default()
         }
+    }
+
+    /// With as many digits as its interval calls for.
+    pub fn estimate(estimate: Estimate) -> Self {
+        let [low, high] = estimate.ends();
+        let sharpness = libm::log10(estimate.value.abs() / (high - low));
+        let digits = if sharpness.is_finite() {
+            (sharpness + 2.0).clamp(3.0, 7.0) as usize
+        } else {
+            3
+        };
+        let show = |value: f64| text::to_digits(value, digits);
+        let interval = if low < high {
+            format!("[{} to {}]", show(low), show(high))
+        } else {
+            String::new()
+        };
+        Self::number(show(estimate.value)).with_aside(interval)
     }
 
     pub fn with_aside(self, aside: String) -> Self {

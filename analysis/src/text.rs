@@ -41,11 +41,15 @@ pub(crate) fn slug(text: &str) -> String {
 
 /// Three significant digits, with an exponent only for the very large and very small.
 pub(crate) fn number(value: f64) -> String {
-    let scientific = format!("{value:.2e}");
+    to_digits(value, 3)
+}
+
+pub(crate) fn to_digits(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.0$e}", digits - 1).replace("inf", "∞");
     let rounded: f64 = scientific.parse().unwrap_or(value);
     match rounded.abs() {
         size if size >= 1e6 || (size < 1e-3 && size > 0.0) => scientific,
-        size if size >= 1e3 => format!(
+        size if size >= 1e3 && size.fract() == 0.0 => format!(
             "{}{}",
             if rounded < 0.0 { "-" } else { "" },
             count(size as u64)

@@ -1,9 +1,10 @@
 """Counts a core's UltraScale+ resources with Yosys, beside those that the E-MVL paper reports.
 
-The table goes to stdout, as Markdown. The exit code is 1 if a core does not fit a ZU15EG.
+The table goes to stdout, as Markdown or CSV. The exit code is 1 if a core does not fit a ZU15EG.
 """
 
 import argparse
+import csv
 import itertools
 import json
 import os
@@ -66,6 +67,10 @@ def count(core: str, width: int, spins: int, lanes: int) -> Counter[str]:
     return used
 
 
+def print_markdown(row: list[str]) -> None:
+    print(f"| {' | '.join(row)} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--core", nargs="+", choices=tools.CORES, default=["emvl"])
@@ -73,6 +78,7 @@ def main() -> None:
     parser.add_argument("--spins", nargs="+", type=int, default=[100, 625, 1600])
     parser.add_argument("--lanes", nargs="+", type=int, default=[8, 128])
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="syntheses at once")
+    parser.add_argument("--csv", action="store_true", help="print CSV, and nothing else")
     arguments = parser.parse_args()
     designs = list(
         itertools.product(arguments.core, arguments.width, arguments.spins, arguments.lanes)
@@ -80,7 +86,10 @@ def main() -> None:
 
     version = tools.run("yosys", Path.cwd(), "-V").split("Yosys")[-1].split()[0]
     heads = ["Core", "Bits", "N", "Lanes", *ZU15EG, "Fits", "The paper's LUT / FF / BRAM36 / DSP"]
-    print(f"| {' | '.join(heads)} |\n|{'---|' * len(heads)}", flush=True)
+    write_row = csv.writer(sys.stdout).writerow if arguments.csv else print_markdown
+    write_row(heads)
+    if not arguments.csv:
+        write_row(["---"] * len(heads))
     all_fit = True
     with ThreadPoolExecutor(max(1, arguments.jobs)) as pool:
         for design, used in zip(designs, pool.map(lambda design: count(*design), designs)):
@@ -89,11 +98,11 @@ def main() -> None:
             all_fit &= fits
             ours = [f"{used[resource]:g}" for resource in ZU15EG]
             paper = PAPER.get((width, spins), "") if core == "emvl" else ""
-            row = [*map(str, design), *ours, "yes" if fits else "**no**", paper]
-            print(f"| {' | '.join(row)} |", flush=True)
+            write_row([*map(str, design), *ours, "yes" if fits else "NO", paper])
     print(
         f"\nOurs are counted by Yosys {version} after synthesis, with the bus interface. "
-        "The paper's come from other tools and another design, so compare them only roughly."
+        "The paper's come from other tools and another design, so compare them only roughly.",
+        file=sys.stderr if arguments.csv else sys.stdout,
     )
     sys.exit(0 if all_fit else 1)
 

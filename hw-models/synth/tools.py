@@ -16,7 +16,7 @@ def run(tool: str, folder: Path, *arguments: str) -> str:
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     program = shutil.which(f"yowasp-{tool}", path=path) or shutil.which(tool)
     if program is None:
-        sys.exit(f"{tool} is missing: pip install -r {Path(__file__).parent / 'requirements.txt'}")
+        sys.exit(f"{tool} is missing: pip install -r hw-models/synth/requirements.txt")
     done = subprocess.run([program, *arguments], cwd=folder, capture_output=True, text=True)
     if done.returncode != 0:
         last_lines = (done.stdout + done.stderr).splitlines()[-15:]

@@ -222,15 +222,17 @@ impl Instance {
             self.spins(),
             "the state is of another instance"
         );
-        match self.model().exact_energy(state) {
-            Some(energy) => self.sense().apply(energy),
-            None => self.terms.objective(state.spins()),
-        }
+        self.sense().apply(self.model().energy(state))
     }
 
     /// The objective, negated if it is maximised, so that lower is always better.
     pub fn energy(&self, state: &State) -> f64 {
         self.sense().apply(self.objective(state))
+    }
+
+    /// `u`, the rms local field of a random state, in the objective's units.
+    pub fn natural_temperature(&self) -> f64 {
+        self.model().natural_temperature() * self.model().step()
     }
 
     /// The mean energy of all states: what guessing achieves.

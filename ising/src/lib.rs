@@ -25,7 +25,7 @@ pub use instance::{Instance, Sense, Summary};
 pub use kernel::Isa;
 pub use seed::{Identity, TrialSeed, TrialSeeds};
 pub use setting::SettingError;
-pub use solvers::{Sampler, SolveError, Solver};
+pub use solvers::{Course, Sampler, SolveError, Solver, Trials};
 pub use state::State;
 
 /// The most spins that an instance may have.

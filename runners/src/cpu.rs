@@ -254,6 +254,7 @@ impl Runner for CpuRunner {
 struct Pending {
     first_trial: u64,
     energies: Vec<f64>,
+    traces: Vec<f64>,
     /// A position in `energies`, and its state.
     best: Option<(usize, State)>,
     seconds: f64,
@@ -265,6 +266,7 @@ impl Pending {
         Self {
             first_trial,
             energies: Vec::new(),
+            traces: Vec::new(),
             best: None,
             seconds: 0.0,
             clock: None,
@@ -278,6 +280,7 @@ impl Pending {
     fn add(&mut self, instance: &Instance, batch: Batch) {
         self.seconds += batch.seconds;
         self.clock = Some(batch.clock);
+        self.traces.extend(batch.traces);
         for state in batch.states {
             let energy = instance.energy(&state);
             if self
@@ -295,6 +298,7 @@ impl Pending {
         let Self {
             first_trial,
             energies,
+            traces,
             best,
             seconds,
             clock,
@@ -303,6 +307,7 @@ impl Pending {
         Some(Outcome {
             first_trial,
             energies,
+            traces,
             best_trial: first_trial + best as u64,
             best_state: state.to_bits(),
             seconds,

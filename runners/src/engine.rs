@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use spinsweep_hw_models::{Design, Program, Trial};
-use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TrialSeed};
+use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TrialSeed, Trials};
 
 use crate::Timing;
 
@@ -17,6 +17,7 @@ pub(crate) type Prepare = Box<dyn Fn(&Solver, &Instance, Isa) -> Prepared + Send
 
 pub(crate) struct Batch {
     pub states: Vec<State>,
+    pub traces: Vec<f64>,
     pub seconds: f64,
     pub clock: Clock,
 }
@@ -42,6 +43,7 @@ impl Batch {
                 .into_iter()
                 .map(|trial| State::from_ups(trial.ups))
                 .collect(),
+            traces: Vec::new(),
             clock: Clock {
                 timing,
                 core: Some(design.describe()),
@@ -80,10 +82,15 @@ struct Software {
 impl Engine for Software {
     fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
         let started = Instant::now();
-        let (states, own_time) = self.sampler.run_timed(seeds)?;
+        let Trials {
+            states,
+            traces,
+            time,
+        } = self.sampler.run_in_full(seeds)?;
         Ok(Batch {
             states,
-            seconds: own_time.unwrap_or_else(|| started.elapsed()).as_secs_f64(),
+            traces,
+            seconds: time.unwrap_or_else(|| started.elapsed()).as_secs_f64(),
             clock: Clock {
                 timing: Timing::Measured,
                 core: None,

@@ -119,6 +119,9 @@ pub enum Event {
 pub struct Outcome {
     pub first_trial: u64,
     pub energies: Vec<f64>,
+    /// One trial's trace after another; empty if the solver records none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub traces: Vec<f64>,
     /// The earliest of these trials with the lowest energy.
     pub best_trial: u64,
     /// That trial's state, as `State::to_bits` packs it.
@@ -146,6 +149,7 @@ impl Outcome {
             (self.best_trial, self.best_state) = (next.best_trial, next.best_state);
         }
         self.energies.extend(next.energies);
+        self.traces.extend(next.traces);
         self.seconds += next.seconds;
     }
 

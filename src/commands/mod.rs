@@ -10,6 +10,7 @@ mod merge;
 mod plan;
 mod report;
 mod run;
+mod shipped;
 mod solve;
 mod status;
 mod time;
@@ -219,6 +220,17 @@ fn print_specs<T: Serialize>(
     text: impl Fn(&T) -> String,
     verdict: Option<Error>,
 ) -> Result<()> {
+    print_specs_and(json, specs, text, None, verdict)
+}
+
+/// The same, with `closing` words after the last spec's text.
+fn print_specs_and<T: Serialize>(
+    json: bool,
+    specs: &[T],
+    text: impl Fn(&T) -> String,
+    closing: Option<String>,
+    verdict: Option<Error>,
+) -> Result<()> {
     #[derive(Serialize)]
     struct All<'a, T> {
         specs: &'a [T],
@@ -227,6 +239,7 @@ fn print_specs<T: Serialize>(
         all.specs
             .iter()
             .map(|spec| text(spec).trim_end().to_owned())
+            .chain(closing.clone())
             .collect::<Vec<_>>()
             .join("\n\n")
     };

@@ -1,9 +1,9 @@
 //! `spinsweep report`: analyses what is stored.
 
 use serde::Serialize;
-use spinsweep_analysis::Report;
+use spinsweep_analysis::{Index, Report};
 
-use super::{SpecArguments, print_specs};
+use super::{SpecArguments, print_specs_and};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::session::Session;
@@ -23,6 +23,8 @@ pub(super) struct Arguments {
 #[derive(Serialize)]
 pub(super) struct Written {
     spec: String,
+    #[serde(skip)]
+    name: String,
     page: Option<String>,
     report: Option<Report>,
 }
@@ -36,7 +38,7 @@ impl Written {
     ) -> Result<Self> {
         let report = study::analyse(plan, &session.store, standing, runner)?;
         let page = report
-            .write(&session.report_folder(plan))
+            .write(&session.reports_folder().join(&plan.spec.name))
             .map_err(Error::failed)?;
         Ok(Self {
             page: Some(page.display().to_string()),
@@ -49,6 +51,7 @@ impl Written {
     pub fn nothing(plan: &Plan) -> Self {
         Self {
             spec: plan.spec.path.display().to_string(),
+            name: plan.spec.name.clone(),
             page: None,
             report: None,
         }
@@ -62,6 +65,26 @@ impl Written {
             _ => format!("{}: no trials to report", self.spec),
         }
     }
+}
+
+/// Writes the page that leads to several reports, and returns what to say of it.
+pub(super) fn write_index<'a>(
+    session: &Session,
+    written: impl Iterator<Item = &'a Written>,
+) -> Result<Option<String>> {
+    let index = Index(
+        written
+            .filter_map(|each| Some((each.name.as_str(), each.report.as_ref()?)))
+            .collect(),
+    );
+    if index.0.len() < 2 {
+        return Ok(None);
+    }
+    let page = index
+        .write(&session.reports_folder())
+        .map_err(Error::failed)?;
+    let text = format!("{}\nAll reports: {}", index.summary(), page.display());
+    Ok(Some(text.trim_start().to_owned()))
 }
 
 pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
@@ -87,5 +110,6 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         .iter()
         .find(|written| written.report.is_none())
         .map(|written| super::nothing_stored(&written.spec));
-    print_specs(json, &reports, Written::text, verdict)
+    let closing = write_index(&session, reports.iter())?;
+    print_specs_and(json, &reports, Written::text, closing, verdict)
 }

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::report::Written;
-use super::{RunnerArguments, SpecArguments, print_specs};
+use super::report::{Written, write_index};
+use super::{RunnerArguments, SpecArguments, print_specs_and};
 use crate::error::{Error, Result};
 use crate::execute::{self, Work};
 use crate::plan::Plan;
@@ -67,6 +67,10 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
                 duration(work.seconds)
             ),
         }
+        plan.spec
+            .attachments
+            .iter()
+            .try_for_each(|attachment| attachment.make(&session.store))?;
         let standing = Standing::of(plan, &session.store)?;
         let written = match standing.counted().next() {
             Some(_) => Written::new(&session, plan, &standing, Some(&runner.name))?,
@@ -92,10 +96,11 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
             "`spinsweep status` gives the causes, and the same command retries only these jobs",
         )
     });
-    print_specs(
+    print_specs_and(
         json,
         &runs,
         |ran| ran.notice.clone().unwrap_or_else(|| ran.written.text()),
+        write_index(&session, runs.iter().map(|ran| &ran.written))?,
         verdict,
     )
 }

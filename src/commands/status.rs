@@ -104,7 +104,10 @@ fn status(plan: &Arc<Plan>, store: &Store) -> Result<Status> {
             status.done += 1;
         } else if running.contains(&need.job) {
             status.running += 1;
-        } else if let Some(failure) = failures.get(&need.job) {
+        } else if let Some(failure) = failures
+            .get(&need.job)
+            .filter(|_| !plan.setting(need.cell).is_optional)
+        {
             status.failed += 1;
             status.failures.push(Failure {
                 description: plan.describe(need.cell),

@@ -123,9 +123,10 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
             None => is_partial = true,
         }
     }
-    let bytes = demands
-        .iter()
-        .map(|demand| 8 * demand.len() + 64 + plan.group(demand.cell).n as u64 / 8);
+    let bytes = demands.iter().map(|demand| {
+        let energies = 1 + plan.setting(demand.cell).solver.trace_len() as u64;
+        8 * energies * demand.len() + 64 + plan.group(demand.cell).n as u64 / 8
+    });
     Ok(Estimate {
         seconds,
         is_partial,

@@ -113,6 +113,8 @@ struct Execution<'a> {
     runner: &'a NamedRunner,
     work: Work,
     failed: HashSet<Id>,
+    /// The labels of optional solvers that have failed.
+    left_out: HashSet<&'a str>,
     unnoted: Vec<FailedJob>,
     /// For trials that run a second time, what they gave the first.
     known: retime::Known,
@@ -126,6 +128,7 @@ impl<'a> Execution<'a> {
             runner,
             work: Work::default(),
             failed: HashSet::new(),
+            left_out: HashSet::new(),
             unnoted: Vec::new(),
             known: retime::Known::default(),
         }
@@ -135,7 +138,6 @@ impl<'a> Execution<'a> {
         self.store.tidy()?;
         self.store.tidy_failures()?;
         Ok(Work {
-            jobs_failed: self.failed.len() as u64,
             seconds: started.elapsed().as_secs_f64(),
             ..self.work
         })
@@ -242,6 +244,7 @@ impl<'a> Execution<'a> {
             seed: self.plan.spec.seed,
             first_trial: outcome.first_trial,
             energies: outcome.energies,
+            traces: outcome.traces,
             best: Best {
                 trial: outcome.best_trial,
                 energy,
@@ -272,10 +275,19 @@ impl<'a> Execution<'a> {
             host,
         }: Failure,
     ) {
-        const MOST_LOGGED: usize = 10;
+        const MOST_LOGGED: u64 = 10;
         let job = self.plan.job_id(cell);
         if self.failed.insert(job) {
-            if self.failed.len() <= MOST_LOGGED {
+            let setting = self.plan.setting(cell);
+            self.work.jobs_failed += u64::from(!setting.is_optional);
+            if setting.is_optional {
+                if self.left_out.insert(&setting.label) {
+                    tracing::warn!(
+                        "{} is optional, and is left out where it fails: {message}",
+                        setting.label
+                    );
+                }
+            } else if self.work.jobs_failed <= MOST_LOGGED {
                 let lines: Vec<_> = stderr.lines().map(|line| format!("\n  | {line}")).collect();
                 let last_lines = lines[lines.len().saturating_sub(5)..].concat();
                 tracing::error!(

@@ -109,7 +109,7 @@ impl Builder {
         if values.is_empty() {
             return self.pair(
                 0..groups.len(),
-                solvers::read(point, table.trials, spec.trials)?,
+                solvers::read(point, table, spec.trials)?,
                 point,
             );
         }
@@ -140,7 +140,7 @@ impl Builder {
             })?;
             self.pair(
                 position..position + 1,
-                solvers::read(&point, table.trials, spec.trials)?,
+                solvers::read(&point, table, spec.trials)?,
                 &point,
             )?;
         }
@@ -160,13 +160,7 @@ impl Builder {
             setting.description()
         };
         let position = self.intern(setting);
-        let Plan {
-            spec,
-            groups: all,
-            settings,
-            pairings,
-            ..
-        } = &mut self.plan;
+        let (spec, all) = (Arc::clone(&self.plan.spec), Arc::clone(&self.plan.groups));
         for index in groups {
             let group = &all[index];
             if !spec
@@ -174,8 +168,11 @@ impl Builder {
                 .iter()
                 .any(|exclusion| exclusion.covers(&group.description, &description))
             {
-                check_fits(&settings[position as usize].solver, group, point)?;
-                pairings[index].solvers.push(position);
+                let setting = &self.plan.settings[position as usize];
+                check_fits(&setting.solver, group, point)?;
+                let fewer = group.budget.and_then(|budget| setting.within(budget));
+                let position = fewer.map_or(position, |fewer| self.intern(fewer));
+                self.plan.pairings[index].solvers.push(position);
             }
         }
         self.descriptions.push(description);

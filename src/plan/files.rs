@@ -127,6 +127,7 @@ pub(super) fn group(mut listed: Vec<ListedFile>) -> Vec<Group> {
                         .into_iter()
                         .map(|(key, value)| (key.into(), value))
                         .collect(),
+                    budget: None,
                     ids: Vec::new(),
                     members: Members::Files(vec![file]),
                 });

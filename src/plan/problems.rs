@@ -19,6 +19,8 @@ pub(crate) struct Group {
     pub label: String,
     pub n: usize,
     pub description: Description,
+    /// The sweeps that one job may spend on its trials.
+    pub budget: Option<u64>,
     /// The identity of each instance.
     pub ids: Vec<Id>,
     pub(super) members: Members,
@@ -151,8 +153,12 @@ pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
     let mut groups: Vec<Group> = Vec::new();
     let mut names = files::Names::default();
     for grid in &spec.problems {
-        let mut listed = Vec::new();
-        for point in grid.points() {
+        let (mut listed, mut budget, first) = (Vec::new(), None, groups.len());
+        for mut point in grid.points() {
+            budget = point
+                .take("budget")
+                .map(|sweeps| sweeps.whole(1..=u64::MAX))
+                .transpose()?;
             match (point.get("family"), point.get("file")) {
                 (Some(_), Some(file)) => {
                     return Err(file
@@ -168,6 +174,9 @@ pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
             }
         }
         groups.extend(files::group(listed));
+        groups[first..]
+            .iter_mut()
+            .for_each(|group| group.budget = budget);
     }
     drop_repeats(&mut groups);
     Ok(groups)
@@ -189,7 +198,7 @@ fn generated(mut point: Node, grid: &Grid, seed: u64) -> Result<Group> {
         point.take(key);
     }
     let family = Family::parse(&name, &point.json()).map_err(|error| {
-        let own = nearest(&error.key, ["instances", "label", "together"])
+        let own = nearest(&error.key, ["instances", "label", "together", "budget"])
             .filter(|_| is_unknown_key(&error));
         let fix = own.map_or(error.fix, |own| format!("did you mean `{own}`?"));
         whole.error_below(&error.key, error.problem).fix(fix)
@@ -214,6 +223,7 @@ fn generated(mut point: Node, grid: &Grid, seed: u64) -> Result<Group> {
         label,
         n: family.spins(),
         description,
+        budget: None,
         ids: (0..count)
             .map(|index| Id::from_hash(&family.identity(seed, index)))
             .collect(),

@@ -4,19 +4,22 @@ use spinsweep_ising::{SettingError, Solver};
 
 use crate::error::{Error, Result, nearest};
 use crate::id::Id;
-use crate::spec::{Derived, Description, Node, flatten, is_unknown_key};
+use crate::spec::{Derived, Description, Node, SolverTable, flatten, is_unknown_key};
 use crate::store::SolverInfo;
 
 /// The keys whose defaults depend on other settings: on `sweeps`, and on the schedule's start and shape.
 pub(crate) const FOLLOWERS: [&str; 2] = ["closing-sweeps", "schedule.to"];
 
 /// One solver with every setting fixed.
+#[derive(Clone)]
 pub(crate) struct Setting {
     pub label: String,
     pub solver: Solver,
     pub id: Id,
     /// Trials on each instance; the cap, under a stopping rule.
     pub trials: u64,
+    /// Whether a run succeeds without its jobs.
+    pub is_optional: bool,
     /// Whether the spec gives each of the [`FOLLOWERS`].
     pub written: [bool; 2],
 }
@@ -28,8 +31,19 @@ impl Setting {
             id: Id::from_hash(&solver.identity()),
             solver,
             trials,
+            is_optional: false,
             written: [false; 2],
         }
+    }
+
+    /// The same with fewer trials, if these would spend more than `budget` sweeps.
+    pub(super) fn within(&self, budget: u64) -> Option<Self> {
+        // Two are needed for a spread, and for a held-out figure.
+        let trials = budget.checked_div(self.solver.sweeps())?.max(2);
+        (trials < self.trials).then(|| Self {
+            trials,
+            ..self.clone()
+        })
     }
 
     /// The keys that the solver has beside `sweeps`, with defaults filled in.
@@ -71,8 +85,8 @@ fn try_parse(point: &Node) -> Result<Result<Solver, SettingError>> {
 }
 
 fn explain(point: &Node, error: SettingError) -> Error {
-    let own =
-        nearest(&error.key, ["label", "trials", "together"]).filter(|_| is_unknown_key(&error));
+    let own = nearest(&error.key, ["label", "trials", "together", "optional"])
+        .filter(|_| is_unknown_key(&error));
     let fix = own.map_or(error.fix, |own| format!("did you mean `{own}`?"));
     point.error_below(&error.key, error.problem).fix(fix)
 }
@@ -81,20 +95,21 @@ pub(crate) fn parse_solver(point: &Node) -> Result<Solver> {
     try_parse(point)?.map_err(|error| explain(point, error))
 }
 
-/// `trials` is the table's own count, and `default_trials` the spec's.
-pub(super) fn read(point: &Node, trials: Option<u64>, default_trials: u64) -> Result<Setting> {
+/// `point` is of `table`, and `default_trials` is the spec's count.
+pub(super) fn read(point: &Node, table: &SolverTable, default_trials: u64) -> Result<Setting> {
     let solver = parse_solver(point)?;
     let label = point
         .optional("label", Node::string)?
         .unwrap_or_else(|| solver.kind().into());
     // Enumerating again would tell nothing new.
-    let trials = trials.unwrap_or(if solver.is_exhaustive() {
+    let trials = table.trials.unwrap_or(if solver.is_exhaustive() {
         1
     } else {
         default_trials
     });
     let written = FOLLOWERS.map(|key| key.split('.').try_fold(point, Node::get).is_some());
     Ok(Setting {
+        is_optional: table.is_optional,
         written,
         ..Setting::new(label, solver, trials)
     })

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::Value as Json;
 
-use super::node::{Node, Value, number};
+use super::node::{Node, Value, number, plain};
 use super::range::round;
 use super::source::Place;
 use crate::error::Result;
@@ -33,8 +33,11 @@ pub(crate) struct Derived {
 impl Derived {
     fn read(node: &Node) -> Result<Self> {
         node.allow_keys(&[
-            "spec", "analysis", "solver", "value", "family", "n", "digits",
+            "spec", "analysis", "solver", "value", "family", "n", "digits", "at",
         ])?;
+        if let Some(place) = node.get("at").filter(|place| !is_derived(place)) {
+            place.real()?;
+        }
         let spec = node.required("spec", "\"tune.toml\"")?;
         Ok(Self {
             spec: spec.at.resolve(spec.text()?),
@@ -55,7 +58,13 @@ impl Derived {
     /// Every such value at or below `node`.
     pub fn find_all(node: &Node) -> Result<Vec<Self>> {
         let below: Result<Vec<_>> = match &node.value {
-            Value::Table(_) if is_derived(node) => return Ok(vec![Self::read(node)?]),
+            Value::Table(_) if is_derived(node) => {
+                let own = Ok(vec![Self::read(node)?]);
+                [own]
+                    .into_iter()
+                    .chain(node.get("at").map(Self::find_all))
+                    .collect()
+            }
             Value::Table(entries) => entries.values().map(Self::find_all).collect(),
             Value::List(items) => items.iter().map(Self::find_all).collect(),
             Value::Scalar(_) => return Ok(Vec::new()),
@@ -69,7 +78,11 @@ impl Derived {
         find: &mut impl FnMut(&Self) -> Result<String>,
     ) -> Result<()> {
         if is_derived(node) {
-            let derived = Self::read(node)?;
+            let mut derived = Self::read(node)?;
+            if let Some(mut place) = node.take("at") {
+                Self::substitute(&mut place, find)?;
+                derived.value += &format!(" at {}", plain(&place.json()));
+            }
             node.value = Value::Scalar(derived.setting(&find(&derived)?));
         } else if let Value::Table(entries) = &mut node.value {
             entries

@@ -232,7 +232,7 @@ fn takes(list: &str, table: &Node, key: &str) -> bool {
         || match list {
             "problem" if table.get("file").is_some() => FILE_KEYS.contains(&key),
             "problem" => {
-                key == "instances"
+                ["instances", "budget"].contains(&key)
                     || texts(table, "family").any(|name| knows(Family::parse(name, &probe).err()))
             }
             "solver" => {

@@ -2,6 +2,7 @@
 //!
 //! Every value keeps its place, so that any later stage can point at the line to change.
 
+mod claims;
 mod derived;
 mod exclusion;
 mod grid;
@@ -16,6 +17,7 @@ mod source;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use claims::ClaimTable;
 pub(crate) use derived::Derived;
 pub(crate) use exclusion::{Description, Exclusion};
 pub(crate) use grid::Grid;
@@ -25,13 +27,14 @@ pub(crate) use load::load_all;
 pub(crate) use node::{Node, Table, flatten, same_name};
 pub(crate) use rules::{Search, Stop};
 pub(crate) use source::{Place, Source};
-use spinsweep_analysis::Analysis;
+use spinsweep_analysis::{Analysis, SettingsError};
 
 use self::node::Value;
+use crate::attachment::Attachment;
 use crate::error::{Error, Result};
 use crate::limits;
 
-const TOP_KEYS: [&str; 10] = [
+const TOP_KEYS: [&str; 12] = [
     "title",
     "description",
     "seed",
@@ -42,16 +45,26 @@ const TOP_KEYS: [&str; 10] = [
     "solver",
     "exclude",
     "analysis",
+    "claim",
+    "attachment",
 ];
 /// The keys that hold lists of tables.
-const REPEATED: [&str; 4] = ["problem", "solver", "exclude", "analysis"];
-pub(crate) const FILE_KEYS: [&str; 6] = [
+const REPEATED: [&str; 6] = [
+    "problem",
+    "solver",
+    "exclude",
+    "analysis",
+    "claim",
+    "attachment",
+];
+pub(crate) const FILE_KEYS: [&str; 7] = [
     "file",
     "format",
     "maximize",
     "best-known",
     "evidence",
     "label",
+    "budget",
 ];
 
 pub(crate) struct Spec {
@@ -74,12 +87,15 @@ pub(crate) struct Spec {
     pub searchers: Vec<SolverTable>,
     pub exclusions: Vec<Exclusion>,
     pub analyses: Vec<(Analysis, Node)>,
+    pub claims: Vec<ClaimTable>,
+    pub attachments: Vec<Attachment>,
 }
 
 /// One `[[solver]]`.
 pub(crate) struct SolverTable {
     pub grid: Grid,
     pub trials: Option<u64>,
+    pub is_optional: bool,
     /// The values that it takes from other specs.
     pub derived: Vec<Derived>,
 }
@@ -102,6 +118,9 @@ impl SolverTable {
             .transpose()?;
         Ok(Self {
             trials,
+            is_optional: table
+                .take("optional")
+                .map_or(Ok(false), |optional| optional.flag())?,
             derived: Derived::find_all(&table)?,
             grid: bounded(Grid::read(table, &literal)?)?,
         })
@@ -212,6 +231,10 @@ impl Spec {
             analyses: tables("analysis")
                 .map(read_analysis)
                 .collect::<Result<_>>()?,
+            claims: ClaimTable::read_all(tables("claim").as_slice())?,
+            attachments: tables("attachment")
+                .map(Attachment::read)
+                .collect::<Result<_>>()?,
         })
     }
 
@@ -223,7 +246,7 @@ impl Spec {
 
 fn read_problem(table: &Node) -> Result<Grid> {
     table.entries()?;
-    for key in ["instances", "label"] {
+    for key in ["instances", "label", "budget"] {
         if let Some(list) = table
             .get(key)
             .filter(|node| matches!(node.value, Value::List(_) | Value::Table(_)))
@@ -236,10 +259,13 @@ fn read_problem(table: &Node) -> Result<Grid> {
 
 fn read_analysis(table: &Node) -> Result<(Analysis, Node)> {
     table.entries()?;
-    let analysis = Analysis::parse(&table.json()).map_err(|error| {
-        table
-            .error_below(&error.key, error.problem)
-            .maybe_fix(error.fix)
-    })?;
+    let analysis = Analysis::parse(&table.json()).map_err(|error| settings_error(table, error))?;
     Ok((analysis, table.clone()))
+}
+
+/// Places a fault that the analysis crate found in `table`.
+pub(crate) fn settings_error(table: &Node, error: SettingsError) -> Error {
+    table
+        .error_below(&error.key, error.problem)
+        .maybe_fix(error.fix)
 }

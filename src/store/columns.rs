@@ -45,20 +45,19 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     let real = |get: fn(&Record) -> f64| -> ArrayRef {
         Arc::new(Float64Array::from_iter_values(rows().map(get)))
     };
-    let energies = ListArray::try_new(
-        Arc::new(Field::new("element", DataType::Float64, false)),
-        OffsetBuffer::from_lengths(rows().map(|row| row.energies.len())),
-        Arc::new(Float64Array::from(
-            rows()
-                .flat_map(|row| &row.energies)
-                .copied()
-                .collect::<Vec<_>>(),
-        )),
-        None,
-    )?;
+    let reals = |get: fn(&Record) -> &[f64]| -> Result<ArrayRef> {
+        Ok(Arc::new(ListArray::try_new(
+            Arc::new(Field::new("element", DataType::Float64, false)),
+            OffsetBuffer::from_lengths(rows().map(|row| get(row).len())),
+            Arc::new(Float64Array::from(
+                rows().flat_map(get).copied().collect::<Vec<_>>(),
+            )),
+            None,
+        )?))
+    };
     let finished =
         TimestampMillisecondArray::from_iter_values(rows().map(|row| row.finished * 1000));
-    let columns: [(&str, ArrayRef); 27] = [
+    let columns: [(&str, ArrayRef); 28] = [
         ("job", ids(|row| row.job)),
         ("instance_id", ids(|row| row.instance.id)),
         (
@@ -83,7 +82,8 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
         ("seed", whole(|row| row.seed)),
         ("first_trial", count(|row| row.first_trial)),
         ("trials", count(|row| row.energies.len() as u64)),
-        ("energies", Arc::new(energies)),
+        ("energies", reals(|row| &row.energies)?),
+        ("traces", reals(|row| &row.traces)?),
         ("best_trial", count(|row| row.best.trial)),
         ("best_energy", real(|row| row.best.energy)),
         (
@@ -173,20 +173,33 @@ impl<'a> Row<'a> {
         Ok(first..first + self.count("trials")?)
     }
 
-    /// Needs `energies` and `trials`.
-    pub fn energies(self) -> Result<&'a [f64]> {
-        let lists = self.column::<ListArray>("energies")?;
+    fn reals(self, name: &str) -> Result<&'a [f64]> {
+        let lists = self.column::<ListArray>(name)?;
         let values = lists
             .values()
             .as_primitive_opt::<Float64Type>()
-            .ok_or_else(|| malformed("energies"))?;
+            .ok_or_else(|| malformed(name))?;
         let offsets = lists.value_offsets();
-        let energies =
-            &values.values()[offsets[self.index] as usize..offsets[self.index + 1] as usize];
+        Ok(&values.values()[offsets[self.index] as usize..offsets[self.index + 1] as usize])
+    }
+
+    /// Needs `energies` and `trials`.
+    pub fn energies(self) -> Result<&'a [f64]> {
+        let energies = self.reals("energies")?;
         if energies.len() as u64 == self.count("trials")? {
             Ok(energies)
         } else {
             Err(malformed("trials"))
+        }
+    }
+
+    /// Needs `traces` and `trials`.
+    pub fn traces(self) -> Result<&'a [f64]> {
+        let traces = self.reals("traces")?;
+        if (traces.len() as u64).is_multiple_of(self.count("trials")?) {
+            Ok(traces)
+        } else {
+            Err(malformed("traces"))
         }
     }
 
@@ -212,6 +225,7 @@ impl<'a> Row<'a> {
             seed: self.column::<UInt64Array>("seed")?.value(self.index),
             first_trial: self.count("first_trial")?,
             energies: self.energies()?.to_vec(),
+            traces: self.traces()?.to_vec(),
             best: Best {
                 trial: self.count("best_trial")?,
                 energy: self.real("best_energy")?,

@@ -165,7 +165,8 @@ impl StoredFile {
                         parquet::arrow::arrow_reader::RowSelectionPolicy::Selectors,
                     );
             }
-            let holds_trials = names.is_empty() || names.contains(&"energies");
+            let holds_trials =
+                names.is_empty() || names.contains(&"energies") || names.contains(&"traces");
             for batch in builder
                 .with_batch_size(if holds_trials { 64 } else { 4096 })
                 .build()?

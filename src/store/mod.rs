@@ -4,6 +4,7 @@
 //! So a kill or a second run can leave a trial stored twice, never lost. Readers count it once,
 //! and the next compaction drops the copy.
 
+mod attachments;
 mod columns;
 mod compact;
 mod coverage;

@@ -92,6 +92,26 @@ impl Snapshot {
         }
         window.drain(&self.files, &mut visit)
     }
+
+    /// Calls `visit(job, trial, trace)` for every stored trace, in any order and perhaps twice.
+    pub fn read_traces(&self, mut visit: impl FnMut(Id, u64, &[f64]) -> Result<()>) -> Result<()> {
+        for file in &self.files {
+            let mut visited = Ok(());
+            file.scan(&["job", "first_trial", "trials", "traces"], None, |row| {
+                let traces = row.traces()?;
+                if !traces.is_empty() && visited.is_ok() {
+                    let (job, trials) = (row.id("job")?, row.trials()?);
+                    let each = traces.chunks(traces.len() / (trials.end - trials.start) as usize);
+                    visited = trials
+                        .zip(each)
+                        .try_for_each(|(trial, trace)| visit(job, trial, trace));
+                }
+                Ok(())
+            })?;
+            visited?;
+        }
+        Ok(())
+    }
 }
 
 impl Window {

@@ -16,6 +16,8 @@ pub(crate) struct Record {
     pub seed: u64,
     pub first_trial: u64,
     pub energies: Vec<f64>,
+    /// One trial's trace after another; empty if the solver records none.
+    pub traces: Vec<f64>,
     pub best: Best,
     /// Solving alone, for all the row's trials.
     pub seconds: f64,
@@ -77,11 +79,16 @@ impl Record {
     /// The row for some of this one's trials. Its best state stays, and may then be of a trial
     /// that another row holds.
     pub(super) fn part(&self, trials: Range<u64>) -> Self {
-        let energies = &self.energies
-            [(trials.start - self.first_trial) as usize..(trials.end - self.first_trial) as usize];
+        let [start, end] =
+            [trials.start, trials.end].map(|trial| (trial - self.first_trial) as usize);
+        let (energies, points) = (
+            &self.energies[start..end],
+            self.traces.len() / self.energies.len(),
+        );
         Self {
             first_trial: trials.start,
             energies: energies.to_vec(),
+            traces: self.traces[points * start..points * end].to_vec(),
             seconds: self.seconds * (energies.len() as f64 / self.energies.len() as f64),
             ..self.clone()
         }
@@ -90,10 +97,12 @@ impl Record {
     fn is_continued_by(&self, next: &Self) -> bool {
         (self.job, self.trials().end, &self.origin) == (next.job, next.first_trial, &next.origin)
             && self.energies.len() + next.energies.len() <= MOST_TRIALS_IN_A_ROW
+            && self.traces.len() + next.traces.len() <= MOST_TRIALS_IN_A_ROW
     }
 
     fn append(&mut self, next: &Self) {
         self.energies.extend(&next.energies);
+        self.traces.extend(&next.traces);
         self.seconds += next.seconds;
         self.finished = self.finished.max(next.finished);
         if next.best.energy < self.best.energy {
@@ -112,7 +121,9 @@ pub(super) struct RowBuffer {
 impl RowBuffer {
     pub fn push(&mut self, record: Record) {
         const ROW_BYTES: usize = 600;
-        self.bytes += ROW_BYTES + size_of_val(record.energies.as_slice()) + record.best.state.len();
+        self.bytes += ROW_BYTES
+            + size_of::<f64>() * (record.energies.len() + record.traces.len())
+            + record.best.state.len();
         self.records.push(record);
     }
 

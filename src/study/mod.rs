@@ -1,66 +1,61 @@
 //! Describes a plan and its stored trials to the analysis crate, and gets the report.
 
 mod notices;
+mod solvers;
 mod times;
+mod traces;
 
 use std::collections::{BTreeSet, HashMap};
 
-use spinsweep_analysis::{Cell, Evidence, Instance, Report, Solver, StopRule, Study, Tally};
+use spinsweep_analysis::{Analysis, Cell, Evidence, Instance, Report, StopRule, Study, Tally};
 
 use self::notices::{progress_notices, provenance, unreachable_notice, untimed_notice};
+use self::solvers::SolverList;
 use crate::error::{Error, Result};
-use crate::id::Id;
-use crate::plan::{FOLLOWERS, Plan, Setting};
+use crate::plan::Plan;
+use crate::spec::settings_error;
 use crate::standing::{Standing, scored_instance};
 use crate::store::Store;
 
-/// Checks the spec's analyses against its labels and keys, before anything runs.
+/// Checks the spec's analyses and claims against its labels and keys, before anything runs.
 pub(crate) fn check_analyses(plan: &Plan) -> Result<()> {
-    if plan.spec.analyses.is_empty() {
+    let spec = &plan.spec;
+    if spec.analyses.is_empty() && spec.claims.is_empty() {
         return Ok(());
     }
-    let mut list = SolverList::default();
-    let used: BTreeSet<_> = plan
-        .pairings
-        .iter()
-        .flat_map(|pairing| &pairing.solvers)
-        .collect();
-    for &setting in used {
-        list.position(&plan.settings[setting as usize]);
-    }
-    let waiting = plan.waiting.iter().map(|waiting| {
-        let mut settings = waiting.solver.clone();
-        let mut take = |key| settings.remove(key).unwrap_or_default();
-        let (label, kind, sweeps) = (
-            take("solver"),
-            take("kind"),
-            take("sweeps").parse().unwrap_or(1),
-        );
-        Solver {
-            label,
-            kind,
-            sweeps,
-            settings,
-            caveat: None,
-        }
-    });
     let study = Study {
-        solvers: list.solvers.into_iter().chain(waiting).collect(),
+        solvers: SolverList::of(plan).finish(plan),
         ..Study::default()
     };
     let mut names = BTreeSet::new();
-    plan.spec.analyses.iter().try_for_each(|(analysis, table)| {
+    for (analysis, table) in &spec.analyses {
         if analysis.name().is_some_and(|name| !names.insert(name)) {
             return Err(table
                 .error_below("name", "an earlier analysis has this name")
                 .fix("rename one"));
         }
-        analysis.check(&study).map_err(|error| {
-            table
-                .error_below(&error.key, error.problem)
-                .maybe_fix(error.fix)
-        })
+        analysis
+            .check(&study)
+            .map_err(|error| settings_error(table, error))?;
+    }
+    let analyses = analyses(plan);
+    let mut checks = spec
+        .claims
+        .iter()
+        .flat_map(|each| each.claim.checks.iter().zip(&each.checks));
+    checks.try_for_each(|(check, table)| {
+        check
+            .check(&analyses, &study)
+            .map_err(|error| settings_error(table, error))
     })
+}
+
+fn analyses(plan: &Plan) -> Vec<Analysis> {
+    plan.spec
+        .analyses
+        .iter()
+        .map(|(analysis, _)| analysis.clone())
+        .collect()
 }
 
 /// Analyses the trials that count. Times are those of `runner` where it has any.
@@ -75,10 +70,17 @@ pub(crate) fn analyse(
         title: spec.title.clone(),
         description: spec.description.clone(),
         seed: spec.seed,
+        claims: spec.claims.iter().map(|each| each.claim.clone()).collect(),
+        attachments: spec
+            .attachments
+            .iter()
+            .map(|each| each.for_report(store))
+            .collect(),
         ..Study::default()
     };
     let (times, mut timers) = (standing.snapshot.times()?, BTreeSet::new());
-    let mut solvers = SolverList::default();
+    let failures = store.failures(&standing.index)?;
+    let mut solvers = SolverList::of(plan);
     // For each of the standing's jobs, its cell in the study.
     let mut cells = Vec::with_capacity(standing.jobs.len());
     for needs in standing
@@ -97,6 +99,8 @@ pub(crate) fn analyse(
                 plan.setting(need.cell),
                 times::usual(&times, need.job, runner),
             );
+            let is_left_out =
+                setting.is_optional && timing.is_none() && failures.contains_key(&need.job);
             timers.extend(timing.map(|(timer, _)| timer));
             cells.push(Some(study.cells.len()));
             study.cells.push(Cell {
@@ -104,7 +108,7 @@ pub(crate) fn analyse(
                 solver: solvers.position(setting),
                 spin_updates: plan.updates(need.cell),
                 timing: timing.map(|(_, timing)| timing),
-                planned_trials: setting.trials,
+                planned_trials: if is_left_out { 0 } else { setting.trials },
                 stop: spec.stop.map(|stop| StopRule {
                     hits: stop.hits,
                     target: stop.target,
@@ -113,21 +117,18 @@ pub(crate) fn analyse(
         }
         study.instances.push(instance);
     }
-    study.solvers = solvers.finish();
+    study.solvers = solvers.finish(plan);
+    study.courses = traces::courses(plan, standing, &cells)?;
     study
         .notices
-        .extend(progress_notices(plan, store, standing)?);
+        .extend(progress_notices(plan, &failures, standing));
     study.provenance = provenance(plan, &timers);
     study.notices.extend(untimed_notice(runner, &timers));
     study.timers = times::of_each(&times, &standing.jobs, &cells);
     count_trials_as_searches(&mut study, plan, standing, &cells)?;
 
-    let analyses: Vec<_> = spec
-        .analyses
-        .iter()
-        .map(|(analysis, _)| analysis.clone())
-        .collect();
-    let mut tally = Tally::new(&study, &analyses).map_err(Error::failed)?;
+    let mut tally = Tally::new(&study, &analyses(plan)).map_err(Error::failed)?;
+    traces::push(plan, standing, &cells, &mut tally)?;
     standing.snapshot.read(standing.counted(), |trials| {
         cells[trials.tag].map_or(Ok(()), |cell| {
             tally
@@ -136,53 +137,6 @@ pub(crate) fn analyse(
         })
     })?;
     tally.report().map_err(Error::failed)
-}
-
-#[derive(Default)]
-struct SolverList<'a> {
-    solvers: Vec<Solver>,
-    positions: HashMap<(&'a str, Id), usize>,
-    /// For each label and key of [`FOLLOWERS`], whether some table gave it a value.
-    written: HashMap<(&'a str, &'static str), bool>,
-}
-
-impl<'a> SolverList<'a> {
-    /// A default that follows another setting is no axis of the grid, so it is not shown as one.
-    fn finish(mut self) -> Vec<Solver> {
-        for ((label, key), _) in self.written.into_iter().filter(|&(_, written)| !written) {
-            let own = self.solvers.iter().filter(|solver| solver.label == label);
-            let values: BTreeSet<_> = own.map(|solver| solver.settings.get(key)).collect();
-            if values.len() > 1 {
-                for solver in self
-                    .solvers
-                    .iter_mut()
-                    .filter(|solver| solver.label == label)
-                {
-                    solver.settings.remove(key);
-                }
-            }
-        }
-        self.solvers
-    }
-
-    fn position(&mut self, setting: &'a Setting) -> usize {
-        for (key, written) in FOLLOWERS.into_iter().zip(setting.written) {
-            *self.written.entry((&setting.label, key)).or_default() |= written;
-        }
-        *self
-            .positions
-            .entry((&setting.label, setting.id))
-            .or_insert_with(|| {
-                self.solvers.push(Solver {
-                    label: setting.label.clone(),
-                    kind: setting.solver.kind().into(),
-                    sweeps: setting.solver.sweeps(),
-                    settings: setting.keys(),
-                    caveat: setting.solver.caveat().map(String::from),
-                });
-                self.solvers.len() - 1
-            })
-    }
 }
 
 /// Where no search ran, the spec's own trials are the evidence for a best-found reference.

@@ -1,13 +1,13 @@
 //! What a report says about the run itself: warnings, and where its numbers came from.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use spinsweep_analysis::Instance;
 
-use crate::error::Result;
+use crate::id::Id;
 use crate::plan::{Cell, Plan};
 use crate::standing::Standing;
-use crate::store::{Store, Timer};
+use crate::store::{FailedJob, Timer};
 use crate::terminal::{counted, grouped};
 
 /// Says so if enumeration has shown that the value in the spec is too good to be true.
@@ -26,15 +26,32 @@ pub(super) fn unreachable_notice(plan: &Plan, cell: Cell, instance: &Instance) -
 
 pub(super) fn progress_notices(
     plan: &Plan,
-    store: &Store,
+    failures: &HashMap<Id, FailedJob>,
     standing: &Standing,
-) -> Result<Vec<String>> {
-    let mut notices = Vec::new();
-    let failures = store.failures(&standing.index)?;
-    let unfinished: Vec<_> = standing
+) -> Vec<String> {
+    let mut unfinished: Vec<_> = standing
         .all()
         .filter(|need| !standing.is_done(need))
         .collect();
+    let mut left_out = BTreeMap::<&str, (u64, &str)>::new();
+    unfinished.retain(|need| {
+        let setting = plan.setting(need.cell);
+        let failure = failures.get(&need.job).filter(|_| setting.is_optional);
+        if let Some(failure) = failure {
+            left_out
+                .entry(&setting.label)
+                .or_insert((0, &failure.message))
+                .0 += 1;
+        }
+        failure.is_none()
+    });
+    let notice = |(label, (jobs, why))| {
+        format!(
+            "Left out: {} of {label}, which is optional and failed: {why}",
+            counted(jobs, "job")
+        )
+    };
+    let mut notices: Vec<String> = left_out.into_iter().map(notice).collect();
     let failed = unfinished
         .iter()
         .filter(|need| failures.contains_key(&need.job))
@@ -68,7 +85,7 @@ pub(super) fn progress_notices(
             notices.push(format!("On {instances} the reference search ended before {} runs agreed. Raise `reference.searches`.", rule.agree));
         }
     }
-    Ok(notices)
+    notices
 }
 
 pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String, String)> {

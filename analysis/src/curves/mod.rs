@@ -3,6 +3,7 @@
 
 mod axis;
 mod choose;
+mod findings;
 mod list;
 mod plot;
 mod score;

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::{Axis, Curves, Point};
-use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::figure::{Figure, Mark, PANELS_IN_A_FIGURE, Panel, Role, Scale, Series, even_chunks};
 use crate::study::distinct;
 use crate::text;
 
-const PANELS_IN_A_FIGURE: usize = 9;
 const INSTANCES_IN_A_FIGURE: usize = 24;
 
 impl<'a> Curves<'a> {
@@ -31,16 +30,18 @@ impl<'a> Curves<'a> {
                 }
             };
             Figure {
-                name: name.to_owned(),
-                caption: self.caption(&points),
-                y_label: measure.heading(),
                 y_scale: if measure.cost().is_some() {
                     Scale::Log
                 } else {
                     Scale::Linear
                 },
                 y_most: measure.cost().is_none().then_some(1.0),
-                panels: panels.iter().map(panel).collect(),
+                ..Figure::linear(
+                    name,
+                    self.caption(&points),
+                    &measure.heading(),
+                    panels.iter().map(panel).collect(),
+                )
             }
         };
         // Too many panels for one figure are parted by problem first.
@@ -198,16 +199,6 @@ impl<'a> Curves<'a> {
         );
         sentences.join(" ")
     }
-}
-
-/// The fewest chunks of at most `most` items, about equal in size.
-fn even_chunks<T>(items: &[T], most: usize) -> std::slice::Chunks<'_, T> {
-    items.chunks(
-        items
-            .len()
-            .div_ceil(items.len().div_ceil(most).max(1))
-            .max(1),
-    )
 }
 
 /// The series of one panel. `figure` is every point of the figure, so that a curve has the same

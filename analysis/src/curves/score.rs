@@ -3,7 +3,7 @@
 use super::Candidate;
 use crate::measure::{Cost, Measure, Statistic};
 use crate::stats::bootstrap::{Sample, mean_and_median};
-use crate::stats::{Estimate, mean};
+use crate::stats::{Estimate, variance};
 use crate::study::distinct;
 use crate::tally::Part;
 use crate::{Solver, Tally, TimeSource, text};
@@ -19,6 +19,8 @@ pub(crate) struct Score<'a> {
     pub standard_error: Option<f64>,
     /// The cells that have trials.
     pub cells: Vec<usize>,
+    /// One for each of those cells.
+    pub samples: Vec<Sample>,
     /// Those with trials.
     pub instances: usize,
     pub unsolved: usize,
@@ -84,6 +86,7 @@ impl<'a> Score<'a> {
                     .any(|cell| study.instances[cell.instance].reference.evidence.is_weak()),
             time_sources: distinct(timings.map(|timing| timing.source)),
             cells,
+            samples,
         })
     }
 
@@ -120,12 +123,7 @@ fn standard_error(samples: &[Sample]) -> Option<f64> {
         [_] => None,
         _ => {
             let values: Vec<f64> = samples.iter().map(|sample| sample.value()).collect();
-            let centre = mean(&values);
-            let squares: Vec<f64> = values
-                .iter()
-                .map(|value| (value - centre) * (value - centre))
-                .collect();
-            Some((mean(&squares) / (values.len() - 1) as f64).sqrt())
+            Some((variance(&values) / values.len() as f64).sqrt())
         }
     }
 }

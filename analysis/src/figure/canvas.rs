@@ -1,6 +1,7 @@
 //! Lines, markers and text on plotters' SVG backend, placed to a fraction of a pixel.
 
 use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -111,6 +112,13 @@ impl Canvas<'_> {
 
     pub fn line(&self, spots: &[Spot], colour: RGBColor, width: f64) -> Drawn {
         let path = PathElement::new(fine(spots), colour.stroke_width((width * FINE) as u32));
+        self.0.draw(&path).map_err(Error::internal)
+    }
+
+    pub fn dashed(&self, spots: &[Spot], colour: RGBColor, width: f64) -> Drawn {
+        let style = colour.stroke_width((width * FINE) as u32);
+        let path =
+            DashedPathElement::new(fine(spots), (5.0 * FINE) as u32, (3.5 * FINE) as u32, style);
         self.0.draw(&path).map_err(Error::internal)
     }
 

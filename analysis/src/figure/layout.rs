@@ -15,6 +15,7 @@ const LONGEST_CATEGORY: f64 = 170.0;
 
 impl Figure {
     pub fn svg(&self, palette: &Palette) -> Result<String, Error> {
+        let palette = &palette.within(self);
         let columns = match self.panels.len() {
             0 | 1 => 1,
             2 | 4 => 2,

@@ -15,6 +15,8 @@ const GAP: f64 = 20.0;
 #[derive(Clone, Copy)]
 enum Symbol {
     Series(Style),
+    Line(Style),
+    Dashed(Style),
     HeldOut,
     Bound,
     Dagger,
@@ -51,8 +53,20 @@ impl Legend {
                 shorten(&format!(" ({remark})"), FONT, room * 0.7)
             };
             let words = shorten(name, FONT, room - text_width(&remark, FONT)) + &remark;
+            let is_all = |role| {
+                figure
+                    .series()
+                    .all(|series| series.name != *name || series.role == role)
+            };
+            let symbol = if is_all(Role::Line) {
+                Symbol::Line
+            } else if is_all(Role::Dashed) {
+                Symbol::Dashed
+            } else {
+                Symbol::Series
+            };
             Item {
-                symbol: Symbol::Series(palette.style(name)),
+                symbol: symbol(palette.style(name)),
                 words,
             }
         });
@@ -71,7 +85,7 @@ impl Legend {
             (
                 marks().any(|mark| mark.dagger),
                 Symbol::Dagger,
-                "weak reference",
+                figure.dagger_means,
             ),
         ];
         let explanations =
@@ -101,6 +115,12 @@ impl Legend {
                     Symbol::Series(style) => {
                         canvas.line(&[(x, y), (x + 24.0, y)], style.colour, 1.5)?;
                         canvas.marker((x + 12.0, y), style, RADIUS, false)?;
+                    }
+                    Symbol::Line(style) => {
+                        canvas.line(&[(x, y), (x + 24.0, y)], style.colour, 1.5)?
+                    }
+                    Symbol::Dashed(style) => {
+                        canvas.dashed(&[(x, y), (x + 24.0, y)], style.colour, 1.5)?
                     }
                     Symbol::HeldOut => {
                         canvas.marker((near, y), Style::NEUTRAL.pale(), HELD_OUT_RADIUS, false)?

@@ -100,7 +100,7 @@ impl<'a> Spacing<'a> {
         let column = self
             .columns
             .get(&mark.x.to_bits())
-            .filter(|_| series.role != Role::Fit);
+            .filter(|_| matches!(series.role, Role::Curve | Role::Points | Role::HeldOut));
         let shift = column.map_or(0.0, |(names, distance)| {
             let rank = names
                 .iter()
@@ -124,11 +124,9 @@ pub(super) fn draw(canvas: &Canvas, frame: &Frame, panel: &Panel, palette: &Pale
     let spacing = Spacing::new(frame, panel);
     let spot = |series: &Series, mark: &Mark| spacing.spot(series, mark);
 
-    for series in panel
-        .series
-        .iter()
-        .filter(|series| !spacing.categories && matches!(series.role, Role::Curve | Role::Fit))
-    {
+    for series in panel.series.iter().filter(|series| {
+        !spacing.categories && !matches!(series.role, Role::Points | Role::HeldOut)
+    }) {
         // A bound is not a value, so no line passes through one.
         for run in series
             .marks
@@ -136,7 +134,12 @@ pub(super) fn draw(canvas: &Canvas, frame: &Frame, panel: &Panel, palette: &Pale
             .filter(|run| run.len() > 1)
         {
             let spots: Vec<Spot> = run.iter().map(|mark| spot(series, mark)).collect();
-            canvas.line(&spots, palette.style(&series.name).colour, 1.5)?;
+            let line = if series.role == Role::Dashed {
+                Canvas::dashed
+            } else {
+                Canvas::line
+            };
+            line(canvas, &spots, palette.style(&series.name).colour, 1.5)?;
         }
     }
     for role in [Role::HeldOut, Role::Points, Role::Curve] {

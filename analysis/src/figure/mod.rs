@@ -16,6 +16,8 @@ use crate::stats::Estimate;
 use crate::study::distinct;
 use canvas::Style;
 
+pub(crate) const PANELS_IN_A_FIGURE: usize = 9;
+
 /// Panels that share a y axis and a legend.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Figure {
@@ -29,6 +31,9 @@ pub(crate) struct Figure {
     /// No value can exceed it, so no tick does.
     #[serde(skip)]
     pub y_most: Option<f64>,
+    /// What the legend says of marks with a dagger.
+    #[serde(skip)]
+    pub dagger_means: &'static str,
     #[serde(skip)]
     pub panels: Vec<Panel>,
 }
@@ -60,25 +65,85 @@ pub(crate) enum Role {
     Points,
     /// Small pale markers beside those of the curve.
     HeldOut,
-    /// A line alone.
+    /// A line alone, which the legend leaves to the markers of the same name.
     Fit,
+    /// A line alone.
+    Line,
+    Dashed,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mark {
     pub x: f64,
     pub y: Estimate,
-    /// Against a weak reference.
+    /// It is in doubt, for the reason that the figure gives.
     pub dagger: bool,
 }
 
+impl Series {
+    pub fn new(name: &str, role: Role, marks: impl IntoIterator<Item = Mark>) -> Self {
+        Self {
+            name: name.to_owned(),
+            remark: String::new(),
+            role,
+            marks: marks.into_iter().collect(),
+        }
+    }
+}
+
+impl Mark {
+    pub fn at(x: f64, y: f64) -> Self {
+        Self {
+            x,
+            y: Estimate::exact(y),
+            dagger: false,
+        }
+    }
+}
+
+/// The fewest chunks of at most `most` items, about equal in size.
+pub(crate) fn even_chunks<T>(items: &[T], most: usize) -> std::slice::Chunks<'_, T> {
+    items.chunks(
+        items
+            .len()
+            .div_ceil(items.len().div_ceil(most).max(1))
+            .max(1),
+    )
+}
+
 impl Figure {
+    pub fn linear(name: &str, caption: String, y_label: &str, panels: Vec<Panel>) -> Self {
+        Self {
+            name: name.to_owned(),
+            caption,
+            y_label: y_label.to_owned(),
+            y_scale: Scale::Linear,
+            y_most: None,
+            dagger_means: "weak reference",
+            panels,
+        }
+    }
+
+    /// As many figures as the panels need, without those that would be empty.
+    pub fn parted(mut self) -> Vec<Self> {
+        let mut panels = std::mem::take(&mut self.panels);
+        panels.retain_mut(|panel| {
+            panel.series.retain(|series| !series.marks.is_empty());
+            !panel.series.is_empty()
+        });
+        let part = |panels: &[Panel]| Self {
+            panels: panels.to_vec(),
+            ..self.clone()
+        };
+        even_chunks(&panels, PANELS_IN_A_FIGURE).map(part).collect()
+    }
+
     fn series(&self) -> impl Iterator<Item = &Series> + Clone {
         self.panels.iter().flat_map(|panel| &panel.series)
     }
 }
 
-/// Gives each name one colour and marker throughout a report.
+/// Gives each solver one colour and marker throughout a report.
 #[derive(Debug)]
 pub(crate) struct Palette(BTreeMap<String, usize>);
 
@@ -92,13 +157,22 @@ impl Palette {
         );
         // There are few colours, so none is kept for a label that no figure shows.
         let labels = labels.into_iter().filter(|label| drawn.contains(label));
-        Self(
-            distinct(labels.chain(drawn.iter().copied()))
-                .into_iter()
-                .map(str::to_owned)
-                .zip(0..)
-                .collect(),
-        )
+        Self(labels.map(str::to_owned).zip(0..).collect())
+    }
+
+    /// With the figure's other names, which take the first styles that it leaves free.
+    fn within(&self, figure: &Figure) -> Self {
+        let names = distinct(figure.series().map(|series| &series.name));
+        let taken: Vec<usize> = names
+            .iter()
+            .filter_map(|name| self.0.get(*name).copied())
+            .collect();
+        let others = names
+            .into_iter()
+            .filter(|name| !self.0.contains_key(*name))
+            .cloned();
+        let others = others.zip((0..).filter(|index| !taken.contains(index)));
+        Self(self.0.clone().into_iter().chain(others).collect())
     }
 
     fn style(&self, name: &str) -> Style {

@@ -39,7 +39,19 @@ impl Scale {
         }
     }
 
-    fn straighten(&self, value: f64) -> f64 {
+    /// Logarithmic if the values are positive and span more than a factor of twenty.
+    pub fn for_range(values: impl Iterator<Item = f64>) -> Self {
+        let (least, most) = values.fold((f64::MAX, 0.0_f64), |(least, most), value| {
+            (least.min(value), most.max(value))
+        });
+        if least > 0.0 && most > 20.0 * least {
+            Self::Log
+        } else {
+            Self::Linear
+        }
+    }
+
+    pub fn straighten(&self, value: f64) -> f64 {
         match self {
             Self::Log => libm::log10(value.max(f64::MIN_POSITIVE)),
             Self::Root => value.sqrt(),

@@ -2,6 +2,7 @@
 
 use super::Kind;
 use super::shared::settings;
+use crate::curves::Curves;
 use crate::measure::{Measure, Metric};
 use crate::report::Section;
 use crate::{Error, SettingsError, Study, Tally};
@@ -28,6 +29,10 @@ impl Kind for Accuracy {
 
     fn measure(&self, _: &Study) -> Option<Measure> {
         Some(self.common().measure(Metric::Accuracy))
+    }
+
+    fn quantities(&self) -> &'static [&'static str] {
+        Curves::QUANTITIES
     }
 
     fn run(&self, tally: &Tally) -> Result<Section, Error> {

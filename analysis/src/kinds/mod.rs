@@ -1,10 +1,14 @@
 //! The kinds of analysis. A new one is a file here and a line in [`KINDS`].
 
 mod accuracy;
+mod collapse;
+mod equilibrium;
 mod scaling;
 mod shared;
 mod steps;
+mod temperature;
 mod timing;
+mod trace;
 mod tuning;
 
 use std::fmt::Debug;
@@ -25,6 +29,10 @@ pub(crate) const KINDS: &[Registration] = &[
     register::<tuning::Tuning>("tuning"),
     register::<scaling::Scaling>("scaling"),
     register::<timing::Timing>("timing"),
+    register::<trace::Trace>("trace"),
+    register::<equilibrium::Equilibrium>("equilibrium"),
+    register::<temperature::TemperatureFit>("temperature-fit"),
+    register::<collapse::Collapse>("collapse"),
 ];
 
 /// The settings of one kind of analysis, and how it is done.
@@ -40,7 +48,14 @@ pub(crate) trait Kind: Debug + Send + Sync {
     fn check(&self, study: &Study) -> Result<(), SettingsError>;
 
     /// What it measures. The tally counts the hits of its target, and the summary gives it a column.
-    fn measure(&self, study: &Study) -> Option<Measure>;
+    fn measure(&self, _study: &Study) -> Option<Measure> {
+        None
+    }
+
+    /// The names of its findings, which claims may check. The first is the default.
+    fn quantities(&self) -> &'static [&'static str] {
+        &[]
+    }
 
     fn run(&self, tally: &Tally) -> Result<Section, Error>;
 }
@@ -81,6 +96,7 @@ pub(crate) fn defaults(study: &Study) -> Result<Vec<Analysis>, Error> {
         ),
         (study.most_sizes() > 3, json!({ "kind": "scaling" })),
         (timing::has_a_race(study), json!({ "kind": "timing" })),
+        (!study.courses.is_empty(), json!({ "kind": "trace" })),
     ];
     let suitable = tables.iter().filter(|(suits, _)| *suits);
     suitable

@@ -127,6 +127,18 @@ impl Common<'_> {
         }
     }
 
+    /// For the kinds that know only the mean.
+    pub fn refuse_median(self) -> Result<(), SettingsError> {
+        match self.statistic {
+            Statistic::Mean => Ok(()),
+            Statistic::Median => Err(SettingsError::new(
+                "statistic",
+                "this analysis has no median",
+                "remove the key",
+            )),
+        }
+    }
+
     pub fn included(self, study: &Study) -> Vec<&Solver> {
         let included = |solver: &&Solver| {
             self.solvers

@@ -2,6 +2,7 @@
 
 use super::Kind;
 use super::shared::{MetricName, settings};
+use crate::curves::Curves;
 use crate::measure::{Cost, Measure};
 use crate::report::Section;
 use crate::{Error, SettingsError, Study, Tally};
@@ -43,6 +44,10 @@ impl Kind for StepsToTarget {
         )))
     }
 
+    fn quantities(&self) -> &'static [&'static str] {
+        Curves::QUANTITIES
+    }
+
     fn run(&self, tally: &Tally) -> Result<Section, Error> {
         let metric = MetricName::StepsToTarget.resolve(self.target, self.cost, tally.study);
         self.common()
@@ -77,6 +82,10 @@ impl Kind for StepsToSolution {
             self.common()
                 .measure(MetricName::StepsToSolution.resolve(None, self.cost, study)),
         )
+    }
+
+    fn quantities(&self) -> &'static [&'static str] {
+        Curves::QUANTITIES
     }
 
     fn run(&self, tally: &Tally) -> Result<Section, Error> {

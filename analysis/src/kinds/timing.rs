@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use super::Kind;
 use super::shared::{MetricName, settings};
+use crate::claims::Finding;
 use crate::curves::{Axis, Curves, Point, Request};
 use crate::measure::{Cost, Measure};
 use crate::report::Section;
@@ -55,6 +56,10 @@ impl Kind for Timing {
         Some(self.time_to_target(study))
     }
 
+    fn quantities(&self) -> &'static [&'static str] {
+        &["trial-seconds", "value"]
+    }
+
     fn run(&self, tally: &Tally) -> Result<Section, Error> {
         let included = self.common().included(tally.study);
         let race = Race::new(tally.study, &included);
@@ -75,6 +80,7 @@ impl Kind for Timing {
         let mut section = self.common().section("Times side by side".into());
         section.add_curves(&curves);
         section.tables.clear();
+        section.findings = race.findings(&curves);
         section.add_table(race.table(&curves), race.listing(&curves));
         section.digest = Some(("seconds", section.listing.clone()));
         section.figures.extend(race.trial_figures(curves));
@@ -177,6 +183,25 @@ impl<'a> Race<'a> {
         }
     }
 
+    fn findings(&self, curves: &Curves) -> Vec<Finding> {
+        let both = |point: &Point| {
+            let Times { origin, trial, .. } = self.times(point);
+            let to_target = Finding {
+                solver: origin.label.to_owned(),
+                remark: origin.timer.source.name().to_owned(),
+                ..curves.finding("value", point, &point.best)
+            };
+            let trial = Finding {
+                quantity: "trial-seconds",
+                estimate: Estimate::exact(trial),
+                basis: None,
+                ..to_target.clone()
+            };
+            [trial, to_target]
+        };
+        curves.points.iter().flat_map(both).collect()
+    }
+
     fn table(&self, curves: &Curves) -> Table {
         let row = |point| {
             let (
@@ -253,12 +278,7 @@ impl<'a> Race<'a> {
     fn trial_figures(&self, mut curves: Curves) -> Vec<crate::figure::Figure> {
         for point in &mut curves.points {
             let value = self.times(point).trial;
-            point.best.estimate = Estimate {
-                value,
-                low: None,
-                high: None,
-                bound: false,
-            };
+            point.best.estimate = Estimate::exact(value);
             (point.best.weak_reference, point.held_out) = (false, None);
         }
         let sweeps = curves.points.iter().map(|point| point.best.solver.sweeps);

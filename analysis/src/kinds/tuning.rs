@@ -50,6 +50,10 @@ impl Kind for Tuning {
         Some(self.common().measure(self.resolved(study)))
     }
 
+    fn quantities(&self) -> &'static [&'static str] {
+        &Curves::QUANTITIES[..2]
+    }
+
     fn run(&self, tally: &Tally) -> Result<Section, Error> {
         let (common, metric) = (self.common(), self.resolved(tally.study));
         let best = Curves::new(tally, common.request(metric, Axis::Size))?;
@@ -60,6 +64,7 @@ impl Kind for Tuning {
         section.add_table(best.table(""), best.listing());
         section.notices = [best.notices.clone(), warnings(&best)].concat();
         section.derived = best_settings(&best);
+        section.findings = best.findings();
 
         let solvers = common.included(tally.study);
         for key in Axis::grid_keys(&solvers) {

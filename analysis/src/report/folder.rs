@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::{Report, page};
+use crate::claims::Judged;
 use crate::{Error, text};
 
 /// Lists the figures and tables that are ours, so that a user's own files are never removed.
 const MANIFEST: &str = ".report-files";
+pub(super) const CLAIMS: &str = "claims.json";
 
 impl Report {
     /// Writes `index.html`, `figures/*.svg` and `tables/*.csv`, and returns the page's path.
@@ -27,6 +29,13 @@ impl Report {
         let tables = self.sections.iter().flat_map(|section| &section.tables);
         for table in tables.chain([&self.summary, &self.references, &self.cells]) {
             files.push((format!("tables/{}.csv", table.name), table.csv()?));
+        }
+        if !self.claims.is_empty() {
+            files.push((
+                "tables/claims.csv".into(),
+                Judged::table(&self.claims).csv()?,
+            ));
+            files.push((CLAIMS.into(), claims_json(&self.claims)?));
         }
 
         let manifest = folder.join(MANIFEST);
@@ -59,18 +68,26 @@ impl Report {
     }
 }
 
-fn could_be_ours(name: &str) -> bool {
-    [("figures/", ".svg"), ("tables/", ".csv")]
-        .into_iter()
-        .any(|(folder, extension)| {
-            let stem = name
-                .strip_prefix(folder)
-                .and_then(|rest| rest.strip_suffix(extension));
-            stem.is_some_and(|stem| stem.split('-').all(|word| text::slug(word) == word))
-        })
+pub(super) fn claims_json<'a>(
+    claims: impl IntoIterator<Item = &'a Judged>,
+) -> Result<Vec<u8>, Error> {
+    let json = serde_json::to_string_pretty(&Vec::from_iter(claims)).map_err(Error::internal)?;
+    Ok((json + "\n").into_bytes())
 }
 
-fn replace(path: &Path, content: &[u8]) -> Result<(), Error> {
+fn could_be_ours(name: &str) -> bool {
+    name == CLAIMS
+        || [("figures/", ".svg"), ("tables/", ".csv")]
+            .into_iter()
+            .any(|(folder, extension)| {
+                let stem = name
+                    .strip_prefix(folder)
+                    .and_then(|rest| rest.strip_suffix(extension));
+                stem.is_some_and(|stem| stem.split('-').all(|word| text::slug(word) == word))
+            })
+}
+
+pub(super) fn replace(path: &Path, content: &[u8]) -> Result<(), Error> {
     let attempt = || -> io::Result<()> {
         let folder = path.parent().unwrap_or(Path::new("."));
         fs::create_dir_all(folder)?;

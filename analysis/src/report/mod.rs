@@ -1,6 +1,8 @@
 //! The report: what the analyses found, ready to write, print, serialise or query.
 
+mod attachment;
 mod folder;
+mod index;
 mod inventory;
 mod lookup;
 mod overview;
@@ -10,20 +12,24 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
+pub use index::Index;
 pub(crate) use lookup::Derived;
 pub use lookup::Query;
 
+use crate::claims::{Finding, Judged};
 use crate::curves::Curves;
 use crate::figure::{Figure, Palette};
 use crate::study::distinct;
 use crate::table::{Listing, Table};
-use crate::{Error, Tally, text};
+use crate::{Attachment, Claim, Error, Tally, text};
 
 /// The result of one analysis.
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Section {
     pub name: Option<String>,
     pub title: String,
+    #[serde(skip)]
+    pub description: String,
     /// The anchor on the page and the stem of the files, set by the report.
     pub id: String,
     /// The name of each figure and table is a suffix for `id`, and may be empty.
@@ -38,6 +44,8 @@ pub(crate) struct Section {
     #[serde(skip)]
     pub notices: Vec<String>,
     pub derived: Vec<Derived>,
+    #[serde(skip)]
+    pub findings: Vec<Finding>,
 }
 
 impl Section {
@@ -50,6 +58,7 @@ impl Section {
         self.figures.extend(curves.figures(""));
         self.add_table(curves.table(""), curves.listing());
         self.notices.extend(curves.notices.iter().cloned());
+        self.findings.extend(curves.findings());
     }
 }
 
@@ -61,6 +70,7 @@ pub struct Report {
     /// What was run, in a sentence.
     extent: String,
     notices: Vec<String>,
+    claims: Vec<Judged>,
     summary: Table,
     #[serde(rename = "analyses")]
     sections: Vec<Section>,
@@ -86,7 +96,9 @@ impl Report {
             .iter()
             .map(|analysis| analysis.kind().run(tally))
             .collect::<Result<Vec<_>, _>>()?;
+        sections.extend(study.attachments.iter().map(Attachment::section));
         name_files(&mut sections);
+        let judged = |claim: &Claim| claim.judge(&tally.analyses, &sections, study.seed);
         let found = sections
             .iter()
             .flat_map(|section| section.notices.iter().cloned());
@@ -103,6 +115,7 @@ impl Report {
             description: study.description.clone(),
             extent: inventory::extent(tally),
             notices: distinct(notices.map(|notice| text::printable(&notice))),
+            claims: study.claims.iter().map(judged).collect(),
             summary,
             references,
             provenance: study.provenance.clone(),
@@ -144,6 +157,9 @@ impl Report {
                     .map(|(what, listing)| format!("{title} ({what})\n{}", listing.plain())),
             );
         }
+        if !self.claims.is_empty() {
+            parts.push(Judged::digest(&self.claims).plain());
+        }
         if !self.notices.is_empty() {
             parts.push(
                 self.notices
@@ -159,6 +175,7 @@ impl Report {
 /// Gives every section, figure and table a name of its own that is safe for a file.
 fn name_files(sections: &mut [Section]) {
     let reserved = [
+        "claims",
         "summary",
         "notices",
         "references",

@@ -11,6 +11,8 @@ use crate::{Error, Study, Tally, TimeSource, text};
 
 #[derive(Debug)]
 pub(super) struct Overview {
+    /// Whether any analysis has a column in it.
+    pub has_measures: bool,
     pub listing: Listing,
     /// The same, split to suit a terminal.
     pub narrow: Vec<Listing>,
@@ -86,6 +88,7 @@ pub(super) fn summarise(tally: &Tally) -> Result<(Table, Overview), Error> {
     ];
     let best = best_objectives(tally);
     let overview = Overview {
+        has_measures: !columns.is_empty(),
         listing: listing(study, &columns, &best),
         narrow: (columns.chunks(if tuned { 2 } else { 3 }).enumerate())
             .map(|(index, part)| {

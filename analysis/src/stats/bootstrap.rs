@@ -6,6 +6,8 @@ use super::steps::{Hits, runs_needed};
 use super::{Estimate, NORMAL_95, mean, median, student_95};
 
 pub(crate) const REPLICATES: usize = 1000;
+/// The replicates beyond each end of an interval.
+const TAIL: usize = REPLICATES / 40;
 
 /// What one instance's trials say.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +34,14 @@ impl Sample {
         matches!(self, Self::Steps { hits, .. } if hits.hits == 0)
     }
 
+    fn at_worst(self, value: f64) -> f64 {
+        if self.unsolved() {
+            f64::INFINITY
+        } else {
+            value
+        }
+    }
+
     /// A value that the trials leave plausible. Resampling the trials themselves would give no
     /// width at all when every one is a hit, and often lose a rare hit altogether.
     fn draw(self, instances: usize, random: &mut Random) -> f64 {
@@ -53,9 +63,10 @@ impl Sample {
     }
 }
 
-/// The mean and the median of `samples`, which are of one kind and not empty.
-pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
-    let mut random = Random::new(seed);
+/// Replicates of the mean and of the median: with unsolved instances at their bounds, and beyond all bounds.
+/// The `seed` alone picks the instances, and `stream` sets the luck of the trials apart.
+fn replicates(samples: &[Sample], seed: u64, stream: u64) -> [[Vec<f64>; 2]; 2] {
+    let (mut picks, mut random) = (Random::new(seed), Random::on_stream(seed, stream));
     let count = samples.len();
     // Draws are dear, and an average over many instances needs few from each.
     let pool = (2 * REPLICATES / count).clamp(64, REPLICATES);
@@ -67,20 +78,13 @@ pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
     let scale = Scale::of(samples);
     let centres = statistics(&mut values.clone());
     let unsolved = samples.iter().any(|sample| sample.unsolved());
-    let at_worst = |instance: usize, value: f64| {
-        if samples[instance].unsolved() {
-            f64::INFINITY
-        } else {
-            value
-        }
-    };
 
     let mut lows = [const { Vec::new() }; 2];
     let mut highs = [const { Vec::new() }; 2];
     let [mut plain, mut drawn, mut worst] = [(); 3].map(|()| vec![0.0; count]);
     for replicate in 0..REPLICATES {
         for slot in 0..count {
-            let instance = random.below(count);
+            let instance = picks.below(count);
             let draw = if count == 1 {
                 replicate
             } else {
@@ -88,7 +92,7 @@ pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
             };
             plain[slot] = values[instance];
             drawn[slot] = draws[instance * pool + draw];
-            worst[slot] = at_worst(instance, drawn[slot]);
+            worst[slot] = samples[instance].at_worst(drawn[slot]);
         }
         let (plain, low) = (statistics(&mut plain), statistics(&mut drawn));
         let high = if unsolved {
@@ -102,8 +106,42 @@ pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
         }
     }
 
-    let mut ceilings: Vec<f64> = (0..count)
-        .map(|instance| at_worst(instance, values[instance]))
+    [lows, highs]
+}
+
+/// The interval of `compare(a, b)` for two results on the same instances, which are resampled
+/// together. It must rise with its first argument and fall with its second.
+pub(crate) fn paired(
+    a: &[Sample],
+    b: &[Sample],
+    is_median: bool,
+    compare: impl Fn(f64, f64) -> f64,
+    seed: u64,
+) -> [f64; 2] {
+    let ([a_lows, a_highs], [b_lows, b_highs]) = (replicates(a, seed, 1), replicates(b, seed, 2));
+    let which = usize::from(is_median);
+    let compared =
+        |a: &[f64], b: &[f64]| Vec::from_iter(a.iter().zip(b).map(|(&a, &b)| compare(a, b)));
+    [
+        ranked(&mut compared(&a_lows[which], &b_highs[which]), TAIL - 1),
+        ranked(
+            &mut compared(&a_highs[which], &b_lows[which]),
+            REPLICATES - TAIL,
+        ),
+    ]
+}
+
+/// The mean and the median of `samples`, which are of one kind and not empty.
+pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
+    let [mut lows, mut highs] = replicates(samples, seed, 1);
+    let (scale, values) = (
+        Scale::of(samples),
+        samples.iter().map(|sample| sample.value()),
+    );
+    let centres = statistics(&mut Vec::from_iter(values));
+    let mut ceilings: Vec<f64> = samples
+        .iter()
+        .map(|sample| sample.at_worst(sample.value()))
         .collect();
     let ceilings = statistics(&mut ceilings);
     let no_spread_known = matches!(
@@ -117,11 +155,10 @@ pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
         let value = centres[which];
         // A statistic is a bound if it would move were the unsolved instances harder still.
         let bound = ceilings[which] > value;
-        let tail = REPLICATES / 40;
-        let low = ranked(&mut lows[which], tail - 1)
+        let low = ranked(&mut lows[which], TAIL - 1)
             .max(scale.least[which])
             .min(value);
-        let high = ranked(&mut highs[which], REPLICATES - tail)
+        let high = ranked(&mut highs[which], REPLICATES - TAIL)
             .min(scale.most)
             .max(value);
         Estimate {

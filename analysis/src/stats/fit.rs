@@ -68,13 +68,7 @@ impl Line {
         let degrees = points.len() - 2;
         let excess = (chi_squared / degrees as f64).max(1.0);
         let estimate = |value: f64, variance: f64| {
-            let half_width = NORMAL_95 * (variance * excess).sqrt();
-            Estimate {
-                value,
-                low: Some(value - half_width),
-                high: Some(value + half_width),
-                bound: false,
-            }
+            Estimate::around(value, NORMAL_95 * (variance * excess).sqrt())
         };
         Some(Self {
             intercept: estimate(y - slope * x, 1.0 / weight + x * x / spread),

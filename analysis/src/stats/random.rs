@@ -12,6 +12,13 @@ impl Random {
         Self(ChaCha8Rng::from_seed(key))
     }
 
+    /// Another generator of the same seed, independent of the first.
+    pub fn on_stream(seed: u64, stream: u64) -> Self {
+        let mut random = Self::new(seed);
+        random.0.set_stream(stream);
+        random
+    }
+
     /// Uniform on the open interval (0, 1).
     pub fn uniform(&mut self) -> f64 {
         ((self.0.next_u64() >> 12) as f64 + 0.5) / (1u64 << 52) as f64

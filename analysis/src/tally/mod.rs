@@ -4,7 +4,7 @@
 
 mod counts;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use counts::Part;
 use counts::{Counts, Moments, Rules, Spread, Trial};
@@ -12,7 +12,7 @@ use counts::{Counts, Moments, Rules, Spread, Trial};
 use crate::{Analysis, Error, Instance, Report, Study, kinds};
 
 /// Collects trials for a report. Its memory does not grow with their number, except that
-/// under a stopping rule a batch may be held until the ones before it arrive.
+/// traces are kept, and that under a stopping rule a batch may be held until the ones before it arrive.
 #[derive(Debug)]
 pub struct Tally<'a> {
     pub(crate) study: &'a Study,
@@ -20,6 +20,8 @@ pub struct Tally<'a> {
     /// Every accuracy whose hits are counted, rising.
     pub(crate) targets: Vec<f64>,
     counts: Vec<Counts>,
+    /// By cell and trial.
+    traces: BTreeMap<(usize, u64), Vec<f64>>,
 }
 
 impl<'a> Tally<'a> {
@@ -32,6 +34,13 @@ impl<'a> Tally<'a> {
         } else {
             analyses.to_vec()
         };
+        for claim in &study.claims {
+            let checked = claim
+                .checks
+                .iter()
+                .try_for_each(|check| check.check(&analyses, study));
+            checked.map_err(|error| Error::Input(format!("claim {}: {error}", claim.id)))?;
+        }
         let asked = analyses
             .iter()
             .filter_map(|analysis| analysis.kind().measure(study)?.target());
@@ -48,6 +57,7 @@ impl<'a> Tally<'a> {
             analyses,
             targets,
             counts: vec![empty; study.cells.len()],
+            traces: BTreeMap::new(),
         })
     }
 
@@ -59,6 +69,31 @@ impl<'a> Tally<'a> {
         let rules = rules(self.study, &self.targets, cell);
         self.counts[cell].push(rules, first_trial, energies);
         Ok(())
+    }
+
+    /// Adds one trial's trace, which has a point for each of those in the cell's course.
+    pub fn push_trace(&mut self, cell: usize, trial: u64, trace: &[f64]) -> Result<(), Error> {
+        let points = self
+            .study
+            .courses
+            .get(&cell)
+            .map(|course| course.values.len());
+        if points != Some(trace.len())
+            || trace.is_empty()
+            || !trace.iter().all(|energy| energy.is_finite())
+        {
+            return Err(Error::Input(format!(
+                "trial {trial} of cell {cell} has a trace that does not fit its schedule"
+            )));
+        }
+        self.traces.insert((cell, trial), trace.to_vec());
+        Ok(())
+    }
+
+    /// In the order of their trials.
+    pub(crate) fn traces(&self, cell: usize) -> impl Iterator<Item = (u64, &[f64])> {
+        let own = self.traces.range((cell, 0)..=(cell, u64::MAX));
+        own.map(|(&(_, trial), trace)| (trial, trace.as_slice()))
     }
 
     /// Runs the analyses.
@@ -78,6 +113,7 @@ impl<'a> Tally<'a> {
         Tally {
             study,
             analyses: Vec::new(),
+            traces: BTreeMap::new(),
             targets: self.targets.clone(),
             counts: originals.map(|cell| self.counts[cell].clone()).collect(),
         }
@@ -212,6 +248,15 @@ fn validate(study: &Study) -> Result<(), String> {
         return Err(format!(
             "there is a time for cell {}, which is not in the study",
             time.cell
+        ));
+    }
+    if let Some((cell, _)) = study
+        .courses
+        .iter()
+        .find(|&(&cell, course)| cell >= study.cells.len() || course.every == 0)
+    {
+        return Err(format!(
+            "the course of cell {cell} has no cell, or no sweeps between its points"
         ));
     }
     let mut pairs = BTreeSet::new();

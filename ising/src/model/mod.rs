@@ -186,8 +186,8 @@ impl Model {
         })
     }
 
-    /// The user's energy, summed in integers and rounded once, if the integers are exact.
-    pub fn exact_energy(&self, state: &State) -> Option<f64> {
+    /// The user's energy: summed in integers if those are exact, and otherwise from the user's numbers.
+    pub fn energy(&self, state: &State) -> f64 {
         struct Energy<'a>(&'a State);
         impl Kernel for Energy<'_> {
             type Output = i128;
@@ -196,11 +196,17 @@ impl Model {
                 Walker::at::<V, R>(rows, self.0.spins()).energy(rows)
             }
         }
-        self.is_exact().then(|| {
-            let steps = Isa::best().run(self.layout(), Energy(state));
-            let scaled = steps * i128::from(self.divisor.abs()) + self.constant;
-            scaled as f64 / self.parts / self.scale.factor
-        })
+        if self.is_exact() {
+            self.energy_of_steps(Isa::best().run(self.layout(), Energy(state)))
+        } else {
+            self.terms.sense.apply(self.terms.objective(state.spins()))
+        }
+    }
+
+    /// The user's energy for one in the model's steps, rounded once.
+    pub fn energy_of_steps(&self, steps: i128) -> f64 {
+        let scaled = steps * i128::from(self.divisor.abs()) + self.constant;
+        scaled as f64 / self.parts / self.scale.factor
     }
 }
 

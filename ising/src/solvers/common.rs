@@ -5,7 +5,8 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Sampler, SolveError};
+use super::trace::Recorder;
+use super::{Sampler, SolveError, Trials};
 use crate::kernel::{Kernel, Random, Rows, Vector};
 use crate::model::Model;
 use crate::setting::require;
@@ -67,38 +68,60 @@ pub(super) fn half_as_real(temperature: f64) -> f32 {
 
 /// One run from a random start. Mark `run` and all that it calls `#[inline(always)]`.
 pub(super) trait Trial: Send + Sync + 'static {
-    fn run<V: Vector, R: Rows>(&self, rows: &R, random: Random<V>) -> State;
+    /// A kind with the key `trace` shows the recorder its state after each sweep.
+    fn run<V: Vector, R: Rows>(&self, rows: &R, random: Random<V>, recorder: Recorder) -> State;
 }
 
 /// The sampler that runs `trial` once for each seed.
 pub(super) fn sampler(trial: impl Trial, model: &Arc<Model>, isa: Isa) -> Box<dyn Sampler> {
+    tracing_sampler(trial, model, isa, None)
+}
+
+/// The same, with a point of a trace after `every` so many sweeps.
+pub(super) fn tracing_sampler(
+    trial: impl Trial,
+    model: &Arc<Model>,
+    isa: Isa,
+    every: Option<u64>,
+) -> Box<dyn Sampler> {
     // Built now, so that the first trial is not charged for it.
     model.layout();
-    Box::new(Trials {
+    Box::new(Repeated {
         trial,
         model: Arc::clone(model),
         isa,
+        every,
     })
 }
 
-struct Trials<T> {
+struct Repeated<T> {
     trial: T,
     model: Arc<Model>,
     isa: Isa,
+    every: Option<u64>,
 }
 
-impl<T: Trial> Sampler for Trials<T> {
+impl<T: Trial> Sampler for Repeated<T> {
     fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
-        let run = |seed| self.isa.run(self.model.layout(), (&self.trial, seed));
-        Ok(seeds.iter().map(run).collect())
+        Ok(self.run_in_full(seeds)?.states)
+    }
+
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+        let mut trials = Trials::default();
+        for seed in seeds {
+            let recorder = Recorder::new(&self.model, self.every, &mut trials.traces);
+            let run = (&self.trial, seed, recorder);
+            trials.states.push(self.isa.run(self.model.layout(), run));
+        }
+        Ok(trials)
     }
 }
 
-impl<T: Trial> Kernel for (&T, &TrialSeed) {
+impl<T: Trial> Kernel for (&T, &TrialSeed, Recorder<'_>) {
     type Output = State;
 
     #[inline(always)]
     fn run<V: Vector, R: Rows>(self, rows: &R) -> State {
-        self.0.run::<V, R>(rows, Random::new(self.1))
+        self.0.run::<V, R>(rows, Random::new(self.1), self.2)
     }
 }

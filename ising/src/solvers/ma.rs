@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
+use super::trace::Recorder;
 use super::{Method, Sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
@@ -142,7 +143,7 @@ struct Layers {
 
 impl Trial for Layers {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>, _: Recorder) -> State {
         let mut older = Walker::random::<V, R>(rows, &mut random);
         let mut newer = Walker::random::<V, R>(rows, &mut random);
         let mut next = Padded::<i8>::zeros(self.pulls.len());

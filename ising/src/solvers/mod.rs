@@ -10,6 +10,7 @@ mod pt;
 mod sa;
 mod sb;
 mod sqa;
+mod trace;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,6 +19,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use spinsweep_hw_models::Program;
+pub use trace::Course;
 
 use crate::seed::identity_of;
 use crate::setting::{self, plain_name, suggest};
@@ -63,6 +65,13 @@ trait Method: std::fmt::Debug + Send + Sync {
         &[]
     }
     fn core(&self) -> Option<&dyn hardware::OnCore> {
+        None
+    }
+    /// The sweeps between the points of a trace, if one is recorded.
+    fn trace(&self) -> Option<u64> {
+        None
+    }
+    fn course(&self, _instance: &Instance) -> Option<Course> {
         None
     }
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler>;
@@ -111,10 +120,23 @@ pub trait Sampler: Send + Sync {
     /// The final state of the trial with each seed. How seeds are grouped changes nothing.
     fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError>;
 
-    /// The same, and the time spent solving if the sampler knows it better than the caller's clock.
-    fn run_timed(&self, seeds: &[TrialSeed]) -> Result<(Vec<State>, Option<Duration>), SolveError> {
-        Ok((self.run(seeds)?, None))
+    /// The same, with all else that the sampler knows of the trials.
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+        Ok(Trials {
+            states: self.run(seeds)?,
+            ..Trials::default()
+        })
     }
+}
+
+/// What some trials gave.
+#[derive(Debug, Default)]
+pub struct Trials {
+    pub states: Vec<State>,
+    /// One trial's trace after another; empty if the solver records none.
+    pub traces: Vec<f64>,
+    /// The time spent solving, if the sampler knows it better than the caller's clock.
+    pub time: Option<Duration>,
 }
 
 /// Why a solver gave no states.
@@ -215,6 +237,22 @@ impl Solver {
     /// The attempted spin updates in a trial, over all slices or replicas.
     pub fn spin_updates(&self, spins: usize) -> u64 {
         self.method.spin_updates(spins)
+    }
+
+    /// The sweeps between the points of a trace, if the solver records one.
+    pub fn trace(&self) -> Option<u64> {
+        self.method.trace()
+    }
+
+    /// The points in each trial's trace.
+    pub fn trace_len(&self) -> usize {
+        self.trace()
+            .map_or(0, |every| (self.sweeps() / every) as usize)
+    }
+
+    /// The schedule at those points.
+    pub fn course(&self, instance: &Instance) -> Option<Course> {
+        self.method.course(instance)
     }
 
     /// An approximation that every table and figure with this solver must name.

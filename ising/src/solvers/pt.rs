@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, check_sweeps, half_as_real, sampler};
+use super::trace::Recorder;
 use super::{Method, Sampler};
 use crate::kernel::{Padded, Random, Rows, Vector, Walker};
 use crate::schedule::{Ramp, Schedule, Shape};
@@ -100,7 +101,7 @@ struct Ladder {
 
 impl Trial for Ladder {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>, _: Recorder) -> State {
         let mut replicas = Vec::with_capacity(self.temperatures.len());
         for _ in &self.temperatures {
             replicas.push((0, Walker::random::<V, R>(rows, &mut random)));

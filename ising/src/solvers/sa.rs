@@ -7,7 +7,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
+use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, tracing_sampler};
+use super::trace::{self, Course, Recorder};
 use super::{Method, Sampler};
 use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
@@ -30,6 +31,9 @@ pub(super) struct Sa {
     delta: Delta,
     /// How many of the last sweeps are at zero temperature.
     closing_sweeps: Option<u64>,
+    /// Records the energy after every so many sweeps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trace: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -61,6 +65,7 @@ impl Default for Sa {
             order: Visit::default(),
             delta: Delta::default(),
             closing_sweeps: None,
+            trace: None,
         }
     }
 }
@@ -71,26 +76,45 @@ impl Method for Sa {
     }
 
     fn resolve(&mut self) -> Result<(), SettingError> {
-        resolve_cooling(&mut self.schedule, self.sweeps, &mut self.closing_sweeps)
+        resolve_cooling(&mut self.schedule, self.sweeps, &mut self.closing_sweeps)?;
+        trace::check(self.trace, self.sweeps)
     }
 
     fn sweeps(&self) -> u64 {
         self.sweeps
     }
 
+    fn trace(&self) -> Option<u64> {
+        self.trace
+    }
+
+    fn course(&self, instance: &Instance) -> Option<Course> {
+        let (model, points) = (instance.model(), trace::sweeps(self.trace?, self.sweeps));
+        let temperatures = self.temperatures(model);
+        let absolute = points.map(|sweep| temperatures.at(sweep) * model.step());
+        Some(Course::Temperatures(absolute.collect()))
+    }
+
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
         let model = instance.model();
-        let ramp = self
-            .schedule
-            .or(default_cooling(model), self.unit.in_steps(model));
         let cooling = Cooling {
-            temperatures: Steps::new(ramp, self.sweeps, self.closing_sweeps),
+            temperatures: self.temperatures(model),
             order: self.order,
         };
         match self.delta {
-            Delta::Fresh => sampler(Plain(cooling), model, isa),
-            Delta::Cached => sampler(Tuned(cooling), model, isa),
+            Delta::Fresh => tracing_sampler(Plain(cooling), model, isa, self.trace),
+            Delta::Cached => tracing_sampler(Tuned(cooling), model, isa, self.trace),
         }
+    }
+}
+
+impl Sa {
+    /// In the model's steps.
+    fn temperatures(&self, model: &Model) -> Steps {
+        let ramp = self
+            .schedule
+            .or(default_cooling(model), self.unit.in_steps(model));
+        Steps::new(ramp, self.sweeps, self.closing_sweeps)
     }
 }
 
@@ -132,7 +156,12 @@ struct Plain(Cooling);
 
 impl Trial for Plain {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(
+        &self,
+        rows: &R,
+        mut random: Random<V>,
+        mut recorder: Recorder,
+    ) -> State {
         let size = rows.bias().len();
         let mut spins = random.spins(size);
         let (mut limits, mut order) = (Padded::<R::Field>::zeros(size), Order::new(size));
@@ -149,6 +178,7 @@ impl Trial for Plain {
                     spins[i] = -spins[i];
                 }
             }
+            recorder.spins(sweep, &spins);
         }
         State::from_spins(&spins)
     }
@@ -158,19 +188,25 @@ struct Tuned(Cooling);
 
 impl Trial for Tuned {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(
+        &self,
+        rows: &R,
+        mut random: Random<V>,
+        mut recorder: Recorder,
+    ) -> State {
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let mut limits = Padded::zeros(size);
         let mut order = (self.0.order == Visit::Random).then(|| Order::new(size));
         for sweep in 0..self.0.temperatures.len() {
             random.fill_limits(half_as_real(self.0.temperatures.at(sweep)), &mut limits);
-            let Some(order) = &mut order else {
+            if let Some(order) = &mut order {
+                let flips = |_, limit, field: R::Field, spin: i8| field.times(spin.cast()) <= limit;
+                walker.sweep_shuffled::<V, R, _>(rows, order.shuffle(&mut random), &limits, flips);
+            } else {
                 rows.sweep_in_order::<V>(&mut walker, &limits);
-                continue;
-            };
-            let flips = |_, limit, field: R::Field, spin: i8| field.times(spin.cast()) <= limit;
-            walker.sweep_shuffled::<V, R, _>(rows, order.shuffle(&mut random), &limits, flips);
+            }
+            recorder.walker(sweep, rows, &walker);
         }
         walker.state()
     }

@@ -9,6 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, resolve_sweeps, sampler};
+use super::trace::Recorder;
 use super::{Method, Sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::setting::{require, require_positive};
@@ -132,7 +133,7 @@ struct Particles {
 
 impl Trial for Particles {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>, _: Recorder) -> State {
         let size = rows.bias().len();
         let mut positions = near_zero(size, &mut random);
         let mut momenta = match self.form {

@@ -9,6 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
+use super::trace::Recorder;
 use super::{Method, Sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
@@ -110,7 +111,7 @@ struct Ring {
 
 impl Trial for Ring {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>, _: Recorder) -> State {
         let mut slices: Vec<Walker<R::Field>> = Vec::with_capacity(self.slices);
         for _ in 0..self.slices {
             slices.push(Walker::random::<V, R>(rows, &mut random));

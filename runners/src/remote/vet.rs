@@ -23,7 +23,14 @@ impl Vet {
         if trials.is_empty() || trials.start < job.trials.start || trials.end > job.trials.end {
             return refuse("these are not the trials that were asked for");
         }
-        if !outcome.energies.iter().all(|energy| energy.is_finite())
+        if outcome.traces.len() != outcome.energies.len() * job.solver.trace_len() {
+            return refuse("its traces have the wrong length");
+        }
+        if !outcome
+            .energies
+            .iter()
+            .chain(&outcome.traces)
+            .all(|energy| energy.is_finite())
             || !(0.0..f64::INFINITY).contains(&outcome.seconds)
         {
             return refuse("an energy or the time is not a possible number");
@@ -106,6 +113,7 @@ mod tests {
         refused(&|outcome| outcome.first_trial = u64::MAX, "asked for");
         refused(&|outcome| outcome.energies.extend([0.0; 8]), "asked for");
         refused(&|outcome| outcome.energies[0] = f64::NAN, "possible number");
+        refused(&|outcome| outcome.traces.push(0.0), "wrong length");
         refused(&|outcome| outcome.seconds = -1.0, "possible number");
         refused(&|outcome| outcome.best_trial = 99, "calls best");
         refused(&|outcome| outcome.best_state.push(0), "number of spins");

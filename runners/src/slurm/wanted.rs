@@ -64,8 +64,11 @@ impl WantedJob {
         self.remove(&part);
         self.mishaps = [0; 3];
         outcome.seconds *= (part.end - part.start) as f64 / outcome.energies.len() as f64;
-        outcome.energies.truncate((part.end - all.start) as usize);
-        outcome.energies.drain(..(part.start - all.start) as usize);
+        let points = outcome.traces.len() / outcome.energies.len();
+        for (values, each) in [(&mut outcome.energies, 1), (&mut outcome.traces, points)] {
+            values.truncate(each * (part.end - all.start) as usize);
+            values.drain(..each * (part.start - all.start) as usize);
+        }
         outcome.first_trial = part.start;
         Some((tag, outcome))
     }
@@ -166,6 +169,7 @@ mod tests {
         let mut accept = |trials: Range<u64>, best_trial| {
             let outcome = Outcome {
                 first_trial: trials.start,
+                traces: trials.clone().flat_map(|trial| [trial as f64; 2]).collect(),
                 energies: trials.map(|trial| trial as f64).collect(),
                 best_trial,
                 best_state: Vec::new(),
@@ -177,6 +181,12 @@ mod tests {
                 isa: String::new(),
             };
             let (_, part) = wanted.get(&job.id())?.accept(outcome)?;
+            assert!(
+                part.traces
+                    .chunks(2)
+                    .map(|trace| trace[1])
+                    .eq(part.energies.clone())
+            );
             Some((part.first_trial, part.energies))
         };
         assert_eq!(accept(3..5, 3), Some((3, vec![3.0, 4.0])));

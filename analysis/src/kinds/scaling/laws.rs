@@ -1,5 +1,6 @@
 //! The laws of growth, and one of them fitted to a curve.
 
+use crate::claims::Finding;
 use crate::curves::Point;
 use crate::figure::{Mark, Role, Scale, Series};
 use crate::report::Derived;
@@ -12,6 +13,7 @@ use crate::text;
 /// A law under which the logarithm of the work is a straight line in some function of N.
 pub(super) struct Law {
     pub name: &'static str,
+    slope_name: &'static str,
     pub formula: &'static str,
     /// The axis on which it is straight.
     pub scale: Scale,
@@ -21,18 +23,21 @@ pub(super) struct Law {
 pub(super) static LAWS: [Law; 3] = [
     Law {
         name: "power-law",
+        slope_name: "power-law.b",
         formula: "a·N^b",
         scale: Scale::Log,
         of: libm::log,
     },
     Law {
         name: "exponential",
+        slope_name: "exponential.b",
         formula: "a·exp(bN)",
         scale: Scale::Linear,
         of: |n| n,
     },
     Law {
         name: "root-exponential",
+        slope_name: "root-exponential.b",
         formula: "a·exp(b√N)",
         scale: Scale::Root,
         of: f64::sqrt,
@@ -184,25 +189,36 @@ impl<'a> Fit<'a> {
         })
     }
 
-    pub fn series(&self) -> Series {
-        let mark = |&n: &usize| {
-            let value = libm::exp(self.line.at((self.law.of)(n as f64)));
-            Mark {
-                x: n as f64,
-                y: Estimate {
-                    value,
-                    low: None,
-                    high: None,
-                    bound: false,
-                },
-                dagger: false,
+    pub fn finding(&self) -> Finding {
+        // A fit that leaves out a bound, and passes below it, understates the growth.
+        let slope = self.line.slope;
+        let estimate = if self.contradicted {
+            Estimate {
+                high: None,
+                bound: true,
+                ..slope
             }
+        } else {
+            slope
         };
-        Series {
-            name: self.points[0].curve.clone(),
-            remark: String::new(),
-            role: Role::Fit,
-            marks: self.sizes.iter().map(mark).collect(),
+        Finding {
+            family: Some(self.points[0].family.to_owned()),
+            remark: format!(
+                "N from {} to {}",
+                self.sizes[0],
+                self.sizes[self.sizes.len() - 1]
+            ),
+            ..Finding::new(self.law.slope_name, self.points[0].label, estimate)
         }
+    }
+
+    pub fn series(&self) -> Series {
+        let mark =
+            |&n: &usize| Mark::at(n as f64, libm::exp(self.line.at((self.law.of)(n as f64))));
+        Series::new(
+            &self.points[0].curve,
+            Role::Fit,
+            self.sizes.iter().map(mark),
+        )
     }
 }

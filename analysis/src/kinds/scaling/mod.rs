@@ -62,6 +62,10 @@ impl Kind for Scaling {
         Some(self.common().measure(self.resolved(study)))
     }
 
+    fn quantities(&self) -> &'static [&'static str] {
+        &["power-law.b", "exponential.b", "root-exponential.b"]
+    }
+
     fn run(&self, tally: &Tally) -> Result<Section, Error> {
         let curves = Curves::new(
             tally,
@@ -125,6 +129,11 @@ impl Kind for Scaling {
             .filter(|fit| !fit.held_out)
             .flat_map(Fit::derived)
             .collect();
+        section.findings = fits
+            .iter()
+            .filter(|fit| !fit.held_out)
+            .map(Fit::finding)
+            .collect();
         section.digest = (!closest.is_empty())
             .then(|| ("the law that fits best", Listing::new(&header, closest)));
         Ok(section)
@@ -151,13 +160,14 @@ fn figure(curves: &Curves, family: &[Point], fits: &[Fit]) -> Figure {
             series: lines.chain(data.clone()).collect(),
         }
     };
+    let caption = curves.caption(&points)
+        + " Lines are weighted fits that leave bounds out; each x axis makes its law straight.";
+    let (heading, panels) = (
+        curves.request.measure.heading(),
+        LAWS.iter().map(panel).collect(),
+    );
     Figure {
-        name: family[0].family.to_owned(),
-        caption: curves.caption(&points)
-            + " Lines are weighted fits that leave bounds out; each x axis makes its law straight.",
-        y_label: curves.request.measure.heading(),
         y_scale: Scale::Log,
-        y_most: None,
-        panels: LAWS.iter().map(panel).collect(),
+        ..Figure::linear(family[0].family, caption, &heading, panels)
     }
 }

@@ -14,7 +14,7 @@ use serde_json::{Map, Value};
 use self::process::Launch;
 use self::protocol::{Conversation, Problem};
 use super::common::check_sweeps;
-use super::{Method, Sampler, SolveError};
+use super::{Method, Sampler, SolveError, Trials};
 use crate::setting::require;
 use crate::{Instance, Isa, SettingError, State, TrialSeed};
 
@@ -192,7 +192,7 @@ struct Programs {
 }
 
 impl Programs {
-    fn converse(&self, seeds: &[TrialSeed]) -> Result<(Vec<State>, Option<Duration>), SolveError> {
+    fn converse(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
         let mut conversation =
@@ -204,16 +204,20 @@ impl Programs {
             total += time;
         }
         idle().push(conversation);
-        Ok((states, Some(total)))
+        Ok(Trials {
+            states,
+            traces: Vec::new(),
+            time: Some(total),
+        })
     }
 }
 
 impl Sampler for Programs {
     fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
-        Ok(self.run_timed(seeds)?.0)
+        Ok(self.run_in_full(seeds)?.states)
     }
 
-    fn run_timed(&self, seeds: &[TrialSeed]) -> Result<(Vec<State>, Option<Duration>), SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
         match self.failure.get() {
             Some(failure) => Err(failure.clone()),
             None => self

@@ -7,6 +7,7 @@ use crate::model::Model;
 use crate::schedule::Steps;
 
 use crate::solvers::common::Trial;
+use crate::solvers::trace::Recorder;
 
 pub(super) struct Literal {
     sparsity: Steps,
@@ -25,7 +26,12 @@ impl Literal {
 
 impl Trial for Literal {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(
+        &self,
+        rows: &R,
+        mut random: Random<V>,
+        mut recorder: Recorder,
+    ) -> State {
         let size = rows.bias().len();
         let mut spins = random.spins(size);
         let (mut order, mut picker) = (Order::new(size), random.picker());
@@ -56,6 +62,7 @@ impl Trial for Literal {
                 let is_up = if sum == 0 { picker.coin() } else { sum > 0 };
                 spins[i] = if is_up { 1 } else { -1 };
             }
+            recorder.spins(sweep, &spins);
         }
         State::from_spins(&spins)
     }

@@ -18,6 +18,7 @@ use crate::model::Model;
 use crate::schedule::Steps;
 
 use crate::solvers::common::Trial;
+use crate::solvers::trace::Recorder;
 
 /// A mask's density is a multiple of 2 to the minus this; each digit costs random words.
 const DIGITS: u32 = 6;
@@ -186,7 +187,12 @@ struct Vote {
 
 impl Trial for Masks {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(
+        &self,
+        rows: &R,
+        mut random: Random<V>,
+        mut recorder: Recorder,
+    ) -> State {
         assert!(R::IS_FULL, "a complete graph is stored in full");
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
@@ -239,6 +245,7 @@ impl Trial for Masks {
                     toggles[i] = !toggles[i];
                 }
             }
+            recorder.walker(sweep, rows, &walker);
         }
         walker.state()
     }

@@ -15,7 +15,8 @@ mod table;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::common::{DEFAULT_SWEEPS, resolve_sweeps, sampler};
+use super::common::{DEFAULT_SWEEPS, resolve_sweeps, tracing_sampler as sampler};
+use super::trace::{self, Course};
 use super::{Method, Sampler};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::{Instance, Isa, SettingError};
@@ -38,6 +39,9 @@ pub(super) struct Emvl {
     sampler: Drawing,
     /// How many of the last sweeps are at Ps = 0.
     closing_sweeps: Option<u64>,
+    /// Records the energy after every so many sweeps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trace: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -59,6 +63,7 @@ impl Default for Emvl {
             schedule: Schedule::default(),
             sampler: Drawing::default(),
             closing_sweeps: None,
+            trace: None,
         }
     }
 }
@@ -74,6 +79,7 @@ impl Method for Emvl {
             &mut self.closing_sweeps,
             self.schedule.is_automatic(),
         )?;
+        trace::check(self.trace, self.sweeps)?;
         resolve_sparsity(&mut self.schedule)
     }
 
@@ -85,21 +91,43 @@ impl Method for Emvl {
         (self.sampler == Drawing::Normal).then_some("normal approximation")
     }
 
+    fn trace(&self) -> Option<u64> {
+        self.trace
+    }
+
+    fn course(&self, instance: &Instance) -> Option<Course> {
+        let (points, steps) = (trace::sweeps(self.trace?, self.sweeps), self.sparsities());
+        let sparsities: Vec<f64> = points.map(|sweep| steps.at(sweep)).collect();
+        let most = instance.model().degrees().into_iter().max().unwrap_or(0) as usize + 1;
+        let votes = sparsities
+            .iter()
+            .map(|&sparsity| drawn_count(sparsity, most) as f64);
+        Some(Course::Sparsities {
+            votes: votes.collect(),
+            sparsities,
+        })
+    }
+
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
-        let model = instance.model();
-        let ramp = self.schedule.or(DEFAULT_SPARSITY, 1.0);
-        let sparsity = Steps::new(ramp, self.sweeps, self.closing_sweeps);
+        let (model, sparsity, trace) = (instance.model(), self.sparsities(), self.trace);
         match self.sampler {
-            Drawing::Literal => sampler(literal::Literal::new(model, sparsity), model, isa),
-            Drawing::Normal => sampler(normal::Normal::new(model, sparsity), model, isa),
+            Drawing::Literal => sampler(literal::Literal::new(model, sparsity), model, isa, trace),
+            Drawing::Normal => sampler(normal::Normal::new(model, sparsity), model, isa, trace),
             Drawing::Exact => match table::Tables::new(model, sparsity) {
-                Ok(tables) => sampler(tables, model, isa),
+                Ok(tables) => sampler(tables, model, isa, trace),
                 Err(sparsity) if model.is_complete() => {
-                    sampler(mask::Masks::new(model, sparsity), model, isa)
+                    sampler(mask::Masks::new(model, sparsity), model, isa, trace)
                 }
-                Err(sparsity) => sampler(picks::Picks::new(model, sparsity), model, isa),
+                Err(sparsity) => sampler(picks::Picks::new(model, sparsity), model, isa, trace),
             },
         }
+    }
+}
+
+impl Emvl {
+    fn sparsities(&self) -> Steps {
+        let ramp = self.schedule.or(DEFAULT_SPARSITY, 1.0);
+        Steps::new(ramp, self.sweeps, self.closing_sweeps)
     }
 }
 

@@ -11,6 +11,7 @@ use crate::model::Model;
 use crate::schedule::Steps;
 
 use crate::solvers::common::Trial;
+use crate::solvers::trace::Recorder;
 
 pub(super) struct Normal {
     sparsity: Steps,
@@ -54,7 +55,12 @@ impl Normal {
 
 impl Trial for Normal {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(
+        &self,
+        rows: &R,
+        mut random: Random<V>,
+        mut recorder: Recorder,
+    ) -> State {
         let size = self.votes.len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let mut order = Order::new(size);
@@ -79,6 +85,7 @@ impl Trial for Normal {
             let flips =
                 |i: usize, _, field: R::Field, spin| (field.real() > bounds[i]) != (spin > 0);
             walker.sweep_shuffled::<V, R, _>(rows, order.shuffle(&mut random), &bounds, flips);
+            recorder.walker(sweep, rows, &walker);
         }
         walker.state()
     }

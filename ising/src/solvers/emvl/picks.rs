@@ -10,6 +10,7 @@ use crate::model::Model;
 use crate::schedule::Steps;
 
 use crate::solvers::common::Trial;
+use crate::solvers::trace::Recorder;
 
 pub(super) struct Picks {
     sparsity: Steps,
@@ -41,7 +42,12 @@ impl Picks {
 
 impl Trial for Picks {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(
+        &self,
+        rows: &R,
+        mut random: Random<V>,
+        mut recorder: Recorder,
+    ) -> State {
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let (mut order, mut picker) = (Order::new(self.largest.len()), random.picker());
         // The last update that picked each position, which saves clearing a set.
@@ -73,6 +79,7 @@ impl Trial for Picks {
                     walker.flip::<V, R>(rows, i);
                 }
             }
+            recorder.walker(sweep, rows, &walker);
         }
         walker.state()
     }

@@ -13,6 +13,7 @@ use crate::model::Model;
 use crate::schedule::Steps;
 
 use crate::solvers::common::Trial;
+use crate::solvers::trace::Recorder;
 
 const CERTAIN: f64 = (1u32 << 31) as f64;
 /// Tables may have this many entries, or four for each coupling if that is more.
@@ -110,7 +111,12 @@ fn distinct_counts(sparsity: &Steps, votes: usize) -> Vec<usize> {
 
 impl Trial for Tables {
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>) -> State {
+    fn run<V: Vector, R: Rows>(
+        &self,
+        rows: &R,
+        mut random: Random<V>,
+        mut recorder: Recorder,
+    ) -> State {
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let (mut order, mut draws) = (Order::new(size), Padded::zeros(size));
@@ -156,6 +162,7 @@ impl Trial for Tables {
                     disagree(draw, reached[class].1[ups], spin)
                 });
             }
+            recorder.walker(sweep, rows, &walker);
         }
         walker.state()
     }

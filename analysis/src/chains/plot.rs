@@ -1,0 +1,62 @@
+//! What the figures of equilibrium have in common.
+
+use super::Level;
+use crate::Control;
+use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::stats::Estimate;
+use crate::stats::distribution::Quantiles;
+
+const UNSETTLED: &str = "equilibrium in doubt";
+
+pub(crate) fn mark(level: &Level, y: Estimate) -> Mark {
+    Mark {
+        x: level.value,
+        y,
+        dagger: level.unsettled() > 0,
+    }
+}
+
+/// A panel whose x axis is the sparsity or the temperature.
+pub(crate) fn panel(title: String, control: Control, series: Vec<Series>) -> Panel {
+    let marks = series.iter().flat_map(|series| &series.marks);
+    let x_scale = control.scale(marks.map(|mark| mark.x));
+    Panel {
+        title,
+        x_label: control.heading().to_owned(),
+        x_scale,
+        series,
+    }
+}
+
+pub(crate) fn figure(name: &str, caption: String, y_label: &str, panels: Vec<Panel>) -> Figure {
+    Figure {
+        dagger_means: UNSETTLED,
+        ..Figure::linear(name, caption, y_label, panels)
+    }
+}
+
+/// A line through the bins. Colours repeat after seven, so a solid one has a marker at its peak.
+pub(crate) fn histogram(name: &str, role: Role, quantiles: &Quantiles) -> Vec<Series> {
+    let marks: Vec<Mark> = quantiles
+        .histogram()
+        .into_iter()
+        .map(|(x, y)| Mark::at(x, y))
+        .collect();
+    let peak = marks.iter().max_by(|a, b| a.y.value.total_cmp(&b.y.value));
+    let peak = peak
+        .filter(|_| role == Role::Line)
+        .map(|&peak| Series::new(name, Role::Points, [peak]));
+    [Series::new(name, role, marks)]
+        .into_iter()
+        .chain(peak)
+        .collect()
+}
+
+pub(crate) fn histogram_panel(level: &Level, series: Vec<Series>) -> Panel {
+    Panel {
+        title: format!("{}, N = {}", level.family, level.n),
+        x_label: "Energy".to_owned(),
+        x_scale: Scale::Linear,
+        series,
+    }
+}

@@ -1,0 +1,209 @@
+//! One `[[claim.check]]`: which findings it is about, and the range in which they must lie.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::finding::Operation;
+use crate::{Analysis, SettingsError, Study, settings, text};
+
+/// A test of one quantity, which must hold wherever the keys select it.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Check {
+    /// What is tested, in words.
+    pub(super) what: Option<String>,
+    /// The `name` of an analysis of this spec.
+    pub(super) analysis: String,
+    /// Which of its results. By default, the first that it has.
+    quantity: Option<String>,
+    /// Solver labels. Each must have a result; by default, all that have one. So for the next three.
+    #[serde(default)]
+    #[schemars(with = "Option<OneOrMore<String>>")]
+    pub(super) solver: Vec<String>,
+    /// Problem labels.
+    #[serde(default)]
+    #[schemars(with = "Option<OneOrMore<String>>")]
+    pub(super) family: Vec<String>,
+    /// Sizes.
+    #[serde(default)]
+    #[schemars(with = "Option<OneOrMore<usize>>")]
+    pub(super) n: Vec<usize>,
+    /// Places on the analysis's x axis.
+    #[serde(default)]
+    #[schemars(with = "Option<OneOrMore<f64>>")]
+    pub(super) at: Vec<f64>,
+    /// Divides by the result that differs in these keys.
+    over: Option<Other>,
+    /// Subtracts the result that differs in these keys.
+    minus: Option<Other>,
+    /// The value that is claimed.
+    pub(super) stated: Option<f64>,
+    /// How far from `stated` a result may be.
+    tolerance: Option<f64>,
+    /// By what factor a result may differ from `stated`.
+    factor: Option<f64>,
+    /// The least that a result may be.
+    at_least: Option<f64>,
+    /// The most that a result may be.
+    at_most: Option<f64>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(untagged)]
+#[expect(dead_code, reason = "it only describes the schema")]
+enum OneOrMore<T> {
+    One(T),
+    More(Vec<T>),
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Other {
+    pub solver: Option<String>,
+    pub family: Option<String>,
+    pub n: Option<usize>,
+    pub at: Option<f64>,
+}
+
+impl Check {
+    /// Reads the table, and checks all that can be checked without the analyses.
+    pub fn parse(table: &Value) -> Result<Self, SettingsError> {
+        let mut table = table.as_object().cloned().unwrap_or_default();
+        if !table.contains_key("analysis") {
+            return Err(SettingsError::new(
+                "analysis",
+                "a check needs an analysis",
+                "set `analysis` to the `name` of one",
+            ));
+        }
+        for (key, value) in &mut table {
+            match value.as_array() {
+                Some(list) if list.is_empty() => {
+                    return Err(SettingsError::new(
+                        key,
+                        "the list is empty",
+                        "give a value, or remove the key",
+                    ));
+                }
+                None if ["solver", "family", "n", "at"].contains(&key.as_str()) => {
+                    *value = json!([value])
+                }
+                _ => {}
+            }
+        }
+        let check: Self = settings::read(table)?;
+        check.validate()?;
+        Ok(check)
+    }
+
+    fn validate(&self) -> Result<(), SettingsError> {
+        let refuse = |key, problem: &str, fix: &str| Err(SettingsError::new(key, problem, fix));
+        let has_limits = self.at_least.or(self.at_most).is_some();
+        let ways = [self.tolerance.is_some(), self.factor.is_some(), has_limits];
+        let [least, most] = self.accepted();
+        if self.over.is_some() && self.minus.is_some() {
+            refuse(
+                "minus",
+                "a check makes one comparison",
+                "remove `over` or `minus`",
+            )
+        } else if ways.iter().filter(|&&given| given).count() != 1 {
+            let fix =
+                "give `stated` with `tolerance` or `factor`; or `at-least`, `at-most` or both";
+            refuse(
+                "stated",
+                "a check needs one way to tell what is accepted",
+                fix,
+            )
+        } else if !has_limits && self.stated.is_none() {
+            refuse("stated", "there is no value to be near", "add `stated`")
+        } else if self.tolerance.is_some_and(|tolerance| tolerance < 0.0) {
+            refuse(
+                "tolerance",
+                "a tolerance cannot be negative",
+                "give 0 or more",
+            )
+        } else if self.factor.is_some_and(|factor| factor < 1.0) {
+            refuse("factor", "a factor cannot be below 1", "for 10%, write 1.1")
+        } else if least > most {
+            refuse("at-least", "this is above `at-most`", "swap the two")
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Checks that the analysis, quantity and solvers it names exist. Only `study.solvers` is read.
+    pub fn check(&self, analyses: &[Analysis], study: &Study) -> Result<(), SettingsError> {
+        let known = self.quantities(analyses)?;
+        match &self.quantity {
+            Some(given) if !known.contains(&given.as_str()) => {
+                return Err(SettingsError::unknown("quantity", "quantity", given, known));
+            }
+            None if known.is_empty() => {
+                return Err(SettingsError::new(
+                    "analysis",
+                    "this analysis has nothing to check",
+                    "name another",
+                ));
+            }
+            _ => {}
+        }
+        let labels = study.labels();
+        let others = [("over.solver", &self.over), ("minus.solver", &self.minus)];
+        let others = others
+            .into_iter()
+            .filter_map(|(key, other)| Some((key, other.as_ref()?.solver.as_ref()?)));
+        let mut named = self
+            .solver
+            .iter()
+            .map(|label| ("solver", label))
+            .chain(others);
+        match named.find(|(_, label)| !labels.contains(&label.as_str())) {
+            Some((key, label)) => Err(SettingsError::unknown(key, "solver label", label, &labels)),
+            None => Ok(()),
+        }
+    }
+
+    fn quantities(&self, analyses: &[Analysis]) -> Result<&'static [&'static str], SettingsError> {
+        let found = analyses
+            .iter()
+            .find(|analysis| analysis.name() == Some(&self.analysis));
+        found
+            .map(|analysis| analysis.kind().quantities())
+            .ok_or_else(|| {
+                let names: Vec<&str> = analyses.iter().filter_map(Analysis::name).collect();
+                SettingsError::unknown("analysis", "name of an analysis", &self.analysis, &names)
+            })
+    }
+
+    pub(super) fn quantity(&self, analyses: &[Analysis]) -> &str {
+        let first = || self.quantities(analyses).ok()?.first().copied();
+        self.quantity.as_deref().or_else(first).unwrap_or_default()
+    }
+
+    pub(super) fn comparison(&self) -> Option<(Operation, &Other)> {
+        let ratio = self.over.as_ref().map(|other| (Operation::Ratio, other));
+        ratio.or(self
+            .minus
+            .as_ref()
+            .map(|other| (Operation::Difference, other)))
+    }
+
+    /// The ends of the range, which belong to it.
+    pub(super) fn accepted(&self) -> [f64; 2] {
+        match (self.stated, self.tolerance, self.factor) {
+            (Some(stated), Some(tolerance), _) => {
+                [stated - tolerance, stated + tolerance].map(text::tidy)
+            }
+            (Some(stated), _, Some(factor)) if stated < 0.0 => {
+                [stated * factor, stated / factor].map(text::tidy)
+            }
+            (Some(stated), _, Some(factor)) => [stated / factor, stated * factor].map(text::tidy),
+            _ => [
+                self.at_least.unwrap_or(f64::NEG_INFINITY),
+                self.at_most.unwrap_or(f64::INFINITY),
+            ],
+        }
+    }
+}
