@@ -1,4 +1,4 @@
-//! How long missing trials will take on this machine, from about a second of measurement.
+//! How long missing trials will take on this machine, from a short measurement.
 //!
 //! Jobs are sorted into classes by solver label, and a few of each class are timed. They are picked
 //! in proportion to their spin updates, so the mean time of an update is the one that matters.
@@ -13,8 +13,11 @@ use crate::error::{Error, Result};
 use crate::plan::{Cell, Plan};
 use crate::standing::Demand;
 
-/// Measuring stops here even if a trial is still running.
+/// Measuring stops here even if a trial is still running, once every class has had a few turns.
 const DEADLINE: Duration = Duration::from_millis(1500);
+const FEWEST_TURNS: usize = 3;
+/// And here in any case.
+const LAST_DEADLINE: Duration = Duration::from_secs(10);
 /// Shared among the samples.
 const TRIAL_TIME: Duration = Duration::from_millis(500);
 const SAMPLES: usize = 48;
@@ -92,7 +95,9 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
     }
     // Enumeration cannot be shortened, so it must not keep the others from being timed.
     picks.sort_by_key(|&(_, cell)| plan.setting(cell).solver.is_exhaustive());
-    let samples = measure_until_deadline(plan, picks, isa);
+    let can_be_shortened = |class: &&Vec<&Demand>| plan.setting(class[0].cell).solver.sweeps() > 0;
+    let due = FEWEST_TURNS * classes.iter().filter(can_be_shortened).count();
+    let samples = measure_until_deadline(plan, picks, due, isa);
 
     // Loading and preparing grow with the instance, and the sample leans to large ones.
     let spins = |cell| plan.group(cell).n as f64;
@@ -140,25 +145,29 @@ fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     (count > 0.0).then(|| sum / count)
 }
 
-fn measure_until_deadline(plan: &Arc<Plan>, picks: Vec<(usize, Cell)>, isa: Isa) -> Vec<Sample> {
+/// The first `due` of the picks are waited for longer.
+fn measure_until_deadline(
+    plan: &Arc<Plan>,
+    picks: Vec<(usize, Cell)>,
+    due: usize,
+    isa: Isa,
+) -> Vec<Sample> {
     let (sender, samples) = mpsc::channel();
-    let (plan, deadline) = (Arc::clone(plan), Instant::now() + DEADLINE);
+    let (plan, started) = (Arc::clone(plan), Instant::now());
     // A trial cannot be stopped, so the thread is left to end by itself.
     std::thread::spawn(move || {
         let time = TRIAL_TIME / picks.len().max(1) as u32;
-        let measured = picks
+        picks
             .into_iter()
-            .filter_map(|(class, cell)| measure(&plan, class, cell, isa, time));
-        measured
-            .map(|sample| sender.send(sample))
-            .all(|sent| sent.is_ok())
+            .all(|(class, cell)| sender.send(measure(&plan, class, cell, isa, time)).is_ok())
     });
-    std::iter::from_fn(|| {
+    let receive = |pick: usize| {
+        let deadline = if pick < due { LAST_DEADLINE } else { DEADLINE };
         samples
-            .recv_timeout(deadline.checked_duration_since(Instant::now())?)
+            .recv_timeout(deadline.checked_sub(started.elapsed())?)
             .ok()
-    })
-    .collect()
+    };
+    (0..).map_while(receive).flatten().collect()
 }
 
 /// `load` and `prepare` are for each spin. A job that fails is not measured.

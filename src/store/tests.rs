@@ -35,6 +35,11 @@ fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
         seed,
         first_trial: trials.start,
         seconds: (trials.end - trials.start) as f64 / 4.0,
+        traces: trials
+            .clone()
+            .filter(|_| seed == 2)
+            .flat_map(|trial| [0.0, energy(seed, trial)])
+            .collect(),
         energies: trials.map(|trial| energy(seed, trial)).collect(),
         best: Best {
             trial: last,
@@ -230,4 +235,22 @@ fn a_later_format_is_refused_and_left_alone() {
             .contains("store format 2")
     );
     assert!(path.exists());
+}
+
+#[test]
+fn traces_stay_with_their_trials_when_rows_are_joined_and_cut() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    for trials in [3..9, 0..5, 9..12] {
+        write_file(&store, [record(2, trials, "cpu")]);
+    }
+    store.tidy().unwrap();
+    let mut traced = Vec::new();
+    let visit = |_, trial, trace: &[f64]| {
+        assert_eq!(trace, [0.0, energy(2, trial)]);
+        traced.push(trial);
+        Ok(())
+    };
+    store.snapshot().unwrap().read_traces(visit).unwrap();
+    assert_eq!(traced, Vec::from_iter(0..12));
 }

@@ -1,5 +1,6 @@
 //! Tests of the real binary. They are one test program, because each links the whole product.
 
+mod claims;
 mod commands;
 mod errors;
 mod experiments;

@@ -28,7 +28,14 @@ pub(crate) fn panel(title: String, control: Control, series: Vec<Series>) -> Pan
     }
 }
 
-pub(crate) fn figure(name: &str, caption: String, y_label: &str, panels: Vec<Panel>) -> Figure {
+pub(crate) fn figure(name: &str, mut caption: String, y_label: &str, panels: Vec<Panel>) -> Figure {
+    let has_markers = |series: &&Series| series.role == Role::Curve;
+    if panels
+        .iter()
+        .any(|panel| panel.series.iter().filter(has_markers).count() > 1)
+    {
+        caption += " Markers are shifted slightly sideways to keep them apart.";
+    }
     Figure {
         dagger_means: UNSETTLED,
         ..Figure::linear(name, caption, y_label, panels)

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::canvas::{Align, Canvas, Drawn, Spot, Style};
 use super::scale::Ruler;
 use super::{Mark, Palette, Panel, Role, Scale, Series};
-use crate::study::distinct;
 
 pub(super) const RADIUS: f64 = 3.8;
 pub(super) const HELD_OUT_RADIUS: f64 = 2.8;
+const DAGGER_WIDTH: f64 = 8.0;
 const HELD_OUT_SHIFT: f64 = 8.0;
 
 /// The rectangle inside a panel's axes.
@@ -166,13 +166,11 @@ pub(super) fn draw(canvas: &Canvas, frame: &Frame, panel: &Panel, palette: &Pale
         .iter()
         .flat_map(|series| &series.marks)
         .filter(|mark| mark.dagger);
-    for x in distinct(weak.map(|mark| mark.x.to_bits())) {
-        canvas.text(
-            "†",
-            (frame.across(f64::from_bits(x)), frame.bottom() - 11.0),
-            13.0,
-            Align::Centre,
-        )?;
+    let mut places: Vec<f64> = weak.map(|mark| frame.across(mark.x)).collect();
+    places.sort_by(f64::total_cmp);
+    places.dedup_by(|next, drawn| *next - *drawn < DAGGER_WIDTH);
+    for x in places {
+        canvas.text("†", (x, frame.bottom() - 11.0), 13.0, Align::Centre)?;
     }
     Ok(())
 }

@@ -3,6 +3,9 @@
 use super::canvas::text_width;
 use crate::text;
 
+/// How far a label may reach past the end of an x axis without being cut off.
+const OVERHANG: f64 = 10.0;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Scale {
     Linear,
@@ -184,7 +187,7 @@ impl<'a> Ruler<'a> {
                 self.share(tick.value) * length,
                 text_width(&tick.label, font) / 2.0,
             );
-            if centre - half < free_from {
+            if centre - half < free_from || centre + half > length + OVERHANG {
                 tick.label.clear();
             } else {
                 free_from = centre + half + 4.0;

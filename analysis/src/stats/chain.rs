@@ -104,9 +104,13 @@ fn error_of_mean(halves: &[&[f64]], of: impl Fn(f64) -> f64) -> f64 {
             1.0 - (within - covariance) / pooled
         }
     };
-    // Sums of neighbouring correlations are positive until noise takes over.
+    // Sums of neighbouring correlations are positive and fall, until noise takes over.
     let pairs = (0..length / 2).map(|pair| correlation(2 * pair) + correlation(2 * pair + 1));
-    let time = 2.0 * pairs.take_while(|&pair| pair > 0.0).sum::<f64>() - 1.0;
+    let falling = pairs.scan(f64::MAX, |least, pair| {
+        *least = pair.min(*least);
+        Some(*least)
+    });
+    let time = 2.0 * falling.take_while(|&pair| pair > 0.0).sum::<f64>() - 1.0;
     (pooled * time.max(1.0) / count).sqrt()
 }
 

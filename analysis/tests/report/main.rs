@@ -1,5 +1,7 @@
 //! The crate as its caller sees it, on synthetic trials with known answers.
 
+mod claims;
+mod equilibrium;
 mod files;
 mod gallery;
 mod metrics;

@@ -68,6 +68,8 @@ pub fn until_hits(wanted: usize, p: f64, random: &mut impl FnMut() -> f64) -> Ve
 pub struct Experiment {
     pub study: Study,
     pub energies: Vec<Vec<f64>>,
+    /// By cell, one for each trial.
+    pub traces: BTreeMap<usize, Vec<Vec<f64>>>,
 }
 
 impl Experiment {
@@ -107,6 +109,7 @@ impl Experiment {
                 ..Study::default()
             },
             energies,
+            traces: BTreeMap::new(),
         }
     }
 
@@ -132,13 +135,22 @@ impl Experiment {
         for (cell, energies) in self.energies.iter().enumerate() {
             tally.push(cell, 0, energies).unwrap();
         }
+        for (&cell, traces) in &self.traces {
+            for (trial, trace) in (0..).zip(traces) {
+                tally.push_trace(cell, trial, trace).unwrap();
+            }
+        }
         tally.report().unwrap()
     }
 
     /// The rows of one analysis's main table.
     pub fn rows(&self, analysis: Value) -> Vec<BTreeMap<String, Value>> {
+        self.rows_of_table(analysis, 0)
+    }
+
+    pub fn rows_of_table(&self, analysis: Value, index: usize) -> Vec<BTreeMap<String, Value>> {
         let report = serde_json::to_value(self.report(&[analysis])).unwrap();
-        let table = &report["analyses"][0]["tables"][0];
+        let table = &report["analyses"][0]["tables"][index];
         let columns: Vec<String> = serde_json::from_value(table["columns"].clone()).unwrap();
         let rows: Vec<Vec<Value>> = serde_json::from_value(table["rows"].clone()).unwrap();
         rows.into_iter()

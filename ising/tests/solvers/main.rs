@@ -9,3 +9,4 @@ mod hardware;
 mod settings;
 mod streams;
 mod support;
+mod traces;

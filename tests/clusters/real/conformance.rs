@@ -35,6 +35,22 @@ fn gives_the_same_trials_and_runs_only_what_is_new(place: Place) {
     assert_eq!(verified.result["trials"], 12);
 }
 
+fn brings_back_the_same_traces(place: Place) {
+    let site = place(Site::new(
+        "trials = 30
+        problem = [{ family = 'sk-gaussian', n = 14, instances = 1 }]
+        solver = [{ kind = ['emvl', 'sa'], sweeps = 20, trace = 2 }]
+        analysis = [{ kind = 'trace', trial = 'mean' }]",
+    ));
+    site.call(RUN, 0);
+    site.assert_trials_are_right();
+    let [far, local] = ["results", "local"].map(|out| {
+        std::fs::read_to_string(site.path(&format!("{out}/reports/spec/tables/traces.csv")))
+            .unwrap()
+    });
+    assert_eq!((far.lines().count(), &far), (21, &local));
+}
+
 fn stops_early_at_the_same_trial(place: Place) {
     let site = place(Site::new(
         "trials = 2000
@@ -95,6 +111,12 @@ macro_rules! suite {
             #[ignore = "needs scripts/test-clusters"]
             fn gives_the_same_trials_and_runs_only_what_is_new() {
                 super::gives_the_same_trials_and_runs_only_what_is_new($place);
+            }
+
+            #[test]
+            #[ignore = "needs scripts/test-clusters"]
+            fn brings_back_the_same_traces() {
+                super::brings_back_the_same_traces($place);
             }
 
             #[test]

@@ -1,0 +1,206 @@
+//! What a reproduction needs: chains, values handed on, budgets, claims, and tools that may be missing.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::lab::{Lab, SMALL, read_csv};
+
+const CHAINS: &str = "trials = 2
+    problem = [{ family = 'sk-bimodal', n = 10, instances = 1 }]
+    analysis = [{ kind = 'temperature-fit', name = 'fit' }, { kind = 'equilibrium', solvers = 'sa' }]
+    [[solver]]
+    kind = 'emvl'
+    sweeps = 5000
+    trace = 1
+    schedule = { shape = 'constant', from = [0.3, 0.4] }
+    [[solver]]
+    kind = 'sa'
+    order = 'random'
+    sweeps = 5000
+    trace = 1
+    schedule = { shape = 'constant', from = [1, 2, 3, 5] }";
+
+fn table(lab: &Lab, path: &str) -> Vec<crate::lab::Row> {
+    read_csv(&fs::read_to_string(lab.path(&format!("results/reports/{path}"))).unwrap())
+}
+
+#[test]
+fn metropolis_chains_give_the_mean_of_the_boltzmann_distribution() {
+    use spinsweep_ising::{Family, State};
+    let lab = Lab::with(CHAINS);
+    lab.json("run spec.toml");
+    let instance = Family::parse("sk-bimodal", &serde_json::json!({ "n": 10 }))
+        .unwrap()
+        .generate(1, 0);
+    let energy =
+        |bits: u32| instance.energy(&State::from_ups((0..10).map(|spin| bits >> spin & 1 == 1)));
+    let energies: Vec<f64> = (0..1024).map(energy).collect();
+    let rows = table(&lab, "spec/tables/equilibrium.csv");
+    assert_eq!(rows.len(), 4);
+    for row in rows {
+        let [temperature, mean, high] =
+            ["at", "mean", "mean_high"].map(|key| row[key].parse::<f64>().unwrap());
+        let sum = |power| {
+            energies
+                .iter()
+                .map(|energy| energy.powi(power) * (-energy / temperature).exp())
+                .sum::<f64>()
+        };
+        assert!(
+            (mean - sum(1) / sum(0)).abs() < 2.0 * (high - mean) && high - mean < 0.5,
+            "{row:?}"
+        );
+    }
+}
+
+#[test]
+fn a_fitted_temperature_is_taken_at_a_tuned_sparsity() {
+    let problem = "problem = [{ family = 'sk-bimodal', n = 10, instances = 1 }]";
+    let lab = Lab::with(&format!(
+        "{problem}
+        [[solver]]
+        kind = 'sa'
+        schedule.to = 0
+        [solver.schedule.from]
+        spec = 'chains.toml'
+        analysis = 'fit'
+        solver = 'emvl'
+        value = 'temperature'
+        at = {{ spec = 'tune.toml', analysis = 'best', solver = 'emvl', value = 'schedule.from' }}"
+    ));
+    lab.write("chains.toml", CHAINS);
+    lab.write("tune.toml", format!("{problem}\nsolver = [{{ kind = 'emvl', schedule.from = 0.4 }}]\nanalysis = [{{ kind = 'tuning', name = 'best' }}]"));
+    lab.json("run spec.toml");
+    let fitted: f64 = table(&lab, "chains/tables/fit.csv")[1]["temperature"]
+        .parse()
+        .unwrap();
+    let used: f64 = lab.rows("spec.toml")[0]["schedule.from"].parse().unwrap();
+    assert_eq!(used, (100.0 * fitted).round() / 100.0);
+    assert!(lab.path("results/reports/index.html").is_file());
+}
+
+#[test]
+fn a_budget_gives_long_runs_fewer_trials() {
+    let lab = Lab::with(
+        "trials = 30
+        problem = [{ family = 'sk-bimodal', n = 8, instances = 1, budget = 100 }, { family = 'sk-bimodal', n = 9, instances = 1 }]
+        solver = [{ kind = 'sa', sweeps = [2, 20, 200] }]",
+    );
+    lab.json("run spec.toml");
+    let rows = lab.rows("spec.toml");
+    let count = |n: &str, sweeps: &str| {
+        rows.iter()
+            .filter(|row| row["n"] == n && row["sweeps"] == sweeps)
+            .count()
+    };
+    assert_eq!(
+        [
+            count("8", "2"),
+            count("8", "20"),
+            count("8", "200"),
+            count("9", "200")
+        ],
+        [30, 5, 2, 30]
+    );
+}
+
+#[test]
+fn missing_tools_are_left_out_and_the_rest_is_judged() {
+    let lab = Lab::with(&format!(
+        "{SMALL}
+        [[solver]]
+        label = 'peer'
+        kind = 'command'
+        command = ['no-such-solver']
+        version = '1'
+        optional = true
+        [[analysis]]
+        kind = 'accuracy'
+        name = 'a'
+        [[attachment]]
+        title = 'Counts'
+        command = ['sh', 'count.sh']
+        version = '1'
+        [[claim]]
+        id = 'ours'
+        text = 'Better than chance'
+        check = {{ analysis = 'a', solver = 'SA', at-most = 1 }}
+        [[claim]]
+        id = 'theirs'
+        text = 'The same'
+        check = {{ analysis = 'a', solver = 'peer', at-most = 1 }}"
+    ));
+    let page = || fs::read_to_string(lab.path("results/reports/spec/index.html")).unwrap();
+    lab.write("count.sh", "echo 'get it from the shop' >&2; exit 3");
+    assert_eq!(lab.result("run spec.toml")["jobs_failed"], 0);
+    lab.json("status spec.toml");
+    lab.json("report spec.toml");
+    assert!(page().contains("Left out: 8 jobs of peer") && page().contains("no-such-solver"));
+    assert!(page().contains("get it from the shop") && !page().contains("ncomplete"));
+    let claims: Value =
+        serde_json::from_slice(&fs::read(lab.path("results/reports/spec/claims.json")).unwrap())
+            .unwrap();
+    assert_eq!(
+        [&claims[0]["verdict"], &claims[1]["verdict"]],
+        ["reproduced", "inconclusive"]
+    );
+
+    lab.write("count.sh", "echo part,count; echo '=<i>,7'");
+    lab.json("run spec.toml");
+    lab.write("count.sh", "exit 1");
+    lab.json("run spec.toml");
+    assert_eq!(table(&lab, "spec/tables/counts.csv")[0]["part"], "'=<i>");
+    assert!(page().contains("=&lt;i&gt;") && !page().contains("the shop"));
+}
+
+#[test]
+fn a_claim_that_cannot_be_judged_is_refused_before_anything_runs() {
+    for (check, message) in [
+        ("analysis = 'best', at-most = 1", "use one of `a`"),
+        (
+            "analysis = 'a', quantity = 'held_out', at-most = 1",
+            "did you mean `held-out`?",
+        ),
+        (
+            "analysis = 'a', over.solver = 'E-MVl', at-most = 1",
+            "did you mean `E-MVL`?",
+        ),
+        ("analysis = 'a', stated = 1", "one way to tell"),
+        ("analysis = 'a', tolerance = 1", "add `stated`"),
+        (
+            "analysis = 'a', stated = 1, factor = 0.1",
+            "for 10%, write 1.1",
+        ),
+        ("analysis = 'a', at-least = 2, at-most = 1", "swap the two"),
+        ("analysis = 'a', n = [], at-most = 1", "the list is empty"),
+        ("analysis = 'a', at_most = 1", "did you mean `at-most`?"),
+        ("at-most = 1", "needs an analysis"),
+    ] {
+        let lab = Lab::with(&format!(
+            "analysis = [{{ kind = 'accuracy', name = 'a' }}]\nclaim = [{{ id = 'C', text = 'T', check = {{ {check} }} }}]\n{SMALL}"
+        ));
+        let stderr = lab.stderr("run spec.toml", 2);
+        assert!(
+            stderr.contains(message) && stderr.contains("spec.toml:2"),
+            "{stderr}"
+        );
+        assert!(lab.store_files().is_empty());
+    }
+    let lab = Lab::with(&format!("analysis = [{{ kind = 'collapse' }}]\n{SMALL}"));
+    assert!(lab.stderr("run spec.toml", 2).contains("trace = 1"));
+}
+
+#[test]
+fn the_shipped_specs_can_be_written_out_but_replace_nothing() {
+    let lab = Lab::with("");
+    lab.json("init --experiments copy");
+    lab.json("run copy/experiments/paper/fig1b-schedule.toml");
+    assert!(lab.path("copy/hw-models/synth/resources.py").is_file());
+    lab.write("copy/experiments/quickstart.toml", "mine");
+    assert!(lab.stderr("init --experiments copy", 2).contains("--force"));
+    assert_eq!(
+        fs::read(lab.path("copy/experiments/quickstart.toml")).unwrap(),
+        b"mine"
+    );
+}
