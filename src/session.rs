@@ -81,7 +81,8 @@ impl Session {
             results.push(visit(entry)?);
             if needed.contains(&path) && plan.waiting.is_empty() {
                 let standing = Standing::of(&plan, &self.store)?;
-                if standing.is_complete() {
+                let mut missing = standing.all().filter(|need| !standing.is_done(need));
+                if missing.all(|need| plan.setting(need.cell).is_optional) {
                     findings.insert(path, study::analyse(&plan, &self.store, &standing, None)?);
                 }
             }

@@ -81,6 +81,20 @@ fn a_fitted_temperature_is_taken_at_a_tuned_sparsity() {
 }
 
 #[test]
+fn an_optional_solver_does_not_hold_up_a_spec_that_needs_the_others() {
+    let problem = "problem = [{ family = 'sk-bimodal', n = 10, instances = 1 }]";
+    let lab = Lab::with(&format!(
+        "{problem}
+        solver = [{{ kind = 'sa', sweeps = {{ spec = 'tune.toml', analysis = 'best', solver = 'sa', value = 'sweeps' }} }}]"
+    ));
+    let tune = "analysis = [{ kind = 'tuning', name = 'best' }]
+        solver = [{ kind = 'sa', sweeps = 7 }, { kind = 'command', command = ['no-such-solver'], version = '1', optional = true }]";
+    lab.write("tune.toml", format!("{problem}\n{tune}"));
+    lab.json("run spec.toml");
+    assert_eq!(lab.rows("spec.toml")[0]["sweeps"], "7");
+}
+
+#[test]
 fn a_budget_gives_long_runs_fewer_trials() {
     let lab = Lab::with(
         "trials = 30
@@ -176,6 +190,13 @@ fn a_claim_that_cannot_be_judged_is_refused_before_anything_runs() {
         ("analysis = 'a', n = [], at-most = 1", "the list is empty"),
         ("analysis = 'a', at_most = 1", "did you mean `at-most`?"),
         ("at-most = 1", "needs an analysis"),
+        (
+            &format!(
+                "analysis = 'a', n = {0:?}, at = {0:?}, at-most = 1",
+                [1; 101]
+            ),
+            "combinations",
+        ),
     ] {
         let lab = Lab::with(&format!(
             "analysis = [{{ kind = 'accuracy', name = 'a' }}]\nclaim = [{{ id = 'C', text = 'T', check = {{ {check} }} }}]\n{SMALL}"

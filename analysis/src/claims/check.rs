@@ -7,6 +7,8 @@ use serde_json::{Value, json};
 use super::finding::Operation;
 use crate::{Analysis, SettingsError, Study, settings, text};
 
+const MOST_PLACES: f64 = 10_000.0;
+
 /// A test of one quantity, which must hold wherever the keys select it.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -102,7 +104,24 @@ impl Check {
         let has_limits = self.at_least.or(self.at_most).is_some();
         let ways = [self.tolerance.is_some(), self.factor.is_some(), has_limits];
         let [least, most] = self.accepted();
-        if self.over.is_some() && self.minus.is_some() {
+        let lengths = [
+            self.solver.len(),
+            self.family.len(),
+            self.n.len(),
+            self.at.len(),
+        ];
+        if lengths
+            .map(|length| length.max(1) as f64)
+            .iter()
+            .product::<f64>()
+            > MOST_PLACES
+        {
+            refuse(
+                "",
+                &format!("the lists make more than {MOST_PLACES} combinations"),
+                "leave a key out to select all its values",
+            )
+        } else if self.over.is_some() && self.minus.is_some() {
             refuse(
                 "minus",
                 "a check makes one comparison",

@@ -60,10 +60,19 @@ impl Kind for Collapse {
         section.figures = figures(&all, &bundles);
         for bundle in &bundles {
             let label = &bundle.first().solver.label;
-            match bundle.spread() {
-                Some(spread) => section.findings.push(Finding::new("spread", label, spread)),
-                None => section.notices.push(format!("{label} has no two curves with a common range, so their collapse is not measured.")),
+            if bundle.0.len() == 1 {
+                section.notices.push(format!(
+                    "{label} has only one curve. A collapse needs several problems or sizes."
+                ));
             }
+            if bundle.has_disjoint_curves() {
+                section.notices.push(format!("Some curves of {label} have no range in common, and the spread does not see the gap between them. Widen the range of values."));
+            }
+            section.findings.extend(
+                bundle
+                    .spread()
+                    .map(|spread| Finding::new("spread", label, spread)),
+            );
         }
         let header = ["Solver", "Against", "Curves", "Spread", "Largest gap"];
         section.add_table(
@@ -141,6 +150,12 @@ impl<'a> Bundle<'a> {
 
     fn points(&self) -> impl Iterator<Item = &Point<'a>> + Clone {
         self.0.iter().flatten()
+    }
+
+    fn has_disjoint_curves(&self) -> bool {
+        let ends = |curve: &Vec<Point>| [0, curve.len() - 1].map(|end| curve[end].level.value);
+        let ranges = || self.0.iter().map(ends);
+        ranges().any(|[start, _]| ranges().any(|[_, end]| end < start))
     }
 
     /// The rms gap between two curves. By the triangle inequality, the points' errors move it by no

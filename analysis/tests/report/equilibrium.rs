@@ -255,3 +255,22 @@ fn a_trace_is_that_of_the_chosen_trial() {
         );
     }
 }
+
+#[test]
+fn curves_that_share_no_range_are_named() {
+    let instances = vec![instance("f", 10, "0"), instance("g", 10, "0")];
+    let mut experiment = chains(instances, 100, 7, thermal);
+    let notices = |experiment: &Experiment| {
+        experiment
+            .report(&[json!({ "kind": "collapse" })])
+            .summary()
+    };
+    assert!(!notices(&experiment).contains("no range in common"));
+    let study = &mut experiment.study;
+    for (&cell, course) in &mut study.courses {
+        if study.cells[cell].instance == 1 && course.control == Control::Temperature {
+            course.values.iter_mut().for_each(|value| *value *= 128.0);
+        }
+    }
+    assert!(notices(&experiment).contains("Some curves of heat have no range in common"));
+}
