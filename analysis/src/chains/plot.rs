@@ -6,6 +6,7 @@ use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
 use crate::stats::Estimate;
 use crate::stats::distribution::Quantiles;
 
+pub(crate) const DENSITY: &str = "Density, over its highest peak";
 const UNSETTLED: &str = "equilibrium in doubt";
 
 pub(crate) fn mark(level: &Level, y: Estimate) -> Mark {
@@ -59,7 +60,13 @@ pub(crate) fn histogram(name: &str, role: Role, quantiles: &Quantiles) -> Vec<Se
         .collect()
 }
 
-pub(crate) fn histogram_panel(level: &Level, series: Vec<Series>) -> Panel {
+/// Scaled to its highest peak, since panels share a y axis and larger problems have wider histograms.
+pub(crate) fn histogram_panel(level: &Level, mut series: Vec<Series>) -> Panel {
+    let marks = series.iter().flat_map(|series| &series.marks);
+    let peak = marks.map(|mark| mark.y.value).fold(0.0, f64::max);
+    for mark in series.iter_mut().flat_map(|series| &mut series.marks) {
+        mark.y.value /= peak;
+    }
     Panel {
         title: format!("{}, N = {}", level.family, level.n),
         x_label: "Energy".to_owned(),

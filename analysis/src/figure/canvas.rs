@@ -13,6 +13,9 @@ pub(super) type Drawn = Result<(), Error>;
 pub(super) const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
 pub(super) const GRID: RGBColor = RGBColor(0xe6, 0xe6, 0xe6);
 
+/// Where there is no Helvetica, a font this much wider stands in.
+pub(super) const FALLBACK_FONT: f64 = 1.08;
+
 /// plotters places things on whole units, so the drawing has this many to a pixel.
 const FINE: f64 = 10.0;
 

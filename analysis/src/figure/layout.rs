@@ -1,6 +1,6 @@
 //! Lays a figure out: panels in a grid, each with its axes, and the legend beneath them.
 
-use super::canvas::{Align, Canvas, Drawn, GRID, INK, shorten, text_width};
+use super::canvas::{Align, Canvas, Drawn, FALLBACK_FONT, GRID, INK, shorten, text_width};
 use super::legend::Legend;
 use super::marks::{self, Frame};
 use super::scale::{Ruler, Tick};
@@ -69,7 +69,7 @@ impl Figure {
                         .unwrap_or_default()
                         + &panel.title;
                     canvas.text(
-                        &shorten(&title, LABEL_FONT, plot_width),
+                        &shorten(&title, LABEL_FONT, plot_width / FALLBACK_FONT),
                         (frame.left, frame.top - 13.0),
                         LABEL_FONT,
                         Align::Left,

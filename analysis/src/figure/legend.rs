@@ -1,6 +1,6 @@
 //! The legend, set in centred rows beneath the panels so that it never covers data.
 
-use super::canvas::{Align, Canvas, Drawn, Style, shorten, text_width};
+use super::canvas::{Align, Canvas, Drawn, FALLBACK_FONT, Style, shorten, text_width};
 use super::marks::{self, HELD_OUT_RADIUS, RADIUS};
 use super::{Figure, Palette, Role};
 use crate::study::distinct;
@@ -8,8 +8,6 @@ use crate::study::distinct;
 const FONT: f64 = 13.0;
 const ROW: f64 = 21.0;
 const SYMBOL: f64 = 30.0;
-/// Where there is no Helvetica, a wider font stands in, and long names would touch.
-const FALLBACK_FONT: f64 = 1.08;
 const GAP: f64 = 20.0;
 
 #[derive(Clone, Copy)]

@@ -131,7 +131,7 @@ impl Equilibrium {
         Figure::linear(
             &format!("histograms {}", first.family),
             caption,
-            "Probability density",
+            plot::DENSITY,
             panels,
         )
         .parted()

@@ -26,7 +26,7 @@ pub(super) fn all(equilibria: &Equilibria, curves: &[Curve]) -> Vec<Figure> {
         figures.push(Figure::linear(
             &format!("histograms {family}"),
             format!("Histograms of the energy under {label} at fixed sparsities (solid), and of Metropolis chains at the fitted temperatures (dashed), on the first instance. {provenance}"),
-            "Probability density",
+            plot::DENSITY,
             own().map(histograms).collect(),
         ));
         figures.push(temperatures(
