@@ -92,10 +92,12 @@ pub(crate) fn probe_with(
         ran
     });
     let verdict = ran.and_then(|()| {
-        let mut energies = Vec::new();
+        let mut trials = Vec::new();
         for event in lock(&events).drain(..) {
             match event {
-                Event::Finished { outcome, .. } => energies.extend(outcome.energies),
+                Event::Finished { outcome, .. } => {
+                    trials.extend(outcome.trials().zip(outcome.energies))
+                }
                 Event::Failed { failure, .. } => {
                     let problem = format!(
                         "a test job failed on {}: {}\n{}",
@@ -116,7 +118,8 @@ pub(crate) fn probe_with(
                        the nodes share the runner's `folder`";
             return Err(RunnerError::new(problem, fix));
         }
-        if Some(energies) != expected(job) {
+        trials.sort_by_key(|&(trial, _)| trial);
+        if Some(trials) != expected(job) {
             return Err(RunnerError::new(
                 "a test job gave other trials than it gives here",
                 "do not use this machine until it passes a hardware test",
@@ -130,7 +133,8 @@ pub(crate) fn probe_with(
     Finding::of(subject, verdict)
 }
 
-fn expected(job: &Job) -> Option<Vec<f64>> {
+/// Each trial's number and energy.
+fn expected(job: &Job) -> Option<Vec<(u64, f64)>> {
     let instance = job.instance.load().ok()?;
     let sampler = job
         .solver
@@ -138,12 +142,63 @@ fn expected(job: &Job) -> Option<Vec<f64>> {
         .ok()?;
     let seeds = TrialSeeds::new(instance.identity(), &job.solver, job.seed);
     let seeds: Vec<_> = job.trials.clone().map(|trial| seeds.trial(trial)).collect();
-    Some(
-        sampler
-            .run(&seeds)
-            .ok()?
-            .iter()
-            .map(|state| instance.energy(state))
-            .collect(),
-    )
+    let states = sampler.run(&seeds).ok()?;
+    let energies = states.iter().map(|state| instance.energy(state));
+    Some(job.trials.clone().zip(energies).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::num::NonZeroUsize;
+
+    use super::*;
+    use crate::{CpuRunner, Jobs};
+
+    /// Runs the first trial of each pair, in turn, and reports it under the second number.
+    struct Scripted(Vec<(u64, u64)>);
+
+    impl Runner for Scripted {
+        fn slots(&self) -> usize {
+            1
+        }
+
+        fn run(
+            &self,
+            mut jobs: Jobs,
+            emit: &(dyn Fn(Event) + Sync),
+            cancel: &Cancel,
+        ) -> Result<(), RunnerError> {
+            let (job, cpu) = (jobs.next().unwrap(), CpuRunner::new(NonZeroUsize::new(1))?);
+            self.0.iter().try_for_each(|&(trial, number)| {
+                let renumber = |mut event| {
+                    if let Event::Finished { outcome, .. } = &mut event {
+                        (outcome.first_trial, outcome.best_trial) = (number, number);
+                    }
+                    emit(event);
+                };
+                let piece = job.with_trials(trial..trial + 1);
+                cpu.run(Box::new([piece].into_iter()), &renumber, cancel)
+            })
+        }
+    }
+
+    fn passes(trials: &[u64], numbers: &[u64]) -> bool {
+        let script = trials.iter().copied().zip(numbers.iter().copied());
+        probe("a runner", &Scripted(script.collect()), None).ok
+    }
+
+    #[test]
+    fn trials_may_come_in_any_order() {
+        for order in [[0, 1, 2, 3, 4, 5, 6, 7], [7, 0, 1, 2, 3, 4, 5, 6]] {
+            assert!(passes(&order, &order), "{order:?}");
+        }
+    }
+
+    #[test]
+    fn missing_repeated_and_misnumbered_trials_are_found() {
+        let (all, repeated) = ([0, 1, 2, 3, 4, 5, 6, 7], [0, 1, 2, 3, 4, 5, 6, 7, 7]);
+        assert!(!passes(&all[1..], &all[1..]));
+        assert!(!passes(&repeated, &repeated));
+        assert!(!passes(&all, &[1, 0, 2, 3, 4, 5, 6, 7]));
+    }
 }

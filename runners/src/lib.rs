@@ -45,7 +45,8 @@ pub trait Runner: Send + Sync {
     }
 
     /// Runs `jobs` until they end or `cancel` is set. Unless it is cancelled, every trial is
-    /// reported in one event, finished or failed. A job that fails does not stop the others.
+    /// reported in one event, finished or failed. Events come in any order, even those of one job.
+    /// A job that fails does not stop the others.
     fn run(
         &self,
         jobs: Jobs,

@@ -278,7 +278,12 @@ impl Drop for Running<'_> {
         let _ = self.child.kill();
         let _ = self.child.wait();
         // Shown only if the test fails.
-        eprintln!("{}{}", self.read("stderr"), self.site.read("log"));
+        eprintln!(
+            "{}{}{}",
+            self.read("stdout"),
+            self.read("stderr"),
+            self.site.read("log")
+        );
     }
 }
 
