@@ -1,6 +1,6 @@
 //! `spinsweep verify`: runs a sample of stored trials again, and compares them bit for bit.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 
 use serde::Serialize;
 use spinsweep_runners::Event;
@@ -159,7 +159,7 @@ fn verify(
         .map(|demand| demand.len() as f64 * plan.updates(demand.cell))
         .sum();
     let mut progress = Progress::start(&plan.spec.name, trials, updates);
-    let (mut differences, mut differing) = (Vec::new(), HashSet::new());
+    let mut differences: BTreeMap<usize, Difference> = BTreeMap::new();
     dispatch(
         &runner.runner,
         Box::new(jobs.collect::<Vec<_>>().into_iter()),
@@ -183,16 +183,21 @@ fn verify(
                 }
                 None => None,
             };
-            if let Some((tag, trial, repeated, failure)) =
-                found.filter(|&(tag, ..)| differing.insert(tag))
+            if let Some((tag, trial, repeated, failure)) = found
+                && differences
+                    .get(&tag)
+                    .is_none_or(|known| trial < known.trial)
             {
-                differences.push(Difference {
-                    description: plan.describe(sample[tag].cell),
-                    trial,
-                    stored: stored(tag, trial),
-                    repeated,
-                    failure,
-                });
+                differences.insert(
+                    tag,
+                    Difference {
+                        description: plan.describe(sample[tag].cell),
+                        trial,
+                        stored: stored(tag, trial),
+                        repeated,
+                        failure,
+                    },
+                );
             }
             Ok(())
         },
@@ -201,7 +206,7 @@ fn verify(
         spec: plan.spec.path.display().to_string(),
         jobs: sample.len() as u64,
         trials,
-        differences,
+        differences: differences.into_values().collect(),
     })
 }
 

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::process::{Command, Stdio};
 
-use crate::lab::{Lab, distinct};
+use crate::lab::{Lab, distinct, expect, json_of};
 
 const PROBLEM: &str = "trials = 3\nproblem = [{ family = 'sk-bimodal', n = 2, instances = 1 }]\n";
 
@@ -28,6 +28,36 @@ fn a_crash_fails_its_own_job_and_paths_follow_the_spec() {
         (rows.len(), distinct(&rows, &["parameters.mode"])),
         (3, vec!["fine".to_owned()])
     );
+}
+
+#[test]
+fn verify_names_each_jobs_first_difference_whichever_ends_first() {
+    // Once changed, it gives another state, and answers the very first trial after all the others.
+    let script = r#"read -r problem; echo '{"protocol": 1}'
+        while read -r line; do
+            [ -e first ] || echo "$line" >first
+            spin=1
+            if [ -e changed ]; then
+                spin=-1
+                while [ "$line" = "$(cat first)" ] && [ $(wc -l <changed) -lt 5 ]; do sleep 0.1; done
+                echo >>changed
+            fi
+            echo "${line%?}, \"state\": [1, $spin]}"
+        done"#;
+    let lab = Lab::with(&format!(
+        "{PROBLEM}[[solver]]\nkind = 'command'\ncommand = ['sh', 'solver.sh']\nversion = '1'
+        parameters.mode = ['a', 'b']"
+    ));
+    lab.write("solver.sh", script);
+    lab.json("run spec.toml --threads 1");
+    let differences = |threads| {
+        let command = format!("verify spec.toml --json --threads {threads}");
+        json_of(&expect(&mut lab.command(&command), 1))["specs"][0]["differences"].clone()
+    };
+    lab.write("changed", "");
+    let racing = differences(2);
+    assert_eq!([&racing[0]["trial"], &racing[1]["trial"]], [0, 0]);
+    assert_eq!(racing, differences(1));
 }
 
 /// A grandchild holds a named pipe open, so the pipe's end shows that it has gone.
