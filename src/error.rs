@@ -6,7 +6,7 @@ use std::path::Path;
 
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
 
-use crate::spec::Place;
+use crate::spec::Location;
 use crate::terminal::printable;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -25,13 +25,13 @@ pub(crate) enum Error {
 /// A problem, where it is and what to do about it.
 #[derive(Debug)]
 pub(crate) struct Fault {
-    place: Option<Place>,
+    place: Option<Location>,
     problem: String,
     fix: Option<String>,
 }
 
 impl Fault {
-    fn new(place: Option<Place>, problem: impl Display) -> Box<Self> {
+    fn new(place: Option<Location>, problem: impl Display) -> Box<Self> {
         Box::new(Self {
             place,
             problem: problem.to_string(),
@@ -52,7 +52,7 @@ impl Fault {
 }
 
 /// The lines round `place`, with the offending part underlined.
-fn excerpt(place: &Place) -> String {
+fn excerpt(place: &Location) -> String {
     const LONGEST_LINE: usize = 400;
     let is_whole_source = place.span == (0..0);
     if is_whole_source
@@ -83,7 +83,7 @@ impl Error {
         Self::Input(Fault::new(None, problem))
     }
 
-    pub fn at(place: &Place, problem: impl Display) -> Self {
+    pub fn at(place: &Location, problem: impl Display) -> Self {
         Self::Input(Fault::new(Some(place.clone()), problem))
     }
 
@@ -152,37 +152,5 @@ pub(crate) trait IoContext<T> {
 impl<T> IoContext<T> for io::Result<T> {
     fn cannot(self, action: &str, path: &Path) -> Result<T> {
         self.map_err(|error| Error::io(action, path, &error))
-    }
-}
-
-/// The choice that `word` is most likely a misspelling of.
-pub(crate) fn nearest<'a>(
-    word: &str,
-    choices: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let distances = choices
-        .into_iter()
-        .map(|choice| (strsim::osa_distance(&word, &choice.to_lowercase()), choice));
-    let (distance, choice) = distances.min_by_key(|&(distance, _)| distance)?;
-    (distance <= word.len().max(choice.len()).div_ceil(3)).then_some(choice)
-}
-
-/// The fix for a `word` that is none of `choices`.
-pub(crate) fn suggest<S: AsRef<str>>(word: &str, choices: impl IntoIterator<Item = S>) -> String {
-    const MOST_LISTED: usize = 20;
-    let choices: Vec<S> = choices.into_iter().collect();
-    if let Some(choice) = nearest(word, choices.iter().map(S::as_ref)) {
-        return format!("did you mean `{choice}`?");
-    }
-    let listed: Vec<_> = choices
-        .iter()
-        .take(MOST_LISTED)
-        .map(|choice| format!("`{}`", choice.as_ref()))
-        .collect();
-    match choices.len() {
-        0 => "there is none to choose from".into(),
-        1..=MOST_LISTED => format!("use one of {}", listed.join(", ")),
-        _ => format!("use one of {}, …", listed.join(", ")),
     }
 }

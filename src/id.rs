@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use spinsweep_ising::Solver;
 
 /// The first 128 bits of a BLAKE3 hash, written as 32 hexadecimal digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -12,6 +13,10 @@ pub(crate) struct Id([u8; 16]);
 impl Id {
     pub fn from_hash(hash: &[u8; 32]) -> Self {
         Self(std::array::from_fn(|index| hash[index]))
+    }
+
+    pub fn of_solver(solver: &Solver) -> Self {
+        Self::from_hash(&solver.identity())
     }
 
     /// A job is the trials of one solver setting on one instance under one seed, however many.

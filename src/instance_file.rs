@@ -9,7 +9,7 @@ use spinsweep_ising::formats::{self, Contents, MAX_FILE_BYTES, ReadOptions};
 use spinsweep_runners::InstanceSource;
 
 use crate::error::{Error, Result};
-use crate::spec::Place;
+use crate::spec::Location;
 
 pub(crate) struct FileInstance {
     pub instance: Instance,
@@ -63,9 +63,9 @@ pub(crate) fn read(
     path: &Path,
     number: Option<usize>,
     options: ReadOptions,
-    named_at: Option<&Place>,
+    named_at: Option<&Location>,
 ) -> Result<Vec<FileInstance>> {
-    let (instances, contents) = understand(path, number, options, named_at)?;
+    let (instances, contents) = read_with_contents(path, number, options, named_at)?;
     for note in contents.notes {
         tracing::warn!("{}: {note}", path.display());
     }
@@ -73,18 +73,18 @@ pub(crate) fn read(
 }
 
 /// The same instances, and the rest of what was learnt of the file.
-pub(crate) fn understand(
+pub(crate) fn read_with_contents(
     path: &Path,
     number: Option<usize>,
     options: ReadOptions,
-    named_at: Option<&Place>,
+    named_at: Option<&Location>,
 ) -> Result<(Vec<FileInstance>, Contents)> {
     let refuse = |problem: String| {
         named_at.map_or_else(|| Error::input(&problem), |at| Error::at(at, &problem))
     };
     let name = path.display();
     let bytes = read_bytes(path).map_err(|error| refuse(format!("cannot read {name}: {error}")))?;
-    let mut contents = formats::understand(&bytes, &options).map_err(|error| {
+    let mut contents = formats::read_with_contents(&bytes, &options).map_err(|error| {
         let line = error
             .line
             .map(|line| format!(":{line}"))

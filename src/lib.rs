@@ -1,11 +1,12 @@
 //! Reproducible benchmarks of Ising solvers.
 //!
-//! A spec is read (`spec`), expanded into jobs (`plan`) and compared with the store (`standing`).
+//! A spec is read (`spec`), expanded into jobs (`plan`) and compared with the store (`status`).
 //! What is missing runs (`execute`) and is kept (`store`), and the trials that count become a
 //! report (`study`). The interface is the command line, which [`main`] provides.
 
+mod analyse;
 mod attachment;
-mod commands;
+mod cli;
 mod error;
 mod execute;
 mod export;
@@ -18,9 +19,8 @@ mod process;
 mod schema;
 mod session;
 mod spec;
-mod standing;
+mod status;
 mod store;
-mod study;
 mod terminal;
 
 use std::process::ExitCode;
@@ -31,7 +31,7 @@ use clap::Parser;
 ///
 /// The code is 0 when done, 1 if some work failed, 2 for bad input and 130 after an interrupt.
 pub fn main() -> ExitCode {
-    let cli = commands::Cli::parse();
+    let cli = cli::Cli::parse();
     logging::start(cli.quiet);
     process::handle_signals();
     match cli.execute() {

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::analyse;
 use crate::error::{Error, Result};
 use crate::plan::{Findings, Plan};
 use crate::spec::{Overrides, canonical, load_all};
-use crate::standing::Standing;
+use crate::status::PlanStatus;
 use crate::store::Store;
-use crate::study;
 
 pub(crate) struct Session {
     pub store: Store,
@@ -34,7 +34,7 @@ impl Session {
         let mut entries: Vec<Entry> = Vec::new();
         for loaded in load_all(paths, overrides)? {
             let plan = Plan::new(loaded.spec)?;
-            study::check_analyses(&plan)?;
+            analyse::check_analyses(&plan)?;
             if !plan.waiting.is_empty() {
                 entries
                     .iter()
@@ -80,10 +80,10 @@ impl Session {
             let (plan, path) = (Arc::clone(&entry.plan), canonical(&entry.plan.spec.path));
             results.push(visit(entry)?);
             if needed.contains(&path) && plan.waiting.is_empty() {
-                let standing = Standing::of(&plan, &self.store)?;
-                let mut missing = standing.all().filter(|need| !standing.is_done(need));
-                if missing.all(|need| plan.setting(need.cell).is_optional) {
-                    findings.insert(path, study::analyse(&plan, &self.store, &standing, None)?);
+                let status = PlanStatus::of(&plan, &self.store)?;
+                let mut missing = status.all().filter(|need| !status.is_done(need));
+                if missing.all(|need| plan.configuration(need.cell).is_optional) {
+                    findings.insert(path, analyse::analyse(&plan, &self.store, &status, None)?);
                 }
             }
         }

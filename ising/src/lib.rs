@@ -6,27 +6,32 @@
 //!
 //! This crate is a part of `spinsweep` and has no stable interface of its own.
 
+mod configuration;
 mod family;
 pub mod formats;
 mod instance;
 mod kernel;
 mod model;
+pub mod names;
 mod pairs;
 mod restate;
 mod schedule;
 mod seed;
-mod setting;
+pub mod setting;
 mod solvers;
 mod state;
 pub mod text;
+mod timer;
 
+pub use configuration::Configuration;
 pub use family::Family;
 pub use instance::{Instance, Sense, Summary};
 pub use kernel::Isa;
 pub use seed::{Identity, TrialSeed, TrialSeeds};
-pub use setting::SettingError;
-pub use solvers::{Course, Sampler, SolveError, Solver, Trials};
+pub use setting::{SettingError, SettingValue, Settings};
+pub use solvers::{Sampler, SolveError, Solver, TraceSchedule, Trials};
 pub use state::State;
+pub use timer::{TimeSource, Timer};
 
 /// The most spins that an instance may have.
 pub const MAX_SPINS: usize = 100_000_000;

@@ -5,7 +5,7 @@ use std::time::Instant;
 use spinsweep_hw_models::{Design, Program, Trial};
 use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TrialSeed, Trials};
 
-use crate::Timing;
+use crate::TimeSource;
 
 /// A solver made ready for one instance, in software or on a device.
 pub(crate) trait Engine: Send + Sync {
@@ -24,7 +24,7 @@ pub(crate) struct Batch {
 
 /// What goes with a time. The fields are those of an [`Outcome`](crate::Outcome).
 pub(crate) struct Clock {
-    pub timing: Timing,
+    pub timing: TimeSource,
     pub core: Option<String>,
     pub load_seconds: Option<f64>,
 }
@@ -34,7 +34,7 @@ impl Batch {
     pub fn of_core(
         trials: Vec<Trial>,
         design: &Design,
-        timing: Timing,
+        timing: TimeSource,
         load_seconds: Option<f64>,
     ) -> Self {
         Self {
@@ -92,7 +92,7 @@ impl Engine for Software {
             traces,
             seconds: time.unwrap_or_else(|| started.elapsed()).as_secs_f64(),
             clock: Clock {
-                timing: Timing::Measured,
+                timing: TimeSource::Measured,
                 core: None,
                 load_seconds: Some(self.load_seconds),
             },
@@ -113,6 +113,11 @@ impl Engine for Model {
                 .model_core(&self.program, seed.to_words(), self.design.lanes)
         };
         let trials = seeds.iter().map(trial).collect();
-        Ok(Batch::of_core(trials, &self.design, Timing::Model, None))
+        Ok(Batch::of_core(
+            trials,
+            &self.design,
+            TimeSource::Model,
+            None,
+        ))
     }
 }

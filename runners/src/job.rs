@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use spinsweep_ising::formats::{self, ReadOptions};
-use spinsweep_ising::{Family, Identity, Instance, Solver};
+use spinsweep_ising::{Family, Identity, Instance, Solver, TimeSource};
 
 /// Some trials of one solver on one instance. Cutting a job into smaller ones changes no result.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -128,7 +128,7 @@ pub struct Outcome {
     pub best_state: Vec<u8>,
     /// Solving alone, for all these trials: not loading, preparing or scoring.
     pub seconds: f64,
-    pub timing: Timing,
+    pub timing: TimeSource,
     /// The FPGA core whose clocks were counted, in words.
     pub core: Option<String>,
     /// Making the solver ready for the instance, which is done once for any number of trials.
@@ -155,28 +155,6 @@ impl Outcome {
 
     pub fn best_energy(&self) -> f64 {
         self.energies[(self.best_trial - self.first_trial) as usize]
-    }
-}
-
-/// How a time was obtained.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Timing {
-    /// On a clock.
-    Measured,
-    /// From the cycles of a simulated circuit.
-    RtlSim,
-    /// From a model of the hardware.
-    Model,
-}
-
-impl Timing {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Measured => "measured",
-            Self::RtlSim => "rtl-sim",
-            Self::Model => "model",
-        }
     }
 }
 

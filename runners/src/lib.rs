@@ -27,8 +27,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 pub use check::Finding;
 pub use config::{ConfigError, RunnerConfig, RunnerKind};
 pub use cpu::CpuRunner;
-pub use job::{Event, Failure, InstanceSource, Job, Outcome, Timing, job_id};
-use spinsweep_ising::Solver;
+pub use job::{Event, Failure, InstanceSource, Job, Outcome, job_id};
+use spinsweep_ising::{Solver, TimeSource};
 
 /// Jobs are made as they are taken, so a runner holds only those in hand.
 /// Those of one instance come together.

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use spinsweep_ising::{Isa, Solver, TrialSeeds};
 
 use crate::error::{Error, Result};
-use crate::plan::{Cell, Plan};
-use crate::standing::Demand;
+use crate::plan::{CellIndex, Plan};
+use crate::status::Demand;
 
 /// Measuring stops here even if a trial is still running, once every class has had a few turns.
 const DEADLINE: Duration = Duration::from_millis(1500);
@@ -37,9 +37,9 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
-    pub fn trial_seconds(&self, plan: &Plan, cell: Cell) -> f64 {
+    pub fn trial_seconds(&self, plan: &Plan, cell: CellIndex) -> f64 {
         const SLOW_UPDATE: f64 = 2e-8;
-        let (setting, updates) = (plan.setting(cell), plan.updates(cell).max(1.0));
+        let (setting, updates) = (plan.configuration(cell), plan.updates(cell).max(1.0));
         match self
             .rates
             .get(&(setting.label.clone(), setting.solver.kind()))
@@ -64,7 +64,7 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
     let updates = |demand: &Demand| demand.len() as f64 * plan.updates(demand.cell).max(1.0);
     let mut classes: BTreeMap<(&str, &str), Vec<&Demand>> = BTreeMap::new();
     for demand in demands {
-        let setting = plan.setting(demand.cell);
+        let setting = plan.configuration(demand.cell);
         classes
             .entry((&setting.label, setting.solver.kind()))
             .or_default()
@@ -94,8 +94,9 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
         }
     }
     // Enumeration cannot be shortened, so it must not keep the others from being timed.
-    picks.sort_by_key(|&(_, cell)| plan.setting(cell).solver.is_exhaustive());
-    let can_be_shortened = |class: &&Vec<&Demand>| plan.setting(class[0].cell).solver.sweeps() > 0;
+    picks.sort_by_key(|&(_, cell)| plan.configuration(cell).solver.is_exhaustive());
+    let can_be_shortened =
+        |class: &&Vec<&Demand>| plan.configuration(class[0].cell).solver.sweeps() > 0;
     let due = FEWEST_TURNS * classes.iter().filter(can_be_shortened).count();
     let samples = measure_until_deadline(plan, picks, due, isa);
 
@@ -119,7 +120,7 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
         {
             Some(class_seconds) => {
                 seconds += class_seconds;
-                let setting = plan.setting(members[0].cell);
+                let setting = plan.configuration(members[0].cell);
                 rates.insert(
                     (setting.label.clone(), setting.solver.kind()),
                     class_seconds / totals[class],
@@ -129,7 +130,7 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
         }
     }
     let bytes = demands.iter().map(|demand| {
-        let energies = 1 + plan.setting(demand.cell).solver.trace_len() as u64;
+        let energies = 1 + plan.configuration(demand.cell).solver.trace_len() as u64;
         8 * energies * demand.len() + 64 + plan.group(demand.cell).n as u64 / 8
     });
     Ok(Estimate {
@@ -148,7 +149,7 @@ fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
 /// The first `due` of the picks are waited for longer.
 fn measure_until_deadline(
     plan: &Arc<Plan>,
-    picks: Vec<(usize, Cell)>,
+    picks: Vec<(usize, CellIndex)>,
     due: usize,
     isa: Isa,
 ) -> Vec<Sample> {
@@ -171,7 +172,7 @@ fn measure_until_deadline(
 }
 
 /// `load` and `prepare` are for each spin. A job that fails is not measured.
-fn measure(plan: &Plan, class: usize, cell: Cell, isa: Isa, time: Duration) -> Option<Sample> {
+fn measure(plan: &Plan, class: usize, cell: CellIndex, isa: Isa, time: Duration) -> Option<Sample> {
     let (job, spins) = (plan.job(cell, 0..1, 0), plan.group(cell).n);
     let solver = shortened(&job.solver, plan.updates(cell));
     let mut clock = Instant::now();

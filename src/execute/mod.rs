@@ -23,10 +23,10 @@ use spinsweep_runners::{Event, Failure, Outcome, Runner};
 
 use crate::error::Result;
 use crate::id::Id;
-use crate::plan::{Cell, Plan};
+use crate::plan::{CellIndex, Plan};
 use crate::process::DeferredInterrupt;
-use crate::standing::{Demand, Standing};
-use crate::store::{Best, FailedJob, Origin, Record, Store, Writer};
+use crate::status::{Demand, PlanStatus};
+use crate::store::{Best, FailedJob, Origin, Record, SolverInfo, Store, Writer};
 
 /// What one run did.
 #[derive(Default, Serialize)]
@@ -66,7 +66,7 @@ pub(crate) fn execute(
     let mut has_arrays_to_clear = !own.is_empty();
     loop {
         let failed = &execution.failed;
-        let mut demands = Standing::of(plan, store)?.demands(|need| {
+        let mut demands = PlanStatus::of(plan, store)?.demands(|need| {
             if failed.contains(&need.job) {
                 0
             } else {
@@ -76,7 +76,8 @@ pub(crate) fn execute(
         if !std::mem::take(&mut has_arrays_to_clear) && demands.is_empty() {
             break;
         }
-        let is_left = |demand: &mut Demand| !runner.runner.takes(&plan.setting(demand.cell).solver);
+        let is_left =
+            |demand: &mut Demand| !runner.runner.takes(&plan.configuration(demand.cell).solver);
         let left: Arc<[Demand]> = demands.extract_if(.., is_left).collect();
         if !left.is_empty() {
             if here.get().is_none() {
@@ -235,12 +236,12 @@ impl<'a> Execution<'a> {
         interrupt.end()
     }
 
-    fn record(&self, cell: Cell, outcome: Outcome) -> Record {
+    fn record(&self, cell: CellIndex, outcome: Outcome) -> Record {
         let energy = outcome.best_energy();
         Record {
             job: self.plan.job_id(cell),
             instance: Arc::new(self.plan.group(cell).info(cell.instance as usize)),
-            solver: Arc::new(self.plan.setting(cell).info()),
+            solver: Arc::new(SolverInfo::of(&self.plan.configuration(cell).solver)),
             seed: self.plan.spec.seed,
             first_trial: outcome.first_trial,
             energies: outcome.energies,
@@ -253,9 +254,11 @@ impl<'a> Execution<'a> {
             seconds: outcome.seconds,
             load_seconds: outcome.load_seconds,
             origin: Origin {
-                runner: self.runner.name.clone(),
-                timing: outcome.timing.name().into(),
-                core: outcome.core,
+                timer: spinsweep_ising::Timer {
+                    runner: self.runner.name.clone(),
+                    source: outcome.timing,
+                    core: outcome.core,
+                },
                 host: outcome.host,
                 isa: outcome.isa,
                 version: env!("CARGO_PKG_VERSION").into(),
@@ -267,7 +270,7 @@ impl<'a> Execution<'a> {
     /// Keeps the first failure of each job.
     fn fail(
         &mut self,
-        cell: Cell,
+        cell: CellIndex,
         Failure {
             trials,
             message,
@@ -278,7 +281,7 @@ impl<'a> Execution<'a> {
         const MOST_LOGGED: u64 = 10;
         let job = self.plan.job_id(cell);
         if self.failed.insert(job) {
-            let setting = self.plan.setting(cell);
+            let setting = self.plan.configuration(cell);
             self.work.jobs_failed += u64::from(!setting.is_optional);
             if setting.is_optional {
                 if self.left_out.insert(&setting.label) {

@@ -12,14 +12,14 @@ use super::{Execution, NamedRunner};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::plan::Plan;
-use crate::standing::{Demand, Standing};
+use crate::status::{Demand, PlanStatus};
 use crate::store::Store;
 
 /// The submissions that were made for this spec, or hold any of its jobs.
 pub(super) fn submissions(plan: &Plan, store: &Store) -> Result<Vec<Submission>> {
     let mut notes = Ledger::read(&store.submissions_folder());
     if notes.iter().any(|note| note.spec != plan.spec.name) {
-        let jobs: HashSet<Id> = Standing::of(plan, store)?
+        let jobs: HashSet<Id> = PlanStatus::of(plan, store)?
             .all()
             .map(|need| need.job)
             .collect();
@@ -89,7 +89,7 @@ pub(crate) fn visit(plan: &Arc<Plan>, store: &Store, mode: Mode) -> Result<Vec<V
             continue;
         };
         let mut execution = Execution::new(plan, store, &runner);
-        let demands = Standing::of(plan, store)?.demands(|need| need.cap);
+        let demands = PlanStatus::of(plan, store)?.demands(|need| need.cap);
         let queue = match execution.round(slurm, demands.into(), mode) {
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             queue => queue,

@@ -10,8 +10,8 @@ use spinsweep_runners::{Event, Failure};
 use super::{Execution, NamedRunner, Work};
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::standing::{Demand, Standing};
-use crate::store::{Store, Wanted};
+use crate::status::{Demand, PlanStatus};
+use crate::store::{Store, TrialRequest};
 
 /// Stored energies from trial 0 on, by the tag of their demand.
 #[derive(Default)]
@@ -52,21 +52,21 @@ pub(crate) fn retime(
     runner: &NamedRunner,
     trials: u64,
 ) -> Result<Work> {
-    let (started, standing) = (Instant::now(), Standing::of(plan, store)?);
-    let mut times = standing.snapshot.times()?;
+    let (started, status) = (Instant::now(), PlanStatus::of(plan, store)?);
+    let mut times = status.snapshot.times()?;
     times.retain(|timer, _| timer.runner == runner.name);
     let (mut demands, mut seen) = (Vec::new(), HashSet::new());
-    for need in &standing.jobs {
+    for need in &status.jobs {
         let wanted = trials
             .min(need.count_to)
-            .min(standing.index.coverage(need.job).prefix());
+            .min(status.index.coverage(need.job).prefix());
         let timed: u64 = times
             .values()
             .filter_map(|jobs| jobs.get(&need.job))
             .map(|spent| spent.trials)
             .sum();
         if timed < wanted
-            && runner.runner.takes(&plan.setting(need.cell).solver)
+            && runner.runner.takes(&plan.configuration(need.cell).solver)
             && seen.insert(need.job)
         {
             demands.push(Demand {
@@ -77,12 +77,15 @@ pub(crate) fn retime(
     }
 
     let mut execution = Execution::new(plan, store, runner);
-    let wanted = demands.iter().enumerate().map(|(tag, demand)| Wanted {
-        tag,
-        job: plan.job_id(demand.cell),
-        trials: demand.trials.clone(),
-    });
-    standing.snapshot.read(wanted, |stored| {
+    let wanted = demands
+        .iter()
+        .enumerate()
+        .map(|(tag, demand)| TrialRequest {
+            tag,
+            job: plan.job_id(demand.cell),
+            trials: demand.trials.clone(),
+        });
+    status.snapshot.read(wanted, |stored| {
         execution
             .known
             .0

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use figment::Figment;
 use figment::error::Kind;
 use figment::providers::Serialized;
+use spinsweep_ising::names::suggest;
 use spinsweep_runners::{Runner, RunnerConfig};
 
-use crate::error::{Error, Result, suggest};
-use crate::spec::{Node, Place, Source, Table, parse, same_name};
+use crate::error::{Error, Result};
+use crate::spec::{Location, Node, Source, Table, parse, same_name};
 
 const FILE_NAME: &str = "runners.toml";
 const BUILT_IN: &str = "cpu";
@@ -56,7 +57,7 @@ impl NamedRunner {
                     ),
                 };
                 return Err(Error::at(
-                    &Place::argument(format!("--runner {name}")),
+                    &Location::argument(format!("--runner {name}")),
                     "there is no such runner",
                 )
                 .fix(fix));

@@ -12,7 +12,7 @@ use spinsweep_ising::Sense;
 
 use crate::error::{Error, IoContext, Result};
 use crate::plan::Plan;
-use crate::standing::{Need, Standing};
+use crate::status::{JobStatus, PlanStatus};
 use crate::store::{Scratch, Trials};
 
 #[derive(Clone, Copy)]
@@ -120,24 +120,28 @@ impl Export {
     }
 
     /// Writes the trials that count, and returns their number.
-    pub fn add(&mut self, plan: &Plan, standing: &Standing) -> Result<u64> {
+    pub fn add(&mut self, plan: &Plan, status: &PlanStatus) -> Result<u64> {
         let mut written = 0;
-        standing.snapshot.read(standing.counted(), |trials| {
+        status.snapshot.read(status.counted(), |trials| {
             written += trials.energies.len() as u64;
-            self.write(plan, &standing.jobs[trials.tag], &trials)
+            self.write(plan, &status.jobs[trials.tag], &trials)
                 .cannot("write", &self.path)
         })?;
         Ok(written)
     }
 
-    fn write(&mut self, plan: &Plan, need: &Need, trials: &Trials<'_>) -> io::Result<()> {
+    fn write(&mut self, plan: &Plan, need: &JobStatus, trials: &Trials<'_>) -> io::Result<()> {
         const ROWS_AT_ONCE: usize = 8192;
         let (group, setting, index) = (
             plan.group(need.cell),
-            plan.setting(need.cell),
+            plan.configuration(need.cell),
             need.cell.instance as usize,
         );
-        let (instance, job, keys) = (group.name(index), need.job.to_string(), setting.keys());
+        let (instance, job, keys) = (group.name(index), need.job.to_string(), setting.settings());
+        let texts: BTreeMap<_, _> = keys
+            .iter()
+            .map(|(key, value)| (key, value.to_string()))
+            .collect();
         for (first, energies) in (trials.first..)
             .step_by(ROWS_AT_ONCE)
             .zip(trials.energies.chunks(ROWS_AT_ONCE))
@@ -160,8 +164,8 @@ impl Export {
                 .settings
                 .iter()
                 .map(|(key, kind)| match (keys.get(key), kind) {
-                    (Some(text), Type::Text) => Values::Text(text),
-                    (Some(text), _) => text.parse().map_or(Values::Absent, Values::Real),
+                    (Some(_), Type::Text) => Values::Text(&texts[key]),
+                    (Some(value), _) => value.as_number().map_or(Values::Absent, Values::Real),
                     (None, _) => Values::Absent,
                 });
             self.sink.write(
@@ -189,10 +193,10 @@ fn setting_columns(plans: &[Arc<Plan>]) -> BTreeMap<String, Type> {
             .collect();
         for (key, value) in used
             .into_iter()
-            .flat_map(|&setting| plan.settings[setting as usize].keys())
+            .flat_map(|&setting| plan.configurations[setting as usize].settings())
         {
             let kind = columns.entry(key).or_insert(Type::Real);
-            if !value.parse::<f64>().is_ok_and(f64::is_finite) {
+            if value.as_number().is_none() {
                 *kind = Type::Text;
             }
         }

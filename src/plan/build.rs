@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use spinsweep_ising::Solver;
+use spinsweep_ising::{Configuration, Settings, Solver};
 
 use super::findings::{Findings, look_up};
-use super::{Group, Pairing, Plan, Setting, Waiting, problems, solvers};
+use super::{Group, Pairing, Plan, Waiting, problems, solvers};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
-use crate::spec::{Derived, Description, Node, SolverTable, Spec, canonical};
+use crate::spec::{Derived, Node, SolverTable, Spec, canonical};
 use crate::terminal::grouped;
 
 impl Plan {
@@ -63,7 +63,7 @@ struct Builder {
     /// Where each setting is in the plan, by label, identity and trials.
     positions: HashMap<(String, Id, u64), u32>,
     /// Filled only if the spec has exclusions.
-    descriptions: Vec<Description>,
+    descriptions: Vec<Settings>,
 }
 
 impl Builder {
@@ -72,7 +72,7 @@ impl Builder {
         let plan = Plan {
             spec: Arc::clone(&spec),
             groups,
-            settings: Vec::new(),
+            configurations: Vec::new(),
             pairings,
             waiting: Vec::new(),
         };
@@ -90,7 +90,9 @@ impl Builder {
         builder.check_exclusions()?;
         builder.add_searchers()?;
         let Plan {
-            settings, pairings, ..
+            configurations: settings,
+            pairings,
+            ..
         } = &mut builder.plan;
         for pairing in pairings {
             drop_repeats(&mut pairing.solvers, settings);
@@ -151,13 +153,13 @@ impl Builder {
     fn pair(
         &mut self,
         groups: std::ops::Range<usize>,
-        setting: Setting,
+        setting: Configuration,
         point: &Node,
     ) -> Result<()> {
         let description = if self.plan.spec.exclusions.is_empty() {
-            Description::new()
+            Settings::new()
         } else {
-            setting.description()
+            solvers::describe(&setting)
         };
         let position = self.intern(setting);
         let (spec, all) = (Arc::clone(&self.plan.spec), Arc::clone(&self.plan.groups));
@@ -168,9 +170,11 @@ impl Builder {
                 .iter()
                 .any(|exclusion| exclusion.covers(&group.description, &description))
             {
-                let setting = &self.plan.settings[position as usize];
+                let setting = &self.plan.configurations[position as usize];
                 check_fits(&setting.solver, group, point)?;
-                let fewer = group.budget.and_then(|budget| setting.within(budget));
+                let fewer = group
+                    .budget
+                    .and_then(|budget| solvers::within_budget(setting, budget));
                 let position = fewer.map_or(position, |fewer| self.intern(fewer));
                 self.plan.pairings[index].solvers.push(position);
             }
@@ -179,13 +183,17 @@ impl Builder {
         Ok(())
     }
 
-    fn intern(&mut self, setting: Setting) -> u32 {
+    fn intern(&mut self, setting: Configuration) -> u32 {
         *self
             .positions
-            .entry((setting.label.clone(), setting.id, setting.trials))
+            .entry((
+                setting.label.clone(),
+                Id::of_solver(&setting.solver),
+                setting.trials,
+            ))
             .or_insert_with(|| {
-                self.plan.settings.push(setting);
-                self.plan.settings.len() as u32 - 1
+                self.plan.configurations.push(setting);
+                self.plan.configurations.len() as u32 - 1
             })
     }
 
@@ -241,7 +249,7 @@ impl Builder {
                 chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),
             };
             for solver in searchers {
-                let position = self.intern(Setting::new(
+                let position = self.intern(Configuration::new(
                     format!("reference search ({})", solver.kind()),
                     solver,
                     0,
@@ -269,12 +277,12 @@ fn check_fits(solver: &Solver, group: &Group, point: &Node) -> Result<()> {
 }
 
 /// A setting listed twice under one label counts once, with the larger number of trials.
-fn drop_repeats(positions: &mut Vec<u32>, settings: &[Setting]) {
+fn drop_repeats(positions: &mut Vec<u32>, settings: &[Configuration]) {
     let mut places: HashMap<(&str, Id), usize> = HashMap::new();
     for position in std::mem::take(positions) {
         let setting = &settings[position as usize];
         let place = *places
-            .entry((&setting.label, setting.id))
+            .entry((&setting.label, Id::of_solver(&setting.solver)))
             .or_insert(positions.len());
         match positions.get_mut(place) {
             None => positions.push(position),

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use spinsweep_ising::formats::{Format, ReadOptions};
+use spinsweep_ising::names::suggest;
 use spinsweep_ising::{Identity, Instance, Sense};
 use spinsweep_runners::InstanceSource;
 
 use super::problems::{Facts, Group, Members};
-use crate::error::{Result, suggest};
+use crate::error::Result;
 use crate::instance_file::{self, FileInstance};
 use crate::spec::{FILE_KEYS, Node, same_name};
 
@@ -116,9 +117,9 @@ pub(super) fn group(mut listed: Vec<ListedFile>) -> Vec<Group> {
             }) if (&*label, *n) == (&file.label, file.n) => files.push(file),
             _ => {
                 let keys = [
-                    ("problem", file.label.clone()),
-                    ("family", file.label.clone()),
-                    ("n", file.n.to_string()),
+                    ("problem", file.label.as_str().into()),
+                    ("family", file.label.as_str().into()),
+                    ("n", (file.n as u64).into()),
                 ];
                 groups.push(Group {
                     label: file.label.clone(),

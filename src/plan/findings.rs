@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use spinsweep_analysis::{Query, Report};
+use spinsweep_ising::names::{nearest, suggest};
 
 use super::{Group, Plan};
-use crate::error::{Error, Result, nearest, suggest};
+use crate::error::{Error, Result};
 use crate::spec::{Derived, canonical};
 
 /// The analyses of specs that have run in full, by canonical path.
@@ -35,10 +36,10 @@ impl Plan {
     }
 
     fn keys_by_label(&self) -> BTreeMap<String, BTreeSet<String>> {
-        let settings = self.settings.iter().map(|setting| setting.description());
+        let settings = self.configurations.iter().map(super::solvers::describe);
         let mut keys: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
         for solver in settings.chain(self.waiting.iter().map(|waiting| waiting.solver.clone())) {
-            keys.entry(solver["solver"].clone())
+            keys.entry(solver["solver"].to_string())
                 .or_default()
                 .extend(solver.into_keys());
         }
@@ -96,7 +97,7 @@ fn check(
     match nearest(key, settings.iter().map(String::as_str)) {
         Some(setting) if setting != key => refuse(
             format!("setting `{key}`"),
-            format!("did you mean `{setting}`?"),
+            spinsweep_ising::names::did_you_mean(setting),
         ),
         _ => Ok(()),
     }

@@ -14,23 +14,24 @@ use std::sync::Arc;
 
 pub(crate) use findings::Findings;
 pub(crate) use problems::Group;
-pub(crate) use solvers::{FOLLOWERS, Setting, parse_solver};
+pub(crate) use solvers::parse_solver;
+use spinsweep_ising::{Configuration, Settings};
 use spinsweep_runners::Job;
 
 use crate::id::Id;
-use crate::spec::{Derived, Description, Spec};
+use crate::spec::{Derived, Spec};
 
 pub(crate) struct Plan {
     pub spec: Arc<Spec>,
     pub groups: Arc<[Group]>,
-    pub settings: Vec<Setting>,
+    pub configurations: Vec<Configuration>,
     /// For each group, the settings that run on it.
     pub pairings: Vec<Pairing>,
     /// Jobs that cannot be made until another spec has run.
     pub waiting: Vec<Waiting>,
 }
 
-/// Indices into [`Plan::settings`].
+/// Indices into [`Plan::configurations`].
 #[derive(Default)]
 pub(crate) struct Pairing {
     pub solvers: Vec<u32>,
@@ -40,58 +41,60 @@ pub(crate) struct Pairing {
 /// A point of a solver's grid on one group, with a value that is not known yet.
 pub(crate) struct Waiting {
     pub group: usize,
-    pub solver: Description,
+    pub solver: Settings,
     pub values: Vec<Derived>,
 }
 
 /// A job's position in the matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Cell {
+pub(crate) struct CellIndex {
     pub group: u32,
     pub instance: u32,
-    pub setting: u32,
+    pub configuration: u32,
 }
 
 impl Plan {
-    pub fn group(&self, cell: Cell) -> &Group {
+    pub fn group(&self, cell: CellIndex) -> &Group {
         &self.groups[cell.group as usize]
     }
 
-    pub fn setting(&self, cell: Cell) -> &Setting {
-        &self.settings[cell.setting as usize]
+    pub fn configuration(&self, cell: CellIndex) -> &Configuration {
+        &self.configurations[cell.configuration as usize]
     }
 
-    pub fn instance_id(&self, cell: Cell) -> Id {
+    pub fn instance_id(&self, cell: CellIndex) -> Id {
         self.group(cell).ids[cell.instance as usize]
     }
 
-    pub fn job_id(&self, cell: Cell) -> Id {
+    pub fn job_id(&self, cell: CellIndex) -> Id {
         Id::of_job(
             self.instance_id(cell),
-            self.setting(cell).id,
+            Id::of_solver(&self.configuration(cell).solver),
             self.spec.seed,
         )
     }
 
-    pub fn job(&self, cell: Cell, trials: Range<u64>, tag: usize) -> Job {
+    pub fn job(&self, cell: CellIndex, trials: Range<u64>, tag: usize) -> Job {
         let instance = self.group(cell).source(cell.instance as usize);
         Job {
             tag,
             instance,
-            solver: self.setting(cell).solver.clone(),
+            solver: self.configuration(cell).solver.clone(),
             seed: self.spec.seed,
             trials,
         }
     }
 
     /// Spin updates in one trial.
-    pub fn updates(&self, cell: Cell) -> f64 {
-        self.setting(cell).solver.spin_updates(self.group(cell).n) as f64
+    pub fn updates(&self, cell: CellIndex) -> f64 {
+        self.configuration(cell)
+            .solver
+            .spin_updates(self.group(cell).n) as f64
     }
 
     /// A job, in words.
-    pub fn describe(&self, cell: Cell) -> String {
-        let (group, setting) = (self.group(cell), self.setting(cell));
+    pub fn describe(&self, cell: CellIndex) -> String {
+        let (group, setting) = (self.group(cell), self.configuration(cell));
         let instance = group.name(cell.instance as usize);
         let sweeps = setting.solver.sweeps();
         let sweeps = if sweeps > 0 {
@@ -112,7 +115,11 @@ impl Plan {
             .iter()
             .flat_map(|group| group.ids.iter().copied());
         let mut ids: Vec<Id> = instances
-            .chain(self.settings.iter().map(|setting| setting.id))
+            .chain(
+                self.configurations
+                    .iter()
+                    .map(|setting| Id::of_solver(&setting.solver)),
+            )
             .collect();
         ids.sort_unstable();
         ids.windows(2).any(|pair| pair[0] == pair[1])

@@ -4,21 +4,23 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Mutex, PoisonError};
 
 use serde_json::json;
-use spinsweep_ising::{Family, Instance, Sense};
+use spinsweep_ising::names::nearest;
+use spinsweep_ising::setting::flatten;
+use spinsweep_ising::{Family, Instance, Sense, Settings};
 use spinsweep_runners::InstanceSource;
 
 use super::files::{self, Given, ListedFile};
-use crate::error::{Result, nearest};
+use crate::error::Result;
 use crate::id::Id;
 use crate::limits;
-use crate::spec::{Description, Grid, Node, Spec, flatten, is_unknown_key};
+use crate::spec::{Grid, Node, Spec};
 use crate::store::InstanceInfo;
 
 /// Instances of one label and size, which are averaged together.
 pub(crate) struct Group {
     pub label: String,
     pub n: usize,
-    pub description: Description,
+    pub description: Settings,
     /// The sweeps that one job may spend on its trials.
     pub budget: Option<u64>,
     /// The identity of each instance.
@@ -199,8 +201,8 @@ fn generated(mut point: Node, grid: &Grid, seed: u64) -> Result<Group> {
     }
     let family = Family::parse(&name, &point.json()).map_err(|error| {
         let own = nearest(&error.key, ["instances", "label", "together", "budget"])
-            .filter(|_| is_unknown_key(&error));
-        let fix = own.map_or(error.fix, |own| format!("did you mean `{own}`?"));
+            .filter(|_| error.is_unknown_key());
+        let fix = own.map_or(error.fix, |own| spinsweep_ising::names::did_you_mean(own));
         whole.error_below(&error.key, error.problem).fix(fix)
     })?;
 
@@ -217,7 +219,7 @@ fn generated(mut point: Node, grid: &Grid, seed: u64) -> Result<Group> {
     let mut description = flatten(family.parameters());
     description.extend([
         ("family".into(), family.name().into()),
-        ("problem".into(), label.clone()),
+        ("problem".into(), label.as_str().into()),
     ]);
     Ok(Group {
         label,

@@ -1,78 +1,30 @@
 //! Turns points of a `[[solver]]` grid into solvers.
 
-use spinsweep_ising::{SettingError, Solver};
+use spinsweep_ising::names::{did_you_mean, nearest};
+use spinsweep_ising::setting::flatten;
+use spinsweep_ising::{Configuration, SettingError, Settings, Solver};
 
-use crate::error::{Error, Result, nearest};
-use crate::id::Id;
-use crate::spec::{Derived, Description, Node, SolverTable, flatten, is_unknown_key};
-use crate::store::SolverInfo;
+use crate::error::{Error, Result};
+use crate::spec::{Derived, Node, SolverTable};
 
-/// The keys whose defaults depend on other settings: on `sweeps`, and on the schedule's start and shape.
-pub(crate) const FOLLOWERS: [&str; 2] = ["closing-sweeps", "schedule.to"];
-
-/// One solver with every setting fixed.
-#[derive(Clone)]
-pub(crate) struct Setting {
-    pub label: String,
-    pub solver: Solver,
-    pub id: Id,
-    /// Trials on each instance; the cap, under a stopping rule.
-    pub trials: u64,
-    /// Whether a run succeeds without its jobs.
-    pub is_optional: bool,
-    /// Whether the spec gives each of the [`FOLLOWERS`].
-    pub written: [bool; 2],
+/// The same with fewer trials, if its own would spend more than `budget` sweeps.
+pub(super) fn within_budget(configuration: &Configuration, budget: u64) -> Option<Configuration> {
+    // Two are needed for a spread, and for a held-out figure.
+    let trials = budget.checked_div(configuration.solver.sweeps())?.max(2);
+    (trials < configuration.trials).then(|| Configuration {
+        trials,
+        ..configuration.clone()
+    })
 }
 
-impl Setting {
-    pub fn new(label: String, solver: Solver, trials: u64) -> Self {
-        Self {
-            label,
-            id: Id::from_hash(&solver.identity()),
-            solver,
-            trials,
-            is_optional: false,
-            written: [false; 2],
-        }
-    }
-
-    /// The same with fewer trials, if these would spend more than `budget` sweeps.
-    pub(super) fn within(&self, budget: u64) -> Option<Self> {
-        // Two are needed for a spread, and for a held-out figure.
-        let trials = budget.checked_div(self.solver.sweeps())?.max(2);
-        (trials < self.trials).then(|| Self {
-            trials,
-            ..self.clone()
-        })
-    }
-
-    /// The keys that the solver has beside `sweeps`, with defaults filled in.
-    pub fn keys(&self) -> Description {
-        let mut keys = flatten(&self.solver.settings());
-        keys.retain(|key, _| key != "sweeps");
-        keys
-    }
-
-    pub(super) fn description(&self) -> Description {
-        let mut keys = flatten(&self.solver.settings());
-        keys.extend([
-            ("solver".into(), self.label.clone()),
-            ("kind".into(), self.solver.kind().into()),
-        ]);
-        keys
-    }
-
-    /// How the store describes the solver.
-    pub fn info(&self) -> SolverInfo {
-        SolverInfo {
-            id: self.id,
-            kind: self.solver.kind().into(),
-            revision: self.solver.revision().into(),
-            sweeps: self.solver.sweeps(),
-            settings: self.solver.settings().to_string(),
-            exhaustive: self.solver.is_exhaustive(),
-        }
-    }
+/// The keys by which an `[[exclude]]` can name a configuration.
+pub(super) fn describe(configuration: &Configuration) -> Settings {
+    let mut keys = flatten(&configuration.solver.settings());
+    keys.extend([
+        ("solver".into(), configuration.label.as_str().into()),
+        ("kind".into(), configuration.solver.kind().into()),
+    ]);
+    keys
 }
 
 fn try_parse(point: &Node) -> Result<Result<Solver, SettingError>> {
@@ -86,8 +38,8 @@ fn try_parse(point: &Node) -> Result<Result<Solver, SettingError>> {
 
 fn explain(point: &Node, error: SettingError) -> Error {
     let own = nearest(&error.key, ["label", "trials", "together", "optional"])
-        .filter(|_| is_unknown_key(&error));
-    let fix = own.map_or(error.fix, |own| format!("did you mean `{own}`?"));
+        .filter(|_| error.is_unknown_key());
+    let fix = own.map_or(error.fix, |own| did_you_mean(own));
     point.error_below(&error.key, error.problem).fix(fix)
 }
 
@@ -96,7 +48,11 @@ pub(crate) fn parse_solver(point: &Node) -> Result<Solver> {
 }
 
 /// `point` is of `table`, and `default_trials` is the spec's count.
-pub(super) fn read(point: &Node, table: &SolverTable, default_trials: u64) -> Result<Setting> {
+pub(super) fn read(
+    point: &Node,
+    table: &SolverTable,
+    default_trials: u64,
+) -> Result<Configuration> {
     let solver = parse_solver(point)?;
     let label = point
         .optional("label", Node::string)?
@@ -107,17 +63,18 @@ pub(super) fn read(point: &Node, table: &SolverTable, default_trials: u64) -> Re
     } else {
         default_trials
     });
-    let written = FOLLOWERS.map(|key| key.split('.').try_fold(point, Node::get).is_some());
-    Ok(Setting {
+    let is_written = Configuration::DEPENDENT_KEYS
+        .map(|key| key.split('.').try_fold(point, Node::get).is_some());
+    Ok(Configuration {
         is_optional: table.is_optional,
-        written,
-        ..Setting::new(label, solver, trials)
+        is_written,
+        ..Configuration::new(label, solver, trials)
     })
 }
 
 /// Checks all that can be checked of a point whose derived values are not known yet, and
 /// describes it with those values blank.
-pub(super) fn describe_unresolved(point: &Node) -> Result<Description> {
+pub(super) fn describe_unresolved(point: &Node) -> Result<Settings> {
     let (mut guessed, mut without, mut blank) = (point.clone(), point.clone(), point.clone());
     Derived::substitute(&mut guessed, &mut |_| Ok("1".into()))?;
     Derived::substitute(&mut blank, &mut |_| Ok(String::new()))?;
@@ -126,18 +83,18 @@ pub(super) fn describe_unresolved(point: &Node) -> Result<Description> {
         Ok(solver) => flatten(&solver.settings()),
         // A fault that goes away with the guess may be the guess's.
         Err(error)
-            if is_unknown_key(&error) || try_parse(&without)?.err().as_ref() == Some(&error) =>
+            if error.is_unknown_key() || try_parse(&without)?.err().as_ref() == Some(&error) =>
         {
             return Err(explain(point, error));
         }
-        Err(_) => Description::new(),
+        Err(_) => Settings::new(),
     };
     keys.extend(flatten(&blank.json()));
     let kind = keys
         .get("kind")
-        .map(|kind| kind.to_lowercase())
+        .map(|kind| kind.to_string().to_lowercase())
         .unwrap_or_default();
-    let label = keys.remove("label").unwrap_or(kind);
+    let label = keys.remove("label").unwrap_or(kind.as_str().into());
     keys.insert("solver".into(), label);
     Ok(keys)
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::Value as Json;
 
-use super::node::{Node, Value, number, plain};
+use super::node::{Node, Value, number};
 use super::range::round;
-use super::source::Place;
+use super::source::Location;
 use crate::error::Result;
 
 pub(super) fn is_derived(node: &Node) -> bool {
@@ -27,7 +27,7 @@ pub(crate) struct Derived {
     pub family: Option<String>,
     pub n: Option<usize>,
     digits: usize,
-    pub at: Place,
+    pub at: Location,
 }
 
 impl Derived {
@@ -81,7 +81,9 @@ impl Derived {
             let mut derived = Self::read(node)?;
             if let Some(mut place) = node.take("at") {
                 Self::substitute(&mut place, find)?;
-                derived.value += &format!(" at {}", plain(&place.json()));
+                derived
+                    .value
+                    .extend(place.setting_value().map(|place| format!(" at {place}")));
             }
             node.value = Value::Scalar(derived.setting(&find(&derived)?));
         } else if let Value::Table(entries) = &mut node.value {

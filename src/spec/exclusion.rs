@@ -1,14 +1,12 @@
 //! `[[exclude]]`: conditions that, when all hold, take a job out of the matrix.
 
-use std::collections::BTreeMap;
+use spinsweep_ising::names::{nearest, suggest};
+use spinsweep_ising::{SettingValue, Settings};
 
 use super::grid::Grid;
-use super::node::{Node, plain, same_name};
-use super::source::Place;
-use crate::error::{Error, Result, nearest, suggest};
-
-/// The keys of a problem or of a solver setting, as an exclusion names them.
-pub(crate) type Description = BTreeMap<String, String>;
+use super::node::{Node, same_name};
+use super::source::Location;
+use crate::error::{Error, Result};
 
 pub(crate) struct Exclusion {
     conditions: Vec<Condition>,
@@ -17,11 +15,11 @@ pub(crate) struct Exclusion {
 struct Condition {
     key: String,
     test: Test,
-    at: Place,
+    at: Location,
 }
 
 enum Test {
-    OneOf(Vec<String>),
+    OneOf(Vec<SettingValue>),
     Between { above: f64, below: f64 },
 }
 
@@ -40,28 +38,28 @@ impl Exclusion {
     }
 
     /// Whether every condition holds of this problem or this solver.
-    pub fn covers(&self, problem: &Description, solver: &Description) -> bool {
+    pub fn covers(&self, problem: &Settings, solver: &Settings) -> bool {
         self.conditions.iter().all(|Condition { key, test, .. }| {
             problem
                 .get(key)
                 .or_else(|| solver.get(key))
                 .is_some_and(|value| match test {
-                    Test::OneOf(choices) => choices.iter().any(|choice| same_name(choice, value)),
+                    Test::OneOf(choices) => choices.iter().any(|choice| matches(choice, value)),
                     Test::Between { above, below } => value
-                        .parse()
-                        .is_ok_and(|value: f64| *above < value && value < *below),
+                        .as_number()
+                        .is_some_and(|value| *above < value && value < *below),
                 })
         })
     }
 
     /// Refuses a key that nothing has, and a name that looks misspelt. A value that matches nothing
     /// is otherwise allowed, since a profile may have removed it.
-    pub fn check(&self, all: &[&Description]) -> Result<()> {
+    pub fn check(&self, all: &[&Settings]) -> Result<()> {
         for Condition { key, test, at } in &self.conditions {
-            let mut values: Vec<&str> = all
+            let mut values: Vec<String> = all
                 .iter()
                 .filter_map(|keys| keys.get(key))
-                .map(String::as_str)
+                .map(SettingValue::to_string)
                 .collect();
             values.sort_unstable();
             values.dedup();
@@ -73,14 +71,12 @@ impl Exclusion {
                 );
             }
             let Test::OneOf(choices) = test else { continue };
-            for choice in choices
-                .iter()
-                .filter(|choice| choice.parse::<f64>().is_err())
-            {
+            for choice in choices.iter().filter_map(SettingValue::as_text) {
                 let is_known = values.iter().any(|value| same_name(value, choice));
                 if !is_known
                     && (key == "solver"
-                        || key == "family" && nearest(choice, values.iter().copied()).is_some())
+                        || key == "family"
+                            && nearest(choice, values.iter().map(String::as_str)).is_some())
                 {
                     return Err(Error::at(at, format!("no {key} is called `{choice}`"))
                         .fix(suggest(choice, &values)));
@@ -89,6 +85,11 @@ impl Exclusion {
         }
         Ok(())
     }
+}
+
+/// Values match if they are written alike, in any letter case and with or without quotes.
+fn matches(choice: &SettingValue, value: &SettingValue) -> bool {
+    same_name(&choice.to_string(), &value.to_string())
 }
 
 fn read_conditions(key: String, node: &Node, conditions: &mut Vec<Condition>) -> Result<()> {
@@ -107,7 +108,12 @@ fn read_conditions(key: String, node: &Node, conditions: &mut Vec<Condition>) ->
         });
     } else {
         let values = super::bounded(Grid::read(node.clone(), &[])?)?;
-        Test::OneOf(values.points().map(|value| plain(&value.json())).collect())
+        Test::OneOf(
+            values
+                .points()
+                .filter_map(|value| value.setting_value())
+                .collect(),
+        )
     };
     conditions.push(Condition {
         key,

@@ -1,9 +1,10 @@
 //! A table in which lists and ranges are axes. Its size is known without expanding it.
+use spinsweep_ising::names::suggest;
 
 use super::node::{Node, Value};
 use super::range::{self, Range};
-use super::source::Place;
-use crate::error::{Result, suggest};
+use super::source::Location;
+use crate::error::Result;
 
 /// Every combination of a table's axes.
 #[derive(Debug)]
@@ -22,7 +23,7 @@ struct Axis {
 
 #[derive(Debug)]
 enum Values {
-    Range(Range, Place),
+    Range(Range, Location),
     /// Each element with the number of values up to and including its own.
     List(Vec<(u64, Values)>),
     Grid(Grid),
@@ -67,7 +68,7 @@ impl Grid {
         (0..self.len()).map(|index| self.point(index))
     }
 
-    pub fn place(&self) -> &Place {
+    pub fn place(&self) -> &Location {
         &self.template.at
     }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::node::{Node, Table, Value};
-use super::source::{Place, Source};
+use super::source::{Location, Source};
 use super::{REPEATED, parse};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -20,7 +20,7 @@ pub(super) struct Document {
     pub included: Vec<PathBuf>,
 }
 
-pub(super) fn read(path: &Path, named_at: Option<&Place>) -> Result<Document> {
+pub(super) fn read(path: &Path, named_at: Option<&Location>) -> Result<Document> {
     let mut included = Vec::new();
     let root = read_within(path, named_at, &mut Vec::new(), &mut included)?;
     Ok(Document { root, included })
@@ -28,7 +28,7 @@ pub(super) fn read(path: &Path, named_at: Option<&Place>) -> Result<Document> {
 
 fn read_within(
     path: &Path,
-    named_at: Option<&Place>,
+    named_at: Option<&Location>,
     open: &mut Vec<PathBuf>,
     included: &mut Vec<PathBuf>,
 ) -> Result<Node> {
@@ -54,7 +54,12 @@ fn read_within(
 }
 
 /// Refuses `next` if it closes a circle or goes too deep. Each of `open` does `verb` to the next.
-pub(super) fn check_nesting(next: &Path, open: &[PathBuf], at: &Place, verb: &str) -> Result<()> {
+pub(super) fn check_nesting(
+    next: &Path,
+    open: &[PathBuf],
+    at: &Location,
+    verb: &str,
+) -> Result<()> {
     if let Some(start) = open.iter().position(|path| path == next) {
         let circle = open[start..].iter().map(PathBuf::as_path).chain([next]);
         let names: Vec<_> = circle

@@ -4,11 +4,12 @@
 //! them: `solver.sweeps` in every solver that has sweeps, `solver.SA.sweeps` in the one named.
 
 use serde_json::json;
+use spinsweep_ising::names::{nearest, suggest};
 use spinsweep_ising::{Family, SettingError, Solver};
 
 use super::node::{Node, Table, Value, same_name};
 use super::{FILE_KEYS, TOP_KEYS, parse};
-use crate::error::{Result, nearest, suggest};
+use crate::error::Result;
 
 const CHANGEABLE: [&str; 3] = ["problem", "solver", "analysis"];
 
@@ -115,7 +116,7 @@ fn qualify<'a>(spec: &Node, key: &'a str, node: &Node) -> Result<(&'a str, Node)
         (None, Some(top)) => {
             return Err(node
                 .error(format!("unknown key `{key}`"))
-                .fix(format!("did you mean `{top}`?")));
+                .fix(spinsweep_ising::names::did_you_mean(top)));
         }
         // The solver will refuse it, and knows which keys it has.
         (None, None) => "solver",
@@ -227,7 +228,7 @@ fn takes_anywhere(spec: &Node, list: &str, key: &str) -> bool {
 /// Whether `key` means something in this table, even if the table leaves it at its default.
 fn takes(list: &str, table: &Node, key: &str) -> bool {
     let probe = json!({ key: null });
-    let knows = |error: Option<SettingError>| error.is_none_or(|error| !is_unknown_key(&error));
+    let knows = |error: Option<SettingError>| error.is_none_or(|error| !error.is_unknown_key());
     table.get(key).is_some()
         || match list {
             "problem" if table.get("file").is_some() => FILE_KEYS.contains(&key),
@@ -241,8 +242,4 @@ fn takes(list: &str, table: &Node, key: &str) -> bool {
             }
             _ => false,
         }
-}
-
-pub(crate) fn is_unknown_key(error: &SettingError) -> bool {
-    error.problem.starts_with("unknown key")
 }

@@ -1,13 +1,14 @@
 //! From command-line paths to specs, each after the specs that it needs.
 
+use spinsweep_ising::names::suggest;
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::include::{self, canonical, check_nesting};
 use super::layers::{Overrides, apply_profile};
 use super::node::{Node, same_name};
-use super::{Place, Spec};
-use crate::error::{Error, Result, suggest};
+use super::{Location, Spec};
+use crate::error::{Error, Result};
 
 pub(crate) struct Loaded {
     pub spec: Spec,
@@ -49,7 +50,7 @@ pub(crate) fn load_all(arguments: &[PathBuf], overrides: &Overrides) -> Result<V
 }
 
 impl Loader<'_> {
-    fn load(&mut self, path: &Path, needed_at: Option<&Place>) -> Result<()> {
+    fn load(&mut self, path: &Path, needed_at: Option<&Location>) -> Result<()> {
         let name = canonical(path);
         if let Some(at) = needed_at {
             check_nesting(&name, &self.open, at, "need")?;
@@ -126,7 +127,7 @@ impl Loader<'_> {
                 suggest(wanted, &self.profiles)
             };
             return Err(Error::at(
-                &Place::argument(format!("--profile {wanted}")),
+                &Location::argument(format!("--profile {wanted}")),
                 "there is no such profile",
             )
             .fix(fix));

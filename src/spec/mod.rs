@@ -19,14 +19,14 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use claims::ClaimTable;
 pub(crate) use derived::Derived;
-pub(crate) use exclusion::{Description, Exclusion};
+pub(crate) use exclusion::Exclusion;
 pub(crate) use grid::Grid;
 pub(crate) use include::canonical;
-pub(crate) use layers::{Overrides, is_unknown_key};
+pub(crate) use layers::Overrides;
 pub(crate) use load::load_all;
-pub(crate) use node::{Node, Table, flatten, same_name};
+pub(crate) use node::{Node, Table, same_name};
 pub(crate) use rules::{Search, Stop};
-pub(crate) use source::{Place, Source};
+pub(crate) use source::{Location, Source};
 use spinsweep_analysis::{Analysis, SettingsError};
 
 use self::node::Value;

@@ -5,9 +5,11 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use serde_json::Value as Json;
+use spinsweep_ising::SettingValue;
+use spinsweep_ising::names::suggest;
 
-use super::source::Place;
-use crate::error::{Error, Result, suggest};
+use super::source::Location;
+use crate::error::{Error, Result};
 use crate::terminal::grouped;
 
 pub(crate) type Table = BTreeMap<String, Node>;
@@ -15,7 +17,7 @@ pub(crate) type Table = BTreeMap<String, Node>;
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub value: Value,
-    pub at: Place,
+    pub at: Location,
 }
 
 #[derive(Clone, Debug)]
@@ -27,40 +29,7 @@ pub(crate) enum Value {
 
 /// One form for each number, so that `1e3` is a count and `1.0` is `1`.
 pub(crate) fn number(value: f64) -> Json {
-    const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
-    if value.fract() == 0.0 && value.abs() <= EXACT_INTEGERS {
-        (value as i64).into()
-    } else {
-        value.into()
-    }
-}
-
-/// A scalar as a user would write it, without quotes.
-pub(crate) fn plain(value: &Json) -> String {
-    match value {
-        Json::String(text) => text.clone(),
-        Json::Number(float) if float.is_f64() => {
-            number(float.as_f64().unwrap_or_default()).to_string()
-        }
-        other => other.to_string(),
-    }
-}
-
-/// The scalars of `value` by their dotted keys.
-pub(crate) fn flatten(value: &Json) -> BTreeMap<String, String> {
-    let mut flat = BTreeMap::new();
-    for (key, value) in value.as_object().into_iter().flatten() {
-        if value.is_object() {
-            flat.extend(
-                flatten(value)
-                    .into_iter()
-                    .map(|(inner, text)| (format!("{key}.{inner}"), text)),
-            );
-        } else if !value.is_null() {
-            flat.insert(key.clone(), plain(value));
-        }
-    }
-    flat
+    SettingValue::number(value).to_json()
 }
 
 /// Names match in any letter case.
@@ -71,14 +40,14 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
 }
 
 impl Node {
-    pub fn scalar(value: Json, at: &Place) -> Self {
+    pub fn scalar(value: Json, at: &Location) -> Self {
         Self {
             value: Value::Scalar(value),
             at: at.clone(),
         }
     }
 
-    pub fn table(entries: Table, at: &Place) -> Self {
+    pub fn table(entries: Table, at: &Location) -> Self {
         Self {
             value: Value::Table(entries),
             at: at.clone(),
@@ -153,10 +122,10 @@ impl Node {
     pub fn required(&self, key: &str, example: &str) -> Result<&Self> {
         self.get(key).ok_or_else(|| {
             let keys = self.entries().into_iter().flat_map(Table::keys);
-            match crate::error::nearest(key, keys.map(String::as_str)) {
+            match spinsweep_ising::names::nearest(key, keys.map(String::as_str)) {
                 Some(typed) => self
                     .error_below(typed, "unknown key")
-                    .fix(format!("did you mean `{key}`?")),
+                    .fix(spinsweep_ising::names::did_you_mean(key)),
                 None => self
                     .error(format!("`{key}` is missing"))
                     .fix(format!("add, say, {key} = {example}")),
@@ -243,6 +212,11 @@ impl Node {
                 .map(|(key, node)| (key.clone(), node.json()))
                 .collect(),
         }
+    }
+
+    /// The node as one setting's value; `None` for a table.
+    pub fn setting_value(&self) -> Option<SettingValue> {
+        SettingValue::from_json(&self.json())
     }
 
     /// Whether this is a table of keys, rather than a range or a value from another spec.

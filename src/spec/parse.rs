@@ -7,12 +7,12 @@ use serde_json::Value as Json;
 use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Table, Value, number};
-use super::source::{Place, Source};
+use super::source::{Location, Source};
 use crate::error::{Error, Result};
 
 /// Parses a whole file.
 pub(crate) fn document(source: &Arc<Source>) -> Result<Node> {
-    let place = |span| Place {
+    let place = |span| Location {
         source: source.clone(),
         span,
         key: "".into(),
@@ -43,7 +43,7 @@ fn syntax_fix(message: &str, line: &str) -> &'static str {
 
 /// Parses `--set KEY=VALUE` into the table that a spec would hold. A value that is not TOML is text.
 pub(crate) fn assignment(argument: &str) -> Result<Node> {
-    let place = Place::argument(format!("--set {argument}"));
+    let place = Location::argument(format!("--set {argument}"));
     let malformed =
         || Error::at(&place, "expected KEY=VALUE").fix("for example, --set schedule.from=0.3");
     let (key, text) = argument.split_once('=').ok_or_else(malformed)?;
@@ -76,8 +76,8 @@ fn key_path(key: &str) -> Option<Vec<String>> {
         .then_some(path)
 }
 
-fn convert(value: &DeValue<'_>, at: Place) -> Result<Node> {
-    let within = |span: Range<usize>, key| Place {
+fn convert(value: &DeValue<'_>, at: Location) -> Result<Node> {
+    let within = |span: Range<usize>, key| Location {
         source: at.source.clone(),
         span,
         key,

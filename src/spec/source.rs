@@ -21,7 +21,7 @@ pub(crate) struct Source {
 
 impl Source {
     /// Reads a file; `named_at` is blamed if that fails.
-    pub fn read(path: &Path, named_at: Option<&Place>) -> Result<Arc<Self>> {
+    pub fn read(path: &Path, named_at: Option<&Location>) -> Result<Arc<Self>> {
         let refuse = |cause: &dyn fmt::Display| {
             let problem = format!("cannot read {}: {cause}", path.display());
             match named_at {
@@ -53,14 +53,14 @@ impl Source {
 
 /// Where a key or a list element was written.
 #[derive(Clone, Debug)]
-pub(crate) struct Place {
+pub(crate) struct Location {
     pub source: Arc<Source>,
     pub span: Range<usize>,
     /// The dotted key; empty for a whole file.
     pub key: Arc<str>,
 }
 
-impl Place {
+impl Location {
     /// The place of a command-line argument, given as it was typed.
     pub fn argument(typed: String) -> Self {
         let source = Source {
@@ -98,7 +98,7 @@ impl Place {
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.source.name)?;
         if self.source.path.is_some() {

@@ -10,6 +10,7 @@ use arrow::array::{
 use arrow::buffer::OffsetBuffer;
 use arrow::datatypes::{DataType, Field, Float64Type};
 use arrow::error::ArrowError;
+use spinsweep_ising::{TimeSource, Timer};
 
 use super::record::{Best, InstanceInfo, Origin, Record, SolverInfo};
 use crate::id::Id;
@@ -97,9 +98,12 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
             "load_seconds",
             Arc::new(rows().map(|row| row.load_seconds).collect::<Float64Array>()),
         ),
-        ("timing", text(|row| &row.origin.timing)),
-        ("core", optional_text(|row| row.origin.core.as_deref())),
-        ("runner", text(|row| &row.origin.runner)),
+        ("timing", text(|row| row.origin.timer.source.name())),
+        (
+            "core",
+            optional_text(|row| row.origin.timer.core.as_deref()),
+        ),
+        ("runner", text(|row| &row.origin.timer.runner)),
         ("host", text(|row| &row.origin.host)),
         ("isa", text(|row| &row.origin.isa)),
         ("version", text(|row| &row.origin.version)),
@@ -203,6 +207,19 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// Needs `runner`, `timing` and `core`.
+    pub fn timer(self) -> Result<Timer> {
+        let name = self.text("timing")?;
+        let source = TimeSource::ALL
+            .into_iter()
+            .find(|source| source.name() == name);
+        Ok(Timer {
+            runner: self.text("runner")?.into(),
+            source: source.ok_or_else(|| malformed("timing"))?,
+            core: self.optional_text("core")?.map(String::from),
+        })
+    }
+
     /// Needs every column.
     pub fn record(self) -> Result<Record> {
         let string = |name| self.text(name).map(String::from);
@@ -237,9 +254,7 @@ impl<'a> Row<'a> {
             seconds: self.real("seconds")?,
             load_seconds: self.optional_real("load_seconds")?,
             origin: Origin {
-                runner: string("runner")?,
-                timing: string("timing")?,
-                core: self.optional_text("core")?.map(String::from),
+                timer: self.timer()?,
                 host: string("host")?,
                 isa: string("isa")?,
                 version: string("version")?,

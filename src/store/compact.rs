@@ -121,7 +121,7 @@ impl Store {
                     return Ok(());
                 }
                 let record = row.record()?;
-                for trials in seen.add(record.job, &record.origin.runner, record.trials()) {
+                for trials in seen.add(record.job, &record.origin.timer.runner, record.trials()) {
                     buffer.push(record.part(trials));
                 }
                 if buffer.is_full() {

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::file::{StoredFile, checksum, claimed_checksum};
-use super::{Coverage, Snapshot, Store, Wanted};
+use super::{Coverage, Snapshot, Store, TrialRequest};
 use crate::error::{Error, IoContext, Result};
 use crate::id::Id;
 
@@ -126,7 +126,7 @@ fn compare(
         shared
             .iter()
             .enumerate()
-            .map(|(tag, (job, trials))| Wanted {
+            .map(|(tag, (job, trials))| TrialRequest {
                 tag,
                 job: *job,
                 trials: trials.clone(),

@@ -34,10 +34,10 @@ pub(crate) use file::write_error;
 pub(crate) use index::Index;
 pub(crate) use join::{Joined, Source};
 pub(crate) use notes::FailedJob;
-pub(crate) use read::{Trials, Wanted};
+pub(crate) use read::{TrialRequest, Trials};
 pub(crate) use record::{Best, InstanceInfo, Origin, Record, SolverInfo};
 pub(crate) use snapshot::Snapshot;
-pub(crate) use times::{Spent, Timer, Times};
+pub(crate) use times::{Spent, Times};
 pub(crate) use writer::Writer;
 
 use crate::error::{IoContext, Result};

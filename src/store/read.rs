@@ -18,7 +18,7 @@ pub(super) const WINDOW_TRIALS: u64 = 1 << 21;
 const WINDOW_PIECES: usize = 1 << 16;
 
 /// A request for stored trials.
-pub(crate) struct Wanted {
+pub(crate) struct TrialRequest {
     /// The caller's own number for it, which is handed back.
     pub tag: usize,
     pub job: Id,
@@ -34,7 +34,7 @@ pub(crate) struct Trials<'a> {
 }
 
 struct Piece {
-    wanted: Wanted,
+    wanted: TrialRequest,
     /// Where its first trial lies in the window's energies.
     offset: usize,
     filled: Coverage,
@@ -63,11 +63,11 @@ impl Snapshot {
     /// Visits the trials that are wanted and stored.
     pub fn read(
         &self,
-        wanted: impl IntoIterator<Item = Wanted>,
+        wanted: impl IntoIterator<Item = TrialRequest>,
         mut visit: impl FnMut(Trials<'_>) -> Result<()>,
     ) -> Result<()> {
         let mut window = Window::default();
-        for Wanted {
+        for TrialRequest {
             tag,
             job,
             mut trials,
@@ -77,7 +77,7 @@ impl Snapshot {
                 let end = trials
                     .end
                     .min(trials.start + WINDOW_TRIALS - window.energies.len() as u64);
-                window.add(Wanted {
+                window.add(TrialRequest {
                     tag,
                     job,
                     trials: trials.start..end,
@@ -115,7 +115,7 @@ impl Snapshot {
 }
 
 impl Window {
-    fn add(&mut self, wanted: Wanted) {
+    fn add(&mut self, wanted: TrialRequest) {
         let offset = self.energies.len();
         self.energies.resize(
             offset + (wanted.trials.end - wanted.trials.start) as usize,

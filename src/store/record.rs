@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use spinsweep_ising::{Solver, Timer};
+
 use crate::id::Id;
 
 /// Bounds what a reader must hold for one row.
@@ -50,6 +52,19 @@ pub(crate) struct SolverInfo {
     pub exhaustive: bool,
 }
 
+impl SolverInfo {
+    pub fn of(solver: &Solver) -> Self {
+        Self {
+            id: Id::of_solver(solver),
+            kind: solver.kind().into(),
+            revision: solver.revision().into(),
+            sweeps: solver.sweeps(),
+            settings: solver.settings().to_string(),
+            exhaustive: solver.is_exhaustive(),
+        }
+    }
+}
+
 /// The earliest trial with the lowest energy.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Best {
@@ -62,10 +77,7 @@ pub(crate) struct Best {
 /// Where trials ran, and how they were timed.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Origin {
-    pub runner: String,
-    pub timing: String,
-    /// The FPGA core whose clocks were counted, in words.
-    pub core: Option<String>,
+    pub timer: Timer,
     pub host: String,
     pub isa: String,
     pub version: String,

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use spinsweep_ising::{TimeSource, Timer};
+
 use super::*;
 use crate::id::Id;
 
@@ -48,9 +50,11 @@ fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
         },
         load_seconds: (runner == "lab").then_some(0.125),
         origin: Origin {
-            runner: runner.into(),
-            timing: "measured".into(),
-            core: (runner == "lab").then(|| "8 lanes at 25 MHz".into()),
+            timer: Timer {
+                runner: runner.into(),
+                source: TimeSource::Measured,
+                core: (runner == "lab").then(|| "8 lanes at 25 MHz".into()),
+            },
             host: "node1".into(),
             isa: "avx2".into(),
             version: "0.1.0".into(),
@@ -73,7 +77,7 @@ fn rows(store: &Store) -> Vec<Record> {
         })
         .unwrap();
     }
-    rows.sort_by_key(|row| (row.seed, row.origin.runner.clone(), row.first_trial));
+    rows.sort_by_key(|row| (row.seed, row.origin.timer.runner.clone(), row.first_trial));
     rows
 }
 
@@ -89,7 +93,7 @@ fn read(snapshot: &Snapshot, seed: u64, trials: Range<u64>) -> Vec<u64> {
     };
     snapshot
         .read(
-            [Wanted {
+            [TrialRequest {
                 tag: 0,
                 job: job(seed),
                 trials,

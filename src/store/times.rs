@@ -2,17 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use spinsweep_ising::Timer;
+
 use super::Snapshot;
 use crate::error::Result;
 use crate::id::Id;
-
-/// Times that may be averaged together.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Timer {
-    pub runner: String,
-    pub timing: String,
-    pub core: Option<String>,
-}
 
 /// The time that one timer gave to a job.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,13 +33,8 @@ impl Snapshot {
         let mut times = Times::new();
         for file in &self.files {
             file.scan(&COLUMNS, None, |row| {
-                let timer = Timer {
-                    runner: row.text("runner")?.into(),
-                    timing: row.text("timing")?.into(),
-                    core: row.optional_text("core")?.map(String::from),
-                };
                 let spent = times
-                    .entry(timer)
+                    .entry(row.timer()?)
                     .or_default()
                     .entry(row.id("job")?)
                     .or_default();

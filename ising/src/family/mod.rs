@@ -11,9 +11,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::instance::{Form, Terms};
+use crate::names::{keyword, suggest};
 use crate::pairs::Pairs;
 use crate::seed::{Draws, identity_of};
-use crate::setting::{self, plain_name, require, suggest};
+use crate::setting::{self, require};
 use crate::{Identity, Instance, MAX_COUPLINGS, MAX_SPINS, Sense, SettingError, State};
 
 const FAMILIES: &[Entry] = &[
@@ -157,7 +158,7 @@ impl Family {
 fn find(name: &str) -> Result<&'static Entry, SettingError> {
     FAMILIES
         .iter()
-        .find(|entry| entry.name == plain_name(name))
+        .find(|entry| entry.name == keyword(name))
         .ok_or_else(|| {
             let problem = format!("unknown family `{name}`");
             SettingError::new("family", problem, suggest(name, &Family::names()))

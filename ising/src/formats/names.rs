@@ -1,7 +1,7 @@
 //! The formats and the layouts, and what each is called.
 
 use crate::instance::Form;
-use crate::setting::{plain_name, suggest};
+use crate::names::{keyword, suggest};
 use crate::{Sense, SettingError};
 
 /// What the numbers in a file mean.
@@ -157,7 +157,7 @@ fn find<T: Copy, const N: usize>(
     all: [T; N],
     name: fn(T) -> &'static str,
 ) -> Result<T, SettingError> {
-    let letters = |name: &str| plain_name(name).replace('-', "");
+    let letters = |name: &str| keyword(name).replace('-', "");
     let found = all
         .into_iter()
         .find(|&one| letters(name(one)) == letters(typed));

@@ -5,7 +5,7 @@ use spinsweep_hw_models::{Program, Seed, Trial};
 use super::portable::Portable;
 use super::{Kernel, Layout, Rows};
 use crate::SettingError;
-use crate::setting::{plain_name, suggest};
+use crate::names::{keyword, suggest};
 
 const VARIABLE: &str = "SPINSWEEP_ISA";
 
@@ -76,7 +76,7 @@ impl Isa {
     pub fn parse(name: &str) -> Result<Self, SettingError> {
         let problem = match LEVELS
             .into_iter()
-            .find(|level| level.name() == plain_name(name))
+            .find(|level| level.name() == keyword(name))
         {
             Some(level) if level.is_available() => return Ok(Self(level)),
             Some(_) => format!("this processor does not have {name}"),

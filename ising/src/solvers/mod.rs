@@ -19,10 +19,11 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use spinsweep_hw_models::Program;
-pub use trace::Course;
+pub use trace::TraceSchedule;
 
+use crate::names::{keyword, suggest};
 use crate::seed::identity_of;
-use crate::setting::{self, plain_name, suggest};
+use crate::setting;
 use crate::{Identity, Instance, Isa, SettingError, State, TrialSeed};
 
 const KINDS: &[Kind] = &[
@@ -71,7 +72,7 @@ trait Method: std::fmt::Debug + Send + Sync {
     fn trace(&self) -> Option<u64> {
         None
     }
-    fn course(&self, _instance: &Instance) -> Option<Course> {
+    fn trace_schedule(&self, _instance: &Instance) -> Option<TraceSchedule> {
         None
     }
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler>;
@@ -251,8 +252,8 @@ impl Solver {
     }
 
     /// The schedule at those points.
-    pub fn course(&self, instance: &Instance) -> Option<Course> {
-        self.method.course(instance)
+    pub fn trace_schedule(&self, instance: &Instance) -> Option<TraceSchedule> {
+        self.method.trace_schedule(instance)
     }
 
     /// An approximation that every table and figure with this solver must name.
@@ -305,7 +306,7 @@ fn tree(settings: &str) -> Value {
 }
 
 fn find(name: &str) -> Result<&'static Kind, SettingError> {
-    let plain = plain_name(name).replace("e-mvl", "emvl");
+    let plain = keyword(name).replace("e-mvl", "emvl");
     KINDS.iter().find(|kind| kind.name == plain).ok_or_else(|| {
         let problem = format!("unknown solver kind `{name}`");
         SettingError::new("kind", problem, suggest(name, &Solver::kinds()))

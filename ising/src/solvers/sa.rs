@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, tracing_sampler};
-use super::trace::{self, Course, Recorder};
+use super::trace::{self, Recorder, TraceSchedule};
 use super::{Method, Sampler};
 use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
@@ -88,11 +88,11 @@ impl Method for Sa {
         self.trace
     }
 
-    fn course(&self, instance: &Instance) -> Option<Course> {
+    fn trace_schedule(&self, instance: &Instance) -> Option<TraceSchedule> {
         let (model, points) = (instance.model(), trace::sweeps(self.trace?, self.sweeps));
         let temperatures = self.temperatures(model);
         let absolute = points.map(|sweep| temperatures.at(sweep) * model.step());
-        Some(Course::Temperatures(absolute.collect()))
+        Some(TraceSchedule::Temperatures(absolute.collect()))
     }
 
     fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {

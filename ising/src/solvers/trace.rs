@@ -23,7 +23,7 @@ pub(super) fn sweeps(every: u64, sweeps: u64) -> impl Iterator<Item = u64> {
 
 /// What a traced solver's schedule was at each point of a trace.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Course {
+pub enum TraceSchedule {
     /// In the units of the instance's objective.
     Temperatures(Vec<f64>),
     Sparsities {

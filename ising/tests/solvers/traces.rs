@@ -1,7 +1,7 @@
 //! Traces: each point is the energy that a trial of that length would end at.
 
 use serde_json::{Value, json};
-use spinsweep_ising::{Course, Family, Instance, Isa, Solver, TrialSeeds};
+use spinsweep_ising::{Family, Instance, Isa, Solver, TraceSchedule, TrialSeeds};
 
 fn generate(family: &str) -> Instance {
     Family::parse(family, &json!({ "n": 30 }))
@@ -66,12 +66,12 @@ fn the_course_is_the_schedule_at_the_recorded_sweeps() {
     let course = |kind, more| {
         Solver::parse(kind, &with(&settings, more))
             .unwrap()
-            .course(&instance)
+            .trace_schedule(&instance)
             .unwrap()
     };
     assert_eq!(
         course("emvl", json!({})),
-        Course::Sparsities {
+        TraceSchedule::Sparsities {
             sparsities: vec![0.75, 0.25],
             votes: vec![7.0, 22.0]
         }
@@ -80,7 +80,7 @@ fn the_course_is_the_schedule_at_the_recorded_sweeps() {
     assert_eq!(instance.natural_temperature(), natural);
     assert_eq!(
         course("sa", json!({ "unit": "natural" })),
-        Course::Temperatures(vec![natural - natural * 0.25, natural - natural * 0.75])
+        TraceSchedule::Temperatures(vec![natural - natural * 0.25, natural - natural * 0.75])
     );
     for (sweeps, every) in [(5, 0), (5, 6), (2_000_000, 1)] {
         let error = Solver::parse("sa", &json!({ "sweeps": sweeps, "trace": every })).unwrap_err();

@@ -13,7 +13,7 @@ use super::serial::Serial;
 use super::simulation::Simulation;
 use super::uio::Uio;
 use crate::engine::{Batch, Engine, Model, Prepared};
-use crate::{RunnerConfig, RunnerError, Timing, lock};
+use crate::{RunnerConfig, RunnerError, TimeSource, lock};
 
 const USUAL_BAUD: u32 = 1_000_000;
 
@@ -171,9 +171,9 @@ impl Engine for OnDevice {
             load_seconds *= f64::from(built.clock_khz) / f64::from(design.clock_khz);
         }
         let timing = if design.is_simulated {
-            Timing::RtlSim
+            TimeSource::RtlSim
         } else {
-            Timing::Measured
+            TimeSource::Measured
         };
         Ok(Batch::of_core(trials, &design, timing, Some(load_seconds)))
     }

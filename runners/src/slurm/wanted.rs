@@ -158,7 +158,7 @@ impl Wanted {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Timing;
+    use crate::TimeSource;
     use crate::check::test_job;
 
     #[test]
@@ -174,7 +174,7 @@ mod tests {
                 best_trial,
                 best_state: Vec::new(),
                 seconds: 1.0,
-                timing: Timing::Measured,
+                timing: TimeSource::Measured,
                 host: String::new(),
                 core: None,
                 load_seconds: None,

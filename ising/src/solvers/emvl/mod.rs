@@ -16,7 +16,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, resolve_sweeps, tracing_sampler as sampler};
-use super::trace::{self, Course};
+use super::trace::{self, TraceSchedule};
 use super::{Method, Sampler};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::{Instance, Isa, SettingError};
@@ -95,14 +95,14 @@ impl Method for Emvl {
         self.trace
     }
 
-    fn course(&self, instance: &Instance) -> Option<Course> {
+    fn trace_schedule(&self, instance: &Instance) -> Option<TraceSchedule> {
         let (points, steps) = (trace::sweeps(self.trace?, self.sweeps), self.sparsities());
         let sparsities: Vec<f64> = points.map(|sweep| steps.at(sweep)).collect();
         let most = instance.model().degrees().into_iter().max().unwrap_or(0) as usize + 1;
         let votes = sparsities
             .iter()
             .map(|&sparsity| drawn_count(sparsity, most) as f64);
-        Some(Course::Sparsities {
+        Some(TraceSchedule::Sparsities {
             votes: votes.collect(),
             sparsities,
         })

@@ -16,7 +16,7 @@ use super::super::simulation::Process;
 use super::super::verilator::{self, Top, source};
 use super::*;
 use crate::check::job_of;
-use crate::{Cancel, Event, Job, Outcome, Runner, RunnerConfig, Timing};
+use crate::{Cancel, Event, Job, Outcome, Runner, RunnerConfig, TimeSource};
 
 const UART: Top = Top {
     module: "spinsweep_uart",
@@ -155,10 +155,13 @@ fn assert_is_the_models(runner: &dyn Runner, core: Core) {
         (&model.energies, &model.best_state)
     );
     assert!((ran.seconds / model.seconds - 1.0).abs() < 1e-12);
-    assert_eq!((model.timing, model.load_seconds), (Timing::Model, None));
+    assert_eq!(
+        (model.timing, model.load_seconds),
+        (TimeSource::Model, None)
+    );
     assert_eq!(
         (ran.timing, ran.core.as_deref()),
-        (Timing::RtlSim, Some("8 lanes at 1 MHz"))
+        (TimeSource::RtlSim, Some("8 lanes at 1 MHz"))
     );
     assert!(ran.load_seconds.unwrap() > 0.0);
 }

@@ -1,10 +1,10 @@
 //! Early stopping: a job's trials count up to the one that brings its last hit, or to the cap.
 
-use super::{Standing, scored_instance};
+use super::{PlanStatus, scored_instance};
 use crate::error::Result;
 use crate::plan::Plan;
 use crate::spec::Stop;
-use crate::store::Wanted;
+use crate::store::TrialRequest;
 
 /// The first count on the ladder that is at least `trials`. Each is half as much again as the last.
 fn rung(rule: Stop, trials: u64) -> u64 {
@@ -23,7 +23,7 @@ struct Count {
     last: Option<u64>,
 }
 
-impl Standing {
+impl PlanStatus {
     pub(super) fn apply_stop(&mut self, plan: &Plan, rule: Stop) -> Result<()> {
         let mut counts = Vec::with_capacity(self.jobs.len());
         for needs in self
@@ -47,11 +47,15 @@ impl Standing {
         for need in &mut self.jobs {
             need.count_to = self.index.coverage(need.job).prefix().min(need.cap);
         }
-        let wanted = self.jobs.iter().enumerate().map(|(tag, need)| Wanted {
-            tag,
-            job: need.job,
-            trials: 0..need.count_to,
-        });
+        let wanted = self
+            .jobs
+            .iter()
+            .enumerate()
+            .map(|(tag, need)| TrialRequest {
+                tag,
+                job: need.job,
+                trials: 0..need.count_to,
+            });
         self.snapshot.read(wanted, |trials| {
             let count = &mut counts[trials.tag];
             for (trial, &energy) in (trials.first..).zip(trials.energies) {

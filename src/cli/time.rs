@@ -6,7 +6,7 @@ use super::report::Written;
 use super::{RunnerArguments, SpecArguments, count, nothing_stored, print_specs};
 use crate::error::{Error, Result};
 use crate::execute::{Work, retime};
-use crate::standing::Standing;
+use crate::status::PlanStatus;
 use crate::terminal::counted;
 
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         if !entry.named {
             return Ok(None);
         }
-        if Standing::of(plan, store)?.counted().next().is_none() {
+        if PlanStatus::of(plan, store)?.counted().next().is_none() {
             return Err(nothing_stored(&plan.spec.path.display().to_string()));
         }
         let work = retime(plan, store, &runner, arguments.trials)?;
@@ -53,7 +53,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
                 runner.name
             ),
         }
-        let written = Written::new(&session, plan, &Standing::of(plan, store)?, None)?;
+        let written = Written::new(&session, plan, &PlanStatus::of(plan, store)?, None)?;
         Ok(Some(Timed { work, written }))
     })?;
     let results: Vec<_> = results.into_iter().flatten().collect();

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::execute::queue;
 use crate::id::Id;
 use crate::plan::Plan;
-use crate::standing::Standing;
+use crate::status::PlanStatus;
 use crate::store::{FailedJob, Store};
 use crate::terminal::{counted, grouped};
 
@@ -85,8 +85,8 @@ fn status(plan: &Arc<Plan>, store: &Store) -> Result<Status> {
             }
         }
     }
-    let standing = Standing::of(plan, store)?;
-    let failures = store.failures(&standing.index)?;
+    let stored = PlanStatus::of(plan, store)?;
+    let failures = store.failures(&stored.index)?;
     let waiting = plan.waiting_jobs();
     let mut status = Status {
         spec: plan.spec.path.display().to_string(),
@@ -96,17 +96,17 @@ fn status(plan: &Arc<Plan>, store: &Store) -> Result<Status> {
         queues,
         ..Status::default()
     };
-    for need in standing.all() {
+    for need in stored.all() {
         status.jobs += 1;
         status.trials += need.run_to;
-        status.trials_stored += standing.index.coverage(need.job).count(0..need.run_to);
-        if standing.is_done(need) {
+        status.trials_stored += stored.index.coverage(need.job).count(0..need.run_to);
+        if stored.is_done(need) {
             status.done += 1;
         } else if running.contains(&need.job) {
             status.running += 1;
         } else if let Some(failure) = failures
             .get(&need.job)
-            .filter(|_| !plan.setting(need.cell).is_optional)
+            .filter(|_| !plan.configuration(need.cell).is_optional)
         {
             status.failed += 1;
             status.failures.push(Failure {

@@ -11,7 +11,7 @@ use super::{RunnerArguments, SpecArguments, print_specs};
 use crate::error::Result;
 use crate::execute::{NamedRunner, estimate, queue};
 use crate::plan::Plan;
-use crate::standing::{Demand, Standing};
+use crate::status::{Demand, PlanStatus};
 use crate::terminal::{counted, duration, grouped, table};
 
 #[derive(clap::Args)]
@@ -63,18 +63,18 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     let plans = session.each(|entry| {
         survey(
             &entry.plan,
-            Standing::of(&entry.plan, &session.store)?,
+            PlanStatus::of(&entry.plan, &session.store)?,
             &runner,
         )
     })?;
     print_specs(json, &plans, text, None)
 }
 
-fn survey(plan: &Arc<Plan>, standing: Standing, runner: &NamedRunner) -> Result<Planned> {
-    let matrix = matrix(plan, &standing);
-    let upper_bound = standing.all().any(|need| need.run_to < need.cap);
-    let demands = standing.demands(|need| need.cap);
-    drop(standing);
+fn survey(plan: &Arc<Plan>, status: PlanStatus, runner: &NamedRunner) -> Result<Planned> {
+    let matrix = matrix(plan, &status);
+    let upper_bound = status.all().any(|need| need.run_to < need.cap);
+    let demands = status.demands(|need| need.cap);
+    drop(status);
     let estimate = estimate(plan, &demands)?;
     let trials_to_run = demands.iter().map(Demand::len).sum();
     let slurm = runner.runner.as_slurm().filter(|_| trials_to_run > 0);
@@ -109,7 +109,7 @@ fn survey(plan: &Arc<Plan>, standing: Standing, runner: &NamedRunner) -> Result<
     })
 }
 
-fn matrix(plan: &Plan, standing: &Standing) -> Vec<Row> {
+fn matrix(plan: &Plan, status: &PlanStatus) -> Vec<Row> {
     #[derive(Default)]
     struct Sums {
         row: Row,
@@ -117,16 +117,16 @@ fn matrix(plan: &Plan, standing: &Standing) -> Vec<Row> {
         settings: HashSet<u32>,
     }
     let mut rows: BTreeMap<(u32, &str), Sums> = BTreeMap::new();
-    for need in standing.all() {
+    for need in status.all() {
         let sums = rows
-            .entry((need.cell.group, &plan.setting(need.cell).label))
+            .entry((need.cell.group, &plan.configuration(need.cell).label))
             .or_default();
         sums.row.instances +=
             usize::from(sums.last_instance.replace(need.cell.instance) != Some(need.cell.instance));
-        sums.settings.insert(need.cell.setting);
+        sums.settings.insert(need.cell.configuration);
         sums.row.jobs += 1;
         sums.row.trials += need.cap;
-        sums.row.trials_stored += standing.index.coverage(need.job).count(0..need.cap);
+        sums.row.trials_stored += status.index.coverage(need.job).count(0..need.cap);
     }
     let name = |((group, solver), sums): ((u32, &str), Sums)| {
         let group = &plan.groups[group as usize];

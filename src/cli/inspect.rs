@@ -48,7 +48,7 @@ struct Described {
 pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     let (path, number) = instance_file::split_argument(&arguments.file);
     let options = arguments.format.options()?;
-    let (instances, contents) = instance_file::understand(path, number, options, None)?;
+    let (instances, contents) = instance_file::read_with_contents(path, number, options, None)?;
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let describe = |FileInstance {
                         instance, suffix, ..

@@ -15,24 +15,24 @@ pub(crate) use reference::{Agreement, scored_instance};
 
 use crate::error::Result;
 use crate::id::Id;
-use crate::plan::{Cell, Plan};
-use crate::store::{Index, Snapshot, Store, Wanted};
+use crate::plan::{CellIndex, Plan};
+use crate::store::{Index, Snapshot, Store, TrialRequest};
 
-pub(crate) struct Standing {
+pub(crate) struct PlanStatus {
     pub snapshot: Snapshot,
     pub index: Index,
     /// The plan's jobs, instance by instance.
-    pub jobs: Vec<Need>,
+    pub jobs: Vec<JobStatus>,
     /// The jobs of the reference search, instance by instance.
-    pub searches: Vec<Need>,
+    pub searches: Vec<JobStatus>,
     /// What the search has found, by instance.
     pub agreements: HashMap<Id, Agreement>,
     may_repeat_jobs: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Need {
-    pub cell: Cell,
+pub(crate) struct JobStatus {
+    pub cell: CellIndex,
     pub job: Id,
     /// Trials below this must be stored before more can be decided.
     pub run_to: u64,
@@ -45,7 +45,7 @@ pub(crate) struct Need {
 /// Trials to run.
 #[derive(Clone)]
 pub(crate) struct Demand {
-    pub cell: Cell,
+    pub cell: CellIndex,
     pub trials: Range<u64>,
 }
 
@@ -55,21 +55,21 @@ impl Demand {
     }
 }
 
-impl Standing {
+impl PlanStatus {
     pub fn of(plan: &Plan, store: &Store) -> Result<Self> {
         let snapshot = store.snapshot()?;
         let index = snapshot.index()?;
         let (mut jobs, mut searches) = (Vec::new(), Vec::new());
         for (group, pairing) in plan.pairings.iter().enumerate() {
             for instance in 0..plan.groups[group].ids.len() {
-                let need = |&setting: &u32| {
-                    let cell = Cell {
+                let need = |&configuration: &u32| {
+                    let cell = CellIndex {
                         group: group as u32,
                         instance: instance as u32,
-                        setting,
+                        configuration,
                     };
-                    let trials = plan.setting(cell).trials;
-                    Need {
+                    let trials = plan.configuration(cell).trials;
+                    JobStatus {
                         cell,
                         job: plan.job_id(cell),
                         run_to: trials,
@@ -83,7 +83,7 @@ impl Standing {
                 }
             }
         }
-        let mut standing = Self {
+        let mut status = Self {
             snapshot,
             index,
             jobs,
@@ -92,19 +92,19 @@ impl Standing {
             may_repeat_jobs: plan.may_repeat_jobs(),
         };
         if let Some(rule) = plan.spec.search {
-            standing.apply_search(plan, rule)?;
+            status.apply_search(plan, rule)?;
         }
         if let Some(rule) = plan.spec.stop {
-            standing.apply_stop(plan, rule)?;
+            status.apply_stop(plan, rule)?;
         }
-        Ok(standing)
+        Ok(status)
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Need> {
+    pub fn all(&self) -> impl Iterator<Item = &JobStatus> {
         self.searches.iter().chain(&self.jobs)
     }
 
-    pub fn is_done(&self, need: &Need) -> bool {
+    pub fn is_done(&self, need: &JobStatus) -> bool {
         self.index.coverage(need.job).prefix() >= need.run_to
     }
 
@@ -114,7 +114,7 @@ impl Standing {
 
     /// The trials that are not stored below each job's `end`. A job that the plan has twice, under
     /// two labels, is asked for once.
-    pub fn demands(&self, end: impl Fn(&Need) -> u64) -> Vec<Demand> {
+    pub fn demands(&self, end: impl Fn(&JobStatus) -> u64) -> Vec<Demand> {
         let mut asked: HashMap<Id, u64> = HashMap::new();
         let mut demands = Vec::new();
         for need in self.all() {
@@ -140,11 +140,11 @@ impl Standing {
         demands
     }
 
-    /// The stored trials that count, tagged by position in [`Standing::jobs`].
-    pub fn counted(&self) -> impl Iterator<Item = Wanted> {
+    /// The stored trials that count, tagged by position in [`PlanStatus::jobs`].
+    pub fn counted(&self) -> impl Iterator<Item = TrialRequest> {
         self.jobs.iter().enumerate().flat_map(|(tag, need)| {
             let stored = self.index.coverage(need.job).present(0..need.count_to);
-            stored.map(move |trials| Wanted {
+            stored.map(move |trials| TrialRequest {
                 tag,
                 job: need.job,
                 trials,

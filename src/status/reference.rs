@@ -3,8 +3,8 @@
 use spinsweep_analysis::{Evidence, Instance, Objective, Reference};
 use spinsweep_ising::Sense;
 
-use super::Standing;
-use crate::plan::{Cell, Plan};
+use super::PlanStatus;
+use crate::plan::{CellIndex, Plan};
 
 /// How a reference search stands on one instance.
 #[derive(Clone, Copy, Debug)]
@@ -19,12 +19,16 @@ pub(crate) struct Agreement {
 /// The instance of `cell` with its reference, or `None` if nothing is stored for it.
 ///
 /// Without a search, the evidence for a best-found reference is left at zero trials.
-pub(crate) fn scored_instance(plan: &Plan, standing: &Standing, cell: Cell) -> Option<Instance> {
+pub(crate) fn scored_instance(
+    plan: &Plan,
+    status: &PlanStatus,
+    cell: CellIndex,
+) -> Option<Instance> {
     let id = plan.instance_id(cell);
-    let lowest = standing.index.lowest(id)?;
+    let lowest = status.index.lowest(id)?;
     let (group, index) = (plan.group(cell), cell.instance as usize);
     let facts = group.facts(index);
-    let agreement = standing.agreements.get(&id);
+    let agreement = status.agreements.get(&id);
 
     let proven = |by: &str, energy| Reference {
         energy,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{SpecArguments, nothing_stored};
 use crate::error::Result;
 use crate::export::{Export, FileKind};
-use crate::standing::Standing;
+use crate::status::PlanStatus;
 use crate::terminal::{self, counted};
 
 #[derive(clap::Args)]
@@ -36,14 +36,14 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     let mut export = Export::create(&arguments.to, kind, &plans)?;
     let mut trials = 0;
     for plan in &plans {
-        let standing = Standing::of(plan, &session.store)?;
-        if !standing.is_complete() || !plan.waiting.is_empty() {
+        let status = PlanStatus::of(plan, &session.store)?;
+        if !status.is_complete() || !plan.waiting.is_empty() {
             tracing::warn!(
                 "{} has not run in full; only what is stored is exported",
                 plan.spec.path.display()
             );
         }
-        trials += export.add(plan, &standing)?;
+        trials += export.add(plan, &status)?;
     }
     if trials == 0 {
         return Err(nothing_stored(&session.first_spec().display().to_string()));

@@ -11,7 +11,7 @@ use super::{FormatArguments, count, refuse_to_replace};
 use crate::error::{Error, IoContext, Result};
 use crate::instance_file;
 use crate::plan::Plan;
-use crate::spec::{Node, Overrides, Place, Table, load_all, parse};
+use crate::spec::{Location, Node, Overrides, Table, load_all, parse};
 use crate::store::Scratch;
 use crate::terminal;
 
@@ -122,7 +122,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
 }
 
 fn family(name: &str, arguments: &Arguments) -> Result<Family> {
-    let at = Place::argument(format!("--family {name}"));
+    let at = Location::argument(format!("--family {name}"));
     let mut parameters = Node::table(Table::new(), &at);
     if let Some(n) = arguments.n {
         parameters.overlay_key("n", Node::scalar(n.into(), &at));

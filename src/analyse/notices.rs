@@ -3,15 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use spinsweep_analysis::Instance;
+use spinsweep_ising::Timer;
 
 use crate::id::Id;
-use crate::plan::{Cell, Plan};
-use crate::standing::Standing;
-use crate::store::{FailedJob, Timer};
+use crate::plan::{CellIndex, Plan};
+use crate::status::PlanStatus;
+use crate::store::FailedJob;
 use crate::terminal::{counted, grouped};
 
 /// Says so if enumeration has shown that the value in the spec is too good to be true.
-pub(super) fn unreachable_notice(plan: &Plan, cell: Cell, instance: &Instance) -> Option<String> {
+pub(super) fn unreachable_notice(
+    plan: &Plan,
+    cell: CellIndex,
+    instance: &Instance,
+) -> Option<String> {
     let (group, index) = (plan.group(cell), cell.instance as usize);
     let given = group
         .given(index)
@@ -27,15 +32,12 @@ pub(super) fn unreachable_notice(plan: &Plan, cell: Cell, instance: &Instance) -
 pub(super) fn progress_notices(
     plan: &Plan,
     failures: &HashMap<Id, FailedJob>,
-    standing: &Standing,
+    status: &PlanStatus,
 ) -> Vec<String> {
-    let mut unfinished: Vec<_> = standing
-        .all()
-        .filter(|need| !standing.is_done(need))
-        .collect();
+    let mut unfinished: Vec<_> = status.all().filter(|need| !status.is_done(need)).collect();
     let mut left_out = BTreeMap::<&str, (u64, &str)>::new();
     unfinished.retain(|need| {
-        let setting = plan.setting(need.cell);
+        let setting = plan.configuration(need.cell);
         let failure = failures.get(&need.job).filter(|_| setting.is_optional);
         if let Some(failure) = failure {
             left_out
@@ -59,7 +61,7 @@ pub(super) fn progress_notices(
     if !unfinished.is_empty() {
         let (unfinished, all) = (
             grouped(unfinished.len() as u64),
-            counted(standing.all().count() as u64, "job"),
+            counted(status.all().count() as u64, "job"),
         );
         let failed = if failed > 0 {
             format!(", {failed} failed")
@@ -76,7 +78,7 @@ pub(super) fn progress_notices(
         ));
     }
     if let Some(rule) = plan.spec.search {
-        let agreements = standing.agreements.values();
+        let agreements = status.agreements.values();
         let short = agreements
             .filter(|found| found.searches == rule.searches && found.reached < rule.agree)
             .count();
@@ -90,7 +92,7 @@ pub(super) fn progress_notices(
 
 pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String, String)> {
     let describe = |timer: &&Timer| match &timer.core {
-        Some(core) => format!("{} ({}: {core})", timer.runner, timer.timing),
+        Some(core) => format!("{} ({}: {core})", timer.runner, timer.source.name()),
         None => timer.runner.clone(),
     };
     let spec = &plan.spec;

@@ -1,10 +1,10 @@
 //! The reference search: rounds of independent runs, until enough agree or the budget ends.
 
-use super::{Agreement, Need, Standing};
+use super::{Agreement, JobStatus, PlanStatus};
 use crate::error::Result;
 use crate::plan::Plan;
 use crate::spec::Search;
-use crate::store::Wanted;
+use crate::store::TrialRequest;
 
 /// The total number of searches after each round. It doubles up to the budget.
 fn rounds(rule: Search) -> impl Iterator<Item = u64> {
@@ -20,13 +20,13 @@ fn share(total: u64, position: usize, searchers: usize) -> u64 {
         .div_ceil(searchers as u64)
 }
 
-impl Standing {
+impl PlanStatus {
     pub(super) fn apply_search(&mut self, plan: &Plan, rule: Search) -> Result<()> {
         let mut searches = std::mem::take(&mut self.searches);
         let mut energies = vec![Vec::new(); searches.len()];
         let wanted = searches.iter().enumerate().map(|(tag, need)| {
             let stored = self.index.coverage(need.job).prefix();
-            Wanted {
+            TrialRequest {
                 tag,
                 job: need.job,
                 trials: 0..stored.min(rule.searches),
@@ -55,13 +55,13 @@ impl Standing {
         &mut self,
         plan: &Plan,
         rule: Search,
-        needs: &mut [Need],
+        needs: &mut [JobStatus],
         energies: &[Vec<f64>],
     ) {
         let cell = needs[0].cell;
         if let Some(need) = needs
             .iter_mut()
-            .find(|need| plan.setting(need.cell).solver.is_exhaustive())
+            .find(|need| plan.configuration(need.cell).solver.is_exhaustive())
         {
             (need.run_to, need.cap) = (1, 1);
             return;

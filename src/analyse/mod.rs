@@ -14,7 +14,7 @@ use self::solvers::SolverList;
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::spec::settings_error;
-use crate::standing::{Standing, scored_instance};
+use crate::status::{PlanStatus, scored_instance};
 use crate::store::Store;
 
 /// Checks the spec's analyses and claims against its labels and keys, before anything runs.
@@ -62,7 +62,7 @@ fn analyses(plan: &Plan) -> Vec<Analysis> {
 pub(crate) fn analyse(
     plan: &Plan,
     store: &Store,
-    standing: &Standing,
+    status: &PlanStatus,
     runner: Option<&str>,
 ) -> Result<Report> {
     let spec = &plan.spec;
@@ -78,16 +78,16 @@ pub(crate) fn analyse(
             .collect(),
         ..Study::default()
     };
-    let (times, mut timers) = (standing.snapshot.times()?, BTreeSet::new());
-    let failures = store.failures(&standing.index)?;
+    let (times, mut timers) = (status.snapshot.times()?, BTreeSet::new());
+    let failures = store.failures(&status.index)?;
     let mut solvers = SolverList::of(plan);
-    // For each of the standing's jobs, its cell in the study.
-    let mut cells = Vec::with_capacity(standing.jobs.len());
-    for needs in standing
+    // For each of the status's jobs, its cell in the study.
+    let mut cells = Vec::with_capacity(status.jobs.len());
+    for needs in status
         .jobs
         .chunk_by(|a, b| (a.cell.group, a.cell.instance) == (b.cell.group, b.cell.instance))
     {
-        let Some(instance) = scored_instance(plan, standing, needs[0].cell) else {
+        let Some(instance) = scored_instance(plan, status, needs[0].cell) else {
             cells.extend(needs.iter().map(|_| None));
             continue;
         };
@@ -96,7 +96,7 @@ pub(crate) fn analyse(
             .extend(unreachable_notice(plan, needs[0].cell, &instance));
         for need in needs {
             let (setting, timing) = (
-                plan.setting(need.cell),
+                plan.configuration(need.cell),
                 times::usual(&times, need.job, runner),
             );
             let is_left_out =
@@ -118,18 +118,18 @@ pub(crate) fn analyse(
         study.instances.push(instance);
     }
     study.solvers = solvers.finish(plan);
-    study.courses = traces::courses(plan, standing, &cells)?;
+    study.courses = traces::courses(plan, status, &cells)?;
     study
         .notices
-        .extend(progress_notices(plan, &failures, standing));
+        .extend(progress_notices(plan, &failures, status));
     study.provenance = provenance(plan, &timers);
     study.notices.extend(untimed_notice(runner, &timers));
-    study.timers = times::of_each(&times, &standing.jobs, &cells);
-    count_trials_as_searches(&mut study, plan, standing, &cells)?;
+    study.timers = times::of_each(&times, &status.jobs, &cells);
+    count_trials_as_searches(&mut study, plan, status, &cells)?;
 
     let mut tally = Tally::new(&study, &analyses(plan)).map_err(Error::failed)?;
-    traces::push(plan, standing, &cells, &mut tally)?;
-    standing.snapshot.read(standing.counted(), |trials| {
+    traces::push(plan, status, &cells, &mut tally)?;
+    status.snapshot.read(status.counted(), |trials| {
         cells[trials.tag].map_or(Ok(()), |cell| {
             tally
                 .push(cell, trials.first, trials.energies)
@@ -143,7 +143,7 @@ pub(crate) fn analyse(
 fn count_trials_as_searches(
     study: &mut Study,
     plan: &Plan,
-    standing: &Standing,
+    status: &PlanStatus,
     cells: &[Option<usize>],
 ) -> Result<()> {
     let is_unsearched = |instance: &Instance| {
@@ -160,9 +160,9 @@ fn count_trials_as_searches(
     };
     // A job listed under two labels is one piece of evidence.
     let mut first_tags = HashMap::new();
-    let wanted = standing.counted().filter(|wanted| {
+    let wanted = status.counted().filter(|wanted| {
         !plan
-            .setting(standing.jobs[wanted.tag].cell)
+            .configuration(status.jobs[wanted.tag].cell)
             .solver
             .repeats_itself()
             && instance_of(wanted.tag).is_some_and(|instance| {
@@ -172,7 +172,7 @@ fn count_trials_as_searches(
                     == wanted.tag
             })
     });
-    standing.snapshot.read(wanted, |trials| {
+    status.snapshot.read(wanted, |trials| {
         if let Some(instance) =
             instance_of(trials.tag).map(|instance| &mut study.instances[instance])
         {

@@ -4,11 +4,11 @@ use serde::Serialize;
 use spinsweep_analysis::{Index, Report};
 
 use super::{SpecArguments, print_specs_and};
+use crate::analyse;
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::session::Session;
-use crate::standing::Standing;
-use crate::study;
+use crate::status::PlanStatus;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -33,10 +33,10 @@ impl Written {
     pub fn new(
         session: &Session,
         plan: &Plan,
-        standing: &Standing,
+        status: &PlanStatus,
         runner: Option<&str>,
     ) -> Result<Self> {
-        let report = study::analyse(plan, &session.store, standing, runner)?;
+        let report = analyse::analyse(plan, &session.store, status, runner)?;
         let page = report
             .write(&session.reports_folder().join(&plan.spec.name))
             .map_err(Error::failed)?;
@@ -93,17 +93,11 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         if !entry.named {
             return Ok(None);
         }
-        let standing = Standing::of(&entry.plan, &session.store)?;
-        if standing.counted().next().is_none() {
+        let status = PlanStatus::of(&entry.plan, &session.store)?;
+        if status.counted().next().is_none() {
             return Ok(Some(Written::nothing(&entry.plan)));
         }
-        Written::new(
-            &session,
-            &entry.plan,
-            &standing,
-            arguments.runner.as_deref(),
-        )
-        .map(Some)
+        Written::new(&session, &entry.plan, &status, arguments.runner.as_deref()).map(Some)
     })?;
     let reports: Vec<_> = reports.into_iter().flatten().collect();
     let verdict = reports

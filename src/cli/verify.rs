@@ -10,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::execute::{NamedRunner, Progress, cut, dispatch};
 use crate::limits;
 use crate::plan::Plan;
-use crate::standing::{Demand, Need, Standing};
-use crate::store::Wanted;
+use crate::status::{Demand, JobStatus, PlanStatus};
+use crate::store::TrialRequest;
 use crate::terminal::counted;
 
 #[derive(clap::Args)]
@@ -51,11 +51,11 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     let session = arguments.specs.open()?;
     let runner = arguments.runner.open(&session)?;
     let results = session.each(|entry| {
-        let standing = Standing::of(&entry.plan, &session.store)?;
+        let status = PlanStatus::of(&entry.plan, &session.store)?;
         verify(
             &entry.plan,
-            &standing,
-            &sample(&entry.plan, &standing, &runner, arguments),
+            &status,
+            &sample(&entry.plan, &status, &runner, arguments),
             &runner,
         )
     })?;
@@ -76,20 +76,20 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
 /// Takes jobs from each solver in turn. Identities are hashes, so their order is a fair shuffle.
 fn sample(
     plan: &Plan,
-    standing: &Standing,
+    status: &PlanStatus,
     runner: &NamedRunner,
     arguments: &Arguments,
 ) -> Vec<Demand> {
-    let stored = |need: &Need| {
-        standing
+    let stored = |need: &JobStatus| {
+        status
             .index
             .coverage(need.job)
             .present(0..need.run_to)
             .last()
     };
-    let mut needs: Vec<_> = standing
+    let mut needs: Vec<_> = status
         .all()
-        .filter(|need| runner.runner.takes(&plan.setting(need.cell).solver))
+        .filter(|need| runner.runner.takes(&plan.configuration(need.cell).solver))
         .filter_map(|need| Some((need, stored(need)?)))
         .collect();
     needs.sort_by_key(|(need, _)| need.job);
@@ -98,7 +98,9 @@ fn sample(
     let mut dealt: Vec<_> = needs
         .into_iter()
         .map(|(need, stored)| {
-            let turn = turns.entry(&plan.setting(need.cell).label).or_default();
+            let turn = turns
+                .entry(&plan.configuration(need.cell).label)
+                .or_default();
             *turn += 1;
             // Alternately the first stored trials and the last, which ran in another batch.
             let len = arguments.trials.min(stored.end - stored.start);
@@ -128,17 +130,17 @@ fn sample(
 
 fn verify(
     plan: &Plan,
-    standing: &Standing,
+    status: &PlanStatus,
     sample: &[Demand],
     runner: &NamedRunner,
 ) -> Result<Verified> {
     let mut stored: Vec<Vec<f64>> = vec![Vec::new(); sample.len()];
-    let wanted = |(tag, demand): (usize, &Demand)| Wanted {
+    let wanted = |(tag, demand): (usize, &Demand)| TrialRequest {
         tag,
         job: plan.job_id(demand.cell),
         trials: demand.trials.clone(),
     };
-    standing
+    status
         .snapshot
         .read(sample.iter().enumerate().map(wanted), |trials| {
             stored[trials.tag].extend(trials.energies);

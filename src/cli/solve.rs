@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::execute::{Progress, cut, dispatch};
 use crate::instance_file::{self, FileInstance};
 use crate::plan::parse_solver;
-use crate::spec::{Node, Place, Table, parse};
+use crate::spec::{Location, Node, Table, parse};
 use crate::terminal::{self, counted};
 
 #[derive(clap::Args)]
@@ -118,7 +118,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
 }
 
 fn solver(arguments: &Arguments) -> Result<Solver> {
-    let at = Place::argument(format!("--solver {}", arguments.solver));
+    let at = Location::argument(format!("--solver {}", arguments.solver));
     let mut table = Node::table(Table::new(), &at);
     table.overlay_key("kind", Node::scalar(arguments.solver.as_str().into(), &at));
     if let Some(sweeps) = arguments.sweeps {
@@ -126,7 +126,7 @@ fn solver(arguments: &Arguments) -> Result<Solver> {
             "sweeps",
             Node::scalar(
                 sweeps.into(),
-                &Place::argument(format!("--sweeps {sweeps}")),
+                &Location::argument(format!("--sweeps {sweeps}")),
             ),
         );
     }

@@ -7,29 +7,29 @@ use spinsweep_analysis::{Control, Course, Tally};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::plan::Plan;
-use crate::standing::{Need, Standing};
+use crate::status::{JobStatus, PlanStatus};
 
 /// The traced jobs, each with its cell in the study.
 fn traced<'a>(
     plan: &'a Plan,
-    standing: &'a Standing,
+    status: &'a PlanStatus,
     cells: &'a [Option<usize>],
-) -> impl Iterator<Item = (&'a Need, usize)> {
-    let placed = standing
+) -> impl Iterator<Item = (&'a JobStatus, usize)> {
+    let placed = status
         .jobs
         .iter()
         .zip(cells)
         .filter_map(|(need, cell)| Some((need, (*cell)?)));
-    placed.filter(|(need, _)| plan.setting(need.cell).solver.trace().is_some())
+    placed.filter(|(need, _)| plan.configuration(need.cell).solver.trace().is_some())
 }
 
 /// A schedule may be scaled from the instance, so each traced instance is loaded, once.
 pub(super) fn courses(
     plan: &Plan,
-    standing: &Standing,
+    status: &PlanStatus,
     cells: &[Option<usize>],
 ) -> Result<BTreeMap<usize, Course>> {
-    let jobs: Vec<_> = traced(plan, standing, cells).collect();
+    let jobs: Vec<_> = traced(plan, status, cells).collect();
     let mut courses = BTreeMap::new();
     for jobs in jobs.chunk_by(|(a, _), (b, _)| plan.instance_id(a.cell) == plan.instance_id(b.cell))
     {
@@ -40,12 +40,12 @@ pub(super) fn courses(
             .load()
             .map_err(Error::failed)?;
         courses.extend(jobs.iter().filter_map(|&(need, cell)| {
-            let solver = &plan.setting(need.cell).solver;
-            let (control, values, votes) = match solver.course(&instance)? {
-                spinsweep_ising::Course::Temperatures(values) => {
+            let solver = &plan.configuration(need.cell).solver;
+            let (control, values, votes) = match solver.trace_schedule(&instance)? {
+                spinsweep_ising::TraceSchedule::Temperatures(values) => {
                     (Control::Temperature, values, Vec::new())
                 }
-                spinsweep_ising::Course::Sparsities { sparsities, votes } => {
+                spinsweep_ising::TraceSchedule::Sparsities { sparsities, votes } => {
                     (Control::Sparsity, sparsities, votes)
                 }
             };
@@ -67,12 +67,12 @@ pub(super) fn courses(
 
 pub(super) fn push(
     plan: &Plan,
-    standing: &Standing,
+    status: &PlanStatus,
     cells: &[Option<usize>],
     tally: &mut Tally,
 ) -> Result<()> {
     let mut wanted = HashMap::<Id, Vec<(usize, u64)>>::new();
-    for (need, cell) in traced(plan, standing, cells) {
+    for (need, cell) in traced(plan, status, cells) {
         wanted
             .entry(need.job)
             .or_default()
@@ -81,7 +81,7 @@ pub(super) fn push(
     if wanted.is_empty() {
         return Ok(());
     }
-    standing.snapshot.read_traces(|job, trial, trace| {
+    status.snapshot.read_traces(|job, trial, trace| {
         let mut counting = wanted
             .get(&job)
             .into_iter()

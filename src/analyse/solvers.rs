@@ -3,15 +3,16 @@
 use std::collections::{BTreeSet, HashMap};
 
 use spinsweep_analysis::Solver;
+use spinsweep_ising::Configuration;
 
 use crate::id::Id;
-use crate::plan::{FOLLOWERS, Plan, Setting, Waiting};
+use crate::plan::{Plan, Waiting};
 
 #[derive(Default)]
 pub(super) struct SolverList<'a> {
     solvers: Vec<Solver>,
     positions: HashMap<(&'a str, Id), usize>,
-    /// For each label and key of [`FOLLOWERS`], whether some table gave it a value.
+    /// For each label and key of the dependent keys, whether some table gave it a value.
     written: HashMap<(&'a str, &'static str), bool>,
 }
 
@@ -25,7 +26,7 @@ impl<'a> SolverList<'a> {
             .collect();
         let mut list = Self::default();
         for &setting in used {
-            list.position(&plan.settings[setting as usize]);
+            list.position(&plan.configurations[setting as usize]);
         }
         list
     }
@@ -54,19 +55,22 @@ impl<'a> SolverList<'a> {
         self.solvers
     }
 
-    pub fn position(&mut self, setting: &'a Setting) -> usize {
-        for (key, written) in FOLLOWERS.into_iter().zip(setting.written) {
+    pub fn position(&mut self, setting: &'a Configuration) -> usize {
+        for (key, written) in Configuration::DEPENDENT_KEYS
+            .into_iter()
+            .zip(setting.is_written)
+        {
             *self.written.entry((&setting.label, key)).or_default() |= written;
         }
         *self
             .positions
-            .entry((&setting.label, setting.id))
+            .entry((&setting.label, Id::of_solver(&setting.solver)))
             .or_insert_with(|| {
                 self.solvers.push(Solver {
                     label: setting.label.clone(),
                     kind: setting.solver.kind().into(),
                     sweeps: setting.solver.sweeps(),
-                    settings: setting.keys(),
+                    settings: as_text(&setting.settings()),
                     caveat: setting.solver.caveat().map(String::from),
                 });
                 self.solvers.len() - 1
@@ -74,8 +78,15 @@ impl<'a> SolverList<'a> {
     }
 }
 
+fn as_text(settings: &spinsweep_ising::Settings) -> std::collections::BTreeMap<String, String> {
+    settings
+        .iter()
+        .map(|(key, value)| (key.clone(), value.to_string()))
+        .collect()
+}
+
 fn unresolved(waiting: &Waiting) -> Solver {
-    let mut settings = waiting.solver.clone();
+    let mut settings = as_text(&waiting.solver);
     let mut take = |key| settings.remove(key).unwrap_or_default();
     let (label, kind, sweeps) = (
         take("solver"),

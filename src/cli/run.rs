@@ -7,7 +7,7 @@ use super::{RunnerArguments, SpecArguments, print_specs_and};
 use crate::error::{Error, Result};
 use crate::execute::{self, Work};
 use crate::plan::Plan;
-use crate::standing::Standing;
+use crate::status::PlanStatus;
 use crate::terminal::{counted, duration};
 
 #[derive(clap::Args)]
@@ -71,9 +71,9 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
             .attachments
             .iter()
             .try_for_each(|attachment| attachment.make(&session.store))?;
-        let standing = Standing::of(plan, &session.store)?;
-        let written = match standing.counted().next() {
-            Some(_) => Written::new(&session, plan, &standing, Some(&runner.name))?,
+        let status = PlanStatus::of(plan, &session.store)?;
+        let written = match status.counted().next() {
+            Some(_) => Written::new(&session, plan, &status, Some(&runner.name))?,
             None => Written::nothing(plan),
         };
         let notice = (arguments.detach && !plan.waiting.is_empty()).then(|| {

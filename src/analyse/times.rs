@@ -1,13 +1,14 @@
 //! The store's times, as the analysis crate takes them.
 
 use spinsweep_analysis::{self as analysis, CellTime, TimeSource, Timing};
+use spinsweep_ising::Timer;
 
 use crate::id::Id;
-use crate::standing::Need;
-use crate::store::{Spent, Timer, Times};
+use crate::status::JobStatus;
+use crate::store::{Spent, Times};
 
 fn source(timer: &Timer) -> TimeSource {
-    match timer.timing.as_str() {
+    match timer.source.name() {
         "measured" => TimeSource::Measured,
         "rtl-sim" => TimeSource::RtlSim,
         _ => TimeSource::Model,
@@ -41,12 +42,12 @@ pub(super) fn usual<'a>(
 /// Every runner's times for the `needs` that have `cells` in the study.
 pub(super) fn of_each(
     times: &Times,
-    needs: &[Need],
+    needs: &[JobStatus],
     cells: &[Option<usize>],
 ) -> Vec<analysis::Timer> {
     let mut timers = Vec::new();
     for (timer, jobs) in times {
-        let time = |(need, cell): (&Need, &Option<usize>)| {
+        let time = |(need, cell): (&JobStatus, &Option<usize>)| {
             let spent = jobs.get(&need.job)?;
             Some(CellTime {
                 cell: (*cell)?,

@@ -1,0 +1,37 @@
+//! Who timed some trials, and how.
+
+use serde::{Deserialize, Serialize};
+
+/// How a time was obtained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum TimeSource {
+    /// On a clock.
+    Measured,
+    /// From a model of the hardware.
+    Model,
+    /// From the cycles of a simulated circuit.
+    RtlSim,
+}
+
+impl TimeSource {
+    pub const ALL: [Self; 3] = [Self::Measured, Self::Model, Self::RtlSim];
+
+    /// As the store and the reports spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Measured => "measured",
+            Self::Model => "model",
+            Self::RtlSim => "rtl-sim",
+        }
+    }
+}
+
+/// A runner and its way of timing. Only times of one timer may be averaged together.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Timer {
+    pub runner: String,
+    pub source: TimeSource,
+    /// The circuit whose clocks were counted, in words: "128 lanes at 200 MHz".
+    pub core: Option<String>,
+}
