@@ -2,11 +2,13 @@
 //!
 //! A [`Program`] is a [`Problem`] and a schedule for one [`Core`]. Its result depends on the seed
 //! alone. The [`Design`] that a core was built with decides only what fits and how long it takes.
+//! [`register`] adds the solver kinds `emvl-hw` and `sa-hw`, which turn an instance into a program.
 //!
 //! This crate is a part of `spinsweep` and has no stable interface of its own.
 
 mod design;
 mod emvl;
+mod kinds;
 mod problem;
 mod program;
 mod random;
@@ -14,6 +16,7 @@ pub mod registers;
 mod sa;
 
 pub use design::{Core, Design};
+pub use kinds::{has_core, program_for, register};
 pub use problem::Problem;
 pub use program::{Program, Seed, Step, Trial};
 pub use sa::temperature_word;

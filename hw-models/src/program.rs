@@ -2,6 +2,8 @@
 
 use std::iter::repeat_n;
 
+use spinsweep_ising::Isa;
+
 use crate::{Core, Design, Problem, emvl, sa};
 
 /// The state of the core's generator at the start of a trial.
@@ -32,13 +34,15 @@ pub struct Trial {
 }
 
 impl Program {
-    /// What a core with so many lanes gives. It is inlined so that the caller chooses the instruction set.
-    #[inline(always)]
-    pub fn run(&self, seed: Seed, lanes: usize) -> Trial {
-        match self.core {
-            Core::Emvl => emvl::run(self, seed, lanes),
-            Core::Sa => sa::run(self, seed, lanes),
-        }
+    /// What a core with so many lanes gives, worked out with the instruction set `isa`.
+    pub fn run(&self, isa: Isa, seed: Seed, lanes: usize) -> Trial {
+        isa.call(
+            #[inline(always)]
+            || match self.core {
+                Core::Emvl => emvl::run(self, seed, lanes),
+                Core::Sa => sa::run(self, seed, lanes),
+            },
+        )
     }
 
     /// The schedule's value in each sweep.

@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
-use spinsweep_ising::{Family, Instance, Isa, Solver, State, TrialSeeds};
+use spinsweep_ising::{Family, Instance, Isa, Kinds, State, TrialSeeds};
 
 const SWEEPS: u64 = 1000;
 const AT_LEAST: Duration = Duration::from_millis(400);
@@ -19,7 +19,7 @@ fn generate(family: &str, n: usize) -> Instance {
 
 /// Nanoseconds for each attempted update, and the final states.
 fn time(instance: &Instance, kind: &str, settings: &Value, isa: Isa) -> (f64, Vec<State>) {
-    let solver = Solver::parse(kind, settings).unwrap();
+    let solver = Kinds::built_in().parse(kind, settings).unwrap();
     let sampler = solver.prepare(instance, isa).unwrap();
     let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
     let (mut states, started) = (Vec::new(), Instant::now());
@@ -112,7 +112,7 @@ fn share_of_flips(instance: &Instance, hot: f64, cold: f64) -> f64 {
             .collect()
     };
     let run = |settings| {
-        let solver = Solver::parse("sa", &settings).unwrap();
+        let solver = Kinds::built_in().parse("sa", &settings).unwrap();
         let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
         let seeds: Vec<_> = (0..4).map(|trial| seeds.trial(trial)).collect();
         solver

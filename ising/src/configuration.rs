@@ -1,7 +1,7 @@
 //! A solver as an experiment uses it: one point of a `[[solver]]` grid.
 
 use crate::setting::{Settings, flatten};
-use crate::solvers::Solver;
+use crate::solver::Solver;
 
 /// A solver with its label and its number of trials.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! The same energies in another form: spins as bits, bits as a cut, and so on.
 
 use crate::Sense;
-use crate::instance::{Form, Sum, Terms};
+use crate::terms::{Form, Sum, Terms};
 
 impl Terms {
     /// Terms of this `form` and `sense` that give each state the energy that these give it.

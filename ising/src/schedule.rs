@@ -9,7 +9,7 @@ use crate::setting::require;
 /// The path from `a` = `from` to `b` = `to`, as `x` goes from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Shape {
+pub enum Shape {
     /// `a - (a - b) x`
     Linear,
     /// `a (b / a)^x`
@@ -24,7 +24,7 @@ pub(crate) enum Shape {
 /// A schedule as the user gives it. The solver supplies what is left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Schedule {
+pub struct Schedule {
     /// The path between the two ends.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shape: Option<Shape>,
@@ -110,7 +110,7 @@ impl Schedule {
 
 /// A schedule with nothing left open.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Ramp {
+pub struct Ramp {
     pub shape: Shape,
     pub from: f64,
     pub to: f64,
@@ -187,6 +187,18 @@ impl Steps {
             None => 0.0,
         }
     }
+}
+
+/// What a traced solver's schedule was at each point of a trace.
+#[derive(Clone, Debug, PartialEq)]
+pub enum TraceSchedule {
+    /// In the units of the instance's objective.
+    Temperatures(Vec<f64>),
+    Sparsities {
+        sparsities: Vec<f64>,
+        /// The votes drawn by a spin with the most neighbours.
+        votes: Vec<f64>,
+    },
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-use crate::Solver;
+use crate::state::State;
 
 /// A BLAKE3 hash of everything that decides a result.
 pub type Identity = [u8; 32];
@@ -18,28 +18,6 @@ pub(crate) fn identity_of(purpose: &str, parts: &[&[u8]]) -> Identity {
     hasher.finalize().into()
 }
 
-/// The seeds of all the trials of one solver on one instance.
-#[derive(Clone, Copy, Debug)]
-pub struct TrialSeeds(Identity);
-
-impl TrialSeeds {
-    /// The seeds that follow from an instance, a solver and the user's seed.
-    pub fn new(instance: Identity, solver: &Solver, seed: u64) -> Self {
-        let parts: [&[u8]; 3] = [&instance, &solver.identity(), &seed.to_le_bytes()];
-        Self(identity_of("spinsweep trials", &parts))
-    }
-
-    /// A hash of everything but the trial's number that decides these trials.
-    pub fn identity(&self) -> Identity {
-        self.0
-    }
-
-    /// The seed of the trial with this number.
-    pub fn trial(&self, trial: u64) -> TrialSeed {
-        TrialSeed { key: self.0, trial }
-    }
-}
-
 /// The source of all the randomness in one trial: a ChaCha stream of its own.
 #[derive(Clone, Copy, Debug)]
 pub struct TrialSeed {
@@ -48,6 +26,10 @@ pub struct TrialSeed {
 }
 
 impl TrialSeed {
+    pub(crate) fn new(key: Identity, trial: u64) -> Self {
+        Self { key, trial }
+    }
+
     pub(crate) fn stream(&self) -> ChaCha8Rng {
         let mut stream = ChaCha8Rng::from_seed(self.key);
         stream.set_stream(self.trial);
@@ -66,8 +48,61 @@ impl TrialSeed {
     }
 }
 
-/// Draws for instance generators. They are written out here, on raw ChaCha
-/// output, so that no library upgrade can change an instance.
+/// The random numbers of one trial. They follow from the instance, the solver, the spec's seed and
+/// the trial's number, and are the same on every machine and in every release.
+pub struct TrialRng {
+    seed: TrialSeed,
+    draws: Draws,
+}
+
+impl TrialRng {
+    pub(crate) fn new(seed: TrialSeed) -> Self {
+        let draws = Draws {
+            stream: seed.stream(),
+            spare_normal: None,
+        };
+        Self { seed, draws }
+    }
+
+    pub(crate) fn seed(&self) -> TrialSeed {
+        self.seed
+    }
+
+    /// 64 random bits, which can also seed a generator of your own.
+    #[inline]
+    pub fn next_u64(&mut self) -> u64 {
+        self.draws.stream.next_u64()
+    }
+
+    /// A number that is uniform from 0 up to, but not including, 1.
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        (self.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// A whole number that is uniform on `0..bound`.
+    ///
+    /// # Panics
+    /// If `bound` is 0.
+    #[inline]
+    pub fn below(&mut self, bound: usize) -> usize {
+        assert!(bound > 0, "there is no number below 0 to draw");
+        self.draws.below(bound)
+    }
+
+    /// A normal variable of mean 0 and variance 1.
+    pub fn normal(&mut self) -> f64 {
+        self.draws.normal()
+    }
+
+    /// A state of so many spins, each +1 or -1 with equal chance.
+    pub fn state(&mut self, spins: usize) -> State {
+        State::from_ups((0..spins).map(|_| self.draws.sign() > 0))
+    }
+}
+
+/// Distributions written out on raw ChaCha output, so that no library upgrade can change an
+/// instance or a trial.
 pub(crate) struct Draws {
     stream: ChaCha8Rng,
     spare_normal: Option<f64>,
@@ -93,7 +128,7 @@ impl Draws {
 
     /// Uniform on `0..bound`.
     pub fn below(&mut self, bound: usize) -> usize {
-        let mask = bound.next_power_of_two() as u64 - 1;
+        let mask = u64::MAX.unbounded_shr((bound as u64 - 1).leading_zeros());
         loop {
             let draw = (self.stream.next_u64() & mask) as usize;
             if draw < bound {

@@ -1,6 +1,6 @@
 //! An assignment of all the spins of an instance.
 
-/// One value, +1 or -1, for each spin.
+/// One value, +1 or -1, for each spin. In a QUBO, +1 is the bit 1; in a cut, it is one side.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct State(Vec<i8>);
 
@@ -15,11 +15,22 @@ impl State {
     }
 
     /// The spins, in the instance's order.
+    #[inline]
     pub fn spins(&self) -> &[i8] {
         &self.0
     }
 
+    /// Turns one spin over.
+    ///
+    /// # Panics
+    /// If there is no such spin.
+    #[inline]
+    pub fn flip(&mut self, spin: usize) {
+        self.0[spin] = -self.0[spin];
+    }
+
     /// Eight spins to a byte, the first in the lowest bit; a set bit is +1.
+    #[doc(hidden)]
     pub fn to_bits(&self) -> Vec<u8> {
         let pack = |spins: &[i8]| {
             let bits = spins.iter().rev().map(|&spin| u8::from(spin > 0));
@@ -29,6 +40,7 @@ impl State {
     }
 
     /// The inverse of [`State::to_bits`], or `None` if the length does not fit `spins`.
+    #[doc(hidden)]
     pub fn from_bits(bits: &[u8], spins: usize) -> Option<Self> {
         (bits.len() == spins.div_ceil(8))
             .then(|| Self::from_ups((0..spins).map(|i| bits[i / 8] >> (i % 8) & 1 == 1)))

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use serde::Serialize;
 use serde_json::json;
-use spinsweep_ising::{Family, Isa, Solver, TrialSeeds};
+use spinsweep_ising::{Family, Isa, TrialSeeds};
 
 use crate::process::wait_until;
-use crate::{Cancel, Event, InstanceSource, Job, Runner, RunnerError, lock};
+use crate::{Cancel, Event, InstanceSource, Job, Runner, RunnerError, lock, standard_kinds};
 
 /// One thing that was tested.
 #[derive(Debug, Serialize)]
@@ -48,7 +48,9 @@ pub(crate) fn job_of(family: &str, spins: usize, kind: &str) -> Job {
             seed: 1,
             index: 0,
         },
-        solver: Solver::parse(kind, &json!({ "sweeps": 5 })).expect("a valid solver"),
+        solver: standard_kinds()
+            .parse(kind, &json!({ "sweeps": 5 }))
+            .expect("a valid solver"),
         seed: 1,
         trials: 0..8,
     }

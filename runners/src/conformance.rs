@@ -6,13 +6,16 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use serde_json::json;
-use spinsweep_ising::{Family, Isa, Solver, State, TrialSeeds};
+use spinsweep_ising::{Family, Isa, State, TrialSeeds};
 
-use crate::{Cancel, CpuRunner, Event, InstanceSource, Job, Runner};
+use crate::remote::protocol::SentJob;
+use crate::{Cancel, CpuRunner, Event, InstanceSource, Job, Runner, standard_kinds};
 
 fn job(tag: usize, trials: Range<u64>) -> Job {
     let family = Family::parse("sk-gaussian", &json!({ "n": 30 })).unwrap();
-    let solver = Solver::parse("emvl", &json!({ "sweeps": 3 })).unwrap();
+    let solver = standard_kinds()
+        .parse("emvl", &json!({ "sweeps": 3 }))
+        .unwrap();
     Job {
         tag,
         instance: InstanceSource::Generated {
@@ -28,7 +31,11 @@ fn job(tag: usize, trials: Range<u64>) -> Job {
 
 /// Jobs and events pass through JSON, as they would between machines.
 fn events(runner: &dyn Runner, jobs: &[Job], cancel: &Cancel) -> Vec<Event> {
-    let jobs: Vec<Job> = serde_json::from_str(&serde_json::to_string(jobs).unwrap()).unwrap();
+    let send = |job: &Job| {
+        let sent: SentJob = serde_json::from_value(json!(SentJob::from(job))).unwrap();
+        sent.receive(&standard_kinds(), "".as_ref()).unwrap()
+    };
+    let jobs: Vec<Job> = jobs.iter().map(send).collect();
     let lines = Mutex::new(Vec::new());
     let emit = |event| {
         lines

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use spinsweep_ising::{Identity, Instance, Isa, SolveError, State, TrialSeeds};
 
 use crate::engine::{self, Batch, Clock, Engine, Prepare};
-use crate::shared::Shared;
+use crate::weak_cache::WeakCache;
 use crate::{Cancel, Event, Failure, Job, Jobs, Outcome, Runner, RunnerError, host};
 
 /// A long job reports this often, so that little is lost with the process.
@@ -19,17 +19,16 @@ const FIRST_BATCH_UPDATES: f64 = 1e6;
 /// Bounds the memory of a batch's states.
 const BATCH_SPINS: usize = 1 << 18;
 
-type InstanceSlot = Arc<OnceLock<Result<Arc<Instance>, Cause>>>;
-type EngineSlot = Arc<OnceLock<Result<Box<dyn Engine>, Cause>>>;
+type InstanceSlot = Arc<OnceLock<Result<Arc<Instance>, SolveError>>>;
+type EngineSlot = Arc<OnceLock<Result<Box<dyn Engine>, SolveError>>>;
 
 pub struct CpuRunner {
     pool: rayon::ThreadPool,
     isa: Isa,
     prepare: Prepare,
     host: String,
-    instances: Shared<Identity, Result<Arc<Instance>, Cause>>,
-    engines: Shared<Identity, Result<Box<dyn Engine>, Cause>>,
-    preloaded: Option<InstanceSlot>,
+    instances: WeakCache<Identity, Result<Arc<Instance>, SolveError>>,
+    engines: WeakCache<Identity, Result<Box<dyn Engine>, SolveError>>,
 }
 
 /// What a thread used last. Holding it keeps it alive for the next job.
@@ -37,30 +36,6 @@ pub struct CpuRunner {
 struct InUse {
     instance: InstanceSlot,
     engine: EngineSlot,
-}
-
-#[derive(Clone)]
-struct Cause {
-    message: String,
-    stderr: String,
-}
-
-impl From<String> for Cause {
-    fn from(message: String) -> Self {
-        Self {
-            message,
-            stderr: String::new(),
-        }
-    }
-}
-
-impl From<SolveError> for Cause {
-    fn from(error: SolveError) -> Self {
-        Self {
-            message: error.message,
-            stderr: error.stderr,
-        }
-    }
 }
 
 impl CpuRunner {
@@ -93,18 +68,9 @@ impl CpuRunner {
             isa,
             prepare,
             host: host::name(),
-            instances: Shared::new(),
-            engines: Shared::new(),
-            preloaded: None,
+            instances: WeakCache::new(),
+            engines: WeakCache::new(),
         })
-    }
-
-    /// Spares jobs on `instance` from loading it again.
-    pub fn with_instance(mut self, instance: Arc<Instance>) -> Self {
-        let slot = self.instances.slot(instance.identity());
-        slot.get_or_init(|| Ok(instance));
-        self.preloaded = Some(slot);
-        self
     }
 
     /// Runs jobs as `next` gives them, each until its own [`Cancel`] is set, and calls `ended`
@@ -139,11 +105,11 @@ impl CpuRunner {
         }));
         report(&mut pending);
         let panicked = |_| {
-            Err(Cause::from(
-                "the solver panicked, which is a bug in spinsweep".to_owned(),
+            Err(SolveError::from(
+                "the runner panicked, which is a bug in spinsweep",
             ))
         };
-        if let Err(Cause { message, stderr }) = attempt.unwrap_or_else(panicked) {
+        if let Err(SolveError { message, stderr }) = attempt.unwrap_or_else(panicked) {
             let failure = Failure {
                 trials: pending.next_trial()..job.trials.end,
                 message,
@@ -164,7 +130,7 @@ impl CpuRunner {
         pending: &mut Pending,
         report: &dyn Fn(&mut Pending),
         cancel: &Cancel,
-    ) -> Result<(), Cause> {
+    ) -> Result<(), SolveError> {
         let identity = job.instance.identity();
         let seeds = TrialSeeds::new(identity, &job.solver, job.seed);
         // The last job's values go before this one's are made.
@@ -176,11 +142,11 @@ impl CpuRunner {
             .instance
             .get_or_init(|| Ok(Arc::new(job.instance.load()?)))
             .as_ref()
-            .map_err(Cause::clone)?;
+            .map_err(SolveError::clone)?;
         let engine = in_use
             .engine
-            .get_or_init(|| Ok((self.prepare)(&job.solver, instance, self.isa)?));
-        let engine = engine.as_ref().map_err(Cause::clone)?;
+            .get_or_init(|| (self.prepare)(&job.solver, instance, self.isa));
+        let engine = engine.as_ref().map_err(SolveError::clone)?;
 
         let largest_batch = (BATCH_SPINS / instance.spins()).max(1) as u64;
         let updates = (job.solver.spin_updates(instance.spins()) as f64).max(1.0);
@@ -199,14 +165,6 @@ impl CpuRunner {
             let started = Instant::now();
             let done = engine.run(&trials)?;
             let took = started.elapsed();
-            if done.states.len() != trials.len() {
-                return Err(format!(
-                    "the solver gave {} states for {} trials",
-                    done.states.len(),
-                    trials.len()
-                )
-                .into());
-            }
             pending.add(instance, done);
             if took < BATCH_TIME {
                 batch = (2 * batch).min(largest_batch);

@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use spinsweep_hw_models::{Design, Program, Trial};
-use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TrialSeed, Trials};
-
-use crate::TimeSource;
+use spinsweep_hw_models::{Design, Program, Trial, has_core, program_for};
+use spinsweep_ising::{
+    Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed, Trials,
+};
 
 /// A solver made ready for one instance, in software or on a device.
 pub(crate) trait Engine: Send + Sync {
@@ -56,8 +56,8 @@ impl Batch {
 /// On this machine's cores. How long a core's model takes here says nothing of the core, so
 /// those kinds are timed by their clocks.
 pub(crate) fn on_processor(solver: &Solver, instance: &Instance, isa: Isa) -> Prepared {
-    if solver.has_core() {
-        let program = solver.program(instance)?;
+    if has_core(solver) {
+        let program = program_for(solver, instance)?;
         let design = Design::usual_for(&program);
         return Ok(Box::new(Model {
             program,
@@ -65,7 +65,7 @@ pub(crate) fn on_processor(solver: &Solver, instance: &Instance, isa: Isa) -> Pr
             isa,
         }));
     }
-    // Every solver is charged for what they share, and not only the first to run.
+    // The layout is built once for an instance, but its time counts for every solver that uses it.
     let (shared, started) = (instance.lay_out(), Instant::now());
     let sampler = solver.prepare(instance, isa)?;
     Ok(Box::new(Software {
@@ -109,8 +109,8 @@ pub(crate) struct Model {
 impl Engine for Model {
     fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
         let trial = |seed: &TrialSeed| {
-            self.isa
-                .model_core(&self.program, seed.to_words(), self.design.lanes)
+            self.program
+                .run(self.isa, seed.to_words(), self.design.lanes)
         };
         let trials = seeds.iter().map(trial).collect();
         Ok(Batch::of_core(

@@ -1,14 +1,15 @@
 //! What a runner is given, and what it gives back.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use spinsweep_ising::formats::{self, ReadOptions};
 use spinsweep_ising::{Family, Identity, Instance, Solver, TimeSource};
 
 /// Some trials of one solver on one instance. Cutting a job into smaller ones changes no result.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Job {
     /// The caller's own number for the job, which its events carry.
     pub tag: usize,
@@ -37,6 +38,10 @@ impl Job {
     }
 }
 
+/// Jobs are made as they are taken, so a runner holds only those in hand.
+/// Those of one instance come together.
+pub type Jobs = Box<dyn Iterator<Item = Job> + Send>;
+
 /// The hash of a job, from the first 16 bytes of its instance's and its solver's identities.
 pub fn job_id(instance: &[u8], solver: &[u8], seed: u64) -> Identity {
     let mut bytes = [0; 40];
@@ -46,7 +51,7 @@ pub fn job_id(instance: &[u8], solver: &[u8], seed: u64) -> Identity {
     *blake3::hash(&bytes).as_bytes()
 }
 
-/// How to get an instance, which is much smaller than the instance.
+/// Where a job gets its instance.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum InstanceSource {
@@ -63,6 +68,12 @@ pub enum InstanceSource {
         /// What the instance was when the job was planned.
         identity: Identity,
     },
+    /// An instance that the caller holds. Other machines are sent its numbers.
+    #[serde(skip)]
+    InMemory(Arc<Instance>),
+    /// How a worker sees an instance in memory: as a file of [`Instance::to_bytes`].
+    #[doc(hidden)]
+    Copy { path: PathBuf, identity: Identity },
 }
 
 impl InstanceSource {
@@ -73,7 +84,23 @@ impl InstanceSource {
                 seed,
                 index,
             } => family.identity(*seed, *index),
-            Self::File { identity, .. } => *identity,
+            Self::File { identity, .. } | Self::Copy { identity, .. } => *identity,
+            Self::InMemory(instance) => instance.identity(),
+        }
+    }
+
+    /// The file that it is read from, if any.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File { path, .. } | Self::Copy { path, .. } => Some(path),
+            Self::Generated { .. } | Self::InMemory(_) => None,
+        }
+    }
+
+    pub(crate) fn path_mut(&mut self) -> Option<&mut PathBuf> {
+        match self {
+            Self::File { path, .. } | Self::Copy { path, .. } => Some(path),
+            Self::Generated { .. } | Self::InMemory(_) => None,
         }
     }
 
@@ -92,8 +119,7 @@ impl InstanceSource {
                 identity,
             } => {
                 let name = path.display();
-                let bytes =
-                    std::fs::read(path).map_err(|error| format!("cannot read {name}: {error}"))?;
+                let bytes = read_file(path)?;
                 let instances =
                     formats::read(&bytes, options).map_err(|error| format!("{name}: {error}"))?;
                 let instance = instances
@@ -102,8 +128,18 @@ impl InstanceSource {
                     .filter(|found| found.identity() == *identity);
                 instance.ok_or_else(|| format!("{name} has changed since the run began"))
             }
+            Self::InMemory(instance) => Ok(Instance::clone(instance)),
+            Self::Copy { path, identity } => Instance::from_bytes(&read_file(path)?)
+                .filter(|found| found.identity() == *identity)
+                .ok_or_else(|| {
+                    format!("the copy of the instance in {} is damaged", path.display())
+                }),
         }
     }
+}
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, String> {
+    std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))
 }
 
 /// News of a job. A long job reports its trials in several outcomes.

@@ -1,11 +1,13 @@
 //! Jobs, and the places where they run.
 //!
 //! A [`Runner`] takes [`Job`]s and emits [`Event`]s. It never prints and knows nothing of specs or
-//! stores. Jobs and events can be serialised, so that they can cross to another machine.
+//! stores. [`RunnerConfig::open`] makes one from an entry of `runners.toml`. Runners that use other
+//! machines send a [`worker`] there, and those with a batch system are also a [`queue::Queue`].
 //!
 //! This crate is a part of `spinsweep` and has no stable interface of its own.
 
 mod check;
+mod command;
 mod config;
 #[cfg(test)]
 mod conformance;
@@ -14,25 +16,34 @@ mod engine;
 mod fpga;
 mod host;
 mod job;
+mod open;
 mod process;
+pub mod queue;
 mod remote;
-mod shared;
-pub mod slurm;
+mod slurm;
 mod ssh;
+mod weak_cache;
 pub mod worker;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use check::Finding;
-pub use config::{ConfigError, RunnerConfig, RunnerKind};
+pub use config::{CpuConfig, FpgaConfig, RunnerConfig, SlurmConfig, SshConfig};
 pub use cpu::CpuRunner;
-pub use job::{Event, Failure, InstanceSource, Job, Outcome, job_id};
-use spinsweep_ising::{Solver, TimeSource};
+pub use job::{Event, Failure, InstanceSource, Job, Jobs, Outcome, job_id};
+pub use remote::WorkerSetup;
+use spinsweep_ising::{Kinds, Solver};
 
-/// Jobs are made as they are taken, so a runner holds only those in hand.
-/// Those of one instance come together.
-pub type Jobs = Box<dyn Iterator<Item = Job> + Send>;
+/// Every kind of solver that spinsweep comes with.
+pub fn standard_kinds() -> Kinds {
+    let mut kinds = Kinds::built_in();
+    kinds
+        .register::<command::Command>("command")
+        .and_then(|()| spinsweep_hw_models::register(&mut kinds))
+        .expect("our own kinds have sound names and keys");
+    kinds
+}
 
 /// A place where jobs run.
 pub trait Runner: Send + Sync {
@@ -59,8 +70,8 @@ pub trait Runner: Send + Sync {
         vec![check::probe("this machine", self, None)]
     }
 
-    /// The runner as a queue, whose work outlives this process.
-    fn as_slurm(&self) -> Option<&slurm::SlurmRunner> {
+    /// The batch system behind this runner, if its work can outlive this process.
+    fn queue(&self) -> Option<&dyn queue::Queue> {
         None
     }
 }

@@ -1,52 +1,25 @@
-//! Processes and signals, as far as remote runners need them.
+//! Starting child processes, reading their pipes and waiting for them.
 
-use std::io::Read;
-use std::process::Command;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::io::{self, Read};
+use std::process::{Child, Command};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crate::lock;
 
-static TERMINATED: AtomicBool = AtomicBool::new(false);
-
-/// Gives the child no terminal, so that nothing it starts can prompt and Ctrl-C reaches us alone.
-#[allow(unsafe_code)]
-pub(crate) fn without_terminal(command: &mut Command) {
+/// Starts a child in a session of its own. It has no terminal there, so nothing that it starts can
+/// prompt, and Ctrl-C reaches us alone.
+pub(crate) fn spawn_without_terminal(command: &mut Command) -> io::Result<Child> {
     #[cfg(unix)]
-    // SAFETY: `setsid` is async-signal-safe and touches no memory.
-    unsafe {
-        std::os::unix::process::CommandExt::pre_exec(command, || {
-            libc::setsid();
-            Ok(())
-        });
+    {
+        use process_wrap::std::{CommandWrap, CommandWrapper, ProcessSession};
+        // Only the hook is used. The crate's own child type would signal the whole group, which
+        // may hold an `sbatch` that is still talking to its controller.
+        let unused = CommandWrap::from(Command::new(command.get_program()));
+        ProcessSession.pre_spawn(command, &unused)?;
     }
-}
-
-/// Makes SIGTERM set the flag that [`is_terminated`] reads.
-#[allow(unsafe_code)]
-pub(crate) fn note_termination() {
-    extern "C" fn note(_: libc::c_int) {
-        TERMINATED.store(true, Ordering::SeqCst);
-    }
-    // SAFETY: the handler only stores to an atomic, which is async-signal-safe.
-    unsafe {
-        libc::signal(libc::SIGTERM, note as *const () as libc::sighandler_t);
-    }
-}
-
-pub(crate) fn is_terminated() -> bool {
-    TERMINATED.load(Ordering::SeqCst)
-}
-
-#[allow(unsafe_code)]
-pub(crate) fn user_id() -> u32 {
-    #[cfg(unix)]
-    // SAFETY: `getuid` takes nothing and cannot fail.
-    return unsafe { libc::getuid() };
-    #[cfg(not(unix))]
-    0
+    command.spawn()
 }
 
 /// The end of what a child writes to a pipe.

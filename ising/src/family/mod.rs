@@ -10,11 +10,12 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::instance::{Form, Terms};
+use crate::keys::Keys;
 use crate::names::{keyword, suggest};
 use crate::pairs::Pairs;
 use crate::seed::{Draws, identity_of};
 use crate::setting::{self, require};
+use crate::terms::{Form, Terms};
 use crate::{Identity, Instance, MAX_COUPLINGS, MAX_SPINS, Sense, SettingError, State};
 
 const FAMILIES: &[Entry] = &[
@@ -45,6 +46,7 @@ trait Generator: std::fmt::Debug + Send + Sync {
 struct Entry {
     name: &'static str,
     read: fn(&'static str, &Value) -> Result<Family, SettingError>,
+    keys: fn() -> Keys,
     schema: fn(&mut schemars::SchemaGenerator) -> schemars::Schema,
 }
 
@@ -74,6 +76,7 @@ where
     Entry {
         name,
         read,
+        keys: Keys::of::<G>,
         schema: G::json_schema,
     }
 }
@@ -104,6 +107,11 @@ impl Family {
         generator: &mut schemars::SchemaGenerator,
     ) -> Result<schemars::Schema, SettingError> {
         Ok((find(name)?.schema)(generator))
+    }
+
+    /// Whether there is such a family, and it has this parameter.
+    pub fn has_key(name: &str, key: &str) -> bool {
+        find(name).is_ok_and(|entry| (entry.keys)().has(key))
     }
 
     /// The family's name, in its usual spelling.
@@ -151,7 +159,7 @@ impl Family {
             linear,
             offset: 0.0,
         };
-        Instance::generated(terms, identity, planted)
+        Instance::with_identity(terms, identity, planted)
     }
 }
 
@@ -161,7 +169,7 @@ fn find(name: &str) -> Result<&'static Entry, SettingError> {
         .find(|entry| entry.name == keyword(name))
         .ok_or_else(|| {
             let problem = format!("unknown family `{name}`");
-            SettingError::new("family", problem, suggest(name, &Family::names()))
+            SettingError::new("family", problem, suggest(name, Family::names()))
         })
 }
 

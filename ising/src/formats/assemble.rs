@@ -1,12 +1,11 @@
 //! From the numbers that a layout gave to instances, by what the format says they mean.
 
 use super::{Contents, Format, Layout, ReadError, ReadOptions, Result};
-use crate::instance::{Form, Labels, Terms};
+use crate::instance::Labels;
 use crate::pairs::{Pairs, Triple, merge_repeats};
+use crate::terms::{Form, MOST_MAGNITUDE, Terms};
 use crate::{Instance, MAX_COUPLINGS, Sense};
 
-/// The magnitudes of all the numbers may add up to this, which leaves room to square an energy.
-const MOST_MAGNITUDE: f64 = 1e150;
 /// Mirrored entries that differ by less than this share differ only by rounding.
 const ROUNDING: f64 = 1e-12;
 

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Format, Layout, write};
-use crate::instance::{Form, Labels, Terms};
+use crate::instance::Labels;
+use crate::terms::{Form, Terms};
 use crate::{Instance, SettingError};
 
 /// The most variables that are written as a dense matrix.

@@ -1,8 +1,9 @@
 //! Telling a text file's layout from its first rows.
 
 use super::assemble::{Parsed, Raw};
-use super::numbers::{WeightReader, is_number, whole};
-use super::rows::Rows;
+use super::numbers::{is_number, whole};
+use super::rows::{Rows, title_note};
+use super::weights::WeightReader;
 use super::{Format, Layout, ReadError, Result, dimod_json, lists, matrix, matrix_market, quoted};
 
 /// More rows of words than this are not a title.
@@ -149,14 +150,6 @@ fn doubt_header(mut error: ReadError, first: &Rows) -> ReadError {
         );
     }
     error
-}
-
-pub(super) fn title_note(title: &Rows) -> String {
-    format!(
-        "line {}: {} is passed over as a title or header",
-        title.line,
-        quoted(title.text)
-    )
 }
 
 /// A row that is mostly numbers is data with a fault in it, unless a word leads it and plain

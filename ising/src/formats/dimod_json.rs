@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 use super::assemble::{Parsed, Raw, Shape};
 use super::{Format, Layout, ReadError, Result, matrix, quoted};
-use crate::instance::{Form, Labels, Terms};
+use crate::instance::Labels;
+use crate::terms::{Form, Terms};
 
 const FIX: &str = "save the model with json.dump(bqm.to_serializable(), file)";
 

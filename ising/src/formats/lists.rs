@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::assemble::{Parsed, Raw, Shape};
-use super::numbers::{WeightReader, count, entry_count, spin_count, whole};
+use super::numbers::{count, entry_count, spin_count, whole};
 use super::rows::Rows;
+use super::weights::WeightReader;
 use super::{Layout, MAX_INSTANCES, ReadError, Result, quoted};
 use crate::MAX_SPINS;
 use crate::instance::Labels;

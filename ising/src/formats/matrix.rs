@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::assemble::{Parsed, Raw, Shape};
-use super::detect::title_note;
-use super::numbers::{WeightReader, is_number, whole};
-use super::rows::Rows;
+use super::numbers::{is_number, whole};
+use super::rows::{Rows, title_note};
+use super::weights::WeightReader;
 use super::{Layout, ReadError, Result, quoted};
 use crate::instance::Labels;
 

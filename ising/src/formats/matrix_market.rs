@@ -2,8 +2,9 @@
 
 use super::assemble::{Raw, Shape};
 use super::lists::{check_count, entry, position};
-use super::numbers::{WeightReader, entry_count, spin_count};
+use super::numbers::{entry_count, spin_count};
 use super::rows::Rows;
+use super::weights::WeightReader;
 use super::{ReadError, Result, quoted};
 use crate::instance::Labels;
 

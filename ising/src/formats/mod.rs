@@ -15,6 +15,7 @@ mod names;
 mod npy;
 mod numbers;
 mod rows;
+mod weights;
 mod write;
 
 pub use convert::{Conversion, WriteOptions};
@@ -83,11 +84,11 @@ pub struct Contents {
 
 /// Reads all the instances in a file.
 pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Instance>> {
-    Ok(understand(bytes, options)?.instances)
+    Ok(read_contents(bytes, options)?.instances)
 }
 
-/// Reads a file, and says how.
-pub fn understand(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
+/// Reads a file, and says what layout and format it was taken to have.
+pub fn read_contents(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
     archive::read(bytes, |bytes| read_unpacked(bytes, options))
 }
 

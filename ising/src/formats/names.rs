@@ -1,7 +1,7 @@
 //! The formats and the layouts, and what each is called.
 
-use crate::instance::Form;
 use crate::names::{keyword, suggest};
+use crate::terms::Form;
 use crate::{Sense, SettingError};
 
 /// What the numbers in a file mean.
@@ -165,7 +165,7 @@ fn find<T: Copy, const N: usize>(
         SettingError::new(
             key,
             format!("unknown {key} `{typed}`"),
-            suggest(typed, &all.map(name)),
+            suggest(typed, all.map(name)),
         )
     })
 }

@@ -197,3 +197,11 @@ fn unquoted(text: &str, wanted: u8) -> impl Iterator<Item = usize> {
         (byte == wanted && !is_quoted).then_some(at)
     })
 }
+
+pub(super) fn title_note(title: &Rows) -> String {
+    format!(
+        "line {}: {} is passed over as a title or header",
+        title.line,
+        quoted(title.text)
+    )
+}

@@ -4,8 +4,9 @@
 use std::io::{self, Write};
 
 use super::{Format, Layout, dimod_json, npy};
-use crate::instance::{Form, Labels, Terms};
+use crate::instance::Labels;
 use crate::pairs::Triple;
+use crate::terms::{Form, Terms};
 
 /// The number of the first variable, unless the layout writes the labels themselves.
 pub(super) fn first_number(layout: Layout, labels: &Labels) -> Option<u64> {

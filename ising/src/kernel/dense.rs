@@ -8,9 +8,8 @@ use std::mem::MaybeUninit;
 
 use super::numbers::Weight;
 use super::signs::Signs;
-use super::vector::per_line;
-use super::{BLOCK, Block, Int, Padded, Pages, Rows, Vector, Walker};
-use crate::model::Model;
+use super::vector::{add_widened, per_line};
+use super::{BLOCK, Block, Couplings, Int, Padded, Pages, Rows, Vector, Walker};
 
 /// Fields of up to this many lines are updated while the search for the next flip waits anyway.
 const SHORT_ROW: usize = 8;
@@ -28,7 +27,7 @@ pub(crate) struct Dense<W: Weight> {
 }
 
 impl<W: Weight> Dense<W> {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &impl Couplings) -> Self {
         let (size, width) = (model.size(), model.size().div_ceil(BLOCK));
         let stride = width * BLOCK;
         let mut matrix = Pages::zeros(size * width);
@@ -48,8 +47,8 @@ impl<W: Weight> Dense<W> {
             signs: Signs::new(model, |i| &matrix.blocks()[i * width..][..width]),
             width,
             matrix,
-            bias: Padded::from_fn(size, |i| W::Field::from_wide(model.bias[i])),
-            batch: (W::MAX / model.largest.max(1)).min(BLOCK as i64) as usize,
+            bias: Padded::from_fn(size, |i| W::Field::from_wide(model.bias()[i])),
+            batch: (W::MAX / model.largest().max(1)).min(BLOCK as i64) as usize,
         }
     }
 
@@ -91,20 +90,6 @@ impl<W: Weight> Dense<W> {
         for (line, sum) in sums.into_iter().enumerate() {
             add_widened::<V, W, W::Field, TWICE>(sum, &mut fields[line * count..]);
         }
-    }
-}
-
-/// Adds a line of `W`, or `TWICE` that, to as many fields.
-#[inline(always)]
-pub(super) fn add_widened<V: Vector, W: Int, F: Int, const TWICE: bool>(line: V, fields: &mut [F]) {
-    let mut narrow = Block([W::default(); BLOCK]);
-    line.store(&mut narrow.0);
-    for at in (0..size_of::<F>() / size_of::<W>()).map(|part| part * per_line::<F>()) {
-        let sum = V::widen::<W, F>(&narrow.0[at..]);
-        let change = if TWICE { sum.add::<F>(sum) } else { sum };
-        V::load(&fields[at..])
-            .add::<F>(change)
-            .store(&mut fields[at..]);
     }
 }
 

@@ -1,7 +1,5 @@
 //! Choosing an instruction set at run time, so that one binary serves a mixed cluster.
 
-use spinsweep_hw_models::{Program, Seed, Trial};
-
 use super::portable::Portable;
 use super::{Kernel, Layout, Rows};
 use crate::SettingError;
@@ -95,15 +93,8 @@ impl Isa {
         self.0.name()
     }
 
-    /// One trial of the model of an FPGA core with so many lanes, vectorised for this instruction set.
-    pub fn model_core(self, program: &Program, seed: Seed, lanes: usize) -> Trial {
-        self.call(
-            #[inline(always)]
-            || program.run(seed, lanes),
-        )
-    }
-
-    fn call<T>(self, work: impl FnOnce() -> T) -> T {
+    /// Runs `work` compiled for this instruction set. Mark it and all it calls `#[inline(always)]`.
+    pub fn call<T>(self, work: impl FnOnce() -> T) -> T {
         match self.0 {
             // SAFETY: an `Isa` is only ever made of a level that the processor has.
             #[cfg(target_arch = "x86_64")]

@@ -42,6 +42,28 @@ pub(crate) trait Kernel {
     fn run<V: Vector, R: Rows>(self, rows: &R) -> Self::Output;
 }
 
+/// The integers of a model, from which a [`Layout`] is built.
+pub(crate) trait Couplings {
+    /// The fields `h`.
+    fn bias(&self) -> &[i64];
+
+    fn size(&self) -> usize {
+        self.bias().len()
+    }
+
+    /// The largest `|J|`.
+    fn largest(&self) -> i64;
+
+    /// Whether every pair of spins has a coupling of ±1.
+    fn is_all_signs(&self) -> bool;
+
+    /// The number of neighbours of each spin.
+    fn degrees(&self) -> Vec<u32>;
+
+    /// Calls `visit(i, j, J)` for each listed pair `i < j`, in order.
+    fn for_each_coupling(&self, visit: impl FnMut(usize, usize, i64));
+}
+
 /// A model's couplings, by graph and integer width.
 pub(crate) enum Layout {
     Dense8(Dense<i8>),

@@ -3,9 +3,8 @@
 //! At 1600 spins these rows fit the second-level cache, where bytes would not. They only
 //! pay where a register of bits can mask an addition, so other instruction sets use the bytes.
 
-use super::vector::per_line;
-use super::{BLOCK, Block, Int, Padded, Vector, Walker, set_bits};
-use crate::model::Model;
+use super::vector::{add_widened, per_line};
+use super::{BLOCK, Block, Couplings, Int, Padded, Vector, Walker, set_bits};
 
 /// Below this, rows of bytes are as near at hand.
 const FEWEST_SPINS: usize = 600;
@@ -20,15 +19,17 @@ pub(super) struct Signs {
 
 impl Signs {
     /// `None` unless the model is large, complete and all ±1. `row` gives its couplings.
-    pub fn new<'a, W: Int>(model: &Model, row: impl Fn(usize) -> &'a [Block<W>]) -> Option<Self> {
-        let is_signs = model.is_complete() && model.has_one_magnitude && model.largest == 1;
+    pub fn new<'a, W: Int>(
+        model: &impl Couplings,
+        row: impl Fn(usize) -> &'a [Block<W>],
+    ) -> Option<Self> {
         let pack = |block: &Block<W>| {
             block
                 .0
                 .iter()
                 .rfold(0, |word, w| word << 1 | u64::from(w.wide() > 0))
         };
-        (is_signs && model.size() >= FEWEST_SPINS).then(|| Self {
+        (model.is_all_signs() && model.size() >= FEWEST_SPINS).then(|| Self {
             width: model.size().div_ceil(BLOCK),
             words: (0..model.size()).flat_map(row).map(pack).collect(),
         })
@@ -99,7 +100,7 @@ impl Signs {
 
 #[inline(always)]
 fn add_bytes<V: Vector, F: Int, const TWICE: bool>(bytes: V, fields: &mut Block<F>) {
-    super::dense::add_widened::<V, i8, F, TWICE>(bytes, &mut fields.0);
+    add_widened::<V, i8, F, TWICE>(bytes, &mut fields.0);
 }
 
 #[inline(always)]

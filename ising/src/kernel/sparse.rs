@@ -1,7 +1,6 @@
 //! Couplings as lists of neighbours.
 
-use super::{BLOCK, Int, Padded, Rows, Vector, Walker, set_bits};
-use crate::model::Model;
+use super::{BLOCK, Couplings, Int, Padded, Rows, Vector, Walker, set_bits};
 
 pub(crate) struct Sparse<F> {
     /// Where each spin's list starts, and then the total.
@@ -14,7 +13,7 @@ pub(crate) struct Sparse<F> {
 }
 
 impl<F: Int> Sparse<F> {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &impl Couplings) -> Self {
         let mut starts = vec![0];
         for (i, degree) in model.degrees().into_iter().enumerate() {
             starts.push(starts[i] + degree as usize);
@@ -28,7 +27,7 @@ impl<F: Int> Sparse<F> {
             }
             later[i] |= u64::from(i / BLOCK == j / BLOCK) << (j % BLOCK);
         });
-        let bias = Padded::from_fn(model.size(), |i| F::from_wide(model.bias[i]));
+        let bias = Padded::from_fn(model.size(), |i| F::from_wide(model.bias()[i]));
         Self {
             starts,
             edges,

@@ -3,7 +3,7 @@
 //! Loops over whole arrays are left to the compiler. These are for values that must stay
 //! in registers from one round of a loop to the next, which it does not manage unaided.
 
-use super::{Block, Int};
+use super::{BLOCK, Block, Int};
 
 /// A line of 64 bytes, read as lanes of the type `T` that each operation names.
 /// Integer arithmetic wraps. The `real` operations are on `f32` lanes.
@@ -138,4 +138,18 @@ plain!(i8, i16, i32, i64, u8, u32, u64, f32);
 #[inline(always)]
 pub(crate) const fn per_line<T>() -> usize {
     64 / size_of::<T>()
+}
+
+/// Adds a line of `W`, or `TWICE` that, to as many fields.
+#[inline(always)]
+pub(super) fn add_widened<V: Vector, W: Int, F: Int, const TWICE: bool>(line: V, fields: &mut [F]) {
+    let mut narrow = Block([W::default(); BLOCK]);
+    line.store(&mut narrow.0);
+    for at in (0..size_of::<F>() / size_of::<W>()).map(|part| part * per_line::<F>()) {
+        let sum = V::widen::<W, F>(&narrow.0[at..]);
+        let change = if TWICE { sum.add::<F>(sum) } else { sum };
+        V::load(&fields[at..])
+            .add::<F>(change)
+            .store(&mut fields[at..]);
+    }
 }

@@ -8,8 +8,8 @@ mod spectrum;
 
 use std::sync::{Arc, OnceLock};
 
-use crate::instance::{Form, Terms};
-use crate::kernel::{Dense, Isa, Kernel, Layout, Rows, Sparse, Vector, Walker};
+use crate::kernel::{Couplings, Dense, Isa, Kernel, Layout, Rows, Sparse, Vector, Walker};
+use crate::terms::{Form, Terms};
 use crate::{Sense, State};
 use scale::{NARROW_LIMIT, Scale};
 pub(crate) use spectrum::Spectrum;
@@ -18,7 +18,7 @@ pub(crate) use spectrum::Spectrum;
 const DENSE_BYTES_PER_NEIGHBOUR: usize = 24;
 
 /// The couplings and fields of an instance, as integers without a common factor.
-pub(crate) struct Model {
+pub struct Model {
     terms: Arc<Terms>,
     scale: Scale,
     /// `J` is the scaled weight over this: the common factor, with the form's sign.
@@ -41,7 +41,7 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub fn new(terms: Arc<Terms>) -> Self {
+    pub(crate) fn new(terms: Arc<Terms>) -> Self {
         // With x = (1 + s) / 2 and cut = (1 - s s) / 2, `parts` times the objective is
         // `pair_sign Σ w s s + Σ (own a + shared Σ w) s + (pair_part Σ w + own_part Σ a)`.
         let (parts, pair_sign, own, shared, pair_part, own_part) = match terms.form {
@@ -131,7 +131,7 @@ impl Model {
     }
 
     /// The ends of the spectrum of `J`, in steps.
-    pub fn spectrum(&self) -> Spectrum {
+    pub(crate) fn spectrum(&self) -> Spectrum {
         *self.spectrum.get_or_init(|| Spectrum::of(self))
     }
 
@@ -164,7 +164,7 @@ impl Model {
     }
 
     /// The couplings in the narrowest layout that holds them. No result depends on the choice.
-    pub fn layout(&self) -> &Layout {
+    pub(crate) fn layout(&self) -> &Layout {
         self.layout.get_or_init(|| {
             let is_narrow = self.largest_field <= NARROW_LIMIT;
             let bytes = match self.largest {
@@ -207,6 +207,29 @@ impl Model {
     pub fn energy_of_steps(&self, steps: i128) -> f64 {
         let scaled = steps * i128::from(self.divisor.abs()) + self.constant;
         scaled as f64 / self.parts / self.scale.factor
+    }
+}
+
+impl Couplings for Model {
+    fn bias(&self) -> &[i64] {
+        &self.bias
+    }
+
+    fn largest(&self) -> i64 {
+        self.largest
+    }
+
+    fn is_all_signs(&self) -> bool {
+        self.is_complete() && self.has_one_magnitude && self.largest == 1
+    }
+
+    fn degrees(&self) -> Vec<u32> {
+        self.degrees()
+    }
+
+    #[inline]
+    fn for_each_coupling(&self, visit: impl FnMut(usize, usize, i64)) {
+        self.for_each_coupling(visit);
     }
 }
 

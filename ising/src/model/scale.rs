@@ -3,7 +3,7 @@
 //! Whole numbers and short decimals are copied without loss, so that a sum that
 //! is zero on paper is zero in a kernel. Other numbers are rounded to a fixed point.
 
-use crate::instance::Terms;
+use crate::terms::Terms;
 
 /// A local field stays below this, which leaves room to add up a small model in 64 bits.
 const WIDE_LIMIT: f64 = (1u64 << 55) as f64;

@@ -6,15 +6,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::trace::Recorder;
-use super::{Sampler, SolveError, Trials};
 use crate::kernel::{Kernel, Random, Rows, Vector};
 use crate::model::Model;
+use crate::sampler::{Sampler, SolveError, Trials};
 use crate::setting::require;
 use crate::{Isa, MAX_SWEEPS, SettingError, State, TrialSeed};
 
-pub(super) const DEFAULT_SWEEPS: u64 = 1000;
+/// The length of a trial where the settings give none.
+pub const DEFAULT_SWEEPS: u64 = 1000;
 
-pub(super) fn check_sweeps(sweeps: u64) -> Result<(), SettingError> {
+/// Checks the key `sweeps`.
+pub fn check_sweeps(sweeps: u64) -> Result<(), SettingError> {
     require(
         (1..=MAX_SWEEPS).contains(&sweeps),
         "sweeps",
@@ -23,9 +25,9 @@ pub(super) fn check_sweeps(sweeps: u64) -> Result<(), SettingError> {
     )
 }
 
-/// Checks `sweeps` and the zero-temperature sweeps among them. Left out, those are a few
-/// when the schedule is ours, and none when it is the user's, who gets what they wrote.
-pub(super) fn resolve_sweeps(
+/// Checks `sweeps`, and how many of them are closing sweeps at zero temperature. By default there
+/// are up to five with our own schedule, and none with the user's, which then runs as written.
+pub fn resolve_sweeps(
     sweeps: u64,
     closing: &mut Option<u64>,
     is_automatic: bool,
@@ -43,7 +45,7 @@ pub(super) fn resolve_sweeps(
 /// What temperatures and other energies in the settings are measured in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Unit {
+pub enum Unit {
     /// The units of the instance's objective
     #[default]
     Absolute,
@@ -102,10 +104,6 @@ struct Repeated<T> {
 }
 
 impl<T: Trial> Sampler for Repeated<T> {
-    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
-        Ok(self.run_in_full(seeds)?.states)
-    }
-
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
         let mut trials = Trials::default();
         for seed in seeds {

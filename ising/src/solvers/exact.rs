@@ -7,16 +7,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::check_sweeps;
-use super::{Method, Sampler, SolveError};
+use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Kernel, Rows, Sparse, Vector};
-use crate::{Instance, Isa, SettingError, State, TrialSeed};
+use crate::sampler::{Sampler, SolveError, Trials};
+use crate::{Instance, Isa, SettingError, State, TrialRng, TrialSeed};
 
 const MOST_SPINS: usize = 36;
 /// The table and the columns in frequent use fit the nearest cache.
 const TABLE_SPINS: usize = 9;
 
 /// Exhaustive search, which proves its answer.
-#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Exact {
     /// Has no effect. It is accepted so that one value can be set for all solvers.
@@ -24,10 +25,8 @@ pub(super) struct Exact {
     sweeps: Option<u64>,
 }
 
-impl Method for Exact {
-    fn revision(&self) -> u32 {
-        1
-    }
+impl Algorithm for Exact {
+    const REVISION: u32 = 1;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         self.sweeps.map_or(Ok(()), check_sweeps)
@@ -57,18 +56,22 @@ impl Method for Exact {
         ))
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
+    }
+
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let model = instance.model();
         let mut couplings = vec![vec![0; model.size()]; model.size()];
         model.for_each_coupling(|i, j, coupling| {
             (couplings[i][j], couplings[j][i]) = (coupling, coupling);
         });
-        Box::new(Search {
+        Ok(Box::new(Search {
             couplings,
             bias: model.bias.clone(),
-            rows: Sparse::new(model),
+            rows: Sparse::new(&**model),
             isa,
-        })
+        }))
     }
 }
 
@@ -150,7 +153,7 @@ impl Search {
 }
 
 impl Sampler for Search {
-    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
         Ok(seeds
             .iter()
             .map(|_| self.isa.run_on(&self.rows, self))

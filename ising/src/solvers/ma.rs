@@ -8,15 +8,16 @@ use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
 use super::trace::Recorder;
-use super::{Method, Sampler};
+use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
+use crate::sampler::{Sampler, SolveError};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::setting::require_positive;
-use crate::{Instance, Isa, SettingError, State};
+use crate::{Instance, Isa, SettingError, State, TrialRng};
 
 /// Momentum annealing.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Ma {
     /// The steps in a trial, closing sweeps included. Each updates every spin once.
@@ -58,10 +59,8 @@ impl Default for Ma {
     }
 }
 
-impl Method for Ma {
-    fn revision(&self) -> u32 {
-        1
-    }
+impl Algorithm for Ma {
+    const REVISION: u32 = 1;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         self.schedule
@@ -92,7 +91,11 @@ impl Method for Ma {
         self.sweeps
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
+    }
+
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let model = instance.model();
         let (natural, unit) = (model.natural_temperature(), self.unit.in_steps(model));
         let default = Ramp {
@@ -111,7 +114,7 @@ impl Method for Ma {
             over_beta0: (self.cooling == Cooling::Logarithmic).then_some(over_beta0),
             pulls: pulls(model),
         };
-        sampler(layers, model, isa)
+        Ok(sampler(layers, model, isa))
     }
 }
 

@@ -7,14 +7,15 @@ use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, check_sweeps, half_as_real, sampler};
 use super::trace::Recorder;
-use super::{Method, Sampler};
+use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Padded, Random, Rows, Vector, Walker};
+use crate::sampler::{Sampler, SolveError};
 use crate::schedule::{Ramp, Schedule, Shape};
 use crate::setting::require;
-use crate::{Instance, Isa, SettingError, State};
+use crate::{Instance, Isa, SettingError, State, TrialRng};
 
 /// Parallel tempering.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Pt {
     /// The sweeps in a trial. Each updates every replica and is followed by swaps.
@@ -46,10 +47,8 @@ impl Pt {
     }
 }
 
-impl Method for Pt {
-    fn revision(&self) -> u32 {
-        1
-    }
+impl Algorithm for Pt {
+    const REVISION: u32 = 1;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         let replicas = self.replicas(0);
@@ -72,7 +71,11 @@ impl Method for Pt {
             .saturating_mul((self.replicas(spins) * spins) as u64)
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
+    }
+
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let model = instance.model();
         let natural = model.natural_temperature();
         let default = Ramp {
@@ -83,14 +86,14 @@ impl Method for Pt {
         let ramp = self.schedule.or(default, self.unit.in_steps(model));
         let rungs = self.replicas(model.size()) as u64;
         let temperatures = (0..rungs).map(|rung| ramp.at(rung, rungs)).collect();
-        sampler(
+        Ok(sampler(
             Ladder {
                 temperatures,
                 sweeps: self.sweeps,
             },
             model,
             isa,
-        )
+        ))
     }
 }
 

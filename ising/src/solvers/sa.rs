@@ -8,15 +8,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, tracing_sampler};
-use super::trace::{self, Recorder, TraceSchedule};
-use super::{Method, Sampler};
+use super::trace::{self, Recorder};
+use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
-use crate::schedule::{Ramp, Schedule, Shape, Steps};
-use crate::{Instance, Isa, SettingError, State};
+use crate::sampler::{Sampler, SolveError};
+use crate::schedule::{Ramp, Schedule, Shape, Steps, TraceSchedule};
+use crate::{Instance, Isa, SettingError, State, TrialRng};
 
 /// Simulated annealing.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Sa {
     /// The sweeps in a trial, closing sweeps included.
@@ -70,10 +71,8 @@ impl Default for Sa {
     }
 }
 
-impl Method for Sa {
-    fn revision(&self) -> u32 {
-        1
-    }
+impl Algorithm for Sa {
+    const REVISION: u32 = 1;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         resolve_cooling(&mut self.schedule, self.sweeps, &mut self.closing_sweeps)?;
@@ -95,16 +94,20 @@ impl Method for Sa {
         Some(TraceSchedule::Temperatures(absolute.collect()))
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
+    }
+
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let model = instance.model();
         let cooling = Cooling {
             temperatures: self.temperatures(model),
             order: self.order,
         };
-        match self.delta {
+        Ok(match self.delta {
             Delta::Fresh => tracing_sampler(Plain(cooling), model, isa, self.trace),
             Delta::Cached => tracing_sampler(Tuned(cooling), model, isa, self.trace),
-        }
+        })
     }
 }
 
@@ -118,7 +121,8 @@ impl Sa {
     }
 }
 
-pub(super) fn resolve_cooling(
+/// Checks a schedule of temperatures, and the sweeps that it runs over.
+pub fn resolve_cooling(
     schedule: &mut Schedule,
     sweeps: u64,
     closing_sweeps: &mut Option<u64>,
@@ -128,7 +132,7 @@ pub(super) fn resolve_cooling(
 }
 
 /// From just below the freezing point to where the most weakly bound spin has settled.
-pub(super) fn default_cooling(model: &Model) -> Ramp {
+pub fn default_cooling(model: &Model) -> Ramp {
     let natural = model.natural_temperature();
     let squares = model.squares.iter().filter(|&&square| square > 0.0);
     let weakest = squares

@@ -10,13 +10,14 @@ use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, resolve_sweeps, sampler};
 use super::trace::Recorder;
-use super::{Method, Sampler};
+use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
+use crate::sampler::{Sampler, SolveError};
 use crate::setting::{require, require_positive};
-use crate::{Instance, Isa, SettingError, State};
+use crate::{Instance, Isa, SettingError, State, TrialRng};
 
 /// Simulated bifurcation.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Sb {
     /// The time steps in a trial, closing sweeps included. Each updates every spin once.
@@ -61,10 +62,8 @@ impl Default for Sb {
     }
 }
 
-impl Method for Sb {
-    fn revision(&self) -> u32 {
-        1
-    }
+impl Algorithm for Sb {
+    const REVISION: u32 = 1;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         let dt = self.dt.unwrap_or(1.0);
@@ -94,7 +93,11 @@ impl Method for Sb {
         self.form == Form::Ballistic
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
+    }
+
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let (model, spectrum) = (instance.model(), instance.model().spectrum());
         let edge = match self.form {
             Form::Generalised if spectrum.highest > 0.0 => spectrum.highest,
@@ -117,7 +120,7 @@ impl Method for Sb {
             nonlinearity: self.nonlinearity.unwrap_or(0.0) as f32,
             closing_sweeps,
         };
-        sampler(particles, model, isa)
+        Ok(sampler(particles, model, isa))
     }
 }
 

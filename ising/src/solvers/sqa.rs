@@ -10,14 +10,15 @@ use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
 use super::trace::Recorder;
-use super::{Method, Sampler};
+use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
+use crate::sampler::{Sampler, SolveError};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::setting::{require, require_positive};
-use crate::{Instance, Isa, SettingError, State};
+use crate::{Instance, Isa, SettingError, State, TrialRng};
 
 /// Simulated quantum annealing.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Sqa {
     /// The sweeps in a trial, closing sweeps included. Each updates every slice.
@@ -48,10 +49,8 @@ impl Default for Sqa {
     }
 }
 
-impl Method for Sqa {
-    fn revision(&self) -> u32 {
-        1
-    }
+impl Algorithm for Sqa {
+    const REVISION: u32 = 1;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         require(
@@ -78,7 +77,11 @@ impl Method for Sqa {
         self.sweeps.saturating_mul((self.slices * spins) as u64)
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
+    }
+
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let model = instance.model();
         let (natural, unit) = (model.natural_temperature(), self.unit.in_steps(model));
         let default = Ramp {
@@ -98,7 +101,7 @@ impl Method for Sqa {
                 self.closing_sweeps,
             ),
         };
-        sampler(ring, model, isa)
+        Ok(sampler(ring, model, isa))
     }
 }
 

@@ -21,18 +21,6 @@ pub(super) fn sweeps(every: u64, sweeps: u64) -> impl Iterator<Item = u64> {
     (1..=sweeps / every).map(move |point| point * every - 1)
 }
 
-/// What a traced solver's schedule was at each point of a trace.
-#[derive(Clone, Debug, PartialEq)]
-pub enum TraceSchedule {
-    /// In the units of the instance's objective.
-    Temperatures(Vec<f64>),
-    Sparsities {
-        sparsities: Vec<f64>,
-        /// The votes drawn by a spin with the most neighbours.
-        votes: Vec<f64>,
-    },
-}
-
 /// Takes the energy after every so many sweeps. It draws no random numbers.
 pub(super) struct Recorder<'a> {
     model: &'a Model,

@@ -4,19 +4,16 @@
 use std::collections::HashSet;
 
 use serde_json::json;
-use spinsweep_ising::{Instance, Solver, State};
+use spinsweep_ising::{Instance, Kinds, Solver, State};
 
 use crate::{read, trials};
 
-/// The kinds that run without a program of the user's, and take this instance.
+/// The kinds that take this instance.
 fn solvers(instance: &Instance) -> impl Iterator<Item = Solver> {
-    let kinds = Solver::kinds()
-        .into_iter()
-        .filter(|&kind| kind != "command");
+    let kinds = Kinds::built_in().names().into_iter();
     kinds
-        .map(|kind| Solver::parse(kind, &json!({})).unwrap())
+        .map(|kind| Kinds::built_in().parse(kind, &json!({})).unwrap())
         .filter(|solver| solver.check_size(instance.spins()).is_ok())
-        .filter(|solver| !solver.has_core() || solver.program(instance).is_ok())
 }
 
 #[track_caller]

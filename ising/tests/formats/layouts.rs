@@ -1,6 +1,6 @@
 //! One problem in every layout, and as people and their tools save it.
 
-use crate::{gzip, npy, read, understand, zip};
+use crate::{gzip, npy, read, read_contents, zip};
 
 const CLEAN: &str = "1 2 1.5\n2 3 -2\n3 4 1000\n1 1 0.25\n";
 const MATRIX: [f64; 16] = [
@@ -13,7 +13,7 @@ fn is_the_clean_one(bytes: impl AsRef<[u8]>, layout: &str, notes: usize) {
         read(&bytes, "spin").identity(),
         read(CLEAN, "spin").identity()
     );
-    let contents = understand(bytes, "spin").unwrap();
+    let contents = read_contents(bytes, "spin").unwrap();
     assert_eq!(
         (contents.layout.name(), contents.notes.len()),
         (layout, notes),
@@ -64,7 +64,7 @@ fn encodings_and_archives() {
     );
     is_the_clean_one(zip(&[("J.npy", &array)]), "npy", 0);
     assert_eq!(
-        understand(zip(&[("a.npy", &array), ("b.npy", &array)]), "spin")
+        read_contents(zip(&[("a.npy", &array), ("b.npy", &array)]), "spin")
             .unwrap()
             .instances
             .len(),
@@ -79,7 +79,7 @@ fn what_is_passed_over_is_noted() {
     }
     is_the_clean_one(format!("4 4 J\n{CLEAN}"), "edge-list", 1);
     is_the_clean_one(CLEAN.replace("2 3 -2", "2 3 -5\n3 2 3"), "triples", 1);
-    assert!(understand(CLEAN, "maxcut").unwrap().notes[0].contains("never cut"));
+    assert!(read_contents(CLEAN, "maxcut").unwrap().notes[0].contains("never cut"));
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn lists_with_headers() {
         "matrix-market",
         0,
     );
-    let several = understand(format!("2\n9 0\n4 4\n{CLEAN}"), "orlib")
+    let several = read_contents(format!("2\n9 0\n4 4\n{CLEAN}"), "orlib")
         .unwrap()
         .instances;
     assert_eq!(

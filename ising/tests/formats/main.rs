@@ -1,5 +1,6 @@
 //! Tests of reading and writing instance files.
 
+mod in_memory;
 mod known_faults;
 mod layouts;
 mod peer;
@@ -9,23 +10,23 @@ mod refusals;
 
 use serde_json::Value;
 use spinsweep_ising::formats::{self, Contents, Conversion, Format, ReadError, ReadOptions};
-use spinsweep_ising::{Instance, Isa, Solver, State, TrialSeeds};
+use spinsweep_ising::{Instance, Isa, Kinds, State, TrialSeeds};
 
 /// `flags` is a format, `--maximize`, both or neither.
-fn understand(bytes: impl AsRef<[u8]>, flags: &str) -> Result<Contents, ReadError> {
+fn read_contents(bytes: impl AsRef<[u8]>, flags: &str) -> Result<Contents, ReadError> {
     let options = ReadOptions {
         format: flags
             .split_whitespace()
             .find_map(|word| Format::parse(word).ok()),
         maximize: flags.contains("--maximize"),
     };
-    formats::understand(bytes.as_ref(), &options)
+    formats::read_contents(bytes.as_ref(), &options)
 }
 
 #[track_caller]
 fn read(bytes: impl AsRef<[u8]>, flags: &str) -> Instance {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
-    understand(bytes, flags)
+    read_contents(bytes, flags)
         .unwrap_or_else(|error| panic!("{text:?}: {error}"))
         .instances
         .remove(0)
@@ -43,7 +44,7 @@ fn all_states(spins: usize) -> impl Iterator<Item = State> {
 }
 
 fn trials(instance: &Instance, kind: &str, settings: Value, count: u64) -> Vec<State> {
-    let solver = Solver::parse(kind, &settings).unwrap();
+    let solver = Kinds::built_in().parse(kind, &settings).unwrap();
     let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
     let seeds: Vec<_> = (0..count).map(|trial| seeds.trial(trial)).collect();
     solver

@@ -7,7 +7,7 @@ use serde_json::json;
 use spinsweep_ising::formats::{Conversion, Format, Layout, WriteOptions};
 use spinsweep_ising::{Instance, State};
 
-use crate::{all_states, gzip, read, trials, understand, written, zip};
+use crate::{all_states, gzip, read, read_contents, trials, written, zip};
 
 #[derive(Clone, Debug)]
 struct File {
@@ -132,7 +132,7 @@ proptest! {
                 match change { 0 => bytes[at] = *byte, 1 => bytes.insert(at, *byte), _ => bytes.truncate(at + 1) }
             }
             for flags in ["", "spin", "qubo"] {
-                match understand(&bytes, flags) {
+                match read_contents(&bytes, flags) {
                     Ok(contents) => prop_assert!(contents.instances[0].baseline().is_finite()),
                     Err(error) => prop_assert!(!error.fix.is_empty()),
                 }

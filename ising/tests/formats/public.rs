@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::{trials, understand};
+use crate::{read_contents, trials};
 
 #[test]
 #[ignore = "needs SPINSWEEP_INSTANCES"]
@@ -20,7 +20,7 @@ fn every_public_file_loads_and_its_value_is_reached_but_not_beaten() {
             panic!("{line}");
         };
         let (file, number) = name.split_once('#').unwrap_or((name, "1"));
-        let contents = understand(std::fs::read(folder.join(file)).unwrap(), flags);
+        let contents = read_contents(std::fs::read(folder.join(file)).unwrap(), flags);
         let instances = contents
             .unwrap_or_else(|error| panic!("{name}: {error}"))
             .instances;

@@ -1,10 +1,10 @@
 //! Files that must be refused, with the line and the cause.
 
-use crate::{gzip, npy, understand, zip};
+use crate::{gzip, npy, read_contents, zip};
 
 #[track_caller]
 fn is_refused(bytes: impl AsRef<[u8]>, flags: &str, line: Option<usize>, cause: &str) {
-    let error = understand(bytes, flags).unwrap_err();
+    let error = read_contents(bytes, flags).unwrap_err();
     assert!(
         error.line == line && error.to_string().contains(cause),
         "{error}"
@@ -74,7 +74,7 @@ fn a_meaning_is_never_guessed_or_overruled() {
         None,
         "states the format `spin`",
     );
-    let lopsided = understand("0 1\n2 0\n", "").unwrap_err().fix;
+    let lopsided = read_contents("0 1\n2 0\n", "").unwrap_err().fix;
     assert!(lopsided.contains("qubo") && !lopsided.contains("maxcut"));
 }
 

@@ -5,8 +5,12 @@ mod distributions;
 mod equilibrium;
 mod families;
 mod ground_states;
-mod hardware;
+mod own_solver;
 mod settings;
 mod streams;
 mod support;
 mod traces;
+
+fn kinds() -> spinsweep_ising::Kinds {
+    spinsweep_ising::Kinds::built_in()
+}

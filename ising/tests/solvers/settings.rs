@@ -1,7 +1,7 @@
 //! What is refused, and which spellings are the same solver.
 
-use serde_json::json;
-use spinsweep_ising::{Family, Solver};
+use serde_json::{Value, json};
+use spinsweep_ising::{Family, Kinds, Solver};
 
 #[test]
 fn a_bad_setting_is_named_with_its_fix() {
@@ -80,14 +80,15 @@ fn a_bad_setting_is_named_with_its_fix() {
         ),
         ("pt", json!({ "replicas": 1 }), "replicas", "2 to"),
     ] {
-        let error = Solver::parse(kind, &settings).unwrap_err();
+        let error = Kinds::built_in().parse(kind, &settings).unwrap_err();
         assert!(
             error.key == key && error.fix.contains(advice),
             "{settings}: {error}"
         );
     }
     assert!(
-        Solver::parse("exact", &json!({}))
+        Kinds::built_in()
+            .parse("exact", &json!({}))
             .unwrap()
             .check_size(100)
             .is_err()
@@ -117,25 +118,30 @@ fn an_impossible_family_is_refused() {
 #[test]
 fn spelling_out_the_defaults_changes_no_identity() {
     let schedule = json!({ "to": -0.0, "from": 0.3, "shape": "Linear" });
-    let spelt = Solver::parse(
-        "E-MVL",
-        &json!({ "sweeps": 1e3, "schedule": schedule, "closing-sweeps": 5 }),
-    )
-    .unwrap();
-    assert_eq!(spelt, Solver::parse("emvl", &json!({})).unwrap());
+    let spelt = Kinds::built_in()
+        .parse(
+            "E-MVL",
+            &json!({ "sweeps": 1e3, "schedule": schedule, "closing-sweeps": 5 }),
+        )
+        .unwrap();
+    assert_eq!(spelt, Kinds::built_in().parse("emvl", &json!({})).unwrap());
     assert_ne!(
         spelt,
-        Solver::parse("emvl", &json!({ "sweeps": 999 })).unwrap()
+        Kinds::built_in()
+            .parse("emvl", &json!({ "sweeps": 999 }))
+            .unwrap()
     );
 }
 
 #[test]
 fn every_solver_survives_being_sent_to_another_process() {
-    let defaults = Solver::kinds()
+    let defaults = Kinds::built_in()
+        .names()
         .into_iter()
-        .filter_map(|kind| Solver::parse(kind, &json!({})).ok());
+        .filter_map(|kind| Kinds::built_in().parse(kind, &json!({})).ok());
     for solver in defaults.chain(Solver::reference_searchers(400)) {
         let text = serde_json::to_string(&solver).unwrap();
-        assert_eq!(serde_json::from_str::<Solver>(&text).unwrap(), solver);
+        let (kind, settings): (String, Value) = serde_json::from_str(&text).unwrap();
+        assert_eq!(Kinds::built_in().parse(&kind, &settings), Ok(solver));
     }
 }

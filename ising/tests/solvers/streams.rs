@@ -1,39 +1,14 @@
 //! The same seed gives the same state: on every instruction set, and in every release.
 
 use serde_json::{Value, json};
-use spinsweep_ising::{Family, Instance, Isa, Solver, State, TrialSeeds};
+use spinsweep_ising::{Family, Isa, Kinds, Solver, State, TrialSeeds};
 
 use crate::ground_states::heuristics;
 use crate::support::*;
 
-/// Every layout and width, at sizes on and off the block boundaries.
-fn instances() -> Vec<Instance> {
-    [
-        (64, 1.0, SIGNS, NONE),
-        (705, 1.0, SIGNS, NONE),
-        (130, 0.3, SMALL, SMALL),
-        (65, 1.0, TEN_BITS, TEN_BITS),
-        (333, 1.0, TEN_BITS, NONE),
-        (270, 1.0, MILLIONS, NONE),
-        (150, 1.0, TRILLIONS, SMALL),
-        (70, 1.0, REALS, REALS),
-        (500, 0.01, SIGNS, NONE),
-        (200, 0.03, TRILLIONS, TRILLIONS),
-    ]
-    .map(|(size, density, couplings, fields)| {
-        Plain::random(7, size, density, couplings, fields).instance()
-    })
-    .into()
-}
-
 fn with(mut settings: Value, key: &str, value: Value) -> Value {
     settings[key] = value;
     settings
-}
-
-fn digest<'a>(states: impl IntoIterator<Item = &'a State>) -> String {
-    let bytes: Vec<u8> = states.into_iter().flat_map(State::to_bits).collect();
-    blake3::hash(&bytes).to_hex()[..12].to_owned()
 }
 
 /// If a digest changes, raise that kind's revision: stores would mix old and new trials.
@@ -42,15 +17,13 @@ fn streams_are_pinned_on_every_instruction_set() {
     let instances = instances();
     let mut solvers = heuristics();
     solvers.push(("emvl", json!({ "sampler": "literal" })));
-    solvers.extend(["emvl-hw", "sa-hw"].map(|kind| (kind, json!({}))));
     for isa in Isa::available() {
         let mut lines = String::new();
         for (kind, settings) in &solvers {
             let settings = with(settings.clone(), "sweeps", json!(12));
-            let solver = Solver::parse(kind, &settings).unwrap();
+            let solver = Kinds::built_in().parse(kind, &settings).unwrap();
             let states: Vec<State> = instances
                 .iter()
-                .filter(|instance| !solver.has_core() || solver.program(instance).is_ok())
                 .flat_map(|instance| run_on(isa, instance, kind, &settings, 2))
                 .collect();
             let revision = solver.revision();
@@ -91,7 +64,7 @@ fn tuned_annealing_ends_where_the_plain_form_does() {
     {
         let [tuned, plain] = ["cached", "fresh"]
             .map(|delta| json!({ "sweeps": 30, "order": order, "delta": delta }))
-            .map(|settings| Solver::parse("sa", &settings).unwrap());
+            .map(|settings| Kinds::built_in().parse("sa", &settings).unwrap());
         let seeds = [TrialSeeds::new(instance.identity(), &tuned, 1).trial(0)];
         let run = |solver: &Solver| {
             solver
@@ -115,7 +88,7 @@ fn a_trial_does_not_depend_on_its_batch_and_differs_from_the_others() {
             20,
             "{kind}"
         );
-        let solver = Solver::parse(kind, &settings).unwrap();
+        let solver = Kinds::built_in().parse(kind, &settings).unwrap();
         let seed = TrialSeeds::new(instance.identity(), &solver, 1).trial(13);
         assert_eq!(
             solver

@@ -4,7 +4,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use serde_json::{Value, json};
 use spinsweep_ising::formats::{self, Format, ReadOptions};
-use spinsweep_ising::{Family, Instance, Isa, Solver, State, TrialSeeds};
+use spinsweep_ising::{Family, Instance, Isa, State, TrialSeeds};
 
 pub fn read_ising(bytes: &[u8]) -> Instance {
     let options = ReadOptions {
@@ -27,7 +27,7 @@ pub fn run_on(
     settings: &Value,
     trials: u64,
 ) -> Vec<State> {
-    let solver = Solver::parse(kind, settings).unwrap();
+    let solver = crate::kinds().parse(kind, settings).unwrap();
     let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
     let seeds: Vec<_> = (0..trials).map(|trial| seeds.trial(trial)).collect();
     solver.prepare(instance, isa).unwrap().run(&seeds).unwrap()
@@ -139,4 +139,29 @@ impl Plain {
             .map(|(i, h)| h * spin(state, i));
         -pairs.chain(fields).sum::<f64>()
     }
+}
+
+/// Every layout and width, at sizes on and off the block boundaries.
+pub fn instances() -> Vec<Instance> {
+    [
+        (64, 1.0, SIGNS, NONE),
+        (705, 1.0, SIGNS, NONE),
+        (130, 0.3, SMALL, SMALL),
+        (65, 1.0, TEN_BITS, TEN_BITS),
+        (333, 1.0, TEN_BITS, NONE),
+        (270, 1.0, MILLIONS, NONE),
+        (150, 1.0, TRILLIONS, SMALL),
+        (70, 1.0, REALS, REALS),
+        (500, 0.01, SIGNS, NONE),
+        (200, 0.03, TRILLIONS, TRILLIONS),
+    ]
+    .map(|(size, density, couplings, fields)| {
+        Plain::random(7, size, density, couplings, fields).instance()
+    })
+    .into()
+}
+
+pub fn digest<'a>(states: impl IntoIterator<Item = &'a State>) -> String {
+    let bytes: Vec<u8> = states.into_iter().flat_map(State::to_bits).collect();
+    blake3::hash(&bytes).to_hex()[..12].to_owned()
 }

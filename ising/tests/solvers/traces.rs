@@ -1,7 +1,7 @@
 //! Traces: each point is the energy that a trial of that length would end at.
 
 use serde_json::{Value, json};
-use spinsweep_ising::{Family, Instance, Isa, Solver, TraceSchedule, TrialSeeds};
+use spinsweep_ising::{Family, Instance, Isa, Kinds, Solver, TraceSchedule, TrialSeeds};
 
 fn generate(family: &str) -> Instance {
     Family::parse(family, &json!({ "n": 30 }))
@@ -27,8 +27,11 @@ fn every_kernel_records_its_own_energies_and_is_not_disturbed() {
             ("sa", json!({ "unit": "natural", "order": "random" })),
             ("sa", json!({ "unit": "natural", "delta": "fresh" })),
         ] {
-            let solver =
-                |more| Solver::parse(kind, &with(&with(&schedule, form.clone()), more)).unwrap();
+            let solver = |more| {
+                Kinds::built_in()
+                    .parse(kind, &with(&with(&schedule, form.clone()), more))
+                    .unwrap()
+            };
             let traced = solver(json!({ "sweeps": 10, "trace": 3 }));
             let seeds = TrialSeeds::new(instance.identity(), &traced, 1);
             let seeds = [seeds.trial(0), seeds.trial(1)];
@@ -64,7 +67,8 @@ fn the_course_is_the_schedule_at_the_recorded_sweeps() {
     let instance = generate("sk-bimodal");
     let settings = json!({ "sweeps": 5, "trace": 2, "schedule": { "from": 1, "to": 0 } });
     let course = |kind, more| {
-        Solver::parse(kind, &with(&settings, more))
+        Kinds::built_in()
+            .parse(kind, &with(&settings, more))
             .unwrap()
             .trace_schedule(&instance)
             .unwrap()
@@ -83,7 +87,9 @@ fn the_course_is_the_schedule_at_the_recorded_sweeps() {
         TraceSchedule::Temperatures(vec![natural - natural * 0.25, natural - natural * 0.75])
     );
     for (sweeps, every) in [(5, 0), (5, 6), (2_000_000, 1)] {
-        let error = Solver::parse("sa", &json!({ "sweeps": sweeps, "trace": every })).unwrap_err();
+        let error = Kinds::built_in()
+            .parse("sa", &json!({ "sweeps": sweeps, "trace": every }))
+            .unwrap_err();
         assert_eq!(error.key, "trace");
     }
 }

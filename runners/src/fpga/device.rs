@@ -1,57 +1,25 @@
 //! The cores that a runner can use: one on a board, or any number of simulated ones.
 
-use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use spinsweep_hw_models::{Design, Program};
-use spinsweep_ising::{Instance, Isa, SolveError, Solver, TrialSeed};
+use spinsweep_hw_models::{Design, Program, program_for};
+use spinsweep_ising::{Instance, Isa, SolveError, Solver, TimeSource, TrialSeed};
 
 use super::bus::Bus;
 use super::driver::Driver;
 use super::serial::Serial;
 use super::simulation::Simulation;
 use super::uio::Uio;
+use crate::config::{DeviceKind, FpgaConfig};
 use crate::engine::{Batch, Engine, Model, Prepared};
-use crate::{RunnerConfig, RunnerError, TimeSource, lock};
+use crate::{RunnerError, lock};
 
 const USUAL_BAUD: u32 = 1_000_000;
 
-#[derive(PartialEq)]
-pub(super) enum Place {
-    Model,
-    Simulation,
-    Serial(PathBuf),
-    Uio(PathBuf),
-}
-
-impl Place {
-    pub fn of(device: &str) -> Self {
-        // A link, such as one that udev made, is known by where it leads.
-        let target = Path::new(device)
-            .canonicalize()
-            .unwrap_or_else(|_| device.into());
-        match device.to_lowercase().as_str() {
-            "model" => Self::Model,
-            "sim" => Self::Simulation,
-            _ if target
-                .file_name()
-                .is_some_and(|name| name.as_encoded_bytes().starts_with(b"uio")) =>
-            {
-                Self::Uio(device.into())
-            }
-            _ => Self::Serial(device.into()),
-        }
-    }
-
-    pub fn is_board(&self) -> bool {
-        matches!(self, Self::Serial(_) | Self::Uio(_))
-    }
-}
-
 pub(super) struct Device {
     pub name: String,
-    pub place: Place,
+    pub kind: DeviceKind,
     lanes: Option<usize>,
     clock_khz: Option<u32>,
     baud: u32,
@@ -62,10 +30,10 @@ pub(super) struct Device {
 }
 
 impl Device {
-    pub fn new(config: &RunnerConfig) -> Self {
-        let name = config.device.clone().unwrap_or_default();
+    pub fn new(config: &FpgaConfig) -> Self {
+        let name = config.device.clone();
         Self {
-            place: Place::of(&name),
+            kind: DeviceKind::of(&name),
             name,
             lanes: config.lanes,
             clock_khz: config
@@ -79,14 +47,14 @@ impl Device {
     }
 
     pub fn prepare(self: &Arc<Self>, solver: &Solver, instance: &Instance, isa: Isa) -> Prepared {
-        let program = solver.program(instance)?;
+        let program = program_for(solver, instance)?;
         let usual = Design::usual_for(&program);
         let design = Design {
             lanes: self.lanes.unwrap_or(usual.lanes),
             ..usual
         };
-        Ok(match self.place {
-            Place::Model => Box::new(Model {
+        Ok(match self.kind {
+            DeviceKind::Model => Box::new(Model {
                 program,
                 design: self.clocked(design),
                 isa,
@@ -110,19 +78,21 @@ impl Device {
     /// What a board was built with. `None` where a design is made for each job.
     pub fn board(&self) -> Result<Option<Design>, RunnerError> {
         let mut idle = lock(&self.idle);
-        if idle.is_empty() && self.place.is_board() {
+        if idle.is_empty() && self.kind.is_board() {
             idle.push(self.connect(None)?);
         }
         Ok(idle
             .first()
-            .filter(|_| self.place.is_board())
+            .filter(|_| self.kind.is_board())
             .map(|driver| self.clocked(driver.design)))
     }
 
     fn connect(&self, simulated: Option<&Design>) -> Result<Driver, RunnerError> {
-        let bus: Box<dyn Bus> = match (&self.place, simulated) {
-            (Place::Serial(path), _) => Box::new(Serial::open(path, self.baud, self.patience)?),
-            (Place::Uio(path), _) => Box::new(Uio::open(path)?),
+        let bus: Box<dyn Bus> = match (&self.kind, simulated) {
+            (DeviceKind::Serial(path), _) => {
+                Box::new(Serial::open(path, self.baud, self.patience)?)
+            }
+            (DeviceKind::Uio(path), _) => Box::new(Uio::open(path)?),
             (_, design) => Box::new(Simulation::start(
                 design.expect("a simulation has a design"),
             )?),
@@ -132,7 +102,7 @@ impl Device {
 
     /// The idle core that needs least work, or a new one in the place of one that does not suit.
     fn acquire(&self, program: &Arc<Program>, design: &Design) -> Result<Driver, RunnerError> {
-        let suits = |driver: &Driver| self.place.is_board() || driver.design == *design;
+        let suits = |driver: &Driver| self.kind.is_board() || driver.design == *design;
         let taken = {
             let mut idle = lock(&self.idle);
             idle.sort_by_key(|driver| (driver.holds(program), suits(driver)));
@@ -166,7 +136,7 @@ impl Engine for OnDevice {
         };
         lock(&device.idle).push(driver);
         let (trials, mut load_seconds) = ran?;
-        if device.place == Place::Simulation {
+        if device.kind == DeviceKind::Simulation {
             // One simulator serves for every clock.
             load_seconds *= f64::from(built.clock_khz) / f64::from(design.clock_khz);
         }

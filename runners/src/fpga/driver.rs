@@ -1,4 +1,4 @@
-//! Runs trials on a core over any [`Bus`], and believes nothing that it has not checked.
+//! Runs trials on a core over any [`Bus`], and checks what the core gives.
 //!
 //! The core's memories are summed after they are loaded and again after each batch of trials, and
 //! the first trial after a load must be the model's. A batch that fails either check is run again.
@@ -146,7 +146,7 @@ impl Driver {
             .collect::<Result<_, _>>()?;
         self.check(&loaded)?;
         if let (true, Some(&seed)) = (is_new, seeds.first())
-            && trials[0] != Isa::best().model_core(program, seed, self.design.lanes)
+            && trials[0] != program.run(Isa::best(), seed, self.design.lanes)
         {
             return Err(Fault::Passing("a trial differs from the model's".into()));
         }

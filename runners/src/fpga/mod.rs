@@ -13,13 +13,12 @@ mod verilator;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use device::{Device, Place};
-use spinsweep_hw_models::{Core, Design};
+use device::Device;
+use spinsweep_hw_models::{Core, Design, has_core};
 use spinsweep_ising::Solver;
 
 use crate::{
-    Cancel, ConfigError, CpuRunner, Event, Finding, Jobs, Runner, RunnerConfig, RunnerError, check,
-    lock,
+    Cancel, CpuRunner, Event, Finding, FpgaConfig, Jobs, Runner, RunnerError, check, lock,
 };
 
 pub(crate) struct FpgaRunner {
@@ -29,9 +28,9 @@ pub(crate) struct FpgaRunner {
 }
 
 impl FpgaRunner {
-    pub fn new(config: &RunnerConfig) -> Result<Self, RunnerError> {
+    pub fn new(config: &FpgaConfig) -> Result<Self, RunnerError> {
         let device = Arc::new(Device::new(config));
-        let count = if device.place.is_board() {
+        let count = if device.kind.is_board() {
             Some(NonZeroUsize::MIN)
         } else {
             config.threads
@@ -52,7 +51,7 @@ impl Runner for FpgaRunner {
     }
 
     fn takes(&self, solver: &Solver) -> bool {
-        solver.has_core()
+        has_core(solver)
     }
 
     fn run(
@@ -103,54 +102,5 @@ impl Runner for FpgaRunner {
             }
             Err(error) => vec![Finding::of(name, Err(error))],
         }
-    }
-}
-
-pub(crate) fn validate(config: &RunnerConfig) -> Result<(), ConfigError> {
-    let Some(device) = config.device.as_deref().filter(|device| !device.is_empty()) else {
-        let fix = "add `device = \"sim\"`, or \"model\", a serial port or a UIO device";
-        return Err(ConfigError::new("device", "no device is named", fix));
-    };
-    let place = Place::of(device);
-    if config.lanes.is_some() && place.is_board() {
-        return Err(ConfigError::new(
-            "lanes",
-            "a board has the lanes that it was built with",
-            "remove it",
-        ));
-    }
-    if config
-        .lanes
-        .is_some_and(|lanes| !Design::allows_lanes(lanes))
-    {
-        return Err(ConfigError::new(
-            "lanes",
-            "no core has so many",
-            "give a power of two from 2 to 256",
-        ));
-    }
-    if config
-        .clock_mhz
-        .is_some_and(|megahertz| !(0.001..=10_000.0).contains(&megahertz))
-    {
-        return Err(ConfigError::new(
-            "clock-mhz",
-            "this is out of range",
-            "give megahertz, such as 200",
-        ));
-    }
-    match [
-        ("baud", config.baud.is_some()),
-        ("timeout", config.timeout.is_some()),
-    ]
-    .iter()
-    .find(|(_, is_given)| *is_given)
-    {
-        Some((key, _)) if !matches!(place, Place::Serial(_)) => Err(ConfigError::new(
-            key,
-            "this is only for a serial port",
-            "remove it",
-        )),
-        _ => Ok(()),
     }
 }

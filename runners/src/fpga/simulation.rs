@@ -10,6 +10,7 @@ use spinsweep_hw_models::Design;
 use super::bus::{Bus, Fault};
 use super::verilator;
 use crate::RunnerError;
+use crate::process::spawn_without_terminal;
 
 const READ: u32 = 0;
 const WRITE: u32 = 1;
@@ -24,8 +25,9 @@ impl Process {
     pub fn start(program: &Path) -> Result<(Self, ChildStdin, ChildStdout), RunnerError> {
         let mut command = Command::new(program);
         // Ctrl-C is for the run, which then stores what is done.
-        crate::process::without_terminal(command.stdin(Stdio::piped()).stdout(Stdio::piped()));
-        let mut child = command.spawn().map_err(|error| broken(program, &error))?;
+        command.stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child =
+            spawn_without_terminal(&mut command).map_err(|error| broken(program, &error))?;
         let (Some(input), Some(output)) = (child.stdin.take(), child.stdout.take()) else {
             unreachable!("both are piped");
         };

@@ -5,11 +5,24 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::{Arc, Mutex};
 
-use super::{name_of, protocol};
+use spinsweep_ising::Kinds;
+
+use super::name_of;
+use super::protocol::{self, WORKER_FLAG};
 use crate::config::WorkerChoice;
-use crate::{RunnerError, lock};
+use crate::{RunnerError, lock, standard_kinds};
 
 const NAME: &str = "spinsweep-worker";
+
+/// What a runner needs to know to find the worker that it sends to other machines.
+#[derive(Clone, Debug)]
+pub struct WorkerSetup {
+    /// The kinds that the worker must have, in this order.
+    pub kinds: Kinds,
+    /// Whether the running program starts with [`run_if_asked`](crate::worker::run_if_asked) on
+    /// those kinds. It is then sent itself, unless a `spinsweep-worker` with them lies beside it.
+    pub program_is_worker: bool,
+}
 
 pub(super) struct Binary {
     pub name: String,
@@ -20,13 +33,21 @@ type Loaded = Result<Arc<Binary>, RunnerError>;
 
 /// The workers of one runner, each read once.
 pub(super) struct Binaries {
+    /// The version and the kinds that a worker must report.
+    pub build: String,
+    has_standard_kinds: bool,
+    program_is_worker: bool,
     choice: Option<WorkerChoice>,
     read: Mutex<HashMap<Option<PathBuf>, Loaded>>,
 }
 
 impl Binaries {
-    pub fn new(choice: Option<WorkerChoice>) -> Self {
+    pub fn new(choice: Option<WorkerChoice>, setup: &WorkerSetup) -> Self {
+        let build = protocol::build(&setup.kinds);
         Self {
+            has_standard_kinds: build == protocol::build(&standard_kinds()),
+            build,
+            program_is_worker: setup.program_is_worker,
             choice,
             read: Mutex::default(),
         }
@@ -40,11 +61,11 @@ impl Binaries {
             None => None,
         };
         let load = || {
-            let path = chosen.clone().map_or_else(own, Ok)?;
+            let path = chosen.clone().map_or_else(|| self.find_own(), Ok)?;
             let bytes = std::fs::read(&path).map_err(|error| {
                 RunnerError::new(
                     format!("cannot read the worker {}: {error}", path.display()),
-                    how_to_supply(architecture),
+                    self.how_to_supply(architecture),
                 )
             })?;
             Ok(Arc::new(Binary {
@@ -57,48 +78,72 @@ impl Binaries {
             .or_insert_with(load)
             .clone()
     }
-}
 
-pub(super) fn how_to_supply(architecture: &str) -> String {
-    format!(
-        "build a static worker on any {architecture} machine with that operating system, in the \
-         source of spinsweep {}, with `cargo rustc --release -p spinsweep-runners --example worker \
-         -- -C target-feature=+crt-static`. Copy target/release/examples/worker here, and add \
-         `worker.{architecture} = \"PATH\"` to the runner. If the runner's `folder` is mounted \
-         noexec, choose another",
-        env!("CARGO_PKG_VERSION")
-    )
-}
-
-/// The worker beside this program.
-fn own() -> Result<PathBuf, RunnerError> {
-    let program = std::env::current_exe()
-        .and_then(|path| path.canonicalize())
-        .unwrap_or_default();
-    let path = program.with_file_name(format!("{NAME}{}", std::env::consts::EXE_SUFFIX));
-    if is_current(&path) || build_with_cargo(&path).is_some() && is_current(&path) {
-        return Ok(path);
-    }
-    let state = if path.exists() {
-        "is of another version"
-    } else {
-        "is missing"
-    };
-    Err(RunnerError::new(
-        format!("the worker {} {state}", path.display()),
+    /// The fix for a worker that does not run on a machine of this `architecture`.
+    pub fn how_to_supply(&self, architecture: &str) -> String {
+        const STATIC: &str = "-- -C target-feature=+crt-static";
+        let how = if self.has_standard_kinds {
+            format!(
+                "in the source of spinsweep {}, with `cargo rustc --release -p spinsweep-runners \
+                 --example worker {STATIC}`. Copy target/release/examples/worker here",
+                env!("CARGO_PKG_VERSION")
+            )
+        } else {
+            format!(
+                "in the source of the program that registers your solvers, with `cargo rustc \
+                 --release --bin NAME {STATIC}`. Copy that program here"
+            )
+        };
         format!(
-            "run `cargo build --release --bin {NAME}` in spinsweep's source and keep {NAME} \
-             beside spinsweep, as `cargo install` does"
-        ),
-    ))
-}
+            "build a static worker on any {architecture} machine with that operating system, \
+             {how}, and add `worker.{architecture} = \"PATH\"` to the runner. If the runner's \
+             `folder` is mounted noexec, choose another"
+        )
+    }
 
-fn is_current(path: &Path) -> bool {
-    let output = Command::new(path)
-        .arg("--version")
-        .stdin(Stdio::null())
-        .output();
-    output.is_ok_and(|output| output.stdout.trim_ascii() == protocol::build().as_bytes())
+    /// The worker beside this program, which is far smaller, or else the program itself.
+    fn find_own(&self) -> Result<PathBuf, RunnerError> {
+        let program = std::env::current_exe()
+            .and_then(|path| path.canonicalize())
+            .unwrap_or_default();
+        let path = program.with_file_name(format!("{NAME}{}", std::env::consts::EXE_SUFFIX));
+        let is_spinsweep = program.file_stem().is_some_and(|stem| stem == "spinsweep");
+        if self.suits(&path)
+            || is_spinsweep && build_with_cargo(&path).is_some() && self.suits(&path)
+        {
+            return Ok(path);
+        }
+        if self.program_is_worker {
+            return Ok(program);
+        }
+        let state = if path.exists() {
+            "is of another version, or has other solvers"
+        } else {
+            "is missing"
+        };
+        let fix = if self.has_standard_kinds {
+            format!(
+                "run `cargo build --release --bin {NAME}` in spinsweep's source and keep {NAME} \
+                 beside this program, as `cargo install` does"
+            )
+        } else {
+            "let this program act as the worker for your solvers, or name one that does with the \
+             runner's key `worker`"
+                .into()
+        };
+        Err(RunnerError::new(
+            format!("the worker {} {state}", path.display()),
+            fix,
+        ))
+    }
+
+    fn suits(&self, worker: &Path) -> bool {
+        let output = Command::new(worker)
+            .args([WORKER_FLAG, "--version"])
+            .stdin(Stdio::null())
+            .output();
+        output.is_ok_and(|output| output.stdout.trim_ascii() == self.build.as_bytes())
+    }
 }
 
 /// `cargo run` builds only the program that it runs. All that the worker needs is compiled by then,

@@ -7,13 +7,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
-use super::binary::how_to_supply;
-use super::protocol::{self, Greeting, HEARTBEAT, Reply, Request};
+use super::protocol::{Greeting, HEARTBEAT, Reply, Request};
 use super::site::SHELL_MARK;
 use super::wire::{self, Line};
 use super::{Site, name_of};
 use crate::RunnerError;
-use crate::process::{Tail, wait_until, without_terminal};
+use crate::process::{Tail, spawn_without_terminal, wait_until};
 
 /// Bounds what a host that never ends its line can make us hold.
 const LONGEST_LINE: u64 = 256 << 20;
@@ -108,12 +107,11 @@ impl Link {
 
     fn spawn(site: &Site) -> Result<Self, RunnerError> {
         let mut command = site.command()?;
-        without_terminal(&mut command);
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        let mut child = command.spawn().map_err(|error| {
+        let mut child = spawn_without_terminal(&mut command).map_err(|error| {
             RunnerError::new(
                 format!("cannot start {}: {error}", command.get_program().display()),
                 "install the OpenSSH client, and put it on the PATH",
@@ -153,16 +151,19 @@ impl Link {
             let word = match self.hear() {
                 Ok(Heard::Shell(word)) => word,
                 Ok(Heard::Reply(Reply::Hello(greeting)))
-                    if greeting.build == protocol::build() && greeting.threads > 0 =>
+                    if greeting.build == site.binaries.build && greeting.threads > 0 =>
                 {
                     return Ok(greeting);
                 }
                 Ok(Heard::Reply(Reply::Hello(Greeting { build, .. }))) => {
                     let problem = format!(
                         "the worker for {host} is version {build}, and this is {}",
-                        protocol::build()
+                        site.binaries.build
                     );
-                    return Err(RunnerError::new(problem, how_to_supply(&architecture)));
+                    return Err(RunnerError::new(
+                        problem,
+                        site.binaries.how_to_supply(&architecture),
+                    ));
                 }
                 Ok(Heard::Reply(_)) => continue,
                 // A slow upload is not silence.
@@ -177,7 +178,10 @@ impl Link {
                         "the worker does not run on {host} ({architecture}): {}",
                         lost.describe()
                     );
-                    return Err(RunnerError::new(problem, how_to_supply(&architecture)));
+                    return Err(RunnerError::new(
+                        problem,
+                        site.binaries.how_to_supply(&architecture),
+                    ));
                 }
                 Err(lost) => return Err(site.unreachable(&lost.describe())),
             };

@@ -1,4 +1,4 @@
-//! What the ssh and Slurm runners share: reaching a worker, talking to it and doubting its answers.
+//! What the ssh and Slurm runners share: reaching a worker, talking to it and checking its results.
 
 mod binary;
 mod files;
@@ -8,6 +8,7 @@ mod site;
 mod vet;
 pub(crate) mod wire;
 
+pub use binary::WorkerSetup;
 pub(crate) use files::{Files, name_of};
 pub(crate) use link::{Link, Lost, Outbox};
 pub(crate) use site::Site;

@@ -1,34 +1,75 @@
 //! What a coordinator and a worker say to each other. Paths are below the worker's folder.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use spinsweep_ising::Solver;
+use serde_json::Value;
+use spinsweep_ising::{Kinds, SettingError};
 
-use crate::{Event, Job};
+use crate::job::{Event, InstanceSource, Job};
 
 /// Rises with every change to the messages or to what they carry.
-const PROTOCOL: u32 = 1;
+const PROTOCOL: u32 = 2;
 /// Each side speaks at least this often.
 pub(crate) const HEARTBEAT: Duration = Duration::from_millis(500);
 pub(crate) const FILES: &str = "files";
 /// In an array's folder: a line of jobs for each task.
 pub(crate) const TASKS: &str = "tasks";
 
+/// The first argument that makes a program act as a worker.
+pub(crate) const WORKER_FLAG: &str = "--as-worker";
+
 /// All that must agree between a coordinator and its worker.
-pub(crate) fn build() -> String {
-    let solvers = Solver::kinds().into_iter().map(|kind| {
-        let solver = Solver::parse(kind, &serde_json::json!({}));
-        solver.map_or(kind.to_owned(), |solver| {
-            format!("{kind} {}", solver.revision())
+pub(crate) fn build(kinds: &Kinds) -> String {
+    let kinds = kinds
+        .revisions()
+        .map(|(name, revision)| format!("{name} {revision}"));
+    let (version, kinds) = (
+        env!("CARGO_PKG_VERSION"),
+        kinds.collect::<Vec<_>>().join(", "),
+    );
+    format!("{version} (protocol {PROTOCOL}; {kinds})")
+}
+
+/// A [`Job`] on its way to a worker, with its solver as a kind's name and a table of settings.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SentJob {
+    pub tag: usize,
+    pub instance: InstanceSource,
+    solver: (String, Value),
+    seed: u64,
+    trials: Range<u64>,
+}
+
+impl From<&Job> for SentJob {
+    fn from(job: &Job) -> Self {
+        Self {
+            tag: job.tag,
+            instance: job.instance.clone(),
+            solver: (job.solver.kind().into(), job.solver.all_settings()),
+            seed: job.seed,
+            trials: job.trials.clone(),
+        }
+    }
+}
+
+impl SentJob {
+    /// The job, for a worker that has these `kinds` and keeps its files in `folder`.
+    pub fn receive(mut self, kinds: &Kinds, folder: &Path) -> Result<Job, SettingError> {
+        if let Some(path) = self.instance.path_mut() {
+            *path = folder.join(&path);
+        }
+        Ok(Job {
+            tag: self.tag,
+            instance: self.instance,
+            solver: kinds.parse(&self.solver.0, &self.solver.1)?,
+            seed: self.seed,
+            trials: self.trials,
         })
-    });
-    let solvers = solvers.collect::<Vec<_>>().join(", ");
-    format!(
-        "{} (protocol {PROTOCOL}; {solvers})",
-        env!("CARGO_PKG_VERSION")
-    )
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,7 +88,7 @@ pub(crate) enum Request {
         path: String,
     },
     /// Answered by events, and then [`Reply::Ended`].
-    Run(Job),
+    Run(SentJob),
     /// The job with this tag is no longer wanted.
     Withdraw(usize),
     /// Runs a program, with no shell.

@@ -11,8 +11,9 @@ use std::time::Duration;
 
 use tempfile::TempPath;
 
-use super::binary::Binaries;
-use crate::{RunnerConfig, RunnerError};
+use super::binary::{Binaries, WorkerSetup};
+use crate::RunnerError;
+use crate::config::Access;
 
 pub(super) const SHELL_MARK: &str = "@spinsweep-shell ";
 
@@ -27,7 +28,7 @@ const BOOTSTRAP: &str = concat!(
     r#"mkdir -p "$d/workers" && t=$(mktemp "$w.XXXXXX") && say send && head -c "$size" >"$t" && "#,
     r#"[ $(wc -c <"$t") -eq "$size" ] && chmod 755 "$t" && mv -f "$t" "$w" || "#,
     r#"{ rm -f "$t"; say unwritable; exit 1; }; }; "#,
-    r#"say start; "$w" serve "$d" "$threads"; say exit $?"#,
+    r#"say start; "$w" --as-worker serve "$d" "$threads"; say exit $?"#,
 );
 
 #[derive(Clone)]
@@ -42,15 +43,16 @@ pub(crate) struct Site {
 }
 
 impl Site {
-    pub fn new(config: &RunnerConfig) -> Self {
-        let folder = config.folder.as_deref().unwrap_or(".cache/spinsweep");
+    /// This machine. [`Site::on`] gives the same site on another.
+    pub fn new(access: &Access, patience: Duration, worker: &WorkerSetup) -> Self {
+        let folder = access.folder.as_deref().unwrap_or(".cache/spinsweep");
         Self {
-            host: config.login.clone(),
-            ssh_config: config.ssh_config.clone(),
+            host: None,
+            ssh_config: access.ssh_config.clone(),
             config_link: Arc::default(),
             folder: folder.strip_prefix("~/").unwrap_or(folder).into(),
-            patience: config.patience(),
-            binaries: Arc::new(Binaries::new(config.worker.clone())),
+            patience,
+            binaries: Arc::new(Binaries::new(access.worker.clone(), worker)),
         }
     }
 
@@ -141,5 +143,6 @@ mod tests {
     #[test]
     fn the_script_has_nothing_that_a_login_shell_reads_inside_quotes() {
         assert!(!super::BOOTSTRAP.contains(['\'', '\\', '!', '\n']));
+        assert!(super::BOOTSTRAP.contains(crate::remote::protocol::WORKER_FLAG));
     }
 }

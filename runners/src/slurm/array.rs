@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::time::{Duration, SystemTime};
 
-use super::ledger::push_span;
 use super::login::Listed;
-use super::wanted::{Mishap, Wanted, WantedJob};
-use super::{Span, Submission};
+use super::missing::{Mishap, MissingJob, MissingTrials};
+use crate::queue::{Span, Submission, push_span};
 use crate::remote::Vet;
 use crate::remote::protocol::{Entry, Part};
 use crate::remote::wire::{self, Line};
@@ -25,7 +24,7 @@ const HOPELESS: [&str; 6] = [
 
 /// Where results go.
 pub(super) struct Sink<'a> {
-    pub wanted: Wanted,
+    pub missing: MissingTrials,
     pub vet: Vet,
     pub emit: &'a (dyn Fn(Event) + Sync),
     /// Whether this process stays to try a failed job again. If not, it reports the first failure.
@@ -209,7 +208,7 @@ impl Array {
                     }
                     Some(_) => continue,
                 };
-                if let Some(job) = sink.wanted.get(&span.job)
+                if let Some(job) = sink.missing.get(&span.job)
                     && !job.missing(&span.trials).is_empty()
                     && job.blame(mishap, &self.note.name)
                 {
@@ -237,7 +236,7 @@ impl Sink<'_> {
         event: Event,
         array: Option<&str>,
     ) -> Option<std::ops::Range<u64>> {
-        let job = self.wanted.get(id);
+        let job = self.missing.get(id);
         let (job, failure) = match (job, event) {
             (Some(job), Event::Finished { outcome, .. })
                 if !job.missing(&outcome.trials()).is_empty() =>
@@ -275,7 +274,7 @@ impl Sink<'_> {
     }
 }
 
-fn report(job: &mut WantedJob, failure: &Failure, emit: &(dyn Fn(Event) + Sync), gives_up: bool) {
+fn report(job: &mut MissingJob, failure: &Failure, emit: &(dyn Fn(Event) + Sync), gives_up: bool) {
     for (tag, trials) in job
         .missing(&failure.trials)
         .into_iter()

@@ -1,13 +1,14 @@
 //! Tests a cluster's set-up, one step after another up to the first that fails.
 
+use super::SlurmRunner;
 use super::login::Login;
 use super::script::Batch;
 use super::submit::SCRIPT;
-use super::{SlurmRunner, Submission};
+use crate::queue::Submission;
 use crate::remote::protocol::Exit;
-use crate::{Finding, RunnerConfig, RunnerError, check, lock};
+use crate::{Finding, RunnerError, SlurmConfig, check, lock};
 
-type Step = fn(&mut Login, &RunnerConfig) -> Result<String, RunnerError>;
+type Step = fn(&mut Login, &SlurmConfig) -> Result<String, RunnerError>;
 
 pub(super) fn findings(runner: &SlurmRunner) -> Vec<Finding> {
     let steps: [(&str, Step); 3] = [
@@ -33,7 +34,7 @@ pub(super) fn findings(runner: &SlurmRunner) -> Vec<Finding> {
     findings
 }
 
-fn worker(login: &mut Login, _: &RunnerConfig) -> Result<String, RunnerError> {
+fn worker(login: &mut Login, _: &SlurmConfig) -> Result<String, RunnerError> {
     let folder = login.connect()?.1.folder.clone();
     Ok(format!(
         "the worker runs on {}, from {folder}",
@@ -41,7 +42,7 @@ fn worker(login: &mut Login, _: &RunnerConfig) -> Result<String, RunnerError> {
     ))
 }
 
-fn controller(login: &mut Login, _: &RunnerConfig) -> Result<String, RunnerError> {
+fn controller(login: &mut Login, _: &SlurmConfig) -> Result<String, RunnerError> {
     login.list()?;
     match login.max_array_size() {
         Some(0) => Err(RunnerError::new(
@@ -53,7 +54,7 @@ fn controller(login: &mut Login, _: &RunnerConfig) -> Result<String, RunnerError
     }
 }
 
-fn options(login: &mut Login, config: &RunnerConfig) -> Result<String, RunnerError> {
+fn options(login: &mut Login, config: &SlurmConfig) -> Result<String, RunnerError> {
     let name = Submission::new_name();
     let (link, greeting) = login.connect()?;
     let (folder, batch) = (

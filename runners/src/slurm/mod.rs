@@ -7,77 +7,83 @@
 
 mod array;
 mod check;
-mod ledger;
 mod login;
+mod missing;
 mod pack;
 mod round;
 mod script;
 mod submit;
-mod wanted;
 
 use std::sync::{Arc, Mutex};
 
-pub use ledger::{Ledger, Span, Submission};
 use login::Login;
-pub use round::{Mode, Queue, Round};
-pub(crate) use script::validate;
-use serde::Serialize;
-use wanted::Wanted;
+use missing::MissingTrials;
+use round::SlurmRound;
 
-use crate::remote::Site;
-use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerConfig, RunnerError};
+use crate::queue::{Cost, Ledger, Mode, Preview, Queue, Round, Submission};
+use crate::remote::{Site, WorkerSetup};
+use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerError, SlurmConfig};
 
-/// The seconds that one trial of the job with a given tag takes on one core.
-pub type Cost = Box<dyn Fn(usize) -> f64 + Send + Sync>;
+const NAME: &str = "Slurm";
 
 #[derive(Clone)]
-pub struct SlurmRunner {
-    config: Arc<RunnerConfig>,
+pub(crate) struct SlurmRunner {
+    config: Arc<SlurmConfig>,
     login: Arc<Mutex<Login>>,
 }
 
-/// What a run would submit.
-#[derive(Serialize)]
-pub struct Preview {
-    pub tasks: usize,
-    pub cores: usize,
-    /// Of the longest task.
-    pub task_seconds: f64,
-    /// With each task charged for all its cores.
-    pub core_hours: f64,
-    pub exceeds_time_limit: bool,
-    pub script: String,
-}
-
 impl SlurmRunner {
-    pub(crate) fn new(config: &RunnerConfig) -> Self {
+    pub fn new(config: &SlurmConfig, worker: &WorkerSetup) -> Self {
+        let mut site = Site::new(&config.access, config.patience(), worker);
+        if let Some(login) = &config.login {
+            site = site.on(login);
+        }
         Self {
             config: Arc::new(config.clone()),
-            login: Arc::new(Mutex::new(Login::new(Site::new(config)))),
+            login: Arc::new(Mutex::new(Login::new(site))),
         }
     }
+}
 
-    /// Packs `jobs` without contacting the cluster.
-    pub fn preview(&self, jobs: Jobs, cost: &Cost) -> Preview {
-        let wanted = Wanted::new(jobs);
-        let work = wanted.outside(std::iter::empty());
+impl Queue for SlurmRunner {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn round(
+        &self,
+        ledger: Ledger,
+        earlier: Vec<Submission>,
+        mode: Mode,
+        cost: Cost,
+    ) -> Arc<dyn Round> {
+        Arc::new(SlurmRound::new(self, Some(ledger), earlier, mode, cost))
+    }
+
+    fn preview(&self, jobs: Jobs, cost: &Cost) -> Preview {
+        let work = MissingTrials::new(jobs).outside(std::iter::empty());
         let length = pack::task_length(&self.config, &work, cost);
-        let tasks = pack::pack(work, cost, length, script::threads(&self.config));
-        let cores = script::cores(&self.config);
+        let tasks = pack::pack(work, cost, length, self.config.threads());
+        let cores = self.config.cores();
         let longest = tasks.iter().map(|task| task.seconds).fold(0.0, f64::max);
         Preview {
             tasks: tasks.len(),
+            tasks_at_once: tasks
+                .len()
+                .min(self.config.max_tasks.map_or(usize::MAX, usize::from)),
             cores,
             task_seconds: longest,
             core_hours: tasks.iter().map(|task| task.seconds).sum::<f64>() * cores as f64 / 3600.0,
-            exceeds_time_limit: script::time_limit(&self.config)
+            exceeds_time_limit: self
+                .config
+                .time_limit()
                 .is_some_and(|limit| longest > limit),
             script: script::Batch::new(
                 &self.config,
                 "spinsweep-NAME",
                 tasks.len().clamp(1, submit::LARGEST_ARRAY),
                 "HASH",
-                self.config.folder.as_deref().unwrap_or_default(),
+                self.config.access.folder.as_deref().unwrap_or_default(),
             )
             .text(),
         }
@@ -86,7 +92,7 @@ impl SlurmRunner {
 
 impl Runner for SlurmRunner {
     fn slots(&self) -> usize {
-        script::threads(&self.config)
+        self.config.threads()
     }
 
     /// For a few jobs that nobody will come back for: nothing is left in the queue or in a ledger.
@@ -97,7 +103,7 @@ impl Runner for SlurmRunner {
         cancel: &Cancel,
     ) -> Result<(), RunnerError> {
         const TRIAL_SECONDS: f64 = 1.0;
-        let round = Round::new(
+        let round = SlurmRound::new(
             self,
             None,
             Vec::new(),
@@ -113,7 +119,7 @@ impl Runner for SlurmRunner {
         check::findings(self)
     }
 
-    fn as_slurm(&self) -> Option<&SlurmRunner> {
+    fn queue(&self) -> Option<&dyn Queue> {
         Some(self)
     }
 }

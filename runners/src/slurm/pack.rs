@@ -1,7 +1,7 @@
 //! Packs jobs into tasks of a sensible length.
 
-use super::{Cost, script};
-use crate::{Job, RunnerConfig};
+use crate::queue::Cost;
+use crate::{Job, SlurmConfig};
 
 /// Trials that no task has.
 pub(super) struct Work {
@@ -19,13 +19,15 @@ pub(super) struct Packed {
 
 /// Tasks are long enough to be worth scheduling and short enough to fill gaps in the queue, unless
 /// that would make over a thousand. They stay well inside the time limit, as the estimate is rough.
-pub(super) fn task_length(config: &RunnerConfig, work: &[Work], cost: &Cost) -> f64 {
+pub(super) fn task_length(config: &SlurmConfig, work: &[Work], cost: &Cost) -> f64 {
     let total: f64 = work
         .iter()
         .map(|Work { job, .. }| (job.trials.end - job.trials.start) as f64 * cost(job.tag))
         .sum();
-    let seconds = total / script::threads(config) as f64;
-    let longest = script::time_limit(config).map_or(4.0 * 3600.0, |limit| limit / 3.0);
+    let seconds = total / config.threads() as f64;
+    let longest = config
+        .time_limit()
+        .map_or(4.0 * 3600.0, |limit| limit / 3.0);
     config.task_seconds.unwrap_or(
         (seconds / 200.0)
             .clamp(60.0, 1800.0)
@@ -80,14 +82,14 @@ mod tests {
 
     /// The tasks for `trials` of `seconds` each.
     fn tasks(config: serde_json::Value, trials: u64, seconds: f64) -> Vec<Packed> {
-        let config: RunnerConfig = serde_json::from_value(config).unwrap();
+        let config: SlurmConfig = serde_json::from_value(config).unwrap();
         let work = vec![Work {
             job: test_job().with_trials(0..trials),
             is_suspect: false,
         }];
         let cost: Cost = Box::new(move |_| seconds);
         let length = task_length(&config, &work, &cost);
-        let tasks = pack(work, &cost, length, script::threads(&config));
+        let tasks = pack(work, &cost, length, config.threads());
         let end = tasks
             .iter()
             .flat_map(|task| &task.jobs)

@@ -1,18 +1,16 @@
 //! One round of jobs on a cluster: picks up earlier arrays, submits what they leave, and gathers
 //! results.
 
-use std::collections::HashSet;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
-
 use super::array::{Array, Sink};
 use super::login::Login;
+use super::missing::MissingTrials;
 use super::submit::Submitter;
-use super::wanted::Wanted;
-use super::{Cost, Ledger, SlurmRunner, Span, Submission, pack, script};
+use super::{NAME, SlurmRunner, pack};
 use crate::process::wait_until;
+use crate::queue::{Cost, Ledger, Mode, QueueStatus, Round, Span, Submission};
 use crate::remote::Vet;
 use crate::{Cancel, Event, Jobs, Runner, RunnerError, lock};
 
@@ -20,51 +18,15 @@ const USUAL_POLL: f64 = 30.0;
 /// A login node or controller that stops answering gets this many times the runner's `timeout`.
 const PATIENCES_IN_TROUBLE: u32 = 10;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    /// Submits, and stays until every trial is reported.
-    Wait,
-    /// Gathers what has finished, submits the rest and returns.
-    Detach,
-    /// Gathers what has finished.
-    Collect,
-    /// Ends the arrays, and gathers what they finished.
-    Cancel,
-}
-
-/// What a round leaves on the cluster.
-#[derive(Default, Serialize)]
-pub struct Queue {
-    /// Slurm's ids for the arrays, or their names where the id is not known.
-    pub arrays: Vec<String>,
-    pub tasks_pending: usize,
-    pub tasks_running: usize,
-    /// Tasks that are not in the queue, and whose results may still arrive.
-    pub tasks_late: usize,
-    /// Trials that the cluster had no room for.
-    pub trials_unsubmitted: u64,
-    #[serde(skip)]
-    pub tasks_cancelled: usize,
-    /// The identities of the jobs in those tasks.
-    #[serde(skip)]
-    pub jobs: HashSet<String>,
-}
-
-impl Queue {
-    pub fn is_empty(&self) -> bool {
-        self.arrays.is_empty() && self.trials_unsubmitted == 0
-    }
-}
-
-pub struct Round {
+pub(super) struct SlurmRound {
     runner: SlurmRunner,
     ledger: Option<Ledger>,
     mode: Mode,
     cost: Cost,
-    state: Mutex<(Vec<Array>, Queue)>,
+    state: Mutex<(Vec<Array>, QueueStatus)>,
 }
 
-impl Round {
+impl SlurmRound {
     /// `earlier` are the submissions to pick up.
     pub fn new(
         runner: &SlurmRunner,
@@ -86,43 +48,8 @@ impl Round {
             ledger,
             mode,
             cost,
-            state: Mutex::new((arrays, Queue::default())),
+            state: Mutex::new((arrays, QueueStatus::default())),
         }
-    }
-
-    /// Clears the arrays that have nothing more to give. Call it once the round's results are safe.
-    pub fn finish(&self, is_stored: &dyn Fn(&Span) -> bool) -> Result<Queue, RunnerError> {
-        let (arrays, mut queue) = std::mem::take(&mut *lock(&self.state));
-        let mut login = lock(&self.runner.login);
-        for array in arrays {
-            let (name, is_live) = (&array.note.name, array.live().next().is_some());
-            if array.note.tasks.iter().flatten().all(is_stored)
-                || !is_live && array.finished.iter().all(is_stored)
-            {
-                if is_live {
-                    login.cancel(name)?;
-                }
-                // A task that is just ending can hold its file on NFS; the next command tries
-                // again.
-                match login.remove(array.note.folder()) {
-                    Ok(()) => self.ledger.iter().for_each(|ledger| ledger.remove(name)),
-                    Err(error) => tracing::warn!("{}", error.problem),
-                }
-            } else if is_live {
-                queue
-                    .arrays
-                    .push(array.slurm_id.clone().unwrap_or_else(|| name.clone()));
-                for (task, spans) in array.live() {
-                    *match task.state.as_deref() {
-                        _ if task.left_queue.is_some() => &mut queue.tasks_late,
-                        None | Some("PENDING") => &mut queue.tasks_pending,
-                        _ => &mut queue.tasks_running,
-                    } += 1;
-                    queue.jobs.extend(spans.iter().map(|span| span.job.clone()));
-                }
-            }
-        }
-        Ok(queue)
     }
 
     fn was_cancelled_elsewhere(&self, arrays: &[Array]) -> bool {
@@ -135,7 +62,7 @@ impl Round {
 
 /// A round while it runs.
 struct Watch<'a> {
-    round: &'a Round,
+    round: &'a SlurmRound,
     login: &'a mut Login,
     arrays: &'a mut Vec<Array>,
     sink: Sink<'a>,
@@ -185,7 +112,7 @@ impl Watch<'_> {
     }
 
     fn unsubmitted(&self) -> Vec<pack::Work> {
-        self.sink.wanted.outside(
+        self.sink.missing.outside(
             self.arrays
                 .iter()
                 .flat_map(Array::live)
@@ -199,7 +126,7 @@ impl Watch<'_> {
             self.unsubmitted(),
             &self.round.cost,
             self.task_length,
-            script::threads(config),
+            config.threads(),
         );
         tasks.truncate(config.max_tasks.map_or(usize::MAX, |most| {
             most.get().saturating_sub(self.live_tasks())
@@ -213,7 +140,7 @@ impl Watch<'_> {
     fn wait(&mut self) -> Result<(), RunnerError> {
         let poll = Duration::from_secs_f64(self.round.runner.config.poll.unwrap_or(USUAL_POLL));
         let (started, mut polled, mut trouble) = (Instant::now(), Instant::now(), None);
-        while !self.sink.wanted.is_empty() {
+        while !self.sink.missing.is_empty() {
             // Reading files costs the controller nothing, so short runs end promptly at any `poll`.
             let pause = (started.elapsed() / 20).clamp(Duration::from_millis(250), poll);
             if wait_until(pause, || self.cancel.is_set()) {
@@ -296,7 +223,44 @@ impl Watch<'_> {
     }
 }
 
-impl Runner for Round {
+impl Round for SlurmRound {
+    fn finish(&self, is_stored: &dyn Fn(&Span) -> bool) -> Result<QueueStatus, RunnerError> {
+        let (arrays, mut queue) = std::mem::take(&mut *lock(&self.state));
+        queue.system = NAME;
+        let mut login = lock(&self.runner.login);
+        for array in arrays {
+            let (name, is_live) = (&array.note.name, array.live().next().is_some());
+            if array.note.tasks.iter().flatten().all(is_stored)
+                || !is_live && array.finished.iter().all(is_stored)
+            {
+                if is_live {
+                    login.cancel(name)?;
+                }
+                // A task that is just ending can hold its file on NFS; the next command tries
+                // again.
+                match login.remove(array.note.folder()) {
+                    Ok(()) => self.ledger.iter().for_each(|ledger| ledger.remove(name)),
+                    Err(error) => tracing::warn!("{}", error.problem),
+                }
+            } else if is_live {
+                queue
+                    .arrays
+                    .push(array.slurm_id.clone().unwrap_or_else(|| name.clone()));
+                for (task, spans) in array.live() {
+                    *match task.state.as_deref() {
+                        _ if task.left_queue.is_some() => &mut queue.tasks_late,
+                        None | Some("PENDING") => &mut queue.tasks_pending,
+                        _ => &mut queue.tasks_running,
+                    } += 1;
+                    queue.jobs.extend(spans.iter().map(|span| span.job.clone()));
+                }
+            }
+        }
+        Ok(queue)
+    }
+}
+
+impl Runner for SlurmRound {
     fn slots(&self) -> usize {
         self.runner.slots()
     }
@@ -308,15 +272,19 @@ impl Runner for Round {
         cancel: &Cancel,
     ) -> Result<(), RunnerError> {
         let (mut state, mut login) = (lock(&self.state), lock(&self.runner.login));
-        let ((arrays, queue), config, wanted) =
-            (&mut *state, &self.runner.config, Wanted::new(jobs));
+        let ((arrays, queue), config, missing) =
+            (&mut *state, &self.runner.config, MissingTrials::new(jobs));
         let mut watch = Watch {
             round: self,
             login: &mut login,
             arrays,
-            task_length: pack::task_length(config, &wanted.outside(std::iter::empty()), &self.cost),
+            task_length: pack::task_length(
+                config,
+                &missing.outside(std::iter::empty()),
+                &self.cost,
+            ),
             sink: Sink {
-                wanted,
+                missing,
                 vet: Vet::default(),
                 emit,
                 retries: self.mode == Mode::Wait,

@@ -1,143 +1,7 @@
-//! The batch script of an array, as text, and the settings that go into it.
+//! The batch script of an array.
 
-use crate::remote::protocol::results_file;
-use crate::{ConfigError, RunnerConfig};
-
-/// Options that would hide the array or its results from us.
-const RESERVED: [&str; 12] = [
-    "array",
-    "job-name",
-    "output",
-    "error",
-    "open-mode",
-    "chdir",
-    "wrap",
-    "wait",
-    "test-only",
-    "parsable",
-    "clusters",
-    "quiet",
-];
-/// Options that have a key of their own.
-const KEYED: [(&str, &str); 5] = [
-    ("partition", "partition"),
-    ("account", "account"),
-    ("time", "time"),
-    ("cpus-per-task", "cores"),
-    ("mem", "memory"),
-];
-
-pub(super) fn cores(config: &RunnerConfig) -> usize {
-    config.cores.or(config.threads).map_or(1, usize::from)
-}
-
-pub(super) fn threads(config: &RunnerConfig) -> usize {
-    config.threads.map_or(cores(config), usize::from)
-}
-
-/// In seconds, if the runner sets a finite one.
-pub(super) fn time_limit(config: &RunnerConfig) -> Option<f64> {
-    seconds(&config.time.as_ref()?.to_string()).filter(|&seconds| seconds > 0.0)
-}
-
-/// Reads a time as `sbatch --time` does. Zero is no limit.
-fn seconds(time: &str) -> Option<f64> {
-    if ["unlimited", "infinite"].contains(&time.to_lowercase().as_str()) {
-        return Some(0.0);
-    }
-    let number = |digits: &str| digits.parse::<u32>().ok().map(f64::from);
-    let (days, clock) = match time.split_once('-') {
-        Some((days, clock)) => (Some(number(days)?), clock),
-        None => (None, time),
-    };
-    let fields: Vec<_> = clock.split(':').map(number).collect::<Option<_>>()?;
-    let units: &[f64] = match fields.len() {
-        4.. => return None,
-        1 | 2 if days.is_none() => &[60.0, 1.0],
-        _ => &[3600.0, 60.0, 1.0],
-    };
-    Some(
-        days.unwrap_or(0.0) * 86_400.0
-            + fields
-                .iter()
-                .zip(units)
-                .map(|(field, unit)| field * unit)
-                .sum::<f64>(),
-    )
-}
-
-pub(crate) fn validate(config: &RunnerConfig) -> Result<(), ConfigError> {
-    for (key, word) in [
-        ("partition", &config.partition),
-        ("account", &config.account),
-        ("memory", &config.memory),
-    ] {
-        if word
-            .as_ref()
-            .map(ToString::to_string)
-            .is_some_and(|word| word.is_empty() || word.contains(char::is_control))
-        {
-            return Err(ConfigError::new(
-                key,
-                "this is empty or has a control character",
-                "correct it, or leave it out",
-            ));
-        }
-    }
-    if config
-        .time
-        .as_ref()
-        .is_some_and(|time| seconds(&time.to_string()).is_none())
-    {
-        return Err(ConfigError::new(
-            "time",
-            "this is not a Slurm time",
-            "write minutes, \"hours:minutes:seconds\" or \"days-hours\"",
-        ));
-    }
-    if time_limit(config)
-        .zip(config.task_seconds)
-        .is_some_and(|(limit, task)| task > limit)
-    {
-        return Err(ConfigError::new(
-            "task-seconds",
-            "tasks would be longer than their time limit",
-            "lower it, or raise `time`",
-        ));
-    }
-    for option in config.options.iter().flatten() {
-        let refuse = |problem: &str, fix: &str| {
-            Err(ConfigError::new(
-                "options",
-                format!("`{option}` {problem}"),
-                fix,
-            ))
-        };
-        let name = option
-            .strip_prefix("--")
-            .and_then(|rest| rest.split('=').next())
-            .unwrap_or_default();
-        if name.is_empty()
-            || !name
-                .chars()
-                .all(|letter| letter.is_ascii_alphanumeric() || letter == '-')
-            || option.contains(char::is_control)
-        {
-            return refuse(
-                "is not one long option",
-                "write each as \"--name\" or \"--name=value\"",
-            );
-        }
-        // sbatch takes any unambiguous start of a name.
-        if RESERVED.iter().any(|reserved| reserved.starts_with(name)) {
-            return refuse("would keep spinsweep from finding its results", "remove it");
-        }
-        if let Some((_, key)) = KEYED.iter().find(|(own, _)| *own == name) {
-            return refuse("has a key of its own", &format!("use `{key} = …`"));
-        }
-    }
-    Ok(())
-}
+use crate::SlurmConfig;
+use crate::remote::protocol::{WORKER_FLAG, results_file};
 
 pub(super) struct Batch {
     /// Also given on the command line, where no `SBATCH_…` variable can override them.
@@ -148,13 +12,7 @@ pub(super) struct Batch {
 impl Batch {
     /// The script runs in the array's folder, so it holds no path of the user's. `folder` is the
     /// runner's, as the cluster names it.
-    pub fn new(
-        config: &RunnerConfig,
-        name: &str,
-        tasks: usize,
-        worker: &str,
-        folder: &str,
-    ) -> Self {
+    pub fn new(config: &SlurmConfig, name: &str, tasks: usize, worker: &str, folder: &str) -> Self {
         const TASK: &str = "\"$SLURM_ARRAY_TASK_ID\"";
         // Slurm reads the whole path of its output as a pattern. Where that would change it, the
         // shell opens the file instead, at the price of Slurm's own notices.
@@ -172,7 +30,7 @@ impl Batch {
             format!("--output={output}"),
             "--open-mode=append".into(),
             "--ntasks=1".into(),
-            format!("--cpus-per-task={}", cores(config)),
+            format!("--cpus-per-task={}", config.cores()),
         ];
         for (option, word) in [
             ("partition", &config.partition),
@@ -184,8 +42,8 @@ impl Batch {
         }
         options.extend(config.options.iter().flatten().cloned());
         let command = format!(
-            "exec ../../workers/{worker} task {TASK} {}{redirection}",
-            threads(config)
+            "exec ../../workers/{worker} {WORKER_FLAG} task {TASK} {}{redirection}",
+            config.threads()
         );
         Self { options, command }
     }
@@ -213,24 +71,6 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-
-    #[test]
-    fn times_are_read_in_each_of_slurms_forms() {
-        let times = [
-            "90",
-            "2:30",
-            "1:00:05",
-            "1-2",
-            "1-2:03",
-            "1-2:03:04",
-            "UNLIMITED",
-        ];
-        assert_eq!(
-            times.map(seconds),
-            [5400.0, 150.0, 3605.0, 93_600.0, 93_780.0, 93_784.0, 0.0].map(Some)
-        );
-        assert_eq!(["", "2h", "1:2:3:4", "-1", "1.5"].map(seconds), [None; 5]);
-    }
 
     #[test]
     fn a_users_text_appears_only_in_comments() {
@@ -261,7 +101,7 @@ mod tests {
 #SBATCH --mem=4G
 #SBATCH --exclusive
 #SBATCH --comment="a \"b\" $(c)"
-exec ../../workers/ab task "$SLURM_ARRAY_TASK_ID" 8
+exec ../../workers/ab --as-worker task "$SLURM_ARRAY_TASK_ID" 8
 "#
         );
     }

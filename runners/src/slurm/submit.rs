@@ -4,14 +4,13 @@ use std::collections::HashSet;
 use std::time::SystemTime;
 
 use super::array::Array;
-use super::ledger::push_span;
 use super::login::Login;
 use super::pack::Packed;
 use super::script::Batch;
-use super::{Ledger, Span, Submission};
+use crate::queue::{Ledger, Span, Submission, push_span};
 use crate::remote::Files;
 use crate::remote::protocol::{Executed, Exit, TASKS};
-use crate::{RunnerConfig, RunnerError};
+use crate::{RunnerConfig, RunnerError, SlurmConfig};
 
 /// Bounds the files in one folder.
 pub(super) const LARGEST_ARRAY: usize = 1000;
@@ -62,7 +61,7 @@ fn answer(sbatch: &Executed) -> Answer {
 }
 
 pub(super) struct Submitter<'a> {
-    config: &'a RunnerConfig,
+    config: &'a SlurmConfig,
     ledger: Option<&'a Ledger>,
     files: Files,
     held: HashSet<String>,
@@ -72,7 +71,7 @@ pub(super) struct Submitter<'a> {
 }
 
 impl<'a> Submitter<'a> {
-    pub fn new(config: &'a RunnerConfig, ledger: Option<&'a Ledger>) -> Self {
+    pub fn new(config: &'a SlurmConfig, ledger: Option<&'a Ledger>) -> Self {
         Self {
             config,
             ledger,
@@ -163,9 +162,12 @@ impl<'a> Submitter<'a> {
                         trials: job.trials.clone(),
                     },
                 );
-                let (job, file) = self.files.abroad(job, &mut self.held).map_err(|problem| {
-                    RunnerError::new(problem, "put the file back, and repeat the command")
-                })?;
+                let (job, file) =
+                    self.files
+                        .for_worker(job, &mut self.held)
+                        .map_err(|problem| {
+                            RunnerError::new(problem, "put the file back, and repeat the command")
+                        })?;
                 file.map_or(Ok(()), |(path, bytes)| login.put(path, bytes))?;
                 jobs.push(job);
             }
@@ -181,7 +183,7 @@ impl<'a> Submitter<'a> {
             name: Submission::new_name(),
             spec,
             runner,
-            config: self.config.clone(),
+            config: RunnerConfig::Slurm(Box::new(self.config.clone())),
             created: SystemTime::now(),
             tasks: spans,
         };

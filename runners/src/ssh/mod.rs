@@ -1,16 +1,16 @@
 //! Runs jobs on hosts that the system's `ssh` reaches.
 
-mod board;
+mod dispatcher;
 mod hosts;
 
 use std::sync::Mutex;
 use std::time::Duration;
 
-use board::Board;
+use dispatcher::Dispatcher;
 use hosts::Hosts;
 
-use crate::remote::{Link, Site};
-use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerConfig, RunnerError, check, lock};
+use crate::remote::{Link, Site, WorkerSetup};
+use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerError, SshConfig, check, lock};
 
 pub(crate) struct SshRunner {
     sites: Vec<Site>,
@@ -21,15 +21,10 @@ pub(crate) struct SshRunner {
 }
 
 impl SshRunner {
-    pub fn new(config: &RunnerConfig) -> Self {
-        let site = Site::new(config);
+    pub fn new(config: &SshConfig, worker: &WorkerSetup) -> Self {
+        let site = Site::new(&config.access, config.patience(), worker);
         Self {
-            sites: config
-                .hosts
-                .iter()
-                .flatten()
-                .map(|host| site.on(host))
-                .collect(),
+            sites: config.hosts.iter().map(|host| site.on(host)).collect(),
             threads: config.threads.map_or(0, usize::from),
             hosts: Mutex::default(),
         }
@@ -76,9 +71,9 @@ impl Runner for SshRunner {
         cancel: &Cancel,
     ) -> Result<(), RunnerError> {
         self.with_hosts(|hosts| {
-            let mut board = Board::new(hosts, jobs, emit);
-            while !cancel.is_set() && board.deal() {
-                board.listen(Duration::from_millis(50))?;
+            let mut dispatcher = Dispatcher::new(hosts, jobs, emit);
+            while !cancel.is_set() && dispatcher.deal() {
+                dispatcher.listen(Duration::from_millis(50))?;
             }
             Ok(())
         })

@@ -5,35 +5,50 @@ mod serve;
 mod task;
 
 use std::error::Error;
+use std::ffi::OsString;
 use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ExitCode;
 
 use serde::Serialize;
+use spinsweep_ising::Kinds;
 
-use crate::remote::{name_of, protocol, wire};
-use crate::{InstanceSource, Job};
+use crate::Job;
+use crate::remote::protocol::{self, WORKER_FLAG};
+use crate::remote::{name_of, wire};
 
 const USAGE: &str =
     "spinsweep starts this program on other machines; use `spinsweep run --runner NAME`";
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Runs the worker with this process's arguments.
-pub fn main() -> ExitCode {
-    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    let number = |text: &std::ffi::OsString| text.to_string_lossy().parse::<usize>();
+/// Runs the worker with this process's arguments, for a program that is nothing else.
+pub fn main(kinds: &Kinds) -> ExitCode {
+    run_if_asked(kinds).unwrap_or_else(|| run(kinds, std::env::args_os().skip(1).collect()))
+}
+
+/// Runs the worker if a runner started this program as one, which it does with the first argument
+/// `--as-worker`. Call it first in `main`, before anything is printed, and exit with its code.
+pub fn run_if_asked(kinds: &Kinds) -> Option<ExitCode> {
+    let mut arguments = std::env::args_os().skip(1);
+    (arguments.next()? == WORKER_FLAG).then(|| run(kinds, arguments.collect()))
+}
+
+fn run(kinds: &Kinds, arguments: Vec<OsString>) -> ExitCode {
+    let number = |text: &OsString| text.to_string_lossy().parse::<usize>();
     let run = || -> Result<()> {
         match arguments.as_slice() {
             [mode] if mode == "--version" => {
-                Ok(writeln!(std::io::stdout(), "{}", protocol::build())?)
+                Ok(writeln!(std::io::stdout(), "{}", protocol::build(kinds))?)
             }
-            [mode, folder, threads] if mode == "serve" => {
-                serve::serve(Path::new(folder), NonZeroUsize::new(number(threads)?))
-            }
+            [mode, folder, threads] if mode == "serve" => serve::serve(
+                kinds,
+                Path::new(folder),
+                NonZeroUsize::new(number(threads)?),
+            ),
             [mode, index, threads] if mode == "task" => {
-                task::run(number(index)?, NonZeroUsize::new(number(threads)?))
+                task::run(kinds, number(index)?, NonZeroUsize::new(number(threads)?))
             }
             _ => Err(USAGE.into()),
         }
@@ -58,17 +73,9 @@ fn say(message: &impl Serialize) {
     }
 }
 
-fn locate(job: &mut Job, folder: &Path) {
-    if let InstanceSource::File { path, .. } = &mut job.instance {
-        *path = folder.join(&path);
-    }
-}
-
 /// If the job's file is not what its name says, removes it and returns the name.
 fn discard_damaged_file(job: &Job) -> Option<String> {
-    let InstanceSource::File { path, .. } = &job.instance else {
-        return None;
-    };
+    let path = job.instance.path()?;
     let name = path.file_name()?.to_str()?;
     if std::fs::read(path).is_ok_and(|bytes| name_of(&bytes) == name) {
         return None;

@@ -9,10 +9,12 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex};
 
-use super::{Result, discard_damaged_file, locate, login, say};
+use spinsweep_ising::Kinds;
+
+use super::{Result, discard_damaged_file, login, say};
 use crate::remote::protocol::{self, FILES, Greeting, HEARTBEAT, Reply, Request};
 use crate::remote::wire::{self, Line};
-use crate::{Cancel, CpuRunner, Event, Failure, InstanceSource, Job, Runner, host, lock, process};
+use crate::{Cancel, CpuRunner, Event, Failure, Job, Runner, host, lock};
 
 /// Two minutes. A network can fail without closing the connection.
 const MOST_SILENT_BEATS: u32 = 240;
@@ -39,14 +41,14 @@ impl CheckedFiles {
     /// Fails a job whose file is damaged, and asks for the file. If the job ran, the threads would
     /// remember its error even after a good copy had come.
     fn admit(&mut self, job: &Job) -> bool {
-        let InstanceSource::File { path, .. } = &job.instance else {
+        let Some(path) = job.instance.path() else {
             return true;
         };
         let check = || {
             let damaged = discard_damaged_file(job);
             damaged.map(|name| say(&Reply::Lacks(name))).is_none()
         };
-        let is_intact = *self.0.entry(path.clone()).or_insert_with(check);
+        let is_intact = *self.0.entry(path.into()).or_insert_with(check);
         if !is_intact {
             let failure = Failure {
                 trials: job.trials.clone(),
@@ -67,10 +69,10 @@ impl CheckedFiles {
     }
 }
 
-pub(super) fn serve(folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> {
+pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> {
     let runner = CpuRunner::new(threads)?;
     let threads = runner.slots();
-    greet(folder, threads);
+    greet(kinds, folder, threads);
     std::thread::spawn(|| {
         while SILENT_BEATS.fetch_add(1, Ordering::Relaxed) < MOST_SILENT_BEATS {
             std::thread::sleep(HEARTBEAT);
@@ -88,9 +90,9 @@ pub(super) fn serve(folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> 
         match wire::decode(&std::mem::take(&mut line)) {
             Line::Noise(_) | Line::Message(Request::Alive) => {}
             Line::Damaged | Line::Unknown => return Err("a request cannot be read".into()),
-            Line::Message(Request::Greet) => greet(folder, threads),
-            Line::Message(Request::Run(mut job)) => {
-                locate(&mut job, folder);
+            Line::Message(Request::Greet) => greet(kinds, folder, threads),
+            Line::Message(Request::Run(job)) => {
+                let job = job.receive(kinds, folder)?;
                 if !files.admit(&job) {
                     continue;
                 }
@@ -128,12 +130,12 @@ pub(super) fn serve(folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> 
     Ok(())
 }
 
-fn greet(folder: &Path, threads: usize) {
+fn greet(kinds: &Kinds, folder: &Path, threads: usize) {
     let files = std::fs::read_dir(folder.join(FILES)).into_iter().flatten();
     say(&Reply::Hello(Greeting {
-        build: protocol::build(),
+        build: protocol::build(kinds),
         threads,
-        user: process::user_id(),
+        user: host::user_id(),
         folder: folder.display().to_string(),
         files: files
             .filter_map(|file| file.ok()?.file_name().into_string().ok())

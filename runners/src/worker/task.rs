@@ -5,11 +5,14 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::num::NonZeroUsize;
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::{Result, discard_damaged_file, locate, say};
-use crate::remote::protocol::{Entry, TASKS, results_file};
+use spinsweep_ising::Kinds;
+
+use super::{Result, discard_damaged_file, say};
+use crate::remote::protocol::{Entry, SentJob, TASKS, results_file};
 use crate::remote::wire::{self, Line};
 use crate::{Cancel, CpuRunner, Event, Job, Outcome, host, lock, process};
 
@@ -41,9 +44,11 @@ impl Unwritten {
     }
 }
 
-pub(super) fn run(index: usize, threads: Option<NonZeroUsize>) -> Result<()> {
-    process::note_termination();
-    let (jobs, runner) = (remaining_jobs(index)?, CpuRunner::new(threads)?);
+pub(super) fn run(kinds: &Kinds, index: usize, threads: Option<NonZeroUsize>) -> Result<()> {
+    let terminated = Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register(signal_hook::consts::SIGTERM, Arc::clone(&terminated))?;
+    let is_terminated = || terminated.load(Ordering::SeqCst);
+    let (jobs, runner) = (remaining_jobs(kinds, index)?, CpuRunner::new(threads)?);
     say(&Entry::Start { host: host::name() });
     let (jobs, unwritten) = (
         Mutex::new(jobs.into_iter()),
@@ -57,7 +62,7 @@ pub(super) fn run(index: usize, threads: Option<NonZeroUsize>) -> Result<()> {
     let emit = |job: &Job, event| match event {
         Event::Finished { outcome, .. } => lock(&unwritten).add(job, outcome),
         // Slurm signals every process of the task, so a solver's own program ends too.
-        Event::Failed { .. } if process::is_terminated() => {}
+        Event::Failed { .. } if is_terminated() => {}
         Event::Failed { .. } => {
             lock(&unwritten).write(job.tag);
             discard_damaged_file(job);
@@ -74,12 +79,11 @@ pub(super) fn run(index: usize, threads: Option<NonZeroUsize>) -> Result<()> {
         loop {
             let wait =
                 (started.elapsed() / 10).clamp(Duration::from_millis(200), Duration::from_secs(10));
-            let is_over =
-                process::wait_until(wait, || work.is_finished() || process::is_terminated());
+            let is_over = process::wait_until(wait, || work.is_finished() || is_terminated());
             let mut unwritten = lock(&unwritten);
             unwritten.write_all();
             if is_over {
-                let is_whole = !process::is_terminated();
+                let is_whole = !is_terminated();
                 // Held to the end, so that nothing follows the last line.
                 let _stdout = std::io::stdout().lock();
                 say(&Entry::End { is_whole });
@@ -91,14 +95,18 @@ pub(super) fn run(index: usize, threads: Option<NonZeroUsize>) -> Result<()> {
 }
 
 /// The task's jobs, without the trials that it finished before it was requeued.
-fn remaining_jobs(index: usize) -> Result<Vec<Job>> {
+fn remaining_jobs(kinds: &Kinds, index: usize) -> Result<Vec<Job>> {
     let tasks =
         File::open(TASKS).map_err(|error| format!("cannot read the file `{TASKS}`: {error}"))?;
     let line = BufReader::new(tasks)
         .split(b'\n')
         .nth(index)
         .ok_or("the array has no such task")??;
-    let mut jobs: Vec<Job> = serde_json::from_slice(&line)?;
+    let folder = std::env::current_dir()?.join("../..");
+    let mut jobs = Vec::new();
+    for job in serde_json::from_slice::<Vec<SentJob>>(&line)? {
+        jobs.push(job.receive(kinds, &folder)?);
+    }
 
     let mut ends = HashMap::new();
     if let Ok(results) = File::open(results_file(index)) {
@@ -112,10 +120,8 @@ fn remaining_jobs(index: usize) -> Result<Vec<Job>> {
             }
         }
     }
-    let folder = std::env::current_dir()?.join("../..");
     for (tag, job) in jobs.iter_mut().enumerate() {
         job.tag = tag;
-        locate(job, &folder);
         while let Some(end) = ends.remove(&(tag, job.trials.start)) {
             job.trials.start = end;
         }

@@ -16,19 +16,21 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, resolve_sweeps, tracing_sampler as sampler};
-use super::trace::{self, TraceSchedule};
-use super::{Method, Sampler};
-use crate::schedule::{Ramp, Schedule, Shape, Steps};
-use crate::{Instance, Isa, SettingError};
+use super::trace;
+use crate::algorithm::{Algorithm, solve_by_sampler};
+use crate::sampler::{Sampler, SolveError};
+use crate::schedule::{Ramp, Schedule, Shape, Steps, TraceSchedule};
+use crate::{Instance, Isa, SettingError, State, TrialRng};
 
-pub(super) const DEFAULT_SPARSITY: Ramp = Ramp {
+/// The schedule of Ps where the settings give none.
+pub const DEFAULT_SPARSITY: Ramp = Ramp {
     shape: Shape::Linear,
     from: 0.3,
     to: 0.0,
 };
 
 /// Annealing by sparsified connectivity.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Emvl {
     /// The sweeps in a trial, closing sweeps included.
@@ -68,10 +70,9 @@ impl Default for Emvl {
     }
 }
 
-impl Method for Emvl {
-    fn revision(&self) -> u32 {
-        1
-    }
+impl Algorithm for Emvl {
+    const REVISION: u32 = 1;
+    const SCHEDULES_SPARSITY: bool = true;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         resolve_sweeps(
@@ -108,9 +109,13 @@ impl Method for Emvl {
         })
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
+    }
+
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let (model, sparsity, trace) = (instance.model(), self.sparsities(), self.trace);
-        match self.sampler {
+        Ok(match self.sampler {
             Drawing::Literal => sampler(literal::Literal::new(model, sparsity), model, isa, trace),
             Drawing::Normal => sampler(normal::Normal::new(model, sparsity), model, isa, trace),
             Drawing::Exact => match table::Tables::new(model, sparsity) {
@@ -120,7 +125,7 @@ impl Method for Emvl {
                 }
                 Err(sparsity) => sampler(picks::Picks::new(model, sparsity), model, isa, trace),
             },
-        }
+        })
     }
 }
 
@@ -132,7 +137,7 @@ impl Emvl {
 }
 
 /// Checks a schedule of Ps, and fills in what it leaves out.
-pub(super) fn resolve_sparsity(schedule: &mut Schedule) -> Result<(), SettingError> {
+pub fn resolve_sparsity(schedule: &mut Schedule) -> Result<(), SettingError> {
     const WANTED: &str = "a sparsity from 0 to 1";
     schedule.resolve(1.0, WANTED)?;
     let mut default = DEFAULT_SPARSITY;
@@ -154,7 +159,7 @@ pub(super) fn resolve_sparsity(schedule: &mut Schedule) -> Result<(), SettingErr
 
 /// `n = max(1, ⌊(1 - Ps) L⌋)`, for the decimal Ps that was meant.
 #[inline(always)]
-pub(super) fn drawn_count(sparsity: f64, votes: usize) -> usize {
+pub fn drawn_count(sparsity: f64, votes: usize) -> usize {
     // In binary, (1 - 0.9) × 100 is just below 10.
     const ROUNDING: f64 = 4.0 * f64::EPSILON;
     (((1.0 - sparsity + ROUNDING) * votes as f64) as usize).clamp(1, votes)

@@ -8,6 +8,7 @@ mod transports;
 use std::sync::Arc;
 
 use spinsweep_hw_models::{Core, Design, Problem, Program, Seed, Step, Trial, temperature_word};
+use spinsweep_ising::Isa;
 
 use super::driver::Driver;
 use super::simulation::Simulation;
@@ -93,5 +94,8 @@ fn simulated(design: &Design) -> Driver {
 }
 
 fn modelled(program: &Program, seeds: &[Seed], lanes: usize) -> Vec<Trial> {
-    seeds.iter().map(|&seed| program.run(seed, lanes)).collect()
+    seeds
+        .iter()
+        .map(|&seed| program.run(Isa::best(), seed, lanes))
+        .collect()
 }

@@ -11,12 +11,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::{Value, json};
 use spinsweep_hw_models::registers;
+use spinsweep_ising::TimeSource;
 
 use super::super::simulation::Process;
 use super::super::verilator::{self, Top, source};
 use super::*;
 use crate::check::job_of;
-use crate::{Cancel, Event, Job, Outcome, Runner, RunnerConfig, TimeSource};
+use crate::{Cancel, Event, Job, Outcome, Runner, RunnerConfig, WorkerSetup, standard_kinds};
 
 const UART: Top = Top {
     module: "spinsweep_uart",
@@ -114,9 +115,13 @@ fn wire(
 
 fn open(mut config: Value) -> Box<dyn Runner> {
     config["kind"] = "fpga".into();
-    serde_json::from_value::<RunnerConfig>(config)
+    let worker = WorkerSetup {
+        kinds: standard_kinds(),
+        program_is_worker: false,
+    };
+    RunnerConfig::from_keys(&config)
         .unwrap()
-        .open()
+        .open(&worker)
         .unwrap()
 }
 

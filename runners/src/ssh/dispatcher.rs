@@ -1,4 +1,4 @@
-//! Who runs what. Hosts take jobs as they have room, and every trial is reported once.
+//! Decides which host runs which job. Hosts take jobs as they have room, and every trial is reported once.
 //!
 //! A job may have two attempts at a time, on two hosts. Both start at its first missing trial, so
 //! the first to report continues the job exactly, and the other is withdrawn.
@@ -30,7 +30,7 @@ struct Piece {
     crashes: u32,
 }
 
-pub(super) struct Board<'a> {
+pub(super) struct Dispatcher<'a> {
     hosts: &'a mut Hosts,
     fresh: Peekable<Jobs>,
     emit: &'a (dyn Fn(Event) + Sync),
@@ -41,7 +41,7 @@ pub(super) struct Board<'a> {
     keys: HashMap<usize, usize>,
 }
 
-impl<'a> Board<'a> {
+impl<'a> Dispatcher<'a> {
     pub fn new(hosts: &'a mut Hosts, jobs: Jobs, emit: &'a (dyn Fn(Event) + Sync)) -> Self {
         Self {
             hosts,
@@ -149,16 +149,17 @@ impl<'a> Board<'a> {
         let Some(session) = &mut self.hosts.all[host].session else {
             unreachable!("jobs are dealt to connected hosts");
         };
-        let (job, file) = match self.hosts.files.abroad(&piece.job, &mut session.files) {
+        let (mut job, file) = match self.hosts.files.for_worker(&piece.job, &mut session.files) {
             Ok(sendable) => sendable,
             Err(message) => {
                 return self.give_up(piece, crate::host::name(), message, String::new());
             }
         };
+        job.tag = tag;
         if let Some((path, bytes)) = file {
             session.outbox.put(path, bytes);
         }
-        session.outbox.send(&Request::Run(Job { tag, ..job }));
+        session.outbox.send(&Request::Run(job));
         session.held.insert(tag);
         session.alone = (piece.crashes >= CRASHES_TO_SUSPECT).then_some(tag);
         piece.attempts.push((tag, host));
@@ -314,7 +315,7 @@ impl<'a> Board<'a> {
     }
 }
 
-impl Drop for Board<'_> {
+impl Drop for Dispatcher<'_> {
     fn drop(&mut self) {
         for mut piece in std::mem::take(&mut self.running).into_values() {
             self.withdraw(&mut piece, None);

@@ -1,12 +1,12 @@
-//! Values that threads share while any of them is using one, and that are freed when none is.
+//! A cache that keeps each value only while some thread is using it.
 
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-pub(crate) struct Shared<K, V>(Mutex<HashMap<K, Weak<OnceLock<V>>>>);
+pub(crate) struct WeakCache<K, V>(Mutex<HashMap<K, Weak<OnceLock<V>>>>);
 
-impl<K: Eq + Hash, V> Shared<K, V> {
+impl<K: Eq + Hash, V> WeakCache<K, V> {
     pub fn new() -> Self {
         Self(Mutex::default())
     }
@@ -30,11 +30,11 @@ mod tests {
 
     #[test]
     fn a_value_lives_only_while_it_is_held() {
-        let shared = Shared::new();
-        let held = shared.slot("a");
+        let cache = WeakCache::new();
+        let held = cache.slot("a");
         held.get_or_init(|| 1);
-        assert_eq!(shared.slot("a").get(), Some(&1));
+        assert_eq!(cache.slot("a").get(), Some(&1));
         drop(held);
-        assert_eq!(shared.slot("a").get(), None);
+        assert_eq!(cache.slot("a").get(), None);
     }
 }

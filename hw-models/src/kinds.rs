@@ -2,17 +2,47 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use spinsweep_hw_models::{Core, Design, MAX_SPINS, MAX_STEPS, Problem, Program, Step, registers};
+use spinsweep_ising::parts::{
+    DEFAULT_SPARSITY, DEFAULT_SWEEPS, Ramp, Schedule, Unit, default_cooling, drawn_count,
+    resolve_cooling, resolve_sparsity, resolve_sweeps, solve_by_sampler,
+};
+use spinsweep_ising::{
+    Algorithm, Instance, Isa, Kinds, Sampler, SettingError, SolveError, Solver, State, TrialRng,
+    TrialSeed, Trials,
+};
 
-use super::common::{DEFAULT_SWEEPS, Unit, resolve_sweeps};
-use super::{Method, Sampler, SolveError, emvl, sa};
-use crate::schedule::{Ramp, Schedule};
-use crate::{Instance, Isa, SettingError, State, TrialSeed};
+use crate::{
+    Core, Design, MAX_SPINS, MAX_STEPS, Problem, Program, Step, registers, temperature_word,
+};
+
+/// Adds `emvl-hw` and `sa-hw` to `kinds`.
+pub fn register(kinds: &mut Kinds) -> Result<(), SettingError> {
+    kinds.register::<EmvlHw>(Core::Emvl.kind())?;
+    kinds.register::<SaHw>(Core::Sa.kind())
+}
+
+/// Whether an FPGA core runs this solver.
+pub fn has_core(solver: &Solver) -> bool {
+    solver.downcast::<EmvlHw>().is_some() || solver.downcast::<SaHw>().is_some()
+}
+
+/// What to load into a core, to run `solver` on `instance`.
+pub fn program_for(solver: &Solver, instance: &Instance) -> Result<Program, SolveError> {
+    match (solver.downcast::<EmvlHw>(), solver.downcast::<SaHw>()) {
+        (Some(emvl), _) => emvl.program(instance),
+        (_, Some(sa)) => sa.program(instance),
+        _ => Err(format!(
+            "no FPGA core runs `{}`; use `emvl-hw` or `sa-hw`",
+            solver.kind()
+        )
+        .into()),
+    }
+}
 
 /// E-MVL as its FPGA core runs it.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub(super) struct EmvlHw {
+struct EmvlHw {
     /// The sweeps in a trial, closing sweeps included.
     sweeps: u64,
     /// The sparsity Ps, from 0 to 1. The default is linear from 0.3 to 0.
@@ -31,10 +61,9 @@ impl Default for EmvlHw {
     }
 }
 
-impl Method for EmvlHw {
-    fn revision(&self) -> u32 {
-        registers::VERSION
-    }
+impl Algorithm for EmvlHw {
+    const REVISION: u32 = registers::VERSION;
+    const SCHEDULES_SPARSITY: bool = true;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         resolve_sweeps(
@@ -42,7 +71,7 @@ impl Method for EmvlHw {
             &mut self.closing_sweeps,
             self.schedule.is_automatic(),
         )?;
-        emvl::resolve_sparsity(&mut self.schedule)
+        resolve_sparsity(&mut self.schedule)
     }
 
     fn sweeps(&self) -> u64 {
@@ -53,28 +82,28 @@ impl Method for EmvlHw {
         check_size(spins, "emvl")
     }
 
-    fn core(&self) -> Option<&dyn OnCore> {
-        Some(self)
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
-        Box::new(Modelled(self.program(instance), isa))
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        Ok(Box::new(Modelled(self.program(instance)?, isa)))
     }
 }
 
-impl OnCore for EmvlHw {
+impl EmvlHw {
     fn program(&self, instance: &Instance) -> Result<Program, SolveError> {
-        let ramp = self.schedule.or(emvl::DEFAULT_SPARSITY, 1.0);
-        let count = |sparsity| emvl::drawn_count(sparsity, instance.spins()) as u32;
+        let ramp = self.schedule.or(DEFAULT_SPARSITY, 1.0);
+        let count = |sparsity| drawn_count(sparsity, instance.spins()) as u32;
         let steps = staircase(ramp, self.sweeps, self.closing_sweeps, count);
         program(Core::Emvl, instance, steps)
     }
 }
 
 /// Simulated annealing as its FPGA core runs it: in index order and in fixed point.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub(super) struct SaHw {
+struct SaHw {
     /// The sweeps in a trial, closing sweeps included.
     sweeps: u64,
     /// The temperatures. What is left out is taken from the instance.
@@ -96,13 +125,11 @@ impl Default for SaHw {
     }
 }
 
-impl Method for SaHw {
-    fn revision(&self) -> u32 {
-        registers::VERSION
-    }
+impl Algorithm for SaHw {
+    const REVISION: u32 = registers::VERSION;
 
     fn resolve(&mut self) -> Result<(), SettingError> {
-        sa::resolve_cooling(&mut self.schedule, self.sweeps, &mut self.closing_sweeps)
+        resolve_cooling(&mut self.schedule, self.sweeps, &mut self.closing_sweeps)
     }
 
     fn sweeps(&self) -> u64 {
@@ -113,30 +140,24 @@ impl Method for SaHw {
         check_size(spins, "sa")
     }
 
-    fn core(&self) -> Option<&dyn OnCore> {
-        Some(self)
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
     }
 
-    fn prepare(&self, instance: &Instance, isa: Isa) -> Box<dyn Sampler> {
-        Box::new(Modelled(self.program(instance), isa))
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        Ok(Box::new(Modelled(self.program(instance)?, isa)))
     }
 }
 
-impl OnCore for SaHw {
+impl SaHw {
     fn program(&self, instance: &Instance) -> Result<Program, SolveError> {
         let model = instance.model();
         let ramp = self
             .schedule
-            .or(sa::default_cooling(model), self.unit.in_steps(model));
-        let word = spinsweep_hw_models::temperature_word;
-        let steps = staircase(ramp, self.sweeps, self.closing_sweeps, word);
+            .or(default_cooling(model), self.unit.in_steps(model));
+        let steps = staircase(ramp, self.sweeps, self.closing_sweeps, temperature_word);
         program(Core::Sa, instance, steps)
     }
-}
-
-/// A method that an FPGA core runs.
-pub(super) trait OnCore {
-    fn program(&self, instance: &Instance) -> Result<Program, SolveError>;
 }
 
 fn check_size(spins: usize, in_software: &str) -> Result<(), SettingError> {
@@ -188,15 +209,13 @@ fn program(core: Core, instance: &Instance, steps: Vec<Step>) -> Result<Program,
     })
 }
 
-struct Modelled(Result<Program, SolveError>, Isa);
+/// The model of a core, run on this processor.
+struct Modelled(Program, Isa);
 
 impl Sampler for Modelled {
-    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
-        let program = self.0.as_ref().map_err(Clone::clone)?;
-        let trial = |seed: &TrialSeed| {
-            self.1
-                .model_core(program, seed.to_words(), Design::USUAL_LANES)
-        };
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+        let Self(program, isa) = self;
+        let trial = |seed: &TrialSeed| program.run(*isa, seed.to_words(), Design::USUAL_LANES);
         Ok(seeds
             .iter()
             .map(|seed| State::from_ups(trial(seed).ups))
@@ -207,7 +226,7 @@ impl Sampler for Modelled {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schedule::Shape;
+    use spinsweep_ising::parts::Shape;
 
     #[test]
     fn a_staircase_has_every_sweep_and_both_ends() {
@@ -220,7 +239,7 @@ mod tests {
             (7, 3),
             (1028, 1024),
             (1029, 1024),
-            (crate::MAX_SWEEPS, 1024),
+            (spinsweep_ising::MAX_SWEEPS, 1024),
         ] {
             let steps = staircase(ramp, sweeps, Some(5), |value| value as u32);
             let values = [0, count - 2, count - 1].map(|k| steps[k].value);

@@ -8,7 +8,8 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{RunnerConfig, RunnerError};
+use crate::RunnerError;
+use crate::config::RunnerConfig;
 
 const NAME_START: &str = "spinsweep-";
 
@@ -20,7 +21,7 @@ pub struct Span {
 }
 
 /// Adds `span`, as part of the last one if it continues that.
-pub(super) fn push_span(spans: &mut Vec<Span>, span: Span) {
+pub(crate) fn push_span(spans: &mut Vec<Span>, span: Span) {
     match spans.last_mut() {
         Some(last) if last.job == span.job && last.trials.end == span.trials.start => {
             last.trials.end = span.trials.end
@@ -43,7 +44,7 @@ pub struct Submission {
 }
 
 impl Submission {
-    pub(super) fn new_name() -> String {
+    pub(crate) fn new_name() -> String {
         let unique = std::hash::BuildHasher::hash_one(
             &std::hash::RandomState::new(),
             (std::process::id(), SystemTime::now()),
@@ -51,11 +52,12 @@ impl Submission {
         format!("{NAME_START}{unique:016x}")
     }
 
-    pub(super) fn folder(&self) -> String {
+    pub(crate) fn folder(&self) -> String {
         format!("arrays/{}", self.name)
     }
 }
 
+/// The folder of submission notes.
 #[derive(Clone)]
 pub struct Ledger {
     pub folder: PathBuf,
@@ -124,7 +126,7 @@ impl Ledger {
         })
     }
 
-    pub(super) fn add(&self, submission: &Submission) -> Result<(), RunnerError> {
+    pub(crate) fn add(&self, submission: &Submission) -> Result<(), RunnerError> {
         const MARKS_LAST: Duration = Duration::from_secs(7 * 86_400);
         for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
             let age = entry
@@ -150,17 +152,17 @@ impl Ledger {
         self.write(&self.path(&submission.name, "json"), &json)
     }
 
-    pub(super) fn remove(&self, name: &str) {
+    pub(crate) fn remove(&self, name: &str) {
         // Another run may have cleared it first; and one that stays is cleared next time.
         let _ = fs::remove_file(self.path(name, "json"));
     }
 
     /// The mark outlasts the note, to tell a run that waits for the array not to submit it again.
-    pub(super) fn mark_cancelled(&self, name: &str) -> Result<(), RunnerError> {
+    pub(crate) fn mark_cancelled(&self, name: &str) -> Result<(), RunnerError> {
         self.write(&self.path(name, "cancelled"), b"")
     }
 
-    pub(super) fn is_cancelled(&self, name: &str) -> bool {
+    pub(crate) fn is_cancelled(&self, name: &str) -> bool {
         self.path(name, "cancelled").exists()
     }
 }

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use serde_json::{Value, json};
-use spinsweep_ising::{Isa, Solver};
+use spinsweep_ising::Isa;
+use spinsweep_runners::standard_kinds;
 
 use crate::{energies, glass, seeds};
 
@@ -27,8 +28,10 @@ fn one_process_serves_every_batch_and_may_report_its_time() {
     ));
     settings["folder"] = json!(folder.path());
     // A solver reaches a runner as JSON.
-    let sent = serde_json::to_string(&Solver::parse("command", &settings).unwrap()).unwrap();
-    let (solver, instance): (Solver, _) = (serde_json::from_str(&sent).unwrap(), glass(2));
+    let sent =
+        serde_json::to_string(&standard_kinds().parse("command", &settings).unwrap()).unwrap();
+    let (kind, settings): (String, Value) = serde_json::from_str(&sent).unwrap();
+    let (solver, instance) = (standard_kinds().parse(&kind, &settings).unwrap(), glass(2));
     let sampler = solver.prepare(&instance, Isa::from_env().unwrap()).unwrap();
     for batch in seeds(&instance, &solver, 6).chunks(2) {
         let spinsweep_ising::Trials { states, time, .. } = sampler.run_in_full(batch).unwrap();
@@ -48,7 +51,7 @@ fn the_version_is_in_the_identity_and_the_place_and_limit_are_not() {
     let with = |key: &str, value: Value| {
         let mut settings = script("true");
         settings[key] = value;
-        Solver::parse("command", &settings)
+        standard_kinds().parse("command", &settings)
     };
     let plain = with("version", json!("1"));
     assert_eq!(plain, with("time-limit", json!(5)));

@@ -6,6 +6,7 @@ mod protocol;
 
 use serde_json::{Value, json};
 use spinsweep_ising::{Family, Instance, Isa, SolveError, Solver, TrialSeed, TrialSeeds};
+use spinsweep_runners::standard_kinds;
 
 fn glass(spins: usize) -> Instance {
     Family::parse("sk-bimodal", &json!({ "n": spins }))
@@ -24,7 +25,7 @@ fn energies(
     settings: Value,
     count: u64,
 ) -> Result<Vec<f64>, SolveError> {
-    let solver = Solver::parse(kind, &settings).unwrap();
+    let solver = standard_kinds().parse(kind, &settings).unwrap();
     let states = solver
         .prepare(instance, Isa::from_env().unwrap())?
         .run(&seeds(instance, &solver, count))?;

@@ -6,10 +6,9 @@ use std::time::{Duration, Instant};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+use spinsweep_ising::{Instance, SolveError, State, TrialSeed};
 
 use super::process::{Launch, Process};
-use crate::instance::Form;
-use crate::{Instance, Sense, SolveError, State, TrialSeed};
 
 const PROTOCOL: u32 = 1;
 /// Seeds run from 1 to this, which every sampler and every JSON reader takes.
@@ -17,13 +16,13 @@ const LARGEST_SEED: u64 = i32::MAX as u64;
 
 /// The first line: minimise `Σ J s[i] s[j] + Σ h s + offset`.
 #[derive(Serialize)]
-struct Opening<'a> {
+struct Opening {
     protocol: u32,
     n: usize,
     sweeps: Option<u64>,
     parameters: Map<String, Value>,
     offset: f64,
-    h: &'a [f64],
+    h: Vec<f64>,
     i: Vec<u32>,
     j: Vec<u32>,
     #[serde(rename = "J")]
@@ -57,15 +56,17 @@ impl Problem {
         parameters: Map<String, Value>,
         version: String,
     ) -> Self {
-        let terms = instance.terms().restated(Form::Spin, Sense::Minimise);
-        let (n, (i, j, couplings)) = (instance.spins(), terms.pairs.to_columns());
+        // The protocol has dimod's sign, and never writes -0.
+        let (ising, opposite) = (instance.ising(), |number: f64| 0.0 - number);
+        let column = |(i, j, coupling)| (i as u32, j as u32, opposite(coupling));
+        let (n, (i, j, couplings)) = (instance.spins(), ising.couplings().map(column).collect());
         let opening = Opening {
             protocol: PROTOCOL,
             n,
             sweeps,
             parameters,
-            offset: terms.offset,
-            h: &terms.linear,
+            offset: ising.offset(),
+            h: ising.fields().iter().copied().map(opposite).collect(),
             i,
             j,
             couplings,

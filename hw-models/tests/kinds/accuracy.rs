@@ -3,9 +3,11 @@
 //! `SPINSWEEP_SAMPLES` multiplies the trials, to measure a bias too small for the usual run.
 
 use serde_json::{Value, json};
-use spinsweep_ising::{Instance, Isa, Solver};
+use spinsweep_hw_models::program_for;
+use spinsweep_ising::{Instance, Isa};
 
 use crate::chains::{Distribution, Rule, p_value, uniform};
+use crate::kinds;
 use crate::support::*;
 
 const MOST_ERRORS: f64 = 4.0;
@@ -119,9 +121,7 @@ fn on_tiny_models_annealing_follows_the_metropolis_rule() {
 fn numbers_beyond_the_cores_are_refused_and_decimals_are_not() {
     let program = |text: &str| {
         let instance = read_ising(format!("# layout: triples\n{text}").as_bytes());
-        Solver::parse("sa-hw", &json!({}))
-            .unwrap()
-            .program(&instance)
+        program_for(&kinds().parse("sa-hw", &json!({})).unwrap(), &instance)
             .map(drop)
             .map_err(|error| error.message)
     };
@@ -136,6 +136,6 @@ fn numbers_beyond_the_cores_are_refused_and_decimals_are_not() {
             .unwrap_err()
             .contains("a field of 524288")
     );
-    let solver = Solver::parse("emvl-hw", &json!({})).unwrap();
+    let solver = kinds().parse("emvl-hw", &json!({})).unwrap();
     assert!(solver.check_size(16_384).is_ok() && solver.check_size(16_385).is_err());
 }

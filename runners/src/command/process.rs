@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crate::SolveError;
+use spinsweep_ising::SolveError;
 
 /// How much of the end of standard error is kept.
 const STDERR_BYTES: usize = 16 << 10;
@@ -28,7 +28,7 @@ pub(super) struct Launch {
 type Line = Option<Vec<u8>>;
 
 pub(super) struct Process {
-    family: Family,
+    group: ProcessGroup,
     name: String,
     time_limit: Duration,
     /// Dropping this closes the program's input.
@@ -57,8 +57,8 @@ impl Process {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        let mut family = Family::start(command)?;
-        let child = &mut family.child;
+        let mut group = ProcessGroup::start(command)?;
+        let child = &mut group.child;
         let (Some(mut input), Some(output), Some(errors)) =
             (child.stdin.take(), child.stdout.take(), child.stderr.take())
         else {
@@ -73,7 +73,7 @@ impl Process {
         thread::Builder::new().spawn(move || read_lines(output, longest_line, &answered))?;
         let stderr_reader = thread::Builder::new().spawn(move || keep_tail(errors, &tail))?;
         Ok(Self {
-            family,
+            group,
             name: launch.program.display().to_string(),
             time_limit: launch.time_limit,
             questions: Some(questions),
@@ -105,9 +105,9 @@ impl Process {
                 }
                 // A child of the program may hold the pipe open after the program has ended.
                 Err(RecvTimeoutError::Timeout) if !has_ended => {
-                    has_ended = self.family.status().is_some()
+                    has_ended = self.group.status().is_some()
                 }
-                Err(_) => match within_grace(|| self.family.status()) {
+                Err(_) => match within_grace(|| self.group.status()) {
                     Some(status) => break format!("ended before it answered ({status})"),
                     None => break "closed its output before it answered".into(),
                 },
@@ -118,7 +118,7 @@ impl Process {
 
     /// Ends the program, and gives the error that says why, with what it wrote to standard error.
     pub fn fail(&mut self, fault: impl Display) -> SolveError {
-        self.family.kill();
+        self.group.kill();
         within_grace(|| self.stderr_reader.is_finished().then_some(()));
         let stderr = self.stderr.lock().unwrap_or_else(PoisonError::into_inner);
         let stderr = String::from_utf8_lossy(&stderr).into_owned();
@@ -139,7 +139,7 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         self.questions = None;
-        within_grace(|| self.family.status());
+        within_grace(|| self.group.status());
     }
 }
 
@@ -183,12 +183,12 @@ fn keep_tail(mut errors: impl Read, tail: &Mutex<Vec<u8>>) {
 ///
 /// They share a process group with a guard, which kills the group when its input closes. The
 /// system closes that pipe however we end, so this holds even if we are killed outright.
-struct Family {
+struct ProcessGroup {
     child: Child,
     guard: Option<Child>,
 }
 
-impl Family {
+impl ProcessGroup {
     #[cfg(unix)]
     fn start(mut command: Command) -> io::Result<Self> {
         use std::os::unix::process::CommandExt;
@@ -233,7 +233,7 @@ impl Family {
     }
 }
 
-impl Drop for Family {
+impl Drop for ProcessGroup {
     fn drop(&mut self) {
         self.kill();
     }

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
-use super::Span;
 use super::pack::Work;
+use crate::queue::Span;
 use crate::{Job, Jobs, Outcome};
 
 /// What went wrong with a job, counted once for each array.
@@ -18,7 +18,7 @@ pub(super) enum Mishap {
     NeverStarted,
 }
 
-pub(super) struct WantedJob {
+pub(super) struct MissingJob {
     /// With all trials, since results may come from an earlier run's arrays.
     pub job: Job,
     id: String,
@@ -28,7 +28,7 @@ pub(super) struct WantedJob {
     last_blamed: String,
 }
 
-impl WantedJob {
+impl MissingJob {
     /// The missing trials `within` a range, with their tags.
     pub fn missing(&self, within: &Range<u64>) -> Vec<(usize, Range<u64>)> {
         let overlapping = self
@@ -41,7 +41,7 @@ impl WantedJob {
             .collect()
     }
 
-    /// Marks trials from [`WantedJob::missing`] as reported.
+    /// Marks trials from [`MissingJob::missing`] as reported.
     pub fn remove(&mut self, trials: &Range<u64>) {
         if let Some((&start, &(end, tag))) = self.missing.range(..=trials.start).next_back() {
             self.missing.remove(&start);
@@ -88,17 +88,17 @@ impl WantedJob {
     }
 }
 
-pub(super) struct Wanted {
-    jobs: Vec<WantedJob>,
+pub(super) struct MissingTrials {
+    jobs: Vec<MissingJob>,
     positions: HashMap<String, usize>,
 }
 
-impl Wanted {
+impl MissingTrials {
     pub fn new(given: Jobs) -> Self {
         let (mut jobs, mut positions) = (Vec::new(), HashMap::new());
         for job in given.filter(|job| !job.trials.is_empty()) {
             let position = *positions.entry(job.id()).or_insert_with_key(|id: &String| {
-                jobs.push(WantedJob {
+                jobs.push(MissingJob {
                     job: job.with_trials(0..u64::MAX),
                     id: id.clone(),
                     missing: BTreeMap::new(),
@@ -116,7 +116,7 @@ impl Wanted {
         Self { jobs, positions }
     }
 
-    pub fn get(&mut self, id: &str) -> Option<&mut WantedJob> {
+    pub fn get(&mut self, id: &str) -> Option<&mut MissingJob> {
         self.positions
             .get(id)
             .map(|&position| &mut self.jobs[position])
@@ -131,22 +131,22 @@ impl Wanted {
         let mut taken: HashMap<&str, Vec<&Range<u64>>> = HashMap::new();
         spans.for_each(|span| taken.entry(&span.job).or_default().push(&span.trials));
         let mut work = Vec::new();
-        for wanted in &self.jobs {
-            let mut taken = taken.remove(wanted.id.as_str()).unwrap_or_default();
+        for job in &self.jobs {
+            let mut taken = taken.remove(job.id.as_str()).unwrap_or_default();
             taken.sort_by_key(|trials| trials.start);
             let mut next = 0;
             for trials in taken.into_iter().chain([&(u64::MAX..u64::MAX)]) {
                 let gap = if next < trials.start {
-                    wanted.missing(&(next..trials.start))
+                    job.missing(&(next..trials.start))
                 } else {
                     Vec::new()
                 };
                 work.extend(gap.into_iter().rev().map(|(tag, trials)| Work {
                     job: Job {
                         tag,
-                        ..wanted.job.with_trials(trials)
+                        ..job.job.with_trials(trials)
                     },
-                    is_suspect: wanted.mishaps[Mishap::CutShort as usize] >= 2,
+                    is_suspect: job.mishaps[Mishap::CutShort as usize] >= 2,
                 }));
                 next = next.max(trials.end);
             }
@@ -158,14 +158,14 @@ impl Wanted {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::TimeSource;
     use crate::check::test_job;
+    use spinsweep_ising::TimeSource;
 
     #[test]
     fn each_trial_is_accepted_once_and_the_rest_is_found() {
         let job = test_job();
         let pieces = [0..4, 4..10, 20..30].map(|trials| job.with_trials(trials));
-        let mut wanted = Wanted::new(Box::new(pieces.into_iter()));
+        let mut missing = MissingTrials::new(Box::new(pieces.into_iter()));
         let mut accept = |trials: Range<u64>, best_trial| {
             let outcome = Outcome {
                 first_trial: trials.start,
@@ -180,7 +180,7 @@ mod tests {
                 load_seconds: None,
                 isa: String::new(),
             };
-            let (_, part) = wanted.get(&job.id())?.accept(outcome)?;
+            let (_, part) = missing.get(&job.id())?.accept(outcome)?;
             assert!(
                 part.traces
                     .chunks(2)
@@ -197,7 +197,7 @@ mod tests {
             job: job.id(),
             trials,
         });
-        let rest: Vec<_> = wanted
+        let rest: Vec<_> = missing
             .outside(held.iter())
             .into_iter()
             .map(|work| work.job.trials)

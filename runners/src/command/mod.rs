@@ -1,4 +1,4 @@
-//! The user's own solver: another program, spoken to as `docs/own-solver.md` describes.
+//! The solver kind `command`: another program, spoken to as `docs/own-solver.md` describes.
 
 mod process;
 mod protocol;
@@ -10,21 +10,22 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+use spinsweep_ising::parts::{check_sweeps, solve_by_sampler};
+use spinsweep_ising::setting::require;
+use spinsweep_ising::{
+    Algorithm, Instance, Isa, Sampler, SettingError, SolveError, State, TrialRng, TrialSeed, Trials,
+};
 
 use self::process::Launch;
 use self::protocol::{Conversation, Problem};
-use super::common::check_sweeps;
-use super::{Method, Sampler, SolveError, Trials};
-use crate::setting::require;
-use crate::{Instance, Isa, SettingError, State, TrialSeed};
 
-const DIMOD_ADAPTER: &str = include_str!("../../../../adapters/dimod_adapter.py");
+const DIMOD_ADAPTER: &str = include_str!("../../../adapters/dimod_adapter.py");
 const DEFAULT_TIME_LIMIT: f64 = 600.0;
 
 /// A solver in another program.
-#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub(super) struct Command {
+pub(crate) struct Command {
     /// The program and its arguments. No shell reads them, and the list is not an axis.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     command: Vec<String>,
@@ -47,10 +48,10 @@ pub(super) struct Command {
     folder: Option<PathBuf>,
 }
 
-impl Method for Command {
-    fn revision(&self) -> u32 {
-        1
-    }
+impl Algorithm for Command {
+    const REVISION: u32 = 1;
+    const INCIDENTAL_KEYS: &'static [&'static str] = &["time-limit", "python", "folder"];
+    const PROGRAM_KEYS: &'static [&'static str] = &["command", "dimod"];
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         let fix =
@@ -103,22 +104,22 @@ impl Method for Command {
         self.sweeps.unwrap_or(0)
     }
 
-    fn incidental_keys(&self) -> &'static [&'static str] {
-        &["time-limit", "python", "folder"]
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
     }
 
-    fn prepare(&self, instance: &Instance, _isa: Isa) -> Box<dyn Sampler> {
+    fn sampler(&self, instance: &Instance, _isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let parameters = self
             .parameters
             .iter()
             .map(|(key, value)| (key.clone(), with_plain_lists(value)));
         let version = self.version.clone().unwrap_or_default();
-        Box::new(Programs {
+        Ok(Box::new(Programs {
             launch: self.launch(),
             problem: Problem::new(instance, self.sweeps, parameters.collect(), version),
             idle: Mutex::default(),
             failure: OnceLock::new(),
-        })
+        }))
     }
 }
 
@@ -213,10 +214,6 @@ impl Programs {
 }
 
 impl Sampler for Programs {
-    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
-        Ok(self.run_in_full(seeds)?.states)
-    }
-
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
         match self.failure.get() {
             Some(failure) => Err(failure.clone()),

@@ -1,52 +1,18 @@
 //! A problem in the user's own terms: its variables, numbers and objective.
 
+mod build;
+mod bytes;
+mod ising_form;
+
 use std::sync::{Arc, OnceLock};
 
+pub use ising_form::IsingForm;
 use serde_json::Value;
 
 use crate::model::Model;
-use crate::pairs::Pairs;
-use crate::{Identity, State};
-
-/// Whether a lower or a higher objective is better.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sense {
-    /// Lower is better.
-    Minimise,
-    /// Higher is better.
-    Maximise,
-}
-
-impl Sense {
-    /// "minimise" or "maximise".
-    pub fn verb(self) -> &'static str {
-        match self {
-            Self::Minimise => "minimise",
-            Self::Maximise => "maximise",
-        }
-    }
-
-    /// Turns an objective into an energy, which is always minimised, or back.
-    pub fn apply(self, value: f64) -> f64 {
-        match self {
-            Self::Minimise => value + 0.0,
-            Self::Maximise => 0.0 - value,
-        }
-    }
-}
-
-/// What the weights `w` and linear terms `a` mean. The offset is added to each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
-    /// `-Σ w s s - Σ a s`, with `s` = ±1
-    Ising = 0,
-    /// `Σ w s s + Σ a s`
-    Spin = 1,
-    /// `Σ w x x + Σ a x`, with `x` = 1 for spin +1 and 0 for spin -1
-    Binary = 2,
-    /// `Σ w` over the pairs whose spins differ. Linear terms count for nothing.
-    Cut = 3,
-}
+use crate::seed::Identity;
+use crate::state::State;
+use crate::terms::{Form, Sense, Sum, Terms};
 
 /// The user's names for the variables.
 #[derive(Debug)]
@@ -89,23 +55,23 @@ pub struct Summary {
     pub isolated: usize,
 }
 
-/// The numbers that define an objective. All are finite, and there is at least one variable.
-#[derive(Debug)]
-pub(crate) struct Terms {
-    pub form: Form,
-    pub sense: Sense,
-    pub pairs: Pairs,
-    /// One for each variable.
-    pub linear: Vec<f64>,
-    pub offset: f64,
-}
-
-/// One problem to solve.
+/// One problem to solve: an Ising model, a QUBO or a graph to cut. It is cheap to clone.
+///
+/// Every variable is a spin of a [`State`], whatever the problem calls it. [`Instance::ising`] gives
+/// the couplings and fields between those spins.
+#[derive(Clone)]
 pub struct Instance {
     terms: Arc<Terms>,
-    labels: Labels,
+    labels: Arc<Labels>,
+    planted: Option<Arc<State>>,
+    cache: Arc<Cache>,
+}
+
+/// What is worked out from the numbers when it is first needed.
+#[derive(Default)]
+struct Cache {
     identity: OnceLock<Identity>,
-    planted: Option<State>,
+    ising: OnceLock<IsingForm>,
     model: OnceLock<Arc<Model>>,
     layout_seconds: OnceLock<f64>,
 }
@@ -123,24 +89,30 @@ impl std::fmt::Debug for Instance {
 
 impl Instance {
     pub(crate) fn new(terms: Terms, labels: Labels) -> Self {
-        let (identity, model) = (OnceLock::new(), OnceLock::new());
         Self {
             terms: Arc::new(terms),
-            labels,
-            identity,
+            labels: Arc::new(labels),
             planted: None,
-            model,
-            layout_seconds: OnceLock::new(),
+            cache: Arc::default(),
         }
     }
 
-    /// A generated instance is known by its recipe, so planning need not build it.
-    pub(crate) fn generated(terms: Terms, recipe: Identity, planted: Option<State>) -> Self {
+    /// A generated instance is identified by its recipe and not by its numbers, so that planning
+    /// need not build it.
+    pub(crate) fn with_identity(terms: Terms, identity: Identity, planted: Option<State>) -> Self {
         Self {
-            identity: recipe.into(),
-            planted,
+            planted: planted.map(Arc::new),
+            cache: Arc::new(Cache {
+                identity: identity.into(),
+                ..Cache::default()
+            }),
             ..Self::new(terms, Labels::From(1))
         }
+    }
+
+    /// The couplings and fields of the energy. They are built at the first call, and then shared.
+    pub fn ising(&self) -> &IsingForm {
+        self.cache.ising.get_or_init(|| IsingForm::new(&self.terms))
     }
 
     pub(crate) fn terms(&self) -> &Terms {
@@ -152,6 +124,7 @@ impl Instance {
     }
 
     /// The ranges of the numbers.
+    #[doc(hidden)]
     pub fn summary(&self) -> Summary {
         let widen = |range: Option<(f64, f64)>, number: f64| {
             let (low, high) = range.unwrap_or((number, number));
@@ -178,8 +151,9 @@ impl Instance {
     }
 
     /// Lays the numbers out for the kernels, which all solvers share, and says how long that first took.
+    #[doc(hidden)]
     pub fn lay_out(&self) -> f64 {
-        *self.layout_seconds.get_or_init(|| {
+        *self.cache.layout_seconds.get_or_init(|| {
             let started = std::time::Instant::now();
             self.model().layout();
             started.elapsed().as_secs_f64()
@@ -187,12 +161,15 @@ impl Instance {
     }
 
     /// The integer Ising form that the kernels run on.
-    pub(crate) fn model(&self) -> &Arc<Model> {
-        self.model
+    #[doc(hidden)]
+    pub fn model(&self) -> &Arc<Model> {
+        self.cache
+            .model
             .get_or_init(|| Arc::new(Model::new(Arc::clone(&self.terms))))
     }
 
     /// The number of variables.
+    #[inline]
     pub fn spins(&self) -> usize {
         self.terms.linear.len()
     }
@@ -208,8 +185,9 @@ impl Instance {
     }
 
     /// A hash of the content. Labels, layout and line order are not in it.
+    #[doc(hidden)]
     pub fn identity(&self) -> Identity {
-        *self.identity.get_or_init(|| self.terms.hash())
+        *self.cache.identity.get_or_init(|| self.terms.hash())
     }
 
     /// The user's objective, computed afresh from the user's numbers.
@@ -236,6 +214,7 @@ impl Instance {
     }
 
     /// The mean energy of all states: what guessing achieves.
+    #[doc(hidden)]
     pub fn baseline(&self) -> f64 {
         let Terms {
             form,
@@ -269,9 +248,11 @@ impl Instance {
 
     /// How far a computed energy may be from a `published` one and still equal it.
     ///
-    /// Values of instances with fractions are rounded, and may come from weights with other
-    /// digits, so a millionth is allowed. Beside a large constant or penalty that would span
-    /// several states, so it also stays within the last digit given or far below any term.
+    /// If the instance has fractions, the published value is rounded and may come from weights with
+    /// other digits, so it may be off by a millionth of its size. With a large constant or penalty
+    /// a millionth would cover several states. So the tolerance is also limited to the published
+    /// value's last digit, or to a hundredth of the smallest term if that is more.
+    #[doc(hidden)]
     pub fn published_tolerance(&self, published: f64) -> f64 {
         if self.model().has_whole_numbers() {
             return 0.0;
@@ -297,6 +278,7 @@ impl Instance {
     }
 
     /// The ground-state energy, if the instance was built around a known ground state.
+    #[doc(hidden)]
     pub fn planted_energy(&self) -> Option<f64> {
         self.planted.as_ref().map(|state| self.energy(state))
     }
@@ -321,92 +303,5 @@ impl Instance {
             .enumerate()
             .map(|(i, &spin)| (self.label(i), value(spin)))
             .collect()
-    }
-}
-
-impl Terms {
-    /// The objective in floating point, summed in a fixed order.
-    pub fn objective(&self, spins: &[i8]) -> f64 {
-        let as_reals = |value: fn(i8) -> i8| spins.iter().map(|&s| f64::from(value(s))).collect();
-        let signs: Vec<f64> = as_reals(|spin| spin);
-        let (ups, downs): (Vec<f64>, Vec<f64>) = match self.form {
-            Form::Ising | Form::Spin => (Vec::new(), Vec::new()),
-            Form::Binary | Form::Cut => (as_reals(|s| s.max(0)), as_reals(|s| -s.min(0))),
-        };
-        let mut total = Sum::from(self.offset);
-        for (i, &linear) in self.linear.iter().enumerate() {
-            let (factor, linear, others) = match self.form {
-                Form::Ising => (-signs[i], linear, &signs),
-                Form::Spin => (signs[i], linear, &signs),
-                Form::Binary => (ups[i], linear, &ups),
-                Form::Cut => (1.0, 0.0, if spins[i] > 0 { &downs } else { &ups }),
-            };
-            total.add(factor * linear);
-            match self.pairs.full_real_row(i) {
-                Some(row) => total.add(factor * dot(row, &others[i + 1..])),
-                None => self
-                    .pairs
-                    .for_each_in_row(i, |j, w| total.add(factor * w * others[j])),
-            }
-        }
-        total.total() + 0.0
-    }
-
-    fn hash(&self) -> Identity {
-        let mut hasher = blake3::Hasher::new_derive_key("spinsweep instance content");
-        hasher.update(&[self.form as u8, u8::from(self.sense == Sense::Maximise)]);
-        hasher.update(&(self.linear.len() as u64).to_le_bytes());
-        let mut buffer = (self.offset + 0.0).to_le_bytes().to_vec();
-        buffer.extend(
-            self.linear
-                .iter()
-                .flat_map(|term| (term + 0.0).to_le_bytes()),
-        );
-        self.pairs.for_each(|i, j, weight| {
-            buffer.extend((i as u32).to_le_bytes());
-            buffer.extend((j as u32).to_le_bytes());
-            buffer.extend(weight.to_le_bytes());
-            if buffer.len() >= 1 << 16 {
-                hasher.update(&buffer);
-                buffer.clear();
-            }
-        });
-        hasher.update(&buffer).finalize().into()
-    }
-}
-
-/// Eight running sums, so that the compiler can vectorise without reordering.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..8 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
-    sums.into_iter().sum::<f64>() + rest.sum::<f64>()
-}
-
-/// Neumaier's compensated sum: large terms that cancel do not wipe out small ones.
-pub(crate) struct Sum {
-    rounded: f64,
-    lost: f64,
-}
-
-impl Sum {
-    pub fn from(rounded: f64) -> Self {
-        Self { rounded, lost: 0.0 }
-    }
-
-    pub fn add(&mut self, term: f64) {
-        let next = self.rounded + term;
-        let term_kept = next - self.rounded;
-        self.lost += (self.rounded - (next - term_kept)) + (term - term_kept);
-        self.rounded = next;
-    }
-
-    pub fn total(&self) -> f64 {
-        self.rounded + self.lost
     }
 }

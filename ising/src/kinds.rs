@@ -1,0 +1,149 @@
+//! The registry of solver kinds, which turns a name and a table of settings into a [`Solver`].
+
+use std::fmt;
+use std::sync::Arc;
+
+use schemars::{Schema, SchemaGenerator};
+use serde_json::Value;
+
+use crate::algorithm::Algorithm;
+use crate::keys::Keys;
+use crate::names::keyword;
+use crate::setting::SettingError;
+use crate::solver::Solver;
+
+/// The keys that a spec reads itself in every `[[solver]]` table.
+const RESERVED_KEYS: [&str; 5] = ["kind", "label", "trials", "optional", "together"];
+
+/// The kinds of solver that specs may name. It is cheap to clone, and registering a kind in one
+/// copy leaves the others as they were.
+#[derive(Clone)]
+pub struct Kinds(Arc<Vec<Kind>>);
+
+#[derive(Clone)]
+struct Kind {
+    name: &'static str,
+    revision: u32,
+    keys: Keys,
+    program_keys: &'static [&'static str],
+    schedules_sparsity: bool,
+    read: fn(&'static str, &Value) -> Result<Solver, SettingError>,
+    schema: fn(&mut SchemaGenerator) -> Schema,
+}
+
+impl Kinds {
+    pub(crate) fn empty() -> Self {
+        Self(Arc::default())
+    }
+
+    /// Adds the solver `A`, which a spec then names with `kind = "name"`.
+    ///
+    /// # Errors
+    /// If the name is taken, or is not lower-case letters, digits and hyphens that start with a
+    /// letter. Also if `A` is not a struct with named fields, or has a field that every solver's
+    /// table has already: `kind`, `label`, `trials`, `optional` or `together`.
+    pub fn register<A: Algorithm>(&mut self, name: &'static str) -> Result<(), SettingError> {
+        let refuse = |why: &str, fix: &str| {
+            let problem = format!("cannot register the solver `{name}`: {why}");
+            Err(SettingError::new("kind", problem, fix))
+        };
+        let is_allowed = |letter| matches!(letter, 'a'..='z' | '0'..='9' | '-');
+        if !name.starts_with(|first: char| first.is_ascii_lowercase())
+            || !name.chars().all(is_allowed)
+        {
+            let fix = "start with a letter, and use only a to z, digits and hyphens";
+            return refuse("specs cannot spell this name", fix);
+        }
+        if let Ok(Kind { name: taken, .. }) = self.find(name) {
+            return refuse(&format!("there is a kind `{taken}`"), "choose another name");
+        }
+        let keys = Keys::of::<A>();
+        if !keys.is_table() {
+            let fix = "use a struct with named fields, or `struct Name {}` if it has no settings";
+            return refuse("its settings are not a table", fix);
+        }
+        if let Some(key) = keys.all().find(|key| RESERVED_KEYS.contains(key)) {
+            let why = format!("specs use the key `{key}` for every solver");
+            return refuse(&why, "rename that field");
+        }
+        Arc::make_mut(&mut self.0).push(Kind {
+            name,
+            revision: A::REVISION,
+            keys,
+            program_keys: A::PROGRAM_KEYS,
+            schedules_sparsity: A::SCHEDULES_SPARSITY,
+            read: Solver::read::<A>,
+            schema: A::json_schema,
+        });
+        Ok(())
+    }
+
+    /// The names of all the kinds, in the order in which they were registered.
+    pub fn names(&self) -> Vec<&'static str> {
+        self.0.iter().map(|kind| kind.name).collect()
+    }
+
+    /// Each kind's name and revision.
+    #[doc(hidden)]
+    pub fn revisions(&self) -> impl Iterator<Item = (&'static str, u32)> {
+        self.0.iter().map(|kind| (kind.name, kind.revision))
+    }
+
+    /// Reads a table of settings, without `kind` or `label`.
+    #[doc(hidden)]
+    pub fn parse(&self, kind: &str, settings: &Value) -> Result<Solver, SettingError> {
+        let kind = self.find(kind)?;
+        kind.keys.check(settings)?;
+        (kind.read)(kind.name, settings)
+    }
+
+    /// The JSON Schema of a kind's settings.
+    #[doc(hidden)]
+    pub fn schema(
+        &self,
+        kind: &str,
+        generator: &mut SchemaGenerator,
+    ) -> Result<Schema, SettingError> {
+        Ok((self.find(kind)?.schema)(generator))
+    }
+
+    /// Whether there is such a kind, and it has this setting.
+    #[doc(hidden)]
+    pub fn has_key(&self, kind: &str, key: &str) -> bool {
+        self.find(kind).is_ok_and(|kind| kind.keys.has(key))
+    }
+
+    /// The settings of a kind whose value is itself a list, and so is not an axis of a grid.
+    #[doc(hidden)]
+    pub fn literal_keys(&self, kind: &str) -> Vec<&str> {
+        self.find(kind)
+            .map_or(Vec::new(), |kind| kind.keys.lists().collect())
+    }
+
+    /// The settings of a kind that name a program. Its setting `folder` says where that runs.
+    #[doc(hidden)]
+    pub fn program_keys(&self, kind: &str) -> &'static [&'static str] {
+        self.find(kind).map_or(&[], |kind| kind.program_keys)
+    }
+
+    /// Whether a kind's `schedule` is a sparsity, and not a temperature or another energy.
+    #[doc(hidden)]
+    pub fn schedules_sparsity(&self, kind: &str) -> bool {
+        self.find(kind).is_ok_and(|kind| kind.schedules_sparsity)
+    }
+
+    fn find(&self, name: &str) -> Result<&Kind, SettingError> {
+        // The paper writes E-MVL with a hyphen.
+        let plain = keyword(name);
+        let spellings = [plain.replace("e-mvl", "emvl"), plain];
+        let mut kinds = self.0.iter();
+        let found = kinds.find(|kind| spellings.iter().any(|spelling| spelling == kind.name));
+        found.ok_or_else(|| SettingError::unknown("kind", "solver kind", name, &self.names()))
+    }
+}
+
+impl fmt::Debug for Kinds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Kinds").field(&self.names()).finish()
+    }
+}

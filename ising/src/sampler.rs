@@ -1,0 +1,62 @@
+//! A solver that is ready to run trials on one instance, and what those trials give.
+
+use std::time::Duration;
+
+use crate::seed::TrialSeed;
+use crate::state::State;
+
+/// A solver prepared for one instance.
+pub trait Sampler: Send + Sync {
+    /// Runs one trial for each seed. How the seeds are grouped into calls changes no result.
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError>;
+
+    /// As [`Sampler::run_in_full`], keeping only the final states.
+    fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
+        Ok(self.run_in_full(seeds)?.states)
+    }
+}
+
+/// What some trials gave.
+#[derive(Debug, Default)]
+pub struct Trials {
+    /// The final state of each trial.
+    pub states: Vec<State>,
+    /// One trial's trace after another; empty if the solver records none.
+    pub traces: Vec<f64>,
+    /// The time spent solving, if the sampler knows it better than the caller's clock.
+    pub time: Option<Duration>,
+}
+
+impl FromIterator<State> for Trials {
+    fn from_iter<I: IntoIterator<Item = State>>(states: I) -> Self {
+        Self {
+            states: states.into_iter().collect(),
+            ..Self::default()
+        }
+    }
+}
+
+/// Why a solver gave no state. Make one from a message, as in `Err("too dense".into())`.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{message}")]
+pub struct SolveError {
+    /// What went wrong.
+    pub message: String,
+    /// The end of what another program wrote to its standard error, if one ran.
+    pub stderr: String,
+}
+
+impl From<String> for SolveError {
+    fn from(message: String) -> Self {
+        Self {
+            message,
+            stderr: String::new(),
+        }
+    }
+}
+
+impl From<&str> for SolveError {
+    fn from(message: &str) -> Self {
+        message.to_owned().into()
+    }
+}

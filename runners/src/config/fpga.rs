@@ -1,0 +1,112 @@
+//! The keys of a runner of kind `fpga`.
+
+use std::num::{NonZeroU32, NonZeroUsize};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use spinsweep_hw_models::Design;
+use spinsweep_ising::SettingError;
+
+use super::check_seconds;
+
+/// An FPGA core, on a board or simulated.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub struct FpgaConfig {
+    /// Simulated or modelled cores to run at once; one for each processor core if left out.
+    pub(crate) threads: Option<NonZeroUsize>,
+    /// `sim`, `model`, or the path of a serial port or a UIO device.
+    #[serde(default)]
+    pub(crate) device: String,
+    /// The couplings that a simulated or modelled core reads in a clock.
+    pub(crate) lanes: Option<usize>,
+    /// The core's clock, in place of the one that it was built for.
+    pub(crate) clock_mhz: Option<f64>,
+    /// The serial port's speed.
+    pub(crate) baud: Option<NonZeroU32>,
+    /// Seconds to wait for a reply on the serial port.
+    timeout: Option<f64>,
+}
+
+impl FpgaConfig {
+    pub(super) fn validate(&self) -> Result<(), SettingError> {
+        let refuse = |key, problem: &str, fix: &str| Err(SettingError::new(key, problem, fix));
+        check_seconds("timeout", self.timeout, 0.01)?;
+        if self.device.is_empty() {
+            let fix = "add `device = \"sim\"`, or \"model\", a serial port or a UIO device";
+            return refuse("device", "no device is named", fix);
+        }
+        let device = DeviceKind::of(&self.device);
+        if self.lanes.is_some() && device.is_board() {
+            return refuse(
+                "lanes",
+                "a board has the lanes that it was built with",
+                "remove it",
+            );
+        }
+        if self.lanes.is_some_and(|lanes| !Design::allows_lanes(lanes)) {
+            return refuse(
+                "lanes",
+                "no core has so many",
+                "give a power of two from 2 to 256",
+            );
+        }
+        if self
+            .clock_mhz
+            .is_some_and(|megahertz| !(0.001..=10_000.0).contains(&megahertz))
+        {
+            return refuse(
+                "clock-mhz",
+                "this is out of range",
+                "give megahertz, such as 200",
+            );
+        }
+        for (key, is_given) in [
+            ("baud", self.baud.is_some()),
+            ("timeout", self.timeout.is_some()),
+        ] {
+            if is_given && !matches!(device, DeviceKind::Serial(_)) {
+                return refuse(key, "this is only for a serial port", "remove it");
+            }
+        }
+        Ok(())
+    }
+
+    /// How long a board may be silent.
+    pub(crate) fn patience(&self) -> Duration {
+        Duration::from_secs_f64(self.timeout.unwrap_or(2.0))
+    }
+}
+
+/// What the key `device` names.
+#[derive(PartialEq)]
+pub(crate) enum DeviceKind {
+    Model,
+    Simulation,
+    Serial(PathBuf),
+    Uio(PathBuf),
+}
+
+impl DeviceKind {
+    pub fn of(device: &str) -> Self {
+        // A link, such as one that udev made, is known by where it leads.
+        let target = Path::new(device)
+            .canonicalize()
+            .unwrap_or_else(|_| device.into());
+        let is_uio = target
+            .file_name()
+            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"uio"));
+        match device.to_lowercase().as_str() {
+            "model" => Self::Model,
+            "sim" => Self::Simulation,
+            _ if is_uio => Self::Uio(device.into()),
+            _ => Self::Serial(device.into()),
+        }
+    }
+
+    pub fn is_board(&self) -> bool {
+        matches!(self, Self::Serial(_) | Self::Uio(_))
+    }
+}

@@ -1,0 +1,103 @@
+//! What a runner can do if its work outlives this process, as on a cluster with a batch system.
+//!
+//! Everything that is submitted is first noted in a [`Ledger`]. A later process reads those notes
+//! and starts a [`Round`] with them, to wait for the work, collect its results or cancel it.
+
+mod ledger;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+pub(crate) use ledger::push_span;
+pub use ledger::{Ledger, Span, Submission};
+use serde::Serialize;
+
+use crate::job::Jobs;
+use crate::{Runner, RunnerError};
+
+/// The seconds that one trial of the job with a given tag takes on one core.
+pub type Cost = Box<dyn Fn(usize) -> f64 + Send + Sync>;
+
+/// A batch system, which [`Runner::queue`] gives. It takes jobs whole, and cuts them to fit its
+/// tasks by their [`Cost`].
+pub trait Queue: Send + Sync {
+    /// The batch system's name, for messages.
+    fn name(&self) -> &'static str;
+
+    /// What submitting `jobs` would ask for. It does not contact the cluster.
+    fn preview(&self, jobs: Jobs, cost: &Cost) -> Preview;
+
+    /// Starts a round that picks up the `earlier` submissions, and notes new ones in `ledger`.
+    fn round(
+        &self,
+        ledger: Ledger,
+        earlier: Vec<Submission>,
+        mode: Mode,
+        cost: Cost,
+    ) -> Arc<dyn Round>;
+}
+
+/// One visit to a queue. Give [`Runner::run`] all the trials that are still missing, store what it
+/// reports, and then call [`Round::finish`].
+pub trait Round: Runner {
+    /// Removes the submissions whose results are all stored, and says what is left.
+    fn finish(&self, is_stored: &dyn Fn(&Span) -> bool) -> Result<QueueStatus, RunnerError>;
+}
+
+/// What a round does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    /// Submits, and stays until every trial is reported.
+    Wait,
+    /// Gathers what has finished, submits the rest and returns.
+    Detach,
+    /// Gathers what has finished.
+    Collect,
+    /// Ends the submissions, and gathers what they finished.
+    Cancel,
+}
+
+/// What a run would submit.
+#[derive(Clone, Debug, Serialize)]
+pub struct Preview {
+    pub tasks: usize,
+    /// How many of them may be in the queue at once.
+    #[serde(skip)]
+    pub tasks_at_once: usize,
+    /// The cores of each task.
+    pub cores: usize,
+    /// The length of the longest task.
+    pub task_seconds: f64,
+    /// With each task charged for all its cores.
+    pub core_hours: f64,
+    pub exceeds_time_limit: bool,
+    pub script: String,
+}
+
+/// What a round leaves in the queue.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct QueueStatus {
+    /// The batch system's ids for the submissions, or our names where an id is not known.
+    pub arrays: Vec<String>,
+    pub tasks_pending: usize,
+    pub tasks_running: usize,
+    /// Tasks that have left the queue, and whose results may still arrive.
+    pub tasks_late: usize,
+    /// Trials that the queue had no room for.
+    pub trials_unsubmitted: u64,
+    #[serde(skip)]
+    pub tasks_cancelled: usize,
+    /// The identities of the jobs in the pending, running and late tasks.
+    #[serde(skip)]
+    pub jobs: HashSet<String>,
+    /// The batch system's name, as [`Queue::name`] gives it.
+    #[serde(skip)]
+    pub system: &'static str,
+}
+
+impl QueueStatus {
+    /// Whether nothing is left to wait for or to submit.
+    pub fn is_empty(&self) -> bool {
+        self.arrays.is_empty() && self.trials_unsubmitted == 0
+    }
+}
