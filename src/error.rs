@@ -1,62 +1,83 @@
-//! What can go wrong, sorted by the exit code that it earns, and how it is shown.
+//! What can go wrong, and how it is shown.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io;
 use std::path::Path;
 
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
+use spinsweep_ising::SettingError;
 
-use crate::spec::Location;
-use crate::terminal::printable;
+use crate::location::Location;
+use crate::words::printable;
 
-pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-#[derive(Debug)]
-pub(crate) enum Error {
-    /// Bad input; nothing ran.
-    Input(Box<Fault>),
-    /// Some work failed.
-    Failed(Box<Fault>),
-    Interrupted,
-    /// Whoever read our output has stopped, as `head` does.
-    OutputClosed,
-}
+/// A problem, where it is, and what to do about it.
+///
+/// It prints as the command prints it: the problem, the lines of the spec that it is in, and the
+/// likely fix.
+pub struct Error(Box<Fault>);
 
-/// A problem, where it is and what to do about it.
-#[derive(Debug)]
-pub(crate) struct Fault {
-    place: Option<Location>,
+struct Fault {
+    kind: ErrorKind,
+    location: Option<Location>,
     problem: String,
     fix: Option<String>,
 }
 
-impl Fault {
-    fn new(place: Option<Location>, problem: impl Display) -> Box<Self> {
-        Box::new(Self {
-            place,
-            problem: problem.to_string(),
-            fix: None,
-        })
-    }
+/// What kind of thing went wrong. The command's exit code follows from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Bad input. Nothing has run.
+    Input,
+    /// Some work failed. What had finished is in the store.
+    Failed,
+    /// The [`Observer`](crate::Observer) stopped the run. What had finished is in the store.
+    Interrupted,
+}
 
-    fn render(&self) -> String {
-        let mut text = match &self.place {
-            Some(place) => format!("error: {place}: {}\n{}", self.problem, excerpt(place)),
-            None => format!("error: {}\n", self.problem),
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Fault {
+            location,
+            problem,
+            fix,
+            ..
+        } = &*self.0;
+        let mut text = match location {
+            Some(location) => format!("{location}: {problem}\n{}", excerpt(location)),
+            None => format!("{problem}\n"),
         };
-        if let Some(fix) = &self.fix {
-            text += &format!("fix: {fix}\n");
+        if let Some(fix) = fix {
+            text += &format!("fix: {fix}");
         }
-        printable(&text)
+        f.write_str(printable(&text).trim_end_matches('\n'))
     }
 }
 
-/// The lines round `place`, with the offending part underlined.
-fn excerpt(place: &Location) -> String {
+/// The same as `Display`, since this is what a `main` that returns an error prints.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<SettingError> for Error {
+    fn from(error: SettingError) -> Self {
+        Self::input(error.problem).fix(error.fix)
+    }
+}
+
+/// The lines round `location`, with the offending part underlined.
+fn excerpt(location: &Location) -> String {
     const LONGEST_LINE: usize = 400;
-    let is_whole_source = place.span == (0..0);
+    let is_whole_source = location.span == (0..0);
     if is_whole_source
-        || place
+        || location
             .source
             .text
             .lines()
@@ -64,8 +85,8 @@ fn excerpt(place: &Location) -> String {
     {
         return String::new();
     }
-    let label = LabeledSpan::underline(place.span.clone());
-    let source = NamedSource::new(&place.source.name, place.source.text.clone());
+    let label = LabeledSpan::underline(location.span.clone());
+    let source = NamedSource::new(&location.source.name, location.source.text.clone());
     let report =
         miette::Report::new(MietteDiagnostic::new("").with_label(label)).with_source_code(source);
     let mut text = String::new();
@@ -79,20 +100,39 @@ fn excerpt(place: &Location) -> String {
 }
 
 impl Error {
-    pub fn input(problem: impl Display) -> Self {
-        Self::Input(Fault::new(None, problem))
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 
-    pub fn at(place: &Location, problem: impl Display) -> Self {
-        Self::Input(Fault::new(Some(place.clone()), problem))
+    fn new(kind: ErrorKind, location: Option<Location>, problem: impl Display) -> Self {
+        Self(Box::new(Fault {
+            kind,
+            location,
+            problem: problem.to_string(),
+            fix: None,
+        }))
     }
 
-    pub fn failed(problem: impl Display) -> Self {
-        Self::Failed(Fault::new(None, problem))
+    pub(crate) fn input(problem: impl Display) -> Self {
+        Self::new(ErrorKind::Input, None, problem)
+    }
+
+    pub(crate) fn at(location: &Location, problem: impl Display) -> Self {
+        Self::new(ErrorKind::Input, Some(location.clone()), problem)
+    }
+
+    pub(crate) fn failed(problem: impl Display) -> Self {
+        Self::new(ErrorKind::Failed, None, problem)
+    }
+
+    pub(crate) fn interrupted() -> Self {
+        let problem = "interrupted; `run` keeps finished trials, and the same command resumes";
+        Self::new(ErrorKind::Interrupted, None, problem)
     }
 
     /// A failure to `action` ("read", "write") the file or folder at `path`.
-    pub fn io(action: &str, path: &Path, error: &io::Error) -> Self {
+    pub(crate) fn io(action: &str, path: &Path, error: &io::Error) -> Self {
         use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
         let failed = Self::failed(format!("cannot {action} {}: {error}", path.display()));
         match error.kind() {
@@ -104,43 +144,23 @@ impl Error {
         }
     }
 
-    pub fn fix(self, fix: impl Display) -> Self {
+    pub(crate) fn fix(self, fix: impl Display) -> Self {
         self.maybe_fix(Some(fix))
     }
 
-    pub fn maybe_fix(mut self, fix: Option<impl Display>) -> Self {
-        if let (Self::Input(fault) | Self::Failed(fault), Some(fix)) = (&mut self, fix) {
-            fault.fix = Some(fix.to_string()).filter(|fix| !fix.is_empty());
+    pub(crate) fn maybe_fix(mut self, fix: Option<impl Display>) -> Self {
+        if let Some(fix) = fix {
+            self.0.fix = Some(fix.to_string()).filter(|fix| !fix.is_empty());
         }
         self
     }
 
-    /// The same fault, met after work has run, when exit code 2 would be untrue.
-    pub fn after_work(self) -> Self {
-        match self {
-            Self::Input(fault) => Self::Failed(fault),
-            other => other,
+    /// The same fault, met after work has run, when "nothing has run" would be untrue.
+    pub(crate) fn after_work(mut self) -> Self {
+        if self.0.kind == ErrorKind::Input {
+            self.0.kind = ErrorKind::Failed;
         }
-    }
-
-    pub fn exit_code(&self) -> u8 {
-        match self {
-            Self::OutputClosed => 0,
-            Self::Failed(_) => 1,
-            Self::Input(_) => 2,
-            Self::Interrupted => 130,
-        }
-    }
-
-    /// The text for stderr.
-    pub fn render(&self) -> String {
-        match self {
-            Self::Input(fault) | Self::Failed(fault) => fault.render(),
-            Self::Interrupted => {
-                "interrupted; `run` keeps finished trials, and the same command resumes\n".into()
-            }
-            Self::OutputClosed => String::new(),
-        }
+        self
     }
 }
 

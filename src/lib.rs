@@ -1,44 +1,85 @@
 //! Reproducible benchmarks of Ising solvers.
 //!
-//! A spec is read (`spec`), expanded into jobs (`plan`) and compared with the store (`status`).
-//! What is missing runs (`execute`) and is kept (`store`), and the trials that count become a
-//! report (`study`). The interface is the command line, which [`main`] provides.
+//! An [`Experiment`] is one or more TOML specs, with a folder for their results. Running it does
+//! the trials that the folder's store lacks, writes the reports, and gives [`Results`], whose parts
+//! are [`Table`]s.
+//!
+//! ```
+//! use spinsweep::Experiment;
+//!
+//! let spec = r#"
+//!     trials = 20
+//!     problem = [{ family = "sk-bimodal", n = [16, 24], instances = 3 }]
+//!     solver = [{ kind = ["sa", "emvl"], sweeps = [10, 100] }]
+//!     analysis = [{ name = "stt", kind = "steps-to-target" }]
+//! "#;
+//! # let folder = tempfile::tempdir().unwrap();
+//! let results = Experiment::parse("race", spec)?.out(&folder).run(&())?;
+//! assert_eq!(results.trials()?.len(), 2 * 3 * 4 * 20);
+//! println!("{}", results.table("stt")?);
+//! # Ok::<(), spinsweep::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Follow a run, or stop it | An [`Observer`] |
+//! | Add a solver of your own | [`Algorithm`], [`Kinds::register`] and [`Experiment::kinds`] |
+//! | Have the whole `spinsweep` command with that solver | [`main_with`] |
+//! | Run on instances that you build in memory | [`Instance`] and [`Experiment::problem`] |
+//!
+//! The library prints nothing and keeps no global state, so experiments can run one after another
+//! or side by side. Warnings are [`tracing`](https://docs.rs/tracing) events, which a program shows
+//! by installing a subscriber; those that bear on the results are also in [`Results::notices`].
+
+#![warn(missing_docs)]
 
 mod analyse;
 mod attachment;
+mod census;
 mod cli;
 mod error;
+mod event;
 mod execute;
+mod experiment;
 mod export;
+mod forecast;
 mod id;
 mod instance_file;
 mod limits;
-mod logging;
+mod location;
+mod named_runner;
 mod plan;
-mod process;
+mod results;
 mod schema;
 mod session;
 mod spec;
 mod status;
 mod store;
-mod terminal;
+mod words;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+pub use error::{Error, ErrorKind, Result};
+pub use event::{Event, Observer, Progress};
+pub use experiment::Experiment;
+pub use forecast::Forecast;
+pub use results::Results;
+pub use spinsweep_ising::{
+    Algorithm, Instance, IsingForm, Kinds, Sense, SettingError, SolveError, State, TrialRng,
+};
+pub use spinsweep_runners::standard_kinds;
 
 /// Runs the `spinsweep` command with this process's arguments.
 ///
 /// The code is 0 when done, 1 if some work failed, 2 for bad input and 130 after an interrupt.
 pub fn main() -> ExitCode {
-    let cli = cli::Cli::parse();
-    logging::start(cli.quiet);
-    process::handle_signals();
-    match cli.execute() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            logging::write(&error.render());
-            error.exit_code().into()
-        }
-    }
+    main_with(standard_kinds())
+}
+
+/// Runs the `spinsweep` command with these kinds of solver, in specs and in the schema.
+///
+/// The program is then also its own worker: SSH and Slurm runners send a copy of it to their hosts.
+/// So call this first in `main`, and register the same kinds every time.
+pub fn main_with(kinds: Kinds) -> ExitCode {
+    cli::main(kinds)
 }

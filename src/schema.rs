@@ -8,13 +8,13 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
 use spinsweep_analysis::{Analysis, Check};
 use spinsweep_ising::formats::Format;
-use spinsweep_ising::{Family, SettingError, Solver};
+use spinsweep_ising::{Family, Kinds, SettingError};
 
 use crate::limits;
 use crate::spec::{Search, Stop};
 
 /// The schema, in draft 7, which every TOML editor knows.
-pub(crate) fn spec() -> Value {
+pub(crate) fn spec(kinds: &Kinds) -> Value {
     let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
     let generator = &mut settings.into_generator();
     let mut search = rule::<Search>(generator);
@@ -49,7 +49,7 @@ pub(crate) fn spec() -> Value {
                 "description": "Independent runs on each instance.",
             },
             "problem": problem(generator),
-            "solver": solver(generator),
+            "solver": solver(kinds, generator),
             "analysis": Analysis::json_schema(generator),
             "range": range(),
             "derived": derived(),
@@ -168,14 +168,13 @@ fn axis(mut one: Value, may_derive: bool) -> Value {
     axis
 }
 
-type Describe = fn(&str, &mut SchemaGenerator) -> Result<Schema, SettingError>;
-
 /// For each name, the rule that a table whose `key` is that name has only its keys and the
 /// `shared` ones. A table with a list of names is checked by spinsweep alone.
 fn cases(
     key: &str,
     names: &[&str],
-    describe: Describe,
+    describe: impl Fn(&str, &mut SchemaGenerator) -> Result<Schema, SettingError>,
+    is_literal: impl Fn(&str, &str) -> bool,
     shared: &Value,
     generator: &mut SchemaGenerator,
 ) -> Vec<Value> {
@@ -186,7 +185,7 @@ fn cases(
         }
         let own = keys.as_object_mut()?;
         for (setting, value) in own.iter_mut() {
-            if !crate::spec::literal_keys(name).contains(&setting.as_str()) {
+            if !is_literal(name, setting) {
                 *value = axis(value.take(), key == "kind");
             }
         }
@@ -204,16 +203,23 @@ fn cases(
     names.iter().filter_map(case).collect()
 }
 
-fn solver(generator: &mut SchemaGenerator) -> Value {
-    let kinds = Solver::kinds();
+fn solver(kinds: &Kinds, generator: &mut SchemaGenerator) -> Value {
+    let names = kinds.names();
     let shared = json!({
-        "kind": axis(json!({ "enum": kinds, "description": "The kind of solver." }), false),
+        "kind": axis(json!({ "enum": names, "description": "The kind of solver." }), false),
         "label": axis(text("The solver's name in reports."), false),
         "trials": named("trials"),
         "optional": { "type": "boolean", "description": "Leave it out, with a notice, if it fails." },
         "together": named("together"),
     });
-    let cases = cases("kind", &kinds, Solver::schema, &shared, generator);
+    let cases = cases(
+        "kind",
+        &names,
+        |kind, generator| kinds.schema(kind, generator),
+        |kind, key| kinds.literal_keys(kind).contains(&key),
+        &shared,
+        generator,
+    );
     json!({ "type": "object", "required": ["kind"], "properties": shared, "allOf": cases })
 }
 
@@ -227,7 +233,14 @@ fn problem(generator: &mut SchemaGenerator) -> Value {
         "label": label,
         "together": named("together"),
     });
-    let cases = cases("family", &families, Family::schema, &shared, generator);
+    let cases = cases(
+        "family",
+        &families,
+        Family::schema,
+        |_, _| false,
+        &shared,
+        generator,
+    );
     let formats = Format::ALL.map(Format::name);
     let file = json!({
         "budget": budget,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::analyse;
 use crate::error::{Error, Result};
 use crate::plan::{Findings, Plan};
-use crate::spec::{Overrides, canonical, load_all};
+use crate::spec::{LoadOptions, SpecSource, canonical, load_all};
 use crate::status::PlanStatus;
 use crate::store::Store;
 
@@ -26,13 +26,13 @@ pub(crate) struct Entry {
 
 impl Session {
     /// Reads and checks every spec, so that a fault in the last stops the first from running.
-    pub fn open(paths: &[PathBuf], overrides: &Overrides, out: &Path) -> Result<Self> {
+    pub fn open(specs: &[SpecSource], options: &LoadOptions, out: &Path) -> Result<Self> {
         if out.exists() && !out.is_dir() {
             return Err(Error::input(format!("{} is not a folder", out.display()))
                 .fix("choose another with --out"));
         }
         let mut entries: Vec<Entry> = Vec::new();
-        for loaded in load_all(paths, overrides)? {
+        for loaded in load_all(specs, options)? {
             let plan = Plan::new(loaded.spec)?;
             analyse::check_analyses(&plan)?;
             if !plan.waiting.is_empty() {
@@ -60,9 +60,23 @@ impl Session {
             .map_or(Path::new(""), |entry| &entry.plan.spec.path)
     }
 
+    /// The plans of the specs that the user named, without values from other specs.
+    pub fn named_plans(&self) -> impl Iterator<Item = &Plan> {
+        self.entries
+            .iter()
+            .filter(|entry| entry.named)
+            .map(|entry| &*entry.plan)
+    }
+
     /// Holds a folder for each spec's report.
     pub fn reports_folder(&self) -> PathBuf {
         self.out.join("reports")
+    }
+
+    /// Visits the specs that the user named.
+    pub fn each_named<T>(&self, mut visit: impl FnMut(Arc<Plan>) -> Result<T>) -> Result<Vec<T>> {
+        let all = self.each(|entry| entry.named.then(|| visit(entry.plan)).transpose())?;
+        Ok(all.into_iter().flatten().collect())
     }
 
     /// Visits each spec, with its values filled in from the specs before it that are complete by then.

@@ -9,7 +9,7 @@ use crate::id::Id;
 use crate::plan::{CellIndex, Plan};
 use crate::status::PlanStatus;
 use crate::store::FailedJob;
-use crate::terminal::{counted, grouped};
+use crate::words::{counted, grouped};
 
 /// Says so if enumeration has shown that the value in the spec is too good to be true.
 pub(super) fn unreachable_notice(

@@ -1,12 +1,10 @@
 //! `spinsweep cancel`: ends what a spec has on a cluster, and keeps what it finished.
 
 use serde::Serialize;
-use spinsweep_runners::slurm::Mode;
 
-use super::{SpecArguments, print_specs};
+use super::{Invocation, SpecArguments, print_specs};
 use crate::error::Result;
-use crate::execute::queue;
-use crate::terminal::counted;
+use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -21,24 +19,23 @@ struct Cancelled {
     trials_collected: u64,
 }
 
-pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
-    let session = arguments.specs.open()?;
-    // A cluster that cannot be reached must not spare the others.
-    let mut verdict = None;
-    let results = session.each(|entry| {
+pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
+    let experiment = arguments.specs.load(invocation)?;
+    let (mut results, mut verdict) = (Vec::new(), None);
+    for (spec, visits) in experiment.cancel(&invocation.console)? {
         let mut cancelled = Cancelled {
-            spec: entry.plan.spec.path.display().to_string(),
+            spec: spec.display().to_string(),
             ..Cancelled::default()
         };
-        for visit in queue::visit(&entry.plan, &session.store, Mode::Cancel)? {
+        for visit in visits {
             cancelled.trials_collected += visit.trials_stored;
             match visit.queue {
                 Ok(queue) => cancelled.tasks_cancelled += queue.tasks_cancelled as u64,
                 Err(error) => verdict = Some(error),
             }
         }
-        Ok(cancelled)
-    })?;
+        results.push(cancelled);
+    }
     let text = |cancelled: &Cancelled| {
         format!(
             "{}: cancelled {}, and stored {} that had finished.",
@@ -47,5 +44,5 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
             counted(cancelled.trials_collected, "trial")
         )
     };
-    print_specs(json, &results, text, verdict)
+    print_specs(invocation.json, &results, text, verdict)
 }

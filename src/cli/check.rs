@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde::Serialize;
 use spinsweep_runners::Finding;
 
-use super::RunnerArguments;
+use super::terminal;
+use super::{Invocation, RunnerArguments};
 use crate::error::{Error, Result};
-use crate::execute::NamedRunner;
-use crate::terminal;
+use crate::named_runner::NamedRunner;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -26,12 +26,7 @@ struct Checked {
     findings: Vec<Finding>,
 }
 
-pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
-    let RunnerArguments {
-        runner,
-        runners,
-        threads,
-    } = &arguments.runner;
+pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
     let spec = match &arguments.spec {
         Some(folder) if folder.is_dir() => folder.join("spec.toml"),
         Some(spec) if !spec.exists() => {
@@ -40,14 +35,14 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         }
         spec => spec.clone().unwrap_or_default(),
     };
-    let runner = NamedRunner::open(runner, runners.as_deref(), &spec, *threads)?;
+    let runner = NamedRunner::open(&arguments.runner.choice(), &spec, &invocation.workers)?;
     let findings = runner.runner.check();
     let checked = Checked {
         runner: runner.name,
         ok: findings.iter().all(|finding| finding.ok),
         findings,
     };
-    let printed = terminal::print(json, &checked, text);
+    let printed = terminal::print(invocation.json, &checked, text);
     if checked.ok {
         printed
     } else {

@@ -5,15 +5,14 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use spinsweep_ising::formats::{Conversion, Format, Layout, WriteOptions};
-use spinsweep_ising::{Family, Instance, SettingError};
+use spinsweep_ising::{Family, Instance};
 
-use super::{FormatArguments, count, refuse_to_replace};
+use super::terminal;
+use super::{FormatArguments, Invocation, count, refuse_to_replace};
 use crate::error::{Error, IoContext, Result};
 use crate::instance_file;
-use crate::plan::Plan;
-use crate::spec::{Location, Node, Overrides, Table, load_all, parse};
+use crate::spec::{Location, Node, Table, parse};
 use crate::store::Scratch;
-use crate::terminal;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("input").required(true).args(["file", "family", "spec"]))]
@@ -78,11 +77,7 @@ struct Written {
     renumbered_from: Option<u64>,
 }
 
-fn refused(error: SettingError) -> Error {
-    Error::input(error.problem).fix(error.fix)
-}
-
-pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
+pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
     let mut writer = Writer::new(arguments)?;
     if let Some(file) = &arguments.file {
         let (path, number) = instance_file::split_argument(file);
@@ -96,12 +91,13 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         let (seed, index) = (arguments.seed.unwrap_or(1), arguments.instance.unwrap_or(0));
         writer.write(&family(name, arguments)?.generate(seed, index), None)?;
     } else if let Some(spec) = &arguments.spec {
-        let overrides = Overrides::new(arguments.profile.as_deref(), &arguments.set)?;
-        for loaded in load_all(std::slice::from_ref(spec), &overrides)?
-            .into_iter()
-            .filter(|loaded| loaded.named)
-        {
-            for group in Plan::new(loaded.spec)?.groups.iter() {
+        let experiment = invocation.load(
+            std::slice::from_ref(spec),
+            arguments.profile.as_deref(),
+            &arguments.set,
+        )?;
+        for plan in experiment.open()?.named_plans() {
+            for group in plan.groups.iter() {
                 for index in 0..group.ids.len() {
                     let name = format!("{}-n{}-{}", group.label, group.n, group.name(index));
                     writer.write(
@@ -113,7 +109,7 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
         }
     }
     terminal::print(
-        json,
+        invocation.json,
         &Converted {
             files: writer.written,
         },
@@ -154,14 +150,12 @@ impl<'a> Writer<'a> {
             .to_format
             .as_deref()
             .map(Format::parse)
-            .transpose()
-            .map_err(refused)?;
+            .transpose()?;
         let layout = arguments
             .to_layout
             .as_deref()
             .map(Layout::parse)
-            .transpose()
-            .map_err(refused)?;
+            .transpose()?;
         let ending = arguments
             .to
             .extension()
@@ -190,7 +184,7 @@ impl<'a> Writer<'a> {
 
     /// An instance with a `name` is one of several, which go into a folder.
     fn write(&mut self, instance: &Instance, name: Option<String>) -> Result<()> {
-        let conversion = Conversion::new(instance, &self.options).map_err(refused)?;
+        let conversion = Conversion::new(instance, &self.options)?;
         let path = match name {
             Some(name) => self.arguments.to.join(format!(
                 "{}.{}",

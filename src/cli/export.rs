@@ -4,11 +4,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{SpecArguments, nothing_stored};
+use super::{Invocation, SpecArguments, terminal};
 use crate::error::Result;
-use crate::export::{Export, FileKind};
-use crate::status::PlanStatus;
-use crate::terminal::{self, counted};
+use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -25,35 +23,13 @@ struct Exported {
     trials: u64,
 }
 
-pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
-    let kind = FileKind::of(&arguments.to)?;
-    let session = arguments.specs.open()?;
-    let plans: Vec<_> = session
-        .each(|entry| Ok(entry.named.then_some(entry.plan)))?
-        .into_iter()
-        .flatten()
-        .collect();
-    let mut export = Export::create(&arguments.to, kind, &plans)?;
-    let mut trials = 0;
-    for plan in &plans {
-        let status = PlanStatus::of(plan, &session.store)?;
-        if !status.is_complete() || !plan.waiting.is_empty() {
-            tracing::warn!(
-                "{} has not run in full; only what is stored is exported",
-                plan.spec.path.display()
-            );
-        }
-        trials += export.add(plan, &status)?;
-    }
-    if trials == 0 {
-        return Err(nothing_stored(&session.first_spec().display().to_string()));
-    }
-    export.finish()?;
+pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
+    let trials = arguments.specs.load(invocation)?.export(&arguments.to)?;
     let exported = Exported {
         file: arguments.to.display().to_string(),
         trials,
     };
-    terminal::print(json, &exported, |exported| {
+    terminal::print(invocation.json, &exported, |exported| {
         format!(
             "Wrote {} to {}",
             counted(exported.trials, "trial"),

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::{refuse_to_replace, shipped};
+use super::terminal;
+use super::{Invocation, refuse_to_replace, shipped};
 use crate::error::{IoContext, Result};
-use crate::{schema, terminal};
+use crate::schema;
 
 const STARTER: &str = include_str!("starter.toml");
 /// The starter's first line names this.
@@ -31,9 +32,9 @@ struct Started {
     schema: String,
 }
 
-pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
+pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
     if let Some(folder) = &arguments.experiments {
-        return write_experiments(folder, arguments.force, json);
+        return write_experiments(folder, arguments.force, invocation.json);
     }
     let mut spec = arguments.file.clone();
     if spec.is_dir() || spec.extension().is_none() {
@@ -41,13 +42,16 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     }
     refuse_to_replace(&spec, arguments.force)?;
     let schema = spec.with_file_name(SCHEMA_FILE);
-    write(&schema, format!("{:#}\n", schema::spec()).as_bytes())?;
+    write(
+        &schema,
+        format!("{:#}\n", schema::spec(&invocation.workers.kinds)).as_bytes(),
+    )?;
     write(&spec, STARTER.as_bytes())?;
     let started = Started {
         spec: spec.display().to_string(),
         schema: schema.display().to_string(),
     };
-    terminal::print(json, &started, |Started { spec, schema }| {
+    terminal::print(invocation.json, &started, |Started { spec, schema }| {
         format!("Wrote {spec}, and {schema} for your editor. Give the spec to `spinsweep run`.")
     })
 }

@@ -6,9 +6,10 @@ use serde::Serialize;
 use spinsweep_ising::Summary;
 
 use super::FormatArguments;
+use super::terminal;
 use crate::error::Result;
 use crate::instance_file::{self, FileInstance};
-use crate::terminal::{self, counted, grouped};
+use crate::words::{counted, grouped};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

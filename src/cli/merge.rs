@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::terminal;
 use crate::error::{Error, Result};
 use crate::store::{Joined, Source, Store};
-use crate::terminal::{self, counted, grouped};
+use crate::words::{counted, grouped};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -1,34 +1,97 @@
-//! The command line. Each subcommand has its own file, with its arguments and its output.
+//! The command line: the only part that prints, reads arguments or handles signals.
+//!
+//! Each subcommand has its own file, with its arguments and its output.
 
 mod cancel;
 mod check;
+mod console;
 mod convert;
 mod export;
 mod init;
 mod inspect;
+mod logging;
 mod merge;
 mod plan;
+mod queue;
 mod report;
 mod run;
 mod shipped;
+mod signals;
 mod solve;
 mod status;
+mod terminal;
 mod time;
 mod verify;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use serde::Serialize;
+use spinsweep_ising::Kinds;
 use spinsweep_ising::formats::{Format, ReadOptions};
+use spinsweep_runners::WorkerSetup;
 
-use crate::error::{Error, Result};
-use crate::execute::NamedRunner;
+use self::console::Console;
+use crate::error::{Error, ErrorKind, Result};
+use crate::experiment::Experiment;
 use crate::limits;
-use crate::session::Session;
-use crate::spec::Overrides;
-use crate::terminal;
+use crate::named_runner::RunnerChoice;
+use crate::words::grouped;
+
+/// Runs the command that this process's arguments name, with these solvers.
+pub(crate) fn main(kinds: Kinds) -> ExitCode {
+    if let Some(code) = spinsweep_runners::worker::run_if_asked(&kinds) {
+        return code;
+    }
+    let Cli {
+        command,
+        json,
+        quiet,
+    } = Cli::parse();
+    logging::start(quiet);
+    let invocation = Invocation {
+        json,
+        console: Console::new(),
+        workers: WorkerSetup {
+            kinds,
+            program_is_worker: true,
+        },
+    };
+    let Err(error) = command.execute(&invocation) else {
+        return ExitCode::SUCCESS;
+    };
+    let (opening, code) = match error.kind() {
+        ErrorKind::Failed => ("error: ", 1),
+        ErrorKind::Input => ("error: ", 2),
+        ErrorKind::Interrupted => ("", signals::INTERRUPTED),
+    };
+    logging::write(&format!("{opening}{error}\n"));
+    code.into()
+}
+
+/// What every subcommand is given beside its own arguments.
+struct Invocation {
+    json: bool,
+    console: Console,
+    workers: WorkerSetup,
+}
+
+impl Invocation {
+    fn load(
+        &self,
+        specs: &[PathBuf],
+        profile: Option<&str>,
+        assignments: &[String],
+    ) -> Result<Experiment> {
+        let mut experiment = Experiment::load_all(specs)?.kinds(self.workers.kinds.clone());
+        experiment.program_is_worker = self.workers.program_is_worker;
+        experiment.options.profile = profile.map(String::from);
+        experiment.options.assignments = assignments.to_vec();
+        Ok(experiment)
+    }
+}
 
 /// Reproducible benchmarks of Ising solvers, from a TOML spec to a report.
 #[derive(Parser)]
@@ -37,7 +100,7 @@ use crate::terminal;
     version,
     after_help = "Exit codes: 0 done; 1 some work failed; 2 bad input, nothing run; 130 interrupted."
 )]
-pub(crate) struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Print the result as JSON
@@ -45,7 +108,7 @@ pub(crate) struct Cli {
     json: bool,
     /// Show no progress, only warnings and errors
     #[arg(long, short, global = true)]
-    pub quiet: bool,
+    quiet: bool,
 }
 
 #[derive(Subcommand)]
@@ -84,27 +147,31 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-impl Cli {
-    pub fn execute(self) -> Result<()> {
-        match self.command {
-            Command::Run(arguments) => run::execute(&arguments, self.json),
-            Command::Plan(arguments) => plan::execute(&arguments, self.json),
-            Command::Status(arguments) => status::execute(&arguments, self.json),
-            Command::Cancel(arguments) => cancel::execute(&arguments, self.json),
-            Command::Check(arguments) => check::execute(&arguments, self.json),
-            Command::Merge(arguments) => merge::execute(&arguments, self.json),
-            Command::Report(arguments) => report::execute(&arguments, self.json),
-            Command::Export(arguments) => export::execute(&arguments, self.json),
-            Command::Solve(arguments) => solve::execute(&arguments, self.json),
-            Command::Time(arguments) => time::execute(&arguments, self.json),
-            Command::Verify(arguments) => verify::execute(&arguments, self.json),
-            Command::Inspect(arguments) => inspect::execute(&arguments, self.json),
-            Command::Convert(arguments) => convert::execute(&arguments, self.json),
-            Command::Init(arguments) => init::execute(&arguments, self.json),
-            Command::Schema => terminal::print(true, &crate::schema::spec(), |_| String::new()),
-            Command::Completions { shell } => {
+impl Command {
+    fn execute(self, invocation: &Invocation) -> Result<()> {
+        match self {
+            Self::Run(arguments) => run::execute(&arguments, invocation),
+            Self::Plan(arguments) => plan::execute(&arguments, invocation),
+            Self::Status(arguments) => status::execute(&arguments, invocation),
+            Self::Cancel(arguments) => cancel::execute(&arguments, invocation),
+            Self::Check(arguments) => check::execute(&arguments, invocation),
+            Self::Merge(arguments) => merge::execute(&arguments, invocation.json),
+            Self::Report(arguments) => report::execute(&arguments, invocation),
+            Self::Export(arguments) => export::execute(&arguments, invocation),
+            Self::Solve(arguments) => solve::execute(&arguments, invocation),
+            Self::Time(arguments) => time::execute(&arguments, invocation),
+            Self::Verify(arguments) => verify::execute(&arguments, invocation),
+            Self::Inspect(arguments) => inspect::execute(&arguments, invocation.json),
+            Self::Convert(arguments) => convert::execute(&arguments, invocation),
+            Self::Init(arguments) => init::execute(&arguments, invocation),
+            Self::Schema => terminal::print(
+                true,
+                &crate::schema::spec(&invocation.workers.kinds),
+                |_| String::new(),
+            ),
+            Self::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Self::command(), "spinsweep", &mut script);
+                clap_complete::generate(shell, &mut Cli::command(), "spinsweep", &mut script);
                 terminal::write_stdout(String::from_utf8_lossy(&script).trim_end())
             }
         }
@@ -129,12 +196,9 @@ struct SpecArguments {
 }
 
 impl SpecArguments {
-    fn open(&self) -> Result<Session> {
-        Session::open(
-            &self.specs,
-            &Overrides::new(self.profile.as_deref(), &self.set)?,
-            &self.out,
-        )
+    fn load(&self, invocation: &Invocation) -> Result<Experiment> {
+        let experiment = invocation.load(&self.specs, self.profile.as_deref(), &self.set)?;
+        Ok(experiment.out(&self.out))
     }
 }
 
@@ -152,13 +216,17 @@ struct RunnerArguments {
 }
 
 impl RunnerArguments {
-    fn open(&self, session: &Session) -> Result<NamedRunner> {
-        NamedRunner::open(
-            &self.runner,
-            self.runners.as_deref(),
-            session.first_spec(),
-            self.threads,
-        )
+    fn choice(&self) -> RunnerChoice {
+        RunnerChoice {
+            name: Some(self.runner.clone()),
+            file: self.runners.clone(),
+            threads: self.threads,
+        }
+    }
+
+    fn apply(&self, mut experiment: Experiment) -> Experiment {
+        experiment.runner = self.choice();
+        experiment
     }
 }
 
@@ -177,7 +245,7 @@ impl FormatArguments {
     fn options(&self) -> Result<ReadOptions> {
         let format = self.format.as_deref().map(Format::parse).transpose();
         Ok(ReadOptions {
-            format: format.map_err(|error| Error::input(error.problem).fix(error.fix))?,
+            format: format?,
             maximize: self.maximize,
         })
     }
@@ -200,12 +268,9 @@ fn count(text: &str, most: u64) -> Result<u64, String> {
     let number = text.replace('_', "").parse::<f64>().ok();
     let whole =
         number.filter(|number| number.fract() == 0.0 && (1.0..=most as f64).contains(number));
-    whole.map(|number| number as u64).ok_or_else(|| {
-        format!(
-            "expected a whole number from 1 to {}",
-            terminal::grouped(most)
-        )
-    })
+    whole
+        .map(|number| number as u64)
+        .ok_or_else(|| format!("expected a whole number from 1 to {}", grouped(most)))
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, String> {
@@ -245,9 +310,4 @@ fn print_specs_and<T: Serialize>(
     };
     let printed = terminal::print(json, &All { specs }, joined);
     verdict.map_or(printed, Err)
-}
-
-fn nothing_stored(spec: &str) -> Error {
-    Error::failed(format!("no trial of {spec} is stored"))
-        .fix("use `spinsweep run` first, with the same --profile, --set and --out")
 }

@@ -1,14 +1,8 @@
 //! `spinsweep report`: analyses what is stored.
 
-use serde::Serialize;
-use spinsweep_analysis::{Index, Report};
-
-use super::{SpecArguments, print_specs_and};
-use crate::analyse;
-use crate::error::{Error, Result};
-use crate::plan::Plan;
-use crate::session::Session;
-use crate::status::PlanStatus;
+use super::{Invocation, SpecArguments, print_specs_and};
+use crate::error::Result;
+use crate::results::{Results, SpecResults, nothing_stored};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -19,91 +13,32 @@ pub(super) struct Arguments {
     runner: Option<String>,
 }
 
-/// A spec's report, and where its page is.
-#[derive(Serialize)]
-pub(super) struct Written {
-    spec: String,
-    #[serde(skip)]
-    name: String,
-    page: Option<String>,
-    report: Option<Report>,
+pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
+    let mut experiment = arguments.specs.load(invocation)?;
+    experiment.runner.name.clone_from(&arguments.runner);
+    let mut results = experiment.analyse()?;
+    results.write_reports()?;
+    let empty = results.specs.iter().find(|spec| spec.report.is_none());
+    let verdict = empty.map(|spec| nothing_stored(&spec.spec));
+    print_specs_and(
+        invocation.json,
+        &results.specs,
+        text,
+        closing_words(&results),
+        verdict,
+    )
 }
 
-impl Written {
-    pub fn new(
-        session: &Session,
-        plan: &Plan,
-        status: &PlanStatus,
-        runner: Option<&str>,
-    ) -> Result<Self> {
-        let report = analyse::analyse(plan, &session.store, status, runner)?;
-        let page = report
-            .write(&session.reports_folder().join(&plan.spec.name))
-            .map_err(Error::failed)?;
-        Ok(Self {
-            page: Some(page.display().to_string()),
-            report: Some(report),
-            ..Self::nothing(plan)
-        })
-    }
-
-    /// For a spec with no stored trial.
-    pub fn nothing(plan: &Plan) -> Self {
-        Self {
-            spec: plan.spec.path.display().to_string(),
-            name: plan.spec.name.clone(),
-            page: None,
-            report: None,
-        }
-    }
-
-    pub fn text(&self) -> String {
-        match (&self.report, &self.page) {
-            (Some(report), Some(page)) => {
-                format!("{}\n\nReport: {page}", report.summary().trim_end())
-            }
-            _ => format!("{}: no trials to report", self.spec),
-        }
+pub(super) fn text(results: &SpecResults) -> String {
+    match (&results.report, &results.page) {
+        (Some(report), Some(page)) => format!("{}\n\nReport: {page}", report.summary().trim_end()),
+        _ => format!("{}: no trials to report", results.spec),
     }
 }
 
-/// Writes the page that leads to several reports, and returns what to say of it.
-pub(super) fn write_index<'a>(
-    session: &Session,
-    written: impl Iterator<Item = &'a Written>,
-) -> Result<Option<String>> {
-    let index = Index(
-        written
-            .filter_map(|each| Some((each.name.as_str(), each.report.as_ref()?)))
-            .collect(),
-    );
-    if index.0.len() < 2 {
-        return Ok(None);
-    }
-    let page = index
-        .write(&session.reports_folder())
-        .map_err(Error::failed)?;
-    let text = format!("{}\nAll reports: {}", index.summary(), page.display());
-    Ok(Some(text.trim_start().to_owned()))
-}
-
-pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
-    let session = arguments.specs.open()?;
-    let reports = session.each(|entry| {
-        if !entry.named {
-            return Ok(None);
-        }
-        let status = PlanStatus::of(&entry.plan, &session.store)?;
-        if status.counted().next().is_none() {
-            return Ok(Some(Written::nothing(&entry.plan)));
-        }
-        Written::new(&session, &entry.plan, &status, arguments.runner.as_deref()).map(Some)
-    })?;
-    let reports: Vec<_> = reports.into_iter().flatten().collect();
-    let verdict = reports
-        .iter()
-        .find(|written| written.report.is_none())
-        .map(|written| super::nothing_stored(&written.spec));
-    let closing = write_index(&session, reports.iter())?;
-    print_specs_and(json, &reports, Written::text, closing, verdict)
+/// What to say of the page that leads to several reports, if there is one.
+pub(super) fn closing_words(results: &Results) -> Option<String> {
+    let (summary, page) = results.index().zip(results.page())?;
+    let text = format!("{}\nAll reports: {}", summary.summary(), page.display());
+    Some(text.trim_start().to_owned())
 }

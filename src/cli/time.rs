@@ -1,13 +1,8 @@
 //! `spinsweep time`: times stored jobs on another runner, and writes the report again.
 
-use serde::Serialize;
-
-use super::report::Written;
-use super::{RunnerArguments, SpecArguments, count, nothing_stored, print_specs};
+use super::{Invocation, RunnerArguments, SpecArguments, count, print_specs, report};
 use crate::error::{Error, Result};
-use crate::execute::{Work, retime};
-use crate::status::PlanStatus;
-use crate::terminal::counted;
+use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -20,51 +15,17 @@ pub(super) struct Arguments {
     trials: u64,
 }
 
-#[derive(Serialize)]
-struct Timed {
-    #[serde(flatten)]
-    work: Work,
-    #[serde(flatten)]
-    written: Written,
-}
-
-pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
-    let session = arguments.specs.open()?;
-    let runner = arguments.runner.open(&session)?;
-    let results = session.each(|entry| {
-        let (plan, store) = (&entry.plan, &session.store);
-        if !entry.named {
-            return Ok(None);
-        }
-        if PlanStatus::of(plan, store)?.counted().next().is_none() {
-            return Err(nothing_stored(&plan.spec.path.display().to_string()));
-        }
-        let work = retime(plan, store, &runner, arguments.trials)?;
-        match work.trials_run + work.jobs_failed {
-            0 => tracing::info!(
-                "{}: {} has already timed every job that it can run",
-                plan.spec.name,
-                runner.name
-            ),
-            _ => tracing::info!(
-                "{}: timed {} on {}",
-                plan.spec.name,
-                counted(work.trials_run, "trial"),
-                runner.name
-            ),
-        }
-        let written = Written::new(&session, plan, &PlanStatus::of(plan, store)?, None)?;
-        Ok(Some(Timed { work, written }))
-    })?;
-    let results: Vec<_> = results.into_iter().flatten().collect();
-    let failed: u64 = results.iter().map(|timed| timed.work.jobs_failed).sum();
+pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
+    let experiment = arguments.runner.apply(arguments.specs.load(invocation)?);
+    let results = experiment.retime(arguments.trials, &invocation.console)?;
+    let failed = results.jobs_failed();
     let verdict = (failed > 0).then(|| {
         Error::failed(format!(
             "{} could not be timed on {}",
             counted(failed, "job"),
-            runner.name
+            arguments.runner.runner
         ))
         .fix("the causes are above, and the stored trials are unchanged")
     });
-    print_specs(json, &results, |timed| timed.written.text(), verdict)
+    print_specs(invocation.json, &results.specs, report::text, verdict)
 }

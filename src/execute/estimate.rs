@@ -39,10 +39,10 @@ pub(crate) struct Estimate {
 impl Estimate {
     pub fn trial_seconds(&self, plan: &Plan, cell: CellIndex) -> f64 {
         const SLOW_UPDATE: f64 = 2e-8;
-        let (setting, updates) = (plan.configuration(cell), plan.updates(cell).max(1.0));
+        let (configuration, updates) = (plan.configuration(cell), plan.updates(cell).max(1.0));
         match self
             .rates
-            .get(&(setting.label.clone(), setting.solver.kind()))
+            .get(&(configuration.label.clone(), configuration.solver.kind()))
         {
             Some(rate) => rate * updates,
             // It was not timed, so it may well take longer than measuring did.
@@ -64,9 +64,9 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
     let updates = |demand: &Demand| demand.len() as f64 * plan.updates(demand.cell).max(1.0);
     let mut classes: BTreeMap<(&str, &str), Vec<&Demand>> = BTreeMap::new();
     for demand in demands {
-        let setting = plan.configuration(demand.cell);
+        let configuration = plan.configuration(demand.cell);
         classes
-            .entry((&setting.label, setting.solver.kind()))
+            .entry((&configuration.label, configuration.solver.kind()))
             .or_default()
             .push(demand);
     }
@@ -120,9 +120,9 @@ pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate>
         {
             Some(class_seconds) => {
                 seconds += class_seconds;
-                let setting = plan.configuration(members[0].cell);
+                let configuration = plan.configuration(members[0].cell);
                 rates.insert(
-                    (setting.label.clone(), setting.solver.kind()),
+                    (configuration.label.clone(), configuration.solver.kind()),
                     class_seconds / totals[class],
                 );
             }
@@ -213,13 +213,6 @@ fn measure(plan: &Plan, class: usize, cell: CellIndex, isa: Isa, time: Duration)
 fn shortened(solver: &Solver, updates: f64) -> Solver {
     const FEWEST_SWEEPS: f64 = 100.0;
     let sweeps = (solver.sweeps() as f64 * MOST_UPDATES / updates).max(FEWEST_SWEEPS) as u64;
-    let mut settings = solver.settings();
-    match settings.get_mut("sweeps") {
-        // Another program's settings do not say where it is, so it cannot be rebuilt from them.
-        Some(slot) if sweeps < solver.sweeps() && solver.kind() != "command" => {
-            *slot = sweeps.into()
-        }
-        _ => return solver.clone(),
-    }
-    Solver::parse(solver.kind(), &settings).unwrap_or_else(|_| solver.clone())
+    let shorter = (sweeps < solver.sweeps()).then(|| solver.with_sweeps(sweeps));
+    shorter.flatten().unwrap_or_else(|| solver.clone())
 }

@@ -1,95 +1,156 @@
-//! Shows how far a run has come: a bar on a terminal, and a log line now and then elsewhere.
+//! Works out how far a wave has come and how long it will take, and tells the observer.
+//!
+//! Trials differ in cost a millionfold, and one spin update can cost a hundred times another. So
+//! each class of jobs, a solver's label on one problem and size, is priced by its own finished
+//! trials.
 
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use crate::error::{Error, Result};
+use crate::event::{Event, Observer, Progress};
 
-use crate::logging;
-use crate::terminal::{counted, duration, grouped, printable};
+const PAUSE: Duration = Duration::from_millis(100);
 
-const BAR_STEPS: u64 = 1000;
-
-pub(crate) struct Progress {
-    name: String,
-    bar: Option<ProgressBar>,
-    trials: u64,
-    trials_done: u64,
-    /// Time is reckoned in spin updates, as trials differ in length a thousandfold.
-    updates: f64,
-    updates_done: f64,
-    started: Instant,
-    shown: Instant,
+/// The jobs of one class, in spin updates.
+#[derive(Clone, Default)]
+struct Class {
+    planned: f64,
+    done: f64,
+    /// The part of `done` that was timed by a clock, and the seconds that it took.
+    timed: f64,
+    seconds: f64,
 }
 
-impl Progress {
-    pub fn start(name: &str, trials: u64, updates: f64) -> Self {
-        let style = ProgressStyle::with_template("{prefix} {bar:20} {percent:>3}% {msg}")
-            .expect("a valid template");
-        let bar = logging::bar(
-            ProgressBar::new(BAR_STEPS)
-                .with_style(style)
-                .with_prefix(printable(name)),
-        );
-        if bar.is_none() {
-            tracing::info!("{name}: running {}", counted(trials, "trial"));
+pub(crate) struct Meter<'a> {
+    observer: &'a dyn Observer,
+    progress: Progress,
+    classes: Vec<Class>,
+    started: Instant,
+    notified: Instant,
+}
+
+/// Some trials of one class.
+#[derive(Clone, Copy)]
+pub(crate) struct Amount {
+    pub class: usize,
+    pub trials: u64,
+    /// Spin updates in each trial; 0 if the solver does not count them.
+    pub updates: f64,
+}
+
+impl Amount {
+    fn work(self) -> f64 {
+        self.trials as f64 * self.updates.max(1.0)
+    }
+}
+
+impl<'a> Meter<'a> {
+    pub fn start(
+        observer: &'a dyn Observer,
+        spec: &str,
+        planned: impl IntoIterator<Item = Amount>,
+    ) -> Self {
+        let (mut classes, mut trials) = (Vec::new(), 0);
+        for amount in planned {
+            classes.resize(classes.len().max(amount.class + 1), Class::default());
+            classes[amount.class].planned += amount.work();
+            trials += amount.trials;
         }
-        let now = Instant::now();
-        Self {
-            name: name.into(),
-            bar,
+        let progress = Progress {
+            spec: spec.into(),
             trials,
             trials_done: 0,
-            updates,
-            updates_done: 0.0,
-            started: now,
-            shown: now,
+            share_done: 0.0,
+            time_left: None,
+        };
+        observer.notify(&Event::WaveStarted(progress.clone()));
+        Self {
+            observer,
+            progress,
+            classes,
+            started: Instant::now(),
+            notified: Instant::now(),
         }
     }
 
-    /// Notes `trials` more, of `updates` spin updates each.
-    pub fn advance(&mut self, trials: u64, updates: f64) {
-        self.trials_done += trials;
-        self.updates_done += trials as f64 * updates;
-        let pause = match self.bar {
-            Some(_) => Duration::from_millis(100),
-            None => (self.started.elapsed() / 10)
-                .clamp(Duration::from_secs(5), Duration::from_secs(300)),
+    /// Notes trials that have ended, and the `seconds` that they took if a clock measured them.
+    pub fn advance(&mut self, amount: Amount, seconds: Option<f64>) {
+        // A wave that only visits a queue plans nothing, and may still collect trials.
+        let Some(class) = self.classes.get_mut(amount.class) else {
+            return;
         };
-        if self.shown.elapsed() >= pause {
-            self.shown = Instant::now();
-            self.show();
+        self.progress.trials_done += amount.trials;
+        class.done += amount.work();
+        if let Some(seconds) = seconds {
+            class.timed += amount.work();
+            class.seconds += seconds;
         }
     }
 
-    fn show(&self) {
-        let share = if self.updates > 0.0 {
-            self.updates_done / self.updates
-        } else {
-            self.trials_done as f64 / self.trials as f64
-        };
-        let mut message = format!(
-            "{} of {}",
-            grouped(self.trials_done),
-            counted(self.trials, "trial")
-        );
-        if share > 0.0 {
-            let left = self.started.elapsed().as_secs_f64() * (1.0 - share).max(0.0) / share;
-            message += &format!(", {} left", duration(left));
+    /// Tells the observer, unless it has just been told.
+    pub fn tick(&mut self) {
+        if self.notified.elapsed() >= PAUSE {
+            self.notify();
         }
-        match &self.bar {
-            Some(bar) => {
-                bar.set_position((share * BAR_STEPS as f64) as u64);
-                bar.set_message(message);
-            }
-            None => tracing::info!("{}: {:.0}%, {message}", self.name, 100.0 * share),
+    }
+
+    fn notify(&mut self) {
+        let share = share_done(&self.classes);
+        let left = self.started.elapsed().as_secs_f64() * (1.0 - share) / share;
+        self.progress.share_done = share;
+        self.progress.time_left = Duration::try_from_secs_f64(left).ok();
+        self.observer
+            .notify(&Event::Advanced(self.progress.clone()));
+        self.notified = Instant::now();
+    }
+
+    /// Ends the wave, with an error if the observer has asked to stop.
+    pub fn finish(mut self) -> Result<()> {
+        self.notify();
+        let observer = self.observer;
+        drop(self);
+        if observer.should_stop() {
+            return Err(Error::interrupted());
         }
+        Ok(())
     }
 }
 
-impl Drop for Progress {
+impl Drop for Meter<'_> {
     fn drop(&mut self) {
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-        }
+        self.observer.notify(&Event::WaveEnded);
+    }
+}
+
+/// A class with no timed trial is priced at the mean of the others.
+fn share_done(classes: &[Class]) -> f64 {
+    let sum = |part: &dyn Fn(&Class) -> f64| classes.iter().map(part).sum::<f64>();
+    let price = |seconds: f64, updates: f64| (seconds > 0.0).then(|| seconds / updates);
+    let usual = price(sum(&|class| class.seconds), sum(&|class| class.timed)).unwrap_or(1.0);
+    let own = |class: &Class| price(class.seconds, class.timed).unwrap_or(usual);
+    let planned = sum(&|class| class.planned * own(class));
+    if planned == 0.0 {
+        return 0.0;
+    }
+    (sum(&|class| class.done * own(class)) / planned).min(1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_class_is_priced_by_its_own_trials() {
+        let amount = |class, trials| Amount {
+            class,
+            trials,
+            updates: 1000.0,
+        };
+        let mut meter = Meter::start(&(), "spec", [amount(0, 100), amount(1, 100)]);
+        meter.advance(amount(0, 100), Some(1.0));
+        assert_eq!(share_done(&meter.classes), 0.5);
+        // The second class turns out to cost 99 times as much.
+        meter.advance(amount(1, 1), Some(0.99));
+        assert!((share_done(&meter.classes) - 0.0199).abs() < 1e-12);
     }
 }

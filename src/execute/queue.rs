@@ -1,22 +1,22 @@
-//! Work that outlives this process: arrays on a Slurm cluster, which any later command picks up.
+//! Work that outlives this process: submissions to a cluster's queue, which any later command picks up.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use spinsweep_runners::slurm::{
-    Cost, Ledger, Mode, Preview, Queue, Round, SlurmRunner, Span, Submission,
-};
+use spinsweep_runners::queue::{Cost, Ledger, Mode, Preview, Queue, QueueStatus, Span, Submission};
 
 use super::estimate::{Estimate, estimate};
-use super::{Execution, NamedRunner};
-use crate::error::{Error, Result};
+use super::wave::Wave;
+use super::{Context, Executor};
+use crate::error::{Error, ErrorKind, Result};
 use crate::id::Id;
+use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
 use crate::status::{Demand, PlanStatus};
 use crate::store::Store;
 
 /// The submissions that were made for this spec, or hold any of its jobs.
-pub(super) fn submissions(plan: &Plan, store: &Store) -> Result<Vec<Submission>> {
+fn submissions(plan: &Plan, store: &Store) -> Result<Vec<Submission>> {
     let mut notes = Ledger::read(&store.submissions_folder());
     if notes.iter().any(|note| note.spec != plan.spec.name) {
         let jobs: HashSet<Id> = PlanStatus::of(plan, store)?
@@ -31,10 +31,8 @@ pub(super) fn submissions(plan: &Plan, store: &Store) -> Result<Vec<Submission>>
 }
 
 /// Whether `runner` reaches the folder of `note`.
-pub(super) fn belongs_to(note: &Submission, runner: &NamedRunner) -> bool {
-    let (old, new) = (&note.config, &runner.config);
-    (&note.runner, old.kind, &old.login, &old.folder)
-        == (&runner.name, new.kind, &new.login, &new.folder)
+fn belongs_to(note: &Submission, runner: &NamedRunner) -> bool {
+    note.runner == runner.name && note.config.reaches_same_queue(&runner.config)
 }
 
 fn cost(plan: &Plan, demands: &[Demand], estimate: &Estimate) -> Cost {
@@ -46,7 +44,7 @@ fn cost(plan: &Plan, demands: &[Demand], estimate: &Estimate) -> Cost {
 }
 
 pub(crate) fn preview(
-    slurm: &SlurmRunner,
+    queue: &dyn Queue,
     plan: &Plan,
     demands: &[Demand],
     estimate: &Estimate,
@@ -55,7 +53,7 @@ pub(crate) fn preview(
         .iter()
         .enumerate()
         .map(|(tag, demand)| plan.job(demand.cell, demand.trials.clone(), tag));
-    slurm.preview(
+    queue.preview(
         Box::new(jobs.collect::<Vec<_>>().into_iter()),
         &cost(plan, demands, estimate),
     )
@@ -65,37 +63,37 @@ pub(crate) fn preview(
 pub(crate) struct Visit {
     pub runner: String,
     pub trials_stored: u64,
-    pub queue: Result<Queue>,
+    pub queue: Result<QueueStatus>,
     /// The jobs that were submitted there.
     pub jobs: HashSet<Id>,
 }
 
 /// Stores what the spec's submissions have finished, after ending them if `mode` says so.
-pub(crate) fn visit(plan: &Arc<Plan>, store: &Store, mode: Mode) -> Result<Vec<Visit>> {
-    let mut clusters: BTreeMap<_, Vec<Submission>> = BTreeMap::new();
-    for note in submissions(plan, store)? {
-        let place = (
-            note.runner.clone(),
-            note.config.login.clone(),
-            note.config.folder.clone(),
-        );
-        clusters.entry(place).or_default().push(note);
-    }
+pub(crate) fn visit(plan: &Arc<Plan>, context: Context<'_>, mode: Mode) -> Result<Vec<Visit>> {
+    let store = context.store;
+    let mut remaining = submissions(plan, store)?;
+    remaining.sort_by(|a, b| b.runner.cmp(&a.runner));
     let mut visits = Vec::new();
-    for notes in clusters.values() {
-        let Some(latest) = notes.last() else { continue };
-        let runner = NamedRunner::new(latest.runner.clone(), latest.config.clone())?;
-        let Some(slurm) = runner.runner.as_slurm() else {
+    // The latest submission to a cluster says how to reach it.
+    while let Some(latest) = remaining.last() {
+        let runner = NamedRunner::new(
+            latest.runner.clone(),
+            latest.config.clone(),
+            context.workers,
+        )?;
+        let mut notes = Vec::from_iter(remaining.pop());
+        notes.extend(remaining.extract_if(.., |note| belongs_to(note, &runner)));
+        if runner.runner.queue().is_none() {
             continue;
-        };
-        let mut execution = Execution::new(plan, store, &runner);
+        }
+        let mut executor = Executor::new(context, &runner);
         let demands = PlanStatus::of(plan, store)?.demands(|need| need.cap);
-        let queue = match execution.round(slurm, demands.into(), mode) {
-            Err(Error::Interrupted) => return Err(Error::Interrupted),
+        let queue = match executor.run(plan, demands, mode, &Default::default()) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
             queue => queue,
         };
         visits.push(Visit {
-            trials_stored: execution.work.trials_run,
+            trials_stored: executor.work.trials_run,
             runner: runner.name.clone(),
             queue,
             jobs: notes
@@ -111,15 +109,30 @@ pub(crate) fn visit(plan: &Arc<Plan>, store: &Store, mode: Mode) -> Result<Vec<V
     Ok(visits)
 }
 
-impl Execution<'_> {
-    /// One wave on a cluster. Its files there are removed only once their trials are in the store.
-    pub(super) fn round(
+impl Executor<'_> {
+    /// Whether the plan has submissions on this runner. Those on others get a warning.
+    pub(super) fn has_own_submissions(&self, plan: &Plan) -> Result<bool> {
+        let notes = submissions(plan, self.context.store)?;
+        let is_own = |note: &Submission| belongs_to(note, self.runner);
+        if let Some(note) = notes.iter().find(|note| !is_own(note)) {
+            tracing::warn!(
+                "{} also has a submission on {}; `spinsweep status` collects it, and `spinsweep \
+                 cancel` ends it",
+                plan.spec.name,
+                note.runner
+            );
+        }
+        Ok(notes.iter().any(is_own))
+    }
+
+    /// Runs a wave on a cluster. Its files there are removed only once their trials are stored.
+    pub(super) fn run_in_queue(
         &mut self,
-        slurm: &SlurmRunner,
-        demands: Arc<[Demand]>,
+        wave: Wave<'_>,
+        queue: &dyn Queue,
         mode: Mode,
-    ) -> Result<Queue> {
-        let (plan, store) = (self.plan, self.store);
+    ) -> Result<QueueStatus> {
+        let (plan, store, demands) = (wave.plan, self.context.store, Arc::clone(&wave.demands));
         let mut earlier = submissions(plan, store)?;
         earlier.retain(|note| belongs_to(note, self.runner));
         let submits = matches!(mode, Mode::Wait | Mode::Detach) && !demands.is_empty();
@@ -136,9 +149,16 @@ impl Execution<'_> {
             spec: plan.spec.name.clone(),
             runner: self.runner.name.clone(),
         };
-        let round = Arc::new(Round::new(slurm, Some(ledger), earlier, mode, cost));
-        let waved = self.wave(demands, &(Arc::clone(&round) as _), mode == Mode::Wait);
-        if matches!(waved, Err(Error::Interrupted)) {
+        let round = queue.round(ledger, earlier, mode, cost);
+        let waved = self.run_wave(Wave {
+            runner: Arc::clone(&round) as _,
+            queue_mode: Some(mode),
+            ..wave
+        });
+        if waved
+            .as_ref()
+            .is_err_and(|error| error.kind() == ErrorKind::Interrupted)
+        {
             tracing::warn!("what is submitted goes on; `spinsweep cancel` ends it");
         }
         waved?;
@@ -156,31 +176,4 @@ impl Execution<'_> {
             .finish(&is_stored)
             .map_err(|error| Error::failed(error.problem).fix(error.fix))
     }
-}
-
-/// A queue, in words.
-pub(crate) fn describe(runner: &str, queue: &Queue) -> String {
-    use crate::terminal::{counted, grouped};
-    let mut text = String::new();
-    if !queue.arrays.is_empty() {
-        text += &format!(
-            "On {runner}: {} pending, {} running (Slurm {}).\n",
-            counted(queue.tasks_pending as u64, "task"),
-            grouped(queue.tasks_running as u64),
-            queue.arrays.join(", ")
-        );
-    }
-    if queue.tasks_late > 0 {
-        text += &format!(
-            "Not in the queue, with results that may still arrive: {}.\n",
-            counted(queue.tasks_late as u64, "task")
-        );
-    }
-    if queue.trials_unsubmitted > 0 {
-        text += &format!(
-            "The queue has no room for {} more; repeat the command later to submit them.\n",
-            counted(queue.trials_unsubmitted, "trial")
-        );
-    }
-    text
 }

@@ -5,8 +5,7 @@ mod parquet;
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
 use spinsweep_ising::Sense;
 
@@ -77,17 +76,40 @@ const COLUMNS: [(&str, Type); 12] = [
     ("job", Type::Text),
 ];
 
-/// A file being exported. It replaces any file of its name only once it is whole.
-pub(crate) struct Export {
-    path: PathBuf,
-    scratch: Scratch,
-    sink: Box<dyn Sink>,
+/// Writes the trials that count to a file, and returns their number. The file replaces any of its
+/// name only once it is whole, and is not written if there are no trials.
+pub(crate) fn to_file(path: &Path, kind: FileKind, specs: &[(&Plan, &PlanStatus)]) -> Result<u64> {
+    let layout = Layout::of(specs);
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    let folder = folder.unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder).cannot("create", folder)?;
+    let scratch = Scratch::new(folder).cannot("write", path)?;
+    let sink = scratch.file().try_clone().and_then(|file| match kind {
+        FileKind::Csv => csv::sink(file, &layout.columns),
+        FileKind::Parquet => parquet::sink(file, &layout.columns),
+    });
+    let mut sink = sink.cannot("write", path)?;
+    let written = layout.read(specs, |rows, values| {
+        sink.write(rows, values).cannot("write", path)
+    })?;
+    if written > 0 {
+        sink.finish().cannot("write", path)?;
+        scratch.publish(path)?;
+    }
+    Ok(written)
+}
+
+/// The columns for some specs.
+struct Layout {
+    columns: Vec<(String, Type)>,
     settings: BTreeMap<String, Type>,
 }
 
-impl Export {
-    pub fn create(path: &Path, kind: FileKind, plans: &[Arc<Plan>]) -> Result<Self> {
-        let settings = setting_columns(plans);
+impl Layout {
+    fn of(specs: &[(&Plan, &PlanStatus)]) -> Self {
+        let settings = setting_columns(specs);
         let fixed = COLUMNS.map(|(name, kind)| (name.to_owned(), kind));
         let apart = |key: &String| {
             if COLUMNS.iter().any(|(name, _)| name == key) {
@@ -100,37 +122,32 @@ impl Export {
             .into_iter()
             .chain(settings.iter().map(|(key, &kind)| (apart(key), kind)))
             .collect();
-
-        let folder = path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder).cannot("create", folder)?;
-        let scratch = Scratch::new(folder).cannot("write", path)?;
-        let sink = scratch.file().try_clone().and_then(|file| match kind {
-            FileKind::Csv => csv::sink(file, &columns),
-            FileKind::Parquet => parquet::sink(file, &columns),
-        });
-        Ok(Self {
-            path: path.to_owned(),
-            sink: sink.cannot("write", path)?,
-            scratch,
-            settings,
-        })
+        Self { columns, settings }
     }
 
-    /// Writes the trials that count, and returns their number.
-    pub fn add(&mut self, plan: &Plan, status: &PlanStatus) -> Result<u64> {
-        let mut written = 0;
-        status.snapshot.read(status.counted(), |trials| {
-            written += trials.energies.len() as u64;
-            self.write(plan, &status.jobs[trials.tag], &trials)
-                .cannot("write", &self.path)
-        })?;
-        Ok(written)
+    /// Visits the trials that count, some rows at a time, and returns their number.
+    fn read(
+        &self,
+        specs: &[(&Plan, &PlanStatus)],
+        mut visit: impl FnMut(usize, &[Values<'_>]) -> Result<()>,
+    ) -> Result<u64> {
+        let mut count = 0;
+        for (plan, status) in specs {
+            status.snapshot.read(status.counted(), |trials| {
+                count += trials.energies.len() as u64;
+                self.rows(plan, &status.jobs[trials.tag], &trials, &mut visit)
+            })?;
+        }
+        Ok(count)
     }
 
-    fn write(&mut self, plan: &Plan, need: &JobStatus, trials: &Trials<'_>) -> io::Result<()> {
+    fn rows(
+        &self,
+        plan: &Plan,
+        need: &JobStatus,
+        trials: &Trials<'_>,
+        visit: &mut impl FnMut(usize, &[Values<'_>]) -> Result<()>,
+    ) -> Result<()> {
         const ROWS_AT_ONCE: usize = 8192;
         let (group, setting, index) = (
             plan.group(need.cell),
@@ -168,24 +185,19 @@ impl Export {
                     (Some(value), _) => value.as_number().map_or(Values::Absent, Values::Real),
                     (None, _) => Values::Absent,
                 });
-            self.sink.write(
+            visit(
                 energies.len(),
                 &fixed.into_iter().chain(settings).collect::<Vec<_>>(),
             )?;
         }
         Ok(())
     }
-
-    pub fn finish(self) -> Result<()> {
-        self.sink.finish().cannot("write", &self.path)?;
-        self.scratch.publish(&self.path).map(drop)
-    }
 }
 
 /// A setting's column holds numbers if all its values are numbers.
-fn setting_columns(plans: &[Arc<Plan>]) -> BTreeMap<String, Type> {
+fn setting_columns(specs: &[(&Plan, &PlanStatus)]) -> BTreeMap<String, Type> {
     let mut columns = BTreeMap::new();
-    for plan in plans {
+    for (plan, _) in specs {
         let used: std::collections::HashSet<_> = plan
             .pairings
             .iter()

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
 use crate::spec::{Derived, Node, SolverTable, Spec, canonical};
-use crate::terminal::grouped;
+use crate::words::grouped;
 
 impl Plan {
     /// Expands and checks a spec. Jobs with values from other specs are left waiting.
@@ -60,7 +60,7 @@ fn check_size(spec: &Spec, instances: u64) -> Result<()> {
 
 struct Builder {
     plan: Plan,
-    /// Where each setting is in the plan, by label, identity and trials.
+    /// Where each configuration is in the plan, by label, identity and trials.
     positions: HashMap<(String, Id, u64), u32>,
     /// Filled only if the spec has exclusions.
     descriptions: Vec<Settings>,
@@ -90,13 +90,13 @@ impl Builder {
         builder.check_exclusions()?;
         builder.add_searchers()?;
         let Plan {
-            configurations: settings,
+            configurations,
             pairings,
             ..
         } = &mut builder.plan;
         for pairing in pairings {
-            drop_repeats(&mut pairing.solvers, settings);
-            drop_repeats(&mut pairing.searchers, settings);
+            drop_repeats(&mut pairing.solvers, configurations);
+            drop_repeats(&mut pairing.searchers, configurations);
         }
         Ok(builder.plan)
     }
@@ -109,13 +109,9 @@ impl Builder {
             Derived::find_all(point)?
         };
         if values.is_empty() {
-            return self.pair(
-                0..groups.len(),
-                solvers::read(point, table, spec.trials)?,
-                point,
-            );
+            return self.pair(0..groups.len(), solvers::read(point, table, &spec)?, point);
         }
-        let solver = solvers::describe_unresolved(point)?;
+        let solver = solvers::describe_unresolved(point, &spec.kinds)?;
         let reports: Option<HashMap<_, _>> = values
             .iter()
             .map(|value| Some((value.spec.clone(), findings.get(&canonical(&value.spec))?)))
@@ -142,7 +138,7 @@ impl Builder {
             })?;
             self.pair(
                 position..position + 1,
-                solvers::read(&point, table, spec.trials)?,
+                solvers::read(&point, table, &spec)?,
                 &point,
             )?;
         }
@@ -153,15 +149,15 @@ impl Builder {
     fn pair(
         &mut self,
         groups: std::ops::Range<usize>,
-        setting: Configuration,
+        configuration: Configuration,
         point: &Node,
     ) -> Result<()> {
         let description = if self.plan.spec.exclusions.is_empty() {
             Settings::new()
         } else {
-            solvers::describe(&setting)
+            solvers::describe(&configuration)
         };
-        let position = self.intern(setting);
+        let position = self.intern(configuration);
         let (spec, all) = (Arc::clone(&self.plan.spec), Arc::clone(&self.plan.groups));
         for index in groups {
             let group = &all[index];
@@ -170,11 +166,11 @@ impl Builder {
                 .iter()
                 .any(|exclusion| exclusion.covers(&group.description, &description))
             {
-                let setting = &self.plan.configurations[position as usize];
-                check_fits(&setting.solver, group, point)?;
+                let configuration = &self.plan.configurations[position as usize];
+                check_fits(&configuration.solver, group, point)?;
                 let fewer = group
                     .budget
-                    .and_then(|budget| solvers::within_budget(setting, budget));
+                    .and_then(|budget| solvers::within_budget(configuration, budget));
                 let position = fewer.map_or(position, |fewer| self.intern(fewer));
                 self.plan.pairings[index].solvers.push(position);
             }
@@ -183,16 +179,16 @@ impl Builder {
         Ok(())
     }
 
-    fn intern(&mut self, setting: Configuration) -> u32 {
+    fn intern(&mut self, configuration: Configuration) -> u32 {
         *self
             .positions
             .entry((
-                setting.label.clone(),
-                Id::of_solver(&setting.solver),
-                setting.trials,
+                configuration.label.clone(),
+                Id::of_solver(&configuration.solver),
+                configuration.trials,
             ))
             .or_insert_with(|| {
-                self.plan.configurations.push(setting);
+                self.plan.configurations.push(configuration);
                 self.plan.configurations.len() as u32 - 1
             })
     }
@@ -229,7 +225,7 @@ impl Builder {
         }
         let points = spec.searchers.iter().flat_map(|table| table.grid.points());
         let chosen: Vec<_> = points
-            .map(|point| Ok((solvers::parse_solver(&point)?, point)))
+            .map(|point| Ok((solvers::parse_solver(&point, &spec.kinds)?, point)))
             .collect::<Result<_>>()?;
         for (index, group) in groups.iter().enumerate() {
             let is_used = !self.plan.pairings[index].solvers.is_empty()
@@ -276,17 +272,19 @@ fn check_fits(solver: &Solver, group: &Group, point: &Node) -> Result<()> {
     })
 }
 
-/// A setting listed twice under one label counts once, with the larger number of trials.
-fn drop_repeats(positions: &mut Vec<u32>, settings: &[Configuration]) {
+/// A configuration listed twice under one label counts once, with the larger number of trials.
+fn drop_repeats(positions: &mut Vec<u32>, configurations: &[Configuration]) {
     let mut places: HashMap<(&str, Id), usize> = HashMap::new();
     for position in std::mem::take(positions) {
-        let setting = &settings[position as usize];
+        let configuration = &configurations[position as usize];
         let place = *places
-            .entry((&setting.label, Id::of_solver(&setting.solver)))
+            .entry((&configuration.label, Id::of_solver(&configuration.solver)))
             .or_insert(positions.len());
         match positions.get_mut(place) {
             None => positions.push(position),
-            Some(kept) if settings[*kept as usize].trials < setting.trials => *kept = position,
+            Some(kept) if configurations[*kept as usize].trials < configuration.trials => {
+                *kept = position
+            }
             Some(_) => {}
         }
     }

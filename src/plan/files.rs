@@ -1,7 +1,8 @@
-//! Problems that are files: globs, names and best-known values.
+//! Problems whose instances are listed one by one, from files or from memory: globs, names and best-known values.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use spinsweep_ising::formats::{Format, ReadOptions};
 use spinsweep_ising::names::suggest;
@@ -9,12 +10,13 @@ use spinsweep_ising::{Identity, Instance, Sense};
 use spinsweep_runners::InstanceSource;
 
 use super::problems::{Facts, Group, Members};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::instance_file::{self, FileInstance};
-use crate::spec::{FILE_KEYS, Node, same_name};
+use crate::location::Location;
+use crate::spec::{FILE_KEYS, GivenProblem, Node, same_name};
 
 /// An instance that has been read once, checked and let go.
-pub(super) struct ListedFile {
+pub(super) struct ListedInstance {
     label: String,
     n: usize,
     pub name: String,
@@ -32,7 +34,7 @@ pub(crate) struct Given {
     pub proven: bool,
 }
 
-pub(super) fn list(point: &Node) -> Result<Vec<ListedFile>> {
+pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
     point.allow_keys(&FILE_KEYS)?;
     let file = point.required("file", "\"instances/*.txt\"")?;
     let format = |node: &Node| {
@@ -61,7 +63,7 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedFile>> {
                 "{}{suffix}",
                 path.strip_prefix(root).unwrap_or(path).display()
             );
-            listed.push(ListedFile {
+            listed.push(ListedInstance {
                 label: label.clone(),
                 n: instance.spins(),
                 sense: instance.sense(),
@@ -76,27 +78,41 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedFile>> {
     Ok(listed)
 }
 
+/// The instances of a problem that the calling program gave.
+pub(super) fn list_given(problem: &GivenProblem) -> Vec<ListedInstance> {
+    let list = |(name, instance): &(String, Arc<Instance>)| ListedInstance {
+        label: problem.label.clone(),
+        n: instance.spins(),
+        name: name.clone(),
+        source: InstanceSource::InMemory(Arc::clone(instance)),
+        sense: instance.sense(),
+        facts: Facts::of(instance),
+        given: None,
+    };
+    problem.instances.iter().map(list).collect()
+}
+
 /// The instance that each label, size and name stands for.
 #[derive(Default)]
 pub(super) struct Names(HashMap<(String, usize, String), Identity>);
 
 impl Names {
     /// Refuses a second instance under one name: no report or export could tell the two apart.
-    pub fn claim(&mut self, listed: &[ListedFile], file: &Node) -> Result<()> {
+    pub fn claim(&mut self, listed: &[ListedInstance], at: &Location) -> Result<()> {
         for each in listed {
             let (name, identity) = (
                 (each.label.clone(), each.n, each.name.clone()),
                 each.source.identity(),
             );
             if *self.0.entry(name).or_insert(identity) != identity {
-                return Err(file
-                    .error(format!(
+                return Err(Error::at(
+                    at,
+                    format!(
                         "two different instances would both be `{}` of `{}`",
                         each.name, each.label
-                    ))
-                    .fix(
-                        "give each a [[problem]] with its own `label`, or match them with one glob",
-                    ));
+                    ),
+                )
+                .fix("give each a [[problem]] with its own `label`, or match them with one glob"));
             }
         }
         Ok(())
@@ -104,7 +120,7 @@ impl Names {
 }
 
 /// One group for each label and size.
-pub(super) fn group(mut listed: Vec<ListedFile>) -> Vec<Group> {
+pub(super) fn group(mut listed: Vec<ListedInstance>) -> Vec<Group> {
     listed.sort_by(|a, b| (&a.label, a.n).cmp(&(&b.label, b.n)));
     let mut groups: Vec<Group> = Vec::new();
     for file in listed {
@@ -112,7 +128,7 @@ pub(super) fn group(mut listed: Vec<ListedFile>) -> Vec<Group> {
             Some(Group {
                 label,
                 n,
-                members: Members::Files(files),
+                members: Members::Listed(files),
                 ..
             }) if (&*label, *n) == (&file.label, file.n) => files.push(file),
             _ => {
@@ -130,7 +146,7 @@ pub(super) fn group(mut listed: Vec<ListedFile>) -> Vec<Group> {
                         .collect(),
                     budget: None,
                     ids: Vec::new(),
-                    members: Members::Files(vec![file]),
+                    members: Members::Listed(vec![file]),
                 });
             }
         }
@@ -229,7 +245,7 @@ fn given(point: &Node, name: &str, instance: &Instance) -> Result<Option<Given>>
     }))
 }
 
-fn check_best_known(point: &Node, listed: &[ListedFile], root: &Path) -> Result<()> {
+fn check_best_known(point: &Node, listed: &[ListedInstance], root: &Path) -> Result<()> {
     let Some(best_known) = point.get("best-known") else {
         return Ok(());
     };

@@ -9,6 +9,7 @@ mod findings;
 mod problems;
 mod solvers;
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -53,6 +54,19 @@ pub(crate) struct CellIndex {
     pub configuration: u32,
 }
 
+/// A class for each solver label and kind on each group.
+pub(crate) struct CostClasses {
+    /// For each configuration, the number of its label.
+    labels: Vec<usize>,
+    label_count: usize,
+}
+
+impl CostClasses {
+    pub fn of(&self, cell: CellIndex) -> usize {
+        cell.group as usize * self.label_count + self.labels[cell.configuration as usize]
+    }
+}
+
 impl Plan {
     pub fn group(&self, cell: CellIndex) -> &Group {
         &self.groups[cell.group as usize]
@@ -92,11 +106,26 @@ impl Plan {
             .spin_updates(self.group(cell).n) as f64
     }
 
+    /// Sorts the jobs into classes within which a spin update takes about the same time.
+    pub fn cost_classes(&self) -> CostClasses {
+        let mut numbers = HashMap::new();
+        let labels = self.configurations.iter().map(|configuration| {
+            let next = numbers.len();
+            *numbers
+                .entry((&configuration.label, configuration.solver.kind()))
+                .or_insert(next)
+        });
+        CostClasses {
+            labels: labels.collect(),
+            label_count: numbers.len(),
+        }
+    }
+
     /// A job, in words.
     pub fn describe(&self, cell: CellIndex) -> String {
-        let (group, setting) = (self.group(cell), self.configuration(cell));
+        let (group, configuration) = (self.group(cell), self.configuration(cell));
         let instance = group.name(cell.instance as usize);
-        let sweeps = setting.solver.sweeps();
+        let sweeps = configuration.solver.sweeps();
         let sweeps = if sweeps > 0 {
             format!(" ({sweeps} sweeps)")
         } else {
@@ -104,7 +133,7 @@ impl Plan {
         };
         format!(
             "{}{sweeps} on {}, n = {}, instance {instance}",
-            setting.label, group.label, group.n
+            configuration.label, group.label, group.n
         )
     }
 
@@ -118,7 +147,7 @@ impl Plan {
             .chain(
                 self.configurations
                     .iter()
-                    .map(|setting| Id::of_solver(&setting.solver)),
+                    .map(|configuration| Id::of_solver(&configuration.solver)),
             )
             .collect();
         ids.sort_unstable();

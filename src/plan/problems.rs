@@ -9,10 +9,11 @@ use spinsweep_ising::setting::flatten;
 use spinsweep_ising::{Family, Instance, Sense, Settings};
 use spinsweep_runners::InstanceSource;
 
-use super::files::{self, Given, ListedFile};
-use crate::error::Result;
+use super::files::{self, Given, ListedInstance};
+use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
+use crate::location::Location;
 use crate::spec::{Grid, Node, Spec};
 use crate::store::InstanceInfo;
 
@@ -34,7 +35,7 @@ pub(super) enum Members {
         seed: u64,
         facts: Mutex<HashMap<usize, Facts>>,
     },
-    Files(Vec<ListedFile>),
+    Listed(Vec<ListedInstance>),
 }
 
 /// What scoring needs to know of an instance.
@@ -56,9 +57,9 @@ impl Facts {
 }
 
 impl Group {
-    fn file(&self, index: usize) -> Option<&ListedFile> {
+    fn file(&self, index: usize) -> Option<&ListedInstance> {
         match &self.members {
-            Members::Files(files) => Some(&files[index]),
+            Members::Listed(files) => Some(&files[index]),
             Members::Generated { .. } => None,
         }
     }
@@ -88,7 +89,7 @@ impl Group {
                 seed: *seed,
                 index: index as u64,
             },
-            Members::Files(files) => files[index].source.clone(),
+            Members::Listed(files) => files[index].source.clone(),
         }
     }
 
@@ -105,7 +106,7 @@ impl Group {
                     .entry(index)
                     .or_insert_with(|| Facts::of(&family.generate(*seed, index as u64)))
             }
-            Members::Files(files) => files[index].facts,
+            Members::Listed(files) => files[index].facts,
         }
     }
 
@@ -124,6 +125,7 @@ impl Group {
                 None,
                 json!({ "file": self.name(index), "format": options.format, "maximize": options.maximize }),
             ),
+            _ => (None, json!({ "memory": self.name(index) })),
         };
         InstanceInfo {
             id: self.ids[index],
@@ -169,7 +171,7 @@ pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
                 }
                 (None, Some(file)) => {
                     let found = files::list(&point)?;
-                    names.claim(&found, file)?;
+                    names.claim(&found, &file.at)?;
                     listed.extend(found);
                 }
                 _ => groups.push(generated(point, grid, spec.seed)?),
@@ -179,6 +181,15 @@ pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
         groups[first..]
             .iter_mut()
             .for_each(|group| group.budget = budget);
+    }
+    for problem in &spec.given_problems {
+        let at = Location::argument(format!("the problem `{}`", problem.label));
+        let listed = files::list_given(problem);
+        if listed.is_empty() {
+            return Err(Error::at(&at, "it has no instance").fix("give it at least one"));
+        }
+        names.claim(&listed, &at)?;
+        groups.extend(files::group(listed));
     }
     drop_repeats(&mut groups);
     Ok(groups)
@@ -242,7 +253,7 @@ fn drop_repeats(groups: &mut Vec<Group>) {
     let mut largest: HashMap<(String, Id), (usize, usize)> = HashMap::new();
     let mut files = HashSet::new();
     for (position, group) in groups.iter_mut().enumerate() {
-        if let Members::Files(listed) = &mut group.members {
+        if let Members::Listed(listed) = &mut group.members {
             listed.retain(|file| {
                 let is_new = files.insert((group.label.clone(), file.source.identity()));
                 if !is_new {

@@ -2,10 +2,10 @@
 
 use spinsweep_ising::names::{did_you_mean, nearest};
 use spinsweep_ising::setting::flatten;
-use spinsweep_ising::{Configuration, SettingError, Settings, Solver};
+use spinsweep_ising::{Configuration, Kinds, SettingError, Settings, Solver};
 
 use crate::error::{Error, Result};
-use crate::spec::{Derived, Node, SolverTable};
+use crate::spec::{Derived, Node, SolverTable, Spec};
 
 /// The same with fewer trials, if its own would spend more than `budget` sweeps.
 pub(super) fn within_budget(configuration: &Configuration, budget: u64) -> Option<Configuration> {
@@ -27,13 +27,13 @@ pub(super) fn describe(configuration: &Configuration) -> Settings {
     keys
 }
 
-fn try_parse(point: &Node) -> Result<Result<Solver, SettingError>> {
+fn try_parse(point: &Node, kinds: &Kinds) -> Result<Result<Solver, SettingError>> {
     let kind = point.required("kind", "\"sa\"")?.text()?;
     let mut settings = point.json();
     if let Some(settings) = settings.as_object_mut() {
         settings.retain(|key, _| key != "kind" && key != "label");
     }
-    Ok(Solver::parse(kind, &settings))
+    Ok(kinds.parse(kind, &settings))
 }
 
 fn explain(point: &Node, error: SettingError) -> Error {
@@ -43,17 +43,13 @@ fn explain(point: &Node, error: SettingError) -> Error {
     point.error_below(&error.key, error.problem).fix(fix)
 }
 
-pub(crate) fn parse_solver(point: &Node) -> Result<Solver> {
-    try_parse(point)?.map_err(|error| explain(point, error))
+pub(crate) fn parse_solver(point: &Node, kinds: &Kinds) -> Result<Solver> {
+    try_parse(point, kinds)?.map_err(|error| explain(point, error))
 }
 
-/// `point` is of `table`, and `default_trials` is the spec's count.
-pub(super) fn read(
-    point: &Node,
-    table: &SolverTable,
-    default_trials: u64,
-) -> Result<Configuration> {
-    let solver = parse_solver(point)?;
+/// Reads a `point` of the grid of `table`.
+pub(super) fn read(point: &Node, table: &SolverTable, spec: &Spec) -> Result<Configuration> {
+    let solver = parse_solver(point, &spec.kinds)?;
     let label = point
         .optional("label", Node::string)?
         .unwrap_or_else(|| solver.kind().into());
@@ -61,7 +57,7 @@ pub(super) fn read(
     let trials = table.trials.unwrap_or(if solver.is_exhaustive() {
         1
     } else {
-        default_trials
+        spec.trials
     });
     let is_written = Configuration::DEPENDENT_KEYS
         .map(|key| key.split('.').try_fold(point, Node::get).is_some());
@@ -74,16 +70,18 @@ pub(super) fn read(
 
 /// Checks all that can be checked of a point whose derived values are not known yet, and
 /// describes it with those values blank.
-pub(super) fn describe_unresolved(point: &Node) -> Result<Settings> {
+pub(super) fn describe_unresolved(point: &Node, kinds: &Kinds) -> Result<Settings> {
     let (mut guessed, mut without, mut blank) = (point.clone(), point.clone(), point.clone());
     Derived::substitute(&mut guessed, &mut |_| Ok("1".into()))?;
     Derived::substitute(&mut blank, &mut |_| Ok(String::new()))?;
     Derived::remove(&mut without);
-    let mut keys = match try_parse(&guessed)? {
+    let mut keys = match try_parse(&guessed, kinds)? {
         Ok(solver) => flatten(&solver.settings()),
-        // A fault that goes away with the guess may be the guess's.
+        // The made-up value may itself be out of range. So a fault counts only if it is about a
+        // key, or is still there when the value is left out.
         Err(error)
-            if error.is_unknown_key() || try_parse(&without)?.err().as_ref() == Some(&error) =>
+            if error.is_unknown_key()
+                || try_parse(&without, kinds)?.err().as_ref() == Some(&error) =>
         {
             return Err(explain(point, error));
         }

@@ -6,8 +6,8 @@ use serde_json::Value as Json;
 
 use super::node::{Node, Value, number};
 use super::range::round;
-use super::source::Location;
 use crate::error::Result;
+use crate::location::Location;
 
 pub(super) fn is_derived(node: &Node) -> bool {
     node.get("spec").is_some()

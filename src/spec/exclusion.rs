@@ -5,8 +5,8 @@ use spinsweep_ising::{SettingValue, Settings};
 
 use super::grid::Grid;
 use super::node::{Node, same_name};
-use super::source::Location;
 use crate::error::{Error, Result};
+use crate::location::Location;
 
 pub(crate) struct Exclusion {
     conditions: Vec<Condition>,

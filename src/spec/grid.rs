@@ -3,8 +3,8 @@ use spinsweep_ising::names::suggest;
 
 use super::node::{Node, Value};
 use super::range::{self, Range};
-use super::source::Location;
 use crate::error::Result;
+use crate::location::Location;
 
 /// Every combination of a table's axes.
 #[derive(Debug)]

@@ -1,12 +1,13 @@
 //! Shared fragments: `include = "file"` puts that file's keys under the including file's own.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::node::{Node, Table, Value};
-use super::source::{Location, Source};
 use super::{REPEATED, parse};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::location::{Location, Source};
 
 /// A name for a file that is the same however the file was reached.
 pub(crate) fn canonical(path: &Path) -> PathBuf {
@@ -20,21 +21,20 @@ pub(super) struct Document {
     pub included: Vec<PathBuf>,
 }
 
-pub(super) fn read(path: &Path, named_at: Option<&Location>) -> Result<Document> {
+pub(super) fn read(source: &Arc<Source>) -> Result<Document> {
     let mut included = Vec::new();
-    let root = read_within(path, named_at, &mut Vec::new(), &mut included)?;
+    let root = read_within(source, &mut Vec::new(), &mut included)?;
     Ok(Document { root, included })
 }
 
 fn read_within(
-    path: &Path,
-    named_at: Option<&Location>,
+    source: &Arc<Source>,
     open: &mut Vec<PathBuf>,
     included: &mut Vec<PathBuf>,
 ) -> Result<Node> {
-    let mut own = parse::document(&Source::read(path, named_at)?)?;
+    let mut own = parse::document(source)?;
     let mut merged = Node::table(Table::new(), &own.at);
-    open.push(canonical(path));
+    open.extend(source.path.as_deref().map(canonical));
     for item in own.take("include").iter().flat_map(Node::items) {
         let fragment = item.at.resolve(item.text()?);
         let name = canonical(&fragment);
@@ -44,7 +44,7 @@ fn read_within(
             included.push(name);
             add(
                 &mut merged,
-                read_within(&fragment, Some(&item.at), open, included)?,
+                read_within(&Source::read(&fragment, Some(&item.at))?, open, included)?,
             )?;
         }
     }

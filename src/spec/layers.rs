@@ -3,82 +3,57 @@
 //! Under `problem`, `solver` or `analysis`, a list replaces the spec's tables and a table changes
 //! them: `solver.sweeps` in every solver that has sweeps, `solver.SA.sweeps` in the one named.
 
-use serde_json::json;
 use spinsweep_ising::names::{nearest, suggest};
-use spinsweep_ising::{Family, SettingError, Solver};
+use spinsweep_ising::{Family, Kinds};
 
 use super::node::{Node, Table, Value, same_name};
-use super::{FILE_KEYS, TOP_KEYS, parse};
+use super::{FILE_KEYS, TOP_KEYS};
 use crate::error::Result;
 
 const CHANGEABLE: [&str; 3] = ["problem", "solver", "analysis"];
 
-/// What the command line changes in a spec.
-#[derive(Clone, Default)]
-pub(crate) struct Overrides {
-    pub profile: Option<String>,
-    assignments: Vec<Node>,
-    /// For a spec that is only needed by another. It follows changes of scale, so that its values
-    /// exist for the sizes in use, and keeps its own solvers and analyses.
-    scale_only: bool,
-}
-
-impl Overrides {
-    pub fn new(profile: Option<&str>, assignments: &[String]) -> Result<Self> {
-        let assignments = assignments
-            .iter()
-            .map(|argument| parse::assignment(argument))
-            .collect::<Result<_>>()?;
-        Ok(Self {
-            profile: profile.map(String::from),
-            assignments,
-            scale_only: false,
-        })
-    }
-
-    pub(super) fn for_needed_spec(&self) -> Self {
-        Self {
-            scale_only: true,
-            ..self.clone()
-        }
-    }
-
-    /// Applies `--set`, and returns the arguments that took effect.
-    pub(super) fn assign(&self, spec: &mut Node) -> Result<Vec<String>> {
-        let mut applied = Vec::new();
-        for assignment in &self.assignments {
-            for (key, node) in assignment.entries()? {
-                let (key, node) = qualify(spec, key, node)?;
-                let is_scale = match key {
-                    "problem" => node.entries().is_ok_and(|keys| {
-                        keys.keys().all(|key| takes_anywhere(spec, "problem", key))
-                    }),
-                    other => ["seed", "trials", "stop", "reference"].contains(&other),
-                };
-                if is_scale || !self.scale_only {
-                    warn_of_mixed_schedules(spec, key, &node);
-                    change(spec, key, node)?;
-                    applied.push(assignment.at.source.name.clone());
-                }
+/// Applies `--set`, and returns the arguments that took effect.
+///
+/// A spec that the user has not named, and that only another spec needs, takes only changes of
+/// scale. So its values exist for the sizes in use, and it keeps its own solvers and analyses.
+pub(super) fn assign(
+    spec: &mut Node,
+    assignments: &[Node],
+    is_named: bool,
+    kinds: &Kinds,
+) -> Result<Vec<String>> {
+    let mut applied = Vec::new();
+    for assignment in assignments {
+        for (key, node) in assignment.entries()? {
+            let (key, node) = qualify(spec, key, node, kinds)?;
+            let is_scale = match key {
+                "problem" => node.entries().is_ok_and(|keys| {
+                    keys.keys()
+                        .all(|key| takes_anywhere(spec, "problem", key, kinds))
+                }),
+                other => ["seed", "trials", "stop", "reference"].contains(&other),
+            };
+            if is_scale || is_named {
+                warn_of_mixed_schedules(spec, key, &node, kinds);
+                change(spec, key, node, kinds)?;
+                applied.push(assignment.at.source.name.clone());
             }
         }
-        Ok(applied)
     }
+    Ok(applied)
 }
 
 /// E-MVL's schedule is a sparsity and the others' are energies, so one number rarely suits both.
-fn warn_of_mixed_schedules(spec: &Node, list: &str, changes: &Node) {
+fn warn_of_mixed_schedules(spec: &Node, list: &str, changes: &Node, kinds: &Kinds) {
     let Some(schedule) = changes.get("schedule").filter(|_| list == "solver") else {
         return;
     };
     let scheduled = tables(spec, list)
         .iter()
-        .filter(|table| takes(list, table, "schedule"));
-    let is_emvl =
-        |kind: &&str| Solver::parse(kind, &json!({})).is_ok_and(|solver| solver.kind() == "emvl");
+        .filter(|table| takes(list, table, "schedule", kinds));
     let (emvl, others): (Vec<_>, Vec<_>) = scheduled
         .flat_map(|table| texts(table, "kind"))
-        .partition(is_emvl);
+        .partition(|kind| kinds.schedules_sparsity(kind));
     if let (Some(emvl), Some(other)) = (emvl.first(), others.first())
         && keys(schedule).any(|key| key != "shape")
     {
@@ -89,26 +64,26 @@ fn warn_of_mixed_schedules(spec: &Node, list: &str, changes: &Node) {
     }
 }
 
-pub(super) fn apply_profile(spec: &mut Node, profile: &Node) -> Result<()> {
+pub(super) fn apply_profile(spec: &mut Node, profile: &Node, kinds: &Kinds) -> Result<()> {
     for (key, node) in profile.entries()? {
         if ["include", "profile"].contains(&key.as_str()) {
             return Err(node
                 .error("a profile cannot have this key")
                 .fix("move it to the top of the spec"));
         }
-        let (key, node) = qualify(spec, key, node)?;
-        change(spec, key, node)?;
+        let (key, node) = qualify(spec, key, node, kinds)?;
+        change(spec, key, node, kinds)?;
     }
     Ok(())
 }
 
 /// Puts a bare key such as `sweeps` under the top-level key that it belongs to.
-fn qualify<'a>(spec: &Node, key: &'a str, node: &Node) -> Result<(&'a str, Node)> {
+fn qualify<'a>(spec: &Node, key: &'a str, node: &Node, kinds: &Kinds) -> Result<(&'a str, Node)> {
     if TOP_KEYS.contains(&key) {
         return Ok((key, node.clone()));
     }
     let belongs = |list: &&str| {
-        takes_anywhere(spec, list, key)
+        takes_anywhere(spec, list, key, kinds)
             || tables(spec, list).iter().any(|table| is_named(table, key))
     };
     let list = match (CHANGEABLE.into_iter().find(belongs), nearest(key, TOP_KEYS)) {
@@ -131,7 +106,7 @@ fn tables<'a>(spec: &'a Node, list: &str) -> &'a [Node] {
     spec.get(list).map_or(&[], Node::items)
 }
 
-fn change(spec: &mut Node, list: &str, changes: Node) -> Result<()> {
+fn change(spec: &mut Node, list: &str, changes: Node, kinds: &Kinds) -> Result<()> {
     if !CHANGEABLE.contains(&list) || !changes.is_section() {
         if list == "exclude" {
             spec.take(list);
@@ -149,7 +124,10 @@ fn change(spec: &mut Node, list: &str, changes: Node) -> Result<()> {
         node.is_section() && tables.iter().any(|table| is_named(table, key))
     });
     for (key, node) in general {
-        let takers: Vec<bool> = tables.iter().map(|table| takes(list, table, key)).collect();
+        let takers: Vec<bool> = tables
+            .iter()
+            .map(|table| takes(list, table, key, kinds))
+            .collect();
         let is_unknown = !takers.contains(&true);
         if is_unknown && node.is_section() && nearest(key, tables.iter().flat_map(keys)).is_none() {
             let names = tables.iter().filter_map(|table| names(table).next());
@@ -219,26 +197,23 @@ fn has_label(table: &Node, name: &str) -> bool {
     texts(table, "label").any(|own| same_name(own, name))
 }
 
-fn takes_anywhere(spec: &Node, list: &str, key: &str) -> bool {
+fn takes_anywhere(spec: &Node, list: &str, key: &str, kinds: &Kinds) -> bool {
     tables(spec, list)
         .iter()
-        .any(|table| takes(list, table, key))
+        .any(|table| takes(list, table, key, kinds))
 }
 
 /// Whether `key` means something in this table, even if the table leaves it at its default.
-fn takes(list: &str, table: &Node, key: &str) -> bool {
-    let probe = json!({ key: null });
-    let knows = |error: Option<SettingError>| error.is_none_or(|error| !error.is_unknown_key());
+fn takes(list: &str, table: &Node, key: &str, kinds: &Kinds) -> bool {
     table.get(key).is_some()
         || match list {
             "problem" if table.get("file").is_some() => FILE_KEYS.contains(&key),
             "problem" => {
                 ["instances", "budget"].contains(&key)
-                    || texts(table, "family").any(|name| knows(Family::parse(name, &probe).err()))
+                    || texts(table, "family").any(|name| Family::has_key(name, key))
             }
             "solver" => {
-                key == "trials"
-                    || texts(table, "kind").any(|kind| knows(Solver::parse(kind, &probe).err()))
+                key == "trials" || texts(table, "kind").any(|kind| kinds.has_key(kind, key))
             }
             _ => false,
         }

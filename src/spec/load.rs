@@ -1,14 +1,16 @@
-//! From command-line paths to specs, each after the specs that it needs.
+//! From paths to specs, each after the specs that it needs.
 
 use spinsweep_ising::names::suggest;
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::include::{self, canonical, check_nesting};
-use super::layers::{Overrides, apply_profile};
+use super::layers::{apply_profile, assign};
 use super::node::{Node, same_name};
-use super::{Location, Spec};
+use super::options::{LoadOptions, SpecSource};
+use super::{Spec, parse};
 use crate::error::{Error, Result};
+use crate::location::{Location, Source};
 
 pub(crate) struct Loaded {
     pub spec: Spec,
@@ -17,7 +19,8 @@ pub(crate) struct Loaded {
 }
 
 struct Loader<'a> {
-    overrides: &'a Overrides,
+    options: &'a LoadOptions,
+    assignments: Vec<Node>,
     named: HashSet<PathBuf>,
     /// The specs whose needs are being loaded.
     open: Vec<PathBuf>,
@@ -26,31 +29,37 @@ struct Loader<'a> {
     profiles: BTreeSet<String>,
 }
 
-pub(crate) fn load_all(arguments: &[PathBuf], overrides: &Overrides) -> Result<Vec<Loaded>> {
-    let mut paths = Vec::new();
-    for path in arguments {
-        paths.extend(if path.is_dir() {
-            specs_in(path)?
-        } else {
-            vec![path.clone()]
-        });
+/// The spec files that `path` stands for: itself, or those in it if it is a folder.
+pub(crate) fn find_specs(path: &Path) -> Result<Vec<PathBuf>> {
+    if path.is_dir() {
+        return specs_in(path);
     }
+    include::read(&Source::read(path, None)?)?;
+    Ok(vec![path.to_owned()])
+}
+
+pub(crate) fn load_all(specs: &[SpecSource], options: &LoadOptions) -> Result<Vec<Loaded>> {
+    let assignments = options.assignments.iter();
     let mut loader = Loader {
-        overrides,
-        named: paths.iter().map(|path| canonical(path)).collect(),
+        options,
+        assignments: assignments
+            .map(|typed| parse::assignment(typed))
+            .collect::<Result<_>>()?,
+        named: specs.iter().map(|spec| canonical(spec.path())).collect(),
         open: Vec::new(),
         done: HashSet::new(),
         loaded: Vec::new(),
         profiles: BTreeSet::new(),
     };
-    paths.iter().try_for_each(|path| loader.load(path, None))?;
+    specs.iter().try_for_each(|spec| loader.load(spec, None))?;
     loader.check_profile()?;
     name_apart(&mut loader.loaded);
     Ok(loader.loaded)
 }
 
 impl Loader<'_> {
-    fn load(&mut self, path: &Path, needed_at: Option<&Location>) -> Result<()> {
+    fn load(&mut self, spec: &SpecSource, needed_at: Option<&Location>) -> Result<()> {
+        let path = spec.path();
         let name = canonical(path);
         if let Some(at) = needed_at {
             check_nesting(&name, &self.open, at, "need")?;
@@ -59,10 +68,15 @@ impl Loader<'_> {
             return Ok(());
         }
         let named = self.named.contains(&name);
-        let spec = self.read(path, include::read(path, needed_at)?.root, named)?;
+        let source = match spec {
+            SpecSource::File(path) => Source::read(path, needed_at)?,
+            SpecSource::Text(source) => source.clone(),
+        };
+        let spec = self.read(path, include::read(&source)?.root, named)?;
         self.open.push(name);
-        spec.derived()
-            .try_for_each(|derived| self.load(&derived.spec, Some(&derived.at)))?;
+        spec.derived().try_for_each(|derived| {
+            self.load(&SpecSource::File(derived.spec.clone()), Some(&derived.at))
+        })?;
         self.open.pop();
         self.loaded.push(Loaded { spec, named });
         Ok(())
@@ -79,7 +93,7 @@ impl Loader<'_> {
             .flatten()
         {
             let mut changed = root.clone();
-            apply_profile(&mut changed, profile)?;
+            apply_profile(&mut changed, profile, &self.options.kinds)?;
             if !name
                 .chars()
                 .all(|letter| letter.is_alphanumeric() || "-_".contains(letter))
@@ -91,7 +105,7 @@ impl Loader<'_> {
             if named {
                 self.profiles.insert(name.clone());
             }
-            match &self.overrides.profile {
+            match &self.options.profile {
                 Some(wanted) if same_name(wanted, name) => {
                     chosen = Some((Some(name.clone()), changed))
                 }
@@ -99,25 +113,20 @@ impl Loader<'_> {
             }
         }
         let (profile, mut root) = chosen.unwrap_or((None, root));
-        let overrides = if named {
-            self.overrides.clone()
-        } else {
-            self.overrides.for_needed_spec()
-        };
-        let assignments = overrides.assign(&mut root)?;
+        let assignments = assign(&mut root, &self.assignments, named, &self.options.kinds)?;
         let spec = Spec {
             assignments,
-            ..Spec::read(path, &root, profile)?
+            ..Spec::read(path, &root, profile, self.options)?
         };
         // A fault in another profile is better met now than on the day that it is used.
         others
             .iter()
-            .try_for_each(|other| Spec::read(path, other, None).map(drop))?;
+            .try_for_each(|other| Spec::read(path, other, None, self.options).map(drop))?;
         Ok(spec)
     }
 
     fn check_profile(&self) -> Result<()> {
-        let Some(wanted) = &self.overrides.profile else {
+        let Some(wanted) = &self.options.profile else {
             return Ok(());
         };
         if !self.profiles.iter().any(|name| same_name(name, wanted)) {
@@ -153,7 +162,7 @@ fn specs_in(folder: &Path) -> Result<Vec<PathBuf>> {
     paths.sort();
     let documents: Vec<_> = paths
         .iter()
-        .map(|path| include::read(path, None))
+        .map(|path| include::read(&Source::read(path, None)?))
         .collect::<Result<_>>()?;
     let included: HashSet<_> = documents
         .iter()

@@ -10,6 +10,7 @@ mod include;
 mod layers;
 mod load;
 mod node;
+mod options;
 pub(crate) mod parse;
 mod range;
 mod rules;
@@ -17,17 +18,18 @@ mod source;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use crate::location::{Location, Source};
 pub(crate) use claims::ClaimTable;
 pub(crate) use derived::Derived;
 pub(crate) use exclusion::Exclusion;
 pub(crate) use grid::Grid;
 pub(crate) use include::canonical;
-pub(crate) use layers::Overrides;
-pub(crate) use load::load_all;
+pub(crate) use load::{find_specs, load_all};
 pub(crate) use node::{Node, Table, same_name};
+pub(crate) use options::{GivenProblem, LoadOptions, SpecSource};
 pub(crate) use rules::{Search, Stop};
-pub(crate) use source::{Location, Source};
 use spinsweep_analysis::{Analysis, SettingsError};
+use spinsweep_ising::Kinds;
 
 use self::node::Value;
 use crate::attachment::Attachment;
@@ -69,6 +71,10 @@ pub(crate) const FILE_KEYS: [&str; 7] = [
 
 pub(crate) struct Spec {
     pub path: PathBuf,
+    /// The solvers that it may name.
+    pub kinds: Kinds,
+    /// Problems that the calling program has added.
+    pub given_problems: Vec<GivenProblem>,
     /// Names the report's folder.
     pub name: String,
     pub title: String,
@@ -101,17 +107,18 @@ pub(crate) struct SolverTable {
 }
 
 impl SolverTable {
-    fn read(table: &Node) -> Result<Self> {
+    fn read(table: &Node, kinds: &Kinds) -> Result<Self> {
         table.entries()?;
         let kind = table.required("kind", "\"sa\"")?;
-        let literal: Vec<_> = kind
-            .items()
-            .iter()
-            .flat_map(|kind| literal_keys(kind.text().unwrap_or("")))
-            .copied()
-            .collect();
+        let names = || kind.items().iter().filter_map(|kind| kind.text().ok());
+        let literal: Vec<_> = names().flat_map(|kind| kinds.literal_keys(kind)).collect();
+        let program = names()
+            .flat_map(|kind| kinds.program_keys(kind))
+            .find_map(|key| table.get(key));
         let mut table = table.clone();
-        run_beside_spec(&mut table);
+        if let Some(program) = program {
+            run_beside_spec(&mut table, program);
+        }
         let trials = table
             .take("trials")
             .map(|trials| trials.whole(1..=limits::TRIALS))
@@ -127,20 +134,8 @@ impl SolverTable {
     }
 }
 
-/// The settings of a solver kind whose value is itself a list, and so is not an axis.
-pub(crate) fn literal_keys(kind: &str) -> &'static [&'static str] {
-    if same_name(kind, "command") {
-        &["command"]
-    } else {
-        &[]
-    }
-}
-
-/// Gives a `command` solver its folder, which is relative to the file that names the program.
-fn run_beside_spec(table: &mut Node) {
-    let Some(program) = table.get("command").or(table.get("dimod")) else {
-        return;
-    };
+/// Gives a solver the folder to run its `program` in, relative to the file that names the program.
+fn run_beside_spec(table: &mut Node, program: &Node) {
     let (at, folder) = match table.get("folder").map(|folder| (folder, folder.text())) {
         Some((folder, Ok(text))) => (&folder.at, folder.at.resolve(text)),
         Some(_) => return,
@@ -152,7 +147,7 @@ fn run_beside_spec(table: &mut Node) {
 
 fn bounded(grid: Grid) -> Result<Grid> {
     if grid.len() > limits::GRID_POINTS {
-        let limit = crate::terminal::grouped(limits::GRID_POINTS);
+        let limit = crate::words::grouped(limits::GRID_POINTS);
         return Err(Error::at(
             grid.place(),
             format!("this grid has more than {limit} points"),
@@ -164,14 +159,21 @@ fn bounded(grid: Grid) -> Result<Grid> {
 
 impl Spec {
     /// Reads the spec at `path`, whose `root` has had every layer applied.
-    fn read(path: &Path, root: &Node, profile: Option<String>) -> Result<Self> {
+    fn read(
+        path: &Path,
+        root: &Node,
+        profile: Option<String>,
+        options: &LoadOptions,
+    ) -> Result<Self> {
+        let read_solver = |table| SolverTable::read(table, &options.kinds);
         root.allow_keys(&[&TOP_KEYS[..], &["include", "profile"]].concat())?;
         let tables = |key| root.get(key).map_or(&[][..], Node::items).iter();
         for (key, example) in [
             ("problem", "family = \"sk-bimodal\" and n = 100"),
             ("solver", "kind = \"sa\""),
         ] {
-            if tables(key).len() == 0 {
+            let is_given = key == "problem" && !options.given_problems.is_empty();
+            if tables(key).len() == 0 && !is_given {
                 return Err(root
                     .get(key)
                     .unwrap_or(root)
@@ -188,10 +190,7 @@ impl Spec {
             .get("reference")
             .and_then(|search| search.get("solver"))
             .map_or(&[][..], Node::items);
-        let searchers: Vec<_> = searchers
-            .iter()
-            .map(SolverTable::read)
-            .collect::<Result<_>>()?;
+        let searchers: Vec<_> = searchers.iter().map(read_solver).collect::<Result<_>>()?;
         if let Some(derived) = searchers.iter().flat_map(|table| &table.derived).next() {
             return Err(Error::at(
                 &derived.at,
@@ -201,6 +200,8 @@ impl Spec {
         }
         Ok(Self {
             path: path.to_owned(),
+            kinds: options.kinds.clone(),
+            given_problems: options.given_problems.clone(),
             title: root
                 .optional("title", Node::string)?
                 .unwrap_or_else(|| stem.clone()),
@@ -221,9 +222,7 @@ impl Spec {
             stop: root.optional("stop", Stop::read)?.flatten(),
             search: root.optional("reference", Search::read)?.flatten(),
             problems: tables("problem").map(read_problem).collect::<Result<_>>()?,
-            solvers: tables("solver")
-                .map(SolverTable::read)
-                .collect::<Result<_>>()?,
+            solvers: tables("solver").map(read_solver).collect::<Result<_>>()?,
             searchers,
             exclusions: tables("exclude")
                 .map(Exclusion::read)

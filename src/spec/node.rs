@@ -8,9 +8,9 @@ use serde_json::Value as Json;
 use spinsweep_ising::SettingValue;
 use spinsweep_ising::names::suggest;
 
-use super::source::Location;
 use crate::error::{Error, Result};
-use crate::terminal::grouped;
+use crate::location::Location;
+use crate::words::grouped;
 
 pub(crate) type Table = BTreeMap<String, Node>;
 

@@ -7,8 +7,8 @@ use serde_json::Value as Json;
 use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Table, Value, number};
-use super::source::{Location, Source};
 use crate::error::{Error, Result};
+use crate::location::{Location, Source};
 
 /// Parses a whole file.
 pub(crate) fn document(source: &Arc<Source>) -> Result<Node> {

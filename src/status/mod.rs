@@ -10,6 +10,7 @@ mod stopping;
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) use reference::{Agreement, scored_instance};
 
@@ -20,7 +21,7 @@ use crate::store::{Index, Snapshot, Store, TrialRequest};
 
 pub(crate) struct PlanStatus {
     pub snapshot: Snapshot,
-    pub index: Index,
+    pub index: Arc<Index>,
     /// The plan's jobs, instance by instance.
     pub jobs: Vec<JobStatus>,
     /// The jobs of the reference search, instance by instance.
@@ -58,7 +59,7 @@ impl Demand {
 impl PlanStatus {
     pub fn of(plan: &Plan, store: &Store) -> Result<Self> {
         let snapshot = store.snapshot()?;
-        let index = snapshot.index()?;
+        let index = store.index_of(&snapshot)?;
         let (mut jobs, mut searches) = (Vec::new(), Vec::new());
         for (group, pairing) in plan.pairings.iter().enumerate() {
             for instance in 0..plan.groups[group].ids.len() {

@@ -1,8 +1,9 @@
 //! What the store holds, learnt without reading any trial.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
-use super::{Coverage, Snapshot};
+use super::{Coverage, Snapshot, Store};
 use crate::error::Result;
 use crate::id::Id;
 
@@ -29,6 +30,22 @@ impl Index {
 
     pub fn lowest(&self, instance: Id) -> Option<Lowest> {
         self.instances.get(&instance).copied()
+    }
+}
+
+impl Store {
+    /// The index of one of this store's snapshots. It is made again only if the files have changed.
+    pub fn index_of(&self, snapshot: &Snapshot) -> Result<Arc<Index>> {
+        let files: Vec<_> = snapshot
+            .files
+            .iter()
+            .map(|file| file.path.clone())
+            .collect();
+        let mut indexed = self.indexed.borrow_mut();
+        if indexed.0 != files {
+            *indexed = (files, Arc::new(snapshot.index()?));
+        }
+        Ok(Arc::clone(&indexed.1))
     }
 }
 

@@ -40,12 +40,7 @@ impl Source {
                 .fix("name a folder that `run --out` wrote, or its `store` folder"));
         };
         let (mut files, mut damaged) = (Vec::new(), Vec::new());
-        for (path, file) in (Store {
-            root,
-            examined: Default::default(),
-        })
-        .open_all()?
-        {
+        for (path, file) in Store::with_root(root).open_all()? {
             if Some(checksum(&file).cannot("read", &path)?) == claimed_checksum(&path) {
                 files.push(StoredFile::load(path, file)?);
             } else {

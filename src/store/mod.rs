@@ -25,7 +25,8 @@ use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
 use tempfile::NamedTempFile;
 
@@ -46,14 +47,21 @@ pub(crate) struct Store {
     root: PathBuf,
     /// Files whose checksum this process has checked, or that it has warned about.
     examined: RefCell<HashSet<PathBuf>>,
+    /// The last index that was made, and the files that it is of.
+    indexed: RefCell<(Vec<PathBuf>, Arc<Index>)>,
 }
 
 impl Store {
     /// The store under the output folder `out`. Nothing is created until something is written.
     pub fn at(out: &Path) -> Self {
+        Self::with_root(out.join("store"))
+    }
+
+    fn with_root(root: PathBuf) -> Self {
         Self {
-            root: out.join("store"),
+            root,
             examined: RefCell::default(),
+            indexed: RefCell::default(),
         }
     }
 
@@ -76,7 +84,7 @@ impl Store {
         self.root.join("jobs")
     }
 
-    /// Where the Slurm runner notes its arrays.
+    /// Where runners with a queue note what they have submitted.
     pub fn submissions_folder(&self) -> PathBuf {
         self.root.join("submissions")
     }
@@ -105,6 +113,12 @@ impl Store {
         io::Write::write_all(&mut scratch.file(), bytes).cannot("write", path)?;
         scratch.publish(path)
     }
+}
+
+/// Seconds since 1970, as the store keeps times.
+pub(crate) fn now() -> i64 {
+    let since = SystemTime::UNIX_EPOCH.elapsed();
+    since.map_or(0, |since| since.as_secs() as i64)
 }
 
 /// Whether a live process holds the lock that the file's writer took.

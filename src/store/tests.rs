@@ -235,7 +235,7 @@ fn a_later_format_is_refused_and_left_alone() {
             .snapshot()
             .err()
             .unwrap()
-            .render()
+            .to_string()
             .contains("store format 2")
     );
     assert!(path.exists());

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use indicatif::{MultiProgress, ProgressBar};
 use tracing::Level;
 
-use crate::terminal::printable;
+use crate::words::printable;
 
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 

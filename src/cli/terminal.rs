@@ -1,32 +1,20 @@
-//! Text for people: data on stdout, tables, and numbers that are easy to read.
+//! Text for people: data on stdout, and aligned tables.
 
 use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::error::{Error, Result};
-
-/// `text` with control characters spelled out, so that a user's label cannot drive the terminal.
-pub(crate) fn printable(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for character in text.chars() {
-        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() && character != '\n' || reorders {
-            safe.extend(character.escape_default());
-        } else {
-            safe.push(character);
-        }
-    }
-    safe
-}
+use crate::error::{Error, IoContext, Result};
+use crate::words::printable;
 
 pub(crate) fn write_stdout(text: &str) -> Result<()> {
     let mut stdout = io::stdout().lock();
     let written = writeln!(stdout, "{text}").and_then(|()| stdout.flush());
-    written.map_err(|error| match error.kind() {
-        io::ErrorKind::BrokenPipe => Error::OutputClosed,
-        _ => Error::io("write", "standard output".as_ref(), &error),
-    })
+    match written {
+        // Whoever read our output has stopped, as `head` does.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.cannot("write", "standard output".as_ref()),
+    }
 }
 
 /// Prints `data` as JSON, or else as `text` renders it.
@@ -75,30 +63,6 @@ pub(crate) fn table<const N: usize>(
         text.push('\n');
     }
     text
-}
-
-/// `1,234,567`.
-pub(crate) fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
-}
-
-/// `1 job`, `1,200 jobs`.
-pub(crate) fn counted(number: u64, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        grouped(number),
-        if number == 1 { "" } else { "s" }
-    )
-}
-
-pub(crate) fn duration(seconds: f64) -> String {
-    match seconds {
-        ..10.0 => format!("{seconds:.1} s"),
-        ..120.0 => format!("{seconds:.0} s"),
-        ..7200.0 => format!("{:.0} min", seconds / 60.0),
-        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
-        _ => format!("{:.1} days", seconds / 86_400.0),
-    }
 }
 
 #[cfg(test)]

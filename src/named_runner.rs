@@ -5,16 +5,23 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use figment::Figment;
-use figment::error::Kind;
 use figment::providers::Serialized;
 use spinsweep_ising::names::suggest;
-use spinsweep_runners::{Runner, RunnerConfig};
+use spinsweep_runners::{Runner, RunnerConfig, WorkerSetup};
 
 use crate::error::{Error, Result};
 use crate::spec::{Location, Node, Source, Table, parse, same_name};
 
 const FILE_NAME: &str = "runners.toml";
 const BUILT_IN: &str = "cpu";
+
+/// Which runner to use, as `--runner`, `--runners` and `--threads` say it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RunnerChoice {
+    pub name: Option<String>,
+    pub file: Option<PathBuf>,
+    pub threads: Option<NonZeroUsize>,
+}
 
 pub(crate) struct NamedRunner {
     pub name: String,
@@ -23,13 +30,11 @@ pub(crate) struct NamedRunner {
 }
 
 impl NamedRunner {
-    /// Opens the runner `name` from `file`, or else from the usual places for `spec`.
-    pub fn open(
-        name: &str,
-        file: Option<&Path>,
-        spec: &Path,
-        threads: Option<NonZeroUsize>,
-    ) -> Result<Self> {
+    /// Opens the chosen runner. Unless a file is chosen too, it is looked for in the usual places
+    /// for `spec`.
+    pub fn open(choice: &RunnerChoice, spec: &Path, workers: &WorkerSetup) -> Result<Self> {
+        let name = choice.name.as_deref().unwrap_or(BUILT_IN);
+        let file = choice.file.as_deref();
         let paths = file.map_or_else(|| usual_files(spec), |file| vec![file.to_owned()]);
         let files: Vec<Node> = paths
             .iter()
@@ -70,18 +75,20 @@ impl NamedRunner {
                 .collect::<Vec<_>>(),
             is_built_in,
         )?;
-        config.threads = threads.or(config.threads);
-        Self::new(name, config)
+        if let Some(threads) = choice.threads {
+            config.set_threads(threads);
+        }
+        Self::new(name, config, workers)
     }
 
     /// This machine's cores, whatever `runners.toml` says.
-    pub fn built_in() -> Result<Self> {
-        Self::new(BUILT_IN.into(), RunnerConfig::default())
+    pub fn built_in(workers: &WorkerSetup) -> Result<Self> {
+        Self::new(BUILT_IN.into(), RunnerConfig::default(), workers)
     }
 
-    pub fn new(name: String, config: RunnerConfig) -> Result<Self> {
+    pub fn new(name: String, config: RunnerConfig, workers: &WorkerSetup) -> Result<Self> {
         let runner = config
-            .open()
+            .open(workers)
             .map_err(|error| Error::input(error.problem).fix(error.fix))?;
         Ok(Self {
             name,
@@ -117,11 +124,8 @@ fn merge(entries: &[&Node], is_built_in: bool) -> Result<RunnerConfig> {
         layers = layers.merge(Serialized::default("kind", BUILT_IN));
     }
     for entry in entries {
-        let mut keys = entry.entries().map(|_| entry.json())?;
-        if let Some(serde_json::Value::String(kind)) = keys.get_mut("kind") {
-            *kind = kind.to_lowercase();
-        }
-        layers = layers.merge(Serialized::defaults(keys));
+        entry.entries()?;
+        layers = layers.merge(Serialized::defaults(entry.json()));
     }
     let writer = |key: &str| {
         entries
@@ -129,30 +133,8 @@ fn merge(entries: &[&Node], is_built_in: bool) -> Result<RunnerConfig> {
             .rfind(|entry| entry.get(key).is_some())
             .unwrap_or(last)
     };
-    let mut config: RunnerConfig = layers.extract().map_err(|error| {
-        let (key, problem, fix) = match &error.kind {
-            Kind::UnknownField(key, known) => {
-                (key.clone(), "unknown key".into(), suggest(key, *known))
-            }
-            Kind::UnknownVariant(value, known) => (
-                error.path.join("."),
-                format!("unknown value `{value}`"),
-                suggest(value, *known),
-            ),
-            Kind::MissingField(key) => (
-                key.to_string(),
-                "this key is missing".into(),
-                format!("add `{key} = …`"),
-            ),
-            other => (
-                error.path.join("."),
-                other.to_string(),
-                "correct the value".into(),
-            ),
-        };
-        writer(&key).error_below(&key, problem).fix(fix)
-    })?;
-    config.validate().map_err(|error| {
+    let keys: serde_json::Value = layers.extract().map_err(|error| last.error(error))?;
+    let mut config = RunnerConfig::from_keys(&keys).map_err(|error| {
         writer(&error.key)
             .error_below(&error.key, error.problem)
             .fix(error.fix)

@@ -1,0 +1,139 @@
+//! One solver on one instance, on this machine, with no spec and no store.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde::{Serialize, Serializer};
+use spinsweep_ising::{Instance, Solver, State};
+use spinsweep_runners::{CpuRunner, Event, InstanceSource, Job, Outcome, Runner};
+
+use super::dispatch::{cut, dispatch};
+use super::progress::{Amount, Meter};
+use crate::error::{Error, Result};
+use crate::event::Observer;
+
+#[derive(Serialize)]
+pub(crate) struct Solved {
+    pub objective: f64,
+    #[serde(serialize_with = "in_order")]
+    pub solution: Vec<(String, i8)>,
+    pub objectives: Vec<f64>,
+    pub seconds: f64,
+    /// In trials alone, summed over threads.
+    pub solver_seconds: f64,
+    pub sense: &'static str,
+    /// Trials that reached `objective`.
+    pub hits: u64,
+    pub solver: String,
+    pub settings: serde_json::Value,
+    pub caveat: Option<String>,
+}
+
+fn in_order<S: Serializer>(solution: &[(String, i8)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(solution.iter().map(|(label, value)| (label, value)))
+}
+
+/// The trials are those that a spec with the same instance, solver and seed would run.
+pub(crate) fn solve(
+    instance: &Arc<Instance>,
+    solver: &Solver,
+    trials: Option<u64>,
+    seed: u64,
+    threads: Option<NonZeroUsize>,
+    observer: &dyn Observer,
+) -> Result<Solved> {
+    let runner =
+        CpuRunner::new(threads).map_err(|error| Error::input(error.problem).fix(error.fix))?;
+    let runner: Arc<dyn Runner> = Arc::new(runner);
+    solver.check_size(instance.spins())?;
+    let job = Job {
+        tag: 0,
+        instance: InstanceSource::InMemory(Arc::clone(instance)),
+        solver: solver.clone(),
+        seed,
+        trials: 0..trials.unwrap_or(if solver.is_exhaustive() { 1 } else { 100 }),
+    };
+    // This converts the couplings, which belongs to loading rather than to solving.
+    let tolerance = instance.tolerance();
+    let started = Instant::now();
+    let (energies, best, solver_seconds) = run(&runner, job, instance, observer)?;
+    let seconds = started.elapsed().as_secs_f64();
+
+    let state = State::from_bits(&best.best_state, instance.spins());
+    let state = state.ok_or_else(|| Error::failed("the solver gave a state of the wrong size"))?;
+    let threshold = best.best_energy() + tolerance;
+    Ok(Solved {
+        objective: instance.objective(&state),
+        solution: instance.solution(&state),
+        hits: energies
+            .iter()
+            .filter(|&&energy| energy <= threshold)
+            .count() as u64,
+        objectives: energies
+            .into_iter()
+            .map(|energy| instance.sense().apply(energy))
+            .collect(),
+        seconds,
+        sense: instance.sense().verb(),
+        solver_seconds,
+        solver: solver.kind().into(),
+        settings: solver.settings(),
+        caveat: solver.caveat().map(String::from),
+    })
+}
+
+/// Every trial's energy, the outcome with the earliest of the best trials, and the trials' time.
+fn run(
+    runner: &Arc<dyn Runner>,
+    job: Job,
+    instance: &Instance,
+    observer: &dyn Observer,
+) -> Result<(Vec<f64>, Outcome, f64)> {
+    let (trials, updates) = (
+        job.trials.end,
+        job.solver.spin_updates(instance.spins()) as f64,
+    );
+    let amount = |trials| Amount {
+        class: 0,
+        trials,
+        updates,
+    };
+    let mut meter = Meter::start(observer, job.solver.kind(), [amount(trials)]);
+    let mut energies = vec![0.0; trials as usize];
+    let mut best: Option<Outcome> = None;
+    let mut seconds = 0.0;
+    dispatch(
+        runner,
+        Box::new(cut(job, updates, trials, runner.slots())),
+        &|| observer.should_stop(),
+        |event| {
+            match event {
+                Some(Event::Finished { outcome, .. }) => {
+                    meter.advance(amount(outcome.energies.len() as u64), None);
+                    energies[outcome.first_trial as usize..][..outcome.energies.len()]
+                        .copy_from_slice(&outcome.energies);
+                    seconds += outcome.seconds;
+                    let rank = |outcome: &Outcome| (outcome.best_energy(), outcome.best_trial);
+                    if best.as_ref().is_none_or(|best| rank(&outcome) < rank(best)) {
+                        best = Some(outcome);
+                    }
+                }
+                Some(Event::Failed { failure, .. }) => {
+                    return Err(Error::failed(
+                        format!("{}\n{}", failure.message, failure.stderr).trim_end(),
+                    ));
+                }
+                None => {}
+            }
+            meter.tick();
+            Ok(())
+        },
+    )?;
+    meter.finish()?;
+    Ok((
+        energies,
+        best.ok_or_else(|| Error::failed("no trial finished"))?,
+        seconds,
+    ))
+}

@@ -1,0 +1,174 @@
+//! One wave: some demands go to a runner, and what comes back goes into the store.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use spinsweep_ising::{TimeSource, Timer};
+use spinsweep_runners::queue::Mode;
+use spinsweep_runners::{Event, Failure, Jobs, Outcome, Runner};
+
+use super::Executor;
+use super::dispatch::{cut, dispatch};
+use super::progress::{Amount, Meter};
+use crate::error::Result;
+use crate::plan::{CellIndex, Plan};
+use crate::status::Demand;
+use crate::store::{Best, Origin, Record, SolverInfo, Writer, now};
+
+pub(super) struct Wave<'a> {
+    pub plan: &'a Arc<Plan>,
+    /// A job's tag is its position here.
+    pub demands: Arc<[Demand]>,
+    pub runner_name: &'a str,
+    pub runner: Arc<dyn Runner>,
+    /// What the wave does in the runner's queue, if it has one.
+    pub queue_mode: Option<Mode>,
+    pub known: &'a KnownEnergies,
+}
+
+/// For trials that run a second time, what they gave the first: from trial 0 on, by the position
+/// of their demand.
+#[derive(Default)]
+pub(super) struct KnownEnergies(pub HashMap<usize, Vec<f64>>);
+
+impl KnownEnergies {
+    /// Turns trials that differ from the stored ones into a failure, so that the store never holds
+    /// two results for one trial.
+    fn vet(&self, event: Event) -> Event {
+        let Event::Finished { tag, outcome } = &event else {
+            return event;
+        };
+        let stored = self
+            .0
+            .get(tag)
+            .into_iter()
+            .flatten()
+            .skip(outcome.first_trial as usize);
+        let mut pairs = outcome.trials().zip(stored.zip(&outcome.energies));
+        match pairs.find(|(_, (stored, now))| stored.to_bits() != now.to_bits()) {
+            None => event,
+            Some((trial, (stored, now))) => Event::Failed {
+                tag: *tag,
+                failure: Failure {
+                    trials: outcome.trials(),
+                    message: format!("trial {trial} gave {now}, and the store has {stored}"),
+                    stderr: String::new(),
+                    host: outcome.host.clone(),
+                },
+            },
+        }
+    }
+}
+
+impl Executor<'_> {
+    pub(super) fn run_wave(&mut self, wave: Wave<'_>) -> Result<()> {
+        let (plan, store, observer) = (wave.plan, self.context.store, self.context.observer);
+        let mut writer = Writer::new(store)?;
+        // A wave that only visits a queue neither marks its jobs as running nor shows progress.
+        let awaited = match wave.queue_mode {
+            None | Some(Mode::Wait) => &wave.demands[..],
+            Some(_) => &[],
+        };
+        let ids = || {
+            awaited
+                .iter()
+                .map(|demand| plan.job_id(demand.cell))
+                .collect::<Vec<_>>()
+        };
+        let _claim = (!awaited.is_empty())
+            .then(|| store.claim(&ids()))
+            .transpose()?;
+        let classes = plan.cost_classes();
+        let amount = |cell, trials| Amount {
+            class: classes.of(cell),
+            trials,
+            updates: plan.updates(cell),
+        };
+        let planned = awaited
+            .iter()
+            .map(|demand| amount(demand.cell, demand.len()));
+        let mut meter = Meter::start(observer, &plan.spec.name, planned);
+
+        let should_stop = || observer.should_stop();
+        let dispatched = dispatch(&wave.runner, wave.jobs(), &should_stop, |event| {
+            match event.map(|event| wave.known.vet(event)) {
+                Some(Event::Finished { tag, outcome }) => {
+                    let (cell, count) = (wave.demands[tag].cell, outcome.energies.len() as u64);
+                    let is_measured = outcome.timing == TimeSource::Measured;
+                    meter.advance(amount(cell, count), is_measured.then_some(outcome.seconds));
+                    self.work.trials_run += count;
+                    self.work.solver_seconds += outcome.seconds;
+                    writer.push(wave.record(cell, outcome));
+                }
+                Some(Event::Failed { tag, failure }) => {
+                    let cell = wave.demands[tag].cell;
+                    meter.advance(
+                        amount(cell, failure.trials.end - failure.trials.start),
+                        None,
+                    );
+                    let counts = self
+                        .failures
+                        .add(plan, cell, failure, wave.runner_name, observer);
+                    self.work.jobs_failed += u64::from(counts);
+                }
+                None => {}
+            }
+            meter.tick();
+            self.failures.note_if_due(store)?;
+            writer.flush_if_due()
+        });
+        // What finished is worth keeping even if the runner broke down.
+        let flushed = writer.flush();
+        let noted = self.failures.note(store);
+        dispatched.and(flushed).and(noted)?;
+        meter.finish()
+    }
+}
+
+impl Wave<'_> {
+    fn jobs(&self) -> Jobs {
+        let (plan, demands) = (Arc::clone(self.plan), Arc::clone(&self.demands));
+        let (count, trials) = (demands.len(), demands.iter().map(Demand::len).sum());
+        let whole = (0..count).map(move |tag| {
+            let Demand { cell, trials } = demands[tag].clone();
+            (plan.job(cell, trials, tag), plan.updates(cell))
+        });
+        if self.queue_mode.is_some() {
+            // A queue cuts jobs itself, to fit its tasks.
+            return Box::new(whole.map(|(job, _)| job));
+        }
+        let slots = self.runner.slots();
+        Box::new(whole.flat_map(move |(job, updates)| cut(job, updates, trials, slots)))
+    }
+
+    fn record(&self, cell: CellIndex, outcome: Outcome) -> Record {
+        let energy = outcome.best_energy();
+        Record {
+            job: self.plan.job_id(cell),
+            instance: Arc::new(self.plan.group(cell).info(cell.instance as usize)),
+            solver: Arc::new(SolverInfo::of(&self.plan.configuration(cell).solver)),
+            seed: self.plan.spec.seed,
+            first_trial: outcome.first_trial,
+            energies: outcome.energies,
+            traces: outcome.traces,
+            best: Best {
+                trial: outcome.best_trial,
+                energy,
+                state: outcome.best_state,
+            },
+            seconds: outcome.seconds,
+            load_seconds: outcome.load_seconds,
+            origin: Origin {
+                timer: Timer {
+                    runner: self.runner_name.into(),
+                    source: outcome.timing,
+                    core: outcome.core,
+                },
+                host: outcome.host,
+                isa: outcome.isa,
+                version: env!("CARGO_PKG_VERSION").into(),
+            },
+            finished: now(),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! What can be done with an experiment's stored trials and its submissions.
+
+use std::path::{Path, PathBuf};
+
+use spinsweep_runners::queue::Mode;
+
+use super::Experiment;
+use crate::census::{self, Census};
+use crate::error::Result;
+use crate::event::Observer;
+use crate::execute::queue::{self, Visit};
+use crate::execute::{Context, Executor, Sample, Verified, verify};
+use crate::export::{self, FileKind};
+use crate::results::{Results, SpecResults, nothing_stored};
+use crate::session::Entry;
+use crate::status::PlanStatus;
+use crate::words::counted;
+
+impl Experiment {
+    /// Analyses the named specs, including those with no stored trial.
+    pub(crate) fn analyse(&self) -> Result<Results> {
+        let (session, timed_on) = (self.open()?, self.runner.name.as_deref());
+        let specs =
+            session.each_named(|plan| SpecResults::analyse(plan, &session.store, timed_on))?;
+        Ok(Results::new(specs, session.reports_folder()))
+    }
+
+    /// Writes a row for each trial that counts to a `.parquet` or `.csv` file, as the command
+    /// `export` does, and returns their number. Its memory does not grow with that number.
+    pub fn export(&self, file: impl AsRef<Path>) -> Result<u64> {
+        let kind = FileKind::of(file.as_ref())?;
+        let session = self.open()?;
+        let specs = session.each_named(|plan| {
+            let status = PlanStatus::of(&plan, &session.store)?;
+            if !status.is_complete() || !plan.waiting.is_empty() {
+                let spec = plan.spec.path.display();
+                tracing::warn!("{spec} has not run in full; only what is stored is exported");
+            }
+            Ok((plan, status))
+        })?;
+        let specs: Vec<_> = specs
+            .iter()
+            .map(|(plan, status)| (&**plan, status))
+            .collect();
+        match export::to_file(file.as_ref(), kind, &specs)? {
+            0 => Err(nothing_stored(session.first_spec().display())),
+            trials => Ok(trials),
+        }
+    }
+
+    pub(crate) fn census(&self, observer: &dyn Observer) -> Result<Vec<Census>> {
+        self.visit_each(observer, |entry, context| {
+            census::take(&entry.plan, context)
+        })
+    }
+
+    /// Ends each spec's submissions. A cluster that cannot be reached does not spare the others.
+    pub(crate) fn cancel(&self, observer: &dyn Observer) -> Result<Vec<(PathBuf, Vec<Visit>)>> {
+        self.visit_each(observer, |entry, context| {
+            let visits = queue::visit(&entry.plan, context, Mode::Cancel)?;
+            Ok((entry.plan.spec.path.clone(), visits))
+        })
+    }
+
+    fn visit_each<T>(
+        &self,
+        observer: &dyn Observer,
+        visit: impl Fn(Entry, Context<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let (session, workers) = (self.open()?, self.workers());
+        let context = Context {
+            store: &session.store,
+            workers: &workers,
+            observer,
+        };
+        session.each(|entry| visit(entry, context))
+    }
+
+    pub(crate) fn verify(&self, sample: Sample, observer: &dyn Observer) -> Result<Vec<Verified>> {
+        let session = self.open()?;
+        let runner = self.open_runner(&session)?;
+        session.each(|entry| {
+            let status = PlanStatus::of(&entry.plan, &session.store)?;
+            verify(&entry.plan, &status, sample, &runner, observer)
+        })
+    }
+
+    /// Runs the first `trials` stored trials of each job again on the runner, for their times.
+    pub(crate) fn retime(&self, trials: u64, observer: &dyn Observer) -> Result<Results> {
+        let session = self.open()?;
+        let (runner, workers) = (self.open_runner(&session)?, self.workers());
+        let store = &session.store;
+        let mut executor = Executor::new(
+            Context {
+                store,
+                workers: &workers,
+                observer,
+            },
+            &runner,
+        );
+        let specs = session.each_named(|plan| {
+            if PlanStatus::of(&plan, store)?.counted().next().is_none() {
+                return Err(nothing_stored(plan.spec.path.display()));
+            }
+            executor.retime(&plan, trials)?;
+            let work = std::mem::take(&mut executor.work);
+            let (spec, runner) = (&plan.spec.name, &runner.name);
+            if work.trials_run + work.jobs_failed == 0 {
+                tracing::info!("{spec}: {runner} has already timed every job that it can run");
+            } else {
+                tracing::info!(
+                    "{spec}: timed {} on {runner}",
+                    counted(work.trials_run, "trial")
+                );
+            }
+            Ok(SpecResults::analyse(plan, store, None)?.with(work))
+        })?;
+        let mut results = Results::new(specs, session.reports_folder());
+        results.write_reports()?;
+        Ok(results)
+    }
+}

@@ -1,0 +1,144 @@
+//! What an experiment found.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use serde::Serialize;
+use spinsweep_analysis::{Index, Report};
+
+use crate::analyse::analyse;
+use crate::error::{Error, Result};
+use crate::execute::Work;
+use crate::plan::Plan;
+use crate::status::PlanStatus;
+use crate::store::Store;
+use crate::words::counted;
+
+/// The trials and analyses of an experiment, as they were when it was run or read.
+pub struct Results {
+    pub(crate) specs: Vec<SpecResults>,
+    reports_folder: PathBuf,
+    page: Option<PathBuf>,
+}
+
+/// One spec's part. It serialises as the command prints it.
+#[derive(Serialize)]
+pub(crate) struct SpecResults {
+    /// What was run, if the command runs anything.
+    #[serde(flatten)]
+    pub work: Option<Work>,
+    pub spec: String,
+    pub page: Option<String>,
+    /// `None` if the spec has no stored trial, or is still in a queue.
+    pub report: Option<Report>,
+    #[serde(skip)]
+    pub plan: Arc<Plan>,
+    /// Behind a lock because its open files have one position each.
+    #[serde(skip)]
+    status: Mutex<PlanStatus>,
+}
+
+impl SpecResults {
+    pub fn unanalysed(plan: Arc<Plan>, store: &Store) -> Result<Self> {
+        let status = PlanStatus::of(&plan, store)?;
+        Ok(Self::new(plan, status, None))
+    }
+
+    /// Times are those of the runner `timed_on`, where it has any.
+    pub fn analyse(plan: Arc<Plan>, store: &Store, timed_on: Option<&str>) -> Result<Self> {
+        let status = PlanStatus::of(&plan, store)?;
+        let has_trials = status.counted().next().is_some();
+        let report = has_trials
+            .then(|| analyse(&plan, store, &status, timed_on))
+            .transpose()?;
+        Ok(Self::new(plan, status, report))
+    }
+
+    fn new(plan: Arc<Plan>, status: PlanStatus, report: Option<Report>) -> Self {
+        Self {
+            work: None,
+            spec: plan.spec.path.display().to_string(),
+            page: None,
+            report,
+            plan,
+            status: status.into(),
+        }
+    }
+
+    pub fn with(self, work: Work) -> Self {
+        Self {
+            work: Some(work),
+            ..self
+        }
+    }
+}
+
+impl Results {
+    pub(crate) fn new(specs: Vec<SpecResults>, reports_folder: PathBuf) -> Self {
+        Self {
+            specs,
+            reports_folder,
+            page: None,
+        }
+    }
+
+    /// Writes each spec's report to `reports/NAME` in the experiment's folder, as
+    /// [`Experiment::run`](crate::Experiment::run) does.
+    pub fn write_reports(&mut self) -> Result<()> {
+        for spec in &mut self.specs {
+            if let Some(report) = &spec.report {
+                let folder = self.reports_folder.join(&spec.plan.spec.name);
+                let page = report.write(&folder).map_err(Error::failed)?;
+                spec.page = Some(page.display().to_string());
+                self.page = Some(page);
+            }
+        }
+        if let Some(index) = self.index() {
+            self.page = Some(index.write(&self.reports_folder).map_err(Error::failed)?);
+        }
+        Ok(())
+    }
+
+    /// The report's HTML page, once it is written. With several reports, the page that leads to them.
+    pub fn page(&self) -> Option<&Path> {
+        self.page.as_deref()
+    }
+
+    /// The list of the reports, if there are several.
+    pub(crate) fn index(&self) -> Option<Index<'_>> {
+        let reports = self
+            .specs
+            .iter()
+            .filter_map(|spec| Some((spec.plan.spec.name.as_str(), spec.report.as_ref()?)));
+        Some(Index(reports.collect())).filter(|index| index.0.len() > 1)
+    }
+
+    /// The trials that this run added to the store. It is 0 if they were all there.
+    pub fn trials_run(&self) -> u64 {
+        self.work().map(|work| work.trials_run).sum()
+    }
+
+    pub(crate) fn jobs_failed(&self) -> u64 {
+        self.work().map(|work| work.jobs_failed).sum()
+    }
+
+    fn work(&self) -> impl Iterator<Item = &Work> {
+        self.specs.iter().filter_map(|spec| spec.work.as_ref())
+    }
+
+    /// The error for a run in which jobs failed.
+    pub(crate) fn failure(&self) -> Option<Error> {
+        let failed = self.jobs_failed();
+        (failed > 0).then(|| {
+            Error::failed(format!("{} failed", counted(failed, "job"))).fix(
+                "`spinsweep status` gives the causes, and the same command retries only these jobs",
+            )
+        })
+    }
+}
+
+pub(crate) fn nothing_stored(spec: impl Display) -> Error {
+    Error::failed(format!("no trial of {spec} is stored"))
+        .fix("use `spinsweep run` first, with the same --profile, --set and --out")
+}
