@@ -133,7 +133,7 @@ impl CpuRunner {
     ) -> Result<(), SolveError> {
         let identity = job.instance.identity();
         let seeds = TrialSeeds::new(identity, &job.solver, job.seed);
-        // The last job's values go before this one's are made.
+        // This frees the last job's instance before the next is loaded, which halves the peak memory.
         *in_use = InUse {
             instance: self.instances.slot(identity),
             engine: self.engines.slot(seeds.identity()),

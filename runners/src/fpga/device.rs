@@ -137,7 +137,7 @@ impl Engine for OnDevice {
         lock(&device.idle).push(driver);
         let (trials, mut load_seconds) = ran?;
         if device.kind == DeviceKind::Simulation {
-            // One simulator serves for every clock.
+            // The simulator is built for one clock rate, so its time is scaled to the runner's.
             load_seconds *= f64::from(built.clock_khz) / f64::from(design.clock_khz);
         }
         let timing = if design.is_simulated {

@@ -62,7 +62,7 @@ impl Runner for FpgaRunner {
     ) -> Result<(), RunnerError> {
         let is_working = |device: &Device| lock(&device.breakdown).is_none();
         let device = Arc::clone(&self.device);
-        // A breakdown is no fault of the jobs that meet it.
+        // If the device breaks down the whole run fails, so its jobs are not also reported as failed.
         let emit = |event| {
             if is_working(&self.device) || matches!(event, Event::Finished { .. }) {
                 emit(event);

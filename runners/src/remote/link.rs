@@ -14,7 +14,7 @@ use super::{Site, name_of};
 use crate::RunnerError;
 use crate::process::{Tail, spawn_without_terminal, wait_until};
 
-/// Bounds what a host that never ends its line can make us hold.
+/// Limits our memory if a host sends a line that never ends.
 const LONGEST_LINE: u64 = 256 << 20;
 const LAST_WORDS: Duration = Duration::from_millis(500);
 
@@ -166,7 +166,7 @@ impl Link {
                     ));
                 }
                 Ok(Heard::Reply(_)) => continue,
-                // A slow upload is not silence.
+                // The host is silent because it is still receiving the worker, so keep waiting.
                 Err(_)
                     if self.written.load(Ordering::Relaxed) > before
                         && matches!(self.child.try_wait(), Ok(None)) =>

@@ -73,7 +73,7 @@ impl Vet {
                 couplings += kept.couplings();
                 couplings <= MOST_KEPT_COUPLINGS
             });
-            // Two at least, for the hosts that straddle the change from one instance to the next.
+            // At least two, since some hosts are still on one instance when others start the next.
             let count = fitting.count().clamp(2, MOST_KEPT);
             self.recent.truncate(count);
         }

@@ -17,7 +17,7 @@ pub(crate) enum Line<T> {
     Unknown,
 }
 
-/// It starts with a newline, in case the stream is in the middle of another's line.
+/// The line starts with a newline, in case other output on the stream has left a line unfinished.
 pub(crate) fn encode(message: &impl Serialize) -> Vec<u8> {
     let json = serde_json::to_vec(message).expect("messages hold only text and numbers");
     let sum = blake3::hash(&json).to_hex();

@@ -12,7 +12,7 @@ use crate::remote::wire::{self, Line};
 use crate::{Event, Failure};
 
 const LOG_LINES: usize = 20;
-/// Reasons for waiting that time will not mend.
+/// Words in `squeue`'s reason for a pending task which mean that it may never start.
 const HOPELESS: [&str; 6] = [
     "Partition",
     "BadConstraints",
@@ -228,8 +228,8 @@ impl Array {
 }
 
 impl Sink<'_> {
-    /// Reports what is wanted of `event`, from a new `array` or an earlier one. Returns the trials
-    /// that it finished, unless they are refused.
+    /// Reports the trials of `event` that are still missing. `array` is the name of the array if this
+    /// round submitted it. Returns the trials that the event finished, unless they are refused.
     fn take(
         &mut self,
         id: &str,
@@ -266,7 +266,7 @@ impl Sink<'_> {
             Some(array) if job.blame(Mishap::Failed, array) => {
                 report(job, &failure, self.emit, true)
             }
-            // The trials stay wanted, so that `run --detach` submits them again.
+            // The trials stay missing, so that `run --detach` submits them again.
             None if !self.retries => report(job, &failure, self.emit, false),
             _ => {}
         }

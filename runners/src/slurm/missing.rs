@@ -19,7 +19,7 @@ pub(super) enum Mishap {
 }
 
 pub(super) struct MissingJob {
-    /// With all trials, since results may come from an earlier run's arrays.
+    /// Its range is all possible trials, since results may come from an earlier run's arrays.
     pub job: Job,
     id: String,
     /// The end and the tag of the range that starts at each key.
@@ -53,8 +53,8 @@ impl MissingJob {
         }
     }
 
-    /// The missing part of `outcome` that has its best trial. Any other has no best state, and runs
-    /// again.
+    /// Takes the run of missing trials in `outcome` that includes its best trial. An outcome has only
+    /// that trial's state, so its other missing trials cannot be stored and must run again.
     pub fn accept(&mut self, mut outcome: Outcome) -> Option<(usize, Outcome)> {
         let all = outcome.trials();
         let (tag, part) = self

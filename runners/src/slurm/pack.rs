@@ -13,7 +13,7 @@ pub(super) struct Work {
 #[derive(Default)]
 pub(super) struct Packed {
     pub jobs: Vec<Job>,
-    /// By the clock.
+    /// How long the task should take, with its threads running side by side.
     pub seconds: f64,
 }
 

@@ -176,7 +176,8 @@ impl Watch<'_> {
                 (Err(_), Some(_)) => {}
             }
         }
-        // A task's last line follows its last result at once, and spares it an `scancel`.
+        // A task writes its last line just after its last result. Waiting for that line avoids
+        // cancelling a task that is about to end.
         if self.live_tasks() > 0 {
             std::thread::sleep(Duration::from_millis(250));
             self.gather(false)?;

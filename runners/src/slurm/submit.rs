@@ -66,7 +66,7 @@ pub(super) struct Submitter<'a> {
     files: Files,
     held: HashSet<String>,
     largest: usize,
-    /// Set when the queue was full: the tasks that have ended since.
+    /// How many tasks have ended since the queue was found full; `None` if it was not.
     pub freed: Option<usize>,
 }
 

@@ -1,4 +1,5 @@
-//! Decides which host runs which job. Hosts take jobs as they have room, and every trial is reported once.
+//! Decides which host runs which job. Hosts take jobs as they have room, and every trial is
+//! reported once.
 //!
 //! A job may have two attempts at a time, on two hosts. Both start at its first missing trial, so
 //! the first to report continues the job exactly, and the other is withdrawn.
@@ -15,7 +16,8 @@ use crate::{Event, Failure, Job, Jobs, Outcome, RunnerError};
 /// A job with no news for this long is also given to a host that has nothing to do.
 const STALLED: Duration = Duration::from_secs(2);
 const MOST_FAILURES: usize = 4;
-/// A job that was running at this many deaths of a worker runs alone, and fails at the next.
+/// A job that was running in this many crashes of a worker is run alone. It fails if that worker
+/// crashes too.
 const CRASHES_TO_SUSPECT: u32 = 2;
 /// While this many jobs wait to be tried again, no new one is taken.
 const MOST_WAITING: usize = 1000;
@@ -23,7 +25,7 @@ const MOST_WAITING: usize = 1000;
 struct Piece {
     /// Its trials are those not yet reported.
     job: Job,
-    /// Tags and hosts.
+    /// The tag and the host of each attempt.
     attempts: Vec<(usize, usize)>,
     last_news: Instant,
     failed_on: Vec<usize>,
@@ -55,12 +57,12 @@ impl<'a> Dispatcher<'a> {
 
     /// Gives hosts what they have room for, and says whether any work is left.
     pub fn deal(&mut self) -> bool {
-        // Idle threads everywhere come before any host's reserve.
+        // Every host's idle threads get a job before any host gets spare ones to start later.
         for is_reserve in [false, true] {
             for host in 0..self.hosts.all.len() {
                 while let Some(session) = &mut self.hosts.all[host].session {
                     let room = if is_reserve {
-                        session.appetite()
+                        session.room_for_attempts()
                     } else {
                         session.threads
                     };
@@ -226,7 +228,7 @@ impl<'a> Dispatcher<'a> {
                 } => self.lost(host, &lost, &session),
             }
         }
-        self.hosts.require_hope()
+        self.hosts.require_some_host()
     }
 
     fn finished(&mut self, host: usize, tag: usize, id: &str, mut outcome: Outcome) {

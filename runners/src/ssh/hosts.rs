@@ -46,7 +46,7 @@ pub(super) struct Host {
     trouble: Option<RunnerError>,
 }
 
-/// One life of a worker.
+/// A connection to one worker process, until that process ends.
 pub(super) struct Session {
     pub outbox: Outbox,
     pub threads: usize,
@@ -61,7 +61,7 @@ pub(super) struct Session {
 impl Session {
     /// How many attempts to keep there: one running and one waiting for each thread, and as many
     /// more as it finishes in a slow round trip.
-    pub fn appetite(&mut self) -> usize {
+    pub fn room_for_attempts(&mut self) -> usize {
         const ROUND_TRIP: Duration = Duration::from_millis(200);
         while self
             .lately_ended
@@ -123,7 +123,8 @@ impl Hosts {
             .filter_map(|(index, host)| Some((index, host.session.as_ref()?)))
     }
 
-    /// Waits for one host only, and takes those that have not answered to be like those that have.
+    /// Estimates the threads of all hosts. It waits for the first answer only, and assumes that the
+    /// hosts still to answer have as many threads as the mean of the others.
     pub fn count_threads(&mut self) -> usize {
         while self.up().next().is_none() && self.all.iter().any(|host| host.trouble.is_none()) {
             self.hear(Duration::from_millis(50));
@@ -214,7 +215,7 @@ impl Hosts {
     }
 
     /// An error once no host works and there is no reason to wait for one.
-    pub fn require_hope(&self) -> Result<(), RunnerError> {
+    pub fn require_some_host(&self) -> Result<(), RunnerError> {
         let troubles: Option<Vec<_>> = self.all.iter().map(|host| host.trouble.as_ref()).collect();
         let has_waited = self
             .last_up
