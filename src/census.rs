@@ -20,7 +20,7 @@ pub(crate) struct Census {
     pub running: u64,
     pub failed: u64,
     pub missing: u64,
-    /// Of the missing, those that need another spec's results.
+    /// Of the missing, those that need another spec's results, or the tuning's.
     pub waiting: u64,
     pub trials: u64,
     pub trials_stored: u64,
@@ -45,6 +45,9 @@ pub(crate) struct Failure {
 /// First stores what the spec's submissions have finished.
 pub(crate) fn take(plan: &Arc<Plan>, context: Context<'_>) -> Result<Census> {
     let store = context.store;
+    let waiting = plan.waiting_jobs();
+    // While a spec is being tuned, its jobs are those of the stage that is running.
+    let plan = plan.active();
     // Read first: a run that ends meanwhile then shows as done, not as missing.
     let mut running = store.running()?;
     let mut queues = Vec::new();
@@ -70,7 +73,6 @@ pub(crate) fn take(plan: &Arc<Plan>, context: Context<'_>) -> Result<Census> {
     }
     let stored = PlanStatus::of(plan, store)?;
     let failures = store.failures(&stored.index)?;
-    let waiting = plan.waiting_jobs();
     let mut census = Census {
         spec: plan.spec.path.display().to_string(),
         jobs: waiting,

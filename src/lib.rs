@@ -37,6 +37,7 @@ mod analyse;
 mod attachment;
 mod census;
 mod cli;
+mod decide;
 mod error;
 mod event;
 mod execute;

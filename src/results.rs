@@ -10,7 +10,7 @@ use spinsweep_analysis::{Index, Report};
 use crate::analyse::analyse;
 use crate::error::{Error, Result};
 use crate::execute::Work;
-use crate::plan::Plan;
+use crate::plan::{Depth, Plan};
 use crate::status::PlanStatus;
 use crate::store::Store;
 use crate::words::counted;
@@ -29,6 +29,8 @@ pub(crate) struct SpecResults {
     #[serde(flatten)]
     pub work: Option<Work>,
     pub spec: String,
+    /// The depth that the spec is cut to; `None` for the whole of it.
+    pub depth: Option<u32>,
     pub page: Option<String>,
     /// `None` if the spec has no stored trial, or is still in a queue.
     pub report: Option<Report>,
@@ -59,6 +61,7 @@ impl SpecResults {
         Self {
             work: None,
             spec: plan.spec.path.display().to_string(),
+            depth: plan.decisions.depth.map(Depth::number),
             page: None,
             report,
             plan,
@@ -112,6 +115,12 @@ impl Results {
             .iter()
             .filter_map(|spec| Some((spec.plan.spec.name.as_str(), spec.report.as_ref()?)));
         Some(Index(reports.collect())).filter(|index| index.0.len() > 1)
+    }
+
+    /// The [depth](crate::Experiment::depth) that these results are of, or `None` if they are of
+    /// the whole experiment.
+    pub fn depth(&self) -> Option<u32> {
+        self.specs.iter().find_map(|spec| spec.depth)
     }
 
     /// The trials that this run added to the store. It is 0 if they were all there.

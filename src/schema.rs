@@ -11,7 +11,7 @@ use spinsweep_ising::formats::Format;
 use spinsweep_ising::{Family, Kinds, SettingError};
 
 use crate::limits;
-use crate::spec::{Search, Stop};
+use crate::spec::{Rounds, Search, Stop, Tuning};
 
 /// The schema, in draft 7, which every TOML editor knows.
 pub(crate) fn spec(kinds: &Kinds) -> Value {
@@ -38,6 +38,8 @@ pub(crate) fn spec(kinds: &Kinds) -> Value {
             "exclude": one_or_more(table("Conditions that together take a job out of the matrix.")),
             "stop": { "anyOf": [rule::<Stop>(generator), { "const": false }] },
             "reference": { "anyOf": [search, { "type": "boolean" }] },
+            "tuning": { "anyOf": [rule::<Tuning>(generator), { "type": "boolean" }] },
+            "rounds": { "anyOf": [rule::<Rounds>(generator), { "type": "boolean" }] },
             "profile": {
                 "type": "object",
                 "additionalProperties": table("Changes that --profile lays over the spec."),
@@ -84,7 +86,7 @@ fn one_or_more(one: Value) -> Value {
     json!({ "anyOf": [one, { "type": "array", "items": one }] })
 }
 
-/// `[stop]` or `[reference]`, whose keys all have defaults.
+/// `[stop]` or another rule, whose keys all have defaults.
 fn rule<T: JsonSchema>(generator: &mut SchemaGenerator) -> Value {
     closed(
         T::json_schema(generator).to_value()["properties"].take(),

@@ -1,20 +1,28 @@
 //! The specs of one command, all checked, and then taken in an order that meets their needs.
 
+use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::analyse;
+use crate::decide::{Driver, IfMissing, decide};
 use crate::error::{Error, Result};
-use crate::plan::{Findings, Plan};
+use crate::plan::{Depth, Edition, Findings, Plan, Scope};
 use crate::spec::{LoadOptions, SpecSource, canonical, load_all};
 use crate::status::PlanStatus;
 use crate::store::Store;
 
 pub(crate) struct Session {
     pub store: Store,
+    /// The depth that the user asked for.
+    pub depth: Option<Depth>,
+    /// Whether to ignore that an earlier release has completed a spec.
+    pub is_afresh: bool,
     out: PathBuf,
     entries: Vec<Entry>,
+    /// One for each entry.
+    editions: OnceCell<Vec<Edition>>,
 }
 
 #[derive(Clone)]
@@ -22,6 +30,8 @@ pub(crate) struct Entry {
     pub plan: Arc<Plan>,
     /// Whether the user asked for this spec; otherwise only another needs it.
     pub named: bool,
+    /// Whether the specs that it takes values from are complete, and its tuning is.
+    pub is_settled: bool,
 }
 
 impl Session {
@@ -43,29 +53,38 @@ impl Session {
             entries.push(Entry {
                 plan: Arc::new(plan),
                 named: loaded.named,
+                is_settled: false,
             });
         }
         Ok(Self {
             store: Store::at(out),
+            depth: None,
+            is_afresh: false,
             out: out.to_owned(),
             entries,
+            editions: OnceCell::new(),
         })
     }
 
     /// The first spec that the user named.
     pub fn first_spec(&self) -> &Path {
-        self.entries
-            .iter()
-            .find(|entry| entry.named)
-            .map_or(Path::new(""), |entry| &entry.plan.spec.path)
+        let first = self.named_plans().next();
+        first.map_or(Path::new(""), |plan| &plan.spec.path)
     }
 
-    /// The plans of the specs that the user named, without values from other specs.
+    /// The plans of the specs that the user named, before any result has shaped them.
     pub fn named_plans(&self) -> impl Iterator<Item = &Plan> {
         self.entries
             .iter()
             .filter(|entry| entry.named)
             .map(|entry| &*entry.plan)
+    }
+
+    /// Whether `depth` leaves nothing of any spec out.
+    pub fn is_whole_at(&self, depth: Depth) -> bool {
+        self.entries
+            .iter()
+            .all(|entry| entry.plan.is_whole_at(depth))
     }
 
     /// Holds a folder for each spec's report.
@@ -79,28 +98,128 @@ impl Session {
         Ok(all.into_iter().flatten().collect())
     }
 
-    /// Visits each spec, with its values filled in from the specs before it that are complete by then.
+    /// Visits each spec, with the jobs that the stored results decide.
     pub fn each<T>(&self, mut visit: impl FnMut(Entry) -> Result<T>) -> Result<Vec<T>> {
-        let values = self
-            .entries
-            .iter()
-            .flat_map(|entry| entry.plan.spec.derived());
-        let needed: HashSet<_> = values.map(|value| canonical(&value.spec)).collect();
-        let (mut findings, mut results) = (Findings::new(), Vec::new());
-        for mut entry in self.entries.iter().cloned() {
-            if !entry.plan.waiting.is_empty() {
-                entry.plan = Arc::new(entry.plan.resolved(&findings).map_err(Error::after_work)?);
+        self.drive(self.depth, IfMissing::Stop, |entry, _| visit(entry))
+    }
+
+    /// Takes each spec's decisions and then visits it. Its values come from the specs before it
+    /// that are complete by then.
+    pub fn drive<'a, T>(
+        &'a self,
+        depth: Option<Depth>,
+        if_missing: IfMissing<'a>,
+        mut visit: impl FnMut(Entry, &mut Driver<'a>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut driver = Driver {
+            store: &self.store,
+            if_missing,
+        };
+        let (mut findings, mut results, needed) = (Findings::new(), Vec::new(), self.needed());
+        for (entry, &edition) in self.entries.iter().zip(self.editions()?) {
+            let has_values = has_values(&entry.plan, &findings);
+            let mut plan = entry
+                .plan
+                .resolved(&findings, edition, depth.is_some())
+                .map_err(Error::after_work)?;
+            if let Some(depth) = depth {
+                plan = Arc::new(plan.at_depth(depth));
             }
-            let (plan, path) = (Arc::clone(&entry.plan), canonical(&entry.plan.spec.path));
-            results.push(visit(entry)?);
-            if needed.contains(&path) && plan.waiting.is_empty() {
-                let status = PlanStatus::of(&plan, &self.store)?;
-                let mut missing = status.all().filter(|need| !status.is_done(need));
-                if missing.all(|need| plan.configuration(need.cell).is_optional) {
+            if has_values || matches!(driver.if_missing, IfMissing::Assume(_)) {
+                plan = decide(plan, &mut driver)?;
+            }
+            let is_settled = has_values && plan.decisions.pending_race.is_none();
+            results.push(visit(
+                Entry {
+                    plan: Arc::clone(&plan),
+                    named: entry.named,
+                    is_settled,
+                },
+                &mut driver,
+            )?);
+
+            let path = canonical(&plan.spec.path);
+            if is_settled && needed.contains(&path) {
+                // Values must not change when other specs add trials, or their jobs would be lost.
+                let plan = plan.in_scope(match (edition, depth) {
+                    (Edition::First, None) => Scope::FirstRelease,
+                    _ => Scope::Own,
+                });
+                if let Some(status) = driver.finish(&plan)? {
                     findings.insert(path, analyse::analyse(&plan, &self.store, &status, None)?);
                 }
             }
         }
         Ok(results)
     }
+
+    /// The specs that others take values from.
+    fn needed(&self) -> HashSet<PathBuf> {
+        let values = self
+            .entries
+            .iter()
+            .flat_map(|entry| entry.plan.spec.derived());
+        values.map(|value| canonical(&value.spec)).collect()
+    }
+
+    fn editions(&self) -> Result<&[Edition]> {
+        if let Some(known) = self.editions.get() {
+            return Ok(known);
+        }
+        let mut editions = vec![Edition::Current; self.entries.len()];
+        if !self.is_afresh
+            && self
+                .store
+                .index_of(&self.store.snapshot()?)?
+                .has_first_release
+        {
+            let (mut findings, needed) = (Findings::new(), self.needed());
+            for (entry, edition) in self.entries.iter().zip(&mut editions) {
+                let Some((plan, status)) =
+                    self.completed_by_first_release(&entry.plan, &findings)?
+                else {
+                    continue;
+                };
+                *edition = Edition::First;
+                let path = canonical(&plan.spec.path);
+                if needed.contains(&path) {
+                    findings.insert(path, analyse::analyse(&plan, &self.store, &status, None)?);
+                }
+            }
+        }
+        Ok(self.editions.get_or_init(|| editions))
+    }
+
+    /// The spec's jobs as release 0.1 made them, if that release ran them all and the spec has not
+    /// been run afresh since.
+    fn completed_by_first_release(
+        &self,
+        plan: &Arc<Plan>,
+        findings: &Findings,
+    ) -> Result<Option<(Arc<Plan>, PlanStatus)>> {
+        if plan.spec.tuning.is_some() || plan.spec.rounds.is_some() || !has_values(plan, findings) {
+            return Ok(None);
+        }
+        let first = plan
+            .resolved(findings, Edition::First, false)?
+            .in_scope(Scope::FirstRelease);
+        let then = PlanStatus::of(&first, &self.store)?;
+        if !then.has_all_required(&first) {
+            return Ok(None);
+        }
+        let current = plan.resolved(findings, Edition::Current, false)?;
+        let now = PlanStatus::of(&current, &self.store)?;
+        let is_new = |job: &crate::status::JobStatus| now.is_done(job) && !then.is_done(job);
+        let was_run_afresh =
+            first.is_outdated() && now.has_all_required(&current) && now.all().any(is_new);
+        Ok((!was_run_afresh).then_some((first, then)))
+    }
+}
+
+fn has_values(plan: &Plan, findings: &Findings) -> bool {
+    let mut specs: Vec<_> = plan.spec.derived().map(|value| &value.spec).collect();
+    specs.dedup();
+    specs
+        .into_iter()
+        .all(|spec| findings.contains_key(&canonical(spec)))
 }

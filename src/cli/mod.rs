@@ -190,6 +190,12 @@ struct SpecArguments {
     /// Change a key, named as in the spec: trials=100, schedule.from=0.3, solver.SA.sweeps=500
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    /// Use only the part of each spec that `run --for` had completed when its report named this depth
+    #[arg(long, value_name = "D")]
+    depth: Option<u32>,
+    /// Use today's kernels and defaults, also for a spec that an earlier release completed
+    #[arg(long)]
+    afresh: bool,
     /// The folder of the store and the reports
     #[arg(long, value_name = "DIR", default_value = "results")]
     out: PathBuf,
@@ -197,7 +203,11 @@ struct SpecArguments {
 
 impl SpecArguments {
     fn load(&self, invocation: &Invocation) -> Result<Experiment> {
-        let experiment = invocation.load(&self.specs, self.profile.as_deref(), &self.set)?;
+        let mut experiment = invocation.load(&self.specs, self.profile.as_deref(), &self.set)?;
+        experiment.is_afresh = self.afresh;
+        if let Some(depth) = self.depth {
+            experiment = experiment.depth(depth);
+        }
         Ok(experiment.out(&self.out))
     }
 }

@@ -3,7 +3,7 @@
 use super::terminal::{self, table};
 use super::{Invocation, RunnerArguments, SpecArguments};
 use crate::error::Result;
-use crate::forecast::SpecForecast;
+use crate::forecast::{SpecForecast, Total};
 use crate::words::{counted, duration, grouped};
 
 #[derive(clap::Args)]
@@ -12,7 +12,13 @@ pub(super) struct Arguments {
     specs: SpecArguments,
     #[command(flatten)]
     runner: RunnerArguments,
+    /// List the matrix even if it is long
+    #[arg(long)]
+    matrix: bool,
 }
+
+/// The most rows of all the matrices together that are listed unasked.
+const SHORT_MATRIX: usize = 40;
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
     let forecast = arguments
@@ -20,15 +26,38 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         .apply(arguments.specs.load(invocation)?)
         .plan()?;
     terminal::print(invocation.json, &forecast, |forecast| {
+        let rows: usize = forecast.specs.iter().map(|spec| spec.matrix.len()).sum();
+        let with_matrix = arguments.matrix || rows <= SHORT_MATRIX;
         let specs = forecast
             .specs
             .iter()
-            .map(|spec| text(spec).trim_end().to_owned());
-        specs.collect::<Vec<_>>().join("\n\n")
+            .map(|spec| text(spec, with_matrix).trim_end().to_owned());
+        let mut parts: Vec<_> = specs.collect();
+        if forecast.total.trials_to_run > 0 {
+            parts.push(total(&forecast.total));
+        }
+        if !with_matrix {
+            parts.push(format!(
+                "--matrix lists the {} rows of the matrix.",
+                grouped(rows as u64)
+            ));
+        }
+        parts.join("\n\n")
     })
 }
 
-fn text(planned: &SpecForecast) -> String {
+fn total(total: &Total) -> String {
+    format!(
+        "In all: {}, with {} to run in about {} ({} on one core), using about {} of memory.",
+        counted(total.jobs, "job"),
+        counted(total.trials_to_run, "trial"),
+        duration(total.seconds),
+        duration(total.core_seconds),
+        indicatif::DecimalBytes(total.peak_bytes),
+    )
+}
+
+fn text(planned: &SpecForecast, with_matrix: bool) -> String {
     let rows = planned.matrix.iter().map(|row| {
         let counts = [
             row.instances as u64,
@@ -50,7 +79,7 @@ fn text(planned: &SpecForecast) -> String {
         ]
     });
     let mut text = format!("{}\n", planned.spec);
-    if !planned.matrix.is_empty() {
+    if with_matrix && !planned.matrix.is_empty() {
         text += &table(
             [
                 "family",
@@ -65,6 +94,8 @@ fn text(planned: &SpecForecast) -> String {
             2,
             rows,
         );
+    }
+    if !planned.matrix.is_empty() {
         let (jobs, trials) = (
             counted(planned.jobs, "job"),
             counted(planned.trials, "trial"),

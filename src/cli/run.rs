@@ -1,5 +1,7 @@
 //! `spinsweep run`: runs what is missing, then reports.
 
+use std::time::Duration;
+
 use super::report;
 use super::{Invocation, RunnerArguments, SpecArguments, print_specs_and, queue};
 use crate::error::Result;
@@ -16,10 +18,23 @@ pub(super) struct Arguments {
     /// Submit to a Slurm runner and return; `status` and `run` pick the submission up
     #[arg(long)]
     detach: bool,
+    /// Stop within this time (90s, 20m, 2h, 1h30m), with a report in which every point has had its share
+    #[arg(long = "for", value_name = "TIME", value_parser = time_limit, conflicts_with = "detach")]
+    time_limit: Option<Duration>,
+}
+
+fn time_limit(text: &str) -> Result<Duration, String> {
+    let limit = humantime::parse_duration(&text.to_lowercase()).ok();
+    limit
+        .filter(|limit| !limit.is_zero())
+        .ok_or_else(|| "expected a time with its unit, such as 90s, 20m or 2h".into())
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let experiment = arguments.runner.apply(arguments.specs.load(invocation)?);
+    let mut experiment = arguments.runner.apply(arguments.specs.load(invocation)?);
+    if let Some(limit) = arguments.time_limit {
+        experiment = experiment.time_limit(limit);
+    }
     let results = experiment.run_or_submit(&invocation.console, arguments.detach)?;
     let (closing, verdict) = (report::closing_words(&results), results.failure());
     print_specs_and(
@@ -49,7 +64,12 @@ fn text(results: &SpecResults, arguments: &Arguments) -> String {
 
 fn detached(plan: &Plan, queue: &str) -> String {
     let mut text = format!("{}\n{queue}", plan.spec.path.display());
-    if plan.spec.stop.is_some() || plan.spec.search.is_some() {
+    let spec = &plan.spec;
+    if spec.stop.is_some()
+        || spec.search.is_some()
+        || spec.tuning.is_some()
+        || spec.rounds.is_some()
+    {
         text += "This spec runs in rounds, and only this round is submitted: repeat the command \
                  for each next one, or leave out --detach.\n";
     }

@@ -22,6 +22,9 @@ pub(crate) fn cut(
     let size = ((UPDATES_IN_A_PIECE / updates.max(1.0)) as u64)
         .min(fair_share)
         .clamp(1, MOST_TRIALS);
+    // A solver that runs trials together is fastest on whole batches, unless slots would then idle.
+    let batches = size.next_multiple_of(job.solver.batch_width());
+    let size = batches.min(total_trials.div_ceil(slots as u64)).max(size);
     let firsts = job.trials.clone().step_by(size as usize);
     firsts.map(move |first| Job {
         trials: first..job.trials.end.min(first + size),

@@ -1,13 +1,15 @@
 //! How long missing trials will take on this machine, from a short measurement.
 //!
-//! Jobs are sorted into classes by solver label, and a few of each class are timed. They are picked
-//! in proportion to their spin updates, so the mean time of an update is the one that matters.
+//! Jobs are sorted into classes by solver label and problem, and a few of each class are timed. They
+//! are picked in proportion to their spin updates, so the mean time of an update is the one that
+//! matters.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use spinsweep_ising::{Isa, Solver, TrialSeeds};
+use spinsweep_runners::Job;
 
 use crate::error::{Error, Result};
 use crate::plan::{CellIndex, Plan};
@@ -26,141 +28,156 @@ const MOST_UPDATES: f64 = 1e6;
 /// Handing out and storing one job.
 const JOB_SECONDS: f64 = 2e-5;
 
-pub(crate) struct Estimate {
-    /// On one core.
-    pub seconds: f64,
-    /// Whether some solver was too slow to time, and is left out.
-    pub is_partial: bool,
-    pub bytes: u64,
-    /// Seconds for each spin update, preparing included, by solver label and kind.
-    rates: BTreeMap<(String, &'static str), f64>,
+/// A plan, and the trials of it that are to run.
+pub(crate) type Workload = (Arc<Plan>, Vec<Demand>);
+
+/// A solver's label, its kind and a problem's label.
+type Class = (String, &'static str, String);
+
+fn class_of(plan: &Plan, cell: CellIndex) -> Class {
+    let (configuration, problem) = (plan.configuration(cell), plan.group(cell).label.clone());
+    (
+        configuration.label.clone(),
+        configuration.solver.kind(),
+        problem,
+    )
 }
 
-impl Estimate {
-    pub fn trial_seconds(&self, plan: &Plan, cell: CellIndex) -> f64 {
-        const SLOW_UPDATE: f64 = 2e-8;
-        let (configuration, updates) = (plan.configuration(cell), plan.updates(cell).max(1.0));
-        match self
-            .rates
-            .get(&(configuration.label.clone(), configuration.solver.kind()))
-        {
-            Some(rate) => rate * updates,
-            // It was not timed, so it may well take longer than measuring did.
-            None => (SLOW_UPDATE * updates).max(DEADLINE.as_secs_f64()),
-        }
-    }
-}
-
-/// Seconds that one job was seen to take.
-struct Sample {
-    class: usize,
+/// Seconds, on one core.
+#[derive(Clone, Copy, Default)]
+struct Prices {
+    /// Building an instance, for each of its spins.
     load: f64,
+    /// Making a solver ready for an instance, for each of its spins.
     prepare: f64,
+    /// What a job's first trial takes beyond the others, as when another program must start.
+    start: f64,
     update: f64,
 }
 
-pub(crate) fn estimate(plan: &Arc<Plan>, demands: &[Demand]) -> Result<Estimate> {
-    let isa = Isa::from_env().map_err(Error::input)?;
-    let updates = |demand: &Demand| demand.len() as f64 * plan.updates(demand.cell).max(1.0);
-    let mut classes: BTreeMap<(&str, &str), Vec<&Demand>> = BTreeMap::new();
-    for demand in demands {
-        let configuration = plan.configuration(demand.cell);
-        classes
-            .entry((&configuration.label, configuration.solver.kind()))
-            .or_default()
-            .push(demand);
-    }
-    let classes: Vec<_> = classes.into_values().collect();
-    let running_total = |class: &Vec<&Demand>| -> Vec<f64> {
-        let add = |sum: &mut f64, demand: &&Demand| {
-            *sum += updates(demand);
-            Some(*sum)
-        };
-        class.iter().scan(0.0, add).collect()
-    };
-    let so_far: Vec<_> = classes.iter().map(running_total).collect();
-    let totals: Vec<f64> = so_far.iter().map(|sums| sums[sums.len() - 1]).collect();
+pub(crate) struct Estimate {
+    /// `None` for a class that was too slow to time, or that failed.
+    prices: BTreeMap<Class, Option<Prices>>,
+}
 
-    // Each round picks one job of every class, at a point that fills the gaps left by earlier rounds.
+impl Estimate {
+    /// Whether some class was not timed, and is left out.
+    pub fn is_partial(&self) -> bool {
+        self.prices.values().any(Option::is_none)
+    }
+
+    fn prices(&self, plan: &Plan, cell: CellIndex) -> Option<Prices> {
+        *self.prices.get(&class_of(plan, cell))?
+    }
+
+    /// The time for `demands` on one core.
+    pub fn seconds(&self, plan: &Plan, demands: &[Demand]) -> f64 {
+        let (classes, mut known) = (plan.cost_classes(), BTreeMap::new());
+        let mut loaded = HashSet::new();
+        let seconds = |demand: &Demand| {
+            let (cell, spins) = (demand.cell, plan.group(demand.cell).n as f64);
+            let prices = known
+                .entry(classes.of(cell))
+                .or_insert_with(|| self.prices(plan, cell));
+            let Some(prices) = prices else {
+                return JOB_SECONDS;
+            };
+            let is_first = loaded.insert((cell.group, cell.instance));
+            let load = if is_first { prices.load * spins } else { 0.0 };
+            JOB_SECONDS
+                + load
+                + prices.prepare * spins
+                + prices.start
+                + prices.update * updates(plan, demand)
+        };
+        demands.iter().map(seconds).sum()
+    }
+
+    /// The time for each trial of a demand, with its share of the job's start.
+    pub fn trial_seconds(&self, plan: &Plan, demand: &Demand) -> f64 {
+        const SLOW_UPDATE: f64 = 2e-8;
+        match self.prices(plan, demand.cell) {
+            Some(prices) => {
+                let start = prices.start + prices.prepare * plan.group(demand.cell).n as f64;
+                (start + prices.update * updates(plan, demand)) / demand.len() as f64
+            }
+            // It was not timed, so it may well take longer than measuring did.
+            None => (SLOW_UPDATE * plan.updates(demand.cell)).max(DEADLINE.as_secs_f64()),
+        }
+    }
+}
+
+fn updates(plan: &Plan, demand: &Demand) -> f64 {
+    demand.len() as f64 * plan.updates(demand.cell).max(1.0)
+}
+
+/// The demands of one class, each with the spin updates up to and including its own.
+type Members<'a> = Vec<(f64, &'a Plan, &'a Demand)>;
+
+pub(crate) fn estimate(workloads: &[Workload]) -> Result<Estimate> {
+    let isa = Isa::from_env().map_err(Error::input)?;
+    let (mut positions, mut classes) = (BTreeMap::<Class, usize>::new(), Vec::<Members>::new());
+    for (plan, demands) in workloads {
+        let (finer, mut known) = (plan.cost_classes(), BTreeMap::new());
+        for demand in demands {
+            let position = *known.entry(finer.of(demand.cell)).or_insert_with(|| {
+                *positions
+                    .entry(class_of(plan, demand.cell))
+                    .or_insert_with(|| {
+                        classes.push(Members::new());
+                        classes.len() - 1
+                    })
+            });
+            let before = classes[position].last().map_or(0.0, |member| member.0);
+            classes[position].push((before + updates(plan, demand), plan, demand));
+        }
+    }
+
+    // Each turn picks one job of every class, at a point that fills the gaps left by earlier turns.
     let mut picks = Vec::new();
-    for round in 0..SAMPLES.div_ceil(classes.len().max(1)) {
+    for turn in 0..SAMPLES.div_ceil(classes.len().max(1)).max(FEWEST_TURNS) {
         const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
         for (class, members) in classes.iter().enumerate() {
-            let point = totals[class] * (0.5 + round as f64 * GOLDEN_RATIO).fract();
-            picks.push((
-                class,
-                members[so_far[class].partition_point(|&sum| sum < point)].cell,
-            ));
+            let point = members[members.len() - 1].0 * (0.5 + turn as f64 * GOLDEN_RATIO).fract();
+            let (_, plan, demand) = members[members.partition_point(|member| member.0 < point)];
+            picks.push(plan.job(demand.cell, demand.trials.clone(), class));
         }
     }
     // Enumeration cannot be shortened, so it must not keep the others from being timed.
-    picks.sort_by_key(|&(_, cell)| plan.configuration(cell).solver.is_exhaustive());
-    let can_be_shortened =
-        |class: &&Vec<&Demand>| plan.configuration(class[0].cell).solver.sweeps() > 0;
-    let due = FEWEST_TURNS * classes.iter().filter(can_be_shortened).count();
-    let samples = measure_until_deadline(plan, picks, due, isa);
+    picks.sort_by_key(|job| job.solver.is_exhaustive());
+    let due = picks.iter().take(FEWEST_TURNS * classes.len());
+    let due = due.filter(|job| !job.solver.is_exhaustive()).count();
+    let samples = measure_until_deadline(picks, due, isa);
 
-    // Loading and preparing grow with the instance, and the sample leans to large ones.
-    let spins = |cell| plan.group(cell).n as f64;
-    let instances: HashSet<_> = demands
-        .iter()
-        .map(|demand| (demand.cell.group, demand.cell.instance))
-        .collect();
-    let all_spins: f64 = instances
-        .iter()
-        .map(|&(group, _)| plan.groups[group as usize].n as f64)
-        .sum();
-    let mut seconds = demands.len() as f64 * JOB_SECONDS;
-    seconds += all_spins * mean(samples.iter().map(|sample| sample.load)).unwrap_or(0.0);
-    let (mut is_partial, mut rates) = (false, BTreeMap::new());
-    for (class, members) in classes.iter().enumerate() {
-        let own = || samples.iter().filter(|sample| sample.class == class);
-        let class_spins: f64 = members.iter().map(|demand| spins(demand.cell)).sum();
-        match mean(own().map(|sample| sample.update * totals[class] + sample.prepare * class_spins))
-        {
-            Some(class_seconds) => {
-                seconds += class_seconds;
-                let configuration = plan.configuration(members[0].cell);
-                rates.insert(
-                    (configuration.label.clone(), configuration.solver.kind()),
-                    class_seconds / totals[class],
-                );
-            }
-            None => is_partial = true,
-        }
-    }
-    let bytes = demands.iter().map(|demand| {
-        let energies = 1 + plan.configuration(demand.cell).solver.trace_len() as u64;
-        8 * energies * demand.len() + 64 + plan.group(demand.cell).n as u64 / 8
-    });
+    let mean_prices = |class: usize| {
+        let own: Vec<_> = samples.iter().filter(|sample| sample.0 == class).collect();
+        let mean = |part: fn(&Prices) -> f64| {
+            own.iter().map(|sample| part(&sample.1)).sum::<f64>() / own.len() as f64
+        };
+        (!own.is_empty()).then(|| Prices {
+            load: mean(|prices| prices.load),
+            prepare: mean(|prices| prices.prepare),
+            start: mean(|prices| prices.start),
+            update: mean(|prices| prices.update),
+        })
+    };
+    let prices = positions
+        .into_iter()
+        .map(|(class, position)| (class, mean_prices(position)));
     Ok(Estimate {
-        seconds,
-        is_partial,
-        rates,
-        bytes: bytes.fold(0, u64::saturating_add),
+        prices: prices.collect(),
     })
 }
 
-fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
-    (count > 0.0).then(|| sum / count)
-}
-
-/// The first `due` of the picks are waited for longer.
-fn measure_until_deadline(
-    plan: &Arc<Plan>,
-    picks: Vec<(usize, CellIndex)>,
-    due: usize,
-    isa: Isa,
-) -> Vec<Sample> {
+/// Gives the prices of each pick with its tag. The first `due` of them are waited for longer.
+fn measure_until_deadline(picks: Vec<Job>, due: usize, isa: Isa) -> Vec<(usize, Prices)> {
     let (sender, samples) = mpsc::channel();
-    let (plan, started) = (Arc::clone(plan), Instant::now());
+    let started = Instant::now();
     // A trial cannot be stopped, so the thread is left to end by itself.
     std::thread::spawn(move || {
         let time = TRIAL_TIME / picks.len().max(1) as u32;
-        picks
-            .into_iter()
-            .all(|(class, cell)| sender.send(measure(&plan, class, cell, isa, time)).is_ok())
+        let sample = |job: &Job| measure(job, isa, time).map(|prices| (job.tag, prices));
+        picks.iter().all(|job| sender.send(sample(job)).is_ok())
     });
     let receive = |pick: usize| {
         let deadline = if pick < due { LAST_DEADLINE } else { DEADLINE };
@@ -171,48 +188,64 @@ fn measure_until_deadline(
     (0..).map_while(receive).flatten().collect()
 }
 
-/// `load` and `prepare` are for each spin. A job that fails is not measured.
-fn measure(plan: &Plan, class: usize, cell: CellIndex, isa: Isa, time: Duration) -> Option<Sample> {
-    let (job, spins) = (plan.job(cell, 0..1, 0), plan.group(cell).n);
-    let solver = shortened(&job.solver, plan.updates(cell));
+/// Times the job's solver for about half of `time`. A job that fails is not measured.
+fn measure(job: &Job, isa: Isa, time: Duration) -> Option<Prices> {
     let mut clock = Instant::now();
     let mut lap = || {
         std::mem::replace(&mut clock, Instant::now())
             .elapsed()
             .as_secs_f64()
-            / spins as f64
     };
     let instance = job.instance.load().ok()?;
-    // The first solver on an instance also builds what all its solvers share.
-    solver.prepare(&instance, isa).ok()?;
-    let first = lap();
+    instance.lay_out();
+    let (load, spins) = (lap(), instance.spins());
+    let solver = shortened(&job.solver, spins);
     let sampler = solver.prepare(&instance, isa).ok()?;
     let prepare = lap();
 
     let seeds = TrialSeeds::new(instance.identity(), &solver, job.seed);
-    let (started, mut trials) = (Instant::now(), 0);
-    while trials == 0 || started.elapsed() < time / 2 {
-        let batch: Vec<_> = (trials..2 * trials + 1)
-            .map(|trial| seeds.trial(trial))
-            .collect();
+    let run = |trials: std::ops::Range<u64>| {
+        let batch: Vec<_> = trials.map(|trial| seeds.trial(trial)).collect();
         for state in sampler.run(&batch).ok()? {
             std::hint::black_box(instance.energy(&state));
         }
-        trials += batch.len() as u64;
+        Some(())
+    };
+    // Trials that run together can be much cheaper each, so they are timed as the job will run them.
+    let wanted = job.trials.end - job.trials.start;
+    let width = solver.batch_width().min(wanted);
+    run(0..width)?;
+    let first = lap();
+    let (mut trials, mut seconds) = (0, 0.0);
+    while !solver.is_exhaustive() && seconds <= time.as_secs_f64() / 2.0 {
+        let batch = (trials + width).min(wanted);
+        run(width + trials..width + trials + batch)?;
+        (trials, seconds) = (trials + batch, seconds + lap());
     }
-    let updates = trials as f64 * (solver.spin_updates(spins) as f64).max(1.0);
-    Some(Sample {
-        class,
-        load: (first - prepare).max(0.0),
-        prepare,
-        update: started.elapsed().as_secs_f64() / updates,
+    let each = if trials > 0 {
+        seconds / trials as f64
+    } else {
+        first
+    };
+    // A little more time for the first trials is only cold caches, which a real run pays once.
+    let extra = first - each * width as f64;
+    Some(Prices {
+        load: load / spins as f64,
+        prepare: prepare / spins as f64,
+        start: if extra > first / 2.0 && extra > 0.01 {
+            extra
+        } else {
+            0.0
+        },
+        update: each / (solver.spin_updates(spins) as f64).max(1.0),
     })
 }
 
-/// The same schedule in fewer sweeps, if a trial of `updates` spin updates is too long to time.
-fn shortened(solver: &Solver, updates: f64) -> Solver {
+/// The same schedule in fewer sweeps, if a trial is too long to time.
+fn shortened(solver: &Solver, spins: usize) -> Solver {
     const FEWEST_SWEEPS: f64 = 100.0;
-    let sweeps = (solver.sweeps() as f64 * MOST_UPDATES / updates).max(FEWEST_SWEEPS) as u64;
+    let share = MOST_UPDATES / solver.spin_updates(spins) as f64;
+    let sweeps = (solver.sweeps() as f64 * share).max(FEWEST_SWEEPS) as u64;
     let shorter = (sweeps < solver.sweeps()).then(|| solver.with_sweeps(sweeps));
     shorter.flatten().unwrap_or_else(|| solver.clone())
 }

@@ -13,7 +13,7 @@ mod wave;
 use std::sync::Arc;
 use std::time::Instant;
 
-pub(crate) use estimate::estimate;
+pub(crate) use estimate::{Workload, estimate};
 use serde::Serialize;
 pub(crate) use solve::{Solved, solve};
 use spinsweep_runners::WorkerSetup;
@@ -21,7 +21,7 @@ use spinsweep_runners::queue::{Mode, QueueStatus};
 pub(crate) use verify::{Difference, Sample, Verified, verify};
 
 use self::failures::Failures;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::Observer;
 use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
@@ -56,8 +56,8 @@ pub(crate) struct Executor<'a> {
     /// This machine, for the solvers that the runner cannot take.
     fallback: Option<Arc<NamedRunner>>,
     failures: Failures,
-    /// What has been done since the caller last took it.
-    pub work: Work,
+    /// The account that waves add to.
+    work: Work,
 }
 
 impl<'a> Executor<'a> {
@@ -73,8 +73,28 @@ impl<'a> Executor<'a> {
 
     /// Runs waves until the plan needs nothing that has not failed. Without a stopping rule or a
     /// search there is one wave. With `detach`, it ends at the first wave that is left in a queue.
-    pub fn complete(&mut self, plan: &Arc<Plan>, detach: bool) -> Result<()> {
+    pub fn complete(&mut self, plan: &Arc<Plan>, detach: bool, work: &mut Work) -> Result<()> {
+        self.adding_to(work, |executor| executor.run_waves(plan, detach))
+    }
+
+    /// Does a `task`, adds what that took to `work` even if it fails, and tidies the store.
+    fn adding_to(
+        &mut self,
+        work: &mut Work,
+        task: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         let started = Instant::now();
+        self.work = std::mem::take(work);
+        let store = self.context.store;
+        let done = task(self)
+            .and_then(|()| store.tidy())
+            .and_then(|()| store.tidy_failures());
+        *work = std::mem::take(&mut self.work);
+        work.seconds += started.elapsed().as_secs_f64();
+        done
+    }
+
+    fn run_waves(&mut self, plan: &Arc<Plan>, detach: bool) -> Result<()> {
         let mut has_submissions = self.has_own_submissions(plan)?;
         loop {
             let status = PlanStatus::of(plan, self.context.store)?;
@@ -86,7 +106,13 @@ impl<'a> Executor<'a> {
             if !std::mem::take(&mut has_submissions) && demands.is_empty() {
                 break;
             }
+            if self.context.observer.should_stop() {
+                return Err(Error::interrupted());
+            }
             self.run_what_the_runner_cannot(plan, &mut demands)?;
+            if self.runner.runner.queue().is_none() {
+                wave::put_samples_first(plan, &mut demands);
+            }
             let is_needed = !demands.is_empty();
             let mode = if detach { Mode::Detach } else { Mode::Wait };
             let left = self.run(plan, demands, mode, &Default::default())?;
@@ -95,7 +121,7 @@ impl<'a> Executor<'a> {
                 break;
             }
         }
-        self.finish(started)
+        Ok(())
     }
 
     /// Runs one wave, and says what it left in the runner's queue, if that has one.
@@ -153,12 +179,5 @@ impl<'a> Executor<'a> {
             queue_mode: None,
             known: &Default::default(),
         })
-    }
-
-    fn finish(&mut self, started: Instant) -> Result<()> {
-        self.context.store.tidy()?;
-        self.context.store.tidy_failures()?;
-        self.work.seconds += started.elapsed().as_secs_f64();
-        Ok(())
     }
 }

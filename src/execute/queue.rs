@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use spinsweep_runners::queue::{Cost, Ledger, Mode, Preview, Queue, QueueStatus, Span, Submission};
 
-use super::estimate::{Estimate, estimate};
+use super::estimate::{Estimate, Workload, estimate};
 use super::wave::Wave;
 use super::{Context, Executor};
 use crate::error::{Error, ErrorKind, Result};
@@ -35,28 +35,26 @@ fn belongs_to(note: &Submission, runner: &NamedRunner) -> bool {
     note.runner == runner.name && note.config.reaches_same_queue(&runner.config)
 }
 
-fn cost(plan: &Plan, demands: &[Demand], estimate: &Estimate) -> Cost {
-    let seconds: Vec<_> = demands
-        .iter()
-        .map(|demand| estimate.trial_seconds(plan, demand.cell))
+/// The cost of each demand in turn.
+fn cost(workloads: &[Workload], estimate: &Estimate) -> Cost {
+    let seconds: Vec<_> = demands(workloads)
+        .map(|(plan, demand)| estimate.trial_seconds(plan, demand))
         .collect();
     Box::new(move |tag| seconds[tag])
 }
 
-pub(crate) fn preview(
-    queue: &dyn Queue,
-    plan: &Plan,
-    demands: &[Demand],
-    estimate: &Estimate,
-) -> Preview {
-    let jobs = demands
+fn demands(workloads: &[Workload]) -> impl Iterator<Item = (&Plan, &Demand)> {
+    workloads
         .iter()
-        .enumerate()
-        .map(|(tag, demand)| plan.job(demand.cell, demand.trials.clone(), tag));
-    queue.preview(
-        Box::new(jobs.collect::<Vec<_>>().into_iter()),
-        &cost(plan, demands, estimate),
-    )
+        .flat_map(|(plan, demands)| demands.iter().map(move |demand| (&**plan, demand)))
+}
+
+pub(crate) fn preview(queue: &dyn Queue, workloads: &[Workload], estimate: &Estimate) -> Preview {
+    let job = |(tag, (plan, demand)): (usize, (&Plan, &Demand))| {
+        plan.job(demand.cell, demand.trials.clone(), tag)
+    };
+    let jobs: Vec<_> = demands(workloads).enumerate().map(job).collect();
+    queue.preview(Box::new(jobs.into_iter()), &cost(workloads, estimate))
 }
 
 /// What became of a spec's submissions on one cluster.
@@ -140,7 +138,8 @@ impl Executor<'_> {
             tracing::info!("{}: picking up what was submitted earlier", plan.spec.name);
         }
         let cost = if submits {
-            cost(plan, &demands, &estimate(plan, &demands)?)
+            let workloads = [(Arc::clone(plan), demands.to_vec())];
+            cost(&workloads, &estimate(&workloads)?)
         } else {
             Box::new(|_| 0.0)
         };

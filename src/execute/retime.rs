@@ -2,12 +2,11 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
-use std::time::Instant;
 
 use spinsweep_runners::queue::Mode;
 
-use super::Executor;
 use super::wave::KnownEnergies;
+use super::{Executor, Work};
 use crate::error::Result;
 use crate::plan::Plan;
 use crate::status::{Demand, PlanStatus};
@@ -16,9 +15,9 @@ use crate::store::TrialRequest;
 impl Executor<'_> {
     /// Runs the first `trials` stored trials of each job that the runner takes, unless it has
     /// run as many.
-    pub fn retime(&mut self, plan: &Arc<Plan>, trials: u64) -> Result<()> {
+    pub fn retime(&mut self, plan: &Arc<Plan>, trials: u64) -> Result<Work> {
         let (store, runner) = (self.context.store, self.runner);
-        let (started, status) = (Instant::now(), PlanStatus::of(plan, store)?);
+        let status = PlanStatus::of(plan, store)?;
         let mut times = status.snapshot.times()?;
         times.retain(|timer, _| timer.runner == runner.name);
         let (mut demands, mut seen) = (Vec::new(), HashSet::new());
@@ -59,9 +58,12 @@ impl Executor<'_> {
                 .extend(stored.energies);
             Ok(())
         })?;
+        let mut work = Work::default();
         if !demands.is_empty() {
-            self.run(plan, demands, Mode::Wait, &known)?;
+            self.adding_to(&mut work, |executor| {
+                executor.run(plan, demands, Mode::Wait, &known).map(drop)
+            })?;
         }
-        self.finish(started)
+        Ok(work)
     }
 }

@@ -46,6 +46,7 @@ pub(crate) fn solve(
     let runner =
         CpuRunner::new(threads).map_err(|error| Error::input(error.problem).fix(error.fix))?;
     let runner: Arc<dyn Runner> = Arc::new(runner);
+    let solver = &solver.latest_for(&instance.outline());
     solver.check_size(instance.spins())?;
     let job = Job {
         tag: 0,

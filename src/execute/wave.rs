@@ -1,6 +1,6 @@
 //! One wave: some demands go to a runner, and what comes back goes into the store.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use spinsweep_ising::{TimeSource, Timer};
@@ -58,6 +58,39 @@ impl KnownEnergies {
             },
         }
     }
+}
+
+/// In a long wave, moves a few trials of each class of jobs to the front, so that the time left is
+/// soon known. A solver can be a hundred times slower on one problem than on another.
+pub(super) fn put_samples_first(plan: &Plan, demands: &mut Vec<Demand>) {
+    const LONG_WAVE_UPDATES: f64 = 1e9;
+    const SAMPLE_UPDATES: f64 = 3e6;
+    let updates = |demand: &Demand| demand.len() as f64 * plan.updates(demand.cell);
+    if demands.iter().map(updates).sum::<f64>() < LONG_WAVE_UPDATES {
+        return;
+    }
+    // The longest trials of a class have most of its work, and the least overhead.
+    let (classes, mut longest) = (plan.cost_classes(), BTreeMap::<usize, usize>::new());
+    for (position, demand) in demands.iter().enumerate() {
+        let known = longest.entry(classes.of(demand.cell)).or_insert(position);
+        if plan.updates(demand.cell) > plan.updates(demands[*known].cell) {
+            *known = position;
+        }
+    }
+    let take_sample = |position: usize| {
+        let Demand { cell, trials } = &mut demands[position];
+        let count = (SAMPLE_UPDATES / plan.updates(*cell).max(1e3)) as u64;
+        let count = count.max(plan.configuration(*cell).solver.batch_width());
+        let first = trials.start;
+        trials.start = trials.end.min(first + count);
+        Demand {
+            cell: *cell,
+            trials: first..trials.start,
+        }
+    };
+    let samples: Vec<_> = longest.into_values().map(take_sample).collect();
+    demands.splice(..0, samples);
+    demands.retain(|demand| demand.len() > 0);
 }
 
 impl Executor<'_> {
@@ -146,8 +179,8 @@ impl Wave<'_> {
         Record {
             job: self.plan.job_id(cell),
             instance: Arc::new(self.plan.group(cell).info(cell.instance as usize)),
-            solver: Arc::new(SolverInfo::of(&self.plan.configuration(cell).solver)),
-            seed: self.plan.spec.seed,
+            solver: Arc::new(SolverInfo::of(&self.plan.solver(cell))),
+            seed: self.plan.seed,
             first_trial: outcome.first_trial,
             energies: outcome.energies,
             traces: outcome.traces,

@@ -2,10 +2,12 @@
 
 mod operations;
 mod run;
+mod time_limit;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use spinsweep_ising::{Instance, Kinds};
 use spinsweep_runners::{WorkerSetup, standard_kinds};
@@ -15,6 +17,7 @@ use crate::event::Observer;
 use crate::forecast::Forecast;
 use crate::location::Source;
 use crate::named_runner::{NamedRunner, RunnerChoice};
+use crate::plan::Depth;
 use crate::results::{Results, nothing_stored};
 use crate::session::Session;
 use crate::spec::{GivenProblem, LoadOptions, SpecSource, find_specs, parse};
@@ -29,6 +32,9 @@ use crate::spec::{GivenProblem, LoadOptions, SpecSource, find_specs, parse};
 pub struct Experiment {
     specs: Vec<SpecSource>,
     out: PathBuf,
+    time_limit: Option<Duration>,
+    depth: Option<u32>,
+    pub(crate) is_afresh: bool,
     pub(crate) options: LoadOptions,
     pub(crate) runner: RunnerChoice,
     /// Whether this process is the command, which can be sent to other hosts as their worker.
@@ -70,6 +76,9 @@ impl Experiment {
         Self {
             specs,
             out: "results".into(),
+            time_limit: None,
+            depth: None,
+            is_afresh: false,
             options: LoadOptions {
                 kinds: standard_kinds(),
                 profile: None,
@@ -96,6 +105,21 @@ impl Experiment {
     /// The folder of the store and the reports. It is `results` by default.
     pub fn out(mut self, folder: impl AsRef<Path>) -> Self {
         self.out = folder.as_ref().to_owned();
+        self
+    }
+
+    /// Makes [`run`](Self::run) end within this time, with the reports of the last
+    /// [`depth`](Self::depth) that is complete. Running again goes on from there.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+
+    /// Cuts every spec down to a part that treats all its points alike. Depth 1 is the smallest,
+    /// and each next one holds the one before. [`Results::depth`] says how far a run with a time
+    /// limit came, and asking for that depth gives the same results again.
+    pub fn depth(mut self, depth: u32) -> Self {
+        self.depth = Some(depth);
         self
     }
 
@@ -168,7 +192,18 @@ impl Experiment {
     }
 
     pub(crate) fn open(&self) -> Result<Session> {
-        Session::open(&self.specs, &self.options, &self.out)
+        let depth = |number| {
+            Depth::new(number).ok_or_else(|| {
+                Error::input(format!("there is no depth {number}")).fix(format!(
+                    "give one from {} to {}",
+                    Depth::FIRST,
+                    Depth::LAST
+                ))
+            })
+        };
+        let mut session = Session::open(&self.specs, &self.options, &self.out)?;
+        (session.depth, session.is_afresh) = (self.depth.map(depth).transpose()?, self.is_afresh);
+        Ok(session)
     }
 
     fn workers(&self) -> WorkerSetup {

@@ -57,7 +57,7 @@ impl Experiment {
     /// Ends each spec's submissions. A cluster that cannot be reached does not spare the others.
     pub(crate) fn cancel(&self, observer: &dyn Observer) -> Result<Vec<(PathBuf, Vec<Visit>)>> {
         self.visit_each(observer, |entry, context| {
-            let visits = queue::visit(&entry.plan, context, Mode::Cancel)?;
+            let visits = queue::visit(entry.plan.active(), context, Mode::Cancel)?;
             Ok((entry.plan.spec.path.clone(), visits))
         })
     }
@@ -102,8 +102,7 @@ impl Experiment {
             if PlanStatus::of(&plan, store)?.counted().next().is_none() {
                 return Err(nothing_stored(plan.spec.path.display()));
             }
-            executor.retime(&plan, trials)?;
-            let work = std::mem::take(&mut executor.work);
+            let work = executor.retime(&plan, trials)?;
             let (spec, runner) = (&plan.spec.name, &runner.name);
             if work.trials_run + work.jobs_failed == 0 {
                 tracing::info!("{spec}: {runner} has already timed every job that it can run");

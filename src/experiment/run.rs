@@ -1,17 +1,25 @@
 //! Runs an experiment's specs, and reports on them.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use super::Experiment;
+use super::time_limit::{Deadline, run_within};
+use crate::decide::IfMissing;
 use crate::error::{Error, Result};
 use crate::event::Observer;
 use crate::execute::{Context, Executor, Work};
-use crate::plan::Plan;
+use crate::plan::{Depth, Plan, Scope};
 use crate::results::{Results, SpecResults};
+use crate::session::Session;
 use crate::words::{counted, duration};
 
 impl Experiment {
     /// Runs what is missing and writes the reports. With `detach`, it leaves the work in the
     /// runner's queue. Failed jobs are counted in the results, and are no error here.
     pub(crate) fn run_or_submit(&self, observer: &dyn Observer, detach: bool) -> Result<Results> {
+        let deadline = Deadline::after(self.time_limit, observer);
         let session = self.open()?;
         let (runner, workers) = (self.open_runner(&session)?, self.workers());
         if detach && runner.runner.queue().is_none() {
@@ -26,28 +34,108 @@ impl Experiment {
                  `[profile.dev.package.spinsweep-ising]` with `opt-level = 3` to your Cargo.toml"
             );
         }
-        let store = &session.store;
         let context = Context {
-            store,
+            store: &session.store,
             workers: &workers,
-            observer,
+            observer: &deadline,
         };
-        let mut executor = Executor::new(context, &runner);
-        let specs = session.each(|entry| {
-            let plan = entry.plan;
-            executor.complete(&plan, detach)?;
-            let work = std::mem::take(&mut executor.work);
-            if work.queue.is_some() {
-                return Ok(SpecResults::unanalysed(plan, store)?.with(work));
+        let mut run = Run {
+            session: &session,
+            executor: Executor::new(context, &runner),
+            runner: &runner.name,
+            detach,
+            work: HashMap::new(),
+        };
+        let mut results = match self.time_limit {
+            Some(_) => run_within(&mut run, &deadline)?,
+            None => {
+                let plans = run.complete(session.depth)?;
+                run.report(plans)?
             }
-            log(&plan, &work);
+        };
+        for spec in &mut results.specs {
+            let work = run.work.remove(&spec.plan.spec.name).unwrap_or_default();
+            log(&spec.plan, &work);
+            spec.work = Some(work);
+        }
+        Ok(results)
+    }
+}
+
+/// One call of `run`.
+pub(super) struct Run<'a> {
+    pub session: &'a Session,
+    executor: Executor<'a>,
+    runner: &'a str,
+    detach: bool,
+    /// By the spec's name.
+    work: HashMap<String, Work>,
+}
+
+impl Run<'_> {
+    /// Runs every spec to `depth`, or to its end, and gives the plans that are scored.
+    pub fn complete(&mut self, depth: Option<Depth>) -> Result<Vec<Arc<Plan>>> {
+        let session = self.session;
+        let run = RefCell::new(&mut *self);
+        let mut run_missing = |plan: &Arc<Plan>| run.borrow_mut().run_missing(plan);
+        let plans = session.drive(depth, IfMissing::Run(&mut run_missing), |entry, _| {
+            if entry.plan.decisions.pending_race.is_none() {
+                run.borrow_mut().run_missing(&entry.plan)?;
+            }
+            Ok(entry.plan)
+        })?;
+        // A later spec may lower a reference of an earlier one, whose rules then ask for more.
+        let has_rules = |plan: &&Arc<Plan>| {
+            let has_rule = plan.stop.is_some() || plan.spec.search.is_some();
+            has_rule && plan.scope == Scope::Store && plan.decisions.pending_race.is_none()
+        };
+        let mut trials_before = 0;
+        while plans.len() > 1 && !self.detach && trials_before != self.trials_run() {
+            trials_before = self.trials_run();
+            for plan in plans.iter().filter(has_rules) {
+                self.run_missing(plan)?;
+            }
+        }
+        Ok(plans)
+    }
+
+    /// Returns false if the spec has work in a queue, so that nothing can be decided from it yet.
+    fn run_missing(&mut self, plan: &Arc<Plan>) -> Result<bool> {
+        let work = self.work.entry(plan.spec.name.clone()).or_default();
+        if work.queue.is_none() {
+            self.executor.complete(plan, self.detach, work)?;
+        }
+        Ok(work.queue.is_none())
+    }
+
+    fn trials_run(&self) -> u64 {
+        self.work.values().map(|work| work.trials_run).sum()
+    }
+
+    pub fn has_failed_jobs(&self) -> bool {
+        self.work.values().any(|work| work.jobs_failed > 0)
+    }
+
+    /// Analyses the plans and writes their reports. This comes after all the trials, so that each
+    /// report has the references that a second run would find.
+    pub fn report(&mut self, plans: Vec<Arc<Plan>>) -> Result<Results> {
+        let store = &self.session.store;
+        let analyse = |plan: Arc<Plan>| {
+            if self
+                .work
+                .get(&plan.spec.name)
+                .is_some_and(|work| work.queue.is_some())
+            {
+                return SpecResults::unanalysed(plan, store);
+            }
             plan.spec
                 .attachments
                 .iter()
                 .try_for_each(|attachment| attachment.make(store))?;
-            Ok(SpecResults::analyse(plan, store, Some(&runner.name))?.with(work))
-        })?;
-        let mut results = Results::new(specs, session.reports_folder());
+            SpecResults::analyse(plan, store, Some(self.runner))
+        };
+        let specs = plans.into_iter().map(analyse).collect::<Result<_>>()?;
+        let mut results = Results::new(specs, self.session.reports_folder());
         results.write_reports()?;
         Ok(results)
     }
@@ -55,10 +143,10 @@ impl Experiment {
 
 fn log(plan: &Plan, work: &Work) {
     let name = &plan.spec.name;
-    if work.trials_run + work.jobs_failed == 0 && plan.waiting.is_empty() {
-        tracing::info!("{name}: every trial is already stored");
-    } else {
+    if work.trials_run + work.jobs_failed > 0 {
         let (trials, time) = (counted(work.trials_run, "trial"), duration(work.seconds));
         tracing::info!("{name}: ran {trials} in {time}");
+    } else if work.queue.is_none() && plan.waiting.is_empty() && plan.decisions.depth.is_none() {
+        tracing::info!("{name}: every trial is already stored");
     }
 }

@@ -1,12 +1,13 @@
 //! Pairs a spec's problems with its solvers.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
+use spinsweep_ising::names::suggest;
 use spinsweep_ising::{Configuration, Settings, Solver};
 
 use super::findings::{Findings, look_up};
-use super::{Group, Pairing, Plan, Waiting, problems, solvers};
+use super::{Decisions, Edition, Group, Pairing, Plan, Scope, Waiting, problems, solvers};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
@@ -19,7 +20,7 @@ impl Plan {
         let least: Vec<u64> = spec
             .problems
             .iter()
-            .map(problems::least_instances)
+            .map(|grid| problems::least_instances(grid, &spec))
             .collect::<Result<_>>()?;
         check_size(&spec, least.into_iter().fold(0, u64::saturating_add))?;
         let groups = problems::expand(&spec)?;
@@ -27,12 +28,53 @@ impl Plan {
             &spec,
             groups.iter().map(|group| group.ids.len() as u64).sum(),
         )?;
-        Builder::build(Arc::new(spec), groups.into(), &Findings::new())
+        let plan = Builder::build(
+            Arc::new(spec),
+            groups.into(),
+            &Findings::new(),
+            Edition::Current,
+            false,
+        )?;
+        plan.check_kept_keys()?;
+        Ok(plan)
     }
 
-    /// The same plan, with the values that `findings` now give.
-    pub fn resolved(&self, findings: &Findings) -> Result<Self> {
-        Builder::build(Arc::clone(&self.spec), Arc::clone(&self.groups), findings)
+    /// The same plan in an `edition`, with the values that `findings` now give. Findings that are
+    /// `partial` may lack a value, whose jobs are then left waiting.
+    pub fn resolved(
+        self: &Arc<Self>,
+        findings: &Findings,
+        edition: Edition,
+        partial: bool,
+    ) -> Result<Arc<Self>> {
+        if self.waiting.is_empty() && edition == self.edition {
+            return Ok(Arc::clone(self));
+        }
+        let (spec, groups) = (Arc::clone(&self.spec), Arc::clone(&self.groups));
+        Builder::build(spec, groups, findings, edition, partial).map(Arc::new)
+    }
+
+    fn check_kept_keys(&self) -> Result<()> {
+        let Some(tuning) = self
+            .spec
+            .tuning
+            .as_ref()
+            .filter(|tuning| !tuning.keep.is_empty())
+        else {
+            return Ok(());
+        };
+        let waiting = self.waiting.iter().map(|waiting| waiting.solver.clone());
+        let solvers = self
+            .configurations
+            .iter()
+            .map(solvers::describe)
+            .chain(waiting);
+        let keys: BTreeSet<String> = solvers.flat_map(Settings::into_keys).collect();
+        match tuning.keep.iter().find(|(key, _)| !keys.contains(key)) {
+            Some((key, at)) => Err(Error::at(at, format!("no solver has the setting `{key}`"))
+                .fix(suggest(key, &keys))),
+            None => Ok(()),
+        }
     }
 }
 
@@ -64,13 +106,34 @@ struct Builder {
     positions: HashMap<(String, Id, u64), u32>,
     /// Filled only if the spec has exclusions.
     descriptions: Vec<Settings>,
+    may_lack_values: bool,
 }
 
 impl Builder {
-    fn build(spec: Arc<Spec>, groups: Arc<[Group]>, findings: &Findings) -> Result<Plan> {
-        let pairings = groups.iter().map(|_| Pairing::default()).collect();
+    fn build(
+        spec: Arc<Spec>,
+        groups: Arc<[Group]>,
+        findings: &Findings,
+        edition: Edition,
+        may_lack_values: bool,
+    ) -> Result<Plan> {
+        let searches = spec.search.map_or(0, |rule| {
+            let usual = edition.searches_per_agreement(!spec.searchers.is_empty());
+            rule.searches.unwrap_or(usual * rule.agree)
+        });
+        let pairing = |group: &Group| Pairing {
+            instances: group.ids.len(),
+            searches,
+            ..Pairing::default()
+        };
+        let pairings = groups.iter().map(pairing).collect();
         let plan = Plan {
             spec: Arc::clone(&spec),
+            seed: spec.seed,
+            stop: spec.stop,
+            edition,
+            scope: Scope::Store,
+            decisions: Decisions::default(),
             groups,
             configurations: Vec::new(),
             pairings,
@@ -80,6 +143,7 @@ impl Builder {
             plan,
             positions: HashMap::new(),
             descriptions: Vec::new(),
+            may_lack_values,
         };
         for table in &spec.solvers {
             table
@@ -112,6 +176,7 @@ impl Builder {
             return self.pair(0..groups.len(), solvers::read(point, table, &spec)?, point);
         }
         let solver = solvers::describe_unresolved(point, &spec.kinds)?;
+        let stand_in = solvers::stand_in(point, table, &spec).map(Arc::new);
         let reports: Option<HashMap<_, _>> = values
             .iter()
             .map(|value| Some((value.spec.clone(), findings.get(&canonical(&value.spec))?)))
@@ -124,18 +189,31 @@ impl Builder {
             {
                 continue;
             }
-            let Some(reports) = &reports else {
-                self.plan.waiting.push(Waiting {
-                    group: position,
-                    solver: solver.clone(),
-                    values: values.clone(),
-                });
-                continue;
-            };
-            let mut point = point.clone();
-            Derived::substitute(&mut point, &mut |value| {
-                look_up(reports[&value.spec], value, group)
-            })?;
+            let mut resolved = point.clone();
+            let substituted = reports.as_ref().map(|reports| {
+                Derived::substitute(&mut resolved, &mut |value| {
+                    look_up(reports[&value.spec], value, group)
+                })
+            });
+            match substituted {
+                Some(Ok(())) => {}
+                Some(Err(error)) if !self.may_lack_values => return Err(error),
+                _ => {
+                    let fewer = stand_in.as_deref().zip(group.budget).and_then(
+                        |((_, stand_in), budget)| solvers::within_budget(stand_in, budget),
+                    );
+                    self.plan.waiting.push(Waiting {
+                        group: position,
+                        solver: solver.clone(),
+                        trials: fewer
+                            .map_or(table.trials.unwrap_or(spec.trials), |fewer| fewer.trials),
+                        values: values.clone(),
+                        stand_in: stand_in.clone(),
+                    });
+                    continue;
+                }
+            }
+            let point = resolved;
             self.pair(
                 position..position + 1,
                 solvers::read(&point, table, &spec)?,
@@ -228,20 +306,14 @@ impl Builder {
             .map(|point| Ok((solvers::parse_solver(&point, &spec.kinds)?, point)))
             .collect::<Result<_>>()?;
         for (index, group) in groups.iter().enumerate() {
-            let is_used = !self.plan.pairings[index].solvers.is_empty()
-                || self
-                    .plan
-                    .waiting
-                    .iter()
-                    .any(|waiting| waiting.group == index);
-            if !is_used || group.is_planted() {
+            if !self.plan.is_used(index) || group.is_planted() {
                 continue;
             }
             chosen
                 .iter()
                 .try_for_each(|(solver, point)| check_fits(solver, group, point))?;
             let searchers = match chosen.as_slice() {
-                [] => Solver::reference_searchers(group.n),
+                [] => self.plan.edition.searchers(group.n, &spec.kinds)?,
                 chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),
             };
             for solver in searchers {

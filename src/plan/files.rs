@@ -6,33 +6,14 @@ use std::sync::Arc;
 
 use spinsweep_ising::formats::{Format, ReadOptions};
 use spinsweep_ising::names::suggest;
-use spinsweep_ising::{Identity, Instance, Sense};
+use spinsweep_ising::{Identity, Instance};
 use spinsweep_runners::InstanceSource;
 
-use super::problems::{Facts, Group, Members};
+use super::group::{Facts, Given, Group, ListedInstance, Members};
 use crate::error::{Error, Result};
 use crate::instance_file::{self, FileInstance};
 use crate::location::Location;
 use crate::spec::{FILE_KEYS, GivenProblem, Node, same_name};
-
-/// An instance that has been read once, checked and let go.
-pub(super) struct ListedInstance {
-    label: String,
-    n: usize,
-    pub name: String,
-    pub source: InstanceSource,
-    pub sense: Sense,
-    pub facts: Facts,
-    pub given: Option<Given>,
-}
-
-/// A reference that the spec supplies.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Given {
-    pub energy: f64,
-    pub tolerance: f64,
-    pub proven: bool,
-}
 
 pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
     point.allow_keys(&FILE_KEYS)?;
@@ -66,6 +47,8 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
             listed.push(ListedInstance {
                 label: label.clone(),
                 n: instance.spins(),
+                couplings: instance.couplings(),
+                outline: instance.outline(),
                 sense: instance.sense(),
                 facts: Facts::of(&instance),
                 given: given(point, &name, &instance)?,
@@ -83,6 +66,8 @@ pub(super) fn list_given(problem: &GivenProblem) -> Vec<ListedInstance> {
     let list = |(name, instance): &(String, Arc<Instance>)| ListedInstance {
         label: problem.label.clone(),
         n: instance.spins(),
+        couplings: instance.couplings(),
+        outline: instance.outline(),
         name: name.clone(),
         source: InstanceSource::InMemory(Arc::clone(instance)),
         sense: instance.sense(),

@@ -4,46 +4,83 @@
 //! jobs themselves are made on demand, so that a million of them cost little.
 
 mod build;
+mod decisions;
+mod depth;
+mod edition;
 mod files;
 mod findings;
+mod group;
+mod narrow;
 mod problems;
 mod solvers;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use decisions::{Decisions, RoundsOutcome, TuningOutcome, Winner};
+pub(crate) use depth::Depth;
+pub(crate) use edition::Edition;
 pub(crate) use findings::Findings;
-pub(crate) use problems::Group;
-pub(crate) use solvers::parse_solver;
-use spinsweep_ising::{Configuration, Settings};
+pub(crate) use group::Group;
+pub(crate) use solvers::{describe, parse_solver};
+use spinsweep_ising::{Configuration, Settings, Solver};
 use spinsweep_runners::Job;
 
 use crate::id::Id;
-use crate::spec::{Derived, Spec};
+use crate::spec::{Derived, Spec, Stop};
 
+#[derive(Clone)]
 pub(crate) struct Plan {
     pub spec: Arc<Spec>,
+    /// The spec's seed and stopping rule, except in a tuning race.
+    pub seed: u64,
+    pub stop: Option<Stop>,
+    pub edition: Edition,
+    pub scope: Scope,
+    pub decisions: Decisions,
     pub groups: Arc<[Group]>,
     pub configurations: Vec<Configuration>,
     /// For each group, the settings that run on it.
     pub pairings: Vec<Pairing>,
-    /// Jobs that cannot be made until another spec has run.
+    /// Jobs that cannot be made until another spec, or the tuning, has run.
     pub waiting: Vec<Waiting>,
 }
 
-/// Indices into [`Plan::configurations`].
-#[derive(Default)]
+/// The stored trials whose lowest energies are the references.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// All of them, from any spec.
+    Store,
+    /// Only those that the plan itself asks for.
+    Own,
+    /// Those that release 0.1 wrote. No other trial counts as stored.
+    FirstRelease,
+}
+
+/// What runs on one group.
+#[derive(Clone, Default)]
 pub(crate) struct Pairing {
+    /// How many of its instances, from the first.
+    pub instances: usize,
+    /// The most runs of the reference search on each.
+    pub searches: u64,
+    /// Positions in [`Plan::configurations`].
     pub solvers: Vec<u32>,
     pub searchers: Vec<u32>,
 }
 
 /// A point of a solver's grid on one group, with a value that is not known yet.
+#[derive(Clone)]
 pub(crate) struct Waiting {
     pub group: usize,
     pub solver: Settings,
+    pub trials: u64,
+    /// Empty if it waits for the tuning.
     pub values: Vec<Derived>,
+    /// A seed that stands for the point, and a solver of about the same cost.
+    pub stand_in: Option<Arc<(u64, Configuration)>>,
 }
 
 /// A job's position in the matrix.
@@ -76,6 +113,56 @@ impl Plan {
         &self.configurations[cell.configuration as usize]
     }
 
+    /// The configuration's solver, in the revision that runs on this instance.
+    pub fn solver(&self, cell: CellIndex) -> Cow<'_, Solver> {
+        let first = &self.configuration(cell).solver;
+        match self.edition {
+            Edition::First => Cow::Borrowed(first),
+            Edition::Current => {
+                Cow::Owned(first.latest_for(&self.group(cell).outline(cell.instance as usize)))
+            }
+        }
+    }
+
+    /// Each group's position with that of each configuration that is scored on it.
+    pub fn paired(&self) -> impl Iterator<Item = (usize, u32)> {
+        let pairings = self.pairings.iter().enumerate();
+        pairings.flat_map(|(group, pairing)| {
+            pairing
+                .solvers
+                .iter()
+                .map(move |&position| (group, position))
+        })
+    }
+
+    /// Whether any job is scored on the group, now or once it stops waiting.
+    fn is_used(&self, group: usize) -> bool {
+        !self.pairings[group].solvers.is_empty()
+            || self.waiting.iter().any(|waiting| waiting.group == group)
+    }
+
+    /// Whether the current edition would run other jobs than this plan has.
+    pub fn is_outdated(&self) -> bool {
+        let is_searched = |(group, pairing): (&Group, &Pairing)| {
+            !pairing.searchers.is_empty()
+                && (0..pairing.instances).any(|instance| group.given(instance).is_none())
+        };
+        let is_revised = |(group, position): (usize, u32)| {
+            let solver = &self.configurations[position as usize].solver;
+            (0..self.pairings[group].instances)
+                .any(|instance| solver.latest_for(&self.groups[group].outline(instance)) != *solver)
+        };
+        self.edition == Edition::First
+            && (self.spec.searchers.is_empty()
+                && self.groups.iter().zip(&self.pairings).any(is_searched)
+                || self.paired().any(is_revised))
+    }
+
+    /// The plan whose jobs must run next: a stage of the tuning, or else this one.
+    pub fn active(self: &Arc<Self>) -> &Arc<Self> {
+        self.decisions.pending_race.as_ref().unwrap_or(self)
+    }
+
     pub fn instance_id(&self, cell: CellIndex) -> Id {
         self.group(cell).ids[cell.instance as usize]
     }
@@ -83,8 +170,8 @@ impl Plan {
     pub fn job_id(&self, cell: CellIndex) -> Id {
         Id::of_job(
             self.instance_id(cell),
-            Id::of_solver(&self.configuration(cell).solver),
-            self.spec.seed,
+            Id::of_solver(&self.solver(cell)),
+            self.seed,
         )
     }
 
@@ -93,8 +180,8 @@ impl Plan {
         Job {
             tag,
             instance,
-            solver: self.configuration(cell).solver.clone(),
-            seed: self.spec.seed,
+            solver: self.solver(cell).into_owned(),
+            seed: self.seed,
             trials,
         }
     }
@@ -157,16 +244,21 @@ impl Plan {
     pub fn waiting_jobs(&self) -> u64 {
         self.waiting
             .iter()
-            .map(|waiting| self.groups[waiting.group].ids.len() as u64)
+            .map(|waiting| self.pairings[waiting.group].instances as u64)
             .sum()
     }
 
-    /// The specs that the waiting jobs need.
+    /// What the waiting jobs need.
     pub fn waits_for(&self) -> Vec<String> {
         let values = self.waiting.iter().flat_map(|waiting| &waiting.values);
         let specs: std::collections::BTreeSet<_> = values
             .map(|value| value.spec.display().to_string())
             .collect();
-        specs.into_iter().collect()
+        let tuning = self
+            .decisions
+            .pending_race
+            .iter()
+            .map(|_| "its tuning".to_owned());
+        specs.into_iter().chain(tuning).collect()
     }
 }

@@ -1,156 +1,40 @@
 //! Expands `[[problem]]` into groups of instances, without generating any.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Mutex, PoisonError};
 
-use serde_json::json;
+use spinsweep_ising::Family;
 use spinsweep_ising::names::nearest;
 use spinsweep_ising::setting::flatten;
-use spinsweep_ising::{Family, Instance, Sense, Settings};
-use spinsweep_runners::InstanceSource;
 
-use super::files::{self, Given, ListedInstance};
+use super::files;
+use super::group::{Group, Members};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
 use crate::location::Location;
 use crate::spec::{Grid, Node, Spec};
-use crate::store::InstanceInfo;
-
-/// Instances of one label and size, which are averaged together.
-pub(crate) struct Group {
-    pub label: String,
-    pub n: usize,
-    pub description: Settings,
-    /// The sweeps that one job may spend on its trials.
-    pub budget: Option<u64>,
-    /// The identity of each instance.
-    pub ids: Vec<Id>,
-    pub(super) members: Members,
-}
-
-pub(super) enum Members {
-    Generated {
-        family: Family,
-        seed: u64,
-        facts: Mutex<HashMap<usize, Facts>>,
-    },
-    Listed(Vec<ListedInstance>),
-}
-
-/// What scoring needs to know of an instance.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Facts {
-    pub baseline: f64,
-    pub tolerance: f64,
-    pub planted: Option<f64>,
-}
-
-impl Facts {
-    pub(super) fn of(instance: &Instance) -> Self {
-        Self {
-            baseline: instance.baseline(),
-            tolerance: instance.tolerance(),
-            planted: instance.planted_energy(),
-        }
-    }
-}
-
-impl Group {
-    fn file(&self, index: usize) -> Option<&ListedInstance> {
-        match &self.members {
-            Members::Listed(files) => Some(&files[index]),
-            Members::Generated { .. } => None,
-        }
-    }
-
-    /// A generated instance's number, or a file's name.
-    pub fn name(&self, index: usize) -> String {
-        self.file(index)
-            .map_or_else(|| index.to_string(), |file| file.name.clone())
-    }
-
-    pub fn sense(&self, index: usize) -> Sense {
-        self.file(index).map_or(Sense::Minimise, |file| file.sense)
-    }
-
-    pub fn given(&self, index: usize) -> Option<Given> {
-        self.file(index).and_then(|file| file.given)
-    }
-
-    pub fn is_planted(&self) -> bool {
-        matches!(&self.members, Members::Generated { family, .. } if family.is_planted())
-    }
-
-    pub fn source(&self, index: usize) -> InstanceSource {
-        match &self.members {
-            Members::Generated { family, seed, .. } => InstanceSource::Generated {
-                family: family.clone(),
-                seed: *seed,
-                index: index as u64,
-            },
-            Members::Listed(files) => files[index].source.clone(),
-        }
-    }
-
-    /// A generated instance is built the first time that this is asked, and is not kept.
-    pub fn facts(&self, index: usize) -> Facts {
-        match &self.members {
-            Members::Generated {
-                family,
-                seed,
-                facts,
-            } => {
-                let mut facts = facts.lock().unwrap_or_else(PoisonError::into_inner);
-                *facts
-                    .entry(index)
-                    .or_insert_with(|| Facts::of(&family.generate(*seed, index as u64)))
-            }
-            Members::Listed(files) => files[index].facts,
-        }
-    }
-
-    /// How the store describes the instance.
-    pub fn info(&self, index: usize) -> InstanceInfo {
-        let (family, source) = match self.source(index) {
-            InstanceSource::Generated {
-                family,
-                seed,
-                index,
-            } => (
-                Some(family.name().into()),
-                json!({ "parameters": family.parameters(), "seed": seed, "index": index }),
-            ),
-            InstanceSource::File { options, .. } => (
-                None,
-                json!({ "file": self.name(index), "format": options.format, "maximize": options.maximize }),
-            ),
-            _ => (None, json!({ "memory": self.name(index) })),
-        };
-        InstanceInfo {
-            id: self.ids[index],
-            family,
-            n: self.n as u64,
-            source: source.to_string(),
-        }
-    }
-}
 
 const DEFAULT_INSTANCES: u64 = 10;
+/// Under `[rounds]`, `instances` is only the most that may be needed.
+const DEFAULT_CAP: u64 = 128;
 
 /// The instances that a `[[problem]]` has at least, known before any file is read.
-pub(super) fn least_instances(grid: &Grid) -> Result<u64> {
+pub(super) fn least_instances(grid: &Grid, spec: &Spec) -> Result<u64> {
     let each = match grid.points().next() {
-        Some(point) if point.get("file").is_none() => instance_count(&point)?,
+        Some(point) if point.get("file").is_none() => instance_count(&point, spec)?,
         _ => 1,
     };
     Ok(grid.len().saturating_mul(each))
 }
 
-fn instance_count(point: &Node) -> Result<u64> {
+fn instance_count(point: &Node, spec: &Spec) -> Result<u64> {
     Ok(point
         .optional("instances", |count| count.whole(1..=limits::JOBS))?
-        .unwrap_or(DEFAULT_INSTANCES))
+        .unwrap_or(if spec.rounds.is_some() {
+            DEFAULT_CAP
+        } else {
+            DEFAULT_INSTANCES
+        }))
 }
 
 pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
@@ -174,7 +58,7 @@ pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
                     names.claim(&found, &file.at)?;
                     listed.extend(found);
                 }
-                _ => groups.push(generated(point, grid, spec.seed)?),
+                _ => groups.push(generated(point, grid, spec)?),
             }
         }
         groups.extend(files::group(listed));
@@ -195,7 +79,7 @@ pub(super) fn expand(spec: &Spec) -> Result<Vec<Group>> {
     Ok(groups)
 }
 
-fn generated(mut point: Node, grid: &Grid, seed: u64) -> Result<Group> {
+fn generated(mut point: Node, grid: &Grid, spec: &Spec) -> Result<Group> {
     if point.get("family").is_none()
         && let Some(typed) = nearest("file", point.entries()?.keys().map(String::as_str))
     {
@@ -204,7 +88,7 @@ fn generated(mut point: Node, grid: &Grid, seed: u64) -> Result<Group> {
             .fix("did you mean `file`?"));
     }
     let name = point.required("family", "\"sk-bimodal\"")?.string()?;
-    let count = instance_count(&point)?;
+    let count = instance_count(&point, spec)?;
     let label = point.optional("label", Node::string)?;
     let whole = point.clone();
     for key in ["family", "instances", "label"] {
@@ -232,19 +116,15 @@ fn generated(mut point: Node, grid: &Grid, seed: u64) -> Result<Group> {
         ("family".into(), family.name().into()),
         ("problem".into(), label.as_str().into()),
     ]);
+    let n = family.spins();
+    let (ids, members) = Members::generate(family, spec.seed, count);
     Ok(Group {
         label,
-        n: family.spins(),
+        n,
         description,
         budget: None,
-        ids: (0..count)
-            .map(|index| Id::from_hash(&family.identity(seed, index)))
-            .collect(),
-        members: Members::Generated {
-            family,
-            seed,
-            facts: Mutex::default(),
-        },
+        ids,
+        members,
     })
 }
 

@@ -18,7 +18,7 @@ pub(super) fn within_budget(configuration: &Configuration, budget: u64) -> Optio
 }
 
 /// The keys by which an `[[exclude]]` can name a configuration.
-pub(super) fn describe(configuration: &Configuration) -> Settings {
+pub(crate) fn describe(configuration: &Configuration) -> Settings {
     let mut keys = flatten(&configuration.solver.settings());
     keys.extend([
         ("solver".into(), configuration.label.as_str().into()),
@@ -66,6 +66,20 @@ pub(super) fn read(point: &Node, table: &SolverTable, spec: &Spec) -> Result<Con
         is_written,
         ..Configuration::new(label, solver, trials)
     })
+}
+
+/// For a point whose derived values are not known yet: a seed that follows from the point, and the
+/// point with the solver's defaults in place of those values.
+pub(super) fn stand_in(
+    point: &Node,
+    table: &SolverTable,
+    spec: &Spec,
+) -> Option<(u64, Configuration)> {
+    let mut without = point.clone();
+    Derived::remove(&mut without);
+    let hash = blake3::hash(format!("{} {}", spec.seed, point.json()).as_bytes());
+    let seed = u64::from_le_bytes(*hash.as_bytes().first_chunk()?);
+    Some((seed, read(&without, table, spec).ok()?))
 }
 
 /// Checks all that can be checked of a point whose derived values are not known yet, and

@@ -79,7 +79,15 @@ pub(super) fn apply_profile(spec: &mut Node, profile: &Node, kinds: &Kinds) -> R
 
 /// Puts a bare key such as `sweeps` under the top-level key that it belongs to.
 fn qualify<'a>(spec: &Node, key: &'a str, node: &Node, kinds: &Kinds) -> Result<(&'a str, Node)> {
-    if TOP_KEYS.contains(&key) {
+    // `tuning.x = …` can also mean the analysis of that kind, or a solver with that label.
+    let names_a_table = ["tuning", "rounds"].contains(&key)
+        && node.is_section()
+        && spec.get(key).is_none()
+        && CHANGEABLE
+            .iter()
+            .flat_map(|list| tables(spec, list))
+            .any(|table| is_named(table, key));
+    if TOP_KEYS.contains(&key) && !names_a_table {
         return Ok((key, node.clone()));
     }
     let belongs = |list: &&str| {

@@ -27,7 +27,7 @@ pub(crate) use include::canonical;
 pub(crate) use load::{find_specs, load_all};
 pub(crate) use node::{Node, Table, same_name};
 pub(crate) use options::{GivenProblem, LoadOptions, SpecSource};
-pub(crate) use rules::{Search, Stop};
+pub(crate) use rules::{Rounds, Search, Stop, Tuning};
 use spinsweep_analysis::{Analysis, SettingsError};
 use spinsweep_ising::Kinds;
 
@@ -36,13 +36,15 @@ use crate::attachment::Attachment;
 use crate::error::{Error, Result};
 use crate::limits;
 
-const TOP_KEYS: [&str; 12] = [
+const TOP_KEYS: [&str; 14] = [
     "title",
     "description",
     "seed",
     "trials",
     "stop",
     "reference",
+    "tuning",
+    "rounds",
     "problem",
     "solver",
     "exclude",
@@ -87,6 +89,8 @@ pub(crate) struct Spec {
     pub trials: u64,
     pub stop: Option<Stop>,
     pub search: Option<Search>,
+    pub tuning: Option<Tuning>,
+    pub rounds: Option<Rounds>,
     pub problems: Vec<Grid>,
     pub solvers: Vec<SolverTable>,
     /// The solvers of the reference search, if the spec chooses them.
@@ -221,6 +225,12 @@ impl Spec {
                 .unwrap_or(100),
             stop: root.optional("stop", Stop::read)?.flatten(),
             search: root.optional("reference", Search::read)?.flatten(),
+            tuning: root.optional("tuning", Tuning::read)?.flatten(),
+            rounds: root
+                .optional("rounds", |rounds| {
+                    Rounds::read(rounds, tables("claim").len() > 0)
+                })?
+                .flatten(),
             problems: tables("problem").map(read_problem).collect::<Result<_>>()?,
             solvers: tables("solver").map(read_solver).collect::<Result<_>>()?,
             searchers,

@@ -1,10 +1,11 @@
-//! Where a plan stands against the store: which trials each job needs, and which of them count.
+//! Compares a plan with the store: which trials each job needs, and which of them count.
 //!
 //! Under a stopping rule or a reference search, what is needed depends on results. Both rules ask
 //! for trials on a fixed ladder of counts, and a better reference can only make them ask for more.
 //! So repeating "run what is needed" ends with the same trials in whatever order they were run.
 
 mod reference;
+mod scope;
 mod search;
 mod stopping;
 
@@ -16,7 +17,7 @@ pub(crate) use reference::{Agreement, scored_instance};
 
 use crate::error::Result;
 use crate::id::Id;
-use crate::plan::{CellIndex, Plan};
+use crate::plan::{CellIndex, Plan, Scope};
 use crate::store::{Index, Snapshot, Store, TrialRequest};
 
 pub(crate) struct PlanStatus {
@@ -43,6 +44,14 @@ pub(crate) struct JobStatus {
     pub cap: u64,
 }
 
+impl JobStatus {
+    /// The trials that are needed whatever their results.
+    fn certain_trials(&self, plan: &Plan) -> u64 {
+        let trials = plan.configuration(self.cell).trials;
+        plan.stop.map_or(trials, |rule| rule.hits.min(trials))
+    }
+}
+
 /// Trials to run.
 #[derive(Clone)]
 pub(crate) struct Demand {
@@ -59,10 +68,36 @@ impl Demand {
 impl PlanStatus {
     pub fn of(plan: &Plan, store: &Store) -> Result<Self> {
         let snapshot = store.snapshot()?;
-        let index = store.index_of(&snapshot)?;
+        let index = match plan.scope {
+            Scope::FirstRelease => Arc::new(snapshot.first_release_index()?),
+            Scope::Store | Scope::Own => store.index_of(&snapshot)?,
+        };
+        let mut status = Self {
+            snapshot,
+            index,
+            jobs: Vec::new(),
+            searches: Vec::new(),
+            agreements: HashMap::new(),
+            may_repeat_jobs: plan.may_repeat_jobs(),
+        };
+        match plan.scope {
+            Scope::Own => status.apply_rules_to_own_trials(plan)?,
+            Scope::Store | Scope::FirstRelease => status.apply_rules(plan)?,
+        }
+        Ok(status)
+    }
+
+    fn apply_rules(&mut self, plan: &Plan) -> Result<()> {
+        self.list_jobs(plan);
+        self.apply_search(plan)?;
+        plan.stop.map_or(Ok(()), |rule| self.apply_stop(plan, rule))
+    }
+
+    /// Lists every job with all its trials, as if there were no rules.
+    fn list_jobs(&mut self, plan: &Plan) {
         let (mut jobs, mut searches) = (Vec::new(), Vec::new());
         for (group, pairing) in plan.pairings.iter().enumerate() {
-            for instance in 0..plan.groups[group].ids.len() {
+            for instance in 0..pairing.instances {
                 let need = |&configuration: &u32| {
                     let cell = CellIndex {
                         group: group as u32,
@@ -84,21 +119,8 @@ impl PlanStatus {
                 }
             }
         }
-        let mut status = Self {
-            snapshot,
-            index,
-            jobs,
-            searches,
-            agreements: HashMap::new(),
-            may_repeat_jobs: plan.may_repeat_jobs(),
-        };
-        if let Some(rule) = plan.spec.search {
-            status.apply_search(plan, rule)?;
-        }
-        if let Some(rule) = plan.spec.stop {
-            status.apply_stop(plan, rule)?;
-        }
-        Ok(status)
+        (self.jobs, self.searches) = (jobs, searches);
+        self.agreements.clear();
     }
 
     pub fn all(&self) -> impl Iterator<Item = &JobStatus> {
@@ -111,6 +133,12 @@ impl PlanStatus {
 
     pub fn is_complete(&self) -> bool {
         self.all().all(|need| self.is_done(need))
+    }
+
+    /// Whether only jobs of optional solvers are missing, if any.
+    pub fn has_all_required(&self, plan: &Plan) -> bool {
+        self.all()
+            .all(|job| self.is_done(job) || plan.configuration(job.cell).is_optional)
     }
 
     /// The trials that are not stored below each job's `end`. A job that the plan has twice, under

@@ -1,16 +1,26 @@
 //! The reference search: rounds of independent runs, until enough agree or the budget ends.
 
+use std::collections::{HashMap, HashSet};
+
 use super::{Agreement, JobStatus, PlanStatus};
 use crate::error::Result;
-use crate::plan::Plan;
-use crate::spec::Search;
+use crate::id::Id;
+use crate::plan::{CellIndex, Edition, Plan};
 use crate::store::TrialRequest;
 
-/// The total number of searches after each round. It doubles up to the budget.
-fn rounds(rule: Search) -> impl Iterator<Item = u64> {
-    std::iter::successors(Some(rule.agree), move |&total| {
-        (total < rule.searches).then(|| (2 * total).min(rule.searches))
+/// The total number of searches after each round. It doubles from `agree` up to `most`.
+fn rounds(agree: u64, most: u64) -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(agree.min(most)), move |&total| {
+        (total < most).then(|| (2 * total).min(most))
     })
+}
+
+/// The spec's own trials on one instance, which are independent runs too.
+#[derive(Clone, Copy, Default)]
+struct OwnTrials {
+    count: u64,
+    reached: u64,
+    is_incomplete: bool,
 }
 
 /// The trials of searcher `position` among `total` searches dealt in turn to `searchers`.
@@ -21,7 +31,11 @@ fn share(total: u64, position: usize, searchers: usize) -> u64 {
 }
 
 impl PlanStatus {
-    pub(super) fn apply_search(&mut self, plan: &Plan, rule: Search) -> Result<()> {
+    pub(super) fn apply_search(&mut self, plan: &Plan) -> Result<()> {
+        let Some(rule) = plan.spec.search.filter(|_| !self.searches.is_empty()) else {
+            return Ok(());
+        };
+        let own_trials = self.own_trials(plan)?;
         let mut searches = std::mem::take(&mut self.searches);
         let mut energies = vec![Vec::new(); searches.len()];
         let wanted = searches.iter().enumerate().map(|(tag, need)| {
@@ -29,7 +43,7 @@ impl PlanStatus {
             TrialRequest {
                 tag,
                 job: need.job,
-                trials: 0..stored.min(rule.searches),
+                trials: 0..stored.min(plan.pairings[need.cell.group as usize].searches),
             }
         });
         self.snapshot.read(wanted, |trials| {
@@ -43,20 +57,90 @@ impl PlanStatus {
         {
             let (own, rest) = energies.split_at(needs.len());
             energies = rest;
-            self.search_instance(plan, rule, needs, own);
+            let own_trials = own_trials.get(&(needs[0].cell.group, needs[0].cell.instance));
+            self.search_instance(
+                plan,
+                rule.agree,
+                needs,
+                own,
+                own_trials.copied().unwrap_or_default(),
+            );
         }
         searches.retain(|need| need.run_to > 0);
         self.searches = searches;
         Ok(())
     }
 
+    /// The highest energy that counts as the best known.
+    fn threshold(&self, plan: &Plan, cell: CellIndex) -> Option<f64> {
+        let lowest = self.index.lowest(plan.instance_id(cell))?;
+        Some(lowest.energy + plan.group(cell).facts(cell.instance as usize).tolerance)
+    }
+
+    /// Counts the spec's own trials on each searched instance, by its group and position. Left out
+    /// are those of solvers that repeat themselves or may be missing, and those that a search shares.
+    fn own_trials(&self, plan: &Plan) -> Result<HashMap<(u32, u32), OwnTrials>> {
+        if plan.edition == Edition::First {
+            return Ok(HashMap::new());
+        }
+        let place = |job: &JobStatus| (job.cell.group, job.cell.instance);
+        let mut own: HashMap<_, _> = self
+            .searches
+            .iter()
+            .map(|job| (place(job), OwnTrials::default()))
+            .collect();
+        let mut seen: HashSet<(u32, Id)> = self
+            .searches
+            .iter()
+            .map(|job| (job.cell.group, job.job))
+            .collect();
+        let mut requests = Vec::new();
+        for (tag, job) in self.jobs.iter().enumerate() {
+            let (configuration, trials) = (plan.configuration(job.cell), job.certain_trials(plan));
+            let Some(own) = own.get_mut(&place(job)) else {
+                continue;
+            };
+            if configuration.is_optional
+                || configuration.solver.repeats_itself()
+                || !seen.insert((job.cell.group, job.job))
+            {
+                continue;
+            }
+            let stored = self.index.coverage(job.job).prefix().min(trials);
+            own.count += stored;
+            own.is_incomplete |= stored < trials;
+            if self.index.lowest(plan.instance_id(job.cell)).is_some() {
+                requests.push(TrialRequest {
+                    tag,
+                    job: job.job,
+                    trials: 0..stored,
+                });
+            }
+        }
+        self.snapshot.read(requests, |trials| {
+            let job = &self.jobs[trials.tag];
+            if let (Some(own), Some(threshold)) =
+                (own.get_mut(&place(job)), self.threshold(plan, job.cell))
+            {
+                own.reached += trials
+                    .energies
+                    .iter()
+                    .filter(|&&energy| energy <= threshold)
+                    .count() as u64;
+            }
+            Ok(())
+        })?;
+        Ok(own)
+    }
+
     /// Sets how far each searcher of one instance must run, given the `energies` that each has found.
     fn search_instance(
         &mut self,
         plan: &Plan,
-        rule: Search,
+        agree: u64,
         needs: &mut [JobStatus],
         energies: &[Vec<f64>],
+        own: OwnTrials,
     ) {
         let cell = needs[0].cell;
         if let Some(need) = needs
@@ -70,30 +154,37 @@ impl PlanStatus {
         if lowest.is_some_and(|lowest| lowest.enumerated.is_some()) {
             return;
         }
-        let searchers = needs.len();
-        for total in rounds(rule) {
+        let (searchers, most) = (needs.len(), plan.pairings[cell.group as usize].searches);
+        for total in rounds(agree, most) {
             for (position, need) in needs.iter_mut().enumerate() {
                 need.run_to = share(total, position, searchers);
-                need.cap = share(rule.searches, position, searchers);
+                need.cap = share(most, position, searchers);
             }
             let found = needs
                 .iter()
                 .zip(energies)
                 .map(|(need, energies)| energies.get(..need.run_to as usize));
-            let (Some(found), Some(lowest)) = (found.collect::<Option<Vec<_>>>(), lowest) else {
+            let (Some(found), Some(threshold)) = (
+                found.collect::<Option<Vec<_>>>(),
+                self.threshold(plan, cell),
+            ) else {
                 return;
             };
             let found = found.concat();
-            let threshold =
-                lowest.energy + plan.group(cell).facts(cell.instance as usize).tolerance;
             let agreement = Agreement {
-                reached: found.iter().filter(|&&energy| energy <= threshold).count() as u64,
-                searches: total,
+                reached: own.reached
+                    + found.iter().filter(|&&energy| energy <= threshold).count() as u64,
+                searches: own.count + total,
+                is_exhausted: total == most,
                 best: found.iter().copied().fold(f64::INFINITY, f64::min),
             };
             self.agreements.insert(plan.instance_id(cell), agreement);
-            if agreement.reached >= rule.agree {
+            if agreement.reached >= agree {
                 needs.iter_mut().for_each(|need| need.cap = need.run_to);
+                return;
+            }
+            // They may yet bring agreement, and what runs must not depend on which ends first.
+            if own.is_incomplete {
                 return;
             }
         }
@@ -106,14 +197,7 @@ mod tests {
 
     #[test]
     fn rounds_double_up_to_the_budget_and_are_dealt_out_in_full() {
-        assert_eq!(
-            rounds(Search {
-                agree: 3,
-                searches: 20
-            })
-            .collect::<Vec<_>>(),
-            [3, 6, 12, 20]
-        );
+        assert_eq!(rounds(3, 20).collect::<Vec<_>>(), [3, 6, 12, 20]);
         assert_eq!([0, 1, 2].map(|position| share(20, position, 3)), [7, 7, 6]);
         assert_eq!([0, 1, 2].map(|position| share(1, position, 3)), [1, 0, 0]);
     }

@@ -9,8 +9,10 @@ use crate::id::Id;
 
 #[derive(Default)]
 pub(crate) struct Index {
-    jobs: HashMap<Id, Coverage>,
+    jobs: Arc<HashMap<Id, Coverage>>,
     instances: HashMap<Id, Lowest>,
+    /// Whether release 0.1 wrote any row.
+    pub has_first_release: bool,
     /// Jobs with a trial in more than one row.
     pub(super) doubled: HashSet<Id>,
 }
@@ -23,7 +25,30 @@ pub(crate) struct Lowest {
     pub enumerated: Option<f64>,
 }
 
+impl Lowest {
+    pub const NONE: Self = Self {
+        energy: f64::INFINITY,
+        enumerated: None,
+    };
+
+    pub fn include(&mut self, energy: f64, is_exhaustive: bool) {
+        self.energy = self.energy.min(energy);
+        if is_exhaustive {
+            self.enumerated = Some(self.enumerated.map_or(energy, |other| other.min(energy)));
+        }
+    }
+}
+
 impl Index {
+    /// The same trials, with other lowest energies for the instances.
+    pub fn with_lowest(&self, instances: HashMap<Id, Lowest>) -> Self {
+        Self {
+            jobs: Arc::clone(&self.jobs),
+            instances,
+            ..Self::default()
+        }
+    }
+
     pub fn coverage(&self, job: Id) -> &Coverage {
         self.jobs.get(&job).unwrap_or(Coverage::EMPTY)
     }
@@ -51,42 +76,49 @@ impl Store {
 
 impl Snapshot {
     pub fn index(&self) -> Result<Index> {
-        let mut index = Index::default();
+        self.index_rows(false)
+    }
+
+    /// The index of only the rows that release 0.1 wrote.
+    pub fn first_release_index(&self) -> Result<Index> {
+        self.index_rows(true)
+    }
+
+    fn index_rows(&self, only_first_release: bool) -> Result<Index> {
+        const COLUMNS: [&str; 7] = [
+            "job",
+            "first_trial",
+            "trials",
+            "instance_id",
+            "best_energy",
+            "exhaustive",
+            "version",
+        ];
+        let (mut index, mut jobs) = (Index::default(), HashMap::<Id, Coverage>::new());
         for file in &self.files {
-            file.scan(
-                &[
-                    "job",
-                    "first_trial",
-                    "trials",
-                    "instance_id",
-                    "best_energy",
-                    "exhaustive",
-                ],
-                None,
-                |row| {
-                    let (job, trials, energy) =
-                        (row.id("job")?, row.trials()?, row.real("best_energy")?);
-                    let coverage = index.jobs.entry(job).or_default();
-                    if coverage.count(trials.clone()) > 0 {
-                        index.doubled.insert(job);
-                    }
-                    coverage.insert(trials);
-                    let lowest = index
-                        .instances
-                        .entry(row.id("instance_id")?)
-                        .or_insert(Lowest {
-                            energy,
-                            enumerated: None,
-                        });
-                    lowest.energy = lowest.energy.min(energy);
-                    if row.flag("exhaustive")? {
-                        lowest.enumerated =
-                            Some(lowest.enumerated.map_or(energy, |other| other.min(energy)));
-                    }
-                    Ok(())
-                },
-            )?;
+            file.scan(&COLUMNS, None, |row| {
+                let is_of_first_release = row.text("version")?.starts_with("0.1.");
+                index.has_first_release |= is_of_first_release;
+                if only_first_release && !is_of_first_release {
+                    return Ok(());
+                }
+                let (job, trials) = (row.id("job")?, row.trials()?);
+                let coverage = jobs.entry(job).or_default();
+                if coverage.count(trials.clone()) > 0 {
+                    index.doubled.insert(job);
+                }
+                coverage.insert(trials);
+                let lowest = index
+                    .instances
+                    .entry(row.id("instance_id")?)
+                    .or_insert(Lowest::NONE);
+                lowest.include(row.real("best_energy")?, row.flag("exhaustive")?);
+                Ok(())
+            })?;
         }
-        Ok(index)
+        Ok(Index {
+            jobs: Arc::new(jobs),
+            ..index
+        })
     }
 }

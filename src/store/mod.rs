@@ -32,7 +32,7 @@ use tempfile::NamedTempFile;
 
 pub(crate) use coverage::Coverage;
 pub(crate) use file::write_error;
-pub(crate) use index::Index;
+pub(crate) use index::{Index, Lowest};
 pub(crate) use join::{Joined, Source};
 pub(crate) use notes::FailedJob;
 pub(crate) use read::{TrialRequest, Trials};

@@ -1,0 +1,68 @@
+//! `[rounds]`: instances are added, doubling each time, only where the results are not yet enough.
+
+use std::sync::Arc;
+
+use super::Driver;
+use crate::analyse::analyse;
+use crate::error::Result;
+use crate::plan::{Plan, RoundsOutcome, Scope};
+use crate::spec::Rounds;
+
+/// The plan of the last round that is needed, or of the first that has not finished.
+///
+/// A group that needs more takes the count of the new round, even if it sat earlier ones out. So
+/// no result is looked at more often than there are rounds.
+pub(super) fn widen(plan: &Plan, rule: &Rounds, driver: &mut Driver) -> Result<Plan> {
+    let cap = |group: usize| plan.pairings[group].instances;
+    let largest = plan
+        .groups
+        .iter()
+        .map(|group| group.ids.len())
+        .max()
+        .unwrap_or(0);
+    let allowed = 1 + largest.div_ceil(rule.first).next_power_of_two().ilog2();
+    let mut counts: Vec<usize> = (0..plan.groups.len())
+        .map(|group| cap(group).min(rule.first))
+        .collect();
+    let part = |counts: &[usize], reached, at_cap| {
+        let trials = |_, position: u32| Some(plan.configurations[position as usize].trials);
+        let mut part = plan.narrowed(|group| counts[group], trials);
+        part.decisions.rounds = Some(RoundsOutcome {
+            allowed,
+            reached,
+            at_cap,
+        });
+        part
+    };
+    let mut reached = 1;
+    loop {
+        let round = Arc::new(part(&counts, reached, Vec::new())).in_scope(Scope::Own);
+        let Some(status) = driver.finish(&round)? else {
+            if driver.is_forecast() {
+                counts = (0..plan.groups.len()).map(cap).collect();
+            }
+            return Ok(part(&counts, reached, Vec::new()));
+        };
+        let results = analyse(&round, driver.store, &status, None)?;
+        let mut open = rule
+            .precision
+            .map(|precision| results.wide_points(precision))
+            .unwrap_or_default();
+        if rule.claims {
+            open.extend(results.open_points());
+        }
+        let is_open = |&group: &usize| {
+            open.contains(&(plan.groups[group].label.clone(), plan.groups[group].n))
+        };
+        let (growing, at_cap): (Vec<_>, Vec<_>) = (0..plan.groups.len())
+            .filter(is_open)
+            .partition(|&group| counts[group] < cap(group));
+        if growing.is_empty() || reached == allowed {
+            return Ok(part(&counts, reached, at_cap));
+        }
+        for group in growing {
+            counts[group] = cap(group).min(rule.first << reached);
+        }
+        reached += 1;
+    }
+}

@@ -1,0 +1,48 @@
+//! What was decided on the way from a spec to the jobs that are scored, for the report to say.
+
+use std::sync::Arc;
+
+use super::Plan;
+use super::depth::Depth;
+
+#[derive(Clone, Default)]
+pub(crate) struct Decisions {
+    /// The depth that the plan is cut to, if it is.
+    pub depth: Option<Depth>,
+    pub tuning: Option<TuningOutcome>,
+    pub rounds: Option<RoundsOutcome>,
+    /// A stage of the tuning race, if that must finish before the plan's jobs are known.
+    pub pending_race: Option<Arc<Plan>>,
+}
+
+/// The settings that tuning froze, and what it cost.
+#[derive(Clone)]
+pub(crate) struct TuningOutcome {
+    pub winners: Vec<Winner>,
+    /// The sweeps of the search for the references of the tuning instances.
+    pub search_sweeps: f64,
+}
+
+/// The end of one race.
+#[derive(Clone)]
+pub(crate) struct Winner {
+    pub group: usize,
+    pub label: String,
+    /// Its values of the keys in which the label's configurations differ.
+    pub settings: spinsweep_ising::Settings,
+    pub candidates: usize,
+    pub instances: usize,
+    /// Of all the candidates together.
+    pub trials: u64,
+    pub sweeps: f64,
+}
+
+#[derive(Clone)]
+pub(crate) struct RoundsOutcome {
+    /// The rounds that the spec allows. Each is a look at the results.
+    pub allowed: u32,
+    /// The round that the plan is of, from 1.
+    pub reached: u32,
+    /// The groups that were still too wide or undecided when their instances ran out.
+    pub at_cap: Vec<usize>,
+}

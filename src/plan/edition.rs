@@ -1,0 +1,57 @@
+//! What a spec means where spinsweep's own choices have changed between releases.
+
+use serde_json::json;
+use spinsweep_ising::{Kinds, Solver};
+
+use crate::error::Result;
+
+/// The kernels' revisions and the defaults that a spec's jobs are made with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edition {
+    /// Those of release 0.1. A spec keeps them if that release ran it to the end in this store.
+    First,
+    Current,
+}
+
+impl Edition {
+    /// The solvers that take turns in a search for a reference, unless the spec names others.
+    pub(super) fn searchers(self, spins: usize, kinds: &Kinds) -> Result<Vec<Solver>> {
+        // Beyond this size a search takes about as many spin updates as it does here.
+        const LARGEST_SCALED: u64 = 2000;
+        let scaled = (spins as u64).min(LARGEST_SCALED);
+        let per_spin = |updates: u64| updates / (spins as u64).max(1);
+        let tables = match self {
+            Self::First => {
+                let effort = per_spin(scaled.pow(3));
+                vec![
+                    ("pt", json!({ "sweeps": (effort / 100).max(1000) })),
+                    ("sb", json!({ "sweeps": (effort / 2).max(10_000) })),
+                ]
+            }
+            // Many runs of medium length reach a ground state more often than a few long ones, and
+            // methods that have little in common are unlikely to agree on a wrong one.
+            Self::Current => {
+                let sweeps = per_spin(6 * scaled * scaled).max(1000);
+                let mut tables = vec![
+                    ("sb", json!({ "sweeps": 2 * sweeps })),
+                    ("sa", json!({ "sweeps": sweeps })),
+                ];
+                // On larger problems tempering needs far longer runs than these.
+                if spins <= 1000 {
+                    tables.push(("pt", json!({ "sweeps": (sweeps / 16).max(200) })));
+                }
+                tables
+            }
+        };
+        let parse = |(kind, settings)| Ok(kinds.parse(kind, &settings)?);
+        tables.into_iter().map(parse).collect()
+    }
+
+    /// The most searches on one instance for each that must agree, unless the spec says.
+    pub(super) fn searches_per_agreement(self, has_own_searchers: bool) -> u64 {
+        match self {
+            Self::Current if !has_own_searchers => 512,
+            _ => 16,
+        }
+    }
+}

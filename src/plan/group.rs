@@ -1,0 +1,214 @@
+//! Groups: the instances of one problem and size, known without being built or kept.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use serde_json::json;
+use spinsweep_ising::{Family, Instance, Outline, Sense, Settings};
+use spinsweep_runners::InstanceSource;
+
+use crate::id::Id;
+use crate::store::InstanceInfo;
+
+/// Instances of one label and size, which are averaged together.
+pub(crate) struct Group {
+    pub label: String,
+    pub n: usize,
+    pub description: Settings,
+    /// The sweeps that one job may spend on its trials.
+    pub budget: Option<u64>,
+    /// The identity of each instance.
+    pub ids: Vec<Id>,
+    pub(super) members: Members,
+}
+
+pub(super) enum Members {
+    Generated {
+        family: Family,
+        seed: u64,
+        facts: Mutex<HashMap<usize, Facts>>,
+    },
+    Listed(Vec<ListedInstance>),
+}
+
+/// An instance that has been read once, checked and let go.
+#[derive(Clone)]
+pub(super) struct ListedInstance {
+    pub label: String,
+    pub n: usize,
+    pub couplings: usize,
+    pub outline: Outline,
+    pub name: String,
+    pub source: InstanceSource,
+    pub sense: Sense,
+    pub facts: Facts,
+    pub given: Option<Given>,
+}
+
+/// A reference that the spec supplies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Given {
+    pub energy: f64,
+    pub tolerance: f64,
+    pub proven: bool,
+}
+
+impl Members {
+    /// The first `count` instances of a family, and their identities.
+    pub fn generate(family: Family, seed: u64, count: u64) -> (Vec<Id>, Self) {
+        let ids = (0..count)
+            .map(|index| Id::from_hash(&family.identity(seed, index)))
+            .collect();
+        (
+            ids,
+            Self::Generated {
+                family,
+                seed,
+                facts: Mutex::default(),
+            },
+        )
+    }
+}
+
+/// What scoring needs to know of an instance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Facts {
+    pub baseline: f64,
+    pub tolerance: f64,
+    pub planted: Option<f64>,
+}
+
+impl Facts {
+    pub(super) fn of(instance: &Instance) -> Self {
+        Self {
+            baseline: instance.baseline(),
+            tolerance: instance.tolerance(),
+            planted: instance.planted_energy(),
+        }
+    }
+}
+
+impl Group {
+    fn file(&self, index: usize) -> Option<&ListedInstance> {
+        match &self.members {
+            Members::Listed(files) => Some(&files[index]),
+            Members::Generated { .. } => None,
+        }
+    }
+
+    /// A generated instance's number, or a file's name.
+    pub fn name(&self, index: usize) -> String {
+        self.file(index)
+            .map_or_else(|| index.to_string(), |file| file.name.clone())
+    }
+
+    pub fn sense(&self, index: usize) -> Sense {
+        self.file(index).map_or(Sense::Minimise, |file| file.sense)
+    }
+
+    pub fn given(&self, index: usize) -> Option<Given> {
+        self.file(index).and_then(|file| file.given)
+    }
+
+    /// What decides the revision of a solver that runs on the instance.
+    pub fn outline(&self, index: usize) -> Outline {
+        match &self.members {
+            Members::Generated { family, .. } => family.outline(),
+            Members::Listed(files) => files[index].outline,
+        }
+    }
+
+    /// The coupled pairs of its largest instance.
+    pub fn most_couplings(&self) -> usize {
+        match &self.members {
+            Members::Generated { family, .. } => family.couplings(),
+            Members::Listed(files) => files.iter().map(|file| file.couplings).max().unwrap_or(0),
+        }
+    }
+
+    /// A family's first `count` instances under another seed. Listed instances have no others like
+    /// them, so the first `count` of those are kept.
+    pub fn reseeded(&self, seed: u64, count: usize) -> Self {
+        let (ids, members) = match &self.members {
+            Members::Generated { family, .. } => {
+                Members::generate(family.clone(), seed, count as u64)
+            }
+            Members::Listed(files) => {
+                let count = count.min(files.len());
+                (
+                    self.ids[..count].to_vec(),
+                    Members::Listed(files[..count].to_vec()),
+                )
+            }
+        };
+        Self {
+            label: self.label.clone(),
+            n: self.n,
+            description: self.description.clone(),
+            budget: self.budget,
+            ids,
+            members,
+        }
+    }
+
+    pub fn is_generated(&self) -> bool {
+        matches!(self.members, Members::Generated { .. })
+    }
+
+    pub fn is_planted(&self) -> bool {
+        matches!(&self.members, Members::Generated { family, .. } if family.is_planted())
+    }
+
+    pub fn source(&self, index: usize) -> InstanceSource {
+        match &self.members {
+            Members::Generated { family, seed, .. } => InstanceSource::Generated {
+                family: family.clone(),
+                seed: *seed,
+                index: index as u64,
+            },
+            Members::Listed(files) => files[index].source.clone(),
+        }
+    }
+
+    /// A generated instance is built the first time that this is asked, and is not kept.
+    pub fn facts(&self, index: usize) -> Facts {
+        match &self.members {
+            Members::Generated {
+                family,
+                seed,
+                facts,
+            } => {
+                let mut facts = facts.lock().unwrap_or_else(PoisonError::into_inner);
+                *facts
+                    .entry(index)
+                    .or_insert_with(|| Facts::of(&family.generate(*seed, index as u64)))
+            }
+            Members::Listed(files) => files[index].facts,
+        }
+    }
+
+    /// How the store describes the instance.
+    pub fn info(&self, index: usize) -> InstanceInfo {
+        let (family, source) = match self.source(index) {
+            InstanceSource::Generated {
+                family,
+                seed,
+                index,
+            } => (
+                Some(family.name().into()),
+                json!({ "parameters": family.parameters(), "seed": seed, "index": index }),
+            ),
+            InstanceSource::File { options, .. } => (
+                None,
+                json!({ "file": self.name(index), "format": options.format, "maximize": options.maximize }),
+            ),
+            _ => (None, json!({ "memory": self.name(index) })),
+        };
+        InstanceInfo {
+            id: self.ids[index],
+            family,
+            n: self.n as u64,
+            source: source.to_string(),
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! References from a plan's own trials, whatever else the store holds.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::PlanStatus;
+use crate::error::Result;
+use crate::id::Id;
+use crate::plan::Plan;
+use crate::store::{Lowest, TrialRequest};
+
+impl PlanStatus {
+    /// Applies the rules as if the store held only the trials that they ask for.
+    ///
+    /// It starts from the trials that are needed whatever their results. Their lowest energies may
+    /// make the rules ask for more, which may lower those energies again, until nothing changes.
+    pub(super) fn apply_rules_to_own_trials(&mut self, plan: &Plan) -> Result<()> {
+        let whole = Arc::clone(&self.index);
+        let asked = |status: &Self| Vec::from_iter(status.all().map(|job| job.run_to));
+        self.index = Arc::new(whole.with_lowest(HashMap::new()));
+        self.list_jobs(plan);
+        self.apply_search(plan)?;
+        for job in &mut self.jobs {
+            job.run_to = job.certain_trials(plan);
+        }
+        loop {
+            let before = asked(self);
+            self.index = Arc::new(whole.with_lowest(self.own_lowest(plan)?));
+            self.apply_rules(plan)?;
+            if asked(self) == before {
+                return Ok(());
+            }
+        }
+    }
+
+    /// For each instance, the lowest energy among the stored trials that the plan asks for.
+    pub fn own_lowest(&self, plan: &Plan) -> Result<HashMap<Id, Lowest>> {
+        let jobs: Vec<_> = self.all().collect();
+        let requests = jobs.iter().enumerate().flat_map(|(tag, job)| {
+            let stored = self.index.coverage(job.job).present(0..job.run_to);
+            stored.map(move |trials| TrialRequest {
+                tag,
+                job: job.job,
+                trials,
+            })
+        });
+        let mut lowest = HashMap::new();
+        self.snapshot.read(requests, |trials| {
+            let cell = jobs[trials.tag].cell;
+            let energy = trials
+                .energies
+                .iter()
+                .copied()
+                .fold(f64::INFINITY, f64::min);
+            let is_exhaustive = plan.configuration(cell).solver.is_exhaustive();
+            let known = lowest.entry(plan.instance_id(cell)).or_insert(Lowest::NONE);
+            known.include(energy, is_exhaustive);
+            Ok(())
+        })?;
+        Ok(lowest)
+    }
+}
