@@ -19,6 +19,8 @@ pub enum Shape {
     ReverseExponential,
     /// `a` throughout
     Constant,
+    /// For temperatures: `1/T` is linear from `1/a` to `1/b`
+    LinearBeta,
 }
 
 /// A schedule as the user gives it. The solver supplies what is left out.
@@ -55,6 +57,11 @@ impl Schedule {
             if end == 0.0 && matches!(shape, Shape::Exponential | Shape::ReverseExponential) {
                 let problem = "an exponential schedule cannot start or end at 0";
                 let fix = "use a small value such as 1e-5, or shape = \"linear\"";
+                return Err(SettingError::new(key, problem, fix));
+            }
+            if end == 0.0 && shape == Shape::LinearBeta {
+                let problem = "1/T would be infinite at a temperature of 0";
+                let fix = "give a temperature above 0; `closing-sweeps` adds sweeps at 0";
                 return Err(SettingError::new(key, problem, fix));
             }
         }
@@ -97,6 +104,16 @@ impl Schedule {
         self.resolve(f64::MAX, wanted)
     }
 
+    /// Refuses the shape that is only for temperatures, in a schedule of this other `quantity`.
+    pub fn refuse_linear_beta(&self, quantity: &str) -> Result<(), SettingError> {
+        if self.shape != Some(Shape::LinearBeta) {
+            return Ok(());
+        }
+        let problem = format!("`linear-beta` is for temperatures, and this schedule is {quantity}");
+        let fix = "use \"linear\", \"exponential\" or \"constant\"";
+        Err(SettingError::new("schedule.shape", problem, fix))
+    }
+
     /// Fills the gaps from `default`. The user's own values are multiplied by `scale`.
     pub fn or(&self, default: Ramp, scale: f64) -> Ramp {
         let from = self.from.map_or(default.from, |from| from * scale);
@@ -133,19 +150,38 @@ impl Ramp {
         let between = |a: f64, b: f64| a * libm::exp(x * (libm::log(b) - libm::log(a)));
         match shape {
             Shape::Constant => a,
-            Shape::Linear | Shape::Exponential if is_last => b,
+            Shape::Linear | Shape::Exponential | Shape::LinearBeta if is_last => b,
             Shape::ReverseExponential if is_last => 0.0,
             Shape::Linear => a - (a - b) * x,
+            Shape::LinearBeta => 1.0 / ((1.0 - x) / a + x / b),
             Shape::Exponential => between(a, b),
             Shape::ReverseExponential => (a - between(b, a)).max(0.0),
         }
     }
 }
 
-/// The value in each sweep of a trial: a [`Ramp`], and then 0 in any closing sweeps.
+/// How the value moves before the closing sweeps.
+pub(crate) enum Path {
+    Ramp(Ramp),
+    /// At least one value. They share the sweeps evenly, and the last sweep has the last of them.
+    List(Vec<f64>),
+}
+
+impl Path {
+    fn at(&self, sweep: u64, sweeps: u64) -> f64 {
+        match self {
+            Self::Ramp(ramp) => ramp.at(sweep, sweeps),
+            Self::List(values) => {
+                values[(((sweep + 1) * values.len() as u64 - 1) / sweeps) as usize]
+            }
+        }
+    }
+}
+
+/// The value in each sweep of a trial: a [`Path`], and then 0 in any closing sweeps.
 /// It is worked out once for all trials, as far as that takes little memory.
 pub(crate) struct Steps {
-    ramp: Ramp,
+    path: Path,
     ramp_len: u64,
     sweeps: u64,
     known: Vec<f64>,
@@ -153,12 +189,16 @@ pub(crate) struct Steps {
 
 impl Steps {
     pub fn new(ramp: Ramp, sweeps: u64, closing_sweeps: Option<u64>) -> Self {
+        Self::along(Path::Ramp(ramp), sweeps, closing_sweeps)
+    }
+
+    pub fn along(path: Path, sweeps: u64, closing_sweeps: Option<u64>) -> Self {
         let ramp_len = sweeps - closing_sweeps.unwrap_or(0);
         let known = (0..ramp_len.min(1 << 16))
-            .map(|sweep| ramp.at(sweep, ramp_len))
+            .map(|sweep| path.at(sweep, ramp_len))
             .collect();
         Self {
-            ramp,
+            path,
             ramp_len,
             sweeps,
             known,
@@ -183,7 +223,7 @@ impl Steps {
     pub fn at(&self, sweep: u64) -> f64 {
         match self.known.get(sweep as usize) {
             Some(&value) => value,
-            None if sweep < self.ramp_len => self.ramp.at(sweep, self.ramp_len),
+            None if sweep < self.ramp_len => self.path.at(sweep, self.ramp_len),
             None => 0.0,
         }
     }
@@ -212,6 +252,7 @@ mod tests {
             (Shape::Exponential, [1.0, 0.1, 0.01]),
             (Shape::ReverseExponential, [0.99, 0.9, 0.0]),
             (Shape::Constant, [1.0, 1.0, 1.0]),
+            (Shape::LinearBeta, [1.0, 1.0 / 50.5, 0.01]),
         ] {
             let ramp = Ramp {
                 shape,

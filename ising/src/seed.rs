@@ -30,6 +30,11 @@ impl TrialSeed {
         Self { key, trial }
     }
 
+    /// The trial's number within its job.
+    pub(crate) fn trial(&self) -> u64 {
+        self.trial
+    }
+
     pub(crate) fn stream(&self) -> ChaCha8Rng {
         let mut stream = ChaCha8Rng::from_seed(self.key);
         stream.set_stream(self.trial);

@@ -87,6 +87,24 @@ impl<V: Vector> Random<V> {
         );
     }
 
+    /// Fills `limits` with `⌊scale × ln((1 - U) / U)⌋`, which is as often negative as not.
+    #[inline(always)]
+    pub fn fill_logistic_limits<F: Int>(&mut self, scale: f32, limits: &mut Padded<F>) {
+        self.draw_many(
+            #[inline(always)]
+            move |random| {
+                for group in limits.groups_mut() {
+                    let bits = random.line();
+                    let logistic = minus_log(bits).real_sub(minus_log(bits.xor(V::splat(-1_i32))));
+                    let reals: [f32; 16] = logistic.real_mul(V::real(scale)).lanes();
+                    for (limit, real) in group.iter_mut().zip(reals) {
+                        *limit = F::floor_of(real);
+                    }
+                }
+            },
+        );
+    }
+
     #[inline(always)]
     pub fn fill_exponential(&mut self, numbers: &mut Padded<f32>) {
         self.draw_many(

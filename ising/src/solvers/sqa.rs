@@ -60,6 +60,7 @@ impl Algorithm for Sqa {
             "2 to 1024",
         )?;
         require_positive("temperature", self.temperature)?;
+        self.schedule.refuse_linear_beta("a transverse field")?;
         self.schedule
             .resolve_positive("a transverse field above 0")?;
         resolve_sweeps(

@@ -67,6 +67,15 @@ impl Rule {
         })
     }
 
+    pub fn heat_bath(model: &Plain, temperature: f64) -> Self {
+        Self::new(model, |state, i| {
+            match model.energy(state | 1 << i) - model.energy(state & !(1 << i)) {
+                tie if tie.abs() <= 1e-12 => 0.5,
+                cost_of_up => 1.0 / (1.0 + (cost_of_up / temperature).exp()),
+            }
+        })
+    }
+
     fn update(&self, before: &Distribution, i: usize) -> Distribution {
         let mut after = vec![0.0; before.len()];
         for (state, chance) in before.iter().enumerate() {

@@ -186,6 +186,67 @@ fn annealing_follows_the_metropolis_rule_and_not_a_warmer_one() {
 }
 
 #[test]
+fn the_heat_bath_follows_its_rule_and_not_that_of_metropolis() {
+    for (name, model) in models() {
+        let temperatures = [2.5, 0.0, 1.5].map(|times| times * largest_coupling(&model));
+        for (order, delta) in [
+            ("index", "cached"),
+            ("index", "fresh"),
+            ("random", "cached"),
+        ] {
+            let settings = json!({
+                "rule": "heat-bath", "order": order, "delta": delta,
+                "schedule": { "list": temperatures },
+            });
+            let states = sample(&model, "sa", &settings);
+            let [right, other] = [Rule::heat_bath, Rule::metropolis].map(|rule| {
+                let sweep = |so_far, temperature| match order {
+                    "index" => rule(&model, temperature).sweep_in_order(so_far),
+                    _ => rule(&model, temperature).sweep_shuffled(so_far),
+                };
+                p_value(
+                    &states,
+                    &temperatures.into_iter().fold(uniform(model.size()), sweep),
+                )
+            });
+            assert!(
+                right > PLAUSIBLE && other < IMPOSSIBLE,
+                "{name}, {settings}: {right} {other}"
+            );
+        }
+    }
+}
+
+#[test]
+fn annealing_takes_its_initial_states_in_turn_and_follows_lists_and_linear_beta() {
+    let model = Plain::random(5, 6, 1.0, SMALL, SMALL);
+    let starts = [[1, 1, 0, 1, 0, 0], [-1, 1, 1, -1, -1, 1]];
+    for (schedule, temperatures) in [
+        (
+            json!({ "shape": "linear-beta", "from": 12, "to": 3 }),
+            [12.0, 6.0, 4.0, 3.0],
+        ),
+        (json!({ "list": [2, 5] }), [2.0, 2.0, 5.0, 5.0]),
+    ] {
+        let settings = json!({ "sweeps": 4, "schedule": schedule, "initial-states": starts });
+        let states = sample(&model, "sa", &settings);
+        let after = |start: usize| {
+            let certain = (0..64).map(|state| f64::from(state == start)).collect();
+            let sweep = |so_far, t| Rule::metropolis(&model, t).sweep_in_order(so_far);
+            temperatures.into_iter().fold(certain, sweep)
+        };
+        for (turn, (own, other)) in [(0b001011, 0b100110), (0b100110, 0b001011)]
+            .into_iter()
+            .enumerate()
+        {
+            let states: Vec<State> = states[turn..].iter().step_by(2).cloned().collect();
+            assert!(p_value(&states, &after(own)) > PLAUSIBLE, "{settings}");
+            assert!(p_value(&states, &after(other)) < IMPOSSIBLE, "{settings}");
+        }
+    }
+}
+
+#[test]
 fn quantum_annealing_samples_the_path_integral() {
     const SLICES: usize = 3;
     let model = Plain::random(1, 4, 1.0, REALS, REALS);

@@ -70,6 +70,42 @@ fn a_bad_setting_is_named_with_its_fix() {
             "schedule.to",
             "above 0",
         ),
+        (
+            "sa",
+            json!({ "schedule": { "shape": "linear-beta", "to": 0 } }),
+            "schedule.to",
+            "above 0",
+        ),
+        (
+            "emvl",
+            json!({ "schedule": { "shape": "linear-beta" } }),
+            "schedule.shape",
+            "linear",
+        ),
+        (
+            "sa",
+            json!({ "schedule": { "list": [] } }),
+            "schedule.list",
+            "at least one",
+        ),
+        (
+            "sa",
+            json!({ "schedule": { "list": [1, -1] } }),
+            "schedule.list",
+            "0 or more",
+        ),
+        (
+            "sa",
+            json!({ "schedule": { "list": [1], "to": 1 } }),
+            "schedule.list",
+            "remove",
+        ),
+        (
+            "sa",
+            json!({ "initial-states": [[1, 2]] }),
+            "initial-states",
+            "-1 or 0",
+        ),
         ("sqa", json!({ "slices": 1 }), "slices", "2 to"),
         ("ma", json!({ "beta0": 1 }), "beta0", "logarithmic"),
         (
@@ -92,6 +128,11 @@ fn a_bad_setting_is_named_with_its_fix() {
             .unwrap()
             .check_size(100)
             .is_err()
+    );
+    let two_spins = Kinds::built_in().parse("sa", &json!({ "initial-states": [[1, -1]] }));
+    assert_eq!(
+        two_spins.unwrap().check_size(3).unwrap_err().key,
+        "initial-states"
     );
 }
 

@@ -139,6 +139,7 @@ impl Emvl {
 /// Checks a schedule of Ps, and fills in what it leaves out.
 pub fn resolve_sparsity(schedule: &mut Schedule) -> Result<(), SettingError> {
     const WANTED: &str = "a sparsity from 0 to 1";
+    schedule.refuse_linear_beta("a sparsity")?;
     schedule.resolve(1.0, WANTED)?;
     let mut default = DEFAULT_SPARSITY;
     if matches!(

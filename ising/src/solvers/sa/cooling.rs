@@ -1,0 +1,122 @@
+//! The temperatures of simulated annealing.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::SettingError;
+use crate::model::Model;
+use crate::schedule::{Path, Ramp, Schedule, Shape};
+use crate::setting::require;
+use crate::solvers::common::{DEFAULT_SWEEPS, Unit, resolve_sweeps};
+
+const TEMPERATURE: &str = "a temperature of 0 or more";
+
+/// A shape between two temperatures, or a list of temperatures.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Cooling {
+    /// The path between the two ends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shape: Option<Shape>,
+    /// The value in the first sweep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    from: Option<f64>,
+    /// The value in the last sweep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    to: Option<f64>,
+    /// In place of the other keys, the temperatures themselves. They share the sweeps evenly.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    list: Option<Vec<f64>>,
+}
+
+impl Cooling {
+    fn ramp(&self) -> Schedule {
+        let Self {
+            shape, from, to, ..
+        } = *self;
+        Schedule { shape, from, to }
+    }
+
+    /// Checks the temperatures, and fills in the numbers of sweeps.
+    pub fn resolve(
+        &mut self,
+        sweeps: &mut Option<u64>,
+        closing_sweeps: &mut Option<u64>,
+    ) -> Result<(), SettingError> {
+        let mut ramp = self.ramp();
+        let Some(list) = &self.list else {
+            resolve_cooling(
+                &mut ramp,
+                *sweeps.get_or_insert(DEFAULT_SWEEPS),
+                closing_sweeps,
+            )?;
+            Schedule {
+                shape: self.shape,
+                from: self.from,
+                to: self.to,
+            } = ramp;
+            return Ok(());
+        };
+        let refuse = |problem, fix| Err(SettingError::new("schedule.list", problem, fix));
+        if !ramp.is_automatic() {
+            return refuse(
+                "a list gives every temperature",
+                "remove `shape`, `from` and `to`",
+            );
+        }
+        if list.is_empty() {
+            return refuse("the list is empty", "give at least one temperature");
+        }
+        for &temperature in list {
+            require(
+                temperature >= 0.0,
+                "schedule.list",
+                temperature,
+                TEMPERATURE,
+            )?;
+        }
+        let one_each = closing_sweeps
+            .unwrap_or(0)
+            .saturating_add(list.len() as u64);
+        resolve_sweeps(*sweeps.get_or_insert(one_each), closing_sweeps, false)
+    }
+
+    /// The temperatures in the model's steps.
+    pub fn path(&self, model: &Model, unit: Unit) -> Path {
+        let scale = unit.in_steps(model);
+        match &self.list {
+            Some(list) => Path::List(list.iter().map(|temperature| temperature * scale).collect()),
+            None => Path::Ramp(self.ramp().or(default_cooling(model), scale)),
+        }
+    }
+}
+
+/// Checks a schedule of temperatures, and the sweeps that it runs over.
+pub fn resolve_cooling(
+    schedule: &mut Schedule,
+    sweeps: u64,
+    closing_sweeps: &mut Option<u64>,
+) -> Result<(), SettingError> {
+    schedule.resolve(f64::MAX, TEMPERATURE)?;
+    resolve_sweeps(sweeps, closing_sweeps, schedule.is_automatic())
+}
+
+/// From just below the freezing point to where the most weakly bound spin has settled.
+pub fn default_cooling(model: &Model) -> Ramp {
+    let natural = model.natural_temperature();
+    let squares = model.squares.iter().filter(|&&square| square > 0.0);
+    let weakest = squares
+        .fold(natural * natural, |least, &square| least.min(square))
+        .sqrt();
+    let (shape, to) = if weakest >= natural / 5.0 {
+        (Shape::Linear, 0.1 * natural)
+    } else {
+        // A linear ramp would rush through all the smaller scales in its last sweep.
+        (Shape::Exponential, 0.25 * weakest)
+    };
+    Ramp {
+        shape,
+        from: 0.8 * natural,
+        to,
+    }
+}
