@@ -6,6 +6,7 @@ use serde::de::DeserializeOwned;
 
 use crate::instance::Instance;
 use crate::kernel::Isa;
+use crate::outline::Outline;
 use crate::sampler::{Sampler, SolveError, Trials};
 use crate::schedule::TraceSchedule;
 use crate::seed::{TrialRng, TrialSeed};
@@ -105,6 +106,27 @@ pub trait Algorithm:
     /// Whether the key `schedule` is a sparsity, and not a temperature or another energy.
     #[doc(hidden)]
     const SCHEDULES_SPARSITY: bool = false;
+
+    /// The newest revision that differs from the one before it on such an instance.
+    ///
+    /// A kind that changes its stream for some instances only keeps `REVISION` for all the others,
+    /// and keeps the old kernel, so that jobs which were begun with it can be finished.
+    #[doc(hidden)]
+    fn latest_revision(&self, _outline: &Outline) -> u32 {
+        Self::REVISION
+    }
+
+    /// The same settings, to run as this revision. `None` if the kind has no such revision.
+    #[doc(hidden)]
+    fn at_revision(&self, revision: u32) -> Option<Self> {
+        (revision == Self::REVISION).then(|| self.clone())
+    }
+
+    /// How many trials its fastest kernel runs side by side.
+    #[doc(hidden)]
+    fn batch_width(&self) -> usize {
+        1
+    }
 
     /// An approximation that every table and figure with this solver must name.
     #[doc(hidden)]

@@ -10,6 +10,11 @@ pub trait Sampler: Send + Sync {
     /// Runs one trial for each seed. How the seeds are grouped into calls changes no result.
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError>;
 
+    /// Calls are fastest with a multiple of this many seeds.
+    fn batch_width(&self) -> usize {
+        1
+    }
+
     /// As [`Sampler::run_in_full`], keeping only the final states.
     fn run(&self, seeds: &[TrialSeed]) -> Result<Vec<State>, SolveError> {
         Ok(self.run_in_full(seeds)?.states)

@@ -16,7 +16,7 @@ const REPORT_EVERY: Duration = Duration::from_millis(200);
 /// Trials go to the engine in batches, which double until one takes this long.
 const BATCH_TIME: Duration = Duration::from_millis(10);
 const FIRST_BATCH_UPDATES: f64 = 1e6;
-/// Bounds the memory of a batch's states.
+/// Bounds the memory of a batch's states, unless the kernel runs more trials than that side by side.
 const BATCH_SPINS: usize = 1 << 18;
 
 type InstanceSlot = Arc<OnceLock<Result<Arc<Instance>, SolveError>>>;
@@ -156,10 +156,11 @@ impl CpuRunner {
             (FIRST_BATCH_UPDATES / updates) as u64
         }
         .clamp(1, largest_batch);
+        let width = engine.batch_width() as u64;
         let mut reported = Instant::now();
         while pending.next_trial() < job.trials.end && !cancel.is_set() {
             let first = pending.next_trial();
-            let trials: Vec<_> = (first..job.trials.end.min(first + batch))
+            let trials: Vec<_> = (first..job.trials.end.min(first + batch.next_multiple_of(width)))
                 .map(|trial| seeds.trial(trial))
                 .collect();
             let started = Instant::now();

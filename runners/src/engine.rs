@@ -10,6 +10,11 @@ use spinsweep_ising::{
 /// A solver made ready for one instance, in software or on a device.
 pub(crate) trait Engine: Send + Sync {
     fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError>;
+
+    /// Calls are fastest with a multiple of this many seeds.
+    fn batch_width(&self) -> usize {
+        1
+    }
 }
 
 pub(crate) type Prepared = Result<Box<dyn Engine>, SolveError>;
@@ -80,6 +85,10 @@ struct Software {
 }
 
 impl Engine for Software {
+    fn batch_width(&self) -> usize {
+        self.sampler.batch_width()
+    }
+
     fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
         let started = Instant::now();
         let Trials {

@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use crate::keys::Keys;
 use crate::names::{keyword, suggest};
+use crate::outline::Outline;
 use crate::pairs::Pairs;
 use crate::seed::{Draws, identity_of};
 use crate::setting::{self, require};
@@ -37,6 +38,9 @@ trait Generator: std::fmt::Debug + Send + Sync {
         Ok(())
     }
     fn is_planted(&self) -> bool {
+        false
+    }
+    fn is_bimodal(&self) -> bool {
         false
     }
     /// The couplings, and the ground state if it is planted.
@@ -132,6 +136,19 @@ impl Family {
     /// The number of coupled pairs of each instance.
     pub fn couplings(&self) -> usize {
         self.generator.couplings()
+    }
+
+    /// The outline that all its instances share, at no cost.
+    pub fn outline(&self) -> Outline {
+        // In every family, all spins have the same number of neighbours.
+        let degree = 2 * self.couplings() / self.spins();
+        Outline {
+            spins: self.spins(),
+            couplings: self.couplings(),
+            degrees: (degree, degree),
+            has_one_magnitude: self.generator.is_bimodal(),
+            has_fields: false,
+        }
     }
 
     /// Whether each instance comes with its ground state.

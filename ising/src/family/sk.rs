@@ -26,6 +26,10 @@ pub(super) struct Bimodal {
 }
 
 impl Generator for Bimodal {
+    fn is_bimodal(&self) -> bool {
+        true
+    }
+
     fn spins(&self) -> usize {
         self.n
     }

@@ -58,6 +58,10 @@ impl Generator for RandomRegular {
         self.n
     }
 
+    fn is_bimodal(&self) -> bool {
+        matches!(self.couplings, Couplings::Bimodal)
+    }
+
     fn couplings(&self) -> usize {
         self.n * self.degree / 2
     }
@@ -142,6 +146,10 @@ impl EdwardsAnderson {
 impl Generator for EdwardsAnderson {
     fn spins(&self) -> usize {
         self.n
+    }
+
+    fn is_bimodal(&self) -> bool {
+        matches!(self.couplings, Couplings::Bimodal)
     }
 
     fn couplings(&self) -> usize {

@@ -10,6 +10,7 @@ pub use ising_form::IsingForm;
 use serde_json::Value;
 
 use crate::model::Model;
+use crate::outline::Outline;
 use crate::seed::Identity;
 use crate::state::State;
 use crate::terms::{Form, Sense, Sum, Terms};
@@ -121,6 +122,12 @@ impl Instance {
 
     pub(crate) fn labels(&self) -> &Labels {
         &self.labels
+    }
+
+    /// What [`Solver::revisions_for`](crate::Solver::revisions_for) needs. It reads every pair.
+    #[doc(hidden)]
+    pub fn outline(&self) -> Outline {
+        Outline::of(&self.terms)
     }
 
     /// The ranges of the numbers.

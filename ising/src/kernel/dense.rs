@@ -95,7 +95,6 @@ impl<W: Weight> Dense<W> {
 
 impl<W: Weight> Rows for Dense<W> {
     type Field = W::Field;
-    const IS_FULL: bool = true;
 
     #[inline(always)]
     fn bias(&self) -> &Padded<W::Field> {

@@ -78,8 +78,6 @@ pub(crate) enum Layout {
 pub(crate) trait Rows {
     /// Holds any local field `f_i = h_i + Σ J_ij s_j`.
     type Field: Int;
-    /// Whether every row has full length, as those of a complete graph do.
-    const IS_FULL: bool;
 
     fn bias(&self) -> &Padded<Self::Field>;
 

@@ -55,7 +55,6 @@ impl<F: Int> Sparse<F> {
 
 impl<F: Int> Rows for Sparse<F> {
     type Field = F;
-    const IS_FULL: bool = false;
 
     #[inline(always)]
     fn bias(&self) -> &Padded<F> {

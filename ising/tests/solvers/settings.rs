@@ -181,8 +181,8 @@ fn every_solver_survives_being_sent_to_another_process() {
         .into_iter()
         .filter_map(|kind| Kinds::built_in().parse(kind, &json!({})).ok());
     for solver in defaults.chain(Solver::reference_searchers(400)) {
-        let text = serde_json::to_string(&solver).unwrap();
-        let (kind, settings): (String, Value) = serde_json::from_str(&text).unwrap();
-        assert_eq!(Kinds::built_in().parse(&kind, &settings), Ok(solver));
+        let text = solver.all_settings().to_string();
+        let (kind, settings) = (solver.kind(), text.parse::<Value>().unwrap());
+        assert_eq!(Kinds::built_in().parse(kind, &settings), Ok(solver));
     }
 }

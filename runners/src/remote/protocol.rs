@@ -39,7 +39,9 @@ pub(crate) fn build(kinds: &Kinds) -> String {
 pub(crate) struct SentJob {
     pub tag: usize,
     pub instance: InstanceSource,
-    solver: (String, Value),
+    kind: String,
+    revision: u32,
+    settings: Value,
     seed: u64,
     trials: Range<u64>,
 }
@@ -49,7 +51,9 @@ impl From<&Job> for SentJob {
         Self {
             tag: job.tag,
             instance: job.instance.clone(),
-            solver: (job.solver.kind().into(), job.solver.all_settings()),
+            kind: job.solver.kind().into(),
+            revision: job.solver.revision(),
+            settings: job.solver.all_settings(),
             seed: job.seed,
             trials: job.trials.clone(),
         }
@@ -62,10 +66,18 @@ impl SentJob {
         if let Some(path) = self.instance.path_mut() {
             *path = folder.join(&path);
         }
+        let solver = kinds.parse(&self.kind, &self.settings)?;
+        let solver = solver.at_revision(self.revision).ok_or_else(|| {
+            let problem = format!(
+                "this worker has no revision {} of `{}`",
+                self.revision, self.kind
+            );
+            SettingError::new("worker", problem, "build it from the coordinator's source")
+        })?;
         Ok(Job {
             tag: self.tag,
             instance: self.instance,
-            solver: kinds.parse(&self.solver.0, &self.solver.1)?,
+            solver,
             seed: self.seed,
             trials: self.trials,
         })

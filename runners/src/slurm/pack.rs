@@ -51,6 +51,13 @@ pub(super) fn pack(work: Vec<Work>, cost: &Cost, length: f64, threads: usize) ->
         }
         let trial = cost(job.tag).max(1e-9);
         let size = ((length / PIECES_FOR_A_THREAD / trial) as u64).max(1);
+        // The cost is that of trials in full batches, so pieces are whole batches where those fit.
+        let in_batches = size.next_multiple_of(job.solver.batch_width());
+        let size = if in_batches as f64 * trial <= length {
+            in_batches
+        } else {
+            size
+        };
         for first in job.trials.clone().step_by(size as usize) {
             let trials = first..job.trials.end.min(first.saturating_add(size));
             let seconds = (trials.end - first) as f64 * trial;
@@ -78,13 +85,13 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::check::test_job;
+    use crate::check::job_of;
 
     /// The tasks for `trials` of `seconds` each.
     fn tasks(config: serde_json::Value, trials: u64, seconds: f64) -> Vec<Packed> {
         let config: SlurmConfig = serde_json::from_value(config).unwrap();
         let work = vec![Work {
-            job: test_job().with_trials(0..trials),
+            job: job_of("sk-gaussian", 70, "emvl").with_trials(0..trials),
             is_suspect: false,
         }];
         let cost: Cost = Box::new(move |_| seconds);

@@ -28,10 +28,11 @@ fn one_process_serves_every_batch_and_may_report_its_time() {
     ));
     settings["folder"] = json!(folder.path());
     // A solver reaches a runner as JSON.
-    let sent =
-        serde_json::to_string(&standard_kinds().parse("command", &settings).unwrap()).unwrap();
-    let (kind, settings): (String, Value) = serde_json::from_str(&sent).unwrap();
-    let (solver, instance) = (standard_kinds().parse(&kind, &settings).unwrap(), glass(2));
+    let sent = standard_kinds()
+        .parse("command", &settings)
+        .unwrap()
+        .all_settings();
+    let (solver, instance) = (standard_kinds().parse("command", &sent).unwrap(), glass(2));
     let sampler = solver.prepare(&instance, Isa::from_env().unwrap()).unwrap();
     for batch in seeds(&instance, &solver, 6).chunks(2) {
         let spinsweep_ising::Trials { states, time, .. } = sampler.run_in_full(batch).unwrap();

@@ -1,4 +1,4 @@
-//! Exact E-MVL for any couplings on a complete graph.
+//! Exact E-MVL for any couplings on a dense graph.
 //!
 //! Drawing `n` votes is the same as dropping `L - n` from the cached field, so an update
 //! needs a uniform set of the smaller size. It starts from a random bit mask of about the
@@ -9,23 +9,18 @@
 //! the row, and the update ends as soon as neither that copy's rounding nor the members
 //! still to come can change the sign. Otherwise the true row is summed.
 
-use super::drawn_count;
+use super::gaps::Gaps;
+use super::picks::Urn;
+use super::smaller_set;
+use super::supply::{Supply, Tries};
 use crate::State;
-use crate::kernel::{
-    BLOCK, Block, Int, Order, Padded, Pages, Random, Rows, Vector, Walker, fill_below,
-};
+use crate::kernel::{BLOCK, Block, Int, Order, Padded, Pages, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::Steps;
 
 use crate::solvers::common::Trial;
 use crate::solvers::trace::Recorder;
 
-/// A mask's density is a multiple of 2 to the minus this; each digit costs random words.
-const DIGITS: u32 = 6;
-/// A set of about this few is picked member by member, without a mask.
-const FEW_PICKS: usize = 6;
-/// How many masks are made at a time. They fill whole vectors at any size.
-const BATCH: usize = 16;
 /// Byte `x` of the coarse copy stands for `2x - TOP` half-steps, so `!x` is its negative.
 const TOP: i64 = 255;
 /// No field reaches two to this power.
@@ -38,6 +33,8 @@ pub(super) struct Masks {
     coarse: Pages<i8>,
     /// For each row, the half-steps in `2^POINT` units of coupling. A byte is off by at most one.
     half_steps: Vec<i64>,
+    /// `None` for a complete graph.
+    gaps: Option<Gaps>,
 }
 
 impl Masks {
@@ -65,113 +62,13 @@ impl Masks {
             width,
             coarse,
             half_steps,
+            gaps: (!model.is_complete()).then(|| Gaps::new(model)),
         }
     }
 
     #[inline(always)]
     fn row(&self, i: usize) -> &[Block<i8>] {
         &self.coarse.blocks()[i * self.width..][..self.width]
-    }
-}
-
-/// A supply of masks whose bits are independent, and set with chance `density / 2^DIGITS`.
-struct Supply<V> {
-    /// Two, so that one's next step need not wait for its last.
-    sources: [Random<V>; 2],
-    lines: Vec<[[u64; 8]; 2]>,
-    /// The words in a mask.
-    width: usize,
-    used: usize,
-    density: usize,
-}
-
-impl<V: Vector> Supply<V> {
-    /// Aims a little below `members` of `size`: adding a member takes fewer tries than removing one.
-    fn aim_at(&mut self, members: usize, size: usize) {
-        let aim = members - 2 * members.isqrt() / 3;
-        let nearest = ((aim << DIGITS) + size / 2) / size;
-        let density = if aim < FEW_PICKS + size / 256 {
-            0
-        } else {
-            nearest
-        };
-        if density != self.density {
-            (self.density, self.used) = (density, BATCH);
-        }
-    }
-
-    #[inline(always)]
-    fn next(&mut self) -> &mut [u64] {
-        if self.used == BATCH {
-            self.refill();
-        }
-        self.used += 1;
-        let words = self.lines.as_flattened_mut().as_flattened_mut();
-        &mut words[(self.used - 1) * self.width..][..self.width]
-    }
-
-    #[inline(always)]
-    fn refill(&mut self) {
-        V::outlined(
-            #[inline(always)]
-            move || {
-                self.used = 0;
-                self.lines.fill([[0; 8]; 2]);
-                let [mut first, mut second] = self.sources.clone();
-                // From the lowest digit up: OR turns a density p into ½ + p/2, and AND into p/2.
-                for digit in self.density.trailing_zeros()..DIGITS {
-                    let is_or = V::splat(-(self.density as i64 >> digit & 1));
-                    for pair in &mut self.lines {
-                        for (words, fresh) in pair.iter_mut().zip([first.line(), second.line()]) {
-                            let bits = V::load(words);
-                            bits.and(fresh).or(is_or.and(bits.or(fresh))).store(words);
-                        }
-                    }
-                }
-                self.sources = [first, second];
-            },
-        )
-    }
-}
-
-/// A supply of uniform spins, drawn many at a time.
-struct Tries<V> {
-    source: Random<V>,
-    size: usize,
-    spins: Padded<u32>,
-    used: usize,
-}
-
-impl<V: Vector> Tries<V> {
-    const BATCH: usize = 512;
-
-    #[inline(always)]
-    fn new(source: Random<V>, size: usize) -> Self {
-        Self {
-            source,
-            size,
-            spins: Padded::zeros(Self::BATCH),
-            used: Self::BATCH,
-        }
-    }
-
-    #[inline(always)]
-    fn next(&mut self) -> usize {
-        self.find(|_| true)
-    }
-
-    #[inline(always)]
-    fn find(&mut self, suits: impl Fn(usize) -> bool) -> usize {
-        loop {
-            for (used, &spin) in (self.used + 1..).zip(&self.spins[self.used..]) {
-                if suits(spin as usize) {
-                    self.used = used;
-                    return spin as usize;
-                }
-            }
-            fill_below(&mut self.source, self.size, &mut self.spins);
-            self.used = 0;
-        }
     }
 }
 
@@ -193,33 +90,42 @@ impl Trial for Masks {
         mut random: Random<V>,
         mut recorder: Recorder,
     ) -> State {
-        assert!(R::IS_FULL, "a complete graph is stored in full");
         let size = rows.bias().len();
         let mut walker = Walker::random::<V, R>(rows, &mut random);
         let mut toggles = Padded::from_fn(size, |i| walker.spins[i] >> 7);
         let (mut order, mut picker) = (Order::new(size), random.picker());
         let mut tries = Tries::new(random.split(), size);
         let mut scratch = Padded::zeros(size);
-        let mut supply = Supply {
-            sources: [random.split(), random.split()],
-            lines: vec![[[0; 8]; 2]; self.width],
-            width: self.width,
-            used: BATCH,
-            density: 0,
-        };
+        let mut supply = Supply::new(&mut random, self.width);
+        let mut urn = Urn::new(size);
         for sweep in 0..self.sparsity.len() {
-            let drawn = drawn_count(self.sparsity.at(sweep), size);
-            let (sign, members) = if 2 * drawn < size {
-                (1, drawn)
-            } else {
-                (-1, size - drawn)
-            };
-            supply.aim_at(members, size);
+            let sparsity = self.sparsity.at(sweep);
+            let usual_votes = self.gaps.as_ref().map_or(size, Gaps::mean_votes);
+            let usual = smaller_set(sparsity, usual_votes);
+            supply.aim_at(usual.1, usual_votes);
             let visits = order.shuffle(&mut random);
             for (position, &i) in visits.iter().enumerate() {
                 let i = i as usize;
                 // The spin's own vote is settled first, which leaves only neighbours.
-                let has_own = tries.next() < members;
+                let ((sign, members), has_own) = match &self.gaps {
+                    None => (usual, tries.next() < usual.1),
+                    Some(gaps) if gaps.is_thin(i) => {
+                        gaps.thin.update::<V, R>(
+                            rows,
+                            &mut walker,
+                            i,
+                            sparsity,
+                            &mut urn,
+                            &mut picker,
+                        );
+                        toggles[i] = walker.spins[i] >> 7;
+                        continue;
+                    }
+                    Some(gaps) => {
+                        let set = smaller_set(sparsity, gaps.votes(i));
+                        (set, picker.below(gaps.votes(i)) < set.1)
+                    }
+                };
                 let own = if has_own { rows.bias()[i].wide() } else { 0 };
                 let base = if sign > 0 {
                     own
@@ -273,12 +179,16 @@ impl Masks {
         if members == 0 || sum.abs() > TOP * members as i64 + doubt {
             return Ok(base);
         }
-        let (row, is_blank) = (self.row(i), supply.density == 0);
+        let (row, is_blank) = (self.row(i), supply.is_blank());
         let mask = supply.next();
         let mut count = 0;
         if !is_blank {
-            mask[self.width - 1] &= toggles.present(self.width - 1);
-            mask[i / BLOCK] &= !(1 << (i % BLOCK));
+            if let Some(gaps) = &self.gaps {
+                gaps.keep_neighbours::<V>(i, mask, next);
+            } else {
+                mask[self.width - 1] &= toggles.present(self.width - 1);
+                mask[i / BLOCK] &= !(1 << (i % BLOCK));
+            }
             let total;
             (total, count) = masked_sum::<V>(row, toggles.blocks(), mask, self.row(next));
             sum += sign * (2 * total - TOP * count);
@@ -286,6 +196,7 @@ impl Masks {
         let bytes = &self.coarse[i * self.width * BLOCK..][..toggles.len()];
         let vote = |j: usize| sign * (2 * i64::from((bytes[j] ^ toggles[j]) as u8) - TOP);
         let mut reach = TOP * (members as i64 - count).abs() + doubt;
+        let neighbours = self.gaps.as_ref().map(|gaps| gaps.neighbours(i));
         let is_adding = count < members as i64;
         while sum.abs() <= reach {
             if reach == doubt {
@@ -295,7 +206,9 @@ impl Masks {
                 // Without branches: whether a try succeeds cannot be predicted.
                 let j = tries.next();
                 let word = &mut mask[j / BLOCK];
-                let if_new = ((!*word >> (j % BLOCK)) & u64::from(j != i)).wrapping_neg();
+                let is_neighbour =
+                    neighbours.map_or(u64::from(j != i), |bits| bits[j / BLOCK] >> (j % BLOCK));
+                let if_new = ((!*word >> (j % BLOCK)) & is_neighbour & 1).wrapping_neg();
                 *word |= 1 << (j % BLOCK) & if_new;
                 (sum, reach) = (
                     sum + (vote(j) & if_new as i64),

@@ -4,12 +4,16 @@
 //! A spin with `L - 1` neighbours has `L` votes: `J s` from each neighbour, and its own
 //! field `h`. An update draws `n` of them without replacement and takes the sign of their
 //! sum. [`literal`] does just that. [`table`], [`mask`] and [`picks`] draw from the same
-//! distribution with less work; which one runs depends on the instance alone.
+//! distribution with less work; which one runs depends on the instance and the revision.
+//!
+//! Revision 2 uses masks on dense graphs with missing edges, where revision 1 uses picks.
 
+mod gaps;
 mod literal;
 mod mask;
 mod normal;
 mod picks;
+mod supply;
 mod table;
 
 use schemars::JsonSchema;
@@ -20,7 +24,7 @@ use super::trace;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::sampler::{Sampler, SolveError};
 use crate::schedule::{Ramp, Schedule, Shape, Steps, TraceSchedule};
-use crate::{Instance, Isa, SettingError, State, TrialRng};
+use crate::{Instance, Isa, Outline, SettingError, State, TrialRng};
 
 /// The schedule of Ps where the settings give none.
 pub const DEFAULT_SPARSITY: Ramp = Ramp {
@@ -44,6 +48,9 @@ pub(super) struct Emvl {
     /// Records the energy after every so many sweeps.
     #[serde(skip_serializing_if = "Option::is_none")]
     trace: Option<u64>,
+    /// Set in revision 2.
+    #[serde(skip)]
+    masks_have_gaps: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -66,6 +73,7 @@ impl Default for Emvl {
             sampler: Drawing::default(),
             closing_sweeps: None,
             trace: None,
+            masks_have_gaps: false,
         }
     }
 }
@@ -86,6 +94,24 @@ impl Algorithm for Emvl {
 
     fn sweeps(&self) -> u64 {
         self.sweeps
+    }
+
+    fn latest_revision(&self, outline: &Outline) -> u32 {
+        // On sparser graphs, picks are as fast as masks.
+        let is_dense =
+            (0.125..1.0).contains(&outline.density()) && outline.couplings >= 16 * outline.spins;
+        if self.sampler == Drawing::Exact && is_dense && !table::surely_fit(outline) {
+            2
+        } else {
+            1
+        }
+    }
+
+    fn at_revision(&self, revision: u32) -> Option<Self> {
+        (1..=2).contains(&revision).then(|| Self {
+            masks_have_gaps: revision == 2,
+            ..self.clone()
+        })
     }
 
     fn caveat(&self) -> Option<&'static str> {
@@ -120,7 +146,7 @@ impl Algorithm for Emvl {
             Drawing::Normal => sampler(normal::Normal::new(model, sparsity), model, isa, trace),
             Drawing::Exact => match table::Tables::new(model, sparsity) {
                 Ok(tables) => sampler(tables, model, isa, trace),
-                Err(sparsity) if model.is_complete() => {
+                Err(sparsity) if model.is_complete() || self.masks_have_gaps => {
                     sampler(mask::Masks::new(model, sparsity), model, isa, trace)
                 }
                 Err(sparsity) => sampler(picks::Picks::new(model, sparsity), model, isa, trace),
@@ -164,6 +190,16 @@ pub fn drawn_count(sparsity: f64, votes: usize) -> usize {
     // In binary, (1 - 0.9) × 100 is just below 10.
     const ROUNDING: f64 = 4.0 * f64::EPSILON;
     (((1.0 - sparsity + ROUNDING) * votes as f64) as usize).clamp(1, votes)
+}
+
+/// Drawing `n` votes is the same as dropping the others from the sum of all. This gives the size of
+/// the smaller of those two sets, after a sign: 1 for the drawn votes and -1 for the dropped.
+#[inline(always)]
+fn smaller_set(sparsity: f64, votes: usize) -> (i64, usize) {
+    match drawn_count(sparsity, votes) {
+        drawn if 2 * drawn < votes => (1, drawn),
+        drawn => (-1, votes - drawn),
+    }
 }
 
 #[cfg(test)]

@@ -1,41 +1,26 @@
-//! Exact E-MVL for any couplings on a graph that is not complete.
+//! Exact E-MVL for any couplings on a sparse graph.
 //!
 //! Drawing `n` votes is the same as dropping `L - n` from the cached field, so the smaller
 //! of the two sets is picked, and only until the picks left cannot change the sign.
 
-use super::drawn_count;
+use super::smaller_set;
 use crate::State;
-use crate::kernel::{Int, Order, Random, Rows, Sparse, Vector, Walker};
+use crate::kernel::{Couplings, Int, Order, Picker, Random, Rows, Sparse, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::Steps;
-
 use crate::solvers::common::Trial;
 use crate::solvers::trace::Recorder;
 
 pub(super) struct Picks {
     sparsity: Steps,
-    graph: Sparse<i64>,
-    /// The largest magnitude among each spin's votes.
-    largest: Vec<i64>,
-    most_votes: usize,
+    neighbours: Neighbours,
 }
 
 impl Picks {
     pub fn new(model: &Model, sparsity: Steps) -> Self {
-        let graph = Sparse::<i64>::new(model);
-        let largest = |i: usize| {
-            graph
-                .neighbours(i)
-                .iter()
-                .fold(model.bias[i].abs(), |most, edge| most.max(edge.1.abs()))
-        };
-        let largest = (0..model.size()).map(largest).collect();
-        let most_votes = model.degrees().into_iter().max().unwrap_or(0) as usize + 1;
         Self {
             sparsity,
-            graph,
-            largest,
-            most_votes,
+            neighbours: Neighbours::new(model),
         }
     }
 }
@@ -48,39 +33,94 @@ impl Trial for Picks {
         mut random: Random<V>,
         mut recorder: Recorder,
     ) -> State {
-        let mut walker = Walker::random::<V, R>(rows, &mut random);
-        let (mut order, mut picker) = (Order::new(self.largest.len()), random.picker());
-        // The last update that picked each position, which saves clearing a set.
-        let (mut picked_in, mut update) = (vec![0_u64; self.most_votes], 0);
+        let (mut walker, size) = (Walker::random::<V, R>(rows, &mut random), rows.bias().len());
+        let (mut order, mut picker) = (Order::new(size), random.picker());
+        let mut urn = Urn::new(self.neighbours.most_votes);
         for sweep in 0..self.sparsity.len() {
             let sparsity = self.sparsity.at(sweep);
             for &i in order.shuffle(&mut random).iter() {
-                let (i, neighbours) = (i as usize, self.graph.neighbours(i as usize));
-                let votes = neighbours.len() + 1;
-                let drawn = drawn_count(sparsity, votes);
-                let (mut sum, sign, mut left) = if 2 * drawn < votes {
-                    (0, 1, drawn)
-                } else {
-                    (walker.fields[i].wide(), -1, votes - drawn)
-                };
-                update += 1;
-                while left > 0 && sum.abs() <= self.largest[i].saturating_mul(left as i64) {
-                    let k = picker.below(votes);
-                    if std::mem::replace(&mut picked_in[k], update) != update {
-                        let vote = match neighbours.get(k) {
-                            Some(&(j, coupling)) => coupling.signed(walker.spins[j as usize]),
-                            None => self.graph.bias()[i],
-                        };
-                        (sum, left) = (sum + sign * vote, left - 1);
-                    }
-                }
-                let is_up = if sum == 0 { picker.coin() } else { sum > 0 };
-                if is_up != (walker.spins[i] > 0) {
-                    walker.flip::<V, R>(rows, i);
-                }
+                self.neighbours.update::<V, R>(
+                    rows,
+                    &mut walker,
+                    i as usize,
+                    sparsity,
+                    &mut urn,
+                    &mut picker,
+                );
             }
             recorder.walker(sweep, rows, &walker);
         }
         walker.state()
+    }
+}
+
+/// Which votes the current update has picked.
+pub(super) struct Urn {
+    /// The last update that picked each position, which saves clearing a set.
+    picked_in: Vec<u64>,
+    update: u64,
+}
+
+impl Urn {
+    pub fn new(most_votes: usize) -> Self {
+        Self {
+            picked_in: vec![0; most_votes],
+            update: 0,
+        }
+    }
+}
+
+/// Each spin's votes, as a list to pick from.
+pub(super) struct Neighbours {
+    graph: Sparse<i64>,
+    /// The largest magnitude among each spin's votes.
+    largest: Vec<i64>,
+    most_votes: usize,
+}
+
+impl Neighbours {
+    pub fn new(model: &impl Couplings) -> Self {
+        let graph = Sparse::<i64>::new(model);
+        let largest = |i: usize| {
+            let sizes = graph.neighbours(i).iter().map(|edge| edge.1.abs());
+            sizes.fold(model.bias()[i].abs(), i64::max)
+        };
+        Self {
+            largest: (0..model.size()).map(largest).collect(),
+            most_votes: model.degrees().into_iter().max().unwrap_or(0) as usize + 1,
+            graph,
+        }
+    }
+
+    /// One update of spin `i`.
+    #[inline(always)]
+    pub fn update<V: Vector, R: Rows>(
+        &self,
+        rows: &R,
+        walker: &mut Walker<R::Field>,
+        i: usize,
+        sparsity: f64,
+        urn: &mut Urn,
+        picker: &mut Picker,
+    ) {
+        let neighbours = self.graph.neighbours(i);
+        let votes = neighbours.len() + 1;
+        let (sign, mut left) = smaller_set(sparsity, votes);
+        let mut sum = if sign > 0 { 0 } else { walker.fields[i].wide() };
+        urn.update += 1;
+        while left > 0 && sum.abs() <= self.largest[i].saturating_mul(left as i64) {
+            let k = picker.below(votes);
+            if std::mem::replace(&mut urn.picked_in[k], urn.update) != urn.update {
+                let vote = match neighbours.get(k) {
+                    Some(&(j, coupling)) => coupling.signed(walker.spins[j as usize]),
+                    None => self.graph.bias()[i],
+                };
+                (sum, left) = (sum + sign * vote, left - 1);
+            }
+        }
+        let is_up = if sum == 0 { picker.coin() } else { sum > 0 };
+        if is_up != (walker.spins[i] > 0) {
+            walker.flip::<V, R>(rows, i);
+        }
     }
 }

@@ -7,10 +7,10 @@
 use std::collections::BTreeMap;
 
 use super::drawn_count;
-use crate::State;
 use crate::kernel::{Int, Order, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::schedule::Steps;
+use crate::{Outline, State};
 
 use crate::solvers::common::Trial;
 use crate::solvers::trace::Recorder;
@@ -86,6 +86,14 @@ impl Tables {
             chances,
         })
     }
+}
+
+/// Whether [`Tables::new`] succeeds on such an instance, whatever the schedule.
+pub(super) fn surely_fit(outline: &Outline) -> bool {
+    let (fewest, most) = outline.degrees;
+    // A class for each degree, and in it a table for each count and one for the closing sweeps.
+    let entries = ((most - fewest + 1) * (most + 2)).saturating_mul(most + 1);
+    outline.has_one_magnitude && !outline.has_fields && entries <= SMALL_BUDGET
 }
 
 /// The values that `n` takes in turn. They change rarely, so bisection finds each change:

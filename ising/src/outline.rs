@@ -1,0 +1,43 @@
+//! The few facts about an instance that decide which revision of a solver runs on it.
+
+use crate::terms::{Form, Terms};
+
+/// The size and texture of an instance. A plan has it without building a generated instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Outline {
+    pub(crate) spins: usize,
+    pub(crate) couplings: usize,
+    /// The fewest and the most neighbours that a spin has.
+    pub(crate) degrees: (usize, usize),
+    /// Whether all the couplings have one size, which is not 0.
+    pub(crate) has_one_magnitude: bool,
+    /// Whether its Ising form may have fields.
+    pub(crate) has_fields: bool,
+}
+
+impl Outline {
+    pub(crate) fn of(terms: &Terms) -> Self {
+        let mut degrees = vec![0; terms.linear.len()];
+        let (mut smallest, mut largest) = (f64::INFINITY, 0.0_f64);
+        terms.pairs.for_each(|i, j, weight| {
+            degrees[i] += 1;
+            degrees[j] += 1;
+            (smallest, largest) = (smallest.min(weight.abs()), largest.max(weight.abs()));
+        });
+        let widen = |(fewest, most): (usize, usize), &degree: &usize| {
+            (degree.min(fewest), degree.max(most))
+        };
+        Self {
+            spins: degrees.len(),
+            couplings: terms.pairs.count(),
+            degrees: degrees.iter().fold((usize::MAX, 0), widen),
+            has_one_magnitude: smallest == largest && largest > 0.0,
+            has_fields: terms.form == Form::Binary || terms.linear.iter().any(|&term| term != 0.0),
+        }
+    }
+
+    /// The share of all pairs of spins that are coupled.
+    pub(crate) fn density(&self) -> f64 {
+        2.0 * self.couplings as f64 / (self.spins * (self.spins - 1)).max(1) as f64
+    }
+}

@@ -1,0 +1,99 @@
+//! [`Algorithm`] in the form that a trait object needs: without constants or serde's generics.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use crate::algorithm::Algorithm;
+use crate::instance::Instance;
+use crate::kernel::Isa;
+use crate::outline::Outline;
+use crate::sampler::{Sampler, SolveError};
+use crate::schedule::TraceSchedule;
+use crate::setting::{self, SettingError};
+
+pub(super) fn read<A: Algorithm>(settings: &Value) -> Result<Arc<dyn AnyAlgorithm>, SettingError> {
+    let mut algorithm: A = setting::read(settings)?;
+    algorithm.resolve()?;
+    if let Err(error) = serde_json::to_value(&algorithm) {
+        let problem = format!("this kind's settings cannot be written as JSON: {error}");
+        let fix = "mark the fields that are not settings with #[serde(skip)]";
+        return Err(SettingError::new("kind", problem, fix));
+    }
+    Ok(Arc::new(algorithm))
+}
+
+pub(super) trait AnyAlgorithm: Any + Send + Sync {
+    fn read(&self, settings: &Value) -> Result<Arc<dyn AnyAlgorithm>, SettingError>;
+    fn first_revision(&self) -> u32;
+    fn latest_revision(&self, outline: &Outline) -> u32;
+    fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>>;
+    fn batch_width(&self) -> usize;
+    fn all_settings(&self) -> Value;
+    fn settings(&self) -> Value;
+    fn sweeps(&self) -> u64;
+    fn spin_updates(&self, spins: usize) -> u64;
+    fn trace(&self) -> Option<u64>;
+    fn trace_schedule(&self, instance: &Instance) -> Option<TraceSchedule>;
+    fn caveat(&self) -> Option<&'static str>;
+    fn is_exhaustive(&self) -> bool;
+    fn repeats_itself(&self) -> bool;
+    fn check_size(&self, spins: usize) -> Result<(), SettingError>;
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError>;
+}
+
+impl<A: Algorithm> AnyAlgorithm for A {
+    fn read(&self, settings: &Value) -> Result<Arc<dyn AnyAlgorithm>, SettingError> {
+        read::<A>(settings)
+    }
+    fn first_revision(&self) -> u32 {
+        A::REVISION
+    }
+    fn latest_revision(&self, outline: &Outline) -> u32 {
+        Algorithm::latest_revision(self, outline)
+    }
+    fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>> {
+        Some(Arc::new(Algorithm::at_revision(self, revision)?))
+    }
+    fn batch_width(&self) -> usize {
+        Algorithm::batch_width(self)
+    }
+    fn all_settings(&self) -> Value {
+        setting::canonical(self)
+    }
+    fn settings(&self) -> Value {
+        let mut settings = self.all_settings();
+        if let Some(table) = settings.as_object_mut() {
+            table.retain(|key, _| !A::INCIDENTAL_KEYS.contains(&key.as_str()));
+        }
+        settings
+    }
+    fn sweeps(&self) -> u64 {
+        Algorithm::sweeps(self)
+    }
+    fn spin_updates(&self, spins: usize) -> u64 {
+        Algorithm::spin_updates(self, spins)
+    }
+    fn trace(&self) -> Option<u64> {
+        Algorithm::trace(self)
+    }
+    fn trace_schedule(&self, instance: &Instance) -> Option<TraceSchedule> {
+        Algorithm::trace_schedule(self, instance)
+    }
+    fn caveat(&self) -> Option<&'static str> {
+        Algorithm::caveat(self)
+    }
+    fn is_exhaustive(&self) -> bool {
+        Algorithm::is_exhaustive(self)
+    }
+    fn repeats_itself(&self) -> bool {
+        Algorithm::repeats_itself(self)
+    }
+    fn check_size(&self, spins: usize) -> Result<(), SettingError> {
+        Algorithm::check_size(self, spins)
+    }
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        Algorithm::sampler(self, instance, isa)
+    }
+}
