@@ -70,6 +70,42 @@ fn a_bad_setting_is_named_with_its_fix() {
             "schedule.to",
             "above 0",
         ),
+        (
+            "sa",
+            json!({ "schedule": { "shape": "linear-beta", "to": 0 } }),
+            "schedule.to",
+            "above 0",
+        ),
+        (
+            "emvl",
+            json!({ "schedule": { "shape": "linear-beta" } }),
+            "schedule.shape",
+            "linear",
+        ),
+        (
+            "sa",
+            json!({ "schedule": { "list": [] } }),
+            "schedule.list",
+            "at least one",
+        ),
+        (
+            "sa",
+            json!({ "schedule": { "list": [1, -1] } }),
+            "schedule.list",
+            "0 or more",
+        ),
+        (
+            "sa",
+            json!({ "schedule": { "list": [1], "to": 1 } }),
+            "schedule.list",
+            "remove",
+        ),
+        (
+            "sa",
+            json!({ "initial-states": [[1, 2]] }),
+            "initial-states",
+            "-1 or 0",
+        ),
         ("sqa", json!({ "slices": 1 }), "slices", "2 to"),
         ("ma", json!({ "beta0": 1 }), "beta0", "logarithmic"),
         (
@@ -92,6 +128,11 @@ fn a_bad_setting_is_named_with_its_fix() {
             .unwrap()
             .check_size(100)
             .is_err()
+    );
+    let two_spins = Kinds::built_in().parse("sa", &json!({ "initial-states": [[1, -1]] }));
+    assert_eq!(
+        two_spins.unwrap().check_size(3).unwrap_err().key,
+        "initial-states"
     );
 }
 
@@ -140,8 +181,8 @@ fn every_solver_survives_being_sent_to_another_process() {
         .into_iter()
         .filter_map(|kind| Kinds::built_in().parse(kind, &json!({})).ok());
     for solver in defaults.chain(Solver::reference_searchers(400)) {
-        let text = serde_json::to_string(&solver).unwrap();
-        let (kind, settings): (String, Value) = serde_json::from_str(&text).unwrap();
-        assert_eq!(Kinds::built_in().parse(&kind, &settings), Ok(solver));
+        let text = solver.all_settings().to_string();
+        let (kind, settings) = (solver.kind(), text.parse::<Value>().unwrap());
+        assert_eq!(Kinds::built_in().parse(kind, &settings), Ok(solver));
     }
 }
