@@ -2,6 +2,7 @@
 
 mod claims;
 mod commands;
+mod deciding;
 mod errors;
 mod experiments;
 #[cfg(unix)]
@@ -14,7 +15,9 @@ mod merge;
 mod mix_ups;
 mod own_solver;
 mod references;
+mod released;
 mod reproducibility;
 mod runners;
 mod schema;
 mod specs;
+mod time_limits;
