@@ -19,6 +19,7 @@ from pathlib import Path
 # The peers get one core, as we do. This must come before they are imported.
 os.environ["OMP_NUM_THREADS"] = "1"
 
+import answers
 import coordinator
 import framework
 import race
@@ -38,6 +39,8 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "race": race.measure,
     "kernels": kernels,
     "framework": framework.measure,
+    "answers": answers.measure,
+    "references": answers.measure_references,
     "coordinator": coordinator.measure,
 }
 

@@ -1,0 +1,87 @@
+"""What tuning, rounds, time limits and the reference search save, and how well they keep promises."""
+
+import csv
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+
+from framework import Row, goal_row
+from harness import Bench, print_table
+
+EXPERIMENTS = Path(__file__).resolve().parent.parent / "experiments"
+
+
+def _table(page: str, name: str) -> list[dict[str, str]]:
+    with (Path(page).parent / "tables" / f"{name}.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _widths(page: str) -> list[float]:
+    """Each point's half-width, as a share of its value."""
+    rows = _table(page, "stt")
+    return [(float(row["high"]) - float(row["low"])) / 2 / float(row["value"]) for row in rows]
+
+
+def _tuning_and_rounds(bench: Bench) -> Iterator[Row]:
+    spec = EXPERIMENTS / "examples" / "decide.toml"
+    plain = ["--set=tuning=false", "--set=rounds=false", "--set=instances=64"]
+    full = bench.call("run", spec, "--out", bench.folder / "full", *plain).output["specs"][0]
+    widest = max(_widths(full["page"]))
+    # The rounds may need more instances than the matrix has, since they allow for their looks.
+    changes = [f"--set=rounds.precision={widest}", "--set=instances=256"]
+    raced = bench.call("run", spec, "--out", bench.folder / "raced", *changes).output["specs"][0]
+    reached = max(_widths(raced["page"]))
+    what = f"Tuning and rounds to ±{reached:.1%}, over the full matrix's time to ±{widest:.1%}"
+    yield goal_row(what, raced["solver_seconds"] / full["solver_seconds"], "×", 0.1)
+
+
+def _time_limit(bench: Bench) -> Iterator[Row]:
+    limit = round(60 * bench.scale)
+    options = [EXPERIMENTS / "paper", "--out", bench.folder / "paper", "--for", f"{limit}s"]
+    for start in ("from nothing", "again"):
+        run = bench.call("run", *options)
+        specs = run.output["specs"]
+        analyses = [each for spec in specs for each in spec["report"]["analyses"]]
+        drawn = sum(bool(analysis["figures"]) for analysis in analyses)
+        what = (
+            f"The miss of `--for {limit}s` on the paper, {start}: depth {specs[0]['depth']}, "
+            f"{drawn} of {len(analyses)} sections with figures"
+        )
+        yield goal_row(what, abs(run.seconds - limit), " s", max(3, limit / 10))
+
+
+def _python_estimate(bench: Bench) -> Iterator[Row]:
+    options = [EXPERIMENTS / "examples" / "_dwave-samplers.toml", "--out", bench.folder / "dwave"]
+    planned = bench.call("plan", *options).output["total"]["seconds"]
+    taken = bench.call("run", *options).seconds
+    error = max(planned / taken, taken / planned)
+    yield goal_row("The error of `plan`'s estimate for dwave-samplers", error, "×", 2)
+
+
+def measure(bench: Bench) -> None:
+    parts = (_tuning_and_rounds, _time_limit, _python_estimate)
+    rows = (row for part in parts for row in part(bench))
+    print_table("Time to an answer", ["What", "Measured", "Goal", "Outcome"], rows)
+
+
+def measure_references(bench: Bench) -> None:
+    def row(spins: int) -> Row:
+        spec, results = bench.spec(
+            "trials = 1\nreference = true\nsolver = [{ kind = 'sa' }]\n"
+            f"problem = [{{ family = 'sk-bimodal', n = {spins}, instances = 20 }}]"
+        )
+        run = bench.call("run", spec, "--out", results)
+        references = _table(run.output["specs"][0]["page"], "references")
+        sound = sum(reference["weak"] == "false" for reference in references)
+        energies = [float(reference["energy"]) / spins**1.5 for reference in references]
+        error = statistics.stdev(energies) / len(energies) ** 0.5
+        return [
+            str(spins),
+            f"{sound} of {len(references)}",
+            f"{run.cpu_seconds / len(references):.2g}",
+            f"{statistics.mean(energies):.4f} ± {error:.4f}",
+            f"{-0.7632 + 0.7 * spins ** (-2 / 3):.4f}",
+        ]
+
+    heads = ["N", "Not weak", "Core-seconds for each", "E / N^1.5", "Finite-size law"]
+    print_table("References", heads, map(row, (100, 400, 900, 1600)))
