@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use spinsweep_analysis::{Section, Table};
+
 use crate::error::Result;
 use crate::id::Id;
 use crate::spec::Node;
@@ -14,7 +16,7 @@ pub(crate) struct Attachment {
     /// Not empty.
     command: Vec<String>,
     folder: PathBuf,
-    /// Of the command and its stated version.
+    /// A hash of the command and its stated version.
     id: Id,
 }
 
@@ -79,19 +81,18 @@ impl Attachment {
             return Err(format!("{name} ended with {}. {last_line}", output.status));
         }
         let csv = spinsweep_ising::text::decode(&output.stdout).into_owned();
-        let checked = spinsweep_analysis::Attachment::check(&csv);
-        checked
-            .map(|()| csv)
-            .map_err(|why| format!("{name} did not print a CSV table. {why}"))
+        match Table::from_csv(&csv) {
+            Ok(_) => Ok(csv),
+            Err(why) => Err(format!("{name} did not print a CSV table. {why}")),
+        }
     }
 
-    pub fn for_report(&self, store: &Store) -> spinsweep_analysis::Attachment {
-        spinsweep_analysis::Attachment {
-            title: self.title.clone(),
-            description: self.description.clone(),
-            csv: store
-                .attachment(self.id)
-                .unwrap_or_else(|| Err("`spinsweep run` makes it.".into())),
-        }
+    /// The stored table as a section of the results, or a notice of why there is none.
+    pub fn section(&self, store: &Store) -> Section {
+        let csv = store
+            .attachment(self.id)
+            .unwrap_or_else(|| Err("`spinsweep run` makes it.".into()));
+        let table = csv.and_then(|csv| Table::from_csv(&csv).map_err(|why| why.to_string()));
+        Section::attached(&self.title, &self.description, table)
     }
 }

@@ -1,43 +1,64 @@
-//! Metrics, fits, figures and the report.
+//! Turns the trials of an experiment into frames, findings and verdicts.
 //!
-//! Describe what was run in a [`Study`], stream its trials into a [`Tally`], and make the
-//! [`Report`]:
+//! Describe what was run in an [`Input`], stream its trials into an [`Analyser`], and read the
+//! [`Results`]:
 //!
 //! ```no_run
-//! # use spinsweep_analysis::{Analysis, Study, Tally};
-//! # fn example(study: Study, energies: &[f64]) -> Result<(), Box<dyn std::error::Error>> {
-//! let analyses = [Analysis::parse(&serde_json::json!({ "kind": "steps-to-target" }))?];
-//! let mut tally = Tally::new(&study, &analyses)?;
-//! tally.push(0, 0, energies)?;
-//! let report = tally.report()?;
-//! report.write("results".as_ref())?;
-//! print!("{}", report.summary());
+//! # use spinsweep_analysis::{Analyser, Analysis, Input, Outline};
+//! # fn example(input: Input, energies: &[f64]) -> Result<(), Box<dyn std::error::Error>> {
+//! let stt = serde_json::json!({ "kind": "steps-to-target", "name": "stt" });
+//! let outline = Outline { analyses: vec![Analysis::parse(&stt)?], ..Outline::default() };
+//! let mut analyser = Analyser::new(&input, outline)?;
+//! analyser.push(0, 0, energies)?;
+//! print!("{}", analyser.finish()?.table("stt")?);
 //! # Ok(()) }
 //! ```
+//!
+//! Trials are reduced to integer counts as they arrive (`tally`). The counts become one polars
+//! frame with a row for each instance and configuration (`cells`). polars then selects, groups,
+//! joins and ranks (`curves`, `chains`, `kinds`), and calls on plain functions for the statistics
+//! (`stats`). polars never adds floating-point numbers, and every order is fixed by a sort, so
+//! results are the same for any number of threads.
+//!
+//! This crate is a part of `spinsweep`. Only [`Table`] and its companions are stable.
 
+mod analyser;
+mod analysis;
+mod cells;
 mod chains;
 mod claims;
-mod course;
+mod context;
 mod curves;
+mod derived;
 mod error;
-mod figure;
+mod finding;
+pub mod frames;
+mod grid;
+mod input;
+mod inventory;
 mod kinds;
 mod measure;
-mod report;
-mod settings;
-mod stats;
-mod study;
+mod notice;
+mod reference;
+mod results;
+mod schedule;
+mod section;
+pub mod stats;
 mod table;
 mod tally;
-mod text;
+pub mod text;
 
-pub use claims::{Check, Claim};
-pub use course::{Control, Course};
-pub use error::{Error, SettingsError};
-pub use report::{Index, Query, Report};
-pub use settings::Analysis;
-pub use study::{
-    Attachment, Cell, CellTime, Evidence, Instance, Objective, Reference, Solver, StopRule, Study,
-    TimeSource, Timer, Timing,
-};
-pub use tally::Tally;
+pub use analyser::{Analyser, Outline};
+pub use analysis::Analysis;
+pub use claims::{Check, Claim, JudgedClaim, JudgedPart, Relation, Verdict};
+pub use curves::{Axis, Curves, Point};
+pub use derived::{Derived, Query};
+pub use error::Error;
+pub use input::{Cell, Input, StopRule, TrialTime};
+pub use measure::{Cost, Measure, Metric, Statistic};
+pub use notice::Notice;
+pub use reference::{Evidence, Reference, ScoredInstance};
+pub use results::Results;
+pub use schedule::{Control, TracedCell};
+pub use section::{FileStems, Frames, Section};
+pub use table::{ArrowArrayStream, Column, Frame, Record, Table, TableError};

@@ -3,45 +3,29 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::stats::Estimate;
-use crate::stats::bootstrap::Sample;
-use crate::stats::steps::Hits;
-use crate::table::Entry;
-use crate::tally::Part;
-use crate::{Cell, Study, Tally, text};
+use crate::input::{Cell, Input};
+use crate::stats::{mean, median};
+use crate::text;
 
 /// The unit in which work is counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Cost {
+pub enum Cost {
     Sweeps,
     SpinUpdates,
     Seconds,
 }
 
 impl Cost {
-    /// The cost of one trial, if it is known.
-    pub fn of(self, study: &Study, cell: &Cell) -> Option<f64> {
-        let cost = match self {
-            Self::Sweeps => study.solvers[cell.solver].sweeps as f64,
-            Self::SpinUpdates => cell.spin_updates,
-            Self::Seconds => cell.timing?.seconds,
-        };
-        (cost > 0.0 && cost.is_finite()).then_some(cost)
-    }
-
-    /// Sweeps, unless no solver has any.
-    pub fn default_for(study: &Study) -> Self {
-        let known = |cost: &Self| {
-            study
-                .cells
-                .iter()
-                .any(|cell| cost.of(study, cell).is_some())
-        };
-        [Self::Sweeps, Self::Seconds]
-            .into_iter()
-            .find(known)
-            .unwrap_or(Self::Sweeps)
+    /// Sweeps, unless no solver has any and some have been timed.
+    pub(crate) fn default_for(input: &Input) -> Self {
+        let has_sweeps = |cell: &Cell| input.configurations[cell.configuration].solver.sweeps() > 0;
+        let is_timed = |cell: &Cell| cell.times.first().is_some_and(|time| time.seconds > 0.0);
+        if !input.cells.iter().any(has_sweeps) && input.cells.iter().any(is_timed) {
+            Self::Seconds
+        } else {
+            Self::Sweeps
+        }
     }
 
     pub fn unit(self) -> &'static str {
@@ -56,13 +40,21 @@ impl Cost {
 /// How the instances of one problem and size are summed up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Statistic {
+pub enum Statistic {
     #[default]
     Mean,
     Median,
 }
 
 impl Statistic {
+    /// `values` must not be empty, and may be left in another order.
+    pub(crate) fn of(self, values: &mut [f64]) -> f64 {
+        match self {
+            Self::Mean => mean(values),
+            Self::Median => median(values),
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Mean => "mean",
@@ -72,7 +64,7 @@ impl Statistic {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Metric {
+pub enum Metric {
     Accuracy,
     /// Steps to target; with a target of 1, steps to solution.
     Steps {
@@ -82,7 +74,7 @@ pub(crate) enum Metric {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Measure {
+pub struct Measure {
     pub metric: Metric,
     pub statistic: Statistic,
 }
@@ -100,30 +92,6 @@ impl Measure {
             Metric::Accuracy => None,
             Metric::Steps { cost, .. } => Some(cost),
         }
-    }
-
-    /// `None` if the cell has no such trials, or its cost is unknown.
-    pub fn sample(self, tally: &Tally, cell: usize, part: Part) -> Option<Sample> {
-        let Metric::Steps { target, cost } = self.metric else {
-            let spread = tally.accuracy(cell, part)?;
-            return Some(Sample::Accuracy {
-                mean: spread.mean,
-                deviation: spread.deviation,
-                trials: spread.trials,
-            });
-        };
-        let planned = &tally.study.cells[cell];
-        let hits = Hits {
-            hits: tally.hits(cell, target, part),
-            trials: Some(tally.trials(cell, part)).filter(|&trials| trials > 0)?,
-            inverse: part != Part::Choosing
-                && tally.stopped(cell)
-                && planned.stop.is_some_and(|rule| rule.target == target),
-        };
-        Some(Sample::Steps {
-            hits,
-            cost: cost.of(tally.study, planned)?,
-        })
     }
 
     /// "Steps to 99%", "Time to solution".
@@ -177,25 +145,6 @@ impl Measure {
             "The {} needed to reach {goal} with 99% certainty",
             cost.unit()
         )
-    }
-
-    /// The value, with its interval as an aside.
-    pub fn entry(self, estimate: Estimate) -> Entry {
-        let show = |value: f64| match self.metric {
-            Metric::Accuracy => format!("{value:.4}"),
-            Metric::Steps { .. } => text::number(value),
-        };
-        if estimate.bound {
-            return Entry::number(format!("> {}", show(estimate.value)));
-        }
-        let interval = estimate.low.map(|low| {
-            format!(
-                "[{}–{}]",
-                show(low),
-                estimate.high.map_or("∞".to_owned(), show)
-            )
-        });
-        Entry::number(show(estimate.value)).with_aside(interval.unwrap_or_default())
     }
 }
 

@@ -1,7 +1,9 @@
-//! Numbers and users' text, made fit to show.
+//! Numbers, lists and users' text, formatted for notices and reports.
+
+use std::collections::BTreeSet;
 
 /// Replaces what could drive a terminal, reorder a line or make XML invalid.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let unfit = |c: char| {
         c.is_control()
             || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
@@ -15,22 +17,8 @@ pub(crate) fn printable(text: &str) -> String {
         .collect()
 }
 
-/// The columns that a character takes: two for East Asian scripts and emoji, none for an accent.
-pub(crate) fn columns(c: char) -> usize {
-    match u32::from(c) {
-        0x300..=0x36f | 0x200b..=0x200d | 0xfe00..=0xfe0f => 0,
-        0x1100..=0x115f
-        | 0x2e80..=0xa4cf
-        | 0xac00..=0xd7a3
-        | 0xf900..=0xfaff
-        | 0xff00..=0xff60
-        | 0x1f300..=0x3ffff => 2,
-        _ => 1,
-    }
-}
-
 /// A name safe for a file or an anchor; empty if the text has no ASCII letter or digit.
-pub(crate) fn slug(text: &str) -> String {
+pub fn slug(text: &str) -> String {
     let words = text
         .split(|c: char| !c.is_ascii_alphanumeric())
         .filter(|word| !word.is_empty());
@@ -40,11 +28,12 @@ pub(crate) fn slug(text: &str) -> String {
 }
 
 /// Three significant digits, with an exponent only for the very large and very small.
-pub(crate) fn number(value: f64) -> String {
+pub fn number(value: f64) -> String {
     to_digits(value, 3)
 }
 
-pub(crate) fn to_digits(value: f64, digits: usize) -> String {
+/// Like [`number`], with this many significant digits.
+pub fn to_digits(value: f64, digits: usize) -> String {
     let scientific = format!("{value:.0$e}", digits - 1).replace("inf", "∞");
     let rounded: f64 = scientific.parse().unwrap_or(value);
     match rounded.abs() {
@@ -58,16 +47,21 @@ pub(crate) fn to_digits(value: f64, digits: usize) -> String {
     }
 }
 
-/// Twelve significant digits: all that was meant, without the noise of binary arithmetic.
-pub(crate) fn tidy(value: f64) -> f64 {
+/// Rounds to this many significant digits.
+pub fn round(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// Rounds to twelve significant digits, which removes the noise of binary arithmetic.
+pub fn tidy(value: f64) -> f64 {
     if value.fract() == 0.0 {
         return value + 0.0;
     }
-    format!("{value:.11e}").parse().unwrap_or(value)
+    round(value, 12)
 }
 
 /// 12345 as "12,345".
-pub(crate) fn count(value: u64) -> String {
+pub fn count(value: u64) -> String {
     match value {
         0..1000 => value.to_string(),
         _ => format!("{},{:03}", count(value / 1000), value % 1000),
@@ -75,7 +69,7 @@ pub(crate) fn count(value: u64) -> String {
 }
 
 /// "1 trial", "2 trials".
-pub(crate) fn counted(value: u64, noun: &str) -> String {
+pub fn counted(value: u64, noun: &str) -> String {
     format!(
         "{} {noun}{}",
         count(value),
@@ -84,7 +78,7 @@ pub(crate) fn counted(value: u64, noun: &str) -> String {
 }
 
 /// "20 instances", or "5 to 20 instances".
-pub(crate) fn counted_range(values: impl Iterator<Item = u64> + Clone, noun: &str) -> String {
+pub fn counted_range(values: impl Iterator<Item = u64> + Clone, noun: &str) -> String {
     let (least, most) = (values.clone().min().unwrap_or(0), values.max().unwrap_or(0));
     if least == most {
         counted(most, noun)
@@ -94,7 +88,7 @@ pub(crate) fn counted_range(values: impl Iterator<Item = u64> + Clone, noun: &st
 }
 
 /// The first `limit` items, and how many more there are.
-pub(crate) fn some_of(items: impl IntoIterator<Item = String>, limit: usize) -> String {
+pub fn some_of(items: impl IntoIterator<Item = String>, limit: usize) -> String {
     let mut items = items.into_iter();
     let shown = items.by_ref().take(limit).collect::<Vec<_>>().join(", ");
     match items.count() {
@@ -103,9 +97,13 @@ pub(crate) fn some_of(items: impl IntoIterator<Item = String>, limit: usize) -> 
     }
 }
 
-/// The value of a setting that is a number.
-pub(crate) fn numeric(text: &str) -> Option<f64> {
-    text.parse().ok().filter(|value: &f64| value.is_finite())
+/// The items in order of first appearance, each once.
+pub fn distinct<T: Ord + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = BTreeSet::new();
+    items
+        .into_iter()
+        .filter(|item| seen.insert(item.clone()))
+        .collect()
 }
 
 #[cfg(test)]

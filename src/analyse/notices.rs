@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use spinsweep_analysis::Instance;
+use spinsweep_analysis::{Input, Notice, ScoredInstance};
 use spinsweep_ising::Timer;
 
 use crate::id::Id;
@@ -15,8 +15,8 @@ use crate::terminal::{counted, grouped};
 pub(super) fn unreachable_notice(
     plan: &Plan,
     cell: CellIndex,
-    instance: &Instance,
-) -> Option<String> {
+    instance: &ScoredInstance,
+) -> Option<Notice> {
     let (group, index) = (plan.group(cell), cell.instance as usize);
     let given = group
         .given(index)
@@ -26,34 +26,36 @@ pub(super) fn unreachable_notice(
     Some(format!(
         "{}: no state reaches the best-known value {given}; the proven optimum {proven} is used.",
         instance.name
-    ))
+    ).into())
 }
 
 pub(super) fn progress_notices(
     plan: &Plan,
     failures: &HashMap<Id, FailedJob>,
     status: &PlanStatus,
-) -> Vec<String> {
+) -> Vec<Notice> {
     let mut unfinished: Vec<_> = status.all().filter(|need| !status.is_done(need)).collect();
     let mut left_out = BTreeMap::<&str, (u64, &str)>::new();
     unfinished.retain(|need| {
-        let setting = plan.configuration(need.cell);
-        let failure = failures.get(&need.job).filter(|_| setting.is_optional);
+        let configuration = plan.configuration(need.cell);
+        let failure = failures
+            .get(&need.job)
+            .filter(|_| configuration.is_optional);
         if let Some(failure) = failure {
             left_out
-                .entry(&setting.label)
+                .entry(&configuration.label)
                 .or_insert((0, &failure.message))
                 .0 += 1;
         }
         failure.is_none()
     });
     let notice = |(label, (jobs, why))| {
-        format!(
-            "Left out: {} of {label}, which is optional and failed: {why}",
+        Notice::left_out(&format!(
+            "{} of {label}, which is optional and failed: {why}",
             counted(jobs, "job")
-        )
+        ))
     };
-    let mut notices: Vec<String> = left_out.into_iter().map(notice).collect();
+    let mut notices: Vec<Notice> = left_out.into_iter().map(notice).collect();
     let failed = unfinished
         .iter()
         .filter(|need| failures.contains_key(&need.job))
@@ -68,14 +70,14 @@ pub(super) fn progress_notices(
         } else {
             String::new()
         };
-        notices.push(format!("Incomplete: {unfinished} of {all} not finished{failed}. `spinsweep status` gives details."));
+        notices.push(format!("Incomplete: {unfinished} of {all} not finished{failed}. `spinsweep status` gives details.").into());
     }
     if !plan.waiting.is_empty() {
         let jobs = counted(plan.waiting_jobs(), "job");
-        notices.push(format!(
-            "Left out: {jobs} that need the results of {}.",
+        notices.push(Notice::left_out(&format!(
+            "{jobs} that need the results of {}.",
             plan.waits_for().join(", ")
-        ));
+        )));
     }
     if let Some(rule) = plan.spec.search {
         let agreements = status.agreements.values();
@@ -84,10 +86,16 @@ pub(super) fn progress_notices(
             .count();
         if short > 0 {
             let instances = counted(short as u64, "instance");
-            notices.push(format!("On {instances} the reference search ended before {} runs agreed. Raise `reference.searches`.", rule.agree));
+            notices.push(format!("On {instances} the reference search ended before {} runs agreed. Raise `reference.searches`.", rule.agree).into());
         }
     }
     notices
+}
+
+/// The timers whose times the analyses use, apart from `timing`.
+pub(super) fn timers_used(input: &Input) -> BTreeSet<&Timer> {
+    let times = input.cells.iter().filter_map(|cell| cell.times.first());
+    times.map(|time| &input.timers[time.timer]).collect()
 }
 
 pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String, String)> {
@@ -122,11 +130,14 @@ pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String,
 }
 
 /// Says so if the runner whose times were asked for has timed nothing here.
-pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) -> Option<String> {
+pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) -> Option<Notice> {
     let used: BTreeSet<_> = timers.iter().map(|timer| timer.runner.as_str()).collect();
     let wanted = wanted.filter(|wanted| !used.is_empty() && !used.contains(wanted))?;
     let used = Vec::from_iter(used.iter().copied()).join("`, `");
-    Some(format!(
-        "The runner `{wanted}` has timed none of these jobs. The times are those of `{used}`."
-    ))
+    Some(
+        format!(
+            "The runner `{wanted}` has timed none of these jobs. The times are those of `{used}`."
+        )
+        .into(),
+    )
 }

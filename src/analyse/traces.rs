@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use spinsweep_analysis::{Control, Course, Tally};
+use spinsweep_analysis::{Analyser, TracedCell};
 
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::plan::Plan;
 use crate::status::{JobStatus, PlanStatus};
 
-/// The traced jobs, each with its cell in the study.
+/// The traced jobs, each with its cell.
 fn traced<'a>(
     plan: &'a Plan,
     status: &'a PlanStatus,
@@ -24,13 +24,13 @@ fn traced<'a>(
 }
 
 /// A schedule may be scaled from the instance, so each traced instance is loaded, once.
-pub(super) fn courses(
+pub(super) fn traced_cells(
     plan: &Plan,
     status: &PlanStatus,
     cells: &[Option<usize>],
-) -> Result<BTreeMap<usize, Course>> {
+) -> Result<BTreeMap<usize, TracedCell>> {
     let jobs: Vec<_> = traced(plan, status, cells).collect();
-    let mut courses = BTreeMap::new();
+    let mut found = BTreeMap::new();
     for jobs in jobs.chunk_by(|(a, _), (b, _)| plan.instance_id(a.cell) == plan.instance_id(b.cell))
     {
         let first = jobs[0].0.cell;
@@ -39,37 +39,24 @@ pub(super) fn courses(
             .source(first.instance as usize)
             .load()
             .map_err(Error::failed)?;
-        courses.extend(jobs.iter().filter_map(|&(need, cell)| {
+        found.extend(jobs.iter().filter_map(|&(need, cell)| {
             let solver = &plan.configuration(need.cell).solver;
-            let (control, values, votes) = match solver.trace_schedule(&instance)? {
-                spinsweep_ising::TraceSchedule::Temperatures(values) => {
-                    (Control::Temperature, values, Vec::new())
-                }
-                spinsweep_ising::TraceSchedule::Sparsities { sparsities, votes } => {
-                    (Control::Sparsity, sparsities, votes)
-                }
+            let traced = TracedCell {
+                every: solver.trace()?,
+                schedule: solver.trace_schedule(&instance)?,
+                natural_temperature: instance.natural_temperature(),
             };
-            let natural_temperature = instance.natural_temperature();
-            Some((
-                cell,
-                Course {
-                    every: solver.trace()?,
-                    control,
-                    values,
-                    votes,
-                    natural_temperature,
-                },
-            ))
+            Some((cell, traced))
         }));
     }
-    Ok(courses)
+    Ok(found)
 }
 
 pub(super) fn push(
     plan: &Plan,
     status: &PlanStatus,
     cells: &[Option<usize>],
-    tally: &mut Tally,
+    analyser: &mut Analyser,
 ) -> Result<()> {
     let mut wanted = HashMap::<Id, Vec<(usize, u64)>>::new();
     for (need, cell) in traced(plan, status, cells) {
@@ -87,7 +74,10 @@ pub(super) fn push(
             .into_iter()
             .flatten()
             .filter(|&&(_, count_to)| trial < count_to);
-        counting
-            .try_for_each(|&(cell, _)| tally.push_trace(cell, trial, trace).map_err(Error::failed))
+        counting.try_for_each(|&(cell, _)| {
+            analyser
+                .push_trace(cell, trial, trace)
+                .map_err(Error::failed)
+        })
     })
 }

@@ -3,15 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
-use spinsweep_analysis::{Query, Report};
-use spinsweep_ising::names::{nearest, suggest};
+use spinsweep_analysis::{Query, Results};
+use spinsweep_ising::SettingValue;
+use spinsweep_ising::names::{did_you_mean, nearest, suggest};
 
 use super::{Group, Plan};
 use crate::error::{Error, Result};
 use crate::spec::{Derived, canonical};
 
 /// The analyses of specs that have run in full, by canonical path.
-pub(crate) type Findings = HashMap<PathBuf, Report>;
+pub(crate) type Findings = HashMap<PathBuf, Results>;
 
 impl Plan {
     /// Checks, before `needed` runs, that it will have the values that this plan waits for.
@@ -95,10 +96,9 @@ fn check(
     };
     // A key far from every setting may be a fitted parameter, which only the analysis knows.
     match nearest(key, settings.iter().map(String::as_str)) {
-        Some(setting) if setting != key => refuse(
-            format!("setting `{key}`"),
-            spinsweep_ising::names::did_you_mean(setting),
-        ),
+        Some(setting) if setting != key => {
+            refuse(format!("setting `{key}`"), did_you_mean(setting))
+        }
         _ => Ok(()),
     }
 }
@@ -110,7 +110,7 @@ fn looked_up<'a>(value: &'a Derived, group: &'a Group) -> (&'a str, usize) {
     )
 }
 
-pub(super) fn look_up(report: &Report, value: &Derived, group: &Group) -> Result<String> {
+pub(super) fn look_up(results: &Results, value: &Derived, group: &Group) -> Result<SettingValue> {
     let (family, n) = looked_up(value, group);
     let query = Query {
         analysis: &value.analysis,
@@ -119,6 +119,6 @@ pub(super) fn look_up(report: &Report, value: &Derived, group: &Group) -> Result
         family,
         n,
     };
-    let found = report.lookup(&query).map(String::from);
+    let found = results.lookup(&query).cloned();
     found.map_err(|error| Error::at(&value.at, format!("{}: {error}", value.spec.display())))
 }

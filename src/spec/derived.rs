@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use serde_json::Value as Json;
+use spinsweep_ising::SettingValue;
 
-use super::node::{Node, Value, number};
+use super::node::{Node, Value};
 use super::range::round;
 use super::source::Location;
 use crate::error::Result;
@@ -75,7 +75,7 @@ impl Derived {
     /// Replaces each such value in a point of a grid by what `find` gives for it.
     pub fn substitute(
         node: &mut Node,
-        find: &mut impl FnMut(&Self) -> Result<String>,
+        find: &mut impl FnMut(&Self) -> Result<SettingValue>,
     ) -> Result<()> {
         if is_derived(node) {
             let mut derived = Self::read(node)?;
@@ -85,7 +85,7 @@ impl Derived {
                     .value
                     .extend(place.setting_value().map(|place| format!(" at {place}")));
             }
-            node.value = Value::Scalar(derived.setting(&find(&derived)?));
+            node.value = Value::Scalar(derived.rounded(find(&derived)?).to_json());
         } else if let Value::Table(entries) = &mut node.value {
             entries
                 .values_mut()
@@ -104,12 +104,12 @@ impl Derived {
 
     /// Rounding lets jobs keep their identity when an analysis differs in its last digits.
     /// Whole numbers are counts, which are exact.
-    fn setting(&self, text: &str) -> Json {
-        match (text.parse::<f64>(), text.parse::<bool>()) {
-            (Ok(value), _) if value.fract() == 0.0 => number(value),
-            (Ok(value), _) if value.is_finite() => number(round(value, self.digits)),
-            (_, Ok(flag)) => flag.into(),
-            _ => text.into(),
+    fn rounded(&self, found: SettingValue) -> SettingValue {
+        match found {
+            SettingValue::Real(real) if real.fract() != 0.0 => {
+                SettingValue::number(round(real, self.digits))
+            }
+            exact => exact,
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Each instance's reference energy, and the evidence for it.
 
-use spinsweep_analysis::{Evidence, Instance, Objective, Reference};
-use spinsweep_ising::Sense;
+use spinsweep_analysis::{Evidence, Reference, ScoredInstance};
 
 use super::PlanStatus;
 use crate::plan::{CellIndex, Plan};
@@ -23,7 +22,7 @@ pub(crate) fn scored_instance(
     plan: &Plan,
     status: &PlanStatus,
     cell: CellIndex,
-) -> Option<Instance> {
+) -> Option<ScoredInstance> {
     let id = plan.instance_id(cell);
     let lowest = status.index.lowest(id)?;
     let (group, index) = (plan.group(cell), cell.instance as usize);
@@ -81,15 +80,12 @@ pub(crate) fn scored_instance(
                 .map(|agreement| agreement.best),
         ),
     };
-    Some(Instance {
+    Some(ScoredInstance {
         name: group.name(index),
         family: group.label.clone(),
         n: group.n,
         baseline: facts.baseline,
-        objective: match group.sense(index) {
-            Sense::Minimise => Objective::MINIMISE,
-            Sense::Maximise => Objective::MAXIMISE,
-        },
+        sense: group.sense(index),
         reference,
     })
 }

@@ -3,11 +3,15 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Value, json};
+use spinsweep_ising::{SettingError, setting};
 
-use super::finding::Operation;
-use crate::{Analysis, SettingsError, Study, settings, text};
+use crate::analysis::Analysis;
+use crate::finding::Operation;
+use crate::grid::{GridPoint, grid_of, labels};
+use crate::input::Input;
+use crate::text;
 
-const MOST_PLACES: f64 = 10_000.0;
+const MOST_COMBINATIONS: f64 = 10_000.0;
 
 /// A test of one quantity, which must hold wherever the keys select it.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -70,10 +74,10 @@ pub(super) struct Other {
 
 impl Check {
     /// Reads the table, and checks all that can be checked without the analyses.
-    pub fn parse(table: &Value) -> Result<Self, SettingsError> {
+    pub fn parse(table: &Value) -> Result<Self, SettingError> {
         let mut table = table.as_object().cloned().unwrap_or_default();
         if !table.contains_key("analysis") {
-            return Err(SettingsError::new(
+            return Err(SettingError::new(
                 "analysis",
                 "a check needs an analysis",
                 "set `analysis` to the `name` of one",
@@ -82,7 +86,7 @@ impl Check {
         for (key, value) in &mut table {
             match value.as_array() {
                 Some(list) if list.is_empty() => {
-                    return Err(SettingsError::new(
+                    return Err(SettingError::new(
                         key,
                         "the list is empty",
                         "give a value, or remove the key",
@@ -94,13 +98,13 @@ impl Check {
                 _ => {}
             }
         }
-        let check: Self = settings::read(table)?;
+        let check: Self = setting::read(&Value::Object(table))?;
         check.validate()?;
         Ok(check)
     }
 
-    fn validate(&self) -> Result<(), SettingsError> {
-        let refuse = |key, problem: &str, fix: &str| Err(SettingsError::new(key, problem, fix));
+    fn validate(&self) -> Result<(), SettingError> {
+        let refuse = |key, problem: &str, fix: &str| Err(SettingError::new(key, problem, fix));
         let has_limits = self.at_least.or(self.at_most).is_some();
         let ways = [self.tolerance.is_some(), self.factor.is_some(), has_limits];
         let [least, most] = self.accepted();
@@ -114,11 +118,11 @@ impl Check {
             .map(|length| length.max(1) as f64)
             .iter()
             .product::<f64>()
-            > MOST_PLACES
+            > MOST_COMBINATIONS
         {
             refuse(
                 "",
-                &format!("the lists make more than {MOST_PLACES} combinations"),
+                &format!("the lists make more than {MOST_COMBINATIONS} combinations"),
                 "leave a key out to select all its values",
             )
         } else if self.over.is_some() && self.minus.is_some() {
@@ -152,15 +156,24 @@ impl Check {
         }
     }
 
-    /// Checks that the analysis, quantity and solvers it names exist. Only `study.solvers` is read.
-    pub fn check(&self, analyses: &[Analysis], study: &Study) -> Result<(), SettingsError> {
+    /// Checks that the analysis, quantity and solvers it names exist. Only the input's
+    /// configurations and waiting solvers are read.
+    pub fn check(&self, analyses: &[Analysis], input: &Input) -> Result<(), SettingError> {
+        self.check_labels(analyses, &grid_of(input))
+    }
+
+    pub(crate) fn check_labels(
+        &self,
+        analyses: &[Analysis],
+        grid: &[GridPoint],
+    ) -> Result<(), SettingError> {
         let known = self.quantities(analyses)?;
         match &self.quantity {
             Some(given) if !known.contains(&given.as_str()) => {
-                return Err(SettingsError::unknown("quantity", "quantity", given, known));
+                return Err(SettingError::unknown("quantity", "quantity", given, known));
             }
             None if known.is_empty() => {
-                return Err(SettingsError::new(
+                return Err(SettingError::new(
                     "analysis",
                     "this analysis has nothing to check",
                     "name another",
@@ -168,7 +181,7 @@ impl Check {
             }
             _ => {}
         }
-        let labels = study.labels();
+        let labels = labels(grid);
         let others = [("over.solver", &self.over), ("minus.solver", &self.minus)];
         let others = others
             .into_iter()
@@ -179,12 +192,12 @@ impl Check {
             .map(|label| ("solver", label))
             .chain(others);
         match named.find(|(_, label)| !labels.contains(&label.as_str())) {
-            Some((key, label)) => Err(SettingsError::unknown(key, "solver label", label, &labels)),
+            Some((key, label)) => Err(SettingError::unknown(key, "solver label", label, &labels)),
             None => Ok(()),
         }
     }
 
-    fn quantities(&self, analyses: &[Analysis]) -> Result<&'static [&'static str], SettingsError> {
+    fn quantities(&self, analyses: &[Analysis]) -> Result<&'static [&'static str], SettingError> {
         let found = analyses
             .iter()
             .find(|analysis| analysis.name() == Some(&self.analysis));
@@ -192,7 +205,7 @@ impl Check {
             .map(|analysis| analysis.kind().quantities())
             .ok_or_else(|| {
                 let names: Vec<&str> = analyses.iter().filter_map(Analysis::name).collect();
-                SettingsError::unknown("analysis", "name of an analysis", &self.analysis, &names)
+                SettingError::unknown("analysis", "name of an analysis", &self.analysis, &names)
             })
     }
 

@@ -1,135 +1,111 @@
-//! The polars stages: score every cell, sum up every candidate, and keep the best for each point.
+//! Chooses the best configuration for each point.
 
 use polars::prelude::*;
 
-use super::Candidate;
-use crate::measure::{Measure, Metric, Statistic};
-use crate::stats::bootstrap::Sample;
-use crate::tally::Part;
-use crate::{Error, Tally};
+use super::candidates::{Candidate, Candidates};
+use crate::error::Error;
+use crate::input::StopRule;
+use crate::measure::{Measure, Metric};
+use crate::stats::mean;
+use crate::table::{Record, record};
+use crate::tally::Trials;
 
-/// For each group, the position of its best candidate on `part` of the trials.
-pub(super) fn best(
-    tally: &Tally,
-    measure: Measure,
-    groups: &[Vec<Candidate>],
-    part: Part,
-) -> Result<Vec<Option<usize>>, Error> {
-    let mut best: Vec<_> = groups
-        .iter()
-        .map(|group| (group.len() == 1).then_some(0))
-        .collect();
-    if best.iter().all(Option::is_some) {
-        return Ok(best);
+record! {
+    /// The winners of one point, as indices into the candidates.
+    pub(super) struct Choice {
+        /// Chosen on all trials.
+        best: usize,
+        /// Chosen on the choosing half, to be scored on the other.
+        held_out: usize,
     }
-    let mut run = || -> PolarsResult<()> {
-        let cells = tallied(tally, measure, groups, part)?.lazy();
-        let winners = winners(candidates(scored(cells, measure), measure)).collect()?;
-        let points = winners.column("point")?.u32()?.into_no_null_iter();
-        for (point, candidate) in
-            points.zip(winners.column("candidate")?.u32()?.into_no_null_iter())
-        {
-            best[point as usize] = Some(candidate as usize);
-        }
-        Ok(())
-    };
-    run().map_err(Error::internal)?;
-    Ok(best)
 }
 
-/// One row for each cell that has trials. `runs` is worked out here because polars would take
-/// its logarithms from the platform.
-fn tallied(
-    tally: &Tally,
+record! {
+    /// What candidates are ranked by, in order of importance. Lower is better.
+    struct Rank {
+        /// Minus the number of instances with trials, so that complete results come first.
+        incompleteness: f64,
+        /// 0 unless the result is only a bound, so that values come before bounds.
+        unsolved: usize,
+        loss: f64,
+        cost: f64,
+    }
+}
+
+/// One choice for each point, in order.
+pub(super) fn choose(
+    candidates: &Candidates,
     measure: Measure,
-    groups: &[Vec<Candidate>],
-    part: Part,
-) -> PolarsResult<DataFrame> {
-    let [mut points, mut positions, mut unsolved] = [const { Vec::<u32>::new() }; 3];
-    let [mut accuracies, mut runs, mut costs] = [const { Vec::<f64>::new() }; 3];
-    for (point, group) in (0..).zip(groups) {
-        for (position, candidate) in (0..).zip(group) {
-            for &cell in &candidate.cells {
-                let (Some(sample), Some(accuracy)) = (
-                    measure.sample(tally, cell, part),
-                    tally.accuracy(cell, part),
-                ) else {
-                    continue;
-                };
-                let (needed, cost) = match sample {
-                    Sample::Steps { hits, cost } => (hits.runs(), cost),
-                    Sample::Accuracy { .. } => (1.0, tally.study.cells[cell].spin_updates),
-                };
-                points.push(point);
-                positions.push(position);
-                unsolved.push(u32::from(sample.unsolved()));
-                accuracies.push(accuracy.mean);
-                runs.push(needed);
-                costs.push(cost);
-            }
+    stop: Option<StopRule>,
+) -> Result<Vec<Choice>, Error> {
+    let rows = &candidates.rows;
+    if rows.windows(2).all(|pair| pair[0].point != pair[1].point) {
+        let unopposed = |best| Choice {
+            best,
+            held_out: best,
+        };
+        return Ok((0..rows.len()).map(unopposed).collect());
+    }
+    let winners = |trials: Trials, name: &str| -> PolarsResult<LazyFrame> {
+        let ranks = rows
+            .iter()
+            .map(|row| rank(candidates, row, measure, stop, trials));
+        let ranks = Rank::to_frame(&ranks.collect::<Vec<_>>())?;
+        let order = ["incompleteness", "unsolved", "loss", "cost", "candidate"];
+        Ok(ranks
+            .hstack(&[candidates.frame.column("point")?.clone()])?
+            .lazy()
+            .with_row_index("candidate", None)
+            .sort(order, SortMultipleOptions::default())
+            .group_by_stable([col("point")])
+            .agg([col("candidate").first().alias(name)]))
+    };
+    let choices = winners(Trials::All, "best")?
+        .inner_join(winners(Trials::Choosing, "held_out")?, "point", "point")
+        .sort(["point"], SortMultipleOptions::default())
+        .collect()?;
+    Ok(Choice::from_frame(&choices)?)
+}
+
+/// The sums here are plain Rust, in the order of the instances. polars would add in an order that
+/// depends on the number of threads.
+fn rank(
+    candidates: &Candidates,
+    candidate: &Candidate,
+    measure: Measure,
+    stop: Option<StopRule>,
+    trials: Trials,
+) -> Rank {
+    let [mut shortfalls, mut costs, mut losses] = [const { Vec::new() }; 3];
+    for cell in candidates.cells_of(candidate) {
+        let sample = cell.sample(measure.metric, stop, trials);
+        if let Some((sample, accuracy)) = sample.zip(cell.accuracy.of(trials)) {
+            shortfalls.push(1.0 - accuracy.mean);
+            costs.push(cell.cost);
+            losses.push(match measure.metric {
+                Metric::Accuracy => 1.0 - accuracy.mean,
+                Metric::Steps { .. } if sample.unsolved() => f64::INFINITY,
+                Metric::Steps { .. } => sample.value(),
+            });
         }
     }
-    df!("point" => points, "candidate" => positions, "unsolved" => unsolved, "accuracy" => accuracies, "runs" => runs, "cost" => costs)
-}
-
-/// Adds `loss`, which is lower for a better cell, and `ceiling`, the most that it could be.
-fn scored(cells: LazyFrame, measure: Measure) -> LazyFrame {
-    let shortfall = lit(1.0) - col("accuracy");
-    let loss = match measure.metric {
-        Metric::Accuracy => shortfall.clone(),
-        Metric::Steps { .. } => col("cost") * col("runs"),
+    let mut rank = Rank {
+        incompleteness: -(losses.len() as f64),
+        unsolved: 0,
+        loss: 0.0,
+        cost: 0.0,
     };
-    let ceiling = when(col("unsolved").gt(lit(0)))
-        .then(lit(BEYOND_ANY_LOSS))
-        .otherwise(loss.clone());
-    cells.with_columns([
-        loss.alias("loss"),
-        ceiling.alias("ceiling"),
-        shortfall.alias("shortfall"),
-    ])
-}
-
-/// Stands for infinity, which sums and interpolation would turn into NaN.
-const BEYOND_ANY_LOSS: f64 = 1e200;
-
-/// One row for each candidate.
-fn candidates(cells: LazyFrame, measure: Measure) -> LazyFrame {
-    let statistic = |name: &str| match measure.statistic {
-        Statistic::Mean => col(name).mean(),
-        Statistic::Median => col(name).median(),
-    };
-    let summed = cells.group_by([col("point"), col("candidate")]).agg([
-        len().alias("instances"),
-        col("unsolved").sum(),
-        statistic("loss"),
-        statistic("ceiling"),
-        col("shortfall").mean(),
-        col("cost").mean(),
-    ]);
-    // Sums differ in their last bits with the number of threads; single precision hides that.
-    let rounded = |name: &str| col(name).cast(DataType::Float32);
-    let bound = col("ceiling").gt(lit(BEYOND_ANY_LOSS.sqrt()));
-    summed.with_columns([
-        when(bound.clone())
-            .then(col("unsolved"))
-            .otherwise(lit(0))
-            .alias("unsolved"),
+    if losses.is_empty() {
+        return rank;
+    }
+    // Values that agree to single precision are a tie, which goes to the cheaper trial.
+    let rounded = |value: f64| f64::from(value as f32);
+    rank.cost = rounded(mean(&costs));
+    rank.loss = rounded(measure.statistic.of(&mut losses));
+    if rank.loss.is_infinite() {
         // A low bound shows only that little was tried, so bounds are ranked by accuracy.
-        when(bound)
-            .then(rounded("shortfall"))
-            .otherwise(rounded("loss"))
-            .alias("loss"),
-        rounded("cost"),
-    ])
-}
-
-/// Complete results come first, then values before bounds, then the least loss and cost.
-fn winners(candidates: LazyFrame) -> LazyFrame {
-    let order = ["instances", "unsolved", "loss", "cost", "candidate"];
-    let options = SortMultipleOptions::default()
-        .with_order_descending_multi(order.map(|name| name == "instances"));
-    candidates
-        .sort(order, options)
-        .group_by_stable([col("point")])
-        .agg([col("candidate").first()])
+        rank.unsolved = losses.iter().filter(|loss| loss.is_infinite()).count();
+        rank.loss = rounded(mean(&shortfalls));
+    }
+    rank
 }

@@ -1,11 +1,15 @@
 //! `kind = "accuracy"`.
 
-use super::Kind;
-use super::shared::settings;
-use crate::curves::Curves;
-use crate::measure::{Measure, Metric};
-use crate::report::Section;
-use crate::{Error, SettingsError, Study, Tally};
+use spinsweep_ising::SettingError;
+
+use super::common::settings;
+use super::kind::Kind;
+use crate::context::Context;
+use crate::curves;
+use crate::error::Error;
+use crate::grid::GridPoint;
+use crate::measure::{Cost, Measure, Metric};
+use crate::section::Section;
 
 settings! {
     /// How close the average trial comes to the reference.
@@ -22,22 +26,22 @@ impl Kind for Accuracy {
         self.name.as_deref()
     }
 
-    fn check(&self, study: &Study) -> Result<(), SettingsError> {
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
         self.common()
-            .check(study, self.x.as_deref(), self.series.as_deref())
+            .check(grid, self.x.as_deref(), self.series.as_deref())
     }
 
-    fn measure(&self, _: &Study) -> Option<Measure> {
+    fn measure(&self, _: Cost) -> Option<Measure> {
         Some(self.common().measure(Metric::Accuracy))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        Curves::QUANTITIES
+        curves::QUANTITIES
     }
 
-    fn run(&self, tally: &Tally) -> Result<Section, Error> {
+    fn run(&self, context: &Context) -> Result<Section, Error> {
         self.common().curves(
-            tally,
+            context,
             Metric::Accuracy,
             self.x.as_deref(),
             self.series.as_deref(),

@@ -1,15 +1,19 @@
 //! `kind = "collapse"`: whether equilibrium energies over the reference fall on one curve.
 
-use super::Kind;
-use super::shared::settings;
-use crate::chains::{self, Equilibria, Level, plot};
-use crate::claims::Finding;
-use crate::figure::{Figure, Mark, Role, Scale, Series};
-use crate::report::Section;
+use spinsweep_ising::SettingError;
+
+use super::common::settings;
+use super::kind::Kind;
+use crate::chains::{self, Equilibria, Level};
+use crate::context::Context;
+use crate::error::Error;
+use crate::finding::Finding;
+use crate::frames::{CollapsePoint, CollapseSpread};
+use crate::grid::GridPoint;
+use crate::section::{Frames, Section};
 use crate::stats::{Estimate, Measured, mean};
-use crate::study::distinct;
-use crate::table::{Entry, Listing, Row, Table};
-use crate::{Error, SettingsError, Study, Tally, text};
+use crate::table::Frame;
+use crate::text::distinct;
 
 settings! {
     /// Equilibrium accuracy against sparsity or temperature for every problem and size, and how far
@@ -25,73 +29,84 @@ impl Kind for Collapse {
         self.name.as_deref()
     }
 
-    fn validate(&self) -> Result<(), SettingsError> {
+    fn validate(&self) -> Result<(), SettingError> {
         self.common().refuse_median()?;
         chains::validate_burn_in(self.burn_in)
     }
 
-    fn check(&self, study: &Study) -> Result<(), SettingsError> {
-        self.common().check(study, None, None)?;
-        chains::require_chains(&self.common().included(study), None)
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
+        self.common().check(grid, None, None)?;
+        chains::require_chains(&self.common().included(grid), None)
     }
 
     fn quantities(&self) -> &'static [&'static str] {
         &["spread"]
     }
 
-    fn run(&self, tally: &Tally) -> Result<Section, Error> {
-        let all = Equilibria::new(tally, &self.common().included(tally.study), self.burn_in);
-        let mut section = self
-            .common()
-            .section("Collapse of the equilibrium energy".into());
-        section.notices.clone_from(&all.notices);
+    fn run(&self, context: &Context) -> Result<Section, Error> {
+        let all = Equilibria::new(
+            context,
+            &self.common().included(&context.cells.grid),
+            self.burn_in,
+        )?;
         let subject = |level: &Level| (level.solver.label.clone(), level.control);
-        let bundle = |wanted| {
-            Bundle::new(
+        let curves_of = |wanted| {
+            SolverCurves::new(
                 all.curves()
                     .filter(|curve| subject(&curve[0]) == wanted)
                     .collect(),
             )
         };
-        let bundles: Vec<Bundle> = distinct(all.levels.iter().map(subject))
+        let solvers: Vec<SolverCurves> = distinct(all.levels.iter().map(subject))
             .into_iter()
-            .map(bundle)
+            .map(curves_of)
             .collect();
-        section.figures = figures(&all, &bundles);
-        for bundle in &bundles {
-            let label = &bundle.first().solver.label;
-            if bundle.0.len() == 1 {
-                section.notices.push(format!(
+        let spreads = Frame::new(&Vec::from_iter(solvers.iter().map(SolverCurves::row)))?;
+        let points = Frame::new(&Vec::from_iter(
+            solvers.iter().flat_map(SolverCurves::point_rows),
+        ))?;
+        let tables = vec![
+            spreads.table("", SPREAD_COLUMNS)?,
+            points.table("points", POINT_COLUMNS)?,
+        ];
+        let frames = Frames::Collapse {
+            chains: all.frame()?,
+            points,
+            spreads,
+        };
+        let mut section = self
+            .common()
+            .section("Collapse of the equilibrium energy".into(), frames);
+        section.tables = tables;
+        section.notify(all.notices.clone());
+        for curves in &solvers {
+            let label = &curves.first().solver.label;
+            if curves.0.len() == 1 {
+                section.notify([format!(
                     "{label} has only one curve. A collapse needs several problems or sizes."
-                ));
+                )]);
             }
-            if bundle.has_disjoint_curves() {
-                section.notices.push(format!("Some curves of {label} have no range in common, and the spread does not see the gap between them. Widen the range of values."));
+            if curves.has_disjoint_curves() {
+                section.notify([format!("Some curves of {label} have no range in common, and the spread does not see the gap between them. Widen the range of values.")]);
             }
             section.findings.extend(
-                bundle
+                curves
                     .spread()
                     .map(|spread| Finding::new("spread", label, spread)),
             );
         }
-        let header = ["Solver", "Against", "Curves", "Spread", "Largest gap"];
-        section.add_table(
-            Table::new("", bundles.iter().map(Bundle::row)),
-            Listing::new(&header, bundles.iter().map(Bundle::entries)),
-        );
-        section.digest = Some(("in accuracy", section.listing.clone()));
-        section.tables.push(Table::new(
-            "points",
-            bundles.iter().flat_map(Bundle::point_rows),
-        ));
         Ok(section)
     }
 }
 
+const SPREAD_COLUMNS: &str = "solver control curves spread spread_low spread_high largest_gap";
+const POINT_COLUMNS: &str = "family n solver at accuracy low=accuracy_low high=accuracy_high \
+    distance_from_others unsettled";
+
 struct Point<'a> {
     level: &'a Level<'a>,
     accuracy: Estimate,
-    /// How far it lies above each other curve that spans its place.
+    /// How far it lies above each other curve that reaches its level.
     gaps: Vec<f64>,
 }
 
@@ -102,9 +117,9 @@ impl Point<'_> {
 }
 
 /// One solver's curves, one for each problem and size.
-struct Bundle<'a>(Vec<Vec<Point<'a>>>);
+struct SolverCurves<'a>(Vec<Vec<Point<'a>>>);
 
-impl<'a> Bundle<'a> {
+impl<'a> SolverCurves<'a> {
     fn new(curves: Vec<&'a [Level<'a>]>) -> Self {
         let point = |level: &'a Level<'a>| Point {
             level,
@@ -123,11 +138,16 @@ impl<'a> Bundle<'a> {
             .map(|curve| curve.iter().map(point).collect())
             .collect();
         // Curves are straight between their points, as they are drawn.
-        let scale = curves[0][0]
-            .level
-            .control
-            .scale(curves.iter().flatten().map(|point| point.level.value));
-        let place = |point: &Point| (scale.straighten(point.level.value), point.accuracy.value);
+        let values = curves.iter().flatten().map(|point| point.level.value);
+        let is_logarithmic = curves[0][0].level.control.is_logarithmic(values);
+        let x = |value: f64| {
+            if is_logarithmic {
+                libm::log10(value)
+            } else {
+                value
+            }
+        };
+        let place = |point: &Point| (x(point.level.value), point.accuracy.value);
         let lines: Vec<Vec<(f64, f64)>> = curves
             .iter()
             .map(|curve| curve.iter().map(place).collect())
@@ -178,42 +198,26 @@ impl<'a> Bundle<'a> {
             .reduce(f64::max)
     }
 
-    fn row(&self) -> Row {
-        let spread = self.spread();
-        vec![
-            ("solver", self.first().solver.label.as_str().into()),
-            ("control", self.first().control.noun().into()),
-            ("curves", self.0.len().into()),
-            ("spread", spread.map(|spread| spread.value).into()),
-            ("spread_low", spread.and_then(|spread| spread.low).into()),
-            ("spread_high", spread.and_then(|spread| spread.high).into()),
-            ("largest_gap", self.largest_gap().into()),
-        ]
+    fn row(&self) -> CollapseSpread {
+        CollapseSpread {
+            solver: self.first().solver.label.clone(),
+            control: self.first().control,
+            curves: self.0.len(),
+            spread: self.spread(),
+            largest_gap: self.largest_gap(),
+        }
     }
 
-    fn entries(&self) -> Vec<Entry> {
-        vec![
-            Entry::text(&self.first().solver.label),
-            Entry::text(self.first().control.noun()),
-            Entry::number(self.0.len()),
-            self.spread().map(Entry::estimate).unwrap_or_default(),
-            Entry::number(self.largest_gap().map(text::number).unwrap_or_default()),
-        ]
-    }
-
-    fn point_rows(&self) -> impl Iterator<Item = Row> {
-        self.points().map(|point| {
-            vec![
-                ("family", point.level.family.into()),
-                ("n", point.level.n.into()),
-                ("solver", point.level.solver.label.as_str().into()),
-                ("at", point.level.value.into()),
-                ("accuracy", point.accuracy.value.into()),
-                ("low", point.accuracy.low.into()),
-                ("high", point.accuracy.high.into()),
-                ("distance_from_others", point.distance().into()),
-                ("unsettled", point.level.unsettled().into()),
-            ]
+    fn point_rows(&self) -> impl Iterator<Item = CollapsePoint> {
+        self.points().map(|point| CollapsePoint {
+            family: point.level.family.to_owned(),
+            n: point.level.n,
+            solver: point.level.solver.label.clone(),
+            control: point.level.control,
+            at: point.level.value,
+            accuracy: point.accuracy,
+            distance_from_others: point.distance(),
+            unsettled: point.level.unsettled(),
         })
     }
 }
@@ -232,51 +236,4 @@ fn height(line: &[(f64, f64)], x: f64) -> Option<f64> {
     }
     let (x0, y0) = line[after.checked_sub(1)?];
     Some(y0 + (y1 - y0) * (x - x0) / (x1 - x0))
-}
-
-fn figures(all: &Equilibria, bundles: &[Bundle]) -> Vec<Figure> {
-    let panels = |mark: fn(&Point) -> Option<Mark>| {
-        let series = |curve: &Vec<Point>| {
-            let name = format!("{}, N = {}", curve[0].level.family, curve[0].level.n);
-            Series::new(&name, Role::Curve, curve.iter().filter_map(mark))
-        };
-        let panel = |bundle: &Bundle| {
-            plot::panel(
-                bundle.first().solver.label.clone(),
-                bundle.first().control,
-                bundle.0.iter().map(series).collect(),
-            )
-        };
-        bundles.iter().map(panel).collect()
-    };
-    let provenance = all.provenance(all.levels.iter());
-    let energies = plot::figure(
-        "",
-        format!(
-            "The mean energy in equilibrium as an accuracy, which for a spin glass is E / E_GS. {provenance} Bars are 95% intervals."
-        ),
-        "Accuracy, E / E_GS",
-        panels(|point| Some(plot::mark(point.level, point.accuracy))),
-    );
-    let gaps = plot::figure(
-        "gaps",
-        format!(
-            "How good the collapse is: each point's rms distance from the other curves that span its place. {provenance}"
-        ),
-        "Distance from the other curves",
-        panels(|point| {
-            Some(Mark::at(
-                point.level.value,
-                point.distance().filter(|&distance| distance > 0.0)?,
-            ))
-        }),
-    );
-    let figures = [
-        energies,
-        Figure {
-            y_scale: Scale::Log,
-            ..gaps
-        },
-    ];
-    figures.into_iter().flat_map(Figure::parted).collect()
 }

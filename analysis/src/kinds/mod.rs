@@ -2,25 +2,24 @@
 
 mod accuracy;
 mod collapse;
+mod common;
 mod equilibrium;
+mod kind;
 mod scaling;
-mod shared;
 mod steps;
 mod temperature;
 mod timing;
 mod trace;
 mod tuning;
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
+pub(crate) use kind::Kind;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
-
-use crate::measure::{Cost, Measure};
-use crate::report::Section;
-use crate::{Analysis, Error, SettingsError, Study, Tally, settings};
+use spinsweep_ising::{SettingError, setting};
+pub(crate) use timing::has_times_to_compare;
 
 pub(crate) const KINDS: &[Registration] = &[
     register::<accuracy::Accuracy>("accuracy"),
@@ -35,32 +34,7 @@ pub(crate) const KINDS: &[Registration] = &[
     register::<collapse::Collapse>("collapse"),
 ];
 
-/// The settings of one kind of analysis, and how it is done.
-pub(crate) trait Kind: Debug + Send + Sync {
-    fn name(&self) -> Option<&str>;
-
-    /// Refuses values that are wrong for any study.
-    fn validate(&self) -> Result<(), SettingsError> {
-        Ok(())
-    }
-
-    /// Refuses labels and settings that the study lacks.
-    fn check(&self, study: &Study) -> Result<(), SettingsError>;
-
-    /// What it measures. The tally counts the hits of its target, and the summary gives it a column.
-    fn measure(&self, _study: &Study) -> Option<Measure> {
-        None
-    }
-
-    /// The names of its findings, which claims may check. The first is the default.
-    fn quantities(&self) -> &'static [&'static str] {
-        &[]
-    }
-
-    fn run(&self, tally: &Tally) -> Result<Section, Error>;
-}
-
-type Parsed = Result<Arc<dyn Kind>, SettingsError>;
+type Parsed = Result<Arc<dyn Kind>, SettingError>;
 
 pub(crate) struct Registration {
     pub name: &'static str,
@@ -73,33 +47,29 @@ const fn register<K: Kind + DeserializeOwned + JsonSchema + 'static>(
 ) -> Registration {
     Registration {
         name,
-        parse: |table| Ok(Arc::new(settings::read::<K>(table)?)),
+        parse: |table| Ok(Arc::new(read::<K>(table)?)),
         schema: K::json_schema,
     }
 }
 
-/// The analyses for a spec that names none.
-pub(crate) fn defaults(study: &Study) -> Result<Vec<Analysis>, Error> {
-    let timed = Cost::default_for(study) != Cost::Seconds
-        && study.cells.iter().any(|cell| cell.timing.is_some());
-    let tables = [
-        (true, json!({ "kind": "accuracy" })),
-        (true, json!({ "kind": "steps-to-target" })),
-        (true, json!({ "kind": "steps-to-solution" })),
-        (
-            timed,
-            json!({ "kind": "steps-to-target", "cost": "seconds" }),
-        ),
-        (
-            study.labels().len() < study.solvers.len(),
-            json!({ "kind": "tuning" }),
-        ),
-        (study.most_sizes() > 3, json!({ "kind": "scaling" })),
-        (timing::has_a_race(study), json!({ "kind": "timing" })),
-        (!study.courses.is_empty(), json!({ "kind": "trace" })),
-    ];
-    let suitable = tables.iter().filter(|(suits, _)| *suits);
-    suitable
-        .map(|(_, table)| Analysis::parse(table).map_err(Error::internal))
-        .collect()
+/// Reads the settings of one kind, allowing a single value where a list is expected.
+fn read<K: DeserializeOwned>(mut table: Map<String, Value>) -> Result<K, SettingError> {
+    for (key, value) in &mut table {
+        match (key.as_str(), &*value) {
+            ("cost" | "statistic" | "metric" | "trial", Value::String(_)) => {}
+            ("cost" | "statistic" | "metric" | "trial", other) => {
+                return Err(SettingError::new(
+                    key,
+                    format!("expected one word, found {other}"),
+                    "write it in quotes; for several, add an analysis for each",
+                ));
+            }
+            ("solvers" | "show", Value::String(_)) | ("histograms", Value::Number(_)) => {
+                *value = json!([value])
+            }
+            ("instance", Value::Number(number)) => *value = number.to_string().into(),
+            _ => {}
+        }
+    }
+    setting::read(&Value::Object(table))
 }

@@ -1,11 +1,15 @@
 //! `kind = "steps-to-target"` and `kind = "steps-to-solution"`.
 
-use super::Kind;
-use super::shared::{MetricName, settings};
-use crate::curves::Curves;
+use spinsweep_ising::SettingError;
+
+use super::common::{MetricName, settings};
+use super::kind::Kind;
+use crate::context::Context;
+use crate::curves;
+use crate::error::Error;
+use crate::grid::GridPoint;
 use crate::measure::{Cost, Measure};
-use crate::report::Section;
-use crate::{Error, SettingsError, Study, Tally};
+use crate::section::Section;
 
 settings! {
     /// The work needed to reach an accuracy with 99% certainty.
@@ -27,31 +31,32 @@ impl Kind for StepsToTarget {
         self.name.as_deref()
     }
 
-    fn validate(&self) -> Result<(), SettingsError> {
+    fn validate(&self) -> Result<(), SettingError> {
         MetricName::StepsToTarget.validate(self.target, self.cost)
     }
 
-    fn check(&self, study: &Study) -> Result<(), SettingsError> {
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
         self.common()
-            .check(study, self.x.as_deref(), self.series.as_deref())
+            .check(grid, self.x.as_deref(), self.series.as_deref())
     }
 
-    fn measure(&self, study: &Study) -> Option<Measure> {
+    fn measure(&self, default_cost: Cost) -> Option<Measure> {
         Some(self.common().measure(MetricName::StepsToTarget.resolve(
             self.target,
             self.cost,
-            study,
+            default_cost,
         )))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        Curves::QUANTITIES
+        curves::QUANTITIES
     }
 
-    fn run(&self, tally: &Tally) -> Result<Section, Error> {
-        let metric = MetricName::StepsToTarget.resolve(self.target, self.cost, tally.study);
+    fn run(&self, context: &Context) -> Result<Section, Error> {
+        let metric =
+            MetricName::StepsToTarget.resolve(self.target, self.cost, context.default_cost);
         self.common()
-            .curves(tally, metric, self.x.as_deref(), self.series.as_deref())
+            .curves(context, metric, self.x.as_deref(), self.series.as_deref())
     }
 }
 
@@ -72,25 +77,26 @@ impl Kind for StepsToSolution {
         self.name.as_deref()
     }
 
-    fn check(&self, study: &Study) -> Result<(), SettingsError> {
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
         self.common()
-            .check(study, self.x.as_deref(), self.series.as_deref())
+            .check(grid, self.x.as_deref(), self.series.as_deref())
     }
 
-    fn measure(&self, study: &Study) -> Option<Measure> {
-        Some(
-            self.common()
-                .measure(MetricName::StepsToSolution.resolve(None, self.cost, study)),
-        )
+    fn measure(&self, default_cost: Cost) -> Option<Measure> {
+        Some(self.common().measure(MetricName::StepsToSolution.resolve(
+            None,
+            self.cost,
+            default_cost,
+        )))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        Curves::QUANTITIES
+        curves::QUANTITIES
     }
 
-    fn run(&self, tally: &Tally) -> Result<Section, Error> {
-        let metric = MetricName::StepsToSolution.resolve(None, self.cost, tally.study);
+    fn run(&self, context: &Context) -> Result<Section, Error> {
+        let metric = MetricName::StepsToSolution.resolve(None, self.cost, context.default_cost);
         self.common()
-            .curves(tally, metric, self.x.as_deref(), self.series.as_deref())
+            .curves(context, metric, self.x.as_deref(), self.series.as_deref())
     }
 }

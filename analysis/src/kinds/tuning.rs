@@ -2,13 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::Kind;
-use super::shared::{MetricName, best_settings, settings};
-use crate::curves::{Axis, Curves, Edge, Request};
+use spinsweep_ising::SettingError;
+
+use super::common::{MetricName, add_curves, best_settings, settings};
+use super::kind::Kind;
+use crate::context::Context;
+use crate::curves::{self, Axis, CurveRequest, Edge, ScoredCurves};
+use crate::error::Error;
+use crate::grid::{GridPoint, grid_keys};
 use crate::measure::{Cost, Measure, Metric};
-use crate::report::Section;
-use crate::study::distinct;
-use crate::{Error, SettingsError, Study, Tally, text};
+use crate::section::{Frames, Section};
+use crate::text::{self, distinct};
 
 settings! {
     /// The best configuration of each solver for each problem and size.
@@ -24,10 +28,10 @@ settings! {
 }
 
 impl Tuning {
-    fn resolved(&self, study: &Study) -> Metric {
+    fn resolved(&self, default_cost: Cost) -> Metric {
         self.metric
             .unwrap_or_default()
-            .resolve(self.target, self.cost, study)
+            .resolve(self.target, self.cost, default_cost)
     }
 }
 
@@ -36,70 +40,78 @@ impl Kind for Tuning {
         self.name.as_deref()
     }
 
-    fn validate(&self) -> Result<(), SettingsError> {
+    fn validate(&self) -> Result<(), SettingError> {
         self.metric
             .unwrap_or_default()
             .validate(self.target, self.cost)
     }
 
-    fn check(&self, study: &Study) -> Result<(), SettingsError> {
-        self.common().check(study, None, None)
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
+        self.common().check(grid, None, None)
     }
 
-    fn measure(&self, study: &Study) -> Option<Measure> {
-        Some(self.common().measure(self.resolved(study)))
+    fn measure(&self, default_cost: Cost) -> Option<Measure> {
+        Some(self.common().measure(self.resolved(default_cost)))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        &Curves::QUANTITIES[..2]
+        &curves::QUANTITIES[..2]
     }
 
-    fn run(&self, tally: &Tally) -> Result<Section, Error> {
-        let (common, metric) = (self.common(), self.resolved(tally.study));
-        let best = Curves::new(tally, common.request(metric, Axis::Size))?;
-        let mut section = common.section(format!(
-            "Tuning: {}",
-            best.request.measure.title().to_lowercase()
-        ));
-        section.add_table(best.table(""), best.listing());
-        section.notices = [best.notices.clone(), warnings(&best)].concat();
-        section.derived = best_settings(&best);
-        section.findings = best.findings();
-
-        let solvers = common.included(tally.study);
-        for key in Axis::grid_keys(&solvers) {
-            let with_key = solvers
-                .iter()
-                .filter(|solver| solver.setting(key).is_some());
+    fn run(&self, context: &Context) -> Result<Section, Error> {
+        let (common, metric) = (self.common(), self.resolved(context.default_cost));
+        let best = context.curves(common.request(metric, Axis::Size))?;
+        let solvers = common.included(&context.cells.grid);
+        let (mut along, mut tables) = (Vec::new(), Vec::new());
+        for key in grid_keys(&solvers) {
+            let with_key = solvers.iter().filter(|solver| solver.get(key).is_some());
             let mut labels = distinct(with_key.map(|solver| solver.label.clone()));
             labels.retain(|label| {
                 let own = solvers.iter().filter(|solver| solver.label == *label);
-                distinct(own.map(|solver| solver.setting(key))).len() > 1
+                distinct(own.map(|solver| solver.get(key))).len() > 1
             });
-            let request = Request {
+            let scored = context.curves(CurveRequest {
                 solvers: Some(labels),
                 ..common.request(metric, Axis::Setting(key.to_owned()))
-            };
-            let along = Curves::new(tally, request)?;
-            section.figures.extend(along.figures(key));
-            section.tables.push(along.table(key));
+            })?;
+            along.push(scored.curves.clone());
+            tables.push(scored.table(key)?);
         }
+        let title = format!("Tuning: {}", best.curves.measure.title().to_lowercase());
+        let mut section = common.section(
+            title,
+            Frames::Tuning {
+                best: best.curves.clone(),
+                along,
+            },
+        );
+        add_curves(&mut section, context, &best)?;
+        section.tables.extend(tables);
+        section.notify(warnings(&best));
+        section.derived = best_settings(&best, &context.cells.grid);
         Ok(section)
     }
 }
 
-/// Where the choice should not be trusted as it stands.
-fn warnings(best: &Curves) -> Vec<String> {
+/// Notices of best settings that lie on the edge of the grid, or were chosen without any hit.
+fn warnings(best: &ScoredCurves) -> Vec<String> {
     let mut edges = BTreeMap::<(&str, Edge), Vec<String>>::new();
-    let mut blind = BTreeMap::<&str, Vec<String>>::new();
-    for point in best.points.iter().filter(|point| point.rivals.len() > 1) {
-        let place = format!("{} N = {}", point.family, point.n);
-        if point.best.hits == Some(0) {
-            blind.entry(point.label).or_default().push(place.clone());
+    let mut without_hits = BTreeMap::<&str, Vec<String>>::new();
+    for point in best
+        .points
+        .iter()
+        .filter(|point| point.row.configurations > 1)
+    {
+        let place = format!("{} N = {}", point.row.family, point.row.n);
+        if point.row.hits == Some(0) {
+            without_hits
+                .entry(&point.row.solver)
+                .or_default()
+                .push(place.clone());
         }
-        for edge in point.edges() {
+        for edge in point.edges.iter().cloned() {
             edges
-                .entry((point.label, edge))
+                .entry((&point.row.solver, edge))
                 .or_default()
                 .push(place.clone());
         }
@@ -108,11 +120,11 @@ fn warnings(best: &Curves) -> Vec<String> {
         let side = if greatest { "higher" } else { "lower" };
         format!("{label}: the best {key}, {value}, is on the edge of the grid for {}. Try {side} values too.", text::some_of(places, 3))
     });
-    let blind = blind.into_iter().map(|(label, places)| {
+    let without_hits = without_hits.into_iter().map(|(label, places)| {
         format!(
             "{label}: no configuration had a hit for {}, so the most accurate was chosen.",
             text::some_of(places, 3)
         )
     });
-    edges.chain(blind).collect()
+    edges.chain(without_hits).collect()
 }

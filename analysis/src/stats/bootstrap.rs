@@ -1,11 +1,14 @@
 //! The mean and median over instances, with intervals that cover both the choice of instances
 //! and the luck of the trials.
 
+use super::estimate::Estimate;
+use super::moments::{mean, median};
 use super::random::Random;
 use super::steps::{Hits, runs_needed};
-use super::{Estimate, NORMAL_95, mean, median, student_95};
+use super::tails::{NORMAL_95, student_95};
 
-pub(crate) const REPLICATES: usize = 1000;
+/// The number of bootstrap replicates behind an interval.
+pub const REPLICATES: usize = 1000;
 /// The replicates beyond each end of an interval.
 const TAIL: usize = REPLICATES / 40;
 
@@ -22,7 +25,7 @@ pub(crate) enum Sample {
 }
 
 impl Sample {
-    /// A lower bound if the sample is unsolved.
+    /// The mean accuracy, or the work needed. With no hit, the work is only a lower bound.
     pub fn value(self) -> f64 {
         match self {
             Self::Accuracy { mean, .. } => mean,
@@ -42,7 +45,7 @@ impl Sample {
         }
     }
 
-    /// A value that the trials leave plausible. Resampling the trials themselves would give no
+    /// Draws a value that is plausible given the trials. Resampling the trials themselves would give no
     /// width at all when every one is a hit, and often lose a rare hit altogether.
     fn draw(self, instances: usize, random: &mut Random) -> f64 {
         match self {
@@ -63,12 +66,15 @@ impl Sample {
     }
 }
 
-/// Replicates of the mean and of the median: with unsolved instances at their bounds, and beyond all bounds.
-/// The `seed` alone picks the instances, and `stream` sets the luck of the trials apart.
+/// Replicates of the mean and of the median, in two versions: the first counts each unsolved
+/// instance at its lower bound, and the second counts it as infinite.
+///
+/// `seed` alone decides which instances are drawn, so two calls can be paired. `stream` gives
+/// each call its own noise for the trials.
 fn replicates(samples: &[Sample], seed: u64, stream: u64) -> [[Vec<f64>; 2]; 2] {
     let (mut picks, mut random) = (Random::new(seed), Random::on_stream(seed, stream));
     let count = samples.len();
-    // Draws are dear, and an average over many instances needs few from each.
+    // Draws are slow, and an average over many instances needs few from each.
     let pool = (2 * REPLICATES / count).clamp(64, REPLICATES);
     let mut draws = Vec::with_capacity(count * pool);
     for sample in samples {
@@ -153,7 +159,7 @@ pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
     );
     [0, 1].map(|which| {
         let value = centres[which];
-        // A statistic is a bound if it would move were the unsolved instances harder still.
+        // A statistic is only a lower bound if it depends on the values of unsolved instances.
         let bound = ceilings[which] > value;
         let low = ranked(&mut lows[which], TAIL - 1)
             .max(scale.least[which])
@@ -225,7 +231,3 @@ impl Scale {
         }
     }
 }
-
-#[cfg(test)]
-#[path = "bootstrap_tests.rs"]
-mod tests;

@@ -1,7 +1,11 @@
 //! Known answers for the bootstrap, and the coverage of its intervals and of the fits built on it.
 
-use super::*;
-use crate::stats::fit::{Line, Observation};
+use super::bootstrap::{Sample, mean_and_median};
+use super::estimate::Estimate;
+use super::fit::{Line, Observation};
+use super::moments::mean;
+use super::random::Random;
+use super::steps::Hits;
 
 fn steps(hits: u64, trials: u64) -> Sample {
     Sample::Steps {

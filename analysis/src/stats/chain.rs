@@ -3,7 +3,8 @@
 //! Each chain is cut in two, so that a drift shows as disagreement between the halves. The
 //! effective sample size and R̂ are those of Gelman et al., "Bayesian Data Analysis", chapter 11.
 
-use super::{Measured, mean, variance};
+use super::estimate::Measured;
+use super::moments::{mean, variance};
 
 /// A half chain is reduced to about this many block means, which bounds the work.
 const BLOCKS: usize = 128;

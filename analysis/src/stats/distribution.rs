@@ -1,10 +1,10 @@
 //! The distribution of sampled energies, as quantiles that can be compared, blended and binned.
 
-use super::{mean, variance};
+use super::moments::{mean, variance};
 
 const LEVELS: usize = 2000;
 
-/// The values at evenly spaced chances.
+/// The values at evenly spaced cumulative probabilities.
 #[derive(Clone, Debug)]
 pub(crate) struct Quantiles(Vec<f64>);
 
@@ -42,7 +42,7 @@ impl Quantiles {
         self.0.partition_point(|&other| other <= value) as f64 / LEVELS as f64
     }
 
-    /// Kolmogorov and Smirnov's: the largest difference between the cumulative distributions.
+    /// The Kolmogorov-Smirnov distance: the largest difference between the cumulative distributions.
     pub fn distance(&self, other: &Self) -> f64 {
         let gap = |&value: &f64| (self.share_up_to(value) - other.share_up_to(value)).abs();
         self.0.iter().chain(&other.0).map(gap).fold(0.0, f64::max)

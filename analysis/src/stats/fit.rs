@@ -1,6 +1,7 @@
 //! Weighted straight-line fits, with intervals and a test of how well the line fits.
 
-use super::{Estimate, NORMAL_95, chi_squared_tail};
+use super::estimate::Estimate;
+use super::tails::{NORMAL_95, chi_squared_tail};
 
 /// A point with the standard error of its `y`.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +36,7 @@ pub(crate) struct Line {
     pub slope: Estimate,
     pub chi_squared: f64,
     pub degrees: usize,
-    /// The chance of a fit this poor, were the line true.
+    /// The chance of so poor a fit if the line is the truth.
     pub p_value: f64,
 }
 

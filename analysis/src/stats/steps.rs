@@ -14,7 +14,7 @@ pub(crate) fn runs_needed(p: f64) -> f64 {
 pub(crate) struct Hits {
     pub hits: u64,
     pub trials: u64,
-    /// The number of hits was fixed and that of trials was left to chance.
+    /// Trials ran until a fixed number of hits, so the number of trials is the random quantity.
     pub inverse: bool,
 }
 

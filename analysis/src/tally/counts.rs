@@ -1,16 +1,17 @@
 //! The counts of one cell, kept in two halves: one to choose a configuration and one to score it.
 //!
-//! A fixed number of trials is split into even and odd. That would not do under a stopping rule,
-//! where a lucky half ends the other early and so flatters it too. There the first half runs until
-//! half the hits or half the cap, and the second, which starts afresh, takes the rest.
+//! A fixed number of trials is split into even and odd. Under a stopping rule that would be
+//! biased: a lucky half ends the job early, which makes the other half look good too. There the
+//! first half runs until half the hits or half the cap, and the second half takes the rest.
 
 use std::collections::BTreeMap;
 
-use crate::{Cell, Instance};
+use crate::input::StopRule;
+use crate::reference::ScoredInstance;
 
 /// Which of a cell's trials to count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
+pub(crate) enum Trials {
     All,
     /// The half on which the held-out figure chooses its configuration.
     Choosing,
@@ -18,7 +19,9 @@ pub(crate) enum Part {
     Scoring,
 }
 
-impl Part {
+impl Trials {
+    pub const EACH: [Self; 3] = [Self::All, Self::Choosing, Self::Scoring];
+
     pub(super) fn halves(self) -> std::ops::Range<usize> {
         match self {
             Self::All => 0..2,
@@ -91,8 +94,9 @@ pub(super) struct Trial {
 /// What a cell's trials are counted against.
 #[derive(Clone, Copy)]
 pub(super) struct Rules<'a> {
-    pub cell: &'a Cell,
-    pub instance: &'a Instance,
+    pub stop: Option<StopRule>,
+    pub planned_trials: u64,
+    pub instance: &'a ScoredInstance,
     pub targets: &'a [f64],
 }
 
@@ -107,7 +111,7 @@ pub(super) struct Counts {
     pub received: u64,
     /// Hits of the stopping rule's target in the first half.
     early_hits: u64,
-    /// Batches that came before it was known which half they are in, by their first trial.
+    /// Batches that arrived before their half was known, by their first trial.
     waiting: BTreeMap<u64, Vec<f64>>,
 }
 
@@ -157,17 +161,15 @@ impl Counts {
     }
 
     fn can_place(&self, rules: Rules, first: u64) -> bool {
-        rules.cell.stop.is_none()
-            || first == self.halves[0].trials
-            || self.half_of(rules, first) == 1
+        rules.stop.is_none() || first == self.halves[0].trials || self.half_of(rules, first) == 1
     }
 
     fn half_of(&self, rules: Rules, trial: u64) -> usize {
-        match rules.cell.stop {
+        match rules.stop {
             None => (trial % 2) as usize,
-            Some(rule) => usize::from(
-                self.early_hits >= rule.hits / 2 || trial >= rules.cell.planned_trials / 2,
-            ),
+            Some(rule) => {
+                usize::from(self.early_hits >= rule.hits / 2 || trial >= rules.planned_trials / 2)
+            }
         }
     }
 
@@ -179,7 +181,6 @@ impl Counts {
             .map(|&target| instance.threshold(target))
             .collect();
         let stop_threshold = rules
-            .cell
             .stop
             .map_or(f64::MIN, |rule| instance.threshold(rule.target));
         for (number, &energy) in (first..).zip(energies) {

@@ -1,19 +1,22 @@
 //! `kind = "scaling"`: how the work grows with the number of spins.
 
-mod laws;
+mod fit;
 
-use laws::{Fit, LAWS, Law};
+use fit::Fit;
+use spinsweep_ising::SettingError;
 
-use super::Kind;
-use super::shared::{MetricName, settings};
-use crate::curves::{self, Axis, Curves, Point};
-use crate::figure::{Figure, Panel, Role, Scale};
+use super::common::{MetricName, settings};
+use super::kind::Kind;
+use crate::context::Context;
+use crate::curves::{Axis, ScoredPoint};
+use crate::error::Error;
+use crate::frames::Law;
+use crate::grid::GridPoint;
 use crate::measure::{Cost, Measure, Metric};
-use crate::report::Section;
+use crate::section::{Frames, Section};
 use crate::stats::fit::Line;
-use crate::study::distinct;
-use crate::table::{Listing, Table};
-use crate::{Error, SettingsError, Study, Tally, text};
+use crate::table::Frame;
+use crate::text::{self, distinct};
 
 settings! {
     /// Fits of a·N^b, a·exp(bN) and a·exp(b√N) to the work needed.
@@ -29,10 +32,10 @@ settings! {
 }
 
 impl Scaling {
-    fn resolved(&self, study: &Study) -> Metric {
+    fn resolved(&self, default_cost: Cost) -> Metric {
         self.metric
             .unwrap_or_default()
-            .resolve(self.target, self.cost, study)
+            .resolve(self.target, self.cost, default_cost)
     }
 }
 
@@ -41,9 +44,9 @@ impl Kind for Scaling {
         self.name.as_deref()
     }
 
-    fn validate(&self) -> Result<(), SettingsError> {
+    fn validate(&self) -> Result<(), SettingError> {
         if self.metric == Some(MetricName::Accuracy) {
-            return Err(SettingsError::new(
+            return Err(SettingError::new(
                 "metric",
                 "accuracy has no scaling law",
                 "use `steps-to-target` or `steps-to-solution`",
@@ -54,120 +57,80 @@ impl Kind for Scaling {
             .validate(self.target, self.cost)
     }
 
-    fn check(&self, study: &Study) -> Result<(), SettingsError> {
-        self.common().check(study, None, None)
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
+        self.common().check(grid, None, None)
     }
 
-    fn measure(&self, study: &Study) -> Option<Measure> {
-        Some(self.common().measure(self.resolved(study)))
+    fn measure(&self, default_cost: Cost) -> Option<Measure> {
+        Some(self.common().measure(self.resolved(default_cost)))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        &["power-law.b", "exponential.b", "root-exponential.b"]
+        &fit::SLOPES
     }
 
-    fn run(&self, tally: &Tally) -> Result<Section, Error> {
-        let curves = Curves::new(
-            tally,
-            self.common()
-                .request(self.resolved(tally.study), Axis::Size),
-        )?;
-        let measure = curves.request.measure;
-        let mut section = self
+    fn run(&self, context: &Context) -> Result<Section, Error> {
+        let request = self
             .common()
-            .section(format!("Scaling: {}", measure.title().to_lowercase()));
-        section.notices.clone_from(&curves.notices);
-        let (mut fits, mut closest, mut unfitted) = (Vec::new(), Vec::new(), Vec::new());
-        for family in curves.points.chunk_by(|a, b| a.family == b.family) {
-            let first = fits.len();
-            for label in distinct(family.iter().map(|point| point.label)) {
-                let points: Vec<&Point> =
-                    family.iter().filter(|point| point.label == label).collect();
-                let before = fits.len();
-                fits.extend(LAWS.iter().filter_map(|law| Fit::new(law, &points, false)));
-                let best = fits[before..]
-                    .iter()
-                    .min_by(|a, b| a.line.chi_squared.total_cmp(&b.line.chi_squared));
-                closest.extend(best.map(Fit::entries));
-                if best.is_none() {
-                    unfitted.push(format!("{label} on {}", family[0].family));
-                } else if points.iter().any(|point| point.held_out.is_some()) {
-                    fits.extend(LAWS.iter().filter_map(|law| Fit::new(law, &points, true)));
+            .request(self.resolved(context.default_cost), Axis::Size);
+        let scored = context.curves(request)?;
+        let (mut fits, mut unfitted) = (Vec::new(), Vec::new());
+        for family in scored.points.chunk_by(|a, b| a.row.family == b.row.family) {
+            for label in distinct(family.iter().map(|point| &point.row.solver)) {
+                let own = family.iter().filter(|point| point.row.solver == *label);
+                let found = fit_every_law(&own.collect::<Vec<_>>());
+                if found.is_empty() {
+                    unfitted.push(format!("{label} on {}", family[0].row.family));
                 }
+                fits.extend(found);
             }
-            section
-                .figures
-                .push(figure(&curves, family, &fits[first..]));
         }
+        let frame = Frame::new(&Vec::from_iter(fits.iter().map(|fit| fit.row.clone())))?;
+        let tables = vec![frame.table("", COLUMNS)?, scored.table("points")?];
+        let measure = scored.curves.measure;
+        let mut section = self.common().section(
+            format!("Scaling: {}", measure.title().to_lowercase()),
+            Frames::Scaling {
+                curves: scored.curves.clone(),
+                fits: frame,
+            },
+        );
+        section.tables = tables;
+        section.notify(scored.notices.clone());
         if !unfitted.is_empty() {
-            section.notices.push(format!(
+            section.notify([format!(
                 "{} has no scaling fit for {}: one needs {} sizes whose values are not bounds.",
                 measure.heading(),
                 text::some_of(unfitted, 6),
                 Line::FEWEST_POINTS
-            ));
+            )]);
         }
-        let header = [
-            "Problem",
-            "Solver",
-            "Scoring",
-            "Law",
-            "b",
-            "a",
-            "χ² / dof",
-            "p",
-            "Sizes",
-            "Notes",
-        ];
-        section.add_table(
-            Table::new("", fits.iter().map(Fit::row)),
-            Listing::new(&header, fits.iter().map(Fit::entries)),
-        );
-        section.tables.push(curves.table("points"));
-        section.derived = fits
-            .iter()
-            .filter(|fit| !fit.held_out)
-            .flat_map(Fit::derived)
-            .collect();
-        section.findings = fits
-            .iter()
-            .filter(|fit| !fit.held_out)
-            .map(Fit::finding)
-            .collect();
-        section.digest = (!closest.is_empty())
-            .then(|| ("the law that fits best", Listing::new(&header, closest)));
+        let on_all_trials = || fits.iter().filter(|fit| !fit.row.is_held_out);
+        section.derived = on_all_trials().flat_map(Fit::derived).collect();
+        section.findings = on_all_trials().map(Fit::finding).collect();
         Ok(section)
     }
 }
 
-/// One panel for each law, on the axis that makes it a straight line.
-fn figure(curves: &Curves, family: &[Point], fits: &[Fit]) -> Figure {
-    let points: Vec<&Point> = family.iter().collect();
-    let placed: Vec<_> = family.iter().map(|point| (point.n as f64, point)).collect();
-    let mut data = curves::series(&placed, &points);
-    data.retain(|series| series.role == Role::Curve);
-    data.iter_mut()
-        .for_each(|series| series.role = Role::Points);
-    let panel = |law: &Law| {
-        let lines = fits
-            .iter()
-            .filter(|fit| fit.law.name == law.name && !fit.held_out)
-            .map(Fit::series);
-        Panel {
-            title: format!("{}: {}", family[0].family, law.formula),
-            x_label: Axis::Size.heading().to_owned(),
-            x_scale: law.scale.clone(),
-            series: lines.chain(data.clone()).collect(),
-        }
+const COLUMNS: &str = "family solver scoring law b b_low b_high a a_low a_high \
+    chi_squared degrees_of_freedom p_value sizes smallest_n largest_n notes";
+
+/// Fits one curve on all trials and, if its settings were tuned, on the held-out trials too.
+fn fit_every_law(points: &[&ScoredPoint]) -> Vec<Fit> {
+    let fit_all = |is_held_out| {
+        Law::ALL
+            .into_iter()
+            .filter_map(move |law| Fit::new(law, points, is_held_out))
     };
-    let caption = curves.caption(&points)
-        + " Lines are weighted fits that leave bounds out; each x axis makes its law straight.";
-    let (heading, panels) = (
-        curves.request.measure.heading(),
-        LAWS.iter().map(panel).collect(),
-    );
-    Figure {
-        y_scale: Scale::Log,
-        ..Figure::linear(family[0].family, caption, &heading, panels)
+    let mut fits: Vec<Fit> = fit_all(false).collect();
+    let closest = fits
+        .iter_mut()
+        .min_by(|a, b| a.row.chi_squared.total_cmp(&b.row.chi_squared));
+    if let Some(closest) = closest {
+        closest.row.is_closest = true;
+        if points.iter().any(|point| point.held_out.is_some()) {
+            fits.extend(fit_all(true));
+        }
     }
+    fits
 }

@@ -2,6 +2,7 @@
 
 use super::matching::Match;
 use crate::chains::Level;
+use crate::frames::{SparsityFit, SparsityFitKind, SparsityTemperature, probit_law};
 use crate::stats::{Estimate, Measured, mean};
 
 /// One sparsity, matched on every instance.
@@ -40,7 +41,7 @@ impl Point<'_> {
         self.mean(|each| each.chains.natural_temperature)
     }
 
-    /// Between the two histograms, give or take what sampling alone could do.
+    /// The distance between the two histograms. Its interval is what sampling alone could add or hide.
     pub fn distance(&self) -> Estimate {
         let distance = self.mean(|each| each.sampled.distance(&each.metropolis));
         Estimate::around(distance, self.mean(|each| each.noise)).at_least(0.0)
@@ -53,97 +54,96 @@ impl Point<'_> {
     pub fn unsettled(&self) -> usize {
         self.matches.iter().filter(|each| !each.is_settled).count()
     }
-}
 
-/// `T / u`, if the drawn sum is normal and its probit has the slope of the heat bath's logistic.
-pub(super) fn probit_law(sparsity: f64) -> Option<f64> {
-    (sparsity < 1.0).then(|| (std::f64::consts::FRAC_PI_2 * sparsity / (1.0 - sparsity)).sqrt())
-}
-
-/// `a + b Ps`, or `a exp(b Ps)`. It is fitted to each instance, so that the intervals cover their scatter.
-pub(super) struct Fit {
-    pub is_exponential: bool,
-    pub up_to: f64,
-    pub a: Estimate,
-    pub b: Estimate,
-    /// The largest residual, as a share of the range of the fitted values.
-    pub misfit: Estimate,
-}
-
-impl Fit {
-    /// Least squares through the `points` of at most `up_to`; `None` without two sparsities.
-    pub fn new(points: &[Point], up_to: f64, is_exponential: bool) -> Option<Self> {
-        let points = &points[..points.partition_point(|point| point.level.value <= up_to)];
-        let xs: Vec<f64> = points.iter().map(|point| point.level.value).collect();
-        let (&first, &last) = xs
-            .first()
-            .zip(xs.last())
-            .filter(|(first, last)| first < last)?;
-        let centre = mean(&xs);
-        let spread: f64 = xs.iter().map(|x| (x - centre) * (x - centre)).sum();
-        // The weight of the point at `x` in the line's height at `at`.
-        let weight =
-            |x: f64, at: f64| 1.0 / xs.len() as f64 + (x - centre) * (at - centre) / spread;
-        let on_instance = |position: usize| {
-            let value = |point: &Point| {
-                let found = point
-                    .matches
-                    .iter()
-                    .find(|each| each.chains.position == position)?
-                    .temperature;
-                Some(if is_exponential {
-                    found.logarithm()
-                } else {
-                    found
-                })
-            };
-            let ys: Vec<Measured> = points.iter().map(value).collect::<Option<_>>()?;
-            let sum = |weight: &dyn Fn(f64) -> f64| {
-                Measured::sum(xs.iter().zip(&ys).map(|(&x, y)| y.times(weight(x))))
-            };
-            let slope = sum(&|x| (x - centre) / spread);
-            let residuals = xs
-                .iter()
-                .map(|&at| sum(&|x| f64::from(x == at) - weight(x, at)));
-            let largest = residuals.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()))?;
-            let misfit =
-                largest.times(largest.value.signum() / (slope.value * (last - first)).abs());
-            Some([sum(&|x| weight(x, 0.0)), slope, misfit])
-        };
-        let fits: Vec<_> = points[0]
-            .matches
-            .iter()
-            .filter_map(|each| on_instance(each.chains.position))
-            .collect();
-        fits.first()?;
-        let [a, b, misfit] = [0, 1, 2].map(|part| {
-            Measured::over_instances(&Vec::from_iter(fits.iter().map(|fit| fit[part])))
-        });
-        Some(Self {
-            is_exponential,
-            up_to: last,
-            a: if is_exponential { a.map(libm::exp) } else { a },
-            b,
-            misfit: misfit.at_least(0.0),
-        })
-    }
-
-    pub fn at(&self, sparsity: f64) -> f64 {
-        if self.is_exponential {
-            self.a.value * libm::exp(self.b.value * sparsity)
-        } else {
-            self.a.value + self.b.value * sparsity
+    /// `at_zero` is the extrapolated temperature of the point's curve.
+    pub fn row(&self, at_zero: Option<Estimate>) -> SparsityTemperature {
+        let level = self.level;
+        SparsityTemperature {
+            family: level.family.to_owned(),
+            n: level.n,
+            solver: level.solver.label.clone(),
+            sparsity: level.value,
+            temperature: self.temperature(),
+            doubled: self.doubled(),
+            relative: self.relative(),
+            natural_temperature: self.natural_temperature(),
+            law: probit_law(level.value).map(|relative| self.natural_temperature() * relative),
+            distance: self.distance(),
+            width_ratio: self.width_ratio(),
+            instances: self.matches.len(),
+            unsettled: self.unsettled(),
+            caveat: level.solver.caveat.map(String::from),
+            at_zero,
+            sampled: self.matches[0].sampled.histogram(),
+            metropolis: self.matches[0].metropolis.histogram(),
         }
     }
+}
+
+/// Least squares through the `points` up to the sparsity `up_to`; `None` without two sparsities.
+/// Each instance is fitted by itself, so that the intervals cover the instances' scatter.
+pub(super) fn fit(points: &[Point], up_to: f64, kind: SparsityFitKind) -> Option<SparsityFit> {
+    let is_exponential = kind == SparsityFitKind::Exponential;
+    let points = &points[..points.partition_point(|point| point.level.value <= up_to)];
+    let xs: Vec<f64> = points.iter().map(|point| point.level.value).collect();
+    let (&first, &last) = xs
+        .first()
+        .zip(xs.last())
+        .filter(|(first, last)| first < last)?;
+    let centre = mean(&xs);
+    let spread: f64 = xs.iter().map(|x| (x - centre) * (x - centre)).sum();
+    // The weight of the point at `x` in the line's height at `at`.
+    let weight = |x: f64, at: f64| 1.0 / xs.len() as f64 + (x - centre) * (at - centre) / spread;
+    let on_instance = |position: usize| {
+        let value = |point: &Point| {
+            let found = point
+                .matches
+                .iter()
+                .find(|each| each.chains.position == position)?
+                .temperature;
+            Some(if is_exponential {
+                found.logarithm()
+            } else {
+                found
+            })
+        };
+        let ys: Vec<Measured> = points.iter().map(value).collect::<Option<_>>()?;
+        let sum = |weight: &dyn Fn(f64) -> f64| {
+            Measured::sum(xs.iter().zip(&ys).map(|(&x, y)| y.times(weight(x))))
+        };
+        let slope = sum(&|x| (x - centre) / spread);
+        let residuals = xs
+            .iter()
+            .map(|&at| sum(&|x| f64::from(x == at) - weight(x, at)));
+        let largest = residuals.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()))?;
+        let misfit = largest.times(largest.value.signum() / (slope.value * (last - first)).abs());
+        Some([sum(&|x| weight(x, 0.0)), slope, misfit])
+    };
+    let fits: Vec<_> = points[0]
+        .matches
+        .iter()
+        .filter_map(|each| on_instance(each.chains.position))
+        .collect();
+    fits.first()?;
+    let [a, b, misfit] = [0, 1, 2]
+        .map(|part| Measured::over_instances(&Vec::from_iter(fits.iter().map(|fit| fit[part]))));
+    let level = points[0].level;
+    Some(SparsityFit {
+        family: level.family.to_owned(),
+        n: level.n,
+        solver: level.solver.label.clone(),
+        fit: kind,
+        up_to: last,
+        a: if is_exponential { a.map(libm::exp) } else { a },
+        b,
+        misfit: misfit.at_least(0.0),
+    })
 }
 
 pub(super) struct Curve<'a> {
     /// Not empty.
     pub points: Vec<Point<'a>>,
-    pub linear: Option<Fit>,
-    pub exponential: Option<Fit>,
-    /// The line whose intercept stands for Ps = 0, where there is no equilibrium to measure.
-    pub extrapolation: Option<Fit>,
+    pub fits: Vec<SparsityFit>,
 }
 
 impl<'a> Curve<'a> {
@@ -151,21 +151,13 @@ impl<'a> Curve<'a> {
         self.points[0].level
     }
 
-    pub fn at_zero(&self) -> Option<Estimate> {
-        let fit = self
-            .extrapolation
-            .as_ref()
-            .filter(|_| self.first().value > 0.0)?;
-        Some(fit.a.at_least(0.0))
+    pub fn fit(&self, kind: SparsityFitKind) -> Option<&SparsityFit> {
+        self.fits.iter().find(|fit| fit.fit == kind)
     }
 
-    pub fn fits(&self) -> impl Iterator<Item = (&'static str, &Fit)> {
-        let fits = [
-            ("linear", &self.linear),
-            ("exponential", &self.exponential),
-            ("extrapolation", &self.extrapolation),
-        ];
-        fits.into_iter()
-            .filter_map(|(name, fit)| Some((name, fit.as_ref()?)))
+    /// The temperature at Ps = 0, if that had to be extrapolated.
+    pub fn at_zero(&self) -> Option<Estimate> {
+        let fit = self.fit(SparsityFitKind::Extrapolation)?;
+        (self.first().value > 0.0).then(|| fit.a.at_least(0.0))
     }
 }

@@ -1,20 +1,27 @@
 //! `kind = "temperature-fit"`: the temperature that each sparsity stands for.
 
 mod curve;
-mod figures;
 mod matching;
 
-use curve::{Curve, Fit, Point, probit_law};
+use curve::{Curve, Point, fit};
 use matching::Match;
+use spinsweep_ising::SettingError;
+use spinsweep_ising::SettingValue;
 
-use super::Kind;
-use super::shared::settings;
+use super::common::settings;
+use super::kind::Kind;
 use crate::chains::{self, Chains, Equilibria, Level};
-use crate::claims::Finding;
-use crate::report::{Derived, Section};
+use crate::context::Context;
+use crate::derived::Derived;
+use crate::error::Error;
+use crate::finding::Finding;
+use crate::frames::SparsityFitKind;
+use crate::grid::GridPoint;
+use crate::schedule::Control;
+use crate::section::{Frames, Section};
 use crate::stats::Estimate;
-use crate::table::{Entry, Listing, Row, Table};
-use crate::{Control, Error, SettingsError, Study, Tally, text};
+use crate::table::Frame;
+use crate::text;
 
 settings! {
     /// Matches E-MVL at fixed sparsities with Metropolis chains on a ladder of temperatures.
@@ -33,13 +40,13 @@ impl Kind for TemperatureFit {
         self.name.as_deref()
     }
 
-    fn validate(&self) -> Result<(), SettingsError> {
+    fn validate(&self) -> Result<(), SettingError> {
         for (key, value) in [
             ("linear-up-to", self.linear_up_to),
             ("extrapolate-up-to", self.extrapolate_up_to),
         ] {
             if let Some(value) = value.filter(|value| !(0.0..=1.0).contains(value)) {
-                return Err(SettingsError::new(
+                return Err(SettingError::new(
                     key,
                     format!("{value} is not a sparsity"),
                     "give a value from 0 to 1",
@@ -50,9 +57,9 @@ impl Kind for TemperatureFit {
         chains::validate_burn_in(self.burn_in)
     }
 
-    fn check(&self, study: &Study) -> Result<(), SettingsError> {
-        self.common().check(study, None, None)?;
-        let solvers = self.common().included(study);
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
+        self.common().check(grid, None, None)?;
+        let solvers = self.common().included(grid);
         ["emvl", "sa"]
             .into_iter()
             .try_for_each(|kind| chains::require_chains(&solvers, Some(kind)))
@@ -62,10 +69,12 @@ impl Kind for TemperatureFit {
         &["temperature", "doubled", "relative", "distance", "misfit"]
     }
 
-    fn run(&self, tally: &Tally) -> Result<Section, Error> {
-        let all = Equilibria::new(tally, &self.common().included(tally.study), self.burn_in);
-        let mut section = self.common().section("Sparsity and temperature".into());
-        section.notices.clone_from(&all.notices);
+    fn run(&self, context: &Context) -> Result<Section, Error> {
+        let all = Equilibria::new(
+            context,
+            &self.common().included(&context.cells.grid),
+            self.burn_in,
+        )?;
         let mut unmatched = Vec::new();
         let sparse = all
             .curves()
@@ -73,39 +82,43 @@ impl Kind for TemperatureFit {
         let curves: Vec<Curve> = sparse
             .filter_map(|levels| self.curve(&all, levels, &mut unmatched))
             .collect();
+        let rows = curves
+            .iter()
+            .flat_map(|curve| curve.points.iter().map(|point| point.row(curve.at_zero())));
+        let temperatures = Frame::new(&rows.collect::<Vec<_>>())?;
+        let fits = Frame::new(&Vec::from_iter(
+            curves.iter().flat_map(|curve| curve.fits.clone()),
+        ))?;
+        let tables = vec![
+            temperatures.table("", COLUMNS)?,
+            fits.table("fits", FIT_COLUMNS)?,
+        ];
+        let frames = Frames::TemperatureFit {
+            chains: all.frame()?,
+            temperatures,
+            fits,
+        };
+        let mut section = self
+            .common()
+            .section("Sparsity and temperature".into(), frames);
+        section.tables = tables;
+        section.notify(all.notices.clone());
         if !unmatched.is_empty() {
-            section.notices.push(format!(
+            section.notify([format!(
                 "No temperature is given for {}: on some instance, no two temperatures have mean energies on either side. Widen the ladder of temperatures.",
                 text::some_of(unmatched, 6)
-            ));
+            )]);
         }
-        section.figures = figures::all(&all, &curves);
-        let points = || curves.iter().flat_map(|curve| &curve.points);
-        let header = [
-            "Problem",
-            "N",
-            "Solver",
-            "Ps",
-            "T",
-            "2T",
-            "T / u",
-            "Law",
-            "Distance",
-            "Width ratio",
-            "Notes",
-        ];
-        section.add_table(
-            Table::new("", points().map(row)),
-            Listing::new(&header, points().map(entries)),
-        );
-        section
-            .tables
-            .push(Table::new("fits", curves.iter().flat_map(fit_rows)));
         section.findings = curves.iter().flat_map(findings).collect();
         section.derived = curves.iter().flat_map(derived).collect();
         Ok(section)
     }
 }
+
+const COLUMNS: &str = "family n solver sparsity temperature low=temperature_low \
+    high=temperature_high doubled relative law distance distance_low distance_high \
+    width_ratio instances unsettled caveat";
+const FIT_COLUMNS: &str = "family n solver fit up_to a a_low a_high b b_low b_high misfit";
 
 impl TemperatureFit {
     fn curve<'a>(
@@ -138,86 +151,27 @@ impl TemperatureFit {
                 )),
             }
         }
-        (!points.is_empty()).then(|| Curve {
-            linear: Fit::new(&points, self.linear_up_to.unwrap_or(0.6), false),
-            // At Ps = 1 the count of votes is held at one, which no smooth law knows of.
-            exponential: Fit::new(&points, 1.0_f64.next_down(), true),
-            extrapolation: Fit::new(&points, self.extrapolate_up_to.unwrap_or(0.4), false),
-            points,
-        })
+        let ranges = [
+            (SparsityFitKind::Linear, self.linear_up_to.unwrap_or(0.6)),
+            // At Ps = 1 the number of votes is held at one, so that point is off any smooth law.
+            (SparsityFitKind::Exponential, 1.0_f64.next_down()),
+            (
+                SparsityFitKind::Extrapolation,
+                self.extrapolate_up_to.unwrap_or(0.4),
+            ),
+        ];
+        let fits = ranges
+            .into_iter()
+            .filter_map(|(kind, up_to)| fit(&points, up_to, kind))
+            .collect();
+        (!points.is_empty()).then_some(Curve { points, fits })
     }
-}
-
-fn law(point: &Point) -> Option<f64> {
-    Some(point.natural_temperature() * probit_law(point.level.value)?)
-}
-
-fn row(point: &Point) -> Row {
-    let (level, temperature, distance) = (point.level, point.temperature(), point.distance());
-    vec![
-        ("family", level.family.into()),
-        ("n", level.n.into()),
-        ("solver", level.solver.label.as_str().into()),
-        ("sparsity", level.value.into()),
-        ("temperature", temperature.value.into()),
-        ("low", temperature.low.into()),
-        ("high", temperature.high.into()),
-        ("doubled", point.doubled().value.into()),
-        ("relative", point.relative().value.into()),
-        ("law", law(point).into()),
-        ("distance", distance.value.into()),
-        ("distance_low", distance.low.into()),
-        ("distance_high", distance.high.into()),
-        ("width_ratio", point.width_ratio().into()),
-        ("instances", point.matches.len().into()),
-        ("unsettled", point.unsettled().into()),
-        ("caveat", level.solver.caveat.as_deref().into()),
-    ]
-}
-
-fn entries(point: &Point) -> Vec<Entry> {
-    let level = point.level;
-    let number = |value: f64| Entry::number(text::number(value));
-    vec![
-        Entry::text(level.family),
-        Entry::number(level.n),
-        Entry::text(&level.solver.label),
-        Entry::number(level.value),
-        Entry::estimate(point.temperature()),
-        number(point.doubled().value),
-        number(point.relative().value),
-        law(point).map(number).unwrap_or_default(),
-        Entry::estimate(point.distance()),
-        number(point.width_ratio()),
-        Entry::text(level.notes(point.unsettled())),
-    ]
-}
-
-fn fit_rows(curve: &Curve) -> Vec<Row> {
-    let first = curve.first();
-    let row = |(name, fit): (&str, &Fit)| -> Row {
-        vec![
-            ("family", first.family.into()),
-            ("n", first.n.into()),
-            ("solver", first.solver.label.as_str().into()),
-            ("fit", name.into()),
-            ("up_to", fit.up_to.into()),
-            ("a", fit.a.value.into()),
-            ("a_low", fit.a.low.into()),
-            ("a_high", fit.a.high.into()),
-            ("b", fit.b.value.into()),
-            ("b_low", fit.b.low.into()),
-            ("b_high", fit.b.high.into()),
-            ("misfit", fit.misfit.value.into()),
-        ]
-    };
-    curve.fits().map(row).collect()
 }
 
 fn findings(curve: &Curve) -> Vec<Finding> {
     let of_curve = |quantity, at, estimate: Estimate| Finding {
         at,
-        ..Finding::at_level(quantity, curve.first(), estimate)
+        ..curve.first().finding(quantity, estimate)
     };
     let of_point = |point: &Point| {
         let found = [
@@ -226,14 +180,13 @@ fn findings(curve: &Curve) -> Vec<Finding> {
             ("relative", point.relative()),
             ("distance", point.distance()),
         ];
-        found.map(|(quantity, estimate)| Finding::at_level(quantity, point.level, estimate))
+        found.map(|(quantity, estimate)| point.level.finding(quantity, estimate))
     };
     let at_zero = curve
         .at_zero()
         .map(|estimate| of_curve("temperature", Some(0.0), estimate));
     let misfit = curve
-        .linear
-        .as_ref()
+        .fit(SparsityFitKind::Linear)
         .map(|fit| of_curve("misfit", None, fit.misfit));
     curve
         .points
@@ -253,15 +206,17 @@ fn derived(curve: &Curve) -> Vec<Derived> {
     let temperatures = temperatures.chain(curve.at_zero().map(|estimate| (0.0, estimate)));
     let temperatures =
         temperatures.map(|(sparsity, estimate)| (format!("temperature at {sparsity}"), estimate));
-    let parameters = curve
-        .fits()
-        .flat_map(|(name, fit)| [(format!("{name}.a"), fit.a), (format!("{name}.b"), fit.b)]);
+    let parameters = curve.fits.iter().flat_map(|fit| {
+        let name = fit.fit.name();
+        [(format!("{name}.a"), fit.a), (format!("{name}.b"), fit.b)]
+    });
     let derived = |(key, estimate): (String, Estimate)| Derived {
         solver: first.solver.label.clone(),
         family: first.family.to_owned(),
         n: Some(first.n),
         key,
-        value: estimate.value.to_string(),
+        value: SettingValue::number(estimate.value),
+        shown: estimate.value.to_string(),
     };
     temperatures.chain(parameters).map(derived).collect()
 }

@@ -1,0 +1,179 @@
+//! Takes in an experiment's trials, and runs its analyses.
+
+use crate::analysis::{Analysis, default_analyses};
+use crate::cells::Cells;
+use crate::claims::Claim;
+use crate::context::Context;
+use crate::curves::{Axis, CurveRequest, Curves, POINT_COLUMNS, Point};
+use crate::error::Error;
+use crate::grid::{GridPoint, grid_of};
+use crate::input::Input;
+use crate::inventory;
+use crate::measure::{Cost, Measure};
+use crate::notice::Notice;
+use crate::results::Results;
+use crate::section::{Section, name_sections};
+use crate::table::{Frame, Table, select};
+use crate::tally::Tally;
+use crate::{claims, text};
+
+/// What the results should contain.
+#[derive(Clone, Debug, Default)]
+pub struct Outline {
+    pub title: String,
+    /// A paragraph shown under the title; may be empty.
+    pub description: String,
+    /// If there are none, those that suit the input are chosen.
+    pub analyses: Vec<Analysis>,
+    pub claims: Vec<Claim>,
+    /// Tables that other programs made; see [`Section::attached`].
+    pub attachments: Vec<Section>,
+    /// The caller's own notices, such as of failed jobs. They come before those of the analyses.
+    pub notices: Vec<Notice>,
+    /// Names and values that say where the results came from: version, profile, hardware.
+    pub provenance: Vec<(String, String)>,
+}
+
+/// Collects trials, and then analyses them. Its memory does not grow with the number of trials,
+/// except that traces are kept, and that under a stopping rule a batch may be held until the
+/// batches before it arrive.
+#[derive(Debug)]
+pub struct Analyser<'a> {
+    input: &'a Input,
+    outline: Outline,
+    grid: Vec<GridPoint>,
+    tally: Tally<'a>,
+}
+
+impl<'a> Analyser<'a> {
+    /// Checks the input, and the analyses and claims against it.
+    pub fn new(input: &'a Input, mut outline: Outline) -> Result<Self, Error> {
+        input.validate().map_err(Error::Input)?;
+        let grid = grid_of(input);
+        Analysis::check_each(&outline.analyses, &grid)?;
+        if outline.analyses.is_empty() {
+            outline.analyses = default_analyses(input, &grid)?;
+        }
+        for claim in &outline.claims {
+            let mut checks = claim.checks.iter();
+            checks
+                .try_for_each(|check| check.check_labels(&outline.analyses, &grid))
+                .map_err(|error| Error::Input(format!("claim {}: {error}", claim.id)))?;
+        }
+        let measures = measures(&outline.analyses, Cost::default_for(input));
+        let targets = measures.into_iter().filter_map(Measure::target);
+        Ok(Self {
+            input,
+            tally: Tally::new(input, targets),
+            outline,
+            grid,
+        })
+    }
+
+    /// Adds consecutive trials of `input.cells[cell]`, numbered from `first_trial`. Batches may
+    /// come in any order, each trial once. A refused batch adds nothing.
+    ///
+    /// Under a stopping rule, push exactly the trials up to the one that brings the last hit.
+    pub fn push(&mut self, cell: usize, first_trial: u64, energies: &[f64]) -> Result<(), Error> {
+        self.tally
+            .push(cell, first_trial, energies)
+            .map_err(Error::Input)
+    }
+
+    /// Adds one trial's trace, which has an energy for each point of the cell's schedule.
+    pub fn push_trace(&mut self, cell: usize, trial: u64, trace: &[f64]) -> Result<(), Error> {
+        self.tally
+            .push_trace(cell, trial, trace)
+            .map_err(Error::Input)
+    }
+
+    /// Runs the analyses and judges the claims.
+    pub fn finish(self) -> Result<Results, Error> {
+        let Self {
+            input,
+            outline,
+            grid,
+            mut tally,
+        } = self;
+        tally.finish();
+        let cells = Cells::new(input, grid, &tally)?;
+        let context = Context::new(input, cells, &tally, !outline.claims.is_empty());
+        let sections = outline
+            .analyses
+            .iter()
+            .map(|analysis| analysis.kind().run(&context));
+        let mut sections = sections.collect::<Result<Vec<_>, _>>()?;
+        sections.extend(outline.attachments);
+        name_sections(&mut sections);
+        let judge = |claim: &Claim| claim.judge(&outline.analyses, &sections, input.seed);
+        let judged: Vec<_> = outline.claims.iter().map(judge).collect();
+        sections
+            .iter_mut()
+            .for_each(|section| section.findings = Vec::new());
+
+        let cells = &context.cells;
+        let about_input = inventory::missing_trials_notice(cells)?
+            .into_iter()
+            .chain(inventory::reference_notices(input));
+        let notices = (outline.notices.into_iter())
+            .chain(about_input.map(Notice::from))
+            .chain(sections.iter().flat_map(|section| section.notices.clone()))
+            .map(|notice| Notice {
+                text: text::printable(&notice.text),
+                ..notice
+            });
+        let (summary, summary_table) = summary(&context, &outline.analyses)?;
+        let references = inventory::references(input)?;
+        Ok(Results {
+            title: outline.title,
+            description: outline.description,
+            provenance: outline.provenance,
+            extent: inventory::extent(input, cells)?,
+            notices: text::distinct(notices),
+            best_objectives: inventory::best_objectives(cells, &references)?,
+            solvers: inventory::solvers(&cells.grid)?,
+            summary,
+            summary_table,
+            references_table: references.table("references", inventory::REFERENCE_COLUMNS)?,
+            reference_rows: references,
+            cells_for_report: cells.report_table(tally.targets())?,
+            cells: cells.typed_table(tally.targets())?,
+            claims: claims::claims_table(&judged)?,
+            claim_parts: claims::parts_table(&judged)?,
+            verdicts: judged,
+            sections,
+        })
+    }
+}
+
+/// What the analyses measure, each once.
+fn measures(analyses: &[Analysis], default_cost: Cost) -> Vec<Measure> {
+    let mut measures = Vec::new();
+    for measure in analyses
+        .iter()
+        .filter_map(|each| each.kind().measure(default_cost))
+    {
+        if !measures.contains(&measure) {
+            measures.push(measure);
+        }
+    }
+    measures
+}
+
+/// Every measure against size for all solvers, and the same as one table.
+fn summary(context: &Context, analyses: &[Analysis]) -> Result<(Vec<Curves>, Table), Error> {
+    let mut all = Vec::new();
+    let mut stacked = Frame::<Point>::new(&[])?.data().clone();
+    for measure in measures(analyses, context.default_cost) {
+        let request = CurveRequest {
+            measure,
+            axis: Axis::Size,
+            series: None,
+            solvers: None,
+        };
+        let curves = context.curves(request)?.curves.clone();
+        stacked.vstack_mut(curves.points.data())?;
+        all.push(curves);
+    }
+    Ok((all, select(&stacked, "summary", POINT_COLUMNS)?))
+}

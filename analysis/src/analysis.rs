@@ -1,0 +1,121 @@
+//! An `[[analysis]]` table of a spec: reading it, checking it, and the defaults.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde_json::{Value, json};
+use spinsweep_ising::SettingError;
+use spinsweep_ising::names::keyword;
+
+use crate::error::Error;
+use crate::grid::{GridPoint, grid_of, labels};
+use crate::input::Input;
+use crate::kinds::{KINDS, Kind, has_times_to_compare};
+use crate::measure::Cost;
+
+/// One `[[analysis]]` table of a spec.
+#[derive(Clone, Debug)]
+pub struct Analysis(Arc<dyn Kind>);
+
+impl Analysis {
+    /// Reads the table by its `kind`, and checks all that can be checked without knowing the solvers.
+    pub fn parse(table: &Value) -> Result<Self, SettingError> {
+        let names: Vec<&str> = KINDS.iter().map(|kind| kind.name).collect();
+        let no_kind = || {
+            SettingError::new(
+                "kind",
+                "an analysis needs a kind",
+                format!("set `kind` to one of {}", names.join(", ")),
+            )
+        };
+        let mut table = table.as_object().ok_or_else(no_kind)?.clone();
+        let Some(Value::String(given)) = table.remove("kind") else {
+            return Err(no_kind());
+        };
+        let known = KINDS.iter().find(|kind| kind.name == keyword(&given));
+        let known = known
+            .ok_or_else(|| SettingError::unknown("kind", "kind of analysis", &given, &names))?;
+        let kind = (known.parse)(table)?;
+        kind.validate()?;
+        Ok(Self(kind))
+    }
+
+    /// The name by which other specs refer to it.
+    pub fn name(&self) -> Option<&str> {
+        self.0.name()
+    }
+
+    /// Checks that the labels and settings that the analyses name exist, and that no two share a
+    /// name. Only the input's configurations and waiting solvers are read.
+    pub fn check_all(analyses: &[Self], input: &Input) -> Result<(), Error> {
+        Self::check_each(analyses, &grid_of(input))
+    }
+
+    pub(crate) fn check_each(analyses: &[Self], grid: &[GridPoint]) -> Result<(), Error> {
+        for (index, analysis) in analyses.iter().enumerate() {
+            analysis
+                .0
+                .check(grid)
+                .map_err(|error| Error::Settings { index, error })?;
+            if let Some(name) = analysis.name()
+                && analyses[..index]
+                    .iter()
+                    .any(|earlier| earlier.name() == Some(name))
+            {
+                let error = SettingError::new(
+                    "name",
+                    format!("an earlier analysis is also named `{name}`"),
+                    "rename one",
+                );
+                return Err(Error::Settings { index, error });
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn kind(&self) -> &dyn Kind {
+        &*self.0
+    }
+}
+
+impl JsonSchema for Analysis {
+    fn schema_name() -> Cow<'static, str> {
+        "Analysis".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let kinds = KINDS.iter().map(|kind| {
+            let mut schema = (kind.schema)(generator).to_value();
+            schema["properties"]["kind"] = json!({ "const": kind.name });
+            schema["required"] = json!(["kind"]);
+            schema
+        });
+        json_schema!({ "oneOf": kinds.collect::<Vec<_>>() })
+    }
+}
+
+/// The analyses for a spec that names none.
+pub(crate) fn default_analyses(input: &Input, grid: &[GridPoint]) -> Result<Vec<Analysis>, Error> {
+    let timed = Cost::default_for(input) != Cost::Seconds
+        && input.cells.iter().any(|cell| !cell.times.is_empty());
+    let tables = [
+        (true, json!({ "kind": "accuracy" })),
+        (true, json!({ "kind": "steps-to-target" })),
+        (true, json!({ "kind": "steps-to-solution" })),
+        (
+            timed,
+            json!({ "kind": "steps-to-target", "cost": "seconds" }),
+        ),
+        (labels(grid).len() < grid.len(), json!({ "kind": "tuning" })),
+        (input.most_sizes() > 3, json!({ "kind": "scaling" })),
+        (has_times_to_compare(input), json!({ "kind": "timing" })),
+        (!input.traced.is_empty(), json!({ "kind": "trace" })),
+    ];
+    let suitable = tables.iter().filter(|(suits, _)| *suits);
+    suitable
+        .map(|(_, table)| {
+            Analysis::parse(table).map_err(|error| Error::Internal(error.to_string()))
+        })
+        .collect()
+}

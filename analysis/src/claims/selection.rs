@@ -1,0 +1,91 @@
+//! Which findings a check is about.
+
+use super::check::{Check, Other};
+use crate::finding::Finding;
+use crate::text;
+
+/// Selects findings by their keys. A key that is `None` matches anything.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Selection<'a> {
+    solver: Option<&'a str>,
+    family: Option<&'a str>,
+    n: Option<usize>,
+    at: Option<f64>,
+}
+
+impl<'a> Selection<'a> {
+    /// Every combination of the values that a check lists.
+    pub fn all_of(check: &'a Check) -> Vec<Self> {
+        fn spread<'a, T: 'a>(
+            selections: Vec<Selection<'a>>,
+            values: &'a [T],
+            set: fn(Selection<'a>, &'a T) -> Selection<'a>,
+        ) -> Vec<Selection<'a>> {
+            if values.is_empty() {
+                return selections;
+            }
+            selections
+                .into_iter()
+                .flat_map(|selection| values.iter().map(move |value| set(selection, value)))
+                .collect()
+        }
+        let selections = spread(vec![Self::default()], &check.family, |selection, family| {
+            Self {
+                family: Some(family),
+                ..selection
+            }
+        });
+        let selections = spread(selections, &check.solver, |selection, solver| Self {
+            solver: Some(solver),
+            ..selection
+        });
+        let selections = spread(selections, &check.n, |selection, &n| Self {
+            n: Some(n),
+            ..selection
+        });
+        spread(selections, &check.at, |selection, &at| Self {
+            at: Some(at),
+            ..selection
+        })
+    }
+
+    pub fn of(finding: &'a Finding) -> Self {
+        Self {
+            solver: Some(&finding.solver),
+            family: finding.family.as_deref(),
+            n: finding.n,
+            at: finding.at,
+        }
+    }
+
+    pub fn with(self, to: &'a Other) -> Self {
+        Self {
+            solver: to.solver.as_deref().or(self.solver),
+            family: to.family.as_deref().or(self.family),
+            n: to.n.or(self.n),
+            at: to.at.or(self.at),
+        }
+    }
+
+    pub fn matches(self, finding: &Finding) -> bool {
+        fn fits<T: PartialEq>(wanted: Option<T>, found: Option<T>) -> bool {
+            wanted.is_none() || wanted == found
+        }
+        let found = Selection::of(finding);
+        fits(self.solver, found.solver)
+            && fits(self.family, found.family)
+            && fits(self.n, found.n)
+            && fits(self.at, found.at)
+    }
+
+    pub fn describe(self, remark: &str) -> String {
+        let words = [
+            self.solver.map(str::to_owned),
+            self.family.map(str::to_owned),
+            self.n.map(|n| format!("N = {n}")),
+            self.at.map(|at| format!("at {}", text::tidy(at))),
+            (!remark.is_empty()).then(|| remark.to_owned()),
+        ];
+        Vec::from_iter(words.into_iter().flatten()).join(", ")
+    }
+}

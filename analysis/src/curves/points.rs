@@ -1,0 +1,218 @@
+//! Runs the curve stages, and puts each point's scores together with what qualifies them.
+
+use spinsweep_ising::SettingValue;
+
+use super::candidates::{Candidate, Candidates};
+use super::choose::{Choice, choose};
+use super::point::{Curves, POINT_COLUMNS, Point};
+use super::request::{Axis, CurveRequest};
+use super::score::Score;
+use crate::cells::Cells;
+use crate::error::Error;
+use crate::grid::{GridPoint, varied_keys};
+use crate::input::Input;
+use crate::measure::Cost;
+use crate::table::{Frame, Table};
+use crate::tally::Trials;
+use crate::text::distinct;
+
+/// Curves, with the samples behind each point, which fits and claims need.
+#[derive(Debug)]
+pub(crate) struct ScoredCurves {
+    pub curves: Curves,
+    pub points: Vec<ScoredPoint>,
+    /// Says which solvers were left out, and why.
+    pub notices: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(crate) struct ScoredPoint {
+    pub row: Point,
+    /// The configuration that is best on all trials, and its score.
+    pub configuration: usize,
+    pub best: Score,
+    pub held_out: Option<Score>,
+    pub edges: Vec<Edge>,
+}
+
+impl ScoredPoint {
+    /// The score on trials that took no part in choosing the configuration. With only one
+    /// configuration, that is every trial.
+    pub fn unbiased(&self) -> Option<&Score> {
+        self.held_out
+            .as_ref()
+            .or((self.row.configurations == 1).then_some(&self.best))
+    }
+}
+
+/// A setting whose best value is the least or the greatest tried.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Edge {
+    pub key: String,
+    /// As it is shown.
+    pub value: String,
+    pub greatest: bool,
+}
+
+impl ScoredCurves {
+    pub fn new(input: &Input, cells: &Cells, request: &CurveRequest) -> Result<Self, Error> {
+        let candidates = Candidates::new(cells, request)?;
+        let choices = choose(&candidates, request.measure, input.stop)?;
+        let rivals = candidates.rows.chunk_by(|a, b| a.point == b.point);
+        let points: Vec<ScoredPoint> = rivals
+            .zip(&choices)
+            .filter_map(|(rivals, choice)| {
+                score_point(input, &cells.grid, request, &candidates, rivals, choice)
+            })
+            .collect();
+        let rows: Vec<Point> = points.iter().map(|point| point.row.clone()).collect();
+        Ok(Self {
+            curves: Curves {
+                measure: request.measure,
+                axis: request.axis.clone(),
+                points: Frame::new(&rows)?,
+            },
+            points,
+            notices: candidates.notices,
+        })
+    }
+
+    pub fn table(&self, name: &str) -> Result<Table, Error> {
+        self.curves.points.table(name, POINT_COLUMNS)
+    }
+}
+
+/// `None` if no candidate has trials.
+fn score_point(
+    input: &Input,
+    grid: &[GridPoint],
+    request: &CurveRequest,
+    candidates: &Candidates,
+    rivals: &[Candidate],
+    choice: &Choice,
+) -> Option<ScoredPoint> {
+    let measure = request.measure;
+    let [winner, half_winner] = [choice.best, choice.held_out].map(|index| &candidates.rows[index]);
+    let (cells, half_cells) = (
+        candidates.cells_of(winner),
+        candidates.cells_of(half_winner),
+    );
+    let best = Score::new(input, measure, cells, Trials::All)?;
+    let was_chosen = rivals.len() > 1
+        && half_cells
+            .iter()
+            .any(|cell| cell.trials.of(Trials::Choosing) > 0);
+    let held_out = was_chosen
+        .then(|| Score::new(input, measure, half_cells, Trials::Scoring))
+        .flatten()
+        // Dropping the instances that ended too soon to split would favour the hard ones.
+        .filter(|held_out| held_out.cells.len() == best.cells.len());
+
+    let rivals: Vec<&GridPoint> = rivals
+        .iter()
+        .map(|rival| &grid[rival.configuration])
+        .collect();
+    let (solver, varied) = (&grid[winner.configuration], varied_keys(&rivals));
+    let half_solver = held_out.as_ref().map(|_| &grid[half_winner.configuration]);
+    let edges: Vec<Edge> = varied
+        .iter()
+        .filter_map(|key| edge(key, solver, &rivals))
+        .collect();
+    let edge_keys: Vec<String> = edges.iter().map(|edge| edge.key.clone()).collect();
+    let caveats = [Some(solver), half_solver]
+        .into_iter()
+        .filter_map(|solver| solver?.caveat);
+    let caveats = distinct(caveats.map(String::from));
+    let tried = || cells.iter().filter(|cell| cell.trials.of(Trials::All) > 0);
+    let time_sources = tried().filter_map(|cell| cell.time_source);
+    let time_sources = distinct(time_sources.filter(|_| measure.cost() == Some(Cost::Seconds)));
+    let first = &input.instances[cells[0].instance_index];
+    let own_instance = request.axis == Axis::Instance;
+    let x = request.axis.key().and_then(|key| solver.get(key));
+    let series = request
+        .series
+        .as_ref()
+        .and_then(|key| Some(format!(", {key} = {}", solver.get(key)?)));
+    let is_weak = |&instance: &usize| input.instances[instance].reference.evidence.is_weak();
+    let row = Point {
+        family: first.family.clone(),
+        family_rank: cells[0].family_rank,
+        n: first.n,
+        instance: own_instance.then(|| first.name.clone()),
+        instance_index: own_instance.then_some(cells[0].instance_index),
+        solver: solver.label.clone(),
+        solver_rank: cells[0].label_rank,
+        curve: solver.label.clone() + &series.unwrap_or_default(),
+        setting: request.axis.key().map(String::from),
+        setting_value: x.map(ToString::to_string),
+        setting_number: x.and_then(SettingValue::as_number),
+        metric: measure.title(),
+        target: measure.target(),
+        unit: measure.cost().map(|cost| cost.unit().into()),
+        statistic: measure.statistic.name().into(),
+        value: best.estimate,
+        held_out: held_out.as_ref().map(|score| score.estimate),
+        mean: best.mean,
+        standard_error: best.standard_error(),
+        median: best.median,
+        instances: best.cells.len(),
+        unsolved: measure.target().map(|_| {
+            best.samples
+                .iter()
+                .filter(|sample| sample.unsolved())
+                .count()
+        }),
+        hits: measure
+            .target()
+            .map(|_| cells.iter().map(|cell| cell.hits.of(Trials::All)).sum()),
+        trials: cells.iter().map(|cell| cell.trials.of(Trials::All)).sum(),
+        missing_trials: cells.iter().map(|cell| cell.missing_trials).sum(),
+        stopped_early: cells.iter().any(|cell| cell.stopped_early),
+        configurations: rivals.len(),
+        sweeps_tried: distinct(
+            rivals
+                .iter()
+                .map(|rival| rival.sweeps())
+                .filter(|&sweeps| sweeps > 0),
+        ),
+        sweeps: solver.sweeps(),
+        best_settings: solver.describe(&varied),
+        held_out_settings: half_solver.map(|solver| solver.describe(&varied)),
+        on_edge: edge_keys.join(", "),
+        edge_keys,
+        weak_reference: measure.target() == Some(1.0) && best.instances.iter().any(is_weak),
+        time_source: Vec::from_iter(time_sources.iter().map(|source| source.name())).join(" and "),
+        time_sources,
+        caveat: caveats.join("; "),
+        caveats,
+    };
+    Some(ScoredPoint {
+        row,
+        configuration: winner.configuration,
+        best,
+        held_out,
+        edges,
+    })
+}
+
+/// `Some` if a better value of `key` may lie outside the grid.
+fn edge(key: &str, best: &GridPoint, rivals: &[&GridPoint]) -> Option<Edge> {
+    let value = best.get(key)?;
+    let number = value.as_number()?;
+    let tried = || {
+        rivals
+            .iter()
+            .filter_map(|rival| rival.get(key)?.as_number())
+    };
+    let (below, above) = (
+        tried().any(|other| other < number),
+        tried().any(|other| other > number),
+    );
+    // No setting goes below zero, nor a trial below one sweep.
+    let at_limit = number == 0.0 || (key == "sweeps" && number == 1.0);
+    (below != above && !at_limit).then(|| Edge {
+        key: key.to_owned(),
+        value: value.to_string(),
+        greatest: below,
+    })
+}

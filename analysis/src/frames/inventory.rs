@@ -1,0 +1,44 @@
+//! The frames that say what was run.
+
+use crate::table::record;
+
+record! {
+    /// An instance's reference, and the evidence for it.
+    pub struct ReferenceRow {
+        family: String,
+        n: usize,
+        instance: String,
+        sense: String,
+        /// The reference in the problem's own objective, which may be maximised.
+        objective: f64,
+        energy: f64,
+        baseline_energy: f64,
+        evidence: String,
+        proven_by: Option<String>,
+        reached: Option<u64>,
+        searches: Option<u64>,
+        weak: bool,
+        beaten_objective: Option<f64>,
+    }
+}
+
+record! {
+    /// The configurations that share a label.
+    pub struct SolverRow {
+        solver: String,
+        configurations: usize,
+        /// Every setting with its values, in words.
+        settings: String,
+        caveat: String,
+    }
+}
+
+record! {
+    /// A solver's best result on a problem and size that has a single instance.
+    pub struct BestObjective {
+        family: String,
+        n: usize,
+        solver: String,
+        best_objective: f64,
+    }
+}

@@ -1,0 +1,16 @@
+//! The rows of the frames that the analyses give, apart from the points of curves.
+
+mod chains;
+mod inventory;
+mod scaling;
+mod timing;
+mod traces;
+
+pub use chains::{
+    ChainLevel, ChainLevels, CollapsePoint, CollapseSpread, Histogram, SparsityFit,
+    SparsityFitKind, SparsityTemperature, probit_law,
+};
+pub use inventory::{BestObjective, ReferenceRow, SolverRow};
+pub use scaling::{Law, ScalingFit};
+pub use timing::Times;
+pub use traces::{TraceSubject, TracedRun, Traces, TrialChoice};

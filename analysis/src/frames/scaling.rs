@@ -1,0 +1,68 @@
+//! The frame of a scaling analysis.
+
+use crate::stats::Estimate;
+use crate::table::{named_field, record};
+
+/// A law under which the logarithm of the work is a straight line in some function of N.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Law {
+    Power,
+    Exponential,
+    RootExponential,
+}
+
+named_field!(Law: Power, Exponential, RootExponential);
+
+impl Law {
+    pub const ALL: [Self; 3] = [Self::Power, Self::Exponential, Self::RootExponential];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Power => "power-law",
+            Self::Exponential => "exponential",
+            Self::RootExponential => "root-exponential",
+        }
+    }
+
+    pub fn formula(self) -> &'static str {
+        match self {
+            Self::Power => "a·N^b",
+            Self::Exponential => "a·exp(bN)",
+            Self::RootExponential => "a·exp(b√N)",
+        }
+    }
+
+    /// The function of N in which the law is a straight line.
+    pub(crate) fn x(self, n: usize) -> f64 {
+        match self {
+            Self::Power => libm::log(n as f64),
+            Self::Exponential => n as f64,
+            Self::RootExponential => (n as f64).sqrt(),
+        }
+    }
+}
+
+record! {
+    /// One law fitted to one solver on one problem.
+    pub struct ScalingFit {
+        family: String,
+        solver: String,
+        /// `is_held_out`, in words.
+        scoring: String,
+        is_held_out: bool,
+        law: Law,
+        b: Estimate,
+        a: Estimate,
+        chi_squared: f64,
+        degrees_of_freedom: usize,
+        p_value: f64,
+        sizes: usize,
+        smallest_n: usize,
+        largest_n: usize,
+        notes: String,
+        /// Whether this law has the least χ² on all trials.
+        is_closest: bool,
+        /// Each fitted size, with the work that the law gives there.
+        line: Vec<(f64, f64)>,
+    }
+}

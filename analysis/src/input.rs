@@ -1,0 +1,123 @@
+//! What was run: the instances, the solver configurations and the cells that pair them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use schemars::JsonSchema;
+use spinsweep_ising::{Configuration, Settings, Timer};
+
+use crate::reference::ScoredInstance;
+use crate::schedule::TracedCell;
+use crate::text::distinct;
+
+/// Everything about an experiment except its trials, which are streamed in afterwards.
+#[derive(Clone, Debug, Default)]
+pub struct Input {
+    /// Seeds the bootstrap.
+    pub seed: u64,
+    pub instances: Vec<ScoredInstance>,
+    pub configurations: Vec<Configuration>,
+    /// The labels and known settings of solvers that wait for a value from another spec. They
+    /// have no cells yet, but analyses may name them.
+    pub waiting: Vec<(String, Settings)>,
+    pub cells: Vec<Cell>,
+    pub stop: Option<StopRule>,
+    /// The cells that record traces, by their index.
+    pub traced: BTreeMap<usize, TracedCell>,
+    /// Everyone who timed a cell.
+    pub timers: Vec<Timer>,
+}
+
+/// The trials of one configuration on one instance. A pair appears at most once.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    /// An index into [`Input::instances`].
+    pub instance: usize,
+    /// An index into [`Input::configurations`].
+    pub configuration: usize,
+    /// The number of trials asked for; under a stopping rule, the most that may run.
+    pub planned_trials: u64,
+    /// One for each timer that timed the cell. Analyses use the first, except that `timing`
+    /// compares them all.
+    pub times: Vec<TrialTime>,
+}
+
+/// How long a trial took, according to one timer.
+#[derive(Clone, Copy, Debug)]
+pub struct TrialTime {
+    /// An index into [`Input::timers`].
+    pub timer: usize,
+    pub seconds: f64,
+    /// The time to prepare the solver for the instance, once for any number of trials.
+    pub load_seconds: Option<f64>,
+}
+
+/// A job ends with the trial that brings its last hit, or at the cap `trials`.
+#[derive(Clone, Copy, Debug, PartialEq, JsonSchema)]
+pub struct StopRule {
+    /// The number of hits to stop at.
+    pub hits: u64,
+    /// The accuracy that counts as a hit; 1 is the reference itself.
+    pub target: f64,
+}
+
+impl Input {
+    /// The problems' labels, in the spec's order.
+    pub(crate) fn families(&self) -> Vec<&str> {
+        distinct(self.instances.iter().map(|each| each.family.as_str()))
+    }
+
+    /// The most sizes that any one family comes in.
+    pub(crate) fn most_sizes(&self) -> usize {
+        let mut sizes = BTreeMap::<&str, BTreeSet<usize>>::new();
+        for each in &self.instances {
+            sizes.entry(&each.family).or_default().insert(each.n);
+        }
+        sizes.values().map(BTreeSet::len).max().unwrap_or(0)
+    }
+
+    /// Refuses an input that contradicts itself, so that the analyses can index it freely.
+    pub(crate) fn validate(&self) -> Result<(), String> {
+        for instance in &self.instances {
+            let reference = &instance.reference;
+            let numbers = [reference.energy, reference.tolerance, instance.baseline];
+            if !numbers.iter().all(|number| number.is_finite()) || reference.tolerance < 0.0 {
+                return Err(format!(
+                    "{:?} needs a finite reference, baseline and tolerance, not {numbers:?}",
+                    instance.name
+                ));
+            }
+        }
+        for (&cell, traced) in &self.traced {
+            if cell >= self.cells.len() || traced.every == 0 {
+                return Err(format!(
+                    "traced cell {cell} does not exist, or has no sweeps between its points"
+                ));
+            }
+        }
+        let mut pairs = BTreeSet::new();
+        for (index, cell) in self.cells.iter().enumerate() {
+            if cell.instance >= self.instances.len()
+                || cell.configuration >= self.configurations.len()
+                || cell
+                    .times
+                    .iter()
+                    .any(|time| time.timer >= self.timers.len())
+            {
+                return Err(format!(
+                    "cell {index} names an instance, configuration or timer that does not exist"
+                ));
+            }
+            if !pairs.insert((cell.instance, cell.configuration)) {
+                return Err(format!(
+                    "cell {index} repeats an earlier pair of instance and configuration"
+                ));
+            }
+        }
+        match self.stop {
+            Some(rule) if rule.hits == 0 || !(rule.target > 0.0 && rule.target <= 1.0) => {
+                Err("trials must stop at one hit or more of a target above 0 and at most 1".into())
+            }
+            _ => Ok(()),
+        }
+    }
+}

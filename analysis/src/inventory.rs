@@ -1,0 +1,163 @@
+//! The results that need no analysis: what ran, the references, and notices about both.
+
+use polars::prelude::*;
+use spinsweep_ising::Sense;
+
+use crate::cells::Cells;
+use crate::error::Error;
+use crate::frames::{BestObjective, ReferenceRow, SolverRow};
+use crate::grid::{self, GridPoint};
+use crate::input::Input;
+use crate::reference::{Evidence, ScoredInstance};
+use crate::table::{Field, Frame, Record};
+use crate::text::{self, distinct};
+
+/// What was run, in a sentence.
+pub(crate) fn extent(input: &Input, cells: &Cells) -> Result<String, Error> {
+    let trials = u64::read_all("trials", &cells.frame)?.iter().sum();
+    Ok(format!(
+        "{} of {} ({}) on {}.",
+        text::counted(trials, "trial"),
+        text::counted(grid::labels(&cells.grid).len() as u64, "solver"),
+        text::counted(cells.grid.len() as u64, "configuration"),
+        text::counted(input.instances.len() as u64, "instance"),
+    ))
+}
+
+pub(crate) fn missing_trials_notice(cells: &Cells) -> Result<Option<String>, Error> {
+    let missing: u64 = u64::read_all("missing_trials", &cells.frame)?.iter().sum();
+    if missing == 0 {
+        return Ok(None);
+    }
+    let incomplete = (cells.frame.clone().lazy())
+        .filter(col("missing_trials").gt(lit(0)))
+        .select([col("solver").unique_stable()])
+        .collect()?;
+    Ok(Some(format!(
+        "Results are incomplete for {}, with {} missing. Run the spec again to finish them.",
+        text::some_of(String::read_all("solver", &incomplete)?, 6),
+        text::counted(missing, "planned trial"),
+    )))
+}
+
+fn full_name(instance: &ScoredInstance) -> String {
+    if instance.name.contains(&instance.family) {
+        instance.name.clone()
+    } else {
+        format!(
+            "instance {} ({}, N = {})",
+            instance.name, instance.family, instance.n
+        )
+    }
+}
+
+pub(crate) fn reference_notices(input: &Input) -> Vec<String> {
+    let mut notices = Vec::new();
+    let mut about =
+        |opening: &str, closing: &str, describe: &dyn Fn(&ScoredInstance) -> Option<String>| {
+            let instances = text::some_of(input.instances.iter().filter_map(describe), 4);
+            if !instances.is_empty() {
+                notices.push(format!("{opening} {instances}. {closing}"));
+            }
+        };
+    about(
+        "A trial beat the reference of",
+        "Every figure uses the new value.",
+        &|each| {
+            let [old, new] = [each.reference.beaten?, each.reference.energy]
+                .map(|energy| each.objective(energy));
+            Some(format!("{} ({new} replaces {old})", full_name(each)))
+        },
+    );
+    let weak = format!(
+        "Fewer than {} independent searches reached it, so it may not be the ground state and steps to solution may be too low.",
+        Evidence::ENOUGH_SEARCHES
+    );
+    about("The reference is weak for", &weak, &|each| {
+        each.reference.evidence.is_weak().then(|| full_name(each))
+    });
+    let flat = "Accuracy there is 1 for a trial that reaches it and 0 for any other.";
+    about(
+        "The reference is no better than a random state for",
+        flat,
+        &|each| (!each.has_scale()).then(|| full_name(each)),
+    );
+    notices
+}
+
+pub(crate) const REFERENCE_COLUMNS: &str = "family n instance sense objective energy \
+    baseline_energy evidence proven_by reached searches weak beaten_objective";
+
+pub(crate) fn references(input: &Input) -> Result<Frame<ReferenceRow>, Error> {
+    let row = |each: &ScoredInstance| {
+        let reference = &each.reference;
+        let (evidence, proven_by, counts) = match &reference.evidence {
+            Evidence::Proven { by } => ("proven", Some(by.clone()), None),
+            Evidence::Published => ("published", None, None),
+            Evidence::BestFound { reached, searches } => {
+                ("best-found", None, Some((*reached, *searches)))
+            }
+        };
+        let sense = match each.sense {
+            Sense::Minimise => "minimise",
+            Sense::Maximise => "maximise",
+        };
+        ReferenceRow {
+            family: each.family.clone(),
+            n: each.n,
+            instance: each.name.clone(),
+            sense: sense.into(),
+            objective: each.objective(reference.energy),
+            energy: reference.energy,
+            baseline_energy: each.baseline,
+            evidence: evidence.into(),
+            proven_by,
+            reached: counts.map(|(reached, _)| reached),
+            searches: counts.map(|(_, searches)| searches),
+            weak: reference.evidence.is_weak(),
+            beaten_objective: reference.beaten.map(|energy| each.objective(energy)),
+        }
+    };
+    Frame::new(&Vec::from_iter(input.instances.iter().map(row)))
+}
+
+pub(crate) fn solvers(grid: &[GridPoint]) -> Result<Frame<SolverRow>, Error> {
+    let row = |label: &str| {
+        let own: Vec<&GridPoint> = grid.iter().filter(|point| point.label == label).collect();
+        SolverRow {
+            solver: label.into(),
+            configurations: own.len(),
+            settings: grid::describe_all(&own),
+            caveat: distinct(own.iter().filter_map(|point| point.caveat)).join("; "),
+        }
+    };
+    Frame::new(&Vec::from_iter(grid::labels(grid).into_iter().map(row)))
+}
+
+pub(crate) fn best_objectives(
+    cells: &Cells,
+    references: &Frame<ReferenceRow>,
+) -> Result<Frame<BestObjective>, Error> {
+    let group = [col("family"), col("n")];
+    let single = (references.data().clone().lazy())
+        .group_by(group.clone())
+        .agg([len().alias("instances")])
+        .filter(col("instances").eq(lit(1)))
+        .collect()?;
+    if single.height() == 0 {
+        return Ok(Frame::from_data(BestObjective::to_frame(&[])?));
+    }
+    let best = (cells.frame.clone().lazy())
+        .filter(col("trials").gt(lit(0)))
+        .join(
+            single.lazy(),
+            group.clone(),
+            group,
+            JoinArgs::new(JoinType::Inner),
+        )
+        .sort(["best_energy", "cell"], SortMultipleOptions::default())
+        .group_by_stable([col("family"), col("n"), col("solver")])
+        .agg([col("best_objective").first()])
+        .collect()?;
+    Ok(Frame::from_data(best))
+}

@@ -1,0 +1,277 @@
+//! The keys, checks and steps that several kinds of analysis have in common.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use spinsweep_ising::SettingError;
+
+use crate::context::Context;
+use crate::curves::{self, Axis, CurveRequest, ScoredCurves};
+use crate::derived::Derived;
+use crate::error::Error;
+use crate::grid::{self, GridPoint, setting_keys};
+use crate::measure::{Cost, Measure, Metric, Statistic};
+use crate::section::{Frames, Section};
+
+/// Declares the settings of a kind, after the keys that all have. serde's `flatten` would lose
+/// the path of an error and let unknown keys through.
+macro_rules! settings {
+    ($(#[$doc:meta])* struct $name:ident { $($fields:tt)* }) => {
+        $(#[$doc])*
+        #[derive(Debug, serde::Deserialize, schemars::JsonSchema)]
+        #[serde(deny_unknown_fields, rename_all = "kebab-case")]
+        pub(super) struct $name {
+            /// The name by which other specs refer to this analysis, and the stem of its files.
+            name: Option<String>,
+            /// The heading in the report.
+            title: Option<String>,
+            /// The labels of the solvers to include. By default, all.
+            #[schemars(with = "Option<crate::kinds::common::Labels>")]
+            solvers: Option<Vec<String>>,
+            /// How instances are summed up: `mean` (the default) or `median`.
+            statistic: Option<crate::measure::Statistic>,
+            $($fields)*
+        }
+
+        impl $name {
+            fn common(&self) -> crate::kinds::common::Common<'_> {
+                crate::kinds::common::Common {
+                    name: self.name.as_deref(),
+                    title: self.title.as_deref(),
+                    solvers: self.solvers.as_deref(),
+                    statistic: self.statistic.unwrap_or_default(),
+                }
+            }
+        }
+    };
+}
+pub(super) use settings;
+
+/// One solver's label, or a list of them.
+pub(super) struct Labels;
+
+impl JsonSchema for Labels {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "SolverLabels".into()
+    }
+
+    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        schemars::json_schema!({ "type": ["string", "array"], "items": { "type": "string" }, "minItems": 1 })
+    }
+}
+
+/// What is tuned or fitted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum MetricName {
+    Accuracy,
+    #[default]
+    StepsToTarget,
+    StepsToSolution,
+}
+
+impl MetricName {
+    pub fn resolve(self, target: Option<f64>, cost: Option<Cost>, default_cost: Cost) -> Metric {
+        let cost = cost.unwrap_or(default_cost);
+        match self {
+            Self::Accuracy => Metric::Accuracy,
+            Self::StepsToTarget => Metric::Steps {
+                target: target.unwrap_or(0.99),
+                cost,
+            },
+            Self::StepsToSolution => Metric::Steps { target: 1.0, cost },
+        }
+    }
+
+    /// Refuses a target out of range, and keys that this metric would ignore.
+    pub fn validate(self, target: Option<f64>, cost: Option<Cost>) -> Result<(), SettingError> {
+        let unused = |key| {
+            SettingError::new(
+                key,
+                format!("this metric has no {key}"),
+                "remove it, or set `metric = \"steps-to-target\"`",
+            )
+        };
+        match target {
+            Some(_) if self != Self::StepsToTarget => Err(unused("target")),
+            _ if self == Self::Accuracy && cost.is_some() => Err(unused("cost")),
+            Some(target) if !(target > 0.0 && target <= 1.0) => {
+                let share = if target > 1.0 && target <= 100.0 {
+                    crate::text::tidy(target / 100.0)
+                } else {
+                    0.99
+                };
+                let problem =
+                    format!("a target is an accuracy above 0 and at most 1, not {target}");
+                Err(SettingError::new(
+                    "target",
+                    problem,
+                    format!("write it as a share, such as {share}"),
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The keys that every kind has.
+#[derive(Clone, Copy)]
+pub(super) struct Common<'a> {
+    pub name: Option<&'a str>,
+    pub title: Option<&'a str>,
+    pub solvers: Option<&'a [String]>,
+    pub statistic: Statistic,
+}
+
+impl Common<'_> {
+    pub fn measure(self, metric: Metric) -> Measure {
+        Measure {
+            metric,
+            statistic: self.statistic,
+        }
+    }
+
+    /// For the kinds that know only the mean.
+    pub fn refuse_median(self) -> Result<(), SettingError> {
+        match self.statistic {
+            Statistic::Mean => Ok(()),
+            Statistic::Median => Err(SettingError::new(
+                "statistic",
+                "this analysis has no median",
+                "remove the key",
+            )),
+        }
+    }
+
+    pub fn included(self, grid: &[GridPoint]) -> Vec<&GridPoint> {
+        let included = |solver: &&GridPoint| {
+            self.solvers
+                .is_none_or(|labels| labels.contains(&solver.label))
+        };
+        grid.iter().filter(included).collect()
+    }
+
+    pub fn request(self, metric: Metric, axis: Axis) -> CurveRequest {
+        CurveRequest {
+            measure: self.measure(metric),
+            axis,
+            series: None,
+            solvers: self.solvers.map(<[_]>::to_vec),
+        }
+    }
+
+    pub fn check(
+        self,
+        grid: &[GridPoint],
+        x: Option<&str>,
+        series: Option<&str>,
+    ) -> Result<(), SettingError> {
+        if self.solvers.is_some_and(<[_]>::is_empty) {
+            return Err(SettingError::new(
+                "solvers",
+                "the list is empty",
+                "name a solver, or remove the key to include all",
+            ));
+        }
+        let labels = grid::labels(grid);
+        if let Some(label) = self
+            .solvers
+            .into_iter()
+            .flatten()
+            .find(|label| !labels.contains(&label.as_str()))
+        {
+            return Err(SettingError::unknown(
+                "solvers",
+                "solver label",
+                label,
+                &labels,
+            ));
+        }
+        let keys = setting_keys(&self.included(grid));
+        if let Some(Axis::Setting(key)) = x.map(Axis::named)
+            && !keys.contains(&key.as_str())
+        {
+            return Err(SettingError::unknown(
+                "x",
+                "axis",
+                &key,
+                &[&["n", "instance"], &keys[..]].concat(),
+            ));
+        }
+        match series {
+            Some(key) if !keys.contains(&key) => Err(SettingError::unknown(
+                "series",
+                "solver setting",
+                key,
+                &keys,
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// A section without tables, which has `title` unless the spec gives one.
+    pub fn section(self, title: String, frames: Frames) -> Section {
+        Section::new(self.name, self.title.map_or(title, str::to_owned), frames)
+    }
+
+    /// The axis that `x` names, or else the default for these solvers.
+    pub fn axis(self, context: &Context, x: Option<&str>) -> Axis {
+        let default = || Axis::default_for(context.input, &self.included(&context.cells.grid));
+        x.map_or_else(default, Axis::named)
+    }
+
+    /// The whole of an analysis that follows one metric along one axis.
+    pub fn curves(
+        self,
+        context: &Context,
+        metric: Metric,
+        x: Option<&str>,
+        series: Option<&str>,
+    ) -> Result<Section, Error> {
+        let scored = context.curves(CurveRequest {
+            series: series.map(str::to_owned),
+            ..self.request(metric, self.axis(context, x))
+        })?;
+        let title = scored.curves.measure.title();
+        let mut section = self.section(title, Frames::Curves(scored.curves.clone()));
+        add_curves(&mut section, context, &scored)?;
+        if self.name.is_some() {
+            let by_size = context.curves(self.request(metric, Axis::Size))?;
+            section.derived = best_settings(&by_size, &context.cells.grid);
+        }
+        Ok(section)
+    }
+}
+
+/// Makes `scored` the section's main table, and adds its notices and findings.
+pub(super) fn add_curves(
+    section: &mut Section,
+    context: &Context,
+    scored: &ScoredCurves,
+) -> Result<(), Error> {
+    section.tables.push(scored.table("")?);
+    section.notify(scored.notices.clone());
+    if context.has_claims {
+        section.findings = curves::findings(scored, context.input.seed);
+    }
+    Ok(())
+}
+
+/// Every setting of the best configuration of each solver, for each problem and size.
+pub(super) fn best_settings(by_size: &ScoredCurves, grid: &[GridPoint]) -> Vec<Derived> {
+    let mut derived = Vec::new();
+    for point in &by_size.points {
+        let best = &grid[point.configuration];
+        derived.extend(setting_keys(&[best]).into_iter().filter_map(|key| {
+            let value = best.get(key)?;
+            Some(Derived {
+                solver: best.label.clone(),
+                family: point.row.family.clone(),
+                n: Some(point.row.n),
+                key: key.to_owned(),
+                value: value.clone(),
+                shown: value.to_string(),
+            })
+        }));
+    }
+    derived
+}

@@ -1,0 +1,36 @@
+//! What a kind of analysis must do.
+
+use std::fmt::Debug;
+
+use spinsweep_ising::SettingError;
+
+use crate::context::Context;
+use crate::error::Error;
+use crate::grid::GridPoint;
+use crate::measure::{Cost, Measure};
+use crate::section::Section;
+
+/// The settings of one kind of analysis, and how it is done.
+pub(crate) trait Kind: Debug + Send + Sync {
+    fn name(&self) -> Option<&str>;
+
+    /// Refuses values that are wrong whatever the solvers are.
+    fn validate(&self) -> Result<(), SettingError> {
+        Ok(())
+    }
+
+    /// Refuses labels and settings that no configuration has.
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError>;
+
+    /// What it measures. The tally counts the hits of its target, and the summary gives it a column.
+    fn measure(&self, _default_cost: Cost) -> Option<Measure> {
+        None
+    }
+
+    /// The names of its findings, which claims may check. The first is the default.
+    fn quantities(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn run(&self, context: &Context) -> Result<Section, Error>;
+}

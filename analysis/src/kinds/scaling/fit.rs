@@ -1,0 +1,120 @@
+//! One law of growth, fitted to one curve.
+
+use spinsweep_ising::SettingValue;
+
+use crate::curves::{Point, ScoredPoint};
+use crate::derived::Derived;
+use crate::finding::Finding;
+use crate::frames::{Law, ScalingFit};
+use crate::stats::Estimate;
+use crate::stats::fit::{Line, Observation};
+use crate::text::{self, distinct};
+
+/// The quantities that claims may check, in the order of [`Law::ALL`].
+pub(super) const SLOPES: [&str; 3] = ["power-law.b", "exponential.b", "root-exponential.b"];
+
+pub(super) struct Fit {
+    pub row: ScalingFit,
+    /// The line passes below a bound, which it was not fitted to.
+    is_contradicted: bool,
+}
+
+impl Fit {
+    /// `points` is the whole curve, bounds included. `None` if too few of them are values.
+    pub fn new(law: Law, points: &[&ScoredPoint], is_held_out: bool) -> Option<Self> {
+        let estimates = points.iter().filter_map(|point| {
+            let score = if is_held_out {
+                point.unbiased()?
+            } else {
+                &point.best
+            };
+            Some((point.row.n, score.estimate))
+        });
+        let observed = estimates
+            .clone()
+            .filter_map(|(n, estimate)| Some((n, Observation::logarithm(law.x(n), estimate)?)));
+        let (sizes, observations): (Vec<_>, Vec<_>) = observed.unzip();
+        let line = Line::fit(&observations)?;
+        let is_contradicted = estimates
+            .clone()
+            .any(|(n, found)| found.bound && line.at(law.x(n)) < libm::log(found.value));
+        let rows: Vec<&Point> = points.iter().map(|point| &point.row).collect();
+        let row = ScalingFit {
+            family: rows[0].family.clone(),
+            solver: rows[0].solver.clone(),
+            scoring: if is_held_out {
+                "held-out"
+            } else {
+                "all trials"
+            }
+            .into(),
+            is_held_out,
+            law,
+            b: line.slope,
+            a: line.intercept.map(libm::exp),
+            chi_squared: line.chi_squared,
+            degrees_of_freedom: line.degrees,
+            p_value: line.p_value,
+            sizes: sizes.len(),
+            smallest_n: sizes[0],
+            largest_n: sizes[sizes.len() - 1],
+            notes: notes(&rows, &line, rows.len() - sizes.len(), is_contradicted),
+            is_closest: false,
+            line: sizes
+                .iter()
+                .map(|&n| (n as f64, libm::exp(line.at(law.x(n)))))
+                .collect(),
+        };
+        Some(Self {
+            row,
+            is_contradicted,
+        })
+    }
+
+    /// Rounded, so that a job that takes one as a setting keeps its identity across machines.
+    pub fn derived(&self) -> [Derived; 2] {
+        let row = &self.row;
+        [("a", row.a.value), ("b", row.b.value)].map(|(name, value)| Derived {
+            solver: row.solver.clone(),
+            family: row.family.clone(),
+            n: None,
+            key: format!("{}.{name}", row.law.name()),
+            value: SettingValue::number(text::round(value, 4)),
+            shown: format!("{value:.3e}"),
+        })
+    }
+
+    pub fn finding(&self) -> Finding {
+        let row = &self.row;
+        // A fit that leaves out a bound, and passes below it, understates the growth.
+        let estimate = if self.is_contradicted {
+            Estimate {
+                high: None,
+                bound: true,
+                ..row.b
+            }
+        } else {
+            row.b
+        };
+        Finding {
+            family: Some(row.family.clone()),
+            remark: format!("N from {} to {}", row.smallest_n, row.largest_n),
+            ..Finding::new(SLOPES[row.law as usize], &row.solver, estimate)
+        }
+    }
+}
+
+fn notes(points: &[&Point], line: &Line, left_out: usize, is_contradicted: bool) -> String {
+    let any = |test: fn(&Point) -> bool| points.iter().any(|point| test(point));
+    let notes = [
+        (line.p_value < 0.01).then(|| "poor fit".to_owned()),
+        (left_out > 0).then(|| format!("{} left out", text::counted(left_out as u64, "bound"))),
+        is_contradicted.then(|| "passes below a bound".to_owned()),
+        any(|point| point.weak_reference).then(|| "weak reference".to_owned()),
+        any(|point| point.missing_trials > 0).then(|| "trials missing".to_owned()),
+    ];
+    let caveats = points.iter().flat_map(|point| point.caveats.clone());
+    let sources = points.iter().flat_map(|point| &point.time_sources);
+    let sources = sources.map(|source| source.name().to_owned());
+    distinct(notes.into_iter().flatten().chain(caveats).chain(sources)).join("; ")
+}

@@ -1,0 +1,28 @@
+//! Warnings that a report shows beside its results.
+
+/// Something that a reader must know to trust the results.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Notice {
+    pub text: String,
+    /// Whether a part of the spec is missing from the results. The index of reports repeats these.
+    pub is_omission: bool,
+}
+
+impl Notice {
+    /// Says that `what` is missing from the results.
+    pub fn left_out(what: &str) -> Self {
+        Self {
+            text: format!("Left out: {what}"),
+            is_omission: true,
+        }
+    }
+}
+
+impl From<String> for Notice {
+    fn from(text: String) -> Self {
+        Self {
+            text,
+            is_omission: false,
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Instances as the analyses see them: with a reference energy to score trials against.
+
+use spinsweep_ising::Sense;
+
+use crate::text;
+
+/// An instance with its reference. Energy is always the minimised quantity.
+#[derive(Clone, Debug)]
+pub struct ScoredInstance {
+    /// Tells it from the other instances of its family and size.
+    pub name: String,
+    /// The problem's label. Instances of one family and size are averaged together.
+    pub family: String,
+    /// The number of spins.
+    pub n: usize,
+    /// The mean energy of uniformly random states, which has accuracy 0.
+    pub baseline: f64,
+    /// Whether the problem's own objective is the energy or minus the energy.
+    pub sense: Sense,
+    pub reference: Reference,
+}
+
+impl ScoredInstance {
+    /// The highest energy that is a hit of `target`, an accuracy; 1 stands for the reference.
+    ///
+    /// Whatever stops trials early must count hits as `energy <= threshold`, as the tally does.
+    pub fn threshold(&self, target: f64) -> f64 {
+        let Reference {
+            energy, tolerance, ..
+        } = self.reference;
+        if target >= 1.0 {
+            return energy + tolerance;
+        }
+        // A decimal target is rarely exact in binary, yet a trial that equals it is a hit.
+        let rounding = 4.0 * f64::EPSILON * energy.abs().max(self.baseline.abs());
+        energy + (1.0 - target) * self.span().max(0.0) + tolerance.max(rounding)
+    }
+
+    /// `(E - baseline) / (E_ref - baseline)`. Where the reference is no better than the baseline
+    /// there is no scale: reaching the reference counts as 1 and anything else as 0.
+    pub fn accuracy(&self, energy: f64) -> f64 {
+        if energy <= self.threshold(1.0) {
+            1.0
+        } else if self.has_scale() {
+            (self.baseline - energy) / self.span()
+        } else {
+            0.0
+        }
+    }
+
+    /// An energy in the problem's own objective, without the noise of binary arithmetic.
+    pub(crate) fn objective(&self, energy: f64) -> f64 {
+        text::tidy(self.sense.apply(energy))
+    }
+
+    /// How far an objective with this accuracy is from the reference, as a share of the
+    /// reference. `None` if the reference is 0, or if accuracy has no scale.
+    pub(crate) fn gap(&self, accuracy: f64) -> Option<f64> {
+        let reference = self.reference.energy.abs();
+        (self.has_scale() && reference > 0.0).then(|| (1.0 - accuracy) * self.span() / reference)
+    }
+
+    pub(crate) fn has_scale(&self) -> bool {
+        self.span() > self.reference.tolerance
+    }
+
+    fn span(&self) -> f64 {
+        self.baseline - self.reference.energy
+    }
+}
+
+/// The energy that trials are scored against. No trial may lie more than `tolerance` below it:
+/// the caller first lowers it to the best trial, and keeps the old value in `beaten`.
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub energy: f64,
+    /// Energies that differ by no more than this are equal.
+    pub tolerance: f64,
+    pub evidence: Evidence,
+    /// The energy that was given or searched for, if a trial beat it. The report gives a notice.
+    pub beaten: Option<f64>,
+}
+
+/// Why a reference is believed to be the ground state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// `by` says how, in a word or two: "enumeration", "planted".
+    Proven {
+        by: String,
+    },
+    Published,
+    /// `reached` of `searches` independent searches (or trials, if no search ran) ended at it.
+    BestFound {
+        reached: u64,
+        searches: u64,
+    },
+}
+
+impl Evidence {
+    /// A best-found reference is weak until this many independent searches have reached it.
+    pub const ENOUGH_SEARCHES: u64 = 3;
+
+    pub fn is_weak(&self) -> bool {
+        matches!(self, Self::BestFound { reached, .. } if *reached < Self::ENOUGH_SEARCHES)
+    }
+}

@@ -1,0 +1,130 @@
+//! All that the analyses of one experiment found.
+
+use spinsweep_ising::SettingValue;
+use spinsweep_ising::names::suggest;
+
+use crate::claims::JudgedClaim;
+use crate::curves::Curves;
+use crate::derived::{self, Query};
+use crate::error::Error;
+use crate::frames::{BestObjective, ReferenceRow, SolverRow};
+use crate::notice::Notice;
+use crate::section::Section;
+use crate::table::{Frame, Table, TableError};
+
+/// The outcome of an experiment's analyses. Scripts use its methods, and a report is drawn from
+/// its public fields.
+#[derive(Clone, Debug)]
+pub struct Results {
+    pub title: String,
+    pub description: String,
+    pub provenance: Vec<(String, String)>,
+    /// What was run, in a sentence.
+    pub extent: String,
+    /// One for each analysis, and then for each attachment.
+    pub sections: Vec<Section>,
+    pub verdicts: Vec<JudgedClaim>,
+    /// Each measure that the analyses use, against size.
+    pub summary: Vec<Curves>,
+    pub summary_table: Table,
+    pub best_objectives: Frame<BestObjective>,
+    pub solvers: Frame<SolverRow>,
+    pub reference_rows: Frame<ReferenceRow>,
+    pub(crate) notices: Vec<Notice>,
+    pub(crate) references_table: Table,
+    pub(crate) cells: Table,
+    pub(crate) cells_for_report: Table,
+    pub(crate) claims: Table,
+    pub(crate) claim_parts: Table,
+}
+
+impl Results {
+    /// Every table that a report writes as CSV.
+    pub fn tables(&self) -> impl Iterator<Item = &Table> {
+        let of_sections = self.sections.iter().flat_map(|section| &section.tables);
+        of_sections
+            .chain([
+                &self.summary_table,
+                &self.references_table,
+                &self.cells_for_report,
+            ])
+            .chain((!self.verdicts.is_empty()).then_some(&self.claim_parts))
+    }
+
+    /// The names that [`Results::table`] takes.
+    pub fn table_names(&self) -> Vec<&str> {
+        self.tables().map(Table::name).collect()
+    }
+
+    /// A table by the stem of its CSV file, or the main table of the analysis with this `name`.
+    pub fn table(&self, name: &str) -> Result<&Table, TableError> {
+        let section = self.section(name);
+        if let Some(section) = section.filter(|section| section.tables.is_empty()) {
+            return Err(TableError::new(format!(
+                "the analysis `{name}` ({}) has no rows; the notices may say why",
+                section.title
+            )));
+        }
+        let main = section.and_then(|section| section.tables.first());
+        main.or_else(|| self.tables().find(|table| table.name() == name))
+            .ok_or_else(|| {
+                TableError::new(format!(
+                    "there is no table `{name}`; {}",
+                    suggest(name, self.table_names())
+                ))
+            })
+    }
+
+    /// A row for each instance and configuration, with each setting in a column of its own.
+    pub fn cells(&self) -> &Table {
+        &self.cells
+    }
+
+    /// A row for each instance, with its reference and the evidence for it.
+    pub fn references(&self) -> &Table {
+        &self.references_table
+    }
+
+    /// A row for each claim, with its verdict. `table("claims")` has a row for each part.
+    pub fn claims(&self) -> &Table {
+        &self.claims
+    }
+
+    /// What a reader must know to trust the results.
+    pub fn notices(&self) -> Vec<&str> {
+        self.notices
+            .iter()
+            .map(|notice| notice.text.as_str())
+            .collect()
+    }
+
+    /// Those of the notices that say a part of the spec is missing from the results.
+    pub fn omissions(&self) -> Vec<&str> {
+        let omissions = self.notices.iter().filter(|notice| notice.is_omission);
+        omissions.map(|notice| notice.text.as_str()).collect()
+    }
+
+    /// The value that a named analysis found, for use in another spec. A setting is that of the
+    /// configuration which did best on all trials.
+    pub fn lookup(&self, query: &Query) -> Result<&SettingValue, Error> {
+        let Some(section) = self.section(query.analysis) else {
+            let names = Vec::from_iter(self.sections.iter().filter_map(|each| each.name.as_ref()));
+            let fix = if names.is_empty() {
+                "give one a `name`".to_owned()
+            } else {
+                suggest(query.analysis, names)
+            };
+            return Err(Error::Lookup(format!(
+                "no analysis is named `{}`; {fix}",
+                query.analysis
+            )));
+        };
+        derived::find(&section.derived, query)
+    }
+
+    fn section(&self, name: &str) -> Option<&Section> {
+        self.sections
+            .iter()
+            .find(|section| section.name.as_deref() == Some(name))
+    }
+}

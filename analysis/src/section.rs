@@ -1,0 +1,152 @@
+//! The result of one analysis.
+
+use std::collections::BTreeSet;
+
+use crate::curves::Curves;
+use crate::derived::Derived;
+use crate::finding::Finding;
+use crate::frames::{
+    ChainLevels, CollapsePoint, CollapseSpread, Histogram, ScalingFit, SparsityFit,
+    SparsityTemperature, Times, Traces,
+};
+use crate::notice::Notice;
+use crate::table::{Frame, Table};
+use crate::text;
+
+/// The result of one `[[analysis]]` or `[[attachment]]`.
+#[derive(Clone, Debug)]
+pub struct Section {
+    /// The `name` that the spec gives the analysis.
+    pub name: Option<String>,
+    pub title: String,
+    pub description: String,
+    /// Unique among the sections, and safe as an anchor or as the stem of a file.
+    pub id: String,
+    /// The tables that users get. An analysis names each by a suffix, which may be empty, and
+    /// the section's `id` is then put in front.
+    pub tables: Vec<Table>,
+    pub frames: Frames,
+    pub derived: Vec<Derived>,
+    pub(crate) notices: Vec<Notice>,
+    pub(crate) findings: Vec<Finding>,
+}
+
+/// The frames that a report draws a section from.
+#[derive(Clone, Debug)]
+pub enum Frames {
+    Curves(Curves),
+    Tuning {
+        best: Curves,
+        /// The curves along each setting that varies.
+        along: Vec<Curves>,
+    },
+    Scaling {
+        curves: Curves,
+        fits: Frame<ScalingFit>,
+    },
+    Timing {
+        curves: Curves,
+        /// A row for each point of `curves`.
+        times: Frame<Times>,
+    },
+    Traces(Traces),
+    Equilibrium {
+        chains: ChainLevels,
+        /// A row for each level of `chains`.
+        histograms: Frame<Histogram>,
+    },
+    TemperatureFit {
+        chains: ChainLevels,
+        temperatures: Frame<SparsityTemperature>,
+        fits: Frame<SparsityFit>,
+    },
+    Collapse {
+        chains: ChainLevels,
+        points: Frame<CollapsePoint>,
+        spreads: Frame<CollapseSpread>,
+    },
+    /// The section's table, if it has one, was made by another program.
+    Attachment,
+}
+
+impl Section {
+    pub(crate) fn new(name: Option<&str>, title: String, frames: Frames) -> Self {
+        Self {
+            name: name.map(String::from),
+            title,
+            description: String::new(),
+            id: String::new(),
+            tables: Vec::new(),
+            frames,
+            derived: Vec::new(),
+            notices: Vec::new(),
+            findings: Vec::new(),
+        }
+    }
+
+    /// A section for a table that another program made, or for the reason why there is none.
+    pub fn attached(title: &str, description: &str, table: Result<Table, String>) -> Self {
+        let mut section = Self::new(None, title.into(), Frames::Attachment);
+        section.description = description.into();
+        match table {
+            Ok(table) => section.tables.push(table),
+            Err(why) => section
+                .notices
+                .push(Notice::left_out(&format!("{title}. {why}"))),
+        }
+        section
+    }
+
+    pub(crate) fn notify(&mut self, notices: impl IntoIterator<Item = String>) {
+        self.notices.extend(notices.into_iter().map(Notice::from));
+    }
+}
+
+/// Hands out file stems that differ from each other and from those of a report's fixed parts.
+pub struct FileStems(BTreeSet<String>);
+
+impl Default for FileStems {
+    fn default() -> Self {
+        let reserved = [
+            "claims",
+            "summary",
+            "notices",
+            "references",
+            "solvers",
+            "cells",
+            "method",
+        ];
+        Self(reserved.map(String::from).into())
+    }
+}
+
+impl FileStems {
+    /// `wanted-suffix`, made safe for a file, and numbered if it is taken.
+    pub fn take(&mut self, wanted: &str, suffix: &str) -> String {
+        let mut parts = vec![text::slug(wanted), text::slug(suffix)];
+        parts.retain(|part| !part.is_empty());
+        let stem = if parts.is_empty() {
+            "analysis".to_owned()
+        } else {
+            parts.join("-")
+        };
+        let (mut name, mut copy) = (stem.clone(), 1);
+        while !self.0.insert(name.clone()) {
+            copy += 1;
+            name = format!("{stem}-{copy}");
+        }
+        name
+    }
+}
+
+/// Gives every section and table a name of its own, and drops the tables that have no rows.
+pub(crate) fn name_sections(sections: &mut [Section]) {
+    let (mut ids, mut tables) = (FileStems::default(), FileStems::default());
+    for section in sections {
+        section.id = ids.take(section.name.as_ref().unwrap_or(&section.title), "");
+        section.tables.retain(|table| !table.is_empty());
+        for table in &mut section.tables {
+            table.set_name(tables.take(&section.id, table.name()));
+        }
+    }
+}

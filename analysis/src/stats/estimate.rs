@@ -1,0 +1,117 @@
+//! Values with their uncertainty.
+
+use serde::Serialize;
+
+use super::moments::variance;
+use super::tails::{NORMAL_95, student_95};
+
+/// A value with its 95% interval. An end is `None` where the data do not limit it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Estimate {
+    pub value: f64,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    /// `value` is only a lower bound.
+    pub bound: bool,
+}
+
+impl Estimate {
+    /// A value with no interval.
+    pub fn exact(value: f64) -> Self {
+        Self {
+            value,
+            low: None,
+            high: None,
+            bound: false,
+        }
+    }
+
+    pub fn around(value: f64, half_width: f64) -> Self {
+        Self {
+            value,
+            low: Some(value - half_width),
+            high: Some(value + half_width),
+            bound: false,
+        }
+    }
+
+    /// Applies an increasing function to the value and to both ends.
+    pub fn map(self, of: impl Fn(f64) -> f64 + Copy) -> Self {
+        Self {
+            value: of(self.value),
+            low: self.low.map(of),
+            high: self.high.map(of),
+            ..self
+        }
+    }
+
+    pub fn at_least(self, least: f64) -> Self {
+        self.map(|value| value.max(least))
+    }
+
+    /// The interval, which is the value alone if there is none.
+    pub fn ends(self) -> [f64; 2] {
+        match self.low {
+            Some(low) => [low, self.high.unwrap_or(f64::INFINITY)],
+            None => [self.value; 2],
+        }
+    }
+
+    pub fn half_width(self) -> f64 {
+        let [low, high] = self.ends();
+        (high - low) / 2.0
+    }
+}
+
+/// A value with its standard error.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Measured {
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Measured {
+    pub fn times(self, factor: f64) -> Self {
+        Self {
+            value: self.value * factor,
+            error: self.error * factor.abs(),
+        }
+    }
+
+    pub fn logarithm(self) -> Self {
+        Self {
+            value: libm::log(self.value),
+            error: self.error / self.value,
+        }
+    }
+
+    /// The sum of independent terms.
+    pub fn sum(terms: impl Iterator<Item = Self>) -> Self {
+        terms.fold(
+            Self {
+                value: 0.0,
+                error: 0.0,
+            },
+            |sum, term| Self {
+                value: sum.value + term.value,
+                error: libm::hypot(sum.error, term.error),
+            },
+        )
+    }
+
+    /// The mean over instances. Its interval is Student's, from their scatter, unless their own
+    /// errors give a wider one.
+    pub fn over_instances(each: &[Self]) -> Estimate {
+        let count = each.len();
+        let mean = Self::sum(each.iter().copied()).times(1.0 / count as f64);
+        let scatter = match count {
+            1 => 0.0,
+            _ => {
+                student_95(count - 1)
+                    * (variance(&Vec::from_iter(each.iter().map(|one| one.value))) / count as f64)
+                        .sqrt()
+            }
+        };
+        Estimate::around(mean.value, scatter.max(NORMAL_95 * mean.error))
+    }
+}

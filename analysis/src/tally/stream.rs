@@ -1,0 +1,188 @@
+//! Takes in batches of trials, checks them, and answers questions about each cell.
+
+use std::collections::BTreeMap;
+
+use super::counts::{Counts, Moments, Rules, Spread, Trial, Trials};
+use crate::input::Input;
+use crate::reference::ScoredInstance;
+
+#[derive(Debug)]
+pub(crate) struct Tally<'a> {
+    input: &'a Input,
+    /// Every accuracy whose hits are counted, in rising order.
+    targets: Vec<f64>,
+    counts: Vec<Counts>,
+    /// By cell and trial.
+    traces: BTreeMap<(usize, u64), Vec<f64>>,
+}
+
+impl<'a> Tally<'a> {
+    /// It counts the hits of `targets`, of the stopping rule's target and of the reference.
+    pub fn new(input: &'a Input, targets: impl Iterator<Item = f64>) -> Self {
+        let stop_target = input.stop.map(|rule| rule.target);
+        let mut targets: Vec<f64> = targets.chain(stop_target).chain([1.0]).collect();
+        targets.sort_by(f64::total_cmp);
+        targets.dedup();
+        Self {
+            input,
+            counts: vec![Counts::new(targets.len()); input.cells.len()],
+            targets,
+            traces: BTreeMap::new(),
+        }
+    }
+
+    pub fn targets(&self) -> &[f64] {
+        &self.targets
+    }
+
+    pub fn push(&mut self, cell: usize, first_trial: u64, energies: &[f64]) -> Result<(), String> {
+        self.admit(cell, first_trial, energies)?;
+        let rules = rules(self.input, &self.targets, cell);
+        self.counts[cell].push(rules, first_trial, energies);
+        Ok(())
+    }
+
+    pub fn push_trace(&mut self, cell: usize, trial: u64, trace: &[f64]) -> Result<(), String> {
+        let points = self
+            .input
+            .traced
+            .get(&cell)
+            .map(|traced| traced.values().len());
+        if points != Some(trace.len())
+            || trace.is_empty()
+            || !trace.iter().all(|energy| energy.is_finite())
+        {
+            return Err(format!(
+                "trial {trial} of cell {cell} has a trace that does not fit its schedule"
+            ));
+        }
+        self.traces.insert((cell, trial), trace.to_vec());
+        Ok(())
+    }
+
+    /// Counts the batches that still wait for earlier trials, which will now never come.
+    pub fn finish(&mut self) {
+        for (cell, counts) in self.counts.iter_mut().enumerate() {
+            counts.finish(rules(self.input, &self.targets, cell));
+        }
+    }
+
+    /// A cell's traces, in the order of their trials.
+    pub fn traces(&self, cell: usize) -> impl Iterator<Item = (u64, &[f64])> {
+        let own = self.traces.range((cell, 0)..=(cell, u64::MAX));
+        own.map(|(&(_, trial), trace)| (trial, trace.as_slice()))
+    }
+
+    fn instance(&self, cell: usize) -> &ScoredInstance {
+        &self.input.instances[self.input.cells[cell].instance]
+    }
+
+    fn admit(&self, cell: usize, first_trial: u64, energies: &[f64]) -> Result<(), String> {
+        let planned = self
+            .input
+            .cells
+            .get(cell)
+            .ok_or_else(|| format!("there is no cell {cell}"))?;
+        let instance = &self.input.instances[planned.instance];
+        let fault = |problem: String| {
+            Err(format!(
+                "{:?} on {:?} {problem}",
+                self.input.configurations[planned.configuration].label, instance.name
+            ))
+        };
+        let earlier = first_trial.max(self.counts[cell].received);
+        if earlier.saturating_add(energies.len() as u64) > planned.planned_trials {
+            return fault(format!(
+                "has trials beyond the {} planned",
+                planned.planned_trials
+            ));
+        }
+        let reference = &instance.reference;
+        match energies
+            .iter()
+            .find(|energy| !energy.is_finite() || **energy < reference.energy - reference.tolerance)
+        {
+            Some(energy) if energy.is_finite() => fault(format!(
+                "reached {energy}, below the reference {}, which must be lowered first",
+                reference.energy
+            )),
+            Some(energy) => fault(format!("has a trial whose energy is {energy}")),
+            None => Ok(()),
+        }
+    }
+
+    pub fn trials(&self, cell: usize, part: Trials) -> u64 {
+        part.halves()
+            .map(|half| self.counts[cell].halves[half].trials)
+            .sum()
+    }
+
+    /// `target` is one of `self.targets`.
+    pub fn hits(&self, cell: usize, target: f64, part: Trials) -> u64 {
+        let index = self.targets.partition_point(|&known| known < target);
+        part.halves()
+            .map(|half| self.counts[cell].hits[index][half])
+            .sum()
+    }
+
+    pub fn lowest_energy(&self, cell: usize) -> Option<f64> {
+        Some(self.counts[cell].lowest).filter(|energy| energy.is_finite())
+    }
+
+    /// Whether the cell's trials ended because they had enough hits.
+    pub fn stopped(&self, cell: usize) -> bool {
+        let rule = self.input.stop;
+        rule.is_some_and(|rule| self.hits(cell, rule.target, Trials::All) >= rule.hits)
+    }
+
+    /// Trials that should be there and are not.
+    pub fn missing(&self, cell: usize) -> u64 {
+        let due = match self.counts[cell].last {
+            Some(last) if self.stopped(cell) => last.number + 1,
+            _ => self.input.cells[cell].planned_trials,
+        };
+        due.saturating_sub(self.trials(cell, Trials::All))
+    }
+
+    /// The trial that stopped a cell, which is always a hit. Leaving it out makes an average
+    /// unbiased, provided that the other trials hold a hit too.
+    fn stopping_trial(&self, cell: usize, part: Trials) -> Option<Trial> {
+        let rule = self.input.stop.filter(|_| self.stopped(cell))?;
+        let last = self.counts[cell].last?;
+        (part.halves().contains(&last.half) && self.hits(cell, rule.target, part) > 1)
+            .then_some(last)
+    }
+
+    /// An unbiased estimate of the chance of a hit.
+    pub fn hit_rate(&self, cell: usize, target: f64) -> Option<f64> {
+        let (mut hits, mut trials) = (
+            self.hits(cell, target, Trials::All),
+            self.trials(cell, Trials::All),
+        );
+        if let Some(last) = self.stopping_trial(cell, Trials::All) {
+            hits -= u64::from(last.energy <= self.instance(cell).threshold(target));
+            trials -= 1;
+        }
+        (trials > 0).then(|| hits as f64 / trials as f64)
+    }
+
+    pub fn accuracy(&self, cell: usize, part: Trials) -> Option<Spread> {
+        let mut moments = Moments::default();
+        part.halves()
+            .for_each(|half| moments.add(self.counts[cell].halves[half]));
+        if let Some(last) = self.stopping_trial(cell, part) {
+            moments.remove(Moments::of(self.instance(cell).accuracy(last.energy)));
+        }
+        moments.spread()
+    }
+}
+
+fn rules<'a>(input: &'a Input, targets: &'a [f64], cell: usize) -> Rules<'a> {
+    let cell = &input.cells[cell];
+    Rules {
+        stop: input.stop,
+        planned_trials: cell.planned_trials,
+        instance: &input.instances[cell.instance],
+        targets,
+    }
+}

@@ -1,0 +1,9 @@
+//! The crate as its caller sees it, on synthetic trials with known answers.
+
+mod claims;
+mod equilibrium;
+mod metrics;
+mod settings;
+mod synthetic;
+mod tables;
+mod tuning;

@@ -1,0 +1,85 @@
+//! Verdicts as listings and as JSON.
+
+use spinsweep_analysis::stats::Estimate;
+use spinsweep_analysis::{JudgedClaim, JudgedPart, Relation, Verdict, text};
+
+use crate::error::Error;
+use crate::listing::{Entry, Listing};
+
+/// "3 reproduced, 1 inconclusive".
+pub(crate) fn score(claim: &JudgedClaim) -> String {
+    let counts = [
+        Verdict::Reproduced,
+        Verdict::Inconclusive,
+        Verdict::NotReproduced,
+    ]
+    .map(|verdict| (claim.count(verdict), verdict));
+    let counts = counts.iter().filter(|(count, _)| *count > 0);
+    Vec::from_iter(counts.map(|(count, verdict)| format!("{count} {}", verdict.name()))).join(", ")
+}
+
+/// A row for each part of the claim.
+pub(crate) fn listing(claim: &JudgedClaim) -> Listing {
+    let header = ["What", "Where", "Stated", "Accepted", "Found", "Verdict"];
+    Listing::new(&header, claim.parts.iter().map(entries))
+}
+
+/// A row for each claim.
+pub(crate) fn digest<'a>(claims: impl IntoIterator<Item = &'a JudgedClaim>) -> Listing {
+    let row = |claim: &JudgedClaim| {
+        vec![
+            Entry::text(&claim.id),
+            Entry::text(claim.verdict.name()),
+            Entry::text(score(claim)),
+        ]
+    };
+    Listing::new(
+        &["Claim", "Verdict", "Its parts"],
+        claims.into_iter().map(row),
+    )
+}
+
+pub(crate) fn json<'a>(
+    claims: impl IntoIterator<Item = &'a JudgedClaim>,
+) -> Result<Vec<u8>, Error> {
+    let json = serde_json::to_string_pretty(&Vec::from_iter(claims)).map_err(Error::internal)?;
+    Ok((json + "\n").into_bytes())
+}
+
+fn entries(part: &JudgedPart) -> Vec<Entry> {
+    let accepted = match part
+        .accepted
+        .map(|end| end.is_finite().then(|| text::number(end)))
+    {
+        [Some(least), Some(most)] => format!("{least} to {most}"),
+        [Some(least), None] => format!("≥ {least}"),
+        [None, most] => format!("≤ {}", most.unwrap_or_default()),
+    };
+    let [low, high] = part.interval.map(Some);
+    let found = match (part.value, part.relation) {
+        (None, _) => Entry::number("no result"),
+        (_, Relation::Unknown) => Entry::number("two bounds"),
+        (Some(value), relation) => {
+            let entry = Entry::estimate(Estimate {
+                value,
+                low,
+                high,
+                bound: false,
+            });
+            Entry {
+                text: format!("{} {}", relation.symbol(), entry.text)
+                    .trim_start()
+                    .to_owned(),
+                ..entry
+            }
+        }
+    };
+    vec![
+        Entry::text(&part.what),
+        Entry::text(&part.selection),
+        Entry::rounded(part.stated),
+        Entry::number(accepted),
+        found,
+        Entry::text(part.verdict.name()),
+    ]
+}

@@ -1,0 +1,163 @@
+//! Listings: tables as people read them, with rounded numbers.
+
+use serde::Serialize;
+use spinsweep_analysis::stats::Estimate;
+use spinsweep_analysis::{Measure, Metric, text};
+
+use crate::text::columns;
+
+/// One entry of a [`Listing`]: a value and, in smaller type, what qualifies it.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Entry {
+    pub text: String,
+    pub aside: String,
+    pub numeric: bool,
+}
+
+impl Entry {
+    pub fn text(text: impl AsRef<str>) -> Self {
+        Self {
+            text: text::printable(text.as_ref()),
+            ..Self::default()
+        }
+    }
+
+    pub fn number(text: impl ToString) -> Self {
+        Self {
+            text: text.to_string(),
+            numeric: true,
+            ..Self::default()
+        }
+    }
+
+    /// A number to three digits, or nothing.
+    pub fn rounded(value: impl Into<Option<f64>>) -> Self {
+        Self::number(value.into().map(text::number).unwrap_or_default())
+    }
+
+    /// Those of the notes that apply.
+    pub fn notes(notes: impl IntoIterator<Item = Option<String>>) -> Self {
+        Self::text(Vec::from_iter(notes.into_iter().flatten()).join("; "))
+    }
+
+    /// An accuracy or an amount of work, with its interval as an aside.
+    pub fn measured(measure: Measure, estimate: Estimate) -> Self {
+        let show = |value: f64| match measure.metric {
+            Metric::Accuracy => format!("{value:.4}"),
+            Metric::Steps { .. } => text::number(value),
+        };
+        if estimate.bound {
+            return Self::number(format!("> {}", show(estimate.value)));
+        }
+        let interval = estimate.low.map(|low| {
+            format!(
+                "[{}–{}]",
+                show(low),
+                estimate.high.map_or("∞".to_owned(), show)
+            )
+        });
+        Self::number(show(estimate.value)).with_aside(interval.unwrap_or_default())
+    }
+
+    /// With as many digits as its interval calls for.
+    pub fn estimate(estimate: Estimate) -> Self {
+        let [low, high] = estimate.ends();
+        let sharpness = libm::log10(estimate.value.abs() / (high - low));
+        let digits = if sharpness.is_finite() {
+            (sharpness + 2.0).clamp(3.0, 7.0) as usize
+        } else {
+            3
+        };
+        let show = |value: f64| text::to_digits(value, digits);
+        let interval = if low < high {
+            format!("[{} to {}]", show(low), show(high))
+        } else {
+            String::new()
+        };
+        Self::number(show(estimate.value)).with_aside(interval)
+    }
+
+    pub fn with_aside(self, aside: String) -> Self {
+        Self { aside, ..self }
+    }
+
+    fn plain(&self) -> String {
+        if self.aside.is_empty() {
+            self.text.clone()
+        } else {
+            format!("{} {}", self.text, self.aside)
+        }
+    }
+}
+
+/// A table as people read it.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Listing {
+    pub header: Vec<Entry>,
+    pub rows: Vec<Vec<Entry>>,
+    /// Rows past [`Listing::MOST_ROWS`], which only the CSV file has.
+    pub left_out: usize,
+}
+
+impl Listing {
+    const MOST_ROWS: usize = 500;
+
+    /// Columns that are empty throughout are dropped.
+    pub fn new(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Entry>>) -> Self {
+        let mut rest = rows.into_iter();
+        let rows: Vec<_> = rest.by_ref().take(Self::MOST_ROWS).collect();
+        let used = |column: &usize| rows.iter().any(|row| !row[*column].text.is_empty());
+        let kept: Vec<usize> = (0..header.len()).filter(used).collect();
+        let heading = |&column: &usize| Entry {
+            numeric: rows.iter().any(|row| row[column].numeric),
+            ..Entry::text(&header[column])
+        };
+        Self {
+            header: kept.iter().map(heading).collect(),
+            rows: rows
+                .iter()
+                .map(|row| kept.iter().map(|&column| row[column].clone()).collect())
+                .collect(),
+            left_out: rest.count(),
+        }
+    }
+
+    /// Aligned columns for a terminal.
+    pub fn plain(&self) -> String {
+        let width = |text: &str| text.chars().map(columns).sum::<usize>();
+        let lines = || std::iter::once(&self.header).chain(&self.rows);
+        let widths: Vec<usize> = (0..self.header.len())
+            .map(|column| {
+                lines()
+                    .map(|row| width(&row[column].plain()))
+                    .max()
+                    .unwrap_or(0)
+            })
+            .collect();
+        let mut out = String::new();
+        for row in lines() {
+            let padded =
+                row.iter()
+                    .zip(&widths)
+                    .zip(&self.header)
+                    .map(|((entry, room), heading)| {
+                        let text = entry.plain();
+                        let padding = " ".repeat(room - width(&text));
+                        if heading.numeric {
+                            padding + &text
+                        } else {
+                            text + &padding
+                        }
+                    });
+            out += padded.collect::<Vec<_>>().join("  ").trim_end();
+            out.push('\n');
+        }
+        if self.left_out > 0 {
+            out += &format!(
+                "and {} in the CSV file\n",
+                text::counted(self.left_out as u64, "more row")
+            );
+        }
+        out
+    }
+}

@@ -1,0 +1,83 @@
+//! Whether the equilibrium energies of all problems and sizes fall on one curve.
+
+use spinsweep_analysis::frames::{ChainLevels, CollapsePoint, CollapseSpread};
+
+use super::chains;
+use super::view::View;
+use crate::error::Error;
+use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::listing::{Entry, Listing};
+
+pub(super) fn view(
+    chains: &ChainLevels,
+    points: &[CollapsePoint],
+    spreads: &[CollapseSpread],
+) -> Result<View, Error> {
+    let what_ran = chains::what_ran(chains.levels.rows()?.iter(), chains.burn_in);
+    let energies = chains::figure(
+        "",
+        format!(
+            "The mean energy in equilibrium as an accuracy, which for a spin glass is E / E_GS. {what_ran} Bars are 95% intervals."
+        ),
+        "Accuracy, E / E_GS",
+        panels(points, |point| {
+            Some(chains::mark(point.at, point.accuracy, point.unsettled))
+        }),
+    );
+    let gaps = chains::figure(
+        "gaps",
+        format!(
+            "How good the collapse is: each point's rms distance from the other curves that span its place. {what_ran}"
+        ),
+        "Distance from the other curves",
+        panels(points, |point| {
+            let distance = point
+                .distance_from_others
+                .filter(|&distance| distance > 0.0)?;
+            Some(Mark::at(point.at, distance))
+        }),
+    );
+    let figures = [
+        energies,
+        Figure {
+            y_scale: Scale::Log,
+            ..gaps
+        },
+    ];
+    let header = ["Solver", "Against", "Curves", "Spread", "Largest gap"];
+    let view = View::new(
+        figures.into_iter().flat_map(Figure::parted).collect(),
+        Listing::new(&header, spreads.iter().map(entries)),
+    );
+    Ok(view.also_in_terminal("in accuracy"))
+}
+
+/// A panel for each solver, with a curve for each problem and size.
+fn panels(points: &[CollapsePoint], mark: fn(&CollapsePoint) -> Option<Mark>) -> Vec<Panel> {
+    let series = |curve: &[CollapsePoint]| {
+        let name = format!("{}, N = {}", curve[0].family, curve[0].n);
+        Series::new(&name, Role::Curve, curve.iter().filter_map(mark))
+    };
+    let panel = |own: &[CollapsePoint]| {
+        let curves = own.chunk_by(|a, b| (&a.family, a.n) == (&b.family, b.n));
+        chains::panel(
+            own[0].solver.clone(),
+            own[0].control,
+            curves.map(series).collect(),
+        )
+    };
+    points
+        .chunk_by(|a, b| (&a.solver, a.control) == (&b.solver, b.control))
+        .map(panel)
+        .collect()
+}
+
+fn entries(row: &CollapseSpread) -> Vec<Entry> {
+    vec![
+        Entry::text(&row.solver),
+        Entry::text(row.control.name()),
+        Entry::number(row.curves),
+        row.spread.map(Entry::estimate).unwrap_or_default(),
+        Entry::rounded(row.largest_gap),
+    ]
+}

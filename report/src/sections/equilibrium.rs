@@ -1,0 +1,121 @@
+//! The energy's mean, deviation and histogram at a fixed sparsity or temperature.
+
+use spinsweep_analysis::frames::{ChainLevel, ChainLevels, Histogram};
+use spinsweep_analysis::stats::Estimate;
+use spinsweep_analysis::text::distinct;
+
+use super::chains;
+use super::view::View;
+use crate::error::Error;
+use crate::figure::{Figure, Role, Series};
+use crate::listing::{Entry, Listing};
+
+type Level<'a> = (&'a ChainLevel, &'a Histogram);
+type Average = (&'static str, &'static str, fn(&ChainLevel) -> Estimate);
+
+/// Each one's name, its heading and its column.
+const AVERAGES: [Average; 2] = [
+    ("mean", "Mean energy", |level| level.mean),
+    ("deviation", "Standard deviation of the energy", |level| {
+        level.deviation
+    }),
+];
+
+/// `histograms` has a row for each level.
+pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<View, Error> {
+    let levels = chains.levels.rows()?;
+    let subject = |level: &ChainLevel| (level.family.clone(), level.solver.clone(), level.control);
+    let mut figures = Vec::new();
+    for wanted in distinct(levels.iter().map(subject)) {
+        let own: Vec<Level> = levels
+            .iter()
+            .zip(histograms)
+            .filter(|(level, _)| subject(level) == wanted)
+            .collect();
+        let sizes: Vec<&[Level]> = own.chunk_by(|(a, _), (b, _)| a.n == b.n).collect();
+        let what_ran = chains::what_ran(own.iter().map(|&(level, _)| level), chains.burn_in);
+        figures.extend(AVERAGES.map(|average| average_figure(&sizes, average, &what_ran)));
+        figures.extend(histogram_figures(&sizes, &what_ran));
+    }
+    let header = [
+        "Problem",
+        "N",
+        "Solver",
+        "At",
+        "Mean energy",
+        "Standard deviation",
+        "Largest R̂",
+        "Fewest independent samples",
+        "Notes",
+    ];
+    Ok(View::new(
+        figures,
+        Listing::new(&header, levels.iter().map(entries)),
+    ))
+}
+
+fn average_figure(sizes: &[&[Level]], (name, heading, of): Average, what_ran: &str) -> Figure {
+    let series = |levels: &&[Level]| {
+        let marks = levels
+            .iter()
+            .map(|(level, _)| chains::mark(level.at, of(level), level.unsettled));
+        Series::new(&format!("N = {}", levels[0].0.n), Role::Curve, marks)
+    };
+    let (first, _) = sizes[0][0];
+    let caption = format!(
+        "{heading} under {} at a fixed {}. {what_ran} Bars are 95% intervals that allow for autocorrelation.",
+        first.solver,
+        first.control.name(),
+    );
+    let panel = chains::panel(
+        first.family.clone(),
+        first.control,
+        sizes.iter().map(series).collect(),
+    );
+    chains::figure(
+        &format!("{name} {}", first.family),
+        caption,
+        heading,
+        vec![panel],
+    )
+}
+
+fn histogram_figures(sizes: &[&[Level]], what_ran: &str) -> Vec<Figure> {
+    let (first, _) = sizes[0][0];
+    let line = |(level, histogram): &Level| {
+        chains::histogram(&level.control.at(level.at), Role::Line, &histogram.bins)
+    };
+    let panel = |levels: &&[Level]| {
+        chains::histogram_panel(
+            &first.family,
+            levels[0].0.n,
+            levels.iter().flat_map(line).collect(),
+        )
+    };
+    let caption = format!(
+        "Histograms of the energy under {}, on the first instance of each size. {what_ran}",
+        first.solver
+    );
+    let name = format!("histograms {}", first.family);
+    Figure::linear(
+        &name,
+        caption,
+        chains::DENSITY,
+        sizes.iter().map(panel).collect(),
+    )
+    .parted()
+}
+
+fn entries(level: &ChainLevel) -> Vec<Entry> {
+    vec![
+        Entry::text(&level.family),
+        Entry::number(level.n),
+        Entry::text(&level.solver),
+        Entry::text(level.control.at(level.at)),
+        Entry::estimate(level.mean),
+        Entry::estimate(level.deviation),
+        Entry::number(format!("{:.3}", level.largest_r_hat)),
+        Entry::rounded(level.fewest_independent_samples),
+        chains::notes(level.unsettled, level.instances, &level.caveat),
+    ]
+}

@@ -1,0 +1,45 @@
+//! Turns the frames of each kind of analysis into figures and listings.
+
+mod attachment;
+mod chains;
+mod collapse;
+mod curve_figures;
+mod curves;
+mod equilibrium;
+mod scaling;
+mod temperature;
+mod timing;
+mod traces;
+mod view;
+
+use spinsweep_analysis::{Frames, Section};
+pub(crate) use view::View;
+
+use crate::error::Error;
+
+pub(crate) fn view(section: &Section) -> Result<View, Error> {
+    match &section.frames {
+        Frames::Curves(curves) => curves::view(curves),
+        Frames::Tuning { best, along } => curves::tuning_view(best, along),
+        Frames::Scaling { curves, fits } => scaling::view(curves, &fits.rows()?),
+        Frames::Timing { curves, times } => timing::view(curves, &times.rows()?),
+        Frames::Traces(traces) => traces::view(traces),
+        Frames::Equilibrium { chains, histograms } => {
+            equilibrium::view(chains, &histograms.rows()?)
+        }
+        Frames::TemperatureFit {
+            chains,
+            temperatures,
+            fits,
+        } => temperature::view(chains, &temperatures.rows()?, &fits.rows()?),
+        Frames::Collapse {
+            chains,
+            points,
+            spreads,
+        } => collapse::view(chains, &points.rows()?, &spreads.rows()?),
+        Frames::Attachment => section
+            .tables
+            .first()
+            .map_or(Ok(View::default()), attachment::view),
+    }
+}

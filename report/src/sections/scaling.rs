@@ -1,0 +1,110 @@
+//! Fits of the work against the number of spins.
+
+use spinsweep_analysis::frames::{Law, ScalingFit};
+use spinsweep_analysis::{Axis, Curves, Point, text};
+
+use super::curve_figures::{axis_heading, caption, series};
+use super::view::View;
+use crate::error::Error;
+use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::listing::{Entry, Listing};
+
+pub(super) fn view(curves: &Curves, fits: &[ScalingFit]) -> Result<View, Error> {
+    let points = curves.points.rows()?;
+    let families = points.chunk_by(|a, b| a.family == b.family);
+    let header = [
+        "Problem",
+        "Solver",
+        "Scoring",
+        "Law",
+        "b",
+        "a",
+        "χ² / dof",
+        "p",
+        "Sizes",
+        "Notes",
+    ];
+    let closest = Listing::new(
+        &header,
+        fits.iter().filter(|fit| fit.is_closest).map(entries),
+    );
+    Ok(View {
+        figures: families
+            .map(|family| figure(curves, family, fits))
+            .collect(),
+        listing: Listing::new(&header, fits.iter().map(entries)),
+        digest: (!fits.is_empty()).then_some(("the law that fits best", closest)),
+    })
+}
+
+fn entries(fit: &ScalingFit) -> Vec<Entry> {
+    let ends = Vec::from_iter(
+        [fit.b.low, fit.b.high]
+            .into_iter()
+            .flatten()
+            .map(text::number),
+    );
+    vec![
+        Entry::text(&fit.family),
+        Entry::text(&fit.solver),
+        Entry::text(&fit.scoring),
+        Entry::text(fit.law.formula()),
+        Entry::rounded(fit.b.value).with_aside(format!("[{}]", ends.join(" to "))),
+        Entry::rounded(fit.a.value),
+        Entry::number(format!(
+            "{} / {}",
+            text::number(fit.chi_squared),
+            fit.degrees_of_freedom
+        )),
+        Entry::number(if fit.p_value < 0.001 {
+            "< 0.001".to_owned()
+        } else {
+            format!("{:.3}", fit.p_value)
+        }),
+        Entry::number(fit.sizes),
+        Entry::text(&fit.notes),
+    ]
+}
+
+/// One panel for each law, on the axis that makes it a straight line.
+fn figure(curves: &Curves, points: &[Point], fits: &[ScalingFit]) -> Figure {
+    let family = &points[0].family;
+    let placed: Vec<_> = points.iter().map(|point| (point.n as f64, point)).collect();
+    let mut data = series(&placed, points);
+    data.retain(|series| series.role == Role::Curve);
+    data.iter_mut()
+        .for_each(|series| series.role = Role::Points);
+    let panel = |law: Law| {
+        let own = fits
+            .iter()
+            .filter(|fit| fit.family == *family && fit.law == law && !fit.is_held_out);
+        let lines = own.map(|fit| {
+            Series::new(
+                &fit.solver,
+                Role::Fit,
+                fit.line.iter().map(|&(n, work)| Mark::at(n, work)),
+            )
+        });
+        Panel {
+            title: format!("{family}: {}", law.formula()),
+            x_label: axis_heading(&Axis::Size).to_owned(),
+            x_scale: match law {
+                Law::Power => Scale::Log,
+                Law::Exponential => Scale::Linear,
+                Law::RootExponential => Scale::Root,
+            },
+            series: lines.chain(data.clone()).collect(),
+        }
+    };
+    let caption = caption(curves, points)
+        + " Lines are weighted fits that leave bounds out; each x axis makes its law straight.";
+    Figure {
+        y_scale: Scale::Log,
+        ..Figure::linear(
+            family,
+            caption,
+            &curves.measure.heading(),
+            Law::ALL.map(panel).into(),
+        )
+    }
+}

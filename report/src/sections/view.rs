@@ -1,0 +1,32 @@
+//! What a report shows of one section.
+
+use crate::figure::Figure;
+use crate::listing::Listing;
+
+#[derive(Debug, Default)]
+pub(crate) struct View {
+    /// Each is named by a suffix for the section's id, until the report gives it a whole name.
+    pub figures: Vec<Figure>,
+    /// The main table, as the page shows it.
+    pub listing: Listing,
+    /// A short table for the terminal, and what it holds.
+    pub digest: Option<(&'static str, Listing)>,
+}
+
+impl View {
+    pub(super) fn new(figures: Vec<Figure>, listing: Listing) -> Self {
+        Self {
+            figures,
+            listing,
+            digest: None,
+        }
+    }
+
+    /// The terminal shows the main table too. `what` says what its numbers are.
+    pub(super) fn also_in_terminal(self, what: &'static str) -> Self {
+        Self {
+            digest: Some((what, self.listing.clone())),
+            ..self
+        }
+    }
+}

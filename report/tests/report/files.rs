@@ -1,0 +1,105 @@
+//! The report's folder.
+
+use std::fs;
+
+use serde_json::{Value, json};
+use spinsweep_analysis::{Check, Claim};
+use spinsweep_report::Index;
+
+use crate::synthetic::*;
+
+#[test]
+fn labels_stay_text_and_caveats_are_named_everywhere() {
+    let label = "=1+1<b>&\u{1b}[31m";
+    let mut experiment = Experiment::single(instance("@f<b>", 10, "-i<b>"), &trials(5, 10));
+    experiment.outline.title = "<b>".into();
+    experiment.input.configurations[0] =
+        configuration(label, "emvl", json!({ "sampler": "normal" }));
+    let report =
+        experiment.report(&[json!({ "kind": "accuracy", "name": "../../up", "title": "<b>" })]);
+    let folder = tempfile::tempdir().unwrap();
+    report.write(folder.path()).unwrap();
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    for markup in [read("index.html"), read("figures/up.svg")] {
+        assert!(
+            markup.contains("=1+1&lt;b&gt;&amp;")
+                && !markup.replace("<b>Figure", "").contains("<b>")
+        );
+    }
+    assert!(read("tables/up.csv").contains("'@f<b>,10,'-i<b>,'=1+1"));
+    let files = [
+        "index.html",
+        "figures/up.svg",
+        "tables/up.csv",
+        "tables/summary.csv",
+        "tables/cells.csv",
+    ];
+    for text in files.map(read).into_iter().chain([report.summary()]) {
+        assert!(text.contains("normal approximation") && !text.contains('\u{1b}'));
+    }
+}
+
+#[test]
+fn only_our_own_stale_files_are_removed() {
+    let experiment = Experiment::single(instance("f", 10, "i"), &trials(5, 10));
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let named = |name: &str| json!({ "kind": "accuracy", "name": name });
+    experiment
+        .report(&[named("old"), named("Summary"), named("OLD")])
+        .write(folder.path())
+        .unwrap();
+    assert!(path("figures/old-2.svg").exists() && path("tables/summary-2.csv").exists());
+    fs::write(path("figures/mine.svg"), "").unwrap();
+    experiment
+        .report(&[named("new")])
+        .write(folder.path())
+        .unwrap();
+    let mut figures: Vec<_> = fs::read_dir(path("figures"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name())
+        .collect();
+    figures.sort();
+    assert_eq!(figures, ["mine.svg", "new.svg"]);
+    assert!(!path("tables/old.csv").exists());
+}
+
+#[test]
+fn a_folder_that_cannot_be_made_is_named() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let error = Experiment::single(instance("f", 10, "i"), &[MISS])
+        .report(&[])
+        .write(file.path())
+        .unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .starts_with(&format!("cannot write {}", file.path().display()))
+    );
+}
+
+#[test]
+fn the_index_lists_claims_in_order_and_keeps_text_as_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second] = ["C10", "C2"].map(|id| {
+        let mut experiment = Experiment::single(instance("f", 10, "i"), &trials(5, 10));
+        experiment.outline.claims = vec![Claim {
+            id: id.into(),
+            text: "<b>so</b>".into(),
+            note: String::new(),
+            checks: vec![Check::parse(&json!({ "analysis": "stt", "at-least": 0 })).unwrap()],
+        }];
+        experiment.results(&[json!({ "kind": "steps-to-target", "name": "stt" })])
+    });
+    let page = Index(vec![("a\"#b", &first), ("c", &second)])
+        .write(folder.path())
+        .unwrap();
+    let page = std::fs::read_to_string(page).unwrap();
+    assert!(page.contains("a%22%23b") && page.contains("&lt;b&gt;so") && !page.contains("<b>so"));
+    let claims: Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("claims.json")).unwrap()).unwrap();
+    assert_eq!(
+        [&claims[0]["id"], &claims[1]["id"], &claims[1]["verdict"]],
+        ["C2", "C10", "reproduced"]
+    );
+}

@@ -1,0 +1,17 @@
+//! Reports of synthetic trials: their files, pages, figures and summaries.
+
+mod files;
+mod gallery;
+mod summary;
+#[expect(dead_code, reason = "the analysis crate's tests use the rest")]
+#[path = "../../../analysis/tests/results/synthetic.rs"]
+mod synthetic;
+
+use serde_json::Value;
+use spinsweep_report::Report;
+
+impl synthetic::Experiment {
+    fn report(&self, analyses: &[Value]) -> Report {
+        Report::new(self.results(analyses)).unwrap()
+    }
+}

@@ -1,0 +1,197 @@
+//! Lists what a plan has run, as the input of the analyses.
+
+use std::collections::{BTreeSet, HashMap};
+
+use spinsweep_analysis::{Cell, Evidence, Input, Notice, ScoredInstance, TrialTime};
+use spinsweep_ising::Configuration;
+
+use super::notices::unreachable_notice;
+use super::traces::traced_cells;
+use crate::error::Result;
+use crate::id::Id;
+use crate::plan::Plan;
+use crate::status::{PlanStatus, scored_instance};
+use crate::store::{FailedJob, Times};
+
+pub(super) struct Described {
+    pub input: Input,
+    /// For each of the status's jobs, its cell. An instance with nothing stored has no cells.
+    pub cells: Vec<Option<usize>>,
+    pub notices: Vec<Notice>,
+}
+
+/// An input with only the plan's solvers, so that an analysis can name them before they have
+/// results; and the position there of each of the plan's configurations that has a job.
+///
+/// A plan may list one solver several times with different numbers of trials. Here it is one
+/// configuration, since its instances must be averaged together.
+pub(super) fn describe_solvers(plan: &Plan) -> (Input, HashMap<u32, usize>) {
+    let used: BTreeSet<u32> = plan
+        .pairings
+        .iter()
+        .flat_map(|pairing| pairing.solvers.iter().copied())
+        .collect();
+    let (mut configurations, mut known) = (Vec::<Configuration>::new(), HashMap::new());
+    let position = |index: u32| {
+        let own = &plan.configurations[index as usize];
+        let position = *known
+            .entry((&own.label, Id::of_solver(&own.solver)))
+            .or_insert_with(|| {
+                configurations.push(own.clone());
+                configurations.len() - 1
+            });
+        for (merged, is_written) in configurations[position]
+            .is_written
+            .iter_mut()
+            .zip(own.is_written)
+        {
+            *merged |= is_written;
+        }
+        (index, position)
+    };
+    let positions = used.into_iter().map(position).collect();
+
+    let mut seen = BTreeSet::new();
+    let waiting = plan
+        .waiting
+        .iter()
+        .filter(|waiting| seen.insert(&waiting.solver));
+    let waiting = waiting.map(|waiting| {
+        let mut settings = waiting.solver.clone();
+        let label = settings.remove("solver").map(|label| label.to_string());
+        // Analyses may name `sweeps` even while its value is not known.
+        if settings
+            .get("sweeps")
+            .is_none_or(|sweeps| sweeps.as_number().is_none())
+        {
+            settings.insert("sweeps".into(), 1.into());
+        }
+        (label.unwrap_or_default(), settings)
+    });
+    let input = Input {
+        configurations,
+        waiting: waiting.collect(),
+        ..Input::default()
+    };
+    (input, positions)
+}
+
+pub(super) fn describe(
+    plan: &Plan,
+    status: &PlanStatus,
+    failures: &HashMap<Id, FailedJob>,
+    runner: Option<&str>,
+) -> Result<Described> {
+    let (mut input, positions) = describe_solvers(plan);
+    let times = status.snapshot.times()?;
+    (input.seed, input.stop) = (plan.spec.seed, plan.spec.stop);
+    input.timers = times.keys().cloned().collect();
+    let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
+    for jobs in status
+        .jobs
+        .chunk_by(|a, b| (a.cell.group, a.cell.instance) == (b.cell.group, b.cell.instance))
+    {
+        let Some(instance) = scored_instance(plan, status, jobs[0].cell) else {
+            cells.extend(jobs.iter().map(|_| None));
+            continue;
+        };
+        notices.extend(unreachable_notice(plan, jobs[0].cell, &instance));
+        for job in jobs {
+            let (configuration, times) = (
+                plan.configuration(job.cell),
+                times_of(&times, job.job, runner),
+            );
+            let is_left_out =
+                configuration.is_optional && times.is_empty() && failures.contains_key(&job.job);
+            cells.push(Some(input.cells.len()));
+            input.cells.push(Cell {
+                instance: input.instances.len(),
+                configuration: positions[&job.cell.configuration],
+                planned_trials: if is_left_out { 0 } else { configuration.trials },
+                times,
+            });
+        }
+        input.instances.push(instance);
+    }
+    input.traced = traced_cells(plan, status, &cells)?;
+    count_trials_as_searches(&mut input, plan, status, &cells)?;
+    Ok(Described {
+        input,
+        cells,
+        notices,
+    })
+}
+
+/// Every timer's time for one trial of `job`. The first is that of the `preferred` runner, or
+/// else of the runner that ran the most trials.
+fn times_of(times: &Times, job: Id, preferred: Option<&str>) -> Vec<TrialTime> {
+    let timed = times
+        .iter()
+        .enumerate()
+        .filter_map(|(index, (timer, jobs))| {
+            let spent = jobs.get(&job)?;
+            let time = TrialTime {
+                timer: index,
+                seconds: spent.seconds / spent.trials as f64,
+                load_seconds: spent.load_seconds,
+            };
+            Some((
+                (Some(timer.runner.as_str()) == preferred, spent.trials),
+                time,
+            ))
+        });
+    let mut timed: Vec<_> = timed.collect();
+    timed.sort_by_key(|&(rank, _)| rank);
+    timed.into_iter().rev().map(|(_, time)| time).collect()
+}
+
+/// Where no search ran, the spec's own trials are the evidence for a best-found reference.
+fn count_trials_as_searches(
+    input: &mut Input,
+    plan: &Plan,
+    status: &PlanStatus,
+    cells: &[Option<usize>],
+) -> Result<()> {
+    let is_unsearched = |instance: &ScoredInstance| {
+        matches!(
+            instance.reference.evidence,
+            Evidence::BestFound { searches: 0, .. }
+        )
+    };
+    let unsearched: Vec<bool> = input.instances.iter().map(is_unsearched).collect();
+    let instance_of = |tag: usize| {
+        cells[tag]
+            .map(|cell| input.cells[cell].instance)
+            .filter(|&instance| unsearched[instance])
+    };
+    // A job listed under two labels is one piece of evidence.
+    let mut first_tags = HashMap::new();
+    let wanted = status.counted().filter(|wanted| {
+        !plan
+            .configuration(status.jobs[wanted.tag].cell)
+            .solver
+            .repeats_itself()
+            && instance_of(wanted.tag).is_some_and(|instance| {
+                *first_tags
+                    .entry((instance, wanted.job))
+                    .or_insert(wanted.tag)
+                    == wanted.tag
+            })
+    });
+    status.snapshot.read(wanted, |trials| {
+        if let Some(instance) =
+            instance_of(trials.tag).map(|instance| &mut input.instances[instance])
+        {
+            let threshold = instance.threshold(1.0);
+            if let Evidence::BestFound { reached, searches } = &mut instance.reference.evidence {
+                *reached += trials
+                    .energies
+                    .iter()
+                    .filter(|&&energy| energy <= threshold)
+                    .count() as u64;
+                *searches += trials.energies.len() as u64;
+            }
+        }
+        Ok(())
+    })
+}
