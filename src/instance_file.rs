@@ -84,7 +84,7 @@ pub(crate) fn read_with_contents(
     };
     let name = path.display();
     let bytes = read_bytes(path).map_err(|error| refuse(format!("cannot read {name}: {error}")))?;
-    let mut contents = formats::read_with_contents(&bytes, &options).map_err(|error| {
+    let mut contents = formats::understand(&bytes, &options).map_err(|error| {
         let line = error
             .line
             .map(|line| format!(":{line}"))

@@ -6,12 +6,12 @@
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
-use spinsweep_analysis::{Analysis, Check};
+use spinsweep_analysis::{Analysis, Check, StopRule};
 use spinsweep_ising::formats::Format;
 use spinsweep_ising::{Family, SettingError, Solver};
 
 use crate::limits;
-use crate::spec::{Search, Stop};
+use crate::spec::Search;
 
 /// The schema, in draft 7, which every TOML editor knows.
 pub(crate) fn spec() -> Value {
@@ -36,7 +36,7 @@ pub(crate) fn spec() -> Value {
             "claim": one_or_more(claim(generator)),
             "attachment": one_or_more(attachment()),
             "exclude": one_or_more(table("Conditions that together take a job out of the matrix.")),
-            "stop": { "anyOf": [rule::<Stop>(generator), { "const": false }] },
+            "stop": { "anyOf": [rule::<StopRule>(generator), { "const": false }] },
             "reference": { "anyOf": [search, { "type": "boolean" }] },
             "profile": {
                 "type": "object",

@@ -1,7 +1,7 @@
 //! `spinsweep report`: analyses what is stored.
 
 use serde::Serialize;
-use spinsweep_analysis::{Index, Report};
+use spinsweep_report::{Index, Report};
 
 use super::{SpecArguments, print_specs_and};
 use crate::analyse;
@@ -36,7 +36,8 @@ impl Written {
         status: &PlanStatus,
         runner: Option<&str>,
     ) -> Result<Self> {
-        let report = analyse::analyse(plan, &session.store, status, runner)?;
+        let report = Report::new(analyse::analyse(plan, &session.store, status, runner)?)
+            .map_err(Error::failed)?;
         let page = report
             .write(&session.reports_folder().join(&plan.spec.name))
             .map_err(Error::failed)?;
@@ -74,7 +75,7 @@ pub(super) fn write_index<'a>(
 ) -> Result<Option<String>> {
     let index = Index(
         written
-            .filter_map(|each| Some((each.name.as_str(), each.report.as_ref()?)))
+            .filter_map(|each| Some((each.name.as_str(), each.report.as_ref()?.results())))
             .collect(),
     );
     if index.0.len() < 2 {

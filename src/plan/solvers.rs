@@ -76,8 +76,8 @@ pub(super) fn read(
 /// describes it with those values blank.
 pub(super) fn describe_unresolved(point: &Node) -> Result<Settings> {
     let (mut guessed, mut without, mut blank) = (point.clone(), point.clone(), point.clone());
-    Derived::substitute(&mut guessed, &mut |_| Ok("1".into()))?;
-    Derived::substitute(&mut blank, &mut |_| Ok(String::new()))?;
+    Derived::substitute(&mut guessed, &mut |_| Ok(1.into()))?;
+    Derived::substitute(&mut blank, &mut |_| Ok("".into()))?;
     Derived::remove(&mut without);
     let mut keys = match try_parse(&guessed)? {
         Ok(solver) => flatten(&solver.settings()),

@@ -25,9 +25,10 @@ pub(crate) use include::canonical;
 pub(crate) use layers::Overrides;
 pub(crate) use load::load_all;
 pub(crate) use node::{Node, Table, same_name};
-pub(crate) use rules::{Search, Stop};
+pub(crate) use rules::Search;
 pub(crate) use source::{Location, Source};
-use spinsweep_analysis::{Analysis, SettingsError};
+use spinsweep_analysis::{Analysis, StopRule};
+use spinsweep_ising::SettingError;
 
 use self::node::Value;
 use crate::attachment::Attachment;
@@ -79,7 +80,7 @@ pub(crate) struct Spec {
     pub assignments: Vec<String>,
     pub seed: u64,
     pub trials: u64,
-    pub stop: Option<Stop>,
+    pub stop: Option<StopRule>,
     pub search: Option<Search>,
     pub problems: Vec<Grid>,
     pub solvers: Vec<SolverTable>,
@@ -218,7 +219,7 @@ impl Spec {
             trials: root
                 .optional("trials", |trials| trials.whole(1..=limits::TRIALS))?
                 .unwrap_or(100),
-            stop: root.optional("stop", Stop::read)?.flatten(),
+            stop: root.optional("stop", rules::read_stop)?.flatten(),
             search: root.optional("reference", Search::read)?.flatten(),
             problems: tables("problem").map(read_problem).collect::<Result<_>>()?,
             solvers: tables("solver")
@@ -264,8 +265,6 @@ fn read_analysis(table: &Node) -> Result<(Analysis, Node)> {
 }
 
 /// Places a fault that the analysis crate found in `table`.
-pub(crate) fn settings_error(table: &Node, error: SettingsError) -> Error {
-    table
-        .error_below(&error.key, error.problem)
-        .maybe_fix(error.fix)
+pub(crate) fn settings_error(table: &Node, error: SettingError) -> Error {
+    table.error_below(&error.key, error.problem).fix(error.fix)
 }

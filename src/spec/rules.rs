@@ -1,6 +1,7 @@
 //! `[stop]` and `[reference]`: the rules that decide, from results, how much more to run.
 
 use schemars::JsonSchema;
+use spinsweep_analysis::StopRule;
 
 use super::node::Node;
 use crate::error::Result;
@@ -11,34 +12,23 @@ fn is_off(node: &Node) -> bool {
     node.flag().is_ok_and(|on| !on)
 }
 
-/// A job ends with the trial that brings its last hit, or at the cap `trials`.
-#[derive(Clone, Copy, Debug, JsonSchema)]
-pub(crate) struct Stop {
-    /// The number of hits to stop at.
-    pub hits: u64,
-    /// The accuracy that counts as a hit; 1 is the reference itself.
-    pub target: f64,
-}
-
-impl Stop {
-    pub(super) fn read(node: &Node) -> Result<Option<Self>> {
-        if is_off(node) {
-            return Ok(None);
-        }
-        node.allow_keys(&["hits", "target"])?;
-        let accuracy = |node: &Node| match node.real()? {
-            target if target > 0.0 && target <= 1.0 => Ok(target),
-            target => Err(node
-                .error(format!("{target} is not an accuracy"))
-                .fix("use a number above 0 and up to 1, such as 0.99")),
-        };
-        Ok(Some(Self {
-            hits: node
-                .optional("hits", |hits| hits.whole(2..=limits::TRIALS))?
-                .unwrap_or(50),
-            target: node.optional("target", accuracy)?.unwrap_or(1.0),
-        }))
+pub(super) fn read_stop(node: &Node) -> Result<Option<StopRule>> {
+    if is_off(node) {
+        return Ok(None);
     }
+    node.allow_keys(&["hits", "target"])?;
+    let accuracy = |node: &Node| match node.real()? {
+        target if target > 0.0 && target <= 1.0 => Ok(target),
+        target => Err(node
+            .error(format!("{target} is not an accuracy"))
+            .fix("use a number above 0 and up to 1, such as 0.99")),
+    };
+    Ok(Some(StopRule {
+        hits: node
+            .optional("hits", |hits| hits.whole(2..=limits::TRIALS))?
+            .unwrap_or(50),
+        target: node.optional("target", accuracy)?.unwrap_or(1.0),
+    }))
 }
 
 /// A search for the ground state of each instance that has no reference yet.

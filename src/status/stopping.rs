@@ -1,13 +1,14 @@
 //! Early stopping: a job's trials count up to the one that brings its last hit, or to the cap.
 
+use spinsweep_analysis::StopRule;
+
 use super::{PlanStatus, scored_instance};
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::spec::Stop;
 use crate::store::TrialRequest;
 
 /// The first count on the ladder that is at least `trials`. Each is half as much again as the last.
-fn rung(rule: Stop, trials: u64) -> u64 {
+fn rung(rule: StopRule, trials: u64) -> u64 {
     let mut rung = rule.hits;
     while rung < trials {
         rung += rung.div_ceil(2);
@@ -24,7 +25,7 @@ struct Count {
 }
 
 impl PlanStatus {
-    pub(super) fn apply_stop(&mut self, plan: &Plan, rule: Stop) -> Result<()> {
+    pub(super) fn apply_stop(&mut self, plan: &Plan, rule: StopRule) -> Result<()> {
         let mut counts = Vec::with_capacity(self.jobs.len());
         for needs in self
             .jobs

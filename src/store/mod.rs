@@ -37,7 +37,7 @@ pub(crate) use notes::FailedJob;
 pub(crate) use read::{TrialRequest, Trials};
 pub(crate) use record::{Best, InstanceInfo, Origin, Record, SolverInfo};
 pub(crate) use snapshot::Snapshot;
-pub(crate) use times::{Spent, Times};
+pub(crate) use times::Times;
 pub(crate) use writer::Writer;
 
 use crate::error::{IoContext, Result};
