@@ -5,10 +5,11 @@ use std::io;
 use std::path::Path;
 
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
+use spinsweep_analysis::TableError;
 use spinsweep_ising::SettingError;
 
 use crate::location::Location;
-use crate::words::printable;
+use crate::words::for_terminal;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -53,7 +54,7 @@ impl Display for Error {
         if let Some(fix) = fix {
             text += &format!("fix: {fix}");
         }
-        f.write_str(printable(&text).trim_end_matches('\n'))
+        f.write_str(for_terminal(&text).trim_end_matches('\n'))
     }
 }
 
@@ -65,6 +66,12 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<TableError> for Error {
+    fn from(error: TableError) -> Self {
+        Self::input(error)
+    }
+}
 
 impl From<SettingError> for Error {
     fn from(error: SettingError) -> Self {

@@ -53,6 +53,7 @@ mod plan;
 mod results;
 mod schema;
 mod session;
+mod shim;
 mod spec;
 mod status;
 mod store;
@@ -65,6 +66,7 @@ pub use event::{Event, Observer, Progress};
 pub use experiment::Experiment;
 pub use forecast::Forecast;
 pub use results::Results;
+pub use spinsweep_analysis::{ArrowArrayStream, Column, Table, TableError};
 pub use spinsweep_ising::{
     Algorithm, Instance, IsingForm, Kinds, Sense, SettingError, SolveError, State, TrialRng,
 };

@@ -2,20 +2,26 @@
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::Serialize;
-use spinsweep_analysis::{Index, Report};
+use spinsweep_analysis::text::distinct;
+use spinsweep_analysis::{Column, Table, TableError};
+use spinsweep_report::{Index, Report};
 
 use crate::analyse::analyse;
 use crate::error::{Error, Result};
 use crate::execute::Work;
+use crate::export;
 use crate::plan::{Depth, Plan};
 use crate::status::PlanStatus;
 use crate::store::Store;
 use crate::words::counted;
 
 /// The trials and analyses of an experiment, as they were when it was run or read.
+///
+/// If the experiment has several specs, each table has the rows of all of them, and a first column
+/// `spec`. A spec that was only needed for its values is not among them.
 pub struct Results {
     pub(crate) specs: Vec<SpecResults>,
     reports_folder: PathBuf,
@@ -52,7 +58,7 @@ impl SpecResults {
         let status = PlanStatus::of(&plan, store)?;
         let has_trials = status.counted().next().is_some();
         let report = has_trials
-            .then(|| analyse(&plan, store, &status, timed_on))
+            .then(|| Report::new(analyse(&plan, store, &status, timed_on)?).map_err(Error::failed))
             .transpose()?;
         Ok(Self::new(plan, status, report))
     }
@@ -86,6 +92,99 @@ impl Results {
         }
     }
 
+    /// A row for each trial, with the columns of the command `export`.
+    pub fn trials(&self) -> Result<Table> {
+        let statuses: Vec<_> = self
+            .named()
+            .map(|spec| spec.status.lock().unwrap_or_else(PoisonError::into_inner))
+            .collect();
+        let specs = self
+            .named()
+            .zip(&statuses)
+            .map(|(spec, status)| (&*spec.plan, &**status));
+        export::to_table(&specs.collect::<Vec<_>>())
+    }
+
+    /// A row for each instance and configuration. Each setting has a column, and among the others
+    /// are `reference`, `accuracy`, `gap` and `seconds`.
+    pub fn cells(&self) -> Result<Table> {
+        self.gather(|results| Ok(results.cells()))
+    }
+
+    /// A row for each instance, with its reference and the evidence for it.
+    pub fn references(&self) -> Result<Table> {
+        self.gather(|results| Ok(results.references()))
+    }
+
+    /// A row for each claim, with its verdict. The table `claims` has a row for each of their parts.
+    pub fn claims(&self) -> Result<Table> {
+        self.gather(|results| Ok(results.claims()))
+    }
+
+    /// The main table of the analysis with this `name`, or any of [`table_names`](Self::table_names).
+    pub fn table(&self, name: &str) -> Result<Table> {
+        self.gather(|results| results.table(name))
+    }
+
+    /// The tables that the reports write as CSV files, by the files' stems.
+    pub fn table_names(&self) -> Vec<&str> {
+        distinct(
+            self.analysed()
+                .flat_map(|(_, results)| results.table_names()),
+        )
+    }
+
+    /// What a reader must know to trust the results, such as that jobs are missing or that a
+    /// reference is weak.
+    pub fn notices(&self) -> Vec<&str> {
+        distinct(self.analysed().flat_map(|(_, results)| results.notices()))
+    }
+
+    /// The names of the specs, as the column `spec` and the reports' folders have them.
+    pub fn spec_names(&self) -> Vec<&str> {
+        self.named()
+            .map(|spec| spec.plan.spec.name.as_str())
+            .collect()
+    }
+
+    fn named(&self) -> impl Iterator<Item = &SpecResults> {
+        self.specs.iter().filter(|spec| spec.plan.spec.is_named)
+    }
+
+    fn analysed(&self) -> impl Iterator<Item = (&str, &spinsweep_analysis::Results)> {
+        self.named().filter_map(|spec| {
+            Some((
+                spec.plan.spec.name.as_str(),
+                spec.report.as_ref()?.results(),
+            ))
+        })
+    }
+
+    /// One table from each spec that has it. It is an error if none has.
+    fn gather(
+        &self,
+        table_of: impl Fn(&spinsweep_analysis::Results) -> Result<&Table, TableError>,
+    ) -> Result<Table> {
+        let (mut tables, mut refusal) = (Vec::new(), None);
+        for (spec, results) in self.analysed() {
+            match table_of(results) {
+                Ok(table) if self.named().count() == 1 => return Ok(table.clone()),
+                Ok(table) => {
+                    let names = ["spec"].into_iter().chain(table.column_names());
+                    let spec = Column::Text(vec![Some(spec.to_owned()); table.len()]);
+                    let columns = [spec].into_iter().chain(table.columns()?);
+                    tables.push(Table::from_columns(table.name(), names.zip(columns))?);
+                }
+                Err(error) => refusal = refusal.or(Some(error)),
+            }
+        }
+        match (tables.first(), refusal) {
+            (Some(first), _) => Ok(Table::concat(first.name(), &tables)?),
+            (None, Some(error)) => Err(error.into()),
+            (None, None) => Err(nothing_stored(self.spec_names().join(", "))),
+        }
+    }
+
     /// Writes each spec's report to `reports/NAME` in the experiment's folder, as
     /// [`Experiment::run`](crate::Experiment::run) does.
     pub fn write_reports(&mut self) -> Result<()> {
@@ -110,10 +209,12 @@ impl Results {
 
     /// The list of the reports, if there are several.
     pub(crate) fn index(&self) -> Option<Index<'_>> {
-        let reports = self
-            .specs
-            .iter()
-            .filter_map(|spec| Some((spec.plan.spec.name.as_str(), spec.report.as_ref()?)));
+        let reports = self.specs.iter().filter_map(|spec| {
+            Some((
+                spec.plan.spec.name.as_str(),
+                spec.report.as_ref()?.results(),
+            ))
+        });
         Some(Index(reports.collect())).filter(|index| index.0.len() > 1)
     }
 

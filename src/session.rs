@@ -20,16 +20,15 @@ pub(crate) struct Session {
     /// Whether to ignore that an earlier release has completed a spec.
     pub is_afresh: bool,
     out: PathBuf,
-    entries: Vec<Entry>,
-    /// One for each entry.
+    /// As the specs give them, before any result has shaped them.
+    plans: Vec<Arc<Plan>>,
+    /// One for each plan.
     editions: OnceCell<Vec<Edition>>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Entry {
     pub plan: Arc<Plan>,
-    /// Whether the user asked for this spec; otherwise only another needs it.
-    pub named: bool,
     /// Whether the specs that it takes values from are complete, and its tuning is.
     pub is_settled: bool,
 }
@@ -41,27 +40,23 @@ impl Session {
             return Err(Error::input(format!("{} is not a folder", out.display()))
                 .fix("choose another with --out"));
         }
-        let mut entries: Vec<Entry> = Vec::new();
-        for loaded in load_all(specs, options)? {
-            let plan = Plan::new(loaded.spec)?;
+        let mut plans: Vec<Arc<Plan>> = Vec::new();
+        for spec in load_all(specs, options)? {
+            let plan = Plan::new(spec)?;
             analyse::check_analyses(&plan)?;
             if !plan.waiting.is_empty() {
-                entries
+                plans
                     .iter()
-                    .try_for_each(|earlier| plan.check_against(&earlier.plan))?;
+                    .try_for_each(|earlier| plan.check_against(earlier))?;
             }
-            entries.push(Entry {
-                plan: Arc::new(plan),
-                named: loaded.named,
-                is_settled: false,
-            });
+            plans.push(Arc::new(plan));
         }
         Ok(Self {
             store: Store::at(out),
             depth: None,
             is_afresh: false,
             out: out.to_owned(),
-            entries,
+            plans,
             editions: OnceCell::new(),
         })
     }
@@ -74,17 +69,15 @@ impl Session {
 
     /// The plans of the specs that the user named, before any result has shaped them.
     pub fn named_plans(&self) -> impl Iterator<Item = &Plan> {
-        self.entries
+        self.plans
             .iter()
-            .filter(|entry| entry.named)
-            .map(|entry| &*entry.plan)
+            .filter(|plan| plan.spec.is_named)
+            .map(|plan| &**plan)
     }
 
     /// Whether `depth` leaves nothing of any spec out.
     pub fn is_whole_at(&self, depth: Depth) -> bool {
-        self.entries
-            .iter()
-            .all(|entry| entry.plan.is_whole_at(depth))
+        self.plans.iter().all(|plan| plan.is_whole_at(depth))
     }
 
     /// Holds a folder for each spec's report.
@@ -94,7 +87,14 @@ impl Session {
 
     /// Visits the specs that the user named.
     pub fn each_named<T>(&self, mut visit: impl FnMut(Arc<Plan>) -> Result<T>) -> Result<Vec<T>> {
-        let all = self.each(|entry| entry.named.then(|| visit(entry.plan)).transpose())?;
+        let all = self.each(|entry| {
+            entry
+                .plan
+                .spec
+                .is_named
+                .then(|| visit(entry.plan))
+                .transpose()
+        })?;
         Ok(all.into_iter().flatten().collect())
     }
 
@@ -116,10 +116,9 @@ impl Session {
             if_missing,
         };
         let (mut findings, mut results, needed) = (Findings::new(), Vec::new(), self.needed());
-        for (entry, &edition) in self.entries.iter().zip(self.editions()?) {
-            let has_values = has_values(&entry.plan, &findings);
-            let mut plan = entry
-                .plan
+        for (written, &edition) in self.plans.iter().zip(self.editions()?) {
+            let has_values = has_values(written, &findings);
+            let mut plan = written
                 .resolved(&findings, edition, depth.is_some())
                 .map_err(Error::after_work)?;
             if let Some(depth) = depth {
@@ -132,7 +131,6 @@ impl Session {
             results.push(visit(
                 Entry {
                     plan: Arc::clone(&plan),
-                    named: entry.named,
                     is_settled,
                 },
                 &mut driver,
@@ -155,10 +153,7 @@ impl Session {
 
     /// The specs that others take values from.
     fn needed(&self) -> HashSet<PathBuf> {
-        let values = self
-            .entries
-            .iter()
-            .flat_map(|entry| entry.plan.spec.derived());
+        let values = self.plans.iter().flat_map(|plan| plan.spec.derived());
         values.map(|value| canonical(&value.spec)).collect()
     }
 
@@ -166,7 +161,7 @@ impl Session {
         if let Some(known) = self.editions.get() {
             return Ok(known);
         }
-        let mut editions = vec![Edition::Current; self.entries.len()];
+        let mut editions = vec![Edition::Current; self.plans.len()];
         if !self.is_afresh
             && self
                 .store
@@ -174,9 +169,8 @@ impl Session {
                 .has_first_release
         {
             let (mut findings, needed) = (Findings::new(), self.needed());
-            for (entry, edition) in self.entries.iter().zip(&mut editions) {
-                let Some((plan, status)) =
-                    self.completed_by_first_release(&entry.plan, &findings)?
+            for (written, edition) in self.plans.iter().zip(&mut editions) {
+                let Some((plan, status)) = self.completed_by_first_release(written, &findings)?
                 else {
                     continue;
                 };

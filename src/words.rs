@@ -1,7 +1,9 @@
 //! Numbers and users' text, as messages show them.
 
+pub(crate) use spinsweep_analysis::text::{count as grouped, counted};
+
 /// `text` with control characters spelled out, so that a user's label cannot drive a terminal.
-pub(crate) fn printable(text: &str) -> String {
+pub(crate) fn for_terminal(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {
         let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -12,20 +14,6 @@ pub(crate) fn printable(text: &str) -> String {
         }
     }
     safe
-}
-
-/// `1,234,567`.
-pub(crate) fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
-}
-
-/// `1 job`, `1,200 jobs`.
-pub(crate) fn counted(number: u64, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        grouped(number),
-        if number == 1 { "" } else { "s" }
-    )
 }
 
 pub(crate) fn duration(seconds: f64) -> String {

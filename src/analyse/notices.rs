@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use spinsweep_analysis::Instance;
+use spinsweep_analysis::text::some_of;
+use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance};
 use spinsweep_ising::Timer;
 
+use crate::error::Result;
 use crate::id::Id;
-use crate::plan::{CellIndex, Plan};
-use crate::status::PlanStatus;
+use crate::plan::{CellIndex, Plan, Scope};
+use crate::status::{JobStatus, PlanStatus, scored_instance};
 use crate::store::FailedJob;
 use crate::words::{counted, grouped};
 
@@ -15,8 +17,8 @@ use crate::words::{counted, grouped};
 pub(super) fn unreachable_notice(
     plan: &Plan,
     cell: CellIndex,
-    instance: &Instance,
-) -> Option<String> {
+    instance: &ScoredInstance,
+) -> Option<Notice> {
     let (group, index) = (plan.group(cell), cell.instance as usize);
     let given = group
         .given(index)
@@ -26,34 +28,67 @@ pub(super) fn unreachable_notice(
     Some(format!(
         "{}: no state reaches the best-known value {given}; the proven optimum {proven} is used.",
         instance.name
-    ))
+    ).into())
+}
+
+/// Names the instances whose reference is lower than anything that the spec itself found.
+pub(super) fn foreign_reference_notice(plan: &Plan, status: &PlanStatus) -> Result<Option<Notice>> {
+    if plan.scope == Scope::Own {
+        return Ok(None);
+    }
+    // A search that reached the reference settles the matter without reading any trial.
+    let is_in_doubt = |id: Id| {
+        status
+            .agreements
+            .get(&id)
+            .is_none_or(|found| found.reached == 0)
+    };
+    let own = status.own_lowest(plan, |cell| is_in_doubt(plan.instance_id(cell)))?;
+    let foreign = status
+        .jobs
+        .chunk_by(JobStatus::is_on_same_instance)
+        .filter_map(|jobs| {
+            let own = own.get(&plan.instance_id(jobs[0].cell))?;
+            let instance = scored_instance(plan, status, jobs[0].cell)?;
+            let is_found = matches!(instance.reference.evidence, Evidence::BestFound { .. });
+            (is_found && own.energy > instance.threshold(1.0))
+                .then(|| format!("{} N = {} #{}", instance.family, instance.n, instance.name))
+        });
+    let foreign: Vec<_> = foreign.collect();
+    let count = counted(foreign.len() as u64, "instance");
+    Ok((!foreign.is_empty()).then(|| {
+        let names = some_of(foreign, 6);
+        format!("On {count} the reference comes from the trials of another spec in this store, and no trial of this spec reached it: {names}.").into()
+    }))
 }
 
 pub(super) fn progress_notices(
     plan: &Plan,
     failures: &HashMap<Id, FailedJob>,
     status: &PlanStatus,
-) -> Vec<String> {
+) -> Vec<Notice> {
     let mut unfinished: Vec<_> = status.all().filter(|need| !status.is_done(need)).collect();
     let mut left_out = BTreeMap::<&str, (u64, &str)>::new();
     unfinished.retain(|need| {
-        let setting = plan.configuration(need.cell);
-        let failure = failures.get(&need.job).filter(|_| setting.is_optional);
+        let configuration = plan.configuration(need.cell);
+        let failure = failures
+            .get(&need.job)
+            .filter(|_| configuration.is_optional);
         if let Some(failure) = failure {
             left_out
-                .entry(&setting.label)
+                .entry(&configuration.label)
                 .or_insert((0, &failure.message))
                 .0 += 1;
         }
         failure.is_none()
     });
     let notice = |(label, (jobs, why))| {
-        format!(
-            "Left out: {} of {label}, which is optional and failed: {why}",
+        Notice::left_out(&format!(
+            "{} of {label}, which is optional and failed: {why}",
             counted(jobs, "job")
-        )
+        ))
     };
-    let mut notices: Vec<String> = left_out.into_iter().map(notice).collect();
+    let mut notices: Vec<Notice> = left_out.into_iter().map(notice).collect();
     let failed = unfinished
         .iter()
         .filter(|need| failures.contains_key(&need.job))
@@ -68,26 +103,32 @@ pub(super) fn progress_notices(
         } else {
             String::new()
         };
-        notices.push(format!("Incomplete: {unfinished} of {all} not finished{failed}. `spinsweep status` gives details."));
+        notices.push(format!("Incomplete: {unfinished} of {all} not finished{failed}. `spinsweep status` gives details.").into());
     }
     if !plan.waiting.is_empty() {
         let jobs = counted(plan.waiting_jobs(), "job");
-        notices.push(format!(
-            "Left out: {jobs} that need the results of {}.",
+        notices.push(Notice::left_out(&format!(
+            "{jobs} that need the results of {}.",
             plan.waits_for().join(", ")
-        ));
+        )));
     }
     if let Some(rule) = plan.spec.search {
         let agreements = status.agreements.values();
         let short = agreements
-            .filter(|found| found.searches == rule.searches && found.reached < rule.agree)
+            .filter(|found| found.is_exhausted && found.reached < rule.agree)
             .count();
         if short > 0 {
             let instances = counted(short as u64, "instance");
-            notices.push(format!("On {instances} the reference search ended before {} runs agreed. Raise `reference.searches`.", rule.agree));
+            notices.push(format!("On {instances} the reference search ended before {} runs agreed. Raise `reference.searches`.", rule.agree).into());
         }
     }
     notices
+}
+
+/// The timers whose times the analyses use, apart from `timing`.
+pub(super) fn timers_used(input: &Input) -> BTreeSet<&Timer> {
+    let times = input.cells.iter().filter_map(|cell| cell.times.first());
+    times.map(|time| &input.timers[time.timer]).collect()
 }
 
 pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String, String)> {
@@ -122,11 +163,14 @@ pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String,
 }
 
 /// Says so if the runner whose times were asked for has timed nothing here.
-pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) -> Option<String> {
+pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) -> Option<Notice> {
     let used: BTreeSet<_> = timers.iter().map(|timer| timer.runner.as_str()).collect();
     let wanted = wanted.filter(|wanted| !used.is_empty() && !used.contains(wanted))?;
     let used = Vec::from_iter(used.iter().copied()).join("`, `");
-    Some(format!(
-        "The runner `{wanted}` has timed none of these jobs. The times are those of `{used}`."
-    ))
+    Some(
+        format!(
+            "The runner `{wanted}` has timed none of these jobs. The times are those of `{used}`."
+        )
+        .into(),
+    )
 }

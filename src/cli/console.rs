@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::logging;
 use super::signals::Interrupts;
 use crate::event::{Event, Observer, Progress};
-use crate::words::{counted, duration, grouped, printable};
+use crate::words::{counted, duration, for_terminal, grouped};
 
 const BAR_STEPS: u64 = 1000;
 
@@ -63,7 +63,7 @@ impl Display {
             .expect("a valid template");
         let bar = ProgressBar::new(BAR_STEPS)
             .with_style(style)
-            .with_prefix(printable(&progress.spec));
+            .with_prefix(for_terminal(&progress.spec));
         logging::bar(bar).map(Self::Bar).unwrap_or_else(|| {
             let trials = counted(progress.trials, "trial");
             tracing::info!("{}: running {trials}", progress.spec);

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use indicatif::{MultiProgress, ProgressBar};
 use tracing::Level;
 
-use crate::words::printable;
+use crate::words::for_terminal;
 
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
@@ -31,7 +31,7 @@ pub(crate) fn bar(bar: ProgressBar) -> Option<ProgressBar> {
 
 /// Writes above the bar. A closed stderr is no reason to stop a run.
 pub(crate) fn write(text: &str) {
-    let _ = BARS.suspend(|| io::stderr().write_all(printable(text).as_bytes()));
+    let _ = BARS.suspend(|| io::stderr().write_all(for_terminal(text).as_bytes()));
 }
 
 struct Stderr;

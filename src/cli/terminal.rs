@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::error::{Error, IoContext, Result};
-use crate::words::printable;
+use crate::words::for_terminal;
 
 pub(crate) fn write_stdout(text: &str) -> Result<()> {
     let mut stdout = io::stdout().lock();
@@ -26,7 +26,7 @@ pub(crate) fn print<T: Serialize>(
     if json {
         write_stdout(&serde_json::to_string_pretty(data).map_err(Error::failed)?)
     } else {
-        write_stdout(printable(&text(data)).trim_end())
+        write_stdout(for_terminal(&text(data)).trim_end())
     }
 }
 
@@ -36,7 +36,7 @@ pub(crate) fn table<const N: usize>(
     text_columns: usize,
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
-    let one_line = |cell: String| printable(&cell).replace('\n', "\\n");
+    let one_line = |cell: String| for_terminal(&cell).replace('\n', "\\n");
     let rows: Vec<_> = [header.map(String::from)]
         .into_iter()
         .chain(rows)

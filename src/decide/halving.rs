@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use spinsweep_analysis::stats::log_cost;
+use crate::shim::log_cost;
 
 /// One race. Candidates are known by their positions in the list of costs.
 pub(super) struct Halving {

@@ -6,6 +6,7 @@ use super::Driver;
 use crate::analyse::analyse;
 use crate::error::Result;
 use crate::plan::{Plan, RoundsOutcome, Scope};
+use crate::shim::Shim;
 use crate::spec::Rounds;
 
 /// The plan of the last round that is needed, or of the first that has not finished.

@@ -2,12 +2,14 @@
 
 mod csv;
 mod parquet;
+mod table;
 
 use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
 use spinsweep_ising::Sense;
+pub(crate) use table::to_table;
 
 use crate::error::{Error, IoContext, Result};
 use crate::plan::Plan;

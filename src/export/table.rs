@@ -23,7 +23,10 @@ pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
     let (mut parts, mut rows_in_part) = (Vec::new(), 0);
     let mut columns: Vec<Column> = layout.columns.iter().map(empty).collect();
     layout.read(specs, |rows, values| {
-        columns.iter_mut().zip(values).for_each(|(column, values)| extend(column, values, rows));
+        columns
+            .iter_mut()
+            .zip(values)
+            .for_each(|(column, values)| extend(column, values, rows));
         rows_in_part += rows;
         if rows_in_part >= ROWS_IN_A_PART {
             let full = std::mem::replace(&mut columns, layout.columns.iter().map(empty).collect());
@@ -38,11 +41,19 @@ pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
 
 fn extend(column: &mut Column, values: &Values<'_>, rows: usize) {
     match (column, values) {
-        (Column::Text(all), Values::Text(text)) => all.extend(repeat_n(Some((*text).to_owned()), rows)),
-        (Column::Whole(all), &Values::Whole(number)) => all.extend(repeat_n(Some(number as i64), rows)),
-        (Column::Whole(all), &Values::CountingFrom(first)) => all.extend((first as i64..).take(rows).map(Some)),
+        (Column::Text(all), Values::Text(text)) => {
+            all.extend(repeat_n(Some((*text).to_owned()), rows))
+        }
+        (Column::Whole(all), &Values::Whole(number)) => {
+            all.extend(repeat_n(Some(number as i64), rows))
+        }
+        (Column::Whole(all), &Values::CountingFrom(first)) => {
+            all.extend((first as i64..).take(rows).map(Some))
+        }
         (Column::Real(all), &Values::Real(number)) => all.extend(repeat_n(Some(number), rows)),
-        (Column::Real(all), Values::Energies(energies, sense)) => all.extend(energies.iter().map(|&energy| Some(sense.apply(energy)))),
+        (Column::Real(all), Values::Energies(energies, sense)) => {
+            all.extend(energies.iter().map(|&energy| Some(sense.apply(energy))))
+        }
         (Column::Text(all), _) => all.extend(repeat_n(None, rows)),
         (Column::Real(all), _) => all.extend(repeat_n(None, rows)),
         // Only a setting can be absent, and its column is text or real.

@@ -33,6 +33,10 @@ impl Depth {
         self.0
     }
 
+    pub fn has_every_point(self) -> bool {
+        self.0 >= FIRST_WITH_ALL
+    }
+
     /// How many times the work has doubled since every point was taken in.
     fn doublings(self) -> u32 {
         self.0.saturating_sub(FIRST_WITH_ALL)
@@ -114,7 +118,7 @@ impl Plan {
         let waiting_trials = self.waiting.iter().all(|waiting| {
             waiting.trials <= depth.sample(self.pairings[waiting.group].instances).1
         });
-        depth.0 >= FIRST_WITH_ALL && self.pairings.iter().all(is_whole) && waiting_trials
+        depth.has_every_point() && self.pairings.iter().all(is_whole) && waiting_trials
     }
 }
 

@@ -25,18 +25,19 @@ pub(crate) use edition::Edition;
 pub(crate) use findings::Findings;
 pub(crate) use group::Group;
 pub(crate) use solvers::{describe, parse_solver};
+use spinsweep_analysis::StopRule;
 use spinsweep_ising::{Configuration, Settings, Solver};
 use spinsweep_runners::Job;
 
 use crate::id::Id;
-use crate::spec::{Derived, Spec, Stop};
+use crate::spec::{Derived, Spec};
 
 #[derive(Clone)]
 pub(crate) struct Plan {
     pub spec: Arc<Spec>,
     /// The spec's seed and stopping rule, except in a tuning race.
     pub seed: u64,
-    pub stop: Option<Stop>,
+    pub stop: Option<StopRule>,
     pub edition: Edition,
     pub scope: Scope,
     pub decisions: Decisions,

@@ -86,8 +86,8 @@ pub(super) fn stand_in(
 /// describes it with those values blank.
 pub(super) fn describe_unresolved(point: &Node, kinds: &Kinds) -> Result<Settings> {
     let (mut guessed, mut without, mut blank) = (point.clone(), point.clone(), point.clone());
-    Derived::substitute(&mut guessed, &mut |_| Ok("1".into()))?;
-    Derived::substitute(&mut blank, &mut |_| Ok(String::new()))?;
+    Derived::substitute(&mut guessed, &mut |_| Ok(1.into()))?;
+    Derived::substitute(&mut blank, &mut |_| Ok("".into()))?;
     Derived::remove(&mut without);
     let mut keys = match try_parse(&guessed, kinds)? {
         Ok(solver) => flatten(&solver.settings()),

@@ -12,12 +12,6 @@ use super::{Spec, parse};
 use crate::error::{Error, Result};
 use crate::location::{Location, Source};
 
-pub(crate) struct Loaded {
-    pub spec: Spec,
-    /// Whether the user asked for it; otherwise only another spec needs it.
-    pub named: bool,
-}
-
 struct Loader<'a> {
     options: &'a LoadOptions,
     assignments: Vec<Node>,
@@ -25,7 +19,7 @@ struct Loader<'a> {
     /// The specs whose needs are being loaded.
     open: Vec<PathBuf>,
     done: HashSet<PathBuf>,
-    loaded: Vec<Loaded>,
+    loaded: Vec<Spec>,
     profiles: BTreeSet<String>,
 }
 
@@ -38,7 +32,7 @@ pub(crate) fn find_specs(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(vec![path.to_owned()])
 }
 
-pub(crate) fn load_all(specs: &[SpecSource], options: &LoadOptions) -> Result<Vec<Loaded>> {
+pub(crate) fn load_all(specs: &[SpecSource], options: &LoadOptions) -> Result<Vec<Spec>> {
     let assignments = options.assignments.iter();
     let mut loader = Loader {
         options,
@@ -78,7 +72,7 @@ impl Loader<'_> {
             self.load(&SpecSource::File(derived.spec.clone()), Some(&derived.at))
         })?;
         self.open.pop();
-        self.loaded.push(Loaded { spec, named });
+        self.loaded.push(spec);
         Ok(())
     }
 
@@ -116,6 +110,7 @@ impl Loader<'_> {
         let assignments = assign(&mut root, &self.assignments, named, &self.options.kinds)?;
         let spec = Spec {
             assignments,
+            is_named: named,
             ..Spec::read(path, &root, profile, self.options)?
         };
         // A fault in another profile is better met now than on the day that it is used.
@@ -141,11 +136,7 @@ impl Loader<'_> {
             )
             .fix(fix));
         }
-        for Loaded { spec, .. } in self
-            .loaded
-            .iter()
-            .filter(|loaded| loaded.spec.profile.is_none())
-        {
+        for spec in self.loaded.iter().filter(|spec| spec.profile.is_none()) {
             tracing::warn!(
                 "{} has no profile `{wanted}`, and is taken as it stands",
                 spec.path.display()
@@ -203,9 +194,9 @@ fn find_toml(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
 }
 
 /// Numbers specs that share a file name, so that no report replaces another.
-fn name_apart(loaded: &mut [Loaded]) {
+fn name_apart(loaded: &mut [Spec]) {
     let mut taken = HashSet::new();
-    for Loaded { spec, .. } in loaded {
+    for spec in loaded {
         let (stem, mut copies) = (spec.name.clone(), 1);
         while !taken.insert(spec.name.to_lowercase()) {
             copies += 1;

@@ -27,9 +27,9 @@ pub(crate) use include::canonical;
 pub(crate) use load::{find_specs, load_all};
 pub(crate) use node::{Node, Table, same_name};
 pub(crate) use options::{GivenProblem, LoadOptions, SpecSource};
-pub(crate) use rules::{Rounds, Search, Stop, Tuning};
-use spinsweep_analysis::{Analysis, SettingsError};
-use spinsweep_ising::Kinds;
+pub(crate) use rules::{Rounds, Search, Tuning};
+use spinsweep_analysis::{Analysis, StopRule};
+use spinsweep_ising::{Kinds, SettingError};
 
 use self::node::Value;
 use crate::attachment::Attachment;
@@ -77,6 +77,8 @@ pub(crate) struct Spec {
     pub kinds: Kinds,
     /// Problems that the calling program has added.
     pub given_problems: Vec<GivenProblem>,
+    /// Whether the user asked for it; otherwise only another spec needs it.
+    pub is_named: bool,
     /// Names the report's folder.
     pub name: String,
     pub title: String,
@@ -87,7 +89,7 @@ pub(crate) struct Spec {
     pub assignments: Vec<String>,
     pub seed: u64,
     pub trials: u64,
-    pub stop: Option<Stop>,
+    pub stop: Option<StopRule>,
     pub search: Option<Search>,
     pub tuning: Option<Tuning>,
     pub rounds: Option<Rounds>,
@@ -217,13 +219,14 @@ impl Spec {
                 .map_or_else(|| stem.clone(), |profile| format!("{stem}-{profile}")),
             profile,
             assignments: Vec::new(),
+            is_named: true,
             seed: root
                 .optional("seed", |seed| seed.whole(0..=u64::MAX))?
                 .unwrap_or(1),
             trials: root
                 .optional("trials", |trials| trials.whole(1..=limits::TRIALS))?
                 .unwrap_or(100),
-            stop: root.optional("stop", Stop::read)?.flatten(),
+            stop: root.optional("stop", rules::read_stop)?.flatten(),
             search: root.optional("reference", Search::read)?.flatten(),
             tuning: root.optional("tuning", Tuning::read)?.flatten(),
             rounds: root
@@ -273,8 +276,6 @@ fn read_analysis(table: &Node) -> Result<(Analysis, Node)> {
 }
 
 /// Places a fault that the analysis crate found in `table`.
-pub(crate) fn settings_error(table: &Node, error: SettingsError) -> Error {
-    table
-        .error_below(&error.key, error.problem)
-        .maybe_fix(error.fix)
+pub(crate) fn settings_error(table: &Node, error: SettingError) -> Error {
+    table.error_below(&error.key, error.problem).fix(error.fix)
 }

@@ -1,6 +1,7 @@
 //! Ranges, `{ start, stop, step }` or `{ start, stop, factor }`, stepped in exact decimals.
 
 use serde_json::Value as Json;
+use spinsweep_analysis::text::round;
 
 use super::node::{Node, number};
 use crate::error::Result;
@@ -149,9 +150,4 @@ fn decimal(value: f64) -> (i128, i32) {
         digits,
         exponent.parse::<i32>().expect("a small exponent") - places as i32,
     )
-}
-
-/// `value` to `digits` significant digits.
-pub(super) fn round(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

@@ -2,6 +2,7 @@
 //! else to run.
 
 use schemars::JsonSchema;
+use spinsweep_analysis::StopRule;
 
 use super::node::Node;
 use crate::error::Result;
@@ -13,28 +14,17 @@ fn is_off(node: &Node) -> bool {
     node.flag().is_ok_and(|on| !on)
 }
 
-/// A job ends with the trial that brings its last hit, or at the cap `trials`.
-#[derive(Clone, Copy, Debug, JsonSchema)]
-pub(crate) struct Stop {
-    /// The number of hits to stop at.
-    pub hits: u64,
-    /// The accuracy that counts as a hit; 1 is the reference itself.
-    pub target: f64,
-}
-
-impl Stop {
-    pub(super) fn read(node: &Node) -> Result<Option<Self>> {
-        if is_off(node) {
-            return Ok(None);
-        }
-        node.allow_keys(&["hits", "target"])?;
-        Ok(Some(Self {
-            hits: node
-                .optional("hits", |hits| hits.whole(2..=limits::TRIALS))?
-                .unwrap_or(50),
-            target: node.optional("target", accuracy)?.unwrap_or(1.0),
-        }))
+pub(super) fn read_stop(node: &Node) -> Result<Option<StopRule>> {
+    if is_off(node) {
+        return Ok(None);
     }
+    node.allow_keys(&["hits", "target"])?;
+    Ok(Some(StopRule {
+        hits: node
+            .optional("hits", |hits| hits.whole(2..=limits::TRIALS))?
+            .unwrap_or(50),
+        target: node.optional("target", accuracy)?.unwrap_or(1.0),
+    }))
 }
 
 /// A search for the ground state of each instance that has no reference yet.

@@ -45,6 +45,10 @@ pub(crate) struct JobStatus {
 }
 
 impl JobStatus {
+    pub fn is_on_same_instance(&self, other: &Self) -> bool {
+        (self.cell.group, self.cell.instance) == (other.cell.group, other.cell.instance)
+    }
+
     /// The trials that are needed whatever their results.
     fn certain_trials(&self, plan: &Plan) -> u64 {
         let trials = plan.configuration(self.cell).trials;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::PlanStatus;
 use crate::error::Result;
 use crate::id::Id;
-use crate::plan::Plan;
+use crate::plan::{CellIndex, Plan};
 use crate::store::{Lowest, TrialRequest};
 
 impl PlanStatus {
@@ -25,7 +25,7 @@ impl PlanStatus {
         }
         loop {
             let before = asked(self);
-            self.index = Arc::new(whole.with_lowest(self.own_lowest(plan)?));
+            self.index = Arc::new(whole.with_lowest(self.own_lowest(plan, |_| true)?));
             self.apply_rules(plan)?;
             if asked(self) == before {
                 return Ok(());
@@ -34,8 +34,12 @@ impl PlanStatus {
     }
 
     /// For each instance, the lowest energy among the stored trials that the plan asks for.
-    pub fn own_lowest(&self, plan: &Plan) -> Result<HashMap<Id, Lowest>> {
-        let jobs: Vec<_> = self.all().collect();
+    pub fn own_lowest(
+        &self,
+        plan: &Plan,
+        is_wanted: impl Fn(CellIndex) -> bool,
+    ) -> Result<HashMap<Id, Lowest>> {
+        let jobs: Vec<_> = self.all().filter(|job| is_wanted(job.cell)).collect();
         let requests = jobs.iter().enumerate().flat_map(|(tag, job)| {
             let stored = self.index.coverage(job.job).present(0..job.run_to);
             stored.map(move |trials| TrialRequest {

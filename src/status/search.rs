@@ -52,9 +52,7 @@ impl PlanStatus {
         })?;
 
         let mut energies = energies.as_slice();
-        for needs in searches
-            .chunk_by_mut(|a, b| (a.cell.group, a.cell.instance) == (b.cell.group, b.cell.instance))
-        {
+        for needs in searches.chunk_by_mut(JobStatus::is_on_same_instance) {
             let (own, rest) = energies.split_at(needs.len());
             energies = rest;
             let own_trials = own_trials.get(&(needs[0].cell.group, needs[0].cell.instance));

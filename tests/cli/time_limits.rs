@@ -20,16 +20,32 @@ fn table(lab: &Lab, name: &str) -> String {
 #[test]
 fn a_limited_run_is_balanced_goes_on_and_can_be_asked_for_again() {
     let lab = Lab::with(ENDLESS);
-    let first = lab.result("run spec.toml --for 3s")["depth"].as_u64().unwrap();
+    let first = lab.result("run spec.toml --for 3s")["depth"]
+        .as_u64()
+        .unwrap();
     let second = lab.result("run spec.toml --for 3s");
     let depth = second["depth"].as_u64().unwrap();
     assert!(depth >= first && second["trials_run"] != 0);
-    assert!(second["report"]["notices"].to_string().contains(&format!("`--depth {depth}`")));
+    assert!(
+        second["report"]["notices"]
+            .to_string()
+            .contains(&format!("`--depth {depth}`"))
+    );
 
     let rows = lab.rows(&format!("spec.toml --depth {depth}"));
     let points = distinct(&rows, &["n", "kind", "sweeps"]);
-    let trials_of = |point: &String| rows.iter().filter(|row| *point == format!("{} {} {}", row["n"], row["kind"], row["sweeps"])).count();
-    assert_eq!((points.len(), BTreeSet::from_iter(points.iter().map(trials_of)).len()), (8, 1));
+    let trials_of = |point: &String| {
+        rows.iter()
+            .filter(|row| *point == format!("{} {} {}", row["n"], row["kind"], row["sweeps"]))
+            .count()
+    };
+    assert_eq!(
+        (
+            points.len(),
+            BTreeSet::from_iter(points.iter().map(trials_of)).len()
+        ),
+        (8, 1)
+    );
 
     // The first store also holds trials of the next depth, which must change nothing.
     let again = Lab::with(ENDLESS);
@@ -62,7 +78,16 @@ fn the_first_depths_leave_long_trials_out_but_never_a_solver() {
 #[test]
 fn a_bad_time_or_depth_is_refused() {
     let lab = Lab::with(SMALL);
-    for (flag, fix) in [("--for 90", "such as 90s"), ("--for 0s", "such as 90s"), ("--depth 0", "from 1 to"), ("--for 1h --detach", "cannot be used")] {
-        assert!(lab.stderr(&format!("run spec.toml {flag}"), 2).contains(fix), "{flag}");
+    for (flag, fix) in [
+        ("--for 90", "such as 90s"),
+        ("--for 0s", "such as 90s"),
+        ("--depth 0", "from 1 to"),
+        ("--for 1h --detach", "cannot be used"),
+    ] {
+        assert!(
+            lab.stderr(&format!("run spec.toml {flag}"), 2)
+                .contains(fix),
+            "{flag}"
+        );
     }
 }

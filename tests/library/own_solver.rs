@@ -37,7 +37,10 @@ const SPEC: &str = r#"
 fn with_guess(folder: &tempfile::TempDir) -> Experiment {
     let mut kinds = spinsweep::standard_kinds();
     kinds.register::<Guess>("guess").unwrap();
-    Experiment::parse("guess", SPEC).unwrap().kinds(kinds).out(folder)
+    Experiment::parse("guess", SPEC)
+        .unwrap()
+        .kinds(kinds)
+        .out(folder)
 }
 
 #[test]
@@ -48,11 +51,27 @@ fn a_registered_kind_is_run_and_reported_and_stays_in_its_experiment() {
     assert_eq!(texts(&table, "solver"), ["guess", "sa"]);
     // Accuracy is measured from the mean of random states.
     let accuracy = reals(&table, "value");
-    assert!(accuracy[0].abs() < 0.05 && accuracy[1] > 0.9, "{accuracy:?}");
-    assert!(std::fs::read_to_string(results.page().unwrap()).unwrap().contains("guess"));
+    assert!(
+        accuracy[0].abs() < 0.05 && accuracy[1] > 0.9,
+        "{accuracy:?}"
+    );
+    assert!(
+        std::fs::read_to_string(results.page().unwrap())
+            .unwrap()
+            .contains("guess")
+    );
 
-    let without = Experiment::parse("guess", SPEC).unwrap().out(&folder).plan();
-    assert!(without.err().unwrap().to_string().contains("unknown solver kind `guess`"));
+    let without = Experiment::parse("guess", SPEC)
+        .unwrap()
+        .out(&folder)
+        .plan();
+    assert!(
+        without
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("unknown solver kind `guess`")
+    );
 }
 
 #[test]
@@ -68,5 +87,10 @@ fn its_failure_is_an_event_and_an_error_and_spares_the_other_jobs() {
     assert_eq!(messages.into_inner(), ["no idea"; 2]);
     let results = experiment.results().unwrap();
     assert_eq!(results.trials().unwrap().len(), 800);
-    assert!(results.notices().iter().any(|notice| notice.contains("2 failed")));
+    assert!(
+        results
+            .notices()
+            .iter()
+            .any(|notice| notice.contains("2 failed"))
+    );
 }
