@@ -112,7 +112,7 @@ pub(super) fn progress_notices(
             plan.waits_for().join(", ")
         )));
     }
-    if let Some(rule) = plan.spec.search {
+    if let Some(rule) = plan.spec.search.filter(|_| plan.decisions.depth.is_none()) {
         let agreements = status.agreements.values();
         let short = agreements
             .filter(|found| found.is_exhausted && found.reached < rule.agree)

@@ -1,12 +1,14 @@
-//! What can be done with an experiment's stored trials and its submissions.
+//! What can be done with an experiment: each operation opens its specs, and visits them in order.
 
 use std::path::{Path, PathBuf};
 
 use spinsweep_runners::queue::Mode;
 
 use super::Experiment;
+use super::run::Run;
+use super::time_limit::{Deadline, run_within};
 use crate::census::{self, Census};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::Observer;
 use crate::execute::queue::{self, Visit};
 use crate::execute::{Context, Executor, Sample, Verified, verify};
@@ -17,6 +19,40 @@ use crate::status::PlanStatus;
 use crate::words::counted;
 
 impl Experiment {
+    /// Runs what is missing and writes the reports. With `detach`, it leaves the work in the
+    /// runner's queue. Failed jobs are counted in the results, and are no error here.
+    pub(crate) fn run_or_submit(&self, observer: &dyn Observer, detach: bool) -> Result<Results> {
+        let deadline = Deadline::after(self.time_limit, observer);
+        let session = self.open()?;
+        let (runner, workers) = (self.open_runner(&session)?, self.workers());
+        if detach && runner.runner.queue().is_none() {
+            let name = &runner.name;
+            let problem = format!("--detach needs a runner of kind `slurm`, and {name} is not one");
+            return Err(Error::input(problem)
+                .fix("name one with --runner, or keep this run alive with tmux or nohup"));
+        }
+        if !spinsweep_ising::KERNELS_ARE_OPTIMISED {
+            tracing::warn!(
+                "the solvers were compiled without optimisation, and are tens of times slower; add \
+                 `[profile.dev.package.spinsweep-ising]` with `opt-level = 3` to your Cargo.toml"
+            );
+        }
+        let context = Context {
+            store: &session.store,
+            workers: &workers,
+            observer: &deadline,
+        };
+        let mut run = Run::new(&session, context, &runner, detach);
+        let results = match self.time_limit {
+            Some(_) => run_within(&mut run, &deadline)?,
+            None => {
+                let plans = run.complete(session.depth)?;
+                run.report(plans)?
+            }
+        };
+        Ok(run.finish(results))
+    }
+
     /// Analyses the named specs, including those with no stored trial.
     pub(crate) fn analyse(&self) -> Result<Results> {
         let (session, timed_on) = (self.open()?, self.runner.name.as_deref());

@@ -4,63 +4,14 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::Experiment;
-use super::time_limit::{Deadline, run_within};
 use crate::decide::IfMissing;
-use crate::error::{Error, Result};
-use crate::event::Observer;
+use crate::error::Result;
 use crate::execute::{Context, Executor, Work};
+use crate::named_runner::NamedRunner;
 use crate::plan::{Depth, Plan, Scope};
 use crate::results::{Results, SpecResults};
 use crate::session::Session;
 use crate::words::{counted, duration};
-
-impl Experiment {
-    /// Runs what is missing and writes the reports. With `detach`, it leaves the work in the
-    /// runner's queue. Failed jobs are counted in the results, and are no error here.
-    pub(crate) fn run_or_submit(&self, observer: &dyn Observer, detach: bool) -> Result<Results> {
-        let deadline = Deadline::after(self.time_limit, observer);
-        let session = self.open()?;
-        let (runner, workers) = (self.open_runner(&session)?, self.workers());
-        if detach && runner.runner.queue().is_none() {
-            let name = &runner.name;
-            let problem = format!("--detach needs a runner of kind `slurm`, and {name} is not one");
-            return Err(Error::input(problem)
-                .fix("name one with --runner, or keep this run alive with tmux or nohup"));
-        }
-        if !spinsweep_ising::KERNELS_ARE_OPTIMISED {
-            tracing::warn!(
-                "the solvers were compiled without optimisation, and are tens of times slower; add \
-                 `[profile.dev.package.spinsweep-ising]` with `opt-level = 3` to your Cargo.toml"
-            );
-        }
-        let context = Context {
-            store: &session.store,
-            workers: &workers,
-            observer: &deadline,
-        };
-        let mut run = Run {
-            session: &session,
-            executor: Executor::new(context, &runner),
-            runner: &runner.name,
-            detach,
-            work: HashMap::new(),
-        };
-        let mut results = match self.time_limit {
-            Some(_) => run_within(&mut run, &deadline)?,
-            None => {
-                let plans = run.complete(session.depth)?;
-                run.report(plans)?
-            }
-        };
-        for spec in &mut results.specs {
-            let work = run.work.remove(&spec.plan.spec.name).unwrap_or_default();
-            log(&spec.plan, &work);
-            spec.work = Some(work);
-        }
-        Ok(results)
-    }
-}
 
 /// One call of `run`.
 pub(super) struct Run<'a> {
@@ -72,7 +23,32 @@ pub(super) struct Run<'a> {
     work: HashMap<String, Work>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    pub fn new(
+        session: &'a Session,
+        context: Context<'a>,
+        runner: &'a NamedRunner,
+        detach: bool,
+    ) -> Self {
+        Self {
+            session,
+            executor: Executor::new(context, runner),
+            runner: &runner.name,
+            detach,
+            work: HashMap::new(),
+        }
+    }
+
+    /// Adds to the results what was run for each spec.
+    pub fn finish(mut self, mut results: Results) -> Results {
+        for spec in &mut results.specs {
+            let work = self.work.remove(&spec.plan.spec.name).unwrap_or_default();
+            log(&spec.plan, &work);
+            spec.work = Some(work);
+        }
+        results
+    }
+
     /// Runs every spec to `depth`, or to its end, and gives the plans that are scored.
     pub fn complete(&mut self, depth: Option<Depth>) -> Result<Vec<Arc<Plan>>> {
         let session = self.session;

@@ -8,9 +8,9 @@ use std::fmt;
 
 use super::{Plan, Scope};
 
-/// The first depths have the least sample, and take in ever longer trials: those of up to 2^20
+/// The first depths have the least sample, and take in ever longer trials: those of up to 2^16
 /// spin updates at depth 1, and four times as many at each next one. This depth has them all.
-const FIRST_WITH_ALL: u32 = 5;
+const FIRST_WITH_ALL: u32 = 7;
 /// Two instances and two trials are the fewest that have a spread.
 const LEAST: u64 = 2;
 
@@ -21,7 +21,7 @@ pub(crate) struct Depth(u32);
 impl Depth {
     pub const FIRST: Self = Self(1);
     /// It holds the whole of any plan that is within the limits.
-    pub const LAST: Self = Self(70);
+    pub const LAST: Self = Self(72);
 
     pub fn new(number: u32) -> Option<Self> {
         (Self::FIRST.0..=Self::LAST.0)
@@ -54,7 +54,7 @@ impl Depth {
     /// The most spin updates that a trial may have.
     fn longest_trial(self) -> u64 {
         match self.0 {
-            ..FIRST_WITH_ALL => 1 << (18 + 2 * self.0),
+            ..FIRST_WITH_ALL => 1 << (14 + 2 * self.0),
             _ => u64::MAX,
         }
     }
@@ -81,14 +81,17 @@ impl Plan {
             let known = shortest.entry(label).or_insert(u64::MAX);
             *known = updates(group, position).min(*known);
         }
-        let longest = shortest.into_values().fold(depth.longest_trial(), u64::max);
+        let is_admitted = |group: usize, position: u32| {
+            let own = shortest.get(self.configurations[position as usize].label.as_str());
+            updates(group, position) <= own.map_or(0, |&own| own).max(depth.longest_trial())
+        };
 
         let sample = |group: usize| depth.sample(self.pairings[group].instances);
         let mut part = self.narrowed(
             |group| sample(group).0,
             |group, position| {
                 let trials = self.configurations[position as usize].trials;
-                (updates(group, position) <= longest).then(|| trials.min(sample(group).1))
+                is_admitted(group, position).then(|| trials.min(sample(group).1))
             },
         );
         for group in 0..self.groups.len() {
@@ -96,7 +99,7 @@ impl Plan {
             let (pairing, configurations) = (&mut part.pairings[group], &part.configurations);
             pairing.searchers.retain(|&position| {
                 let solver = &configurations[position as usize].solver;
-                is_used && solver.spin_updates(self.groups[group].n) <= longest
+                is_used && solver.spin_updates(self.groups[group].n) <= depth.longest_trial()
             });
             pairing.searches = pairing.searches.min(sample(group).1);
         }
@@ -128,7 +131,7 @@ mod tests {
 
     #[test]
     fn each_depth_holds_the_one_before_and_doubles_the_work() {
-        let samples = |all| (4..=12).map(move |depth| Depth(depth).sample(all));
+        let samples = |all| (6..=14).map(move |depth| Depth(depth).sample(all));
         let expected = [
             (2, 2),
             (2, 2),

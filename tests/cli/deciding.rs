@@ -212,9 +212,9 @@ fn after_a_run_of_several_specs_nothing_is_missing_and_nothing_changes() {
 
 #[test]
 fn a_value_from_another_spec_does_not_follow_a_better_reference() {
-    // Against its own best energies the short trials suffice. Against the true ones they never hit.
-    let tune = "trials = 100\nsolver = [{ kind = 'sa', sweeps = [1, 4] }]
-        analysis = [{ name = 'best', kind = 'tuning', target = 0.8 }]";
+    // Against its own best energies one sweep is enough. Against the true ones it hits too rarely.
+    let tune = "trials = 100\nsolver = [{ kind = 'sa', sweeps = [1, 2] }]
+        analysis = [{ name = 'best', kind = 'tuning', target = 0.62 }]";
     let lab = Lab::with(&format!(
         "{PROBLEM}solver = [{{ kind = 'emvl', sweeps = {{ spec = 'tune.toml', analysis = 'best', solver = 'sa', value = 'sweeps' }} }}]"
     ));

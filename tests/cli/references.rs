@@ -103,7 +103,7 @@ fn the_search_stops_in_the_first_round_with_enough_agreement() {
             energy(row),
             row["reached"].parse().unwrap(),
             // The spec's one trial counts as a run too.
-row["searches"].parse::<usize>().unwrap() - 1,
+            row["searches"].parse::<usize>().unwrap() - 1,
         )
     };
     assert_eq!(

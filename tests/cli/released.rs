@@ -104,9 +104,9 @@ fn trials_of_an_earlier_revision_are_named_and_can_be_run_afresh() {
     assert_eq!(trials_run(&lab, "run specs/revised.toml --afresh"), [12]);
     assert!(!says_so("revised") && jobs(&lab).iter().all(|job| !old_jobs.contains(job)));
 
-let fresh = "specs/revised.toml --out fresh";
-lab.json(&format!("run {fresh}"));
-assert_eq!(jobs(&lab), crate::lab::distinct(&lab.rows(fresh), &["job"]));
+    let fresh = "specs/revised.toml --out fresh";
+    lab.json(&format!("run {fresh}"));
+    assert_eq!(jobs(&lab), crate::lab::distinct(&lab.rows(fresh), &["job"]));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use arrow::array::{AsArray, RecordBatch};
 use arrow::datatypes::Float64Type;
-use arrow::ffi_stream::{RecordBatchStreamReader, FFI_ArrowArrayStream};
+use arrow::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use spinsweep::{ErrorKind, Event, Experiment, Instance, Observer, Results};
 
 use crate::{reals, texts};
@@ -217,7 +217,11 @@ fn instances_can_be_built_in_memory() {
 fn several_specs_share_their_tables_or_give_their_own() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("a.toml"), RACE).unwrap();
-    std::fs::write(folder.path().join("b.toml"), RACE.replace("trials = 20", "trials = 10")).unwrap();
+    std::fs::write(
+        folder.path().join("b.toml"),
+        RACE.replace("trials = 20", "trials = 10"),
+    )
+    .unwrap();
     let results = Experiment::load(&folder)
         .unwrap()
         .out(&folder)
