@@ -11,6 +11,7 @@
 
 use super::gaps::Gaps;
 use super::picks::Urn;
+use super::set::{Set, TOP};
 use super::smaller_set;
 use super::supply::{Supply, Tries};
 use crate::State;
@@ -21,8 +22,6 @@ use crate::schedule::Steps;
 use crate::solvers::common::Trial;
 use crate::solvers::trace::Recorder;
 
-/// Byte `x` of the coarse copy stands for `2x - TOP` half-steps, so `!x` is its negative.
-const TOP: i64 = 255;
 /// No field reaches two to this power.
 const POINT: u32 = 55;
 
@@ -139,6 +138,8 @@ impl Trial for Masks {
                     sign,
                     members: members - usize::from(has_own),
                 };
+                V::prefetch(&self.half_steps[vote.next]);
+                V::prefetch(&walker.fields[vote.next]);
                 let sum = match self.coarse_sum::<V>(&vote, &toggles, &mut supply, &mut tries) {
                     Ok(sum) => sum,
                     Err(mask) => {
@@ -194,34 +195,28 @@ impl Masks {
             sum += sign * (2 * total - TOP * count);
         }
         let bytes = &self.coarse[i * self.width * BLOCK..][..toggles.len()];
-        let vote = |j: usize| sign * (2 * i64::from((bytes[j] ^ toggles[j]) as u8) - TOP);
-        let mut reach = TOP * (members as i64 - count).abs() + doubt;
-        let neighbours = self.gaps.as_ref().map(|gaps| gaps.neighbours(i));
-        let is_adding = count < members as i64;
-        while sum.abs() <= reach {
-            if reach == doubt {
-                return Err(mask);
-            }
-            if is_adding {
-                // Without branches: whether a try succeeds cannot be predicted.
-                let j = tries.next();
-                let word = &mut mask[j / BLOCK];
-                let is_neighbour =
-                    neighbours.map_or(u64::from(j != i), |bits| bits[j / BLOCK] >> (j % BLOCK));
-                let if_new = ((!*word >> (j % BLOCK)) & is_neighbour & 1).wrapping_neg();
-                *word |= 1 << (j % BLOCK) & if_new;
-                (sum, reach) = (
-                    sum + (vote(j) & if_new as i64),
-                    reach - (TOP & if_new as i64),
-                );
-            } else {
-                // Here most tries fail, so they are passed over quickly.
-                let j = tries.find(|j| mask[j / BLOCK] >> (j % BLOCK) & 1 == 1);
-                mask[j / BLOCK] ^= 1 << (j % BLOCK);
-                (sum, reach) = (sum - vote(j), reach - TOP);
+        let mut set = Set {
+            mask,
+            sum: sign * sum,
+            lacking: members as i64 - count,
+            doubt,
+        };
+        if !set.is_settled() {
+            let votes = (bytes, &toggles[..]);
+            match &self.gaps {
+                _ if set.lacking < 0 => set.remove_members::<V>(votes, tries),
+                None => set.add_members::<V>(votes, tries, |j| u64::from(j != i)),
+                Some(gaps) => {
+                    let bits = gaps.neighbours(i);
+                    set.add_members::<V>(votes, tries, |j| bits[j / BLOCK] >> (j % BLOCK));
+                }
             }
         }
-        Ok(sum)
+        if set.is_sign_known() {
+            Ok(sign * set.sum)
+        } else {
+            Err(set.mask)
+        }
     }
 }
 
@@ -233,13 +228,15 @@ fn masked_sum<V: Vector>(
     mask: &[u64],
     next: &[Block<i8>],
 ) -> (i64, i64) {
-    let (mut sums, mut count) = (V::splat(0_i8), 0);
+    let mut sums = V::splat(0_i8);
     for (((bytes, toggles), &bits), next) in bytes.iter().zip(toggles).zip(mask).zip(next) {
         V::prefetch(next);
         let kept = V::load(&bytes.0).xor(V::load(&toggles.0)).keep_bytes(bits);
         sums = sums.add::<i64>(kept.byte_sums());
-        count += i64::from(bits.count_ones());
     }
+    let count = mask
+        .iter()
+        .fold(0_i64, |count, bits| count.plus(bits.count_ones().into()));
     (sums.lanes::<i64, 8>().into_iter().sum(), count)
 }
 

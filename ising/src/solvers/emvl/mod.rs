@@ -13,6 +13,7 @@ mod literal;
 mod mask;
 mod normal;
 mod picks;
+mod set;
 mod supply;
 mod table;
 

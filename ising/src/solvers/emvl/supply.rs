@@ -11,7 +11,7 @@ const BATCH: usize = 16;
 
 /// A supply of masks whose bits are independent, and set with chance `density / 2^DIGITS`.
 pub(super) struct Supply<V> {
-    /// Two, so that one's next step need not wait for its last.
+    /// They fill alternate lines.
     sources: [Random<V>; 2],
     lines: Vec<[[u64; 8]; 2]>,
     /// The words in a mask.
@@ -68,19 +68,31 @@ impl<V: Vector> Supply<V> {
             #[inline(always)]
             move || {
                 self.used = 0;
-                self.lines.fill([[0; 8]; 2]);
-                let [mut first, mut second] = self.sources.clone();
-                // From the lowest digit up: OR turns a density p into ½ + p/2, and AND into p/2.
-                for digit in self.density.trailing_zeros()..DIGITS {
-                    let is_or = V::splat(-(self.density as i64 >> digit & 1));
+                if self.density == 0 {
+                    return self.lines.fill([[0; 8]; 2]);
+                }
+                let lowest = self.density.trailing_zeros();
+                for (half, source) in self.sources.iter_mut().enumerate() {
+                    // A copy stays in registers.
+                    let mut random = source.clone();
                     for pair in &mut self.lines {
-                        for (words, fresh) in pair.iter_mut().zip([first.line(), second.line()]) {
-                            let bits = V::load(words);
-                            bits.and(fresh).or(is_or.and(bits.or(fresh))).store(words);
+                        random.line().store(&mut pair[half]);
+                    }
+                    // From the lowest digit up: OR turns a density p into ½ + p/2, and AND into p/2.
+                    for digit in lowest + 1..DIGITS {
+                        let lines = self.lines.iter_mut().map(|pair| &mut pair[half]);
+                        if self.density >> digit & 1 == 1 {
+                            for words in lines {
+                                V::load(words).or(random.line()).store(words);
+                            }
+                        } else {
+                            for words in lines {
+                                V::load(words).and(random.line()).store(words);
+                            }
                         }
                     }
+                    *source = random;
                 }
-                self.sources = [first, second];
             },
         )
     }
@@ -112,11 +124,12 @@ impl<V: Vector> Tries<V> {
         self.find(|_| true)
     }
 
+    /// Offers spins to `ends` until it says that one is the last, and returns that one.
     #[inline(always)]
-    pub fn find(&mut self, suits: impl Fn(usize) -> bool) -> usize {
+    pub fn find(&mut self, mut ends: impl FnMut(usize) -> bool) -> usize {
         loop {
             for (used, &spin) in (self.used + 1..).zip(&self.spins[self.used..]) {
-                if suits(spin as usize) {
+                if ends(spin as usize) {
                     self.used = used;
                     return spin as usize;
                 }
