@@ -215,6 +215,15 @@ impl Steps {
         self.ramp_len
     }
 
+    /// The largest value in any sweep, or a little more.
+    pub fn highest(&self) -> f64 {
+        match &self.path {
+            // The margin is for the rounding of the values between the ends.
+            Path::Ramp(ramp) => ramp.from.max(ramp.to) * (1.0 + 1e-9),
+            Path::List(values) => values.iter().copied().fold(0.0, f64::max),
+        }
+    }
+
     pub fn closing_len(&self) -> u64 {
         self.sweeps - self.ramp_len
     }

@@ -8,7 +8,7 @@
 use std::arch::x86_64::*;
 
 use super::vector::per_line;
-use super::{Int, Kernel, Rows, Vector};
+use super::{Int, Vector, VectorKernel};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -19,10 +19,10 @@ pub(super) fn is_available() -> bool {
 
 /// # Safety
 /// [`is_available`] must hold.
-pub(super) unsafe fn run<K: Kernel, R: Rows>(rows: &R, kernel: K) -> K::Output {
+pub(super) unsafe fn run<K: VectorKernel>(kernel: K) -> K::Output {
     Avx2::outlined(
         #[inline(always)]
-        || kernel.run::<Avx2, R>(rows),
+        || kernel.run::<Avx2>(),
     )
 }
 
@@ -103,6 +103,10 @@ impl Vector for Avx2 {
         and => _ => _mm256_and_si256;
         or => _ => _mm256_or_si256;
         multiply_halves => _ => _mm256_mul_epu32;
+        multiply_high => _ => _mm256_mulhi_epi16;
+        larger<T> => 1 => _mm256_max_epi8, _ => _mm256_max_epi16;
+        smaller<T> => 1 => _mm256_min_epi8, _ => _mm256_min_epi16;
+        ones_if_greater => _ => _mm256_cmpgt_epi16;
         add<T> => 1 => _mm256_add_epi8, 2 => _mm256_add_epi16, 4 => _mm256_add_epi32, _ => _mm256_add_epi64;
         sub<T> => 1 => _mm256_sub_epi8, 2 => _mm256_sub_epi16, 4 => _mm256_sub_epi32, _ => _mm256_sub_epi64;
     }
@@ -193,6 +197,7 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn shift_left<T: Int>(self, by: i32) -> Self {
         halves!(|h| match size_of::<T>() {
+            2 => _mm256_sll_epi16(self.0[h], _mm_cvtsi32_si128(by)),
             4 => _mm256_sll_epi32(self.0[h], _mm_cvtsi32_si128(by)),
             _ => _mm256_sll_epi64(self.0[h], _mm_cvtsi32_si128(by)),
         })
@@ -201,9 +206,16 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn shift_right<T: Int>(self, by: i32) -> Self {
         halves!(|h| match size_of::<T>() {
+            2 => _mm256_srl_epi16(self.0[h], _mm_cvtsi32_si128(by)),
             4 => _mm256_srl_epi32(self.0[h], _mm_cvtsi32_si128(by)),
             _ => _mm256_srl_epi64(self.0[h], _mm_cvtsi32_si128(by)),
         })
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &[u8; 16]) -> Self {
+        let table = unsafe { _mm256_broadcastsi128_si256(_mm_loadu_si128(table.as_ptr().cast())) };
+        halves!(|h| _mm256_shuffle_epi8(table, self.0[h]))
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@
 use std::arch::x86_64::*;
 
 use super::vector::per_line;
-use super::{Int, Kernel, Rows, Vector};
+use super::{Int, Vector, VectorKernel};
 
 pub(super) fn is_available() -> bool {
     super::avx2::is_available()
@@ -20,10 +20,10 @@ pub(super) fn is_available() -> bool {
 
 /// # Safety
 /// [`is_available`] must hold.
-pub(super) unsafe fn run<K: Kernel, R: Rows>(rows: &R, kernel: K) -> K::Output {
+pub(super) unsafe fn run<K: VectorKernel>(kernel: K) -> K::Output {
     Avx512::outlined(
         #[inline(always)]
-        || kernel.run::<Avx512, R>(rows),
+        || kernel.run::<Avx512>(),
     )
 }
 
@@ -84,6 +84,7 @@ impl Vector for Avx512 {
         and => _mm512_and_si512;
         or => _mm512_or_si512;
         multiply_halves => _mm512_mul_epu32;
+        multiply_high => _mm512_mulhi_epi16;
     }
 
     real! {
@@ -152,15 +153,40 @@ impl Vector for Avx512 {
     #[inline(always)]
     fn shift_left<T: Int>(self, by: i32) -> Self {
         Self(
-            by_size!(T, (self.0, _mm_cvtsi32_si128(by)), 4 => _mm512_sll_epi32, _ => _mm512_sll_epi64),
+            by_size!(T, (self.0, _mm_cvtsi32_si128(by)), 2 => _mm512_sll_epi16,
+            4 => _mm512_sll_epi32, _ => _mm512_sll_epi64),
         )
     }
 
     #[inline(always)]
     fn shift_right<T: Int>(self, by: i32) -> Self {
         Self(
-            by_size!(T, (self.0, _mm_cvtsi32_si128(by)), 4 => _mm512_srl_epi32, _ => _mm512_srl_epi64),
+            by_size!(T, (self.0, _mm_cvtsi32_si128(by)), 2 => _mm512_srl_epi16,
+            4 => _mm512_srl_epi32, _ => _mm512_srl_epi64),
         )
+    }
+
+    #[inline(always)]
+    fn larger<T: Int>(self, other: Self) -> Self {
+        Self(by_size!(T, (self.0, other.0), 1 => _mm512_max_epi8, _ => _mm512_max_epi16))
+    }
+
+    #[inline(always)]
+    fn smaller<T: Int>(self, other: Self) -> Self {
+        Self(by_size!(T, (self.0, other.0), 1 => _mm512_min_epi8, _ => _mm512_min_epi16))
+    }
+
+    #[inline(always)]
+    fn ones_if_greater(self, other: Self) -> Self {
+        unsafe { Self(_mm512_movm_epi16(_mm512_cmpgt_epi16_mask(self.0, other.0))) }
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &[u8; 16]) -> Self {
+        unsafe {
+            let table = _mm512_broadcast_i32x4(_mm_loadu_si128(table.as_ptr().cast()));
+            Self(_mm512_shuffle_epi8(table, self.0))
+        }
     }
 
     #[inline(always)]

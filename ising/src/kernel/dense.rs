@@ -9,7 +9,7 @@ use std::mem::MaybeUninit;
 use super::numbers::Weight;
 use super::signs::Signs;
 use super::vector::{add_widened, per_line};
-use super::{BLOCK, Block, Couplings, Int, Padded, Pages, Rows, Vector, Walker};
+use super::{BLOCK, Block, Couplings, Int, Padded, Pages, Rows, Vector, Walker, set_bits};
 
 /// Fields of up to this many lines are updated while the search for the next flip waits anyway.
 const SHORT_ROW: usize = 8;
@@ -66,6 +66,32 @@ impl<W: Weight> Dense<W> {
     #[inline(always)]
     fn row(&self, i: usize) -> &[W] {
         &self.matrix[i * self.width * BLOCK..][..self.width * BLOCK]
+    }
+
+    /// Whether the matrix is so large that its rows push `near` out of the second-level cache.
+    #[inline(always)]
+    fn is_far(&self) -> bool {
+        size_of::<W>() * self.matrix.len() > 1 << 20
+    }
+
+    /// Asks for what the search in `block` will need, going by the fields as they are now.
+    #[inline(always)]
+    fn prefetch_likely_flips<V: Vector>(
+        &self,
+        walker: &Walker<W::Field>,
+        block: usize,
+        limits: &Padded<W::Field>,
+    ) {
+        let (fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
+        let wanting =
+            (Walker::<W::Field>::above(&fields, &bounds) ^ ups) & self.bias.present(block);
+        for k in set_bits(wanting) {
+            self.near[BLOCK * block + k]
+                .0
+                .iter()
+                .step_by(per_line::<W::Field>())
+                .for_each(V::prefetch);
+        }
     }
 
     /// Adds the signed `rows` to the fields that `LINES` lines of a row cover, from `first` on.
@@ -212,7 +238,8 @@ impl<W: Weight> Rows for Dense<W> {
                                 was.wrapping_neg(),
                                 &mut walker.fields,
                             );
-                        } else if self.signs::<V>().is_none() {
+                        } else if self.signs::<V>().is_none() && (V::HAS_MASKS || !self.is_far()) {
+                            // With AVX2, asking for a distant row delays the search by more than it saves.
                             self.row(BLOCK * block + k)
                                 .iter()
                                 .step_by(per_line::<W>())
@@ -220,6 +247,9 @@ impl<W: Weight> Rows for Dense<W> {
                         }
                     }
                     walker.turn::<V>(block, flips);
+                    if self.is_far() && block + 1 < self.width {
+                        self.prefetch_likely_flips::<V>(walker, block + 1, limits);
+                    }
                     if !is_short && flips != 0 {
                         self.add_rows::<V, true>(block, flips, walker);
                     }
@@ -245,6 +275,39 @@ impl<W: Weight> Rows for Dense<W> {
                             + xb * b[j].real()
                             + xc * c[j].real()
                             + xd * d[j].real();
+                    }
+                }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn add_products<V: Vector>(&self, x: &[[f32; 16]], sums: &mut [[f32; 16]]) {
+        V::outlined(
+            #[inline(always)]
+            move || {
+                // Four rows at a time keep the adders busy, and share each load of `x`.
+                let size = x.len();
+                let mut reals = vec![0.0; 4 * size];
+                for (first, sums) in (0..).step_by(4).zip(sums.chunks_mut(4)) {
+                    let mut lines = [V::real(0.0); 4];
+                    for (k, sum) in sums.iter().enumerate() {
+                        lines[k] = V::load(sum);
+                        for (real, weight) in reals[k * size..][..size]
+                            .iter_mut()
+                            .zip(self.row(first + k))
+                        {
+                            *real = weight.real();
+                        }
+                    }
+                    let rows = [0, 1, 2, 3].map(|k| &reals[k * size..][..size]);
+                    for (i, x) in x.iter().enumerate() {
+                        for (line, row) in lines.iter_mut().zip(rows) {
+                            *line = line.real_add(V::load(x).real_mul(V::real(row[i])));
+                        }
+                    }
+                    for (line, sum) in lines.into_iter().zip(sums) {
+                        line.store(sum);
                     }
                 }
             },

@@ -1,7 +1,7 @@
 //! Choosing an instruction set at run time, so that one binary serves a mixed cluster.
 
 use super::portable::Portable;
-use super::{Kernel, Layout, Rows};
+use super::{Kernel, Layout, VectorKernel};
 use crate::SettingError;
 use crate::names::{keyword, suggest};
 
@@ -93,6 +93,11 @@ impl Isa {
         self.0.name()
     }
 
+    /// Whether [`Vector::look_up`](super::Vector::look_up) is one instruction for each register.
+    pub(crate) fn has_look_up(self) -> bool {
+        self.0 != Level::Portable
+    }
+
     /// Runs `work` compiled for this instruction set. Mark it and all it calls `#[inline(always)]`.
     pub fn call<T>(self, work: impl FnOnce() -> T) -> T {
         match self.0 {
@@ -108,25 +113,25 @@ impl Isa {
 
     pub(crate) fn run<K: Kernel>(self, layout: &Layout, kernel: K) -> K::Output {
         match layout {
-            Layout::Dense8(rows) => self.run_on(rows, kernel),
-            Layout::Dense16(rows) => self.run_on(rows, kernel),
-            Layout::Dense32(rows) => self.run_on(rows, kernel),
-            Layout::Dense64(rows) => self.run_on(rows, kernel),
-            Layout::Sparse32(rows) => self.run_on(rows, kernel),
-            Layout::Sparse64(rows) => self.run_on(rows, kernel),
+            Layout::Dense8(rows) => self.run_vectors((kernel, rows)),
+            Layout::Dense16(rows) => self.run_vectors((kernel, rows)),
+            Layout::Dense32(rows) => self.run_vectors((kernel, rows)),
+            Layout::Dense64(rows) => self.run_vectors((kernel, rows)),
+            Layout::Sparse32(rows) => self.run_vectors((kernel, rows)),
+            Layout::Sparse64(rows) => self.run_vectors((kernel, rows)),
         }
     }
 
     #[inline(never)]
-    pub(crate) fn run_on<K: Kernel, R: Rows>(self, rows: &R, kernel: K) -> K::Output {
+    pub(crate) fn run_vectors<K: VectorKernel>(self, kernel: K) -> K::Output {
         match self.0 {
             // SAFETY: as in `call`.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { super::avx512::run(rows, kernel) },
+            Level::Avx512 => unsafe { super::avx512::run(kernel) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { super::avx2::run(rows, kernel) },
-            _ => kernel.run::<Portable, R>(rows),
+            Level::Avx2 => unsafe { super::avx2::run(kernel) },
+            _ => kernel.run::<Portable>(),
         }
     }
 }

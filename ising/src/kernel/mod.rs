@@ -31,7 +31,7 @@ pub(crate) use numbers::Int;
 pub(crate) use order::{Order, Permutation, fill_below};
 pub(crate) use padded::{BLOCK, Block, Padded};
 pub(crate) use pages::Pages;
-pub(crate) use random::{Picker, Random};
+pub(crate) use random::{Picker, Random, minus_log};
 pub(crate) use sparse::Sparse;
 pub(crate) use vector::Vector;
 pub(crate) use walker::Walker;
@@ -40,6 +40,21 @@ pub(crate) use walker::Walker;
 pub(crate) trait Kernel {
     type Output;
     fn run<V: Vector, R: Rows>(self, rows: &R) -> Self::Output;
+}
+
+/// A computation that brings its own numbers, to compile for every instruction set.
+pub(crate) trait VectorKernel {
+    type Output;
+    fn run<V: Vector>(self) -> Self::Output;
+}
+
+impl<K: Kernel, R: Rows> VectorKernel for (K, &R) {
+    type Output = K::Output;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> K::Output {
+        self.0.run::<V, R>(self.1)
+    }
 }
 
 /// The integers of a model, from which a [`Layout`] is built.
@@ -104,6 +119,9 @@ pub(crate) trait Rows {
 
     /// Adds `Σ_i x_i J_ij` to each `sums[j]`, in the order of `i`.
     fn add_product<V: Vector>(&self, x: &Padded<f32>, sums: &mut Padded<f32>);
+
+    /// The same for sixteen vectors `x` side by side, with the same rounding in each.
+    fn add_products<V: Vector>(&self, x: &[[f32; 16]], sums: &mut [[f32; 16]]);
 
     /// The row of spin `i`, if the layout has rows of full length.
     fn full_row(&self, i: usize) -> Option<&[impl Int]>;

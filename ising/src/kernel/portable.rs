@@ -2,7 +2,7 @@
 //! SSE2 on x86-64, NEON on AArch64.
 
 use wide::bytemuck::cast;
-use wide::{f32x4, i8x16, i16x8, i32x4, i64x2, u32x4, u64x2};
+use wide::{f32x4, i8x16, i16x8, i32x4, i64x2, u16x8, u32x4, u64x2};
 
 use super::vector::per_line;
 use super::{Int, Vector};
@@ -84,6 +84,7 @@ const LOW_HALF: u64x2 = u64x2::splat(0xffff_ffff);
 
 impl Vector for Portable {
     const SUMS: usize = 2;
+    const HAS_LOOK_UP: bool = false;
 
     #[inline(never)]
     fn outlined<T>(work: impl FnOnce() -> T) -> T {
@@ -95,6 +96,8 @@ impl Vector for Portable {
         and: u64x2 => |a, b| a & b;
         or: u64x2 => |a, b| a | b;
         multiply_halves: u64x2 => |a, b| (a & LOW_HALF) * (b & LOW_HALF);
+        multiply_high: i16x8 => |a, b| i16x8::mul_keep_high(a, b);
+        ones_if_greater: i16x8 => |a, b| a.simd_gt(b);
         real_add: f32x4 => |a, b| a + b;
         real_sub: f32x4 => |a, b| a - b;
         real_mul: f32x4 => |a, b| a * b;
@@ -164,6 +167,7 @@ impl Vector for Portable {
     #[inline(always)]
     fn shift_left<T: Int>(self, by: i32) -> Self {
         match size_of::<T>() {
+            2 => quarters!(|q| cast::<_, u16x8>(self.0[q]) << by),
             4 => quarters!(|q| cast::<_, u32x4>(self.0[q]) << by),
             _ => quarters!(|q| self.0[q] << by),
         }
@@ -172,9 +176,29 @@ impl Vector for Portable {
     #[inline(always)]
     fn shift_right<T: Int>(self, by: i32) -> Self {
         match size_of::<T>() {
+            2 => quarters!(|q| cast::<_, u16x8>(self.0[q]) >> by),
             4 => quarters!(|q| cast::<_, u32x4>(self.0[q]) >> by),
             _ => quarters!(|q| self.0[q] >> by),
         }
+    }
+
+    #[inline(always)]
+    fn larger<T: Int>(self, other: Self) -> Self {
+        by_size!(T, Lanes => quarters!(|q| cast::<_, Lanes>(self.0[q]).max(cast::<_, Lanes>(other.0[q]))))
+    }
+
+    #[inline(always)]
+    fn smaller<T: Int>(self, other: Self) -> Self {
+        by_size!(T, Lanes => quarters!(|q| cast::<_, Lanes>(self.0[q]).min(cast::<_, Lanes>(other.0[q]))))
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &[u8; 16]) -> Self {
+        Self::load(
+            &self
+                .lanes::<u8, 64>()
+                .map(|byte| table[usize::from(byte) % 16]),
+        )
     }
 
     #[inline(always)]

@@ -26,6 +26,25 @@ impl<V: Vector> Random<V> {
         ])
     }
 
+    /// Generators in a given state: `words[w][g]` is word `w` of generator `g`.
+    #[inline(always)]
+    pub fn from_words(words: &[[u64; 8]; 4]) -> Self {
+        Self([
+            V::load(&words[0]),
+            V::load(&words[1]),
+            V::load(&words[2]),
+            V::load(&words[3]),
+        ])
+    }
+
+    /// The inverse of [`Random::from_words`].
+    #[inline(always)]
+    pub fn save(&self, words: &mut [[u64; 8]; 4]) {
+        for (line, words) in self.0.iter().zip(words) {
+            line.store(words);
+        }
+    }
+
     /// Runs a loop of draws on a copy of the state, which then stays in registers.
     #[inline(always)]
     pub fn draw_many(&mut self, draws: impl FnOnce(&mut Self)) {
@@ -172,7 +191,7 @@ impl<V: Vector> Random<V> {
 
 /// `-ln U` for `U` in (0, 1] made of each lane's top 31 bits, to the precision of an `f32`.
 #[inline(always)]
-fn minus_log<V: Vector>(bits: V) -> V {
+pub(crate) fn minus_log<V: Vector>(bits: V) -> V {
     const ROOT_HALF: i32 = std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32;
     // Split 2³¹ U into 2^exponent × m, with m between √½ and √2.
     let raw = bits.shift_right::<i32>(1).or(V::splat(1_i32)).to_real();
@@ -191,9 +210,18 @@ fn minus_log<V: Vector>(bits: V) -> V {
 }
 
 /// One generator.
-pub(crate) struct Picker([u64; 4]);
+pub(crate) struct Picker(pub [u64; 4]);
 
 impl Picker {
+    /// Undoes one [`Picker::word`].
+    #[inline(always)]
+    pub fn step_back(&mut self) {
+        let [a, b, c, d] = self.0;
+        let (mixed, d) = (b ^ c, d.rotate_right(45));
+        let (a, earlier_b) = (a ^ d, mixed ^ mixed << 17 ^ mixed << 34 ^ mixed << 51);
+        self.0 = [a, earlier_b, b ^ earlier_b ^ a, d ^ earlier_b];
+    }
+
     #[inline(always)]
     pub fn word(&mut self) -> u64 {
         let [a, b, c, d] = self.0;
@@ -236,6 +264,8 @@ mod tests {
             assert_eq!(lanes.line().lanes::<u64, 8>(), [word; 8]);
             assert_eq!(picker.word(), word);
         }
+        expected.iter().for_each(|_| picker.step_back());
+        assert_eq!(picker.0, [1, 2, 3, 4]);
     }
 
     #[test]

@@ -127,6 +127,17 @@ impl<F: Int> Rows for Sparse<F> {
     }
 
     #[inline(always)]
+    fn add_products<V: Vector>(&self, x: &[[f32; 16]], sums: &mut [[f32; 16]]) {
+        for (j, sum) in sums.iter_mut().enumerate() {
+            let mut line = V::load(sum);
+            for &(i, weight) in self.neighbours(j) {
+                line = line.real_add(V::load(&x[i as usize]).real_mul(V::real(weight.real())));
+            }
+            line.store(sum);
+        }
+    }
+
+    #[inline(always)]
     fn full_row(&self, _: usize) -> Option<&[impl Int]> {
         None::<&[F]>
     }

@@ -12,6 +12,8 @@ pub(crate) trait Vector: Copy {
     const SUMS: usize;
     /// Whether [`Vector::add_where`] is a single instruction.
     const HAS_MASKS: bool = false;
+    /// Whether [`Vector::look_up`] is a single instruction.
+    const HAS_LOOK_UP: bool = true;
 
     /// Runs `work`, an `#[inline(always)]` closure, in a function of its own that has this
     /// instruction set. Kernels then share one copy, which keeps the build short.
@@ -32,14 +34,25 @@ pub(crate) trait Vector: Copy {
     fn or(self, other: Self) -> Self;
     fn add<T: Int>(self, other: Self) -> Self;
     fn sub<T: Int>(self, other: Self) -> Self;
-    /// For `i32` and `i64` lanes.
+    /// Not for `i8` lanes.
     fn shift_left<T: Int>(self, by: i32) -> Self;
-    /// For `i32` and `i64` lanes; zeros come in.
+    /// Not for `i8` lanes. Zeros come in.
     fn shift_right<T: Int>(self, by: i32) -> Self;
     /// The full products of the low halves of the 64-bit lanes, unsigned.
     fn multiply_halves(self, other: Self) -> Self;
     /// In each 64-bit lane, the sum of its unsigned bytes.
     fn byte_sums(self) -> Self;
+
+    /// The high halves of the products of the `i16` lanes.
+    fn multiply_high(self, other: Self) -> Self;
+    /// For `i8` and `i16` lanes.
+    fn larger<T: Int>(self, other: Self) -> Self;
+    /// For `i8` and `i16` lanes.
+    fn smaller<T: Int>(self, other: Self) -> Self;
+    /// -1 in the `i16` lanes that are greater than `other`'s, and 0 elsewhere.
+    fn ones_if_greater(self, other: Self) -> Self;
+    /// Replaces each byte, which must be below 16, by that entry of `table`.
+    fn look_up(self, table: &[u8; 16]) -> Self;
 
     /// From `i32` lanes.
     fn to_real(self) -> Self;

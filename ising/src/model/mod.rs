@@ -35,7 +35,7 @@ pub struct Model {
     /// `Σ J² + h²` for each spin.
     pub squares: Vec<f64>,
     /// The most that a local field can be.
-    largest_field: i64,
+    pub largest_field: i64,
     layout: OnceLock<Layout>,
     spectrum: OnceLock<Spectrum>,
 }

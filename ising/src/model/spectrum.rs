@@ -3,6 +3,7 @@
 //! Power iteration would not do: on a spin glass both ends are alike in size.
 
 use super::Model;
+use crate::kernel::{Int, Isa, Kernel, Rows, Vector};
 use crate::seed::Draws;
 
 const MOST_STEPS: usize = 60;
@@ -27,10 +28,14 @@ impl Spectrum {
             let left = if rows.is_empty() { 0.0 } else { length };
             let current: Vec<f64> = next.iter().map(|x| x / length).collect();
             next = previous.iter().map(|x| -left * x).collect();
-            model.for_each_coupling(|i, j, coupling| {
-                next[i] += coupling as f64 * current[j];
-                next[j] += coupling as f64 * current[i];
-            });
+            Isa::best().run(
+                model.layout(),
+                Product {
+                    model,
+                    x: &current,
+                    sums: &mut next,
+                },
+            );
             let diagonal = dot(&next, &current);
             next.iter_mut()
                 .zip(&current)
@@ -44,6 +49,33 @@ impl Spectrum {
         Self {
             lowest: eigenvalue(&rows, 0),
             highest: eigenvalue(&rows, rows.len() - 1),
+        }
+    }
+}
+
+/// Adds `J x` to `sums`. Each sum takes its terms in the order of the spins, whatever the layout.
+struct Product<'a> {
+    model: &'a Model,
+    x: &'a [f64],
+    sums: &'a mut [f64],
+}
+
+impl Kernel for Product<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector, R: Rows>(self, rows: &R) {
+        let Self { model, x, sums } = self;
+        if rows.full_row(0).is_none() {
+            return model.for_each_coupling(|i, j, coupling| {
+                sums[i] += coupling as f64 * x[j];
+                sums[j] += coupling as f64 * x[i];
+            });
+        }
+        for (i, x) in x.iter().enumerate() {
+            for (sum, coupling) in sums.iter_mut().zip(rows.full_row(i).unwrap_or_default()) {
+                *sum += coupling.wide() as f64 * x;
+            }
         }
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::common::check_sweeps;
 use crate::algorithm::{Algorithm, solve_by_sampler};
-use crate::kernel::{Int, Kernel, Rows, Sparse, Vector};
+use crate::kernel::{Int, Vector, VectorKernel};
 use crate::sampler::{Sampler, SolveError, Trials};
 use crate::{Instance, Isa, SettingError, State, TrialRng, TrialSeed};
 
@@ -69,7 +69,6 @@ impl Algorithm for Exact {
         Ok(Box::new(Search {
             couplings,
             bias: model.bias.clone(),
-            rows: Sparse::new(&**model),
             isa,
         }))
     }
@@ -78,8 +77,6 @@ impl Algorithm for Exact {
 struct Search {
     couplings: Vec<Vec<i64>>,
     bias: Vec<i64>,
-    /// Unused but to pick the instruction set through, which saves a copy for each layout.
-    rows: Sparse<i64>,
     isa: Isa,
 }
 
@@ -154,18 +151,15 @@ impl Search {
 
 impl Sampler for Search {
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
-        Ok(seeds
-            .iter()
-            .map(|_| self.isa.run_on(&self.rows, self))
-            .collect())
+        Ok(seeds.iter().map(|_| self.isa.run_vectors(self)).collect())
     }
 }
 
-impl Kernel for &Search {
+impl VectorKernel for &Search {
     type Output = State;
 
     #[inline(always)]
-    fn run<V: Vector, R: Rows>(self, _: &R) -> State {
+    fn run<V: Vector>(self) -> State {
         let reach: i64 = self
             .couplings
             .iter()

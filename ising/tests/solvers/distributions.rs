@@ -67,14 +67,22 @@ fn models() -> Vec<(&'static str, Plain)> {
 
 /// A sample that every instruction set agrees on.
 fn sample(model: &Plain, kind: &str, settings: &Value) -> Vec<State> {
-    let instance = model.instance();
-    let states = run_on(Isa::best(), &instance, kind, settings, TRIALS);
+    sample_of_revision(model, kind, settings, 1)
+}
+
+fn sample_of_revision(model: &Plain, kind: &str, settings: &Value, revision: u32) -> Vec<State> {
+    let (instance, solver) = (
+        model.instance(),
+        crate::kinds().parse(kind, settings).unwrap(),
+    );
+    let solver = solver.at_revision(revision).unwrap();
+    let states = run_solver(Isa::best(), &instance, &solver, TRIALS);
     for isa in Isa::available()
         .into_iter()
         .filter(|&isa| isa != Isa::best())
     {
         assert!(
-            run_on(isa, &instance, kind, settings, TRIALS) == states,
+            run_solver(isa, &instance, &solver, TRIALS) == states,
             "{isa:?} {settings}"
         );
     }
@@ -86,7 +94,7 @@ fn after_emvl(model: &Plain, percents: &[usize], miscount: isize) -> Distributio
     percents.iter().fold(uniform(model.size()), sweep)
 }
 
-fn check_emvl(sampler: &str) {
+fn check_emvl(sampler: &str, revision: u32) {
     let schedules: [(Value, &[usize]); 5] = [
         (
             json!({ "shape": "linear", "from": 0.2, "to": 0.7 }),
@@ -112,7 +120,7 @@ fn check_emvl(sampler: &str) {
             // The first schedule rises, and a closing sweep follows it.
             let closing = usize::from(index == 0);
             let settings = json!({ "sweeps": percents.len(), "closing-sweeps": closing, "schedule": schedule, "sampler": sampler });
-            let states = sample(&model, "emvl", &settings);
+            let states = sample_of_revision(&model, "emvl", &settings, revision);
             let p = p_value(&states, &after_emvl(&model, percents, 0));
             assert!(p > PLAUSIBLE, "{name}, {settings}: p = {p}");
             for (least, miscount) in miscounted.iter_mut().zip([-1, 1]) {
@@ -128,12 +136,13 @@ fn check_emvl(sampler: &str) {
 
 #[test]
 fn tuned_emvl_follows_its_rule_and_not_one_with_n_off_by_one() {
-    check_emvl("exact");
+    check_emvl("exact", 1);
+    check_emvl("exact", 2);
 }
 
 #[test]
 fn literal_emvl_follows_its_rule_and_not_one_with_n_off_by_one() {
-    check_emvl("literal");
+    check_emvl("literal", 1);
 }
 
 fn largest_coupling(model: &Plain) -> f64 {
@@ -188,7 +197,7 @@ fn annealing_follows_the_metropolis_rule_and_not_a_warmer_one() {
 #[test]
 fn the_heat_bath_follows_its_rule_and_not_that_of_metropolis() {
     for (name, model) in models() {
-        let temperatures = [2.5, 0.0, 1.5].map(|times| times * largest_coupling(&model));
+        let temperatures = [2.5, 0.0, 4.0].map(|times| times * largest_coupling(&model));
         for (order, delta) in [
             ("index", "cached"),
             ("index", "fresh"),

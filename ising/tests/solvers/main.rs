@@ -1,11 +1,13 @@
 //! The solvers and families, checked from outside against exact and published values.
 
+mod batches;
 mod chains;
 mod distributions;
 mod equilibrium;
 mod families;
 mod ground_states;
 mod own_solver;
+mod revisions;
 mod settings;
 mod streams;
 mod support;

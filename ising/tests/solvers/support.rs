@@ -4,7 +4,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use serde_json::{Value, json};
 use spinsweep_ising::formats::{self, Format, ReadOptions};
-use spinsweep_ising::{Family, Instance, Isa, State, TrialSeeds};
+use spinsweep_ising::{Family, Instance, Isa, Solver, State, TrialSeed, TrialSeeds};
 
 pub fn read_ising(bytes: &[u8]) -> Instance {
     let options = ReadOptions {
@@ -28,9 +28,17 @@ pub fn run_on(
     trials: u64,
 ) -> Vec<State> {
     let solver = crate::kinds().parse(kind, settings).unwrap();
-    let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
-    let seeds: Vec<_> = (0..trials).map(|trial| seeds.trial(trial)).collect();
-    solver.prepare(instance, isa).unwrap().run(&seeds).unwrap()
+    run_solver(isa, instance, &solver, trials)
+}
+
+pub fn seeds(instance: &Instance, solver: &Solver, trials: u64) -> Vec<TrialSeed> {
+    let seeds = TrialSeeds::new(instance.identity(), solver, 1);
+    (0..trials).map(|trial| seeds.trial(trial)).collect()
+}
+
+pub fn run_solver(isa: Isa, instance: &Instance, solver: &Solver, trials: u64) -> Vec<State> {
+    let sampler = solver.prepare(instance, isa).unwrap();
+    sampler.run(&seeds(instance, solver, trials)).unwrap()
 }
 
 pub fn energies(instance: &Instance, kind: &str, settings: &Value, trials: u64) -> Vec<f64> {

@@ -2,6 +2,7 @@
 
 mod chain;
 mod cooling;
+mod lanes;
 mod single;
 
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use chain::{Chain, Rule, Visit};
 use cooling::Cooling;
 pub use cooling::{default_cooling, resolve_cooling};
+use lanes::Lanes;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use single::{OneTrial, Plain, Tuned};
@@ -92,6 +94,15 @@ impl Algorithm for Sa {
         }
     }
 
+    fn batch_width(&self) -> usize {
+        let is_usual = (self.order, self.rule, self.delta) == Default::default();
+        if is_usual && self.trace.is_none() {
+            lanes::WIDTH
+        } else {
+            1
+        }
+    }
+
     fn trace(&self) -> Option<u64> {
         self.trace
     }
@@ -118,6 +129,9 @@ impl Algorithm for Sa {
             initial_states: self.initial_states.clone(),
         };
         Ok(Box::new(Annealer {
+            lanes: (self.batch_width() > 1)
+                .then(|| Lanes::plan(&chain, model, isa))
+                .flatten(),
             chain,
             delta: self.delta,
             model: Arc::clone(model),
@@ -148,6 +162,7 @@ impl Sa {
 /// Runs the trials of one chain on one instance.
 struct Annealer {
     chain: Chain,
+    lanes: Option<Lanes>,
     delta: Delta,
     model: Arc<Model>,
     isa: Isa,
@@ -155,18 +170,36 @@ struct Annealer {
 }
 
 impl Sampler for Annealer {
+    fn batch_width(&self) -> usize {
+        self.lanes.as_ref().map_or(1, |_| lanes::WIDTH)
+    }
+
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
-        let (mut trials, layout) = (Trials::default(), self.model.layout());
-        for seed in seeds {
-            let trial = OneTrial {
-                chain: &self.chain,
-                seed,
-                recorder: Recorder::new(&self.model, self.trace, &mut trials.traces),
-            };
-            trials.states.push(match self.delta {
-                Delta::Fresh => self.isa.run(layout, Plain(trial)),
-                Delta::Cached => self.isa.run(layout, Tuned(trial)),
-            });
+        let Self {
+            chain, model, isa, ..
+        } = self;
+        let mut trials = Trials::default();
+        for seeds in seeds.chunks(lanes::WIDTH) {
+            if let Some(states) = self
+                .lanes
+                .as_ref()
+                .and_then(|lanes| lanes.run(chain, model, *isa, seeds))
+            {
+                trials.states.extend(states);
+                continue;
+            }
+            for seed in seeds {
+                let recorder = Recorder::new(model, self.trace, &mut trials.traces);
+                let trial = OneTrial {
+                    chain,
+                    seed,
+                    recorder,
+                };
+                trials.states.push(match self.delta {
+                    Delta::Fresh => isa.run(model.layout(), Plain(trial)),
+                    Delta::Cached => isa.run(model.layout(), Tuned(trial)),
+                });
+            }
         }
         Ok(trials)
     }

@@ -1,20 +1,30 @@
 //! Simulated bifurcation: the ballistic and discrete forms of Goto et al. (2021), and the
 //! generalised form of Goto, Hidaka and Tatsumura (2025).
 //!
-//! Each spin is a particle between walls at ±1. A spring `p` that holds it at 0 slackens
-//! from 1 to 0, and the couplings push it to one side:
-//! `y += dt (-p x + c (Σ J g(x) + h))`, `x += dt y`, and a wall stops it dead.
+//! Revision 2 is for the two continuous forms on dense graphs whose couplings have one size. It
+//! rounds the positions that the couplings see, so that [`sums`] can add them as integers.
 
+mod batch;
+mod particles;
+mod sums;
+
+use std::sync::{Arc, OnceLock};
+
+use batch::Batch;
+use particles::{Form, Particles};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sums::SignedSums;
 
-use super::common::{DEFAULT_SWEEPS, Trial, resolve_sweeps, sampler};
-use super::trace::Recorder;
+use super::common::{DEFAULT_SWEEPS, resolve_sweeps};
 use crate::algorithm::{Algorithm, solve_by_sampler};
-use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
-use crate::sampler::{Sampler, SolveError};
+use crate::model::Model;
+use crate::sampler::{Sampler, SolveError, Trials};
 use crate::setting::{require, require_positive};
-use crate::{Instance, Isa, SettingError, State, TrialRng};
+use crate::{Instance, Isa, Outline, SettingError, State, TrialRng, TrialSeed};
+
+/// A batch takes 640 bytes for each spin, so larger instances run one trial at a time.
+const MOST_SPINS_IN_BATCHES: usize = 1 << 18;
 
 /// Simulated bifurcation.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -34,19 +44,9 @@ pub(super) struct Sb {
     nonlinearity: Option<f64>,
     /// How many of the last steps are Metropolis sweeps at zero temperature.
     closing_sweeps: Option<u64>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-enum Form {
-    /// `g(x)` is the sign of `x`
-    #[default]
-    Discrete,
-    /// `g(x) = x`
-    Ballistic,
-    /// Ballistic, with a spring of its own for each particle (2025)
-    #[serde(alias = "generalized", alias = "2025")]
-    Generalised,
+    /// Set in revision 2.
+    #[serde(skip)]
+    rounds_positions: bool,
 }
 
 impl Default for Sb {
@@ -58,6 +58,7 @@ impl Default for Sb {
             coupling: 1.0,
             nonlinearity: None,
             closing_sweeps: None,
+            rounds_positions: false,
         }
     }
 }
@@ -87,6 +88,30 @@ impl Algorithm for Sb {
 
     fn sweeps(&self) -> u64 {
         self.sweeps
+    }
+
+    fn latest_revision(&self, outline: &Outline) -> u32 {
+        let is_dense = outline.spins >= 128 && outline.density() >= 0.125;
+        if self.form != Form::Discrete && is_dense && outline.has_one_magnitude {
+            2
+        } else {
+            1
+        }
+    }
+
+    fn at_revision(&self, revision: u32) -> Option<Self> {
+        (1..=2).contains(&revision).then(|| Self {
+            rounds_positions: revision == 2,
+            ..self.clone()
+        })
+    }
+
+    fn batch_width(&self) -> usize {
+        if self.form == Form::Discrete {
+            1
+        } else {
+            batch::WIDTH
+        }
     }
 
     fn repeats_itself(&self) -> bool {
@@ -119,100 +144,69 @@ impl Algorithm for Sb {
             coupling: coupling as f32,
             nonlinearity: self.nonlinearity.unwrap_or(0.0) as f32,
             closing_sweeps,
+            rounds_positions: self.rounds_positions,
         };
-        Ok(sampler(particles, model, isa))
+        // Built now, so that the first trial is not charged for it.
+        model.layout();
+        Ok(Box::new(Bifurcator {
+            sums: (self.rounds_positions && SignedSums::suit(model)).then(OnceLock::new),
+            particles,
+            model: Arc::clone(model),
+            isa,
+        }))
     }
 }
 
-struct Particles {
-    form: Form,
-    steps: u64,
-    dt: f32,
-    coupling: f32,
-    /// With 0, every spring slackens linearly, as in the forms of 2021.
-    nonlinearity: f32,
-    closing_sweeps: u64,
+/// Runs the trials on one instance.
+struct Bifurcator {
+    particles: Particles,
+    /// `Some` if the instance suits them. They are built for the first batch.
+    sums: Option<OnceLock<SignedSums>>,
+    model: Arc<Model>,
+    isa: Isa,
 }
 
-impl Trial for Particles {
-    #[inline(always)]
-    fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>, _: Recorder) -> State {
-        let size = rows.bias().len();
-        let mut positions = near_zero(size, &mut random);
-        let mut momenta = match self.form {
-            Form::Generalised => Padded::zeros(size),
-            _ => near_zero(size, &mut random),
-        };
-        let (mut springs, mut forces) = (Padded::from_fn(size, |_| 1.0_f32), Padded::zeros(size));
-        let mut signs = Padded::zeros(size);
-        take_signs(&positions, &mut signs);
-        let mut walker = Walker::new::<V, R>(rows, signs.clone());
-        for step in 0..self.steps {
-            // Signs seldom change, so the discrete form reads its forces from cached fields.
-            let fields = if self.form == Form::Discrete {
-                &walker.fields
-            } else {
-                rows.bias()
-            };
-            for (force, field) in forces.whole_mut().iter_mut().zip(fields.whole()) {
-                *force = field.real();
-            }
-            if self.form != Form::Discrete {
-                rows.add_product::<V>(&positions, &mut forces);
-            }
-            self.advance(step, &mut positions, &mut momenta, &mut springs, &forces);
-            if self.form == Form::Discrete || step + 1 == self.steps {
-                take_signs(&positions, &mut signs);
-                walker.move_to::<V, R>(rows, &signs);
-            }
+impl Sampler for Bifurcator {
+    fn batch_width(&self) -> usize {
+        if self.particles.form == Form::Discrete || self.model.size() > MOST_SPINS_IN_BATCHES {
+            1
+        } else {
+            batch::WIDTH
         }
-        walker.quench::<V, R>(rows, self.closing_sweeps);
-        walker.state()
     }
-}
 
-impl Particles {
-    #[inline(always)]
-    fn advance(
-        &self,
-        step: u64,
-        positions: &mut Padded<f32>,
-        momenta: &mut Padded<f32>,
-        springs: &mut Padded<f32>,
-        forces: &Padded<f32>,
-    ) {
-        let slackening = 1.0 / (self.steps - step) as f32;
-        let motion = positions.whole_mut().iter_mut().zip(momenta.whole_mut());
-        let causes = springs.whole_mut().iter_mut().zip(forces.whole());
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
         let Self {
-            nonlinearity,
-            dt,
-            coupling,
+            particles,
+            model,
+            isa,
             ..
-        } = *self;
-        for ((position, momentum), (spring, force)) in motion.zip(causes) {
-            let x = *position;
-            *spring -= (1.0 - nonlinearity * x * x) * *spring * slackening;
-            let y = *momentum + dt * (coupling * force - *spring * x);
-            let x = x + dt * y;
-            let is_inside = x.abs() <= 1.0;
-            *position = if is_inside { x } else { 1.0_f32.copysign(x) };
-            *momentum = if is_inside { y } else { 0.0 };
+        } = self;
+        // A batch costs as much however few trials it has.
+        let fewest = if self.sums.is_some() { 3 } else { 8 };
+        let mut states = Vec::with_capacity(seeds.len());
+        for seeds in seeds.chunks(self.batch_width()) {
+            if seeds.len() >= fewest {
+                let sums = self
+                    .sums
+                    .as_ref()
+                    .map(|sums| sums.get_or_init(|| SignedSums::new(model)));
+                states.extend(isa.run(
+                    model.layout(),
+                    Batch {
+                        particles,
+                        sums,
+                        seeds,
+                    },
+                ));
+            } else {
+                states.extend(
+                    seeds
+                        .iter()
+                        .map(|seed| isa.run(model.layout(), (particles, seed))),
+                );
+            }
         }
-    }
-}
-
-/// Uniform in ±0.1.
-#[inline(always)]
-fn near_zero<V: Vector>(size: usize, random: &mut Random<V>) -> Padded<f32> {
-    let mut uniform = Padded::zeros(size);
-    random.fill_uniform(&mut uniform);
-    Padded::from_fn(size, |i| 0.2 * (uniform[i] - 0.5))
-}
-
-#[inline(always)]
-fn take_signs(positions: &[f32], signs: &mut [i8]) {
-    for (sign, &position) in signs.iter_mut().zip(positions) {
-        *sign = if position < 0.0 { -1 } else { 1 };
+        Ok(states.into_iter().collect())
     }
 }
