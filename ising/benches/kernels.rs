@@ -2,11 +2,14 @@
 //!
 //! `cargo bench -p spinsweep-ising --bench kernels`
 
+mod support;
+
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
-use spinsweep_ising::{Family, Instance, Isa, Kinds, State, TrialSeeds};
+use spinsweep_ising::{Family, Instance, Isa, State};
+use support::{Prepared, heading};
 
 const SWEEPS: u64 = 1000;
 const AT_LEAST: Duration = Duration::from_millis(400);
@@ -17,17 +20,9 @@ fn generate(family: &str, n: usize) -> Instance {
         .generate(1, 0)
 }
 
-/// Nanoseconds for each attempted update, and the final states.
-fn time(instance: &Instance, kind: &str, settings: &Value, isa: Isa) -> (f64, Vec<State>) {
-    let solver = Kinds::built_in().parse(kind, settings).unwrap();
-    let sampler = solver.prepare(instance, isa).unwrap();
-    let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
-    let (mut states, started) = (Vec::new(), Instant::now());
-    while started.elapsed() < AT_LEAST {
-        states.extend(sampler.run(&[seeds.trial(states.len() as u64)]).unwrap());
-    }
-    let updates = solver.spin_updates(instance.spins()) as f64 * states.len() as f64;
-    (started.elapsed().as_nanos() as f64 / updates, states)
+fn time(instance: &Instance, kind: &str, settings: &Value, isa: Isa) -> f64 {
+    Prepared::new(instance, kind, settings, isa)
+        .nanoseconds(instance.spins(), AT_LEAST.as_secs_f64())
 }
 
 fn emvl(from: f64, sampler: &str) -> Value {
@@ -36,14 +31,6 @@ fn emvl(from: f64, sampler: &str) -> Value {
 
 fn sa(sweeps: u64, from: f64, to: f64) -> Value {
     json!({ "sweeps": sweeps, "unit": "natural", "schedule": { "from": from, "to": to } })
-}
-
-fn heading(title: &str, heads: &[&str]) {
-    println!(
-        "\n### {title}\n\n| {} |\n|{}",
-        heads.join(" | "),
-        "---|".repeat(heads.len())
-    );
 }
 
 fn against_the_literal_form() {
@@ -57,9 +44,9 @@ fn against_the_literal_form() {
     heading("E-MVL against its literal form, N = 1600", &heads);
     for family in ["sk-bimodal", "sk-gaussian"] {
         let instance = generate(family, 1600);
-        let (literal, _) = time(&instance, "emvl", &emvl(0.3, "literal"), Isa::best());
+        let literal = time(&instance, "emvl", &emvl(0.3, "literal"), Isa::best());
         for isa in Isa::available().into_iter().rev() {
-            let (tuned, _) = time(&instance, "emvl", &emvl(0.3, "exact"), isa);
+            let tuned = time(&instance, "emvl", &emvl(0.3, "exact"), isa);
             let ratio = literal / tuned;
             println!(
                 "| {family} | {} | {literal:.0} | {tuned:.1} | {ratio:.0}× |",
@@ -87,7 +74,7 @@ fn every_kind() {
         ("sb", json!({ "form": "generalised" })),
         ("pt", json!({})),
     ] {
-        let cell = |instance| format!("{:.1}", time(instance, kind, &settings, Isa::best()).0);
+        let cell = |instance| format!("{:.1}", time(instance, kind, &settings, Isa::best()));
         let cells = instances
             .each_ref()
             .map(|pair| pair.each_ref().map(cell).join(" / "));
@@ -111,16 +98,7 @@ fn share_of_flips(instance: &Instance, hot: f64, cold: f64) -> f64 {
             .map(|i| instance.energy(&flipped(i)) - energy)
             .collect()
     };
-    let run = |settings| {
-        let solver = Kinds::built_in().parse("sa", &settings).unwrap();
-        let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
-        let seeds: Vec<_> = (0..4).map(|trial| seeds.trial(trial)).collect();
-        solver
-            .prepare(instance, Isa::best())
-            .unwrap()
-            .run(&seeds)
-            .unwrap()
-    };
+    let run = |settings| Prepared::new(instance, "sa", &settings, Isa::best()).run(0..4);
     let mean = |values: Vec<f64>| values.iter().sum::<f64>() / values.len() as f64;
     // In a random state the cost of a flip is twice a field of mean square u².
     let random_costs = run(sa(1, 1e6, 1e6))
@@ -163,6 +141,16 @@ fn row_fetch(rows: usize, row_bytes: usize) -> f64 {
     started.elapsed().as_nanos() as f64 / fetched as f64
 }
 
+/// Nanoseconds for each update of SA, with one trial at a time.
+fn alone(instance: &Instance, settings: &Value) -> f64 {
+    let sa = Prepared::new(instance, "sa", settings, Isa::best());
+    let (mut trials, started) = (0, Instant::now());
+    while started.elapsed() < AT_LEAST {
+        trials += sa.run(trials..trials + 1).len() as u64;
+    }
+    started.elapsed().as_nanos() as f64 / (trials * sa.solver.spin_updates(instance.spins())) as f64
+}
+
 fn bounds() {
     let heads = [
         "Kernel",
@@ -173,7 +161,7 @@ fn bounds() {
         "ns a flip",
         "Fetching its row",
     ];
-    heading("Where the time goes", &heads);
+    heading("Where the time of a single trial goes", &heads);
     for (family, n, bytes) in [
         ("sk-bimodal", 100, 1),
         ("sk-bimodal", 400, 1),
@@ -184,7 +172,7 @@ fn bounds() {
         let instance = generate(family, n);
         let fetch = row_fetch(n, n.next_multiple_of(64) * bytes);
         let [whole, frozen] = [sa(SWEEPS, 0.72, 0.1), sa(10 * SWEEPS, 0.0, 0.0)]
-            .map(|settings| time(&instance, "sa", &settings, Isa::best()).0);
+            .map(|settings| alone(&instance, &settings));
         let flips = share_of_flips(&instance, 0.72, 0.1);
         let each = (whole - frozen) / flips;
         let percent = 100.0 * flips;
@@ -192,7 +180,7 @@ fn bounds() {
             "| SA | {family} {n} | {whole:.2} | {frozen:.2} | {percent:.0}% | {each:.1} | {fetch:.1} |"
         );
         let [whole, frozen] =
-            [0.3, 0.0].map(|from| time(&instance, "emvl", &emvl(from, "exact"), Isa::best()).0);
+            [0.3, 0.0].map(|from| time(&instance, "emvl", &emvl(from, "exact"), Isa::best()));
         let fetch = row_fetch(n, n.next_multiple_of(64));
         println!("| E-MVL | {family} {n} | {whole:.2} | {frozen:.2} | | | {fetch:.1} |");
     }
