@@ -1,7 +1,6 @@
 //! Each instance's reference energy, and the evidence for it.
 
-use spinsweep_analysis::{Evidence, Instance, Objective, Reference};
-use spinsweep_ising::Sense;
+use spinsweep_analysis::{Evidence, Reference, ScoredInstance};
 
 use super::PlanStatus;
 use crate::plan::{CellIndex, Plan};
@@ -9,9 +8,11 @@ use crate::plan::{CellIndex, Plan};
 /// How a reference search stands on one instance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Agreement {
-    /// Searches that reached the best energy in the store.
+    /// Of the searches and the spec's own trials, those that reached the best energy known.
     pub reached: u64,
     pub searches: u64,
+    /// Whether the search has used its whole budget.
+    pub is_exhausted: bool,
     /// The best energy of the searches themselves.
     pub best: f64,
 }
@@ -23,7 +24,7 @@ pub(crate) fn scored_instance(
     plan: &Plan,
     status: &PlanStatus,
     cell: CellIndex,
-) -> Option<Instance> {
+) -> Option<ScoredInstance> {
     let id = plan.instance_id(cell);
     let lowest = status.index.lowest(id)?;
     let (group, index) = (plan.group(cell), cell.instance as usize);
@@ -81,15 +82,12 @@ pub(crate) fn scored_instance(
                 .map(|agreement| agreement.best),
         ),
     };
-    Some(Instance {
+    Some(ScoredInstance {
         name: group.name(index),
         family: group.label.clone(),
         n: group.n,
         baseline: facts.baseline,
-        objective: match group.sense(index) {
-            Sense::Minimise => Objective::MINIMISE,
-            Sense::Maximise => Objective::MAXIMISE,
-        },
+        sense: group.sense(index),
         reference,
     })
 }

@@ -1,0 +1,157 @@
+//! Finds the runner that `--runner` names, in the `runners.toml` files.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use figment::Figment;
+use figment::providers::Serialized;
+use spinsweep_ising::names::suggest;
+use spinsweep_runners::{Runner, RunnerConfig, WorkerSetup};
+
+use crate::error::{Error, Result};
+use crate::spec::{Location, Node, Source, Table, parse, same_name};
+
+const FILE_NAME: &str = "runners.toml";
+const BUILT_IN: &str = "cpu";
+
+/// Which runner to use, as `--runner`, `--runners` and `--threads` say it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RunnerChoice {
+    pub name: Option<String>,
+    pub file: Option<PathBuf>,
+    pub threads: Option<NonZeroUsize>,
+}
+
+pub(crate) struct NamedRunner {
+    pub name: String,
+    pub config: RunnerConfig,
+    pub runner: Arc<dyn Runner>,
+}
+
+impl NamedRunner {
+    /// Opens the chosen runner. Unless a file is chosen too, it is looked for in the usual places
+    /// for `spec`.
+    pub fn open(choice: &RunnerChoice, spec: &Path, workers: &WorkerSetup) -> Result<Self> {
+        let name = choice.name.as_deref().unwrap_or(BUILT_IN);
+        let file = choice.file.as_deref();
+        let paths = file.map_or_else(|| usual_files(spec), |file| vec![file.to_owned()]);
+        let files: Vec<Node> = paths
+            .iter()
+            .map(|path| parse::document(&Source::read(path, None)?))
+            .collect::<Result<_>>()?;
+        let runners = || {
+            files
+                .iter()
+                .flat_map(|file| file.entries().into_iter().flat_map(Table::iter))
+        };
+        let entries: Vec<_> = runners().filter(|(own, _)| same_name(own, name)).collect();
+
+        let is_built_in = same_name(name, BUILT_IN);
+        let name = match entries.last() {
+            _ if is_built_in => BUILT_IN.to_owned(),
+            Some((own, _)) => own.to_string(),
+            None => {
+                let fix = match runners().count() {
+                    0 => format!(
+                        "define [{name}] in a {FILE_NAME} beside the spec, or name a file with --runners"
+                    ),
+                    _ => suggest(
+                        name,
+                        runners().map(|(own, _)| own.as_str()).chain([BUILT_IN]),
+                    ),
+                };
+                return Err(Error::at(
+                    &Location::argument(format!("--runner {name}")),
+                    "there is no such runner",
+                )
+                .fix(fix));
+            }
+        };
+        let mut config = merge(
+            &entries
+                .into_iter()
+                .map(|(_, entry)| entry)
+                .collect::<Vec<_>>(),
+            is_built_in,
+        )?;
+        if let Some(threads) = choice.threads {
+            config.set_threads(threads);
+        }
+        Self::new(name, config, workers)
+    }
+
+    /// This machine's cores, whatever `runners.toml` says.
+    pub fn built_in(workers: &WorkerSetup) -> Result<Self> {
+        Self::new(BUILT_IN.into(), RunnerConfig::default(), workers)
+    }
+
+    pub fn new(name: String, config: RunnerConfig, workers: &WorkerSetup) -> Result<Self> {
+        let runner = config
+            .open(workers)
+            .map_err(|error| Error::input(error.problem).fix(error.fix))?;
+        Ok(Self {
+            name,
+            config,
+            runner: runner.into(),
+        })
+    }
+}
+
+/// The files that exist, from the most general to the most particular.
+fn usual_files(spec: &Path) -> Vec<PathBuf> {
+    let variable = |name| {
+        std::env::var_os(name)
+            .filter(|value| !value.is_empty())
+            .map(PathBuf::from)
+    };
+    let config = variable("XDG_CONFIG_HOME")
+        .or_else(|| std::env::home_dir().map(|home| home.join(".config")));
+    let user = config.map(|folder| folder.join("spinsweep").join(FILE_NAME));
+    let paths = user
+        .into_iter()
+        .chain([PathBuf::from(FILE_NAME), spec.with_file_name(FILE_NAME)]);
+    paths.filter(|path| path.is_file()).collect()
+}
+
+/// Lays each entry over those before it, so that a project can add a key to the user's own runner.
+fn merge(entries: &[&Node], is_built_in: bool) -> Result<RunnerConfig> {
+    let Some(last) = entries.last() else {
+        return Ok(RunnerConfig::default());
+    };
+    let mut layers = Figment::new();
+    if is_built_in {
+        layers = layers.merge(Serialized::default("kind", BUILT_IN));
+    }
+    for entry in entries {
+        entry.entries()?;
+        layers = layers.merge(Serialized::defaults(entry.json()));
+    }
+    let writer = |key: &str| {
+        entries
+            .iter()
+            .rfind(|entry| entry.get(key).is_some())
+            .unwrap_or(last)
+    };
+    let keys: serde_json::Value = layers.extract().map_err(|error| last.error(error))?;
+    let mut config = RunnerConfig::from_keys(&keys).map_err(|error| {
+        writer(&error.key)
+            .error_below(&error.key, error.problem)
+            .fix(error.fix)
+    })?;
+    for (key, path) in config.paths_mut() {
+        let found = match (path.strip_prefix("~"), std::env::home_dir()) {
+            (Ok(below), Some(home)) => home.join(below),
+            _ => writer(key).at.folder().join(&path),
+        };
+        if !found.exists() {
+            let problem = format!("there is no file {}", found.display());
+            return Err(writer(key)
+                .error_below(key, problem)
+                .fix("give its path from the folder of this file"));
+        }
+        // A submission keeps the path, and may be picked up from another folder.
+        *path = std::path::absolute(&found).unwrap_or(found);
+    }
+    Ok(config)
+}
