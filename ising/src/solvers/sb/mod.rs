@@ -1,0 +1,212 @@
+//! Simulated bifurcation: the ballistic and discrete forms of Goto et al. (2021), and the
+//! generalised form of Goto, Hidaka and Tatsumura (2025).
+//!
+//! Revision 2 is for the two continuous forms on dense graphs whose couplings have one size. It
+//! rounds the positions that the couplings see, so that [`sums`] can add them as integers.
+
+mod batch;
+mod particles;
+mod sums;
+
+use std::sync::{Arc, OnceLock};
+
+use batch::Batch;
+use particles::{Form, Particles};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sums::SignedSums;
+
+use super::common::{DEFAULT_SWEEPS, resolve_sweeps};
+use crate::algorithm::{Algorithm, solve_by_sampler};
+use crate::model::Model;
+use crate::sampler::{Sampler, SolveError, Trials};
+use crate::setting::{require, require_positive};
+use crate::{Instance, Isa, Outline, SettingError, State, TrialRng, TrialSeed};
+
+/// A batch takes 640 bytes for each spin, so larger instances run one trial at a time.
+const MOST_SPINS_IN_BATCHES: usize = 1 << 18;
+
+/// Simulated bifurcation.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Sb {
+    /// The time steps in a trial, closing sweeps included. Each updates every spin once.
+    sweeps: u64,
+    /// Which equations of motion.
+    form: Form,
+    /// The time step. The default is 1 (discrete) or 1.25, less where that would be unstable.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dt: Option<f64>,
+    /// The couplings' strength `c`, in multiples of 0.5 / u, or of 1 / λmax in the generalised form.
+    coupling: f64,
+    /// `A` of the generalised form: how much a particle near a wall delays its own slackening.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nonlinearity: Option<f64>,
+    /// How many of the last steps are Metropolis sweeps at zero temperature.
+    closing_sweeps: Option<u64>,
+    /// Set in revision 2.
+    #[serde(skip)]
+    rounds_positions: bool,
+}
+
+impl Default for Sb {
+    fn default() -> Self {
+        Self {
+            sweeps: DEFAULT_SWEEPS,
+            form: Form::default(),
+            dt: None,
+            coupling: 1.0,
+            nonlinearity: None,
+            closing_sweeps: None,
+            rounds_positions: false,
+        }
+    }
+}
+
+impl Algorithm for Sb {
+    const REVISION: u32 = 1;
+
+    fn resolve(&mut self) -> Result<(), SettingError> {
+        let dt = self.dt.unwrap_or(1.0);
+        require(
+            dt > 0.0 && dt <= 2.0,
+            "dt",
+            dt,
+            "a step above 0 and at most 2",
+        )?;
+        require_positive("coupling", Some(self.coupling))?;
+        if self.form == Form::Generalised {
+            let a = *self.nonlinearity.get_or_insert(0.2);
+            require((0.0..=1.0).contains(&a), "nonlinearity", a, "0 to 1")?;
+        } else if self.nonlinearity.is_some() {
+            let problem = "only the generalised form has a nonlinearity";
+            let fix = "add form = \"generalised\", or remove it";
+            return Err(SettingError::new("nonlinearity", problem, fix));
+        }
+        resolve_sweeps(self.sweeps, &mut self.closing_sweeps, true)
+    }
+
+    fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    fn latest_revision(&self, outline: &Outline) -> u32 {
+        let is_dense = outline.spins >= 128 && outline.density() >= 0.125;
+        if self.form != Form::Discrete && is_dense && outline.has_one_magnitude {
+            2
+        } else {
+            1
+        }
+    }
+
+    fn at_revision(&self, revision: u32) -> Option<Self> {
+        (1..=2).contains(&revision).then(|| Self {
+            rounds_positions: revision == 2,
+            ..self.clone()
+        })
+    }
+
+    fn batch_width(&self) -> usize {
+        if self.form == Form::Discrete {
+            1
+        } else {
+            batch::WIDTH
+        }
+    }
+
+    fn repeats_itself(&self) -> bool {
+        self.form == Form::Ballistic
+    }
+
+    fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
+        solve_by_sampler(self, instance, rng)
+    }
+
+    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        let (model, spectrum) = (instance.model(), instance.model().spectrum());
+        let edge = match self.form {
+            Form::Generalised if spectrum.highest > 0.0 => spectrum.highest,
+            _ => 2.0 * model.natural_temperature(),
+        };
+        let coupling = self.coupling / edge;
+        // The stiffest mode has ω² = 1 + c |λmin|, which is 2 on an SK model.
+        let stiffness = (1.0 - coupling * spectrum.lowest).max(2.0) / 2.0;
+        let usual_dt = if self.form == Form::Discrete {
+            1.0
+        } else {
+            1.25
+        };
+        let closing_sweeps = self.closing_sweeps.unwrap_or(0);
+        let particles = Particles {
+            form: self.form,
+            steps: self.sweeps - closing_sweeps,
+            dt: self.dt.unwrap_or(usual_dt / stiffness.sqrt()) as f32,
+            coupling: coupling as f32,
+            nonlinearity: self.nonlinearity.unwrap_or(0.0) as f32,
+            closing_sweeps,
+            rounds_positions: self.rounds_positions,
+        };
+        // Built now, so that the first trial is not charged for it.
+        model.layout();
+        Ok(Box::new(Bifurcator {
+            sums: (self.rounds_positions && SignedSums::suit(model)).then(OnceLock::new),
+            particles,
+            model: Arc::clone(model),
+            isa,
+        }))
+    }
+}
+
+/// Runs the trials on one instance.
+struct Bifurcator {
+    particles: Particles,
+    /// `Some` if the instance suits them. They are built for the first batch.
+    sums: Option<OnceLock<SignedSums>>,
+    model: Arc<Model>,
+    isa: Isa,
+}
+
+impl Sampler for Bifurcator {
+    fn batch_width(&self) -> usize {
+        if self.particles.form == Form::Discrete || self.model.size() > MOST_SPINS_IN_BATCHES {
+            1
+        } else {
+            batch::WIDTH
+        }
+    }
+
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+        let Self {
+            particles,
+            model,
+            isa,
+            ..
+        } = self;
+        // A batch costs as much however few trials it has.
+        let fewest = if self.sums.is_some() { 3 } else { 8 };
+        let mut states = Vec::with_capacity(seeds.len());
+        for seeds in seeds.chunks(self.batch_width()) {
+            if seeds.len() >= fewest {
+                let sums = self
+                    .sums
+                    .as_ref()
+                    .map(|sums| sums.get_or_init(|| SignedSums::new(model)));
+                states.extend(isa.run(
+                    model.layout(),
+                    Batch {
+                        particles,
+                        sums,
+                        seeds,
+                    },
+                ));
+            } else {
+                states.extend(
+                    seeds
+                        .iter()
+                        .map(|seed| isa.run(model.layout(), (particles, seed))),
+                );
+            }
+        }
+        Ok(states.into_iter().collect())
+    }
+}
