@@ -97,6 +97,7 @@ fn claim(generator: &mut SchemaGenerator) -> Value {
         "id": text("Its name in claims.json."),
         "text": text("What is claimed."),
         "note": text("How the checks stand for the text."),
+        "margin": { "type": "number", "minimum": 0, "description": "How near to a limit a result is a tie." },
         "check": one_or_more(Check::json_schema(generator).to_value()),
     });
     closed(keys, &["id", "text", "check"])
