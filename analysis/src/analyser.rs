@@ -2,7 +2,7 @@
 
 use crate::analysis::{Analysis, default_analyses};
 use crate::cells::Cells;
-use crate::claims::Claim;
+use crate::claims::{Claim, Coverage, Judge};
 use crate::context::Context;
 use crate::curves::{Axis, CurveRequest, Curves, POINT_COLUMNS, Point};
 use crate::error::Error;
@@ -105,8 +105,17 @@ impl<'a> Analyser<'a> {
         let mut sections = sections.collect::<Result<Vec<_>, _>>()?;
         sections.extend(outline.attachments);
         name_sections(&mut sections);
-        let judge = |claim: &Claim| claim.judge(&outline.analyses, &sections, input.seed);
-        let judged: Vec<_> = outline.claims.iter().map(judge).collect();
+        let judge = Judge {
+            analyses: &outline.analyses,
+            sections: &sections,
+            coverage: Coverage::new(input, &tally),
+            assessor: context.assessor(),
+        };
+        let judged: Vec<_> = outline
+            .claims
+            .iter()
+            .map(|claim| judge.judge(claim))
+            .collect();
         sections
             .iter_mut()
             .for_each(|section| section.findings = Vec::new());
@@ -114,6 +123,7 @@ impl<'a> Analyser<'a> {
         let cells = &context.cells;
         let about_input = inventory::missing_trials_notice(cells)?
             .into_iter()
+            .chain(inventory::looks_notice(input))
             .chain(inventory::reference_notices(input));
         let notices = (outline.notices.into_iter())
             .chain(about_input.map(Notice::from))
@@ -128,6 +138,7 @@ impl<'a> Analyser<'a> {
             title: outline.title,
             description: outline.description,
             provenance: outline.provenance,
+            confidence: input.confidence(),
             extent: inventory::extent(input, cells)?,
             notices: text::distinct(notices),
             best_objectives: inventory::best_objectives(cells, &references)?,

@@ -7,14 +7,14 @@ use spinsweep_ising::SettingError;
 
 use crate::context::Context;
 use crate::error::Error;
-use crate::finding::Finding;
+use crate::finding::{Basis, Finding};
 use crate::frames::{ChainLevel, ChainLevels};
 use crate::grid::GridPoint;
 use crate::reference::ScoredInstance;
 use crate::schedule::Control;
 use crate::stats::chain::Averages;
 use crate::stats::distribution::Quantiles;
-use crate::stats::{Estimate, Measured, mean};
+use crate::stats::{Confidence, Estimate, Measured, mean};
 use crate::table::{Field, Frame, Record, record};
 use crate::text::{self, distinct};
 
@@ -50,12 +50,16 @@ pub(crate) struct Level<'a> {
     /// The mean over the instances, which differ if a temperature is in natural units.
     pub value: f64,
     pub members: Vec<Chains<'a>>,
+    pub confidence: Confidence,
 }
 
 impl Level<'_> {
     /// The mean of some quantity over the instances.
     pub fn average(&self, of: impl Fn(&Chains) -> Measured) -> Estimate {
-        Measured::over_instances(&Vec::from_iter(self.members.iter().map(of)))
+        Measured::over_instances(
+            &Vec::from_iter(self.members.iter().map(of)),
+            self.confidence,
+        )
     }
 
     /// The instances on which equilibrium is in doubt.
@@ -71,7 +75,14 @@ impl Level<'_> {
             family: Some(self.family.to_owned()),
             n: Some(self.n),
             at: Some(self.value),
-            ..Finding::new(quantity, &self.solver.label, estimate)
+            ..Finding::new(
+                quantity,
+                &self.solver.label,
+                estimate,
+                Basis::Interval {
+                    instances: self.members.len(),
+                },
+            )
         }
     }
 
@@ -113,6 +124,7 @@ pub(crate) struct Equilibria<'a> {
     pub levels: Vec<Level<'a>>,
     pub notices: Vec<String>,
     burn_in: f64,
+    confidence: Confidence,
 }
 
 record! {
@@ -131,6 +143,7 @@ impl<'a> Equilibria<'a> {
     ) -> Result<Self, Error> {
         let (input, grid) = (context.input, &context.cells.grid);
         let burn_in = burn_in.unwrap_or(DEFAULT_BURN_IN);
+        let confidence = input.confidence();
         let (mut chains, mut left_out) = (BTreeMap::new(), Vec::new());
         for (index, cell) in input.cells.iter().enumerate() {
             let label = &grid[cell.configuration].label;
@@ -153,6 +166,7 @@ impl<'a> Equilibria<'a> {
                 control: input.traced[&cells[0]].control(),
                 value: text::tidy(mean(&Vec::from_iter(members.iter().map(|each| each.level)))),
                 members,
+                confidence,
             }
         };
         let groups = group_into_levels(context, chains.keys().copied())?;
@@ -171,6 +185,7 @@ impl<'a> Equilibria<'a> {
             levels,
             notices,
             burn_in,
+            confidence,
         })
     }
 
@@ -183,6 +198,7 @@ impl<'a> Equilibria<'a> {
         Ok(ChainLevels {
             levels: Frame::new(&Vec::from_iter(self.levels.iter().map(Level::row)))?,
             burn_in: self.burn_in,
+            confidence: self.confidence,
         })
     }
 }

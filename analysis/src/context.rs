@@ -6,6 +6,7 @@ use std::rc::Rc;
 use crate::cells::Cells;
 use crate::curves::{CurveRequest, ScoredCurves};
 use crate::error::Error;
+use crate::finding::Assessor;
 use crate::input::Input;
 use crate::measure::Cost;
 use crate::tally::Tally;
@@ -32,6 +33,10 @@ impl<'a> Context<'a> {
             has_claims,
             made: RefCell::default(),
         }
+    }
+
+    pub fn assessor(&self) -> Assessor {
+        Assessor::new(self.input.seed, self.input.confidence())
     }
 
     pub fn curves(&self, request: CurveRequest) -> Result<Rc<ScoredCurves>, Error> {

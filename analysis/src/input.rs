@@ -7,14 +7,24 @@ use spinsweep_ising::{Configuration, Settings, Timer};
 
 use crate::reference::ScoredInstance;
 use crate::schedule::TracedCell;
+use crate::stats::Confidence;
 use crate::text::distinct;
 
+/// A problem's label and a size. The instances of a group are averaged together.
+pub type Group = (String, usize);
+
 /// Everything about an experiment except its trials, which are streamed in afterwards.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Input {
     /// Seeds the bootstrap.
     pub seed: u64,
+    /// How many times the results may be looked at before the run stops, as in rounds. Intervals
+    /// and verdicts share their 5% chance of error among the looks.
+    pub looks: u32,
+    /// Groups may have different numbers of instances.
     pub instances: Vec<ScoredInstance>,
+    /// The groups with planned instances that have no trials yet, and so are not in `instances`.
+    pub unstarted: BTreeSet<Group>,
     pub configurations: Vec<Configuration>,
     /// The labels and known settings of solvers that wait for a value from another spec. They
     /// have no cells yet, but analyses may name them.
@@ -60,7 +70,29 @@ pub struct StopRule {
     pub target: f64,
 }
 
+impl Default for Input {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            looks: 1,
+            instances: Vec::new(),
+            unstarted: BTreeSet::new(),
+            configurations: Vec::new(),
+            waiting: Vec::new(),
+            cells: Vec::new(),
+            stop: None,
+            traced: BTreeMap::new(),
+            timers: Vec::new(),
+        }
+    }
+}
+
 impl Input {
+    /// The level of every interval.
+    pub(crate) fn confidence(&self) -> Confidence {
+        Confidence::USUAL.shared_by(self.looks as usize)
+    }
+
     /// The problems' labels, in the spec's order.
     pub(crate) fn families(&self) -> Vec<&str> {
         distinct(self.instances.iter().map(|each| each.family.as_str()))
@@ -77,6 +109,9 @@ impl Input {
 
     /// Refuses an input that contradicts itself, so that the analyses can index it freely.
     pub(crate) fn validate(&self) -> Result<(), String> {
+        if self.looks == 0 {
+            return Err("`looks` must be 1 or more".into());
+        }
         for instance in &self.instances {
             let reference = &instance.reference;
             let numbers = [reference.energy, reference.tolerance, instance.baseline];

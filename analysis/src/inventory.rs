@@ -9,6 +9,7 @@ use crate::frames::{BestObjective, ReferenceRow, SolverRow};
 use crate::grid::{self, GridPoint};
 use crate::input::Input;
 use crate::reference::{Evidence, ScoredInstance};
+use crate::stats::Confidence;
 use crate::table::{Field, Frame, Record};
 use crate::text::{self, distinct};
 
@@ -38,6 +39,13 @@ pub(crate) fn missing_trials_notice(cells: &Cells) -> Result<Option<String>, Err
         text::some_of(String::read_all("solver", &incomplete)?, 6),
         text::counted(missing, "planned trial"),
     )))
+}
+
+pub(crate) fn looks_notice(input: &Input) -> Option<String> {
+    (input.looks > 1).then(|| format!(
+        "Intervals and verdicts are at {}, because the results may be looked at {} times. Over all those looks they hold at {}.",
+        input.confidence(), input.looks, Confidence::USUAL
+    ))
 }
 
 fn full_name(instance: &ScoredInstance) -> String {

@@ -50,11 +50,12 @@ pub mod text;
 
 pub use analyser::{Analyser, Outline};
 pub use analysis::Analysis;
-pub use claims::{Check, Claim, JudgedClaim, JudgedPart, Relation, Verdict};
+pub use claims::{Check, Claim, JudgedClaim, JudgedPart, Verdict};
 pub use curves::{Axis, Curves, Point};
 pub use derived::{Derived, Query};
 pub use error::Error;
-pub use input::{Cell, Input, StopRule, TrialTime};
+pub use finding::Relation;
+pub use input::{Cell, Group, Input, StopRule, TrialTime};
 pub use measure::{Cost, Measure, Metric, Statistic};
 pub use notice::Notice;
 pub use reference::{Evidence, Reference, ScoredInstance};

@@ -1,15 +1,19 @@
 //! All that the analyses of one experiment found.
 
+use std::collections::BTreeSet;
+
 use spinsweep_ising::SettingValue;
 use spinsweep_ising::names::suggest;
 
-use crate::claims::JudgedClaim;
+use crate::claims::{JudgedClaim, Verdict};
 use crate::curves::Curves;
 use crate::derived::{self, Query};
 use crate::error::Error;
 use crate::frames::{BestObjective, ReferenceRow, SolverRow};
+use crate::input::Group;
 use crate::notice::Notice;
 use crate::section::Section;
+use crate::stats::Confidence;
 use crate::table::{Frame, Table, TableError};
 
 /// The outcome of an experiment's analyses. Scripts use its methods, and a report is drawn from
@@ -21,6 +25,8 @@ pub struct Results {
     pub provenance: Vec<(String, String)>,
     /// What was run, in a sentence.
     pub extent: String,
+    /// The level of every interval.
+    pub confidence: Confidence,
     /// One for each analysis, and then for each attachment.
     pub sections: Vec<Section>,
     pub verdicts: Vec<JudgedClaim>,
@@ -102,6 +108,26 @@ impl Results {
     pub fn omissions(&self) -> Vec<&str> {
         let omissions = self.notices.iter().filter(|notice| notice.is_omission);
         omissions.map(|notice| notice.text.as_str()).collect()
+    }
+
+    /// The groups in which some analysis has an interval on a cost whose half-width is more than
+    /// `precision` of its value, or has only a bound.
+    pub fn wide_points(&self, precision: f64) -> BTreeSet<Group> {
+        let widths = self.sections.iter().flat_map(|section| &section.widths);
+        let wide = widths.filter(|(_, width)| *width > precision || width.is_infinite());
+        wide.map(|(group, _)| group.clone()).collect()
+    }
+
+    /// The groups on which the undecided parts of the inconclusive claims depend.
+    pub fn open_points(&self) -> BTreeSet<Group> {
+        let open = self
+            .verdicts
+            .iter()
+            .filter(|claim| claim.verdict == Verdict::Inconclusive);
+        let undecided = open
+            .flat_map(|claim| &claim.parts)
+            .filter(|part| part.verdict == Verdict::Inconclusive);
+        undecided.flat_map(|part| part.groups.clone()).collect()
     }
 
     /// The value that a named analysis found, for use in another spec. A setting is that of the

@@ -6,9 +6,10 @@ use crate::curves::Curves;
 use crate::derived::Derived;
 use crate::finding::Finding;
 use crate::frames::{
-    ChainLevels, CollapsePoint, CollapseSpread, Histogram, ScalingFit, SparsityFit,
+    ChainLevels, CollapsePoint, CollapseSpread, Exponent, Histogram, ScalingFit, SparsityFit,
     SparsityTemperature, Times, Traces,
 };
+use crate::input::Group;
 use crate::notice::Notice;
 use crate::table::{Frame, Table};
 use crate::text;
@@ -29,6 +30,8 @@ pub struct Section {
     pub derived: Vec<Derived>,
     pub(crate) notices: Vec<Notice>,
     pub(crate) findings: Vec<Finding>,
+    /// The relative half-width of each interval on a cost, with its group.
+    pub(crate) widths: Vec<(Group, f64)>,
 }
 
 /// The frames that a report draws a section from.
@@ -43,6 +46,7 @@ pub enum Frames {
     Scaling {
         curves: Curves,
         fits: Frame<ScalingFit>,
+        exponents: Frame<Exponent>,
     },
     Timing {
         curves: Curves,
@@ -81,6 +85,7 @@ impl Section {
             derived: Vec::new(),
             notices: Vec::new(),
             findings: Vec::new(),
+            widths: Vec::new(),
         }
     }
 

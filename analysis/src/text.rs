@@ -87,6 +87,15 @@ pub fn counted_range(values: impl Iterator<Item = u64> + Clone, noun: &str) -> S
     }
 }
 
+/// "1 to 2", or "≥ 1" or "≤ 2" if an end is infinite.
+pub fn range(least: f64, most: f64) -> String {
+    match [least, most].map(|end| end.is_finite().then(|| number(end))) {
+        [Some(least), Some(most)] => format!("{least} to {most}"),
+        [Some(least), None] => format!("≥ {least}"),
+        [None, most] => format!("≤ {}", most.unwrap_or_default()),
+    }
+}
+
 /// The first `limit` items, and how many more there are.
 pub fn some_of(items: impl IntoIterator<Item = String>, limit: usize) -> String {
     let mut items = items.into_iter();

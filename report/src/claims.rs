@@ -8,19 +8,16 @@ use crate::listing::{Entry, Listing};
 
 /// "3 reproduced, 1 inconclusive".
 pub(crate) fn score(claim: &JudgedClaim) -> String {
-    let counts = [
-        Verdict::Reproduced,
-        Verdict::Inconclusive,
-        Verdict::NotReproduced,
-    ]
-    .map(|verdict| (claim.count(verdict), verdict));
+    let counts = Verdict::ALL.map(|verdict| (claim.count(verdict), verdict));
     let counts = counts.iter().filter(|(count, _)| *count > 0);
     Vec::from_iter(counts.map(|(count, verdict)| format!("{count} {}", verdict.name()))).join(", ")
 }
 
 /// A row for each part of the claim.
 pub(crate) fn listing(claim: &JudgedClaim) -> Listing {
-    let header = ["What", "Where", "Stated", "Accepted", "Found", "Verdict"];
+    let header = [
+        "What", "Where", "Stated", "Accepted", "Found", "Verdict", "Why",
+    ];
     Listing::new(&header, claim.parts.iter().map(entries))
 }
 
@@ -31,10 +28,11 @@ pub(crate) fn digest<'a>(claims: impl IntoIterator<Item = &'a JudgedClaim>) -> L
             Entry::text(&claim.id),
             Entry::text(claim.verdict.name()),
             Entry::text(score(claim)),
+            Entry::text(claim.reason.as_deref().unwrap_or_default()),
         ]
     };
     Listing::new(
-        &["Claim", "Verdict", "Its parts"],
+        &["Claim", "Verdict", "Its parts", "Why"],
         claims.into_iter().map(row),
     )
 }
@@ -47,14 +45,7 @@ pub(crate) fn json<'a>(
 }
 
 fn entries(part: &JudgedPart) -> Vec<Entry> {
-    let accepted = match part
-        .accepted
-        .map(|end| end.is_finite().then(|| text::number(end)))
-    {
-        [Some(least), Some(most)] => format!("{least} to {most}"),
-        [Some(least), None] => format!("≥ {least}"),
-        [None, most] => format!("≤ {}", most.unwrap_or_default()),
-    };
+    let accepted = text::range(part.accepted[0], part.accepted[1]);
     let [low, high] = part.interval.map(Some);
     let found = match (part.value, part.relation) {
         (None, _) => Entry::number("no result"),
@@ -81,5 +72,6 @@ fn entries(part: &JudgedPart) -> Vec<Entry> {
         Entry::number(accepted),
         found,
         Entry::text(part.verdict.name()),
+        Entry::text(part.reason.as_deref().unwrap_or_default()),
     ]
 }

@@ -18,7 +18,7 @@ pub(crate) struct Overview {
     /// The same, split to suit a terminal.
     pub narrow: Vec<Listing>,
     /// Explains the marks that the listing uses.
-    pub key: Vec<&'static str>,
+    pub key: Vec<String>,
 }
 
 impl Overview {
@@ -30,8 +30,9 @@ impl Overview {
         let any =
             |test: fn(&Point) -> bool| columns.iter().flat_map(|(_, points)| points).any(test);
         let tuned = any(|point| point.held_out.is_some());
+        let brackets = format!("Brackets hold {} intervals.", results.confidence);
         let key = [
-            (true, "Brackets hold 95% intervals."),
+            (true, brackets.as_str()),
             (
                 tuned,
                 "A value is that of the best configuration; held-out scores the choice on trials that took no part in it.",
@@ -65,7 +66,8 @@ impl Overview {
                 .collect(),
             key: key
                 .into_iter()
-                .filter_map(|(applies, line)| applies.then_some(line))
+                .filter(|(applies, _)| *applies)
+                .map(|(_, line)| line.to_owned())
                 .collect(),
         })
     }

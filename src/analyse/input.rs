@@ -92,6 +92,8 @@ pub(super) fn describe(
         .chunk_by(|a, b| (a.cell.group, a.cell.instance) == (b.cell.group, b.cell.instance))
     {
         let Some(instance) = scored_instance(plan, status, jobs[0].cell) else {
+            let group = plan.group(jobs[0].cell);
+            input.unstarted.insert((group.label.clone(), group.n));
             cells.extend(jobs.iter().map(|_| None));
             continue;
         };

@@ -30,7 +30,7 @@ impl ClaimTable {
     }
 
     fn read(table: &Node) -> Result<Self> {
-        table.allow_keys(&["id", "text", "note", "check"])?;
+        table.allow_keys(&["id", "text", "note", "margin", "check"])?;
         let checks = table.get("check").map_or(&[][..], Node::items);
         if checks.is_empty() {
             return Err(table
@@ -41,6 +41,12 @@ impl ClaimTable {
             check.entries()?;
             Check::parse(&check.json()).map_err(|error| settings_error(check, error))
         };
+        let margin = |node: &Node| match node.real()? {
+            margin if margin >= 0.0 => Ok(margin),
+            _ => Err(node
+                .error("a margin cannot be negative")
+                .fix("for 10%, write 0.1")),
+        };
         Ok(Self {
             claim: Claim {
                 id: table.required("id", "\"C1\"")?.string()?,
@@ -48,6 +54,7 @@ impl ClaimTable {
                     .required("text", "\"SA needs fewer steps\"")?
                     .string()?,
                 note: table.optional("note", Node::string)?.unwrap_or_default(),
+                margin: table.optional("margin", margin)?,
                 checks: checks.iter().map(check).collect::<Result<_>>()?,
             },
             checks: checks.to_vec(),

@@ -157,7 +157,7 @@ fn missing_tools_are_left_out_and_the_rest_is_judged() {
             .unwrap();
     assert_eq!(
         [&claims[0]["verdict"], &claims[1]["verdict"]],
-        ["reproduced", "inconclusive"]
+        ["reproduced", "not testable"]
     );
 
     lab.write("count.sh", "echo part,count; echo '=<i>,7'");
@@ -189,6 +189,10 @@ fn a_claim_that_cannot_be_judged_is_refused_before_anything_runs() {
         ("analysis = 'a', at-least = 2, at-most = 1", "swap the two"),
         ("analysis = 'a', n = [], at-most = 1", "the list is empty"),
         ("analysis = 'a', at_most = 1", "did you mean `at-most`?"),
+        (
+            "analysis = 'a', at-most = 1, margin = -1",
+            "cannot be negative",
+        ),
         ("at-most = 1", "needs an analysis"),
         (
             &format!(

@@ -53,6 +53,9 @@ pub struct Check {
     at_least: Option<f64>,
     /// The most that a result may be.
     at_most: Option<f64>,
+    /// How near to a limit a result is a tie, in place of the claim's margin. It is a share for
+    /// ratios and for work, and otherwise an amount.
+    pub(super) margin: Option<f64>,
 }
 
 #[derive(JsonSchema)]
@@ -149,6 +152,12 @@ impl Check {
             )
         } else if self.factor.is_some_and(|factor| factor < 1.0) {
             refuse("factor", "a factor cannot be below 1", "for 10%, write 1.1")
+        } else if self.margin.is_some_and(|margin| margin < 0.0) {
+            refuse(
+                "margin",
+                "a margin cannot be negative",
+                "for 10%, write 0.1",
+            )
         } else if least > most {
             refuse("at-least", "this is above `at-most`", "swap the two")
         } else {

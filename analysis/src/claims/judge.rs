@@ -1,11 +1,15 @@
 //! Judges a claim against the findings of the analyses.
 
 use super::check::Check;
+use super::coverage::Coverage;
+use super::decide::{Margin, Test};
+use super::loss::Loss;
 use super::selection::Selection;
-use super::verdict::{JudgedClaim, JudgedPart, Relation, Verdict};
+use super::verdict::{JudgedClaim, JudgedPart, Verdict};
 use crate::analysis::Analysis;
-use crate::finding::{Finding, Operation};
+use crate::finding::{Assessor, Basis, Finding, Operation, Outcome, Relation};
 use crate::section::Section;
+use crate::text;
 
 /// One `[[claim]]` of a spec.
 #[derive(Clone, Debug)]
@@ -14,115 +18,260 @@ pub struct Claim {
     pub text: String,
     /// How the checks stand for the text, where that is not plain.
     pub note: String,
+    /// The margin of the checks that have none of their own.
+    pub margin: Option<f64>,
     pub checks: Vec<Check>,
 }
 
-impl Claim {
-    pub(crate) fn judge(
-        &self,
-        analyses: &[Analysis],
-        sections: &[Section],
-        seed: u64,
-    ) -> JudgedClaim {
-        let parts: Vec<JudgedPart> = self
-            .checks
-            .iter()
-            .flat_map(|check| parts(check, analyses, sections, seed))
-            .collect();
-        JudgedClaim {
-            id: self.id.clone(),
-            verdict: parts
-                .iter()
-                .map(|part| part.verdict)
-                .max()
-                .unwrap_or(Verdict::Inconclusive),
-            text: self.text.clone(),
-            note: self.note.clone(),
-            parts,
-        }
+/// All that claims are judged on.
+pub(crate) struct Judge<'a> {
+    pub analyses: &'a [Analysis],
+    pub sections: &'a [Section],
+    pub coverage: Coverage<'a>,
+    pub assessor: Assessor,
+}
+
+/// What a check asks for, and the finding that answers it if there is one.
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    selection: Selection<'a>,
+    finding: Option<&'a Finding>,
+}
+
+/// One part of a claim, before it is judged.
+struct Part<'a> {
+    check: &'a Check,
+    first: Side<'a>,
+    /// What `first` is compared with.
+    second: Option<(Operation, Side<'a>)>,
+    /// Both sides, in words.
+    description: String,
+}
+
+impl<'a> Part<'a> {
+    fn sides(&self) -> impl Iterator<Item = Side<'a>> + Clone {
+        std::iter::once(self.first).chain(self.second.map(|(_, side)| side))
     }
 }
 
-fn parts(check: &Check, analyses: &[Analysis], sections: &[Section], seed: u64) -> Vec<JudgedPart> {
-    let quantity = check.quantity(analyses);
-    let own = sections
-        .iter()
-        .filter(|section| section.name.as_ref() == Some(&check.analysis));
-    let findings = own
-        .flat_map(|section| &section.findings)
-        .filter(|finding| finding.quantity == quantity);
-    // A selection with no finding still makes a part, which cannot be reproduced.
-    let found_at = |selection: Selection| {
-        let found: Vec<_> = findings
-            .clone()
-            .filter(|finding| selection.matches(finding))
-            .map(Some)
+impl Judge<'_> {
+    pub fn judge(&self, claim: &Claim) -> JudgedClaim {
+        let parts: Vec<Part> = claim
+            .checks
+            .iter()
+            .flat_map(|check| self.parts(check))
             .collect();
-        if found.is_empty() { vec![None] } else { found }
-    };
-    let part = |selection: String, result: Option<(f64, [f64; 2], Relation)>| {
-        let interval = result.map_or([f64::NEG_INFINITY, f64::INFINITY], |(_, interval, _)| {
-            interval
-        });
-        JudgedPart {
-            what: check
-                .what
-                .clone()
-                .unwrap_or_else(|| format!("{}: {quantity}", check.analysis)),
-            selection,
-            stated: check.stated,
-            accepted: check.accepted(),
-            value: result.map(|(value, ..)| value),
-            relation: result.map_or(Relation::Near, |(.., relation)| relation),
-            interval,
-            verdict: Verdict::of(interval, check.accepted()),
-        }
-    };
-    let mut parts = Vec::new();
-    for wanted in Selection::all_of(check) {
-        for first in found_at(wanted) {
-            let selection = first.map_or(wanted, Selection::of);
-            let words = selection.describe(first.map_or("", |first| &first.remark));
-            let Some((operation, other)) = check.comparison() else {
-                let result = |Finding { estimate, .. }: &Finding| {
-                    (
-                        estimate.value,
-                        estimate.ends(),
-                        if estimate.bound {
-                            Relation::Above
-                        } else {
-                            Relation::Near
-                        },
-                    )
-                };
-                parts.push(part(words, first.map(result)));
-                continue;
-            };
-            for second in found_at(selection.with(other)) {
-                let result = first.zip(second).map(|(a, b)| {
-                    let relation = [
-                        Relation::Near,
-                        Relation::Above,
-                        Relation::Below,
-                        Relation::Unknown,
-                    ][usize::from(a.estimate.bound) + 2 * usize::from(b.estimate.bound)];
-                    (
-                        operation.apply(a.estimate.value, b.estimate.value),
-                        a.compared(b, operation, seed),
-                        relation,
-                    )
-                });
-                let link = if operation == Operation::Ratio {
-                    "over"
-                } else {
-                    "minus"
-                };
-                let other = Selection::default()
-                    .with(other)
-                    .describe(second.map_or("", |second| &second.remark));
-                parts.push(part(format!("{words}; {link} {other}"), result));
-            }
+        let judged = parts
+            .iter()
+            .map(|part| self.judge_part(part, part.check.margin.or(claim.margin), parts.len()));
+        let parts: Vec<JudgedPart> = judged.collect();
+        let verdict = parts
+            .iter()
+            .map(|part| part.verdict)
+            .max()
+            .unwrap_or(Verdict::Inconclusive);
+        let untestable = parts
+            .iter()
+            .filter(|part| part.verdict == Verdict::NotTestable);
+        let reasons = text::distinct(untestable.filter_map(|part| part.reason.clone()));
+        JudgedClaim {
+            id: claim.id.clone(),
+            verdict,
+            reason: (verdict == Verdict::NotTestable).then(|| reasons.join(". Also, ")),
+            text: claim.text.clone(),
+            note: claim.note.clone(),
+            parts,
         }
     }
-    parts
+
+    fn parts<'a>(&'a self, check: &'a Check) -> Vec<Part<'a>> {
+        let quantity = check.quantity(self.analyses);
+        let own = self
+            .sections
+            .iter()
+            .filter(|section| section.name.as_ref() == Some(&check.analysis));
+        let findings = own
+            .flat_map(|section| &section.findings)
+            .filter(|finding| finding.quantity == quantity);
+        // A selection with no finding still makes a part, which cannot be reproduced.
+        let sides = |selection: Selection<'a>| {
+            let found = findings
+                .clone()
+                .filter(|finding| selection.matches(finding));
+            let found: Vec<Side> = found
+                .map(|finding| Side {
+                    selection: Selection::of(finding),
+                    finding: Some(finding),
+                })
+                .collect();
+            if found.is_empty() {
+                vec![Side {
+                    selection,
+                    finding: None,
+                }]
+            } else {
+                found
+            }
+        };
+        let remark = |side: Side<'a>| side.finding.map_or("", |finding| &finding.remark);
+        let mut parts = Vec::new();
+        for first in Selection::all_of(check).into_iter().flat_map(sides) {
+            let description = first.selection.describe(remark(first));
+            let Some((operation, other)) = check.comparison() else {
+                parts.push(Part {
+                    check,
+                    first,
+                    second: None,
+                    description,
+                });
+                continue;
+            };
+            let link = if operation == Operation::Ratio {
+                "over"
+            } else {
+                "minus"
+            };
+            for second in sides(first.selection.with(other)) {
+                let other = Selection::default().with(other).describe(remark(second));
+                parts.push(Part {
+                    check,
+                    first,
+                    second: Some((operation, second)),
+                    description: format!("{description}; {link} {other}"),
+                });
+            }
+        }
+        parts
+    }
+
+    fn judge_part(&self, part: &Part, margin: Option<f64>, parts: usize) -> JudgedPart {
+        let check = part.check;
+        let quantity = check.quantity(self.analyses);
+        let mut judged = JudgedPart {
+            what: (check.what.clone()).unwrap_or_else(|| format!("{}: {quantity}", check.analysis)),
+            selection: part.description.clone(),
+            stated: check.stated,
+            accepted: check.accepted(),
+            value: None,
+            relation: Relation::Near,
+            interval: [f64::NEG_INFINITY, f64::INFINITY],
+            verdict: Verdict::Inconclusive,
+            reason: None,
+            groups: part
+                .sides()
+                .flat_map(|side| self.coverage.groups_of(side.selection))
+                .collect(),
+        };
+        let mut obstacle = None;
+        match self.test(part, margin, parts, &mut judged) {
+            Ok((outcome, verdict, reason)) => {
+                (judged.value, judged.relation) = (Some(outcome.value), outcome.relation);
+                (judged.interval, judged.verdict, judged.reason) =
+                    (outcome.interval, verdict, reason);
+                if verdict == Verdict::Inconclusive && outcome.relation == Relation::Unknown {
+                    obstacle = why_both_are_bounds(part);
+                }
+            }
+            Err(why) => obstacle = Some(why),
+        }
+        if let Some(why) = obstacle {
+            (judged.verdict, judged.reason) = if part
+                .sides()
+                .any(|side| self.coverage.is_due(side.selection))
+            {
+                (
+                    Verdict::Inconclusive,
+                    Some("its trials have not all run".into()),
+                )
+            } else {
+                (Verdict::NotTestable, Some(why.into()))
+            };
+        }
+        judged
+    }
+
+    /// The error says why there is nothing to test. A range of best settings is tested by its
+    /// loss, which replaces what `judged` says is accepted.
+    fn test(
+        &self,
+        part: &Part,
+        margin: Option<f64>,
+        parts: usize,
+        judged: &mut JudgedPart,
+    ) -> Result<(Outcome, Verdict, Option<String>), &'static str> {
+        let first = usable(part.first)?;
+        let second = part
+            .second
+            .map(|(operation, side)| usable(side).map(|found| (operation, found)))
+            .transpose()?;
+        if let (Basis::Curve(points), None) = (&first.basis, second) {
+            let loss = Loss::new(points, judged.accepted)?;
+            let best = Some(first.estimate).filter(|best| !best.bound);
+            let best = best.map_or(String::new(), |best| {
+                format!("best at {}; ", text::tidy(best.value))
+            });
+            let [least, most] = judged.accepted;
+            judged.selection += &format!(
+                "; {best}{} ({})",
+                loss.description(),
+                text::range(least, most)
+            );
+            (judged.stated, judged.accepted) = (None, loss.accepted(margin));
+            let test = Test {
+                accepted: judged.accepted,
+                margin: Margin::None,
+                parts,
+            };
+            return Ok(test.decide(self.assessor, |assessor| loss.outcome(assessor)));
+        }
+        let is_relative = second.map_or(first.is_work(), |(operation, _)| {
+            operation == Operation::Ratio
+        });
+        let margin = margin.map_or(
+            Margin::None,
+            if is_relative {
+                Margin::Share
+            } else {
+                Margin::Amount
+            },
+        );
+        let test = Test {
+            accepted: judged.accepted,
+            margin,
+            parts,
+        };
+        Ok(test.decide(self.assessor, |assessor| match second {
+            Some((operation, second)) => assessor.compare(first, second, operation),
+            None => assessor.alone(first),
+        }))
+    }
+}
+
+fn usable<'a>(side: Side<'a>) -> Result<&'a Finding, &'static str> {
+    let finding = side.finding.ok_or(
+        "this run has no such result; the spec or its profile lacks that size, problem or solver",
+    )?;
+    let is_unfair = |finding: &Finding| matches!(finding.basis, Basis::NotHeldOut);
+    match &finding.basis {
+        Basis::Curve(points) if !points.iter().any(is_unfair) => Ok(finding),
+        Basis::Curve(_) | Basis::NotHeldOut => Err(
+            "there are too few trials to choose settings on some and score them on others; raise `trials`",
+        ),
+        _ => Ok(finding),
+    }
+}
+
+/// `None` if more instances could still turn one of the bounds into a value.
+fn why_both_are_bounds(part: &Part) -> Option<&'static str> {
+    let samples: Vec<_> = part
+        .sides()
+        .map(|side| side.finding?.samples())
+        .collect::<Option<_>>()?;
+    if samples.iter().all(|side| side.is_mostly_unsolved()) {
+        Some("both sides have no hit on most instances; raise `trials` or `sweeps`")
+    } else if samples.iter().all(|side| side.has_weak_reference) {
+        Some("both sides are scored against a weak reference; raise `reference.searches`")
+    } else {
+        None
+    }
 }

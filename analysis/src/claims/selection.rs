@@ -78,6 +78,16 @@ impl<'a> Selection<'a> {
             && fits(self.at, found.at)
     }
 
+    /// Whether it may match findings on this problem and size, of `solver` if that is given.
+    pub fn covers(self, family: &str, n: usize, solver: Option<&str>) -> bool {
+        self.family.is_none_or(|own| own == family)
+            && self.n.is_none_or(|own| own == n)
+            && self
+                .solver
+                .zip(solver)
+                .is_none_or(|(own, solver)| own == solver)
+    }
+
     pub fn describe(self, remark: &str) -> String {
         let words = [
             self.solver.map(str::to_owned),

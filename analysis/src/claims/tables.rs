@@ -9,6 +9,7 @@ record! {
         id: String,
         text: String,
         verdict: String,
+        reason: Option<String>,
         note: String,
         parts: usize,
         reproduced_parts: usize,
@@ -28,6 +29,7 @@ record! {
         low: f64,
         high: f64,
         verdict: String,
+        reason: Option<String>,
     }
 }
 
@@ -37,6 +39,7 @@ pub(crate) fn claims_table(claims: &[JudgedClaim]) -> Result<Table, Error> {
         id: claim.id.clone(),
         text: claim.text.clone(),
         verdict: claim.verdict.name().into(),
+        reason: claim.reason.clone(),
         note: claim.note.clone(),
         parts: claim.parts.len(),
         reproduced_parts: claim.count(Verdict::Reproduced),
@@ -60,6 +63,7 @@ pub(crate) fn parts_table(claims: &[JudgedClaim]) -> Result<Table, Error> {
             low: part.interval[0],
             high: part.interval[1],
             verdict: part.verdict.name().into(),
+            reason: part.reason.clone(),
         })
     });
     let frame = Frame::new(&rows.collect::<Vec<_>>())?;

@@ -1,29 +1,38 @@
 //! Verdicts, and the parts of a claim that they rest on.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
+
+use crate::finding::Relation;
+use crate::input::Group;
 
 /// From best to worst. A claim has the worst verdict of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
     Reproduced,
+    /// The result is within the margin of a limit, so it is too close to matter.
+    Tie,
+    /// More instances of the same kind cannot decide it.
+    NotTestable,
     Inconclusive,
     NotReproduced,
 }
 
 impl Verdict {
-    pub(super) fn of([low, high]: [f64; 2], [least, most]: [f64; 2]) -> Self {
-        if least <= low && high <= most {
-            Self::Reproduced
-        } else if high < least || most < low {
-            Self::NotReproduced
-        } else {
-            Self::Inconclusive
-        }
-    }
+    pub const ALL: [Self; 5] = [
+        Self::Reproduced,
+        Self::Tie,
+        Self::NotTestable,
+        Self::Inconclusive,
+        Self::NotReproduced,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Reproduced => "reproduced",
+            Self::Tie => "tie",
+            Self::NotTestable => "not testable",
             Self::Inconclusive => "inconclusive",
             Self::NotReproduced => "not reproduced",
         }
@@ -41,6 +50,9 @@ impl Serialize for Verdict {
 pub struct JudgedClaim {
     pub id: String,
     pub verdict: Verdict,
+    /// Why it is not testable, if it is not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
     pub text: String,
     pub note: String,
     pub parts: Vec<JudgedPart>,
@@ -59,36 +71,12 @@ pub struct JudgedPart {
     pub relation: Relation,
     pub interval: [f64; 2],
     pub verdict: Verdict,
-}
-
-/// How the truth relates to a part's value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relation {
-    /// The value is an estimate.
-    Near,
-    /// The value is a lower bound.
-    Above,
-    /// The value is an upper bound.
-    Below,
-    /// The value compares two bounds, so it says nothing.
-    Unknown,
-}
-
-impl Relation {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Near => "",
-            Self::Above => ">",
-            Self::Below => "<",
-            Self::Unknown => "?",
-        }
-    }
-}
-
-impl Serialize for Relation {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.symbol())
-    }
+    /// Why it is not testable, or why it is inconclusive if its interval does not show that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// The problems and sizes whose trials it rests on.
+    #[serde(skip)]
+    pub groups: BTreeSet<Group>,
 }
 
 impl JudgedClaim {

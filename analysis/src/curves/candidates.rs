@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::grid::{self, GridPoint};
 use crate::input::StopRule;
 use crate::measure::{Cost, Metric};
-use crate::stats::bootstrap::Sample;
+use crate::stats::sample::Sample;
 use crate::stats::steps::Hits;
 use crate::table::{Frame, Record, record};
 use crate::tally::{ByHalf, Spread, Trials, by_half};

@@ -6,7 +6,7 @@ use super::candidates::{Candidate, Candidates};
 use crate::error::Error;
 use crate::input::StopRule;
 use crate::measure::{Measure, Metric};
-use crate::stats::mean;
+use crate::stats::{Confidence, mean};
 use crate::table::{Record, record};
 use crate::tally::Trials;
 
@@ -85,7 +85,7 @@ fn rank(
             losses.push(match measure.metric {
                 Metric::Accuracy => 1.0 - accuracy.mean,
                 Metric::Steps { .. } if sample.unsolved() => f64::INFINITY,
-                Metric::Steps { .. } => sample.value(),
+                Metric::Steps { .. } => sample.value(Confidence::USUAL),
             });
         }
     }

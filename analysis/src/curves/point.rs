@@ -4,7 +4,7 @@ use spinsweep_ising::TimeSource;
 
 use super::request::Axis;
 use crate::measure::Measure;
-use crate::stats::Estimate;
+use crate::stats::{Confidence, Estimate};
 use crate::table::{Frame, record};
 
 /// One measure along one axis, for each solver and problem.
@@ -12,6 +12,7 @@ use crate::table::{Frame, record};
 pub struct Curves {
     pub measure: Measure,
     pub axis: Axis,
+    pub confidence: Confidence,
     pub points: Frame<Point>,
 }
 

@@ -10,7 +10,7 @@ use super::score::Score;
 use crate::cells::Cells;
 use crate::error::Error;
 use crate::grid::{GridPoint, varied_keys};
-use crate::input::Input;
+use crate::input::{Group, Input};
 use crate::measure::Cost;
 use crate::table::{Frame, Table};
 use crate::tally::Trials;
@@ -70,11 +70,29 @@ impl ScoredCurves {
             curves: Curves {
                 measure: request.measure,
                 axis: request.axis.clone(),
+                confidence: input.confidence(),
                 points: Frame::new(&rows)?,
             },
             points,
             notices: candidates.notices,
         })
+    }
+
+    /// Each point's group, and the half-width of its interval as a share of its value. That is
+    /// infinite for a bound. The list is empty for accuracy.
+    pub fn relative_widths(&self) -> Vec<(Group, f64)> {
+        let costs = self
+            .points
+            .iter()
+            .filter(|_| self.curves.measure.cost().is_some());
+        costs
+            .map(|ScoredPoint { row, .. }| {
+                (
+                    (row.family.clone(), row.n),
+                    row.value.half_width() / row.value.value,
+                )
+            })
+            .collect()
     }
 
     pub fn table(&self, name: &str) -> Result<Table, Error> {

@@ -1,10 +1,12 @@
 //! The result of one configuration at one point, with its intervals.
 
 use super::candidates::SelectedCell;
+use crate::finding::Samples;
 use crate::input::Input;
 use crate::measure::{Measure, Statistic};
-use crate::stats::bootstrap::{Sample, mean_and_median};
-use crate::stats::{Estimate, variance};
+use crate::stats::bootstrap::mean_and_median;
+use crate::stats::sample::Sample;
+use crate::stats::{Confidence, Estimate, variance};
 use crate::tally::Trials;
 
 #[derive(Clone, Debug)]
@@ -33,7 +35,7 @@ impl Score {
         });
         let (cells, instances, samples): (Vec<_>, Vec<_>, Vec<_>) = sampled.collect();
         samples.first()?;
-        let [mean, median] = mean_and_median(&samples, input.seed);
+        let [mean, median] = mean_and_median(&samples, input.seed, input.confidence());
         Some(Self {
             estimate: match measure.statistic {
                 Statistic::Mean => mean,
@@ -45,6 +47,15 @@ impl Score {
             instances,
             samples,
         })
+    }
+
+    pub fn samples_of(&self, measure: Measure, has_weak_reference: bool) -> Samples {
+        Samples {
+            measure,
+            instances: self.instances.clone(),
+            samples: self.samples.clone(),
+            has_weak_reference,
+        }
     }
 
     /// The standard error of the mean, from the scatter of the instances or, for a single
@@ -59,7 +70,11 @@ impl Score {
             ] => Some(deviation? / (trials as f64).sqrt()),
             [_] => None,
             _ => {
-                let values: Vec<f64> = self.samples.iter().map(|sample| sample.value()).collect();
+                let values: Vec<f64> = self
+                    .samples
+                    .iter()
+                    .map(|sample| sample.value(Confidence::USUAL))
+                    .collect();
                 Some((variance(&values) / values.len() as f64).sqrt())
             }
         }

@@ -1,14 +1,16 @@
-//! The results that an analysis offers to claims, and how two of them are compared.
+//! One result of an analysis, with the data behind it.
 
-use crate::measure::Statistic;
+use crate::measure::{Measure, Statistic};
 use crate::stats::Estimate;
-use crate::stats::bootstrap::{self, Sample};
+use crate::stats::contrast::Contrast;
+use crate::stats::sample::Sample;
 
 /// One value of an analysis, and what it is a value of.
 #[derive(Clone, Debug)]
 pub(crate) struct Finding {
     pub quantity: &'static str,
     pub solver: String,
+    /// `None` if it rests on every problem; and so for the size.
     pub family: Option<String>,
     pub n: Option<usize>,
     /// Its value on the analysis's x axis, if that is a setting.
@@ -16,34 +18,58 @@ pub(crate) struct Finding {
     /// What else tells it from its neighbours: a series, an instance, a runner.
     pub remark: String,
     pub estimate: Estimate,
-    pub basis: Option<Basis>,
+    pub basis: Basis,
 }
 
-/// The instances behind a finding. Two findings on the same ones are compared in pairs.
+/// What a finding was computed from, as far as claims need to know.
 #[derive(Clone, Debug)]
-pub(crate) struct Basis {
-    pub statistic: Statistic,
+pub(crate) enum Basis {
+    /// Only the interval is known, and the number of instances that it averages.
+    Interval {
+        instances: usize,
+    },
+    Samples(Samples),
+    /// The slope of a scaling law, through the mean log costs.
+    Slope(Contrast),
+    /// The finding is the best x of a curve, and these are the curve's points.
+    Curve(Vec<Finding>),
+    /// Settings were chosen on all the trials, and none are left to score them fairly.
+    NotHeldOut,
+}
+
+/// What each instance's trials say.
+#[derive(Clone, Debug)]
+pub(crate) struct Samples {
+    pub measure: Measure,
+    /// In rising order. `samples` has one for each.
     pub instances: Vec<usize>,
     pub samples: Vec<Sample>,
+    /// If the reference is not the ground state, the true steps to solution are more.
+    pub has_weak_reference: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Operation {
-    Ratio,
-    Difference,
-}
+impl Samples {
+    /// The mean accuracy or mean log cost. `None` if the analysis asks for the median.
+    pub fn contrast(&self) -> Option<Contrast> {
+        (self.measure.statistic == Statistic::Mean).then(|| {
+            let mut contrast = Contrast::mean_of(&self.instances, &self.samples);
+            contrast.is_open[1] |= self.has_weak_reference;
+            contrast
+        })
+    }
 
-impl Operation {
-    pub fn apply(self, a: f64, b: f64) -> f64 {
-        match self {
-            Self::Ratio => a / b,
-            Self::Difference => a - b,
-        }
+    pub fn is_mostly_unsolved(&self) -> bool {
+        2 * self
+            .samples
+            .iter()
+            .filter(|sample| sample.unsolved())
+            .count()
+            > self.samples.len()
     }
 }
 
 impl Finding {
-    pub fn new(quantity: &'static str, solver: &str, estimate: Estimate) -> Self {
+    pub fn new(quantity: &'static str, solver: &str, estimate: Estimate, basis: Basis) -> Self {
         Self {
             quantity,
             solver: solver.to_owned(),
@@ -52,68 +78,20 @@ impl Finding {
             at: None,
             remark: String::new(),
             estimate,
-            basis: None,
+            basis,
         }
     }
 
-    /// The 95% interval of this finding divided by, or minus, `other`. An end may be infinite.
-    pub fn compared(&self, other: &Self, operation: Operation, seed: u64) -> [f64; 2] {
-        let [low, high] = match (&self.basis, &other.basis) {
-            (Some(a), Some(b)) if (a.statistic, &a.instances) == (b.statistic, &b.instances) => {
-                let is_median = a.statistic == Statistic::Median;
-                bootstrap::paired(
-                    &a.samples,
-                    &b.samples,
-                    is_median,
-                    |a, b| operation.apply(a, b),
-                    seed,
-                )
-            }
-            _ => independent(self.estimate, other.estimate, operation),
-        };
-        // A bound leaves one side open, even if some replicates drew no unsolved instance.
-        let least = if operation == Operation::Ratio {
-            0.0
-        } else {
-            f64::NEG_INFINITY
-        };
-        [
-            if other.estimate.bound { least } else { low },
-            if self.estimate.bound {
-                f64::INFINITY
-            } else {
-                high
-            },
-        ]
+    pub fn samples(&self) -> Option<&Samples> {
+        match &self.basis {
+            Basis::Samples(samples) => Some(samples),
+            _ => None,
+        }
     }
-}
 
-/// Adds the errors in quadrature; for a ratio, those of the logarithms.
-fn independent(a: Estimate, b: Estimate, operation: Operation) -> [f64; 2] {
-    let ([a_low, a_high], [b_low, b_high]) = (a.ends(), b.ends());
-    match operation {
-        Operation::Difference => {
-            let value = a.value - b.value;
-            [
-                value - libm::hypot(a.value - a_low, b_high - b.value),
-                value + libm::hypot(a_high - a.value, b.value - b_low),
-            ]
-        }
-        Operation::Ratio if a_low > 0.0 && b_low > 0.0 => {
-            independent(a.map(libm::log), b.map(libm::log), Operation::Difference).map(libm::exp)
-        }
-        Operation::Ratio if b_low > 0.0 || b_high < 0.0 => {
-            let corners = [
-                a_low / b_low,
-                a_low / b_high,
-                a_high / b_low,
-                a_high / b_high,
-            ];
-            [
-                corners.into_iter().fold(f64::INFINITY, f64::min),
-                corners.into_iter().fold(f64::NEG_INFINITY, f64::max),
-            ]
-        }
-        Operation::Ratio => [f64::NEG_INFINITY, f64::INFINITY],
+    /// Whether it is an amount of work, of which less is better.
+    pub fn is_work(&self) -> bool {
+        self.samples()
+            .is_some_and(|samples| samples.measure.cost().is_some())
     }
 }

@@ -1,7 +1,7 @@
 //! The frames of the analyses of chains: equilibrium, the temperature fit and collapse.
 
 use crate::schedule::Control;
-use crate::stats::Estimate;
+use crate::stats::{Confidence, Estimate};
 use crate::table::{Frame, named_field, record};
 
 /// Every level at which chains ran.
@@ -11,6 +11,7 @@ pub struct ChainLevels {
     pub levels: Frame<ChainLevel>,
     /// The share of each chain that was dropped.
     pub burn_in: f64,
+    pub confidence: Confidence,
 }
 
 record! {

@@ -11,6 +11,6 @@ pub use chains::{
     SparsityFitKind, SparsityTemperature, probit_law,
 };
 pub use inventory::{BestObjective, ReferenceRow, SolverRow};
-pub use scaling::{Law, ScalingFit};
+pub use scaling::{Exponent, Law, ScalingFit};
 pub use timing::Times;
 pub use traces::{TraceSubject, TracedRun, Traces, TrialChoice};

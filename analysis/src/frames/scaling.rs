@@ -66,3 +66,17 @@ record! {
         line: Vec<(f64, f64)>,
     }
 }
+
+record! {
+    /// The slope of one law through the geometric means of the work, which claims are judged on.
+    pub struct Exponent {
+        family: String,
+        solver: String,
+        scoring: String,
+        law: Law,
+        b: Estimate,
+        sizes: usize,
+        smallest_n: usize,
+        largest_n: usize,
+    }
+}

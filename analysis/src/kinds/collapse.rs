@@ -7,7 +7,7 @@ use super::kind::Kind;
 use crate::chains::{self, Equilibria, Level};
 use crate::context::Context;
 use crate::error::Error;
-use crate::finding::Finding;
+use crate::finding::{Basis, Finding};
 use crate::frames::{CollapsePoint, CollapseSpread};
 use crate::grid::GridPoint;
 use crate::section::{Frames, Section};
@@ -81,6 +81,11 @@ impl Kind for Collapse {
         section.notify(all.notices.clone());
         for curves in &solvers {
             let label = &curves.first().solver.label;
+            let instances = curves
+                .points()
+                .map(|point| point.level.members.len())
+                .min()
+                .unwrap_or(1);
             if curves.0.len() == 1 {
                 section.notify([format!(
                     "{label} has only one curve. A collapse needs several problems or sizes."
@@ -89,11 +94,9 @@ impl Kind for Collapse {
             if curves.has_disjoint_curves() {
                 section.notify([format!("Some curves of {label} have no range in common, and the spread does not see the gap between them. Widen the range of values.")]);
             }
-            section.findings.extend(
-                curves
-                    .spread()
-                    .map(|spread| Finding::new("spread", label, spread)),
-            );
+            section.findings.extend(curves.spread().map(|spread| {
+                Finding::new("spread", label, spread, Basis::Interval { instances })
+            }));
         }
         Ok(section)
     }

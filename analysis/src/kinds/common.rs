@@ -234,6 +234,12 @@ impl Common<'_> {
         let title = scored.curves.measure.title();
         let mut section = self.section(title, Frames::Curves(scored.curves.clone()));
         add_curves(&mut section, context, &scored)?;
+        if scored.curves.axis == Axis::Instance && scored.curves.measure.cost().is_some() {
+            // More instances narrow the interval of their average, and not that of each one.
+            section.widths = context
+                .curves(self.request(metric, Axis::Size))?
+                .relative_widths();
+        }
         if self.name.is_some() {
             let by_size = context.curves(self.request(metric, Axis::Size))?;
             section.derived = best_settings(&by_size, &context.cells.grid);
@@ -250,8 +256,9 @@ pub(super) fn add_curves(
 ) -> Result<(), Error> {
     section.tables.push(scored.table("")?);
     section.notify(scored.notices.clone());
+    section.widths = scored.relative_widths();
     if context.has_claims {
-        section.findings = curves::findings(scored, context.input.seed);
+        section.findings = curves::findings(scored, context.assessor());
     }
     Ok(())
 }

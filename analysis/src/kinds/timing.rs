@@ -12,9 +12,9 @@ use super::common::{MetricName, settings};
 use super::kind::Kind;
 use crate::cells::Cells;
 use crate::context::Context;
-use crate::curves::{self, CurveRequest, POINT_COLUMNS, ScoredCurves, ScoredPoint};
+use crate::curves::{self, Axis, CurveRequest, POINT_COLUMNS, ScoredCurves, ScoredPoint};
 use crate::error::Error;
-use crate::finding::Finding;
+use crate::finding::{Basis, Finding};
 use crate::frames::Times;
 use crate::grid::GridPoint;
 use crate::grid::labels;
@@ -97,16 +97,25 @@ impl Kind for Timing {
         let mut section = common.section("Times side by side".into(), frames);
         section.tables.push(select(&both, "", &columns)?);
         section.notify(scored.notices.clone());
+        section.widths = if request.axis == Axis::Instance {
+            let by_size = CurveRequest {
+                axis: Axis::Size,
+                ..request
+            };
+            ScoredCurves::new(context.input, &cells, &by_size)?.relative_widths()
+        } else {
+            scored.relative_widths()
+        };
         for (point, times) in scored.points.iter().zip(&rows) {
             let to_target = Finding {
                 solver: times.label.clone(),
                 remark: times.source.name().to_owned(),
-                ..curves::finding("value", measure, point, &point.best)
+                ..curves::finding(measure, point)
             };
             let for_trial = Finding {
                 quantity: "trial-seconds",
                 estimate: Estimate::exact(times.trial_seconds),
-                basis: None,
+                basis: Basis::Interval { instances: 1 },
                 ..to_target.clone()
             };
             section.findings.extend([for_trial, to_target]);

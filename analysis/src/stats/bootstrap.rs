@@ -1,87 +1,42 @@
 //! The mean and median over instances, with intervals that cover both the choice of instances
 //! and the luck of the trials.
 
+use super::confidence::Confidence;
 use super::estimate::Estimate;
 use super::moments::{mean, median};
+use super::pooled::pooled_bounds;
 use super::random::Random;
-use super::steps::{Hits, runs_needed};
-use super::tails::{NORMAL_95, student_95};
+use super::sample::Sample;
 
 /// The number of bootstrap replicates behind an interval.
 pub const REPLICATES: usize = 1000;
-/// The replicates beyond each end of an interval.
-const TAIL: usize = REPLICATES / 40;
-
-/// What one instance's trials say.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Sample {
-    Accuracy {
-        mean: f64,
-        deviation: Option<f64>,
-        trials: u64,
-    },
-    /// `cost` is that of one run.
-    Steps { hits: Hits, cost: f64 },
-}
-
-impl Sample {
-    /// The mean accuracy, or the work needed. With no hit, the work is only a lower bound.
-    pub fn value(self) -> f64 {
-        match self {
-            Self::Accuracy { mean, .. } => mean,
-            Self::Steps { hits, cost } => cost * hits.runs(),
-        }
-    }
-
-    pub fn unsolved(self) -> bool {
-        matches!(self, Self::Steps { hits, .. } if hits.hits == 0)
-    }
-
-    fn at_worst(self, value: f64) -> f64 {
-        if self.unsolved() {
-            f64::INFINITY
-        } else {
-            value
-        }
-    }
-
-    /// Draws a value that is plausible given the trials. Resampling the trials themselves would give no
-    /// width at all when every one is a hit, and often lose a rare hit altogether.
-    fn draw(self, instances: usize, random: &mut Random) -> f64 {
-        match self {
-            Self::Accuracy {
-                mean,
-                deviation: Some(deviation),
-                trials,
-            } => {
-                let widening = student_95(instances * (trials as usize - 1)) / NORMAL_95;
-                mean + widening * deviation / (trials as f64).sqrt() * random.normal()
-            }
-            Self::Steps { hits, cost } if hits.hits > 0 => {
-                let (a, b) = hits.beta_shapes(instances);
-                cost * runs_needed(random.beta(a, b))
-            }
-            _ => self.value(),
-        }
-    }
-}
+/// An end that would have fewer replicates beyond it is extrapolated from the end that has this many.
+const FEWEST_IN_TAIL: usize = 5;
 
 /// Replicates of the mean and of the median, in two versions: the first counts each unsolved
 /// instance at its lower bound, and the second counts it as infinite.
 ///
 /// `seed` alone decides which instances are drawn, so two calls can be paired. `stream` gives
 /// each call its own noise for the trials.
-fn replicates(samples: &[Sample], seed: u64, stream: u64) -> [[Vec<f64>; 2]; 2] {
+fn replicates(
+    samples: &[Sample],
+    seed: u64,
+    stream: u64,
+    confidence: Confidence,
+) -> [[Vec<f64>; 2]; 2] {
     let (mut picks, mut random) = (Random::new(seed), Random::on_stream(seed, stream));
     let count = samples.len();
     // Draws are slow, and an average over many instances needs few from each.
     let pool = (2 * REPLICATES / count).clamp(64, REPLICATES);
     let mut draws = Vec::with_capacity(count * pool);
     for sample in samples {
-        draws.extend((0..pool).map(|_| sample.draw(count, &mut random)));
+        draws.extend(sample.draw(pool, count, confidence, &mut random));
     }
-    let values: Vec<f64> = samples.iter().map(|sample| sample.value()).collect();
-    let scale = Scale::of(samples);
+    let values: Vec<f64> = samples
+        .iter()
+        .map(|sample| sample.value(confidence))
+        .collect();
+    let scale = Scale::of(samples, confidence);
     let centres = statistics(&mut values.clone());
     let unsolved = samples.iter().any(|sample| sample.unsolved());
 
@@ -118,36 +73,48 @@ fn replicates(samples: &[Sample], seed: u64, stream: u64) -> [[Vec<f64>; 2]; 2] 
 /// The interval of `compare(a, b)` for two results on the same instances, which are resampled
 /// together. It must rise with its first argument and fall with its second.
 pub(crate) fn paired(
-    a: &[Sample],
-    b: &[Sample],
+    [a, b]: [&[Sample]; 2],
     is_median: bool,
     compare: impl Fn(f64, f64) -> f64,
     seed: u64,
+    confidence: Confidence,
 ) -> [f64; 2] {
-    let ([a_lows, a_highs], [b_lows, b_highs]) = (replicates(a, seed, 1), replicates(b, seed, 2));
+    let ([a_lows, a_highs], [b_lows, b_highs]) = (
+        replicates(a, seed, 1, confidence),
+        replicates(b, seed, 2, confidence),
+    );
     let which = usize::from(is_median);
     let compared =
         |a: &[f64], b: &[f64]| Vec::from_iter(a.iter().zip(b).map(|(&a, &b)| compare(a, b)));
     [
-        ranked(&mut compared(&a_lows[which], &b_highs[which]), TAIL - 1),
-        ranked(
+        end(
+            &mut compared(&a_lows[which], &b_highs[which]),
+            0,
+            confidence,
+        ),
+        end(
             &mut compared(&a_highs[which], &b_lows[which]),
-            REPLICATES - TAIL,
+            1,
+            confidence,
         ),
     ]
 }
 
 /// The mean and the median of `samples`, which are of one kind and not empty.
-pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
-    let [mut lows, mut highs] = replicates(samples, seed, 1);
+pub(crate) fn mean_and_median(
+    samples: &[Sample],
+    seed: u64,
+    confidence: Confidence,
+) -> [Estimate; 2] {
+    let [mut lows, mut highs] = replicates(samples, seed, 1, confidence);
     let (scale, values) = (
-        Scale::of(samples),
-        samples.iter().map(|sample| sample.value()),
+        Scale::of(samples, confidence),
+        samples.iter().map(|sample| sample.value(confidence)),
     );
     let centres = statistics(&mut Vec::from_iter(values));
     let mut ceilings: Vec<f64> = samples
         .iter()
-        .map(|sample| sample.at_worst(sample.value()))
+        .map(|sample| sample.at_worst(sample.value(confidence)))
         .collect();
     let ceilings = statistics(&mut ceilings);
     let no_spread_known = matches!(
@@ -161,15 +128,20 @@ pub(crate) fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
         let value = centres[which];
         // A statistic is only a lower bound if it depends on the values of unsolved instances.
         let bound = ceilings[which] > value;
-        let low = ranked(&mut lows[which], TAIL - 1)
+        let low = end(&mut lows[which], 0, confidence)
             .max(scale.least[which])
             .min(value);
-        let high = ranked(&mut highs[which], REPLICATES - TAIL)
+        let high = end(&mut highs[which], 1, confidence)
             .min(scale.most)
             .max(value);
+        let least = if bound {
+            pooled_bounds(samples, confidence)[which]
+        } else {
+            f64::MIN
+        };
         Estimate {
-            value,
-            low: (!no_spread_known).then_some(low),
+            value: value.max(least),
+            low: (!no_spread_known).then_some(low.max(least)),
             high: (!no_spread_known && !bound && high.is_finite()).then_some(high),
             bound,
         }
@@ -180,8 +152,26 @@ fn statistics(values: &mut [f64]) -> [f64; 2] {
     [mean(values), median(values)]
 }
 
-fn ranked(values: &mut [f64], rank: usize) -> f64 {
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+/// The lower end of an interval if `side` is 0, and the upper end if it is 1.
+fn end(replicates: &mut [f64], side: usize, confidence: Confidence) -> f64 {
+    let mut ranked = |rank: usize| *replicates.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let wanted = (REPLICATES as f64 * confidence.alpha() / 2.0 + 1e-9) as usize;
+    let tail = wanted.max(FEWEST_IN_TAIL);
+    let end = ranked([tail - 1, REPLICATES - tail][side]);
+    if tail == wanted || !end.is_finite() {
+        return end;
+    }
+    let reached = Confidence::USUAL.shared_by(REPLICATES / 40 / FEWEST_IN_TAIL);
+    let (middle, stretch) = (
+        ranked(REPLICATES / 2),
+        confidence.normal() / reached.normal(),
+    );
+    if end > 0.0 && middle > 0.0 {
+        // On a log scale, so that an amount of work or a ratio stays positive.
+        end * libm::pow(end / middle, stretch - 1.0)
+    } else {
+        end + (stretch - 1.0) * (end - middle)
+    }
 }
 
 /// The range of a metric, and how its intervals are widened.
@@ -196,11 +186,14 @@ struct Scale {
 }
 
 impl Scale {
-    fn of(samples: &[Sample]) -> Self {
+    fn of(samples: &[Sample], confidence: Confidence) -> Self {
         let count = samples.len() as f64;
         let extra = match samples.len() {
             1 => 0.0,
-            many => (count / (count - 1.0)).sqrt() * student_95(many - 1) / NORMAL_95 - 1.0,
+            many => {
+                (count / (count - 1.0)).sqrt() * confidence.student(many - 1) / confidence.normal()
+                    - 1.0
+            }
         };
         let one_run = |sample: &Sample| match sample {
             Sample::Steps { cost, .. } => Some(*cost),

@@ -1,11 +1,16 @@
 //! Known answers for the bootstrap, and the coverage of its intervals and of the fits built on it.
 
-use super::bootstrap::{Sample, mean_and_median};
+use super::confidence::Confidence;
 use super::estimate::Estimate;
 use super::fit::{Line, Observation};
 use super::moments::mean;
 use super::random::Random;
+use super::sample::Sample;
 use super::steps::Hits;
+
+fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
+    super::bootstrap::mean_and_median(samples, seed, Confidence::USUAL)
+}
 
 fn steps(hits: u64, trials: u64) -> Sample {
     Sample::Steps {
@@ -178,8 +183,8 @@ fn a_fitted_exponent_is_covered() {
         let points = [100.0, 200.0, 400.0, 800.0, 1600.0].map(|n: f64| {
             let p = 1.0 - 0.01f64.powf(1.0 / (0.005 * n.powf(1.5)));
             let [estimate, _] = mean_and_median(&[simulate(p, 30, 100_000, random)], seed);
-            Observation::logarithm(n.ln(), estimate).unwrap()
+            Observation::logarithm(n.ln(), estimate, Confidence::USUAL).unwrap()
         });
-        covers(Line::fit(&points).unwrap().slope, 1.5)
+        covers(Line::fit(&points, Confidence::USUAL).unwrap().slope, 1.5)
     });
 }

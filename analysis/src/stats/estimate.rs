@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
+use super::confidence::Confidence;
 use super::moments::variance;
-use super::tails::{NORMAL_95, student_95};
 
-/// A value with its 95% interval. An end is `None` where the data do not limit it.
+/// A value with its interval. An end is `None` where the data do not limit it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Estimate {
     pub value: f64,
@@ -101,17 +101,17 @@ impl Measured {
 
     /// The mean over instances. Its interval is Student's, from their scatter, unless their own
     /// errors give a wider one.
-    pub fn over_instances(each: &[Self]) -> Estimate {
+    pub fn over_instances(each: &[Self], confidence: Confidence) -> Estimate {
         let count = each.len();
         let mean = Self::sum(each.iter().copied()).times(1.0 / count as f64);
         let scatter = match count {
             1 => 0.0,
             _ => {
-                student_95(count - 1)
+                confidence.student(count - 1)
                     * (variance(&Vec::from_iter(each.iter().map(|one| one.value))) / count as f64)
                         .sqrt()
             }
         };
-        Estimate::around(mean.value, scatter.max(NORMAL_95 * mean.error))
+        Estimate::around(mean.value, scatter.max(confidence.normal() * mean.error))
     }
 }

@@ -1,7 +1,8 @@
 //! Weighted straight-line fits, with intervals and a test of how well the line fits.
 
+use super::confidence::Confidence;
 use super::estimate::Estimate;
-use super::tails::{NORMAL_95, chi_squared_tail};
+use super::tails::chi_squared_tail;
 
 /// A point with the standard error of its `y`.
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +14,7 @@ pub(crate) struct Observation {
 
 impl Observation {
     /// The logarithm of a positive estimate; `None` for a bound, which is not a value.
-    pub fn logarithm(x: f64, estimate: Estimate) -> Option<Self> {
+    pub fn logarithm(x: f64, estimate: Estimate, confidence: Confidence) -> Option<Self> {
         // A point at the floor of one run has no width, and must not take all the weight.
         const LEAST_ERROR: f64 = 0.01;
         let low = estimate.low.filter(|_| !estimate.bound)?;
@@ -24,7 +25,7 @@ impl Observation {
         Some(Self {
             x,
             y: libm::log(estimate.value),
-            error: (half_width / NORMAL_95).max(LEAST_ERROR),
+            error: (half_width / confidence.normal()).max(LEAST_ERROR),
         })
     }
 }
@@ -45,7 +46,7 @@ impl Line {
     pub const FEWEST_POINTS: usize = 3;
 
     /// Fits points with distinct `x`. Intervals widen where the scatter exceeds the errors.
-    pub fn fit(points: &[Observation]) -> Option<Self> {
+    pub fn fit(points: &[Observation], confidence: Confidence) -> Option<Self> {
         if points.len() < Self::FEWEST_POINTS {
             return None;
         }
@@ -69,7 +70,7 @@ impl Line {
         let degrees = points.len() - 2;
         let excess = (chi_squared / degrees as f64).max(1.0);
         let estimate = |value: f64, variance: f64| {
-            Estimate::around(value, NORMAL_95 * (variance * excess).sqrt())
+            Estimate::around(value, confidence.normal() * (variance * excess).sqrt())
         };
         Some(Self {
             intercept: estimate(y - slope * x, 1.0 / weight + x * x / spread),

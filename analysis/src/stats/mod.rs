@@ -5,16 +5,23 @@ pub(crate) mod bootstrap;
 #[cfg(test)]
 mod bootstrap_tests;
 pub(crate) mod chain;
+mod confidence;
+pub(crate) mod contrast;
+
 pub(crate) mod distribution;
 mod estimate;
 pub(crate) mod fit;
 mod moments;
-mod random;
+pub(crate) mod pooled;
+pub(crate) mod random;
+pub(crate) mod sample;
 pub(crate) mod steps;
 mod tails;
 
 pub use bootstrap::REPLICATES;
+pub use confidence::Confidence;
 pub use estimate::Estimate;
 pub(crate) use estimate::Measured;
 pub use moments::spans_decades;
 pub(crate) use moments::{mean, median, variance};
+pub use steps::log_cost;

@@ -1,5 +1,23 @@
 //! From hits and trials to the number of runs that reach a target with 99% certainty.
 
+use super::confidence::Confidence;
+
+/// `ln(ln(100))`. Adding it to a [`log_cost`] gives the logarithm of the steps to target.
+pub(super) const LOG_OF_CERTAINTY: f64 = 1.527_179_625_807_901;
+
+/// The log cost of one instance, `ln c - ln(-ln(1 - p))`, where one trial costs `c`.
+///
+/// It is the logarithm of the steps to target, less the constant `ln(ln(100))`. The chance is
+/// taken as `p = (hits + ½) / (trials + 1)`, which is finite with no hit and nearly unbiased from
+/// two expected hits. It is held at 0.99, since the steps are never less than one trial.
+pub fn log_cost(cost: f64, hits: u64, trials: u64) -> f64 {
+    libm::log(cost) - libm::log(-libm::log1p(-smoothed_chance(hits, trials)))
+}
+
+fn smoothed_chance(hits: u64, trials: u64) -> f64 {
+    ((hits as f64 + 0.5) / (trials as f64 + 1.0)).min(0.99)
+}
+
 /// `ln(0.01) / ln(1 - p)`, and never less than one run.
 pub(crate) fn runs_needed(p: f64) -> f64 {
     if p >= 0.99 {
@@ -19,17 +37,42 @@ pub(crate) struct Hits {
 }
 
 impl Hits {
-    /// The runs needed or, with no hit, a 95% lower bound on them.
+    /// The runs needed or, with no hit, a lower bound on them.
     ///
     /// `hits / trials` serves under a stopping rule too: the runs go nearly as `1 / p`, for which
     /// `trials / hits` is then unbiased.
-    pub fn runs(self) -> f64 {
+    pub fn runs(self, confidence: Confidence) -> f64 {
         let trials = self.trials as f64;
         match self.hits {
-            // At this p, seeing no hit has a chance of 5%.
-            0 => runs_needed(-libm::expm1(libm::log(0.05) / trials)),
+            // At this p, seeing no hit has the chance alpha.
+            0 => runs_needed(-libm::expm1(libm::log(confidence.alpha()) / trials)),
             hits => runs_needed(hits as f64 / trials),
         }
+    }
+
+    /// The hits and trials that were left to chance. The trial that stops a job is always a hit.
+    fn by_chance(self) -> (u64, u64) {
+        let last = u64::from(self.inverse && self.hits > 0);
+        (self.hits - last, self.trials - last)
+    }
+
+    pub(super) fn log_cost(self, cost: f64) -> f64 {
+        let (hits, trials) = self.by_chance();
+        log_cost(cost, hits, trials)
+    }
+
+    /// The variance that the luck of the trials gives the log cost, to first order.
+    pub(super) fn log_cost_variance(self) -> f64 {
+        let (hits, trials) = self.by_chance();
+        let p = smoothed_chance(hits, trials);
+        let rate = libm::log1p(-p);
+        p / ((1.0 - p) * rate * rate * (trials as f64 + 1.0))
+    }
+
+    /// Whether so few trials missed that p may be 0.99 or more. The log cost is then biased upwards.
+    pub(super) fn may_need_one_run(self) -> bool {
+        let expected_misses = 0.01 * self.trials as f64;
+        (self.trials - self.hits) as f64 <= expected_misses + 2.0 * expected_misses.sqrt()
     }
 
     /// The shapes of the beta distribution from which the bootstrap draws `p`, for one of
@@ -57,7 +100,7 @@ mod tests {
             trials,
             inverse: false,
         }
-        .runs()
+        .runs(Confidence::USUAL)
     }
 
     #[test]

@@ -16,6 +16,56 @@ pub(crate) fn student_95(degrees: usize) -> f64 {
         })
 }
 
+/// The point that a normal variable exceeds in size with the chance `alpha`.
+pub(super) fn normal_point(alpha: f64) -> f64 {
+    solve(40.0, |z| libm::erfc(z / std::f64::consts::SQRT_2) > alpha)
+}
+
+/// The same for Student's t. `normal` is [`normal_point`] of `alpha`.
+pub(super) fn student_point(alpha: f64, normal: f64, degrees: usize) -> f64 {
+    if degrees < 40 {
+        let angle = solve(std::f64::consts::FRAC_PI_2, |angle| {
+            student_tail(angle, degrees) > alpha
+        });
+        return (degrees as f64).sqrt() * libm::tan(angle);
+    }
+    // Fisher's expansion in 1 / degrees.
+    let (square, x) = (normal * normal, 1.0 / degrees as f64);
+    let first = (square + 1.0) / 4.0;
+    let second = ((5.0 * square + 16.0) * square + 3.0) / 96.0;
+    let third = (((3.0 * square + 19.0) * square + 17.0) * square - 15.0) / 384.0;
+    normal * (1.0 + x * (first + x * (second + x * third)))
+}
+
+/// The chance that Student's t exceeds `√degrees · tan(angle)` in size, as a finite sum.
+fn student_tail(angle: f64, degrees: usize) -> f64 {
+    let (sin, cos, is_odd) = (libm::sin(angle), libm::cos(angle), degrees % 2 == 1);
+    let (mut term, mut sum) = (if is_odd { cos } else { 1.0 }, 0.0);
+    for power in (degrees % 2..degrees - 1).step_by(2) {
+        sum += term;
+        term *= cos * cos * (power + 1) as f64 / (power + 2) as f64;
+    }
+    if is_odd {
+        1.0 - (angle + sin * sum) / std::f64::consts::FRAC_PI_2
+    } else {
+        1.0 - sin * sum
+    }
+}
+
+/// The point between 0 and `most` at which `is_below` turns false, by bisection.
+fn solve(most: f64, is_below: impl Fn(f64) -> bool) -> f64 {
+    let (mut low, mut high) = (0.0, most);
+    for _ in 0..52 {
+        let middle = (low + high) / 2.0;
+        *if is_below(middle) {
+            &mut low
+        } else {
+            &mut high
+        } = middle;
+    }
+    high
+}
+
 /// The chance that chi-squared with these degrees of freedom exceeds `value`.
 pub(crate) fn chi_squared_tail(value: f64, degrees: usize) -> f64 {
     if value <= 0.0 {

@@ -9,20 +9,6 @@ fn runs(p: f64) -> f64 {
     0.01_f64.ln() / (1.0 - p).ln()
 }
 
-fn claim(id: &str, checks: &[Value]) -> Claim {
-    let check = |keys: &Value| {
-        let mut keys = keys.clone();
-        keys["analysis"] = "stt".into();
-        Check::parse(&keys).unwrap()
-    };
-    Claim {
-        id: id.into(),
-        text: "<b>so</b>".into(),
-        note: String::new(),
-        checks: checks.iter().map(check).collect(),
-    }
-}
-
 fn results(experiment: &mut Experiment, x: &str, claims: Vec<Claim>) -> Results {
     experiment.outline.claims = claims;
     experiment.results(&[json!({ "kind": "steps-to-target", "name": "stt", "x": x })])
@@ -85,12 +71,12 @@ fn the_verdict_is_where_the_whole_interval_lies() {
         ),
         (
             json!({ "solver": "C", "over": over("C"), "at-least": 1e-9 }),
-            "inconclusive",
+            "not testable",
         ),
-        // So does a size that was not run, on neither.
+        // A size that was not run decides nothing.
         (
             json!({ "solver": "A", "n": [10, 20], "at-least": 0 }),
-            "inconclusive",
+            "not testable",
         ),
         (
             json!({ "solver": "A", "n": [10, 20], "at-most": 1 }),
@@ -98,7 +84,7 @@ fn the_verdict_is_where_the_whole_interval_lies() {
         ),
         (
             json!({ "solver": "A", "over": { "n": 20 }, "at-least": 0 }),
-            "inconclusive",
+            "not testable",
         ),
     ] {
         assert_eq!(
@@ -146,26 +132,202 @@ fn paired_ratios_are_covered_and_ignore_how_hard_the_instances_are() {
     assert!(covered >= 92 && widest < 2.0, "{covered}, {widest}");
 }
 
-#[test]
-fn the_best_place_spans_those_that_are_not_clearly_worse() {
+/// 100 and 200 sweeps need the same work, 10 needs 14 times as much, and 1000 three times.
+fn lengths() -> Experiment {
     let chances = [(10, 0.005), (100, 0.5), (200, 0.749), (1000, 0.9)];
     assert!((100.0 * runs(0.5) / (200.0 * runs(0.749)) - 1.0).abs() < 0.01);
     let solvers = chances.map(|(sweeps, _)| solver("A", sweeps, 0.3)).into();
-    let mut experiment = Experiment::new(numbered(3), solvers, |_, solver| {
+    Experiment::new(numbered(6), solvers, |_, solver| {
         let (_, p) = chances
             .iter()
             .find(|(sweeps, _)| *sweeps == solver.solver.sweeps())
             .unwrap();
         trials((p * 1000.0) as usize, 1000)
+    })
+}
+
+#[test]
+fn the_best_range_is_judged_by_what_is_lost_in_it() {
+    for (range, verdict, loss) in [
+        // The optimum is flat, so it does not matter on which side of 150 it lies.
+        (json!({ "at-most": 150 }), "reproduced", Some(1.0)),
+        (json!({ "at-least": 150 }), "reproduced", Some(1.0)),
+        (
+            json!({ "at-most": 150, "margin": 0 }),
+            "inconclusive",
+            Some(1.0),
+        ),
+        (json!({ "at-least": 500 }), "not reproduced", Some(3.0)),
+        (
+            json!({ "at-least": 500, "margin": 3 }),
+            "reproduced",
+            Some(3.0),
+        ),
+        (json!({ "at-least": 1 }), "not testable", None),
+        (json!({ "at-least": 5000 }), "not testable", None),
+    ] {
+        let mut check = range.clone();
+        check["quantity"] = "best-x".into();
+        let part = &judge(&mut lengths(), "sweeps", &[check])["parts"][0];
+        assert_eq!(part["verdict"], verdict, "{range}");
+        match loss {
+            Some(loss) => {
+                assert_near(&part["value"], loss, 0.01);
+                assert!(part["where"].as_str().unwrap().contains("best at 100"));
+            }
+            None => assert!(
+                part["reason"]
+                    .as_str()
+                    .unwrap()
+                    .contains("add one to the grid")
+            ),
+        }
+    }
+}
+
+#[test]
+fn a_low_bound_is_not_the_best_setting() {
+    // One sweep never hits, and so few trials bound its work below that of 1000 sweeps.
+    let solvers = vec![solver("A", 1, 0.3), solver("A", 1000, 0.3)];
+    let mut experiment = Experiment::new(numbered(4), solvers, |_, solver| {
+        trials(if solver.solver.sweeps() == 1 { 0 } else { 20 }, 40)
     });
     let part = &judge(
         &mut experiment,
         "sweeps",
-        &[json!({ "quantity": "best-x", "at-most": 150 })],
+        &[json!({ "quantity": "best-x", "at-most": 10 })],
     )["parts"][0];
-    assert_eq!(
-        (&part["value"], &part["interval"]),
-        (&json!(100.0), &json!([100.0, 200.0]))
-    );
     assert_eq!(part["verdict"], "inconclusive");
+    assert!(part["where"].as_str().unwrap().contains("best at 1000"));
+}
+
+#[test]
+fn a_result_within_the_margin_of_a_limit_is_a_tie() {
+    let twice = json!({ "solver": "B", "over": { "solver": "A" }, "at-most": 2 });
+    let less = json!({ "solver": "A", "over": { "solver": "B" }, "at-most": 1 });
+    for (margin, checks, expected) in [
+        (None, vec![twice.clone()], Verdict::Inconclusive),
+        (Some(0.01), vec![twice.clone()], Verdict::Inconclusive),
+        (Some(0.1), vec![less.clone()], Verdict::Reproduced),
+        (Some(0.1), vec![twice, less], Verdict::Tie),
+    ] {
+        let claims = vec![Claim {
+            margin,
+            ..claim("C", &checks)
+        }];
+        assert_eq!(
+            results(&mut race(), "n", claims).verdicts[0].verdict,
+            expected
+        );
+    }
+}
+
+#[test]
+fn a_narrow_miss_refutes_one_part_but_not_one_of_many() {
+    let miss = json!({ "solver": "B", "over": { "solver": "A" }, "at-most": 1.88 });
+    assert_eq!(
+        judge(&mut race(), "n", std::slice::from_ref(&miss))["verdict"],
+        "not reproduced"
+    );
+    let mut checks = vec![json!({ "solver": "A", "at-least": 0 }); 13];
+    checks.push(miss);
+    let judged = judge(&mut race(), "n", &checks);
+    assert_eq!(judged["verdict"], "inconclusive");
+    assert!(
+        judged["parts"][13]["reason"]
+            .as_str()
+            .unwrap()
+            .contains("14 parts")
+    );
+}
+
+#[test]
+fn a_missing_result_is_not_testable_unless_it_is_still_to_run() {
+    let check = [json!({ "solver": "A", "n": 20, "at-least": 0 })];
+    let judged = judge(&mut race(), "n", &check);
+    assert_eq!(judged["verdict"], "not testable");
+    assert!(
+        judged["reason"]
+            .as_str()
+            .unwrap()
+            .contains("no such result")
+    );
+    let mut unfinished = race();
+    unfinished.input.unstarted.insert(("f".into(), 20));
+    let results = results(&mut unfinished, "n", vec![claim("C", &check)]);
+    assert_eq!(results.verdicts[0].verdict, Verdict::Inconclusive);
+    assert_eq!(Vec::from_iter(results.open_points()), [("f".into(), 20)]);
+}
+
+#[test]
+fn a_large_grid_does_not_flatter_a_claim() {
+    // Both solvers have the same chance at every setting, but A has twenty settings to pick from.
+    let grid = |count| {
+        let mut random = uniform(9);
+        let mut solvers =
+            Vec::from_iter((0..20).map(|index| solver("A", 100, f64::from(index) / 32.0)));
+        solvers.push(solver("B", 100, 0.3));
+        let instances = (0..240).map(|index| instance("f", 10 + index / 4, &index.to_string()));
+        Experiment::new(instances.collect(), solvers, |_, _| {
+            (0..count)
+                .map(|_| if random() < 0.3 { GROUND } else { MISS })
+                .collect()
+        })
+    };
+    let check = [json!({ "solver": "A", "over": { "solver": "B" }, "at-most": 1 })];
+    let results = results(&mut grid(60), "n", vec![claim("C", &check)]);
+    let typical =
+        |ratios: Vec<f64>| (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / 60.0).exp();
+    let points = rows(results.table("stt").unwrap());
+    let value = |row: usize| points[row]["value"].as_f64().unwrap();
+    assert!(
+        typical(
+            (0..60)
+                .map(|size| value(2 * size) / value(2 * size + 1))
+                .collect()
+        ) < 0.85
+    );
+    let judged = results.verdicts[0]
+        .parts
+        .iter()
+        .map(|part| part.value.unwrap());
+    assert_near(&json!(typical(judged.collect())), 1.0, 0.07);
+    assert_eq!(judge(&mut grid(1), "n", &check)["verdict"], "not testable");
+}
+
+#[test]
+fn exponents_are_judged_on_the_geometric_mean_and_respect_bounds() {
+    // The work grows as N, except where a size has no hit at all.
+    let exponent = |unsolved_trials: usize, check: Value| {
+        let sizes = [10, 20, 40, 80].into_iter();
+        let instances =
+            sizes.flat_map(|n| (0..4).map(move |index| instance("f", n, &index.to_string())));
+        let mut experiment = Experiment::new(
+            instances.collect(),
+            vec![solver("A", 100, 0.3)],
+            |each, _| match each.n {
+                80 => trials(0, unsolved_trials),
+                n => trials(
+                    (2000.0 * (1.0 - 0.01_f64.powf(1.0 / n as f64))) as usize,
+                    2000,
+                ),
+            },
+        );
+        experiment.outline.claims = vec![claim("C", &[check])];
+        json!(
+            experiment
+                .results(&[json!({ "kind": "scaling", "name": "stt" })])
+                .verdicts[0]
+                .parts[0]
+        )
+    };
+    let linear = json!({ "stated": 1, "tolerance": 0.2 });
+    let part = exponent(2, linear.clone());
+    assert_near(&part["value"], 1.0, 0.01);
+    assert_eq!(
+        [&part["verdict"], &part["where"]],
+        ["reproduced", "A, f, N from 10 to 40"]
+    );
+    let part = exponent(2000, linear);
+    assert_eq!([&part["verdict"], &part["relation"]], ["inconclusive", ">"]);
 }

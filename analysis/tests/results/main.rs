@@ -3,6 +3,7 @@
 mod claims;
 mod equilibrium;
 mod metrics;
+mod rounds;
 mod settings;
 mod synthetic;
 mod tables;

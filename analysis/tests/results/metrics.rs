@@ -271,3 +271,18 @@ fn a_setting_can_be_the_axis_or_part_the_curves() {
         1
     );
 }
+
+#[test]
+fn instances_without_a_hit_pool_their_trials() {
+    let experiment = Experiment::new(numbered(5), vec![solver("A", 10, 0.3)], |_, _| {
+        trials(0, 1000)
+    });
+    let row = &experiment.rows(json!({ "kind": "steps-to-target", "x": "n" }))[0];
+    // Each instance alone gives 15,372.
+    assert_near(&row["value"], 76_862.0, 1e-4);
+    assert_near(&row["median"], 38_420.0, 1e-3);
+    assert_eq!(
+        (&row["is_bound"], &row["low"]),
+        (&json!(true), &row["value"])
+    );
+}

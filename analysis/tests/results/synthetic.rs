@@ -76,6 +76,24 @@ pub fn until_hits(wanted: usize, p: f64, random: &mut impl FnMut() -> f64) -> Ve
     energies
 }
 
+/// Its checks are of the analysis `stt` unless they name another.
+pub fn claim(id: &str, checks: &[Value]) -> Claim {
+    let check = |keys: &Value| {
+        let mut keys = keys.clone();
+        if keys.get("analysis").is_none() {
+            keys["analysis"] = "stt".into();
+        }
+        Check::parse(&keys).unwrap()
+    };
+    Claim {
+        id: id.into(),
+        text: "<b>so</b>".into(),
+        note: String::new(),
+        margin: None,
+        checks: checks.iter().map(check).collect(),
+    }
+}
+
 pub struct Experiment {
     pub input: Input,
     pub outline: Outline,

@@ -127,6 +127,13 @@ impl Canvas<'_> {
         self.0.draw(&path).map_err(Error::internal)
     }
 
+    pub fn dotted(&self, spots: &[Spot], colour: RGBColor) -> Drawn {
+        let style = colour.stroke_width((0.7 * FINE) as u32);
+        let path =
+            DashedPathElement::new(fine(spots), (1.5 * FINE) as u32, (4.0 * FINE) as u32, style);
+        self.0.draw(&path).map_err(Error::internal)
+    }
+
     pub fn polygon(&self, spots: &[Spot], colour: RGBColor) -> Drawn {
         self.0
             .draw(&Polygon::new(fine(spots), colour.filled()))

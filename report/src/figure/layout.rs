@@ -126,7 +126,7 @@ fn y_ruler(figure: &Figure) -> Ruler<'_> {
         0.06
     };
     let headroom = if estimates().any(|y| y.bound) {
-        0.13
+        0.18
     } else {
         0.06
     };

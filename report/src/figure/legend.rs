@@ -80,7 +80,7 @@ impl Legend {
             (
                 marks().any(|mark| mark.y.bound),
                 Symbol::Bound,
-                "lower bound",
+                "lower bound, at the foot of its dotted line",
             ),
             (
                 marks().any(|mark| mark.dagger),

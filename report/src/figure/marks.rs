@@ -9,6 +9,8 @@ use super::scale::{Ruler, Scale};
 
 pub(super) const RADIUS: f64 = 3.8;
 pub(super) const HELD_OUT_RADIUS: f64 = 2.8;
+/// How far below the top of a panel the markers of bounds are.
+const BOUND_DEPTH: f64 = 17.0;
 const DAGGER_WIDTH: f64 = 8.0;
 const HELD_OUT_SHIFT: f64 = 8.0;
 
@@ -154,7 +156,11 @@ pub(super) fn draw(canvas: &Canvas, frame: &Frame, panel: &Panel, palette: &Pale
             for mark in &series.marks {
                 let (x, y) = spot(series, mark);
                 if mark.y.bound {
-                    bound(canvas, (x, y), style, radius, 4.6 * radius)?;
+                    // Drawn at its own height, a low bound would look like the best result.
+                    let top = frame.top + BOUND_DEPTH;
+                    canvas.dotted(&[(x, y), (x, top)], style.colour)?;
+                    canvas.line(&[(x - 2.0, y), (x + 2.0, y)], style.pale().colour, 1.0)?;
+                    bound(canvas, (x, top), style, radius, BOUND_DEPTH - 3.0)?;
                 } else {
                     error_bar(canvas, frame, x, mark, style, radius * 0.7)?;
                     canvas.marker((x, y), style, radius, false)?;

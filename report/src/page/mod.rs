@@ -38,6 +38,7 @@ pub(crate) fn render(
             figures => figures.collect::<Vec<_>>(),
             tables => section.tables.iter().map(|table| table.name().to_owned()).collect::<Vec<_>>(),
             listing => Serde(&view.listing),
+            extra => Serde(&view.extra),
         }
     };
     let values = context! {
@@ -53,6 +54,7 @@ pub(crate) fn render(
         references => Serde(inventory::references(&results.reference_rows.rows()?)),
         solvers => Serde(inventory::solvers(&results.solvers.rows()?)),
         provenance => Serde(&results.provenance),
+        confidence => results.confidence.to_string(),
         replicates => text::count(REPLICATES as u64),
         enough_searches => Evidence::ENOUGH_SEARCHES,
     };
@@ -99,6 +101,7 @@ fn claim(claim: &JudgedClaim, link: Option<String>) -> Value {
         id => text::printable(&claim.id),
         verdict => claim.verdict.name(),
         text => text::printable(&claim.text),
+        reason => text::printable(claim.reason.as_deref().unwrap_or_default()),
         note => text::printable(&claim.note),
         score => claims::score(claim),
         listing => Serde(claims::listing(claim)),

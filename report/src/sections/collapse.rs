@@ -17,7 +17,8 @@ pub(super) fn view(
     let energies = chains::figure(
         "",
         format!(
-            "The mean energy in equilibrium as an accuracy, which for a spin glass is E / E_GS. {what_ran} Bars are 95% intervals."
+            "The mean energy in equilibrium as an accuracy, which for a spin glass is E / E_GS. {what_ran} Bars are {} intervals.",
+            chains.confidence
         ),
         "Accuracy, E / E_GS",
         panels(points, |point| {

@@ -146,6 +146,7 @@ pub(super) fn axis_phrase(axis: &Axis) -> &str {
 /// Says what the points are, and what was run to get them.
 pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
     let measure = curves.measure;
+    let level = curves.confidence;
     let any = |test: fn(&Point) -> bool| points.iter().any(test);
     let instances = text::counted_range(
         points.iter().map(|point| point.instances as u64),
@@ -169,9 +170,9 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
         axis_phrase(&curves.axis)
     )];
     sentences.push(if any(|point| point.instances > 1) {
-            format!("A point is the {} over {instances}, each with {trials}{sweeps}; bars are 95% intervals.", measure.statistic.name())
+            format!("A point is the {} over {instances}, each with {trials}{sweeps}; bars are {level} intervals.", measure.statistic.name())
         } else {
-            format!("A point is one instance, with {trials}{sweeps}; bars are 95% intervals.")
+            format!("A point is one instance, with {trials}{sweeps}; bars are {level} intervals.")
         });
     let mut grids = BTreeMap::<&str, usize>::new();
     for point in points.iter().filter(|point| point.configurations > 1) {
@@ -199,7 +200,7 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
         ),
         (
             any(|point| point.value.bound),
-            "An open marker with an arrow is a lower bound: some instance had no hit.",
+            "An open marker at the top has only a lower bound, where its dotted line starts: some instance had no hit.",
         ),
         (
             any(|point| point.weak_reference),

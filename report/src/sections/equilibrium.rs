@@ -1,7 +1,7 @@
 //! The energy's mean, deviation and histogram at a fixed sparsity or temperature.
 
 use spinsweep_analysis::frames::{ChainLevel, ChainLevels, Histogram};
-use spinsweep_analysis::stats::Estimate;
+use spinsweep_analysis::stats::{Confidence, Estimate};
 use spinsweep_analysis::text::distinct;
 
 use super::chains;
@@ -34,7 +34,9 @@ pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<Vie
             .collect();
         let sizes: Vec<&[Level]> = own.chunk_by(|(a, _), (b, _)| a.n == b.n).collect();
         let what_ran = chains::what_ran(own.iter().map(|&(level, _)| level), chains.burn_in);
-        figures.extend(AVERAGES.map(|average| average_figure(&sizes, average, &what_ran)));
+        figures.extend(
+            AVERAGES.map(|average| average_figure(&sizes, average, &what_ran, chains.confidence)),
+        );
         figures.extend(histogram_figures(&sizes, &what_ran));
     }
     let header = [
@@ -54,7 +56,12 @@ pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<Vie
     ))
 }
 
-fn average_figure(sizes: &[&[Level]], (name, heading, of): Average, what_ran: &str) -> Figure {
+fn average_figure(
+    sizes: &[&[Level]],
+    (name, heading, of): Average,
+    what_ran: &str,
+    confidence: Confidence,
+) -> Figure {
     let series = |levels: &&[Level]| {
         let marks = levels
             .iter()
@@ -63,7 +70,7 @@ fn average_figure(sizes: &[&[Level]], (name, heading, of): Average, what_ran: &s
     };
     let (first, _) = sizes[0][0];
     let caption = format!(
-        "{heading} under {} at a fixed {}. {what_ran} Bars are 95% intervals that allow for autocorrelation.",
+        "{heading} under {} at a fixed {}. {what_ran} Bars are {confidence} intervals that allow for autocorrelation.",
         first.solver,
         first.control.name(),
     );

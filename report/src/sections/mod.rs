@@ -21,7 +21,11 @@ pub(crate) fn view(section: &Section) -> Result<View, Error> {
     match &section.frames {
         Frames::Curves(curves) => curves::view(curves),
         Frames::Tuning { best, along } => curves::tuning_view(best, along),
-        Frames::Scaling { curves, fits } => scaling::view(curves, &fits.rows()?),
+        Frames::Scaling {
+            curves,
+            fits,
+            exponents,
+        } => scaling::view(curves, &fits.rows()?, &exponents.rows()?),
         Frames::Timing { curves, times } => timing::view(curves, &times.rows()?),
         Frames::Traces(traces) => traces::view(traces),
         Frames::Equilibrium { chains, histograms } => {

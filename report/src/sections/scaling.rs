@@ -1,6 +1,6 @@
 //! Fits of the work against the number of spins.
 
-use spinsweep_analysis::frames::{Law, ScalingFit};
+use spinsweep_analysis::frames::{Exponent, Law, ScalingFit};
 use spinsweep_analysis::{Axis, Curves, Point, text};
 
 use super::curve_figures::{axis_heading, caption, series};
@@ -9,7 +9,11 @@ use crate::error::Error;
 use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
 use crate::listing::{Entry, Listing};
 
-pub(super) fn view(curves: &Curves, fits: &[ScalingFit]) -> Result<View, Error> {
+pub(super) fn view(
+    curves: &Curves,
+    fits: &[ScalingFit],
+    exponents: &[Exponent],
+) -> Result<View, Error> {
     let points = curves.points.rows()?;
     let families = points.chunk_by(|a, b| a.family == b.family);
     let header = [
@@ -33,8 +37,28 @@ pub(super) fn view(curves: &Curves, fits: &[ScalingFit]) -> Result<View, Error> 
             .map(|family| figure(curves, family, fits))
             .collect(),
         listing: Listing::new(&header, fits.iter().map(entries)),
+        extra: (!exponents.is_empty()).then(|| (ABOUT_EXPONENTS, exponent_listing(exponents))),
         digest: (!fits.is_empty()).then_some(("the law that fits best", closest)),
     })
+}
+
+const ABOUT_EXPONENTS: &str = "Claims are judged on these exponents: the slopes through the geometric means of the work, with every size weighted equally.";
+
+fn exponent_listing(exponents: &[Exponent]) -> Listing {
+    let row = |row: &Exponent| {
+        vec![
+            Entry::text(&row.family),
+            Entry::text(&row.solver),
+            Entry::text(&row.scoring),
+            Entry::text(row.law.formula()),
+            Entry::estimate(row.b),
+            Entry::number(format!("{} to {}", row.smallest_n, row.largest_n)),
+        ]
+    };
+    Listing::new(
+        &["Problem", "Solver", "Scoring", "Law", "b", "N"],
+        exponents.iter().map(row),
+    )
 }
 
 fn entries(fit: &ScalingFit) -> Vec<Entry> {

@@ -26,6 +26,7 @@ pub(super) fn view(
     let curves: Vec<&Curve> = points
         .chunk_by(|a, b| (&a.family, a.n, &a.solver) == (&b.family, b.n, &b.solver))
         .collect();
+    let level = chains.confidence;
     let mut figures = Vec::new();
     for (family, label) in distinct(points.iter().map(|point| (&point.family, &point.solver))) {
         let own = || {
@@ -42,7 +43,7 @@ pub(super) fn view(
         ));
         figures.push(temperature_figure(
             &format!("fits {family}"),
-            format!("The temperature at which Metropolis chains have the mean energy of {label}, with 95% intervals, two fits, and a law that has no free parameter. {what_ran}"),
+            format!("The temperature at which Metropolis chains have the mean energy of {label}, with {level} intervals, two fits, and a law that has no free parameter. {what_ran}"),
             "Temperature, T",
             own().map(|curve| fit_panel(curve, fits)).collect(),
         ));

@@ -9,6 +9,8 @@ pub(crate) struct View {
     pub figures: Vec<Figure>,
     /// The main table, as the page shows it.
     pub listing: Listing,
+    /// A second table for the page, with a sentence that introduces it.
+    pub extra: Option<(&'static str, Listing)>,
     /// A short table for the terminal, and what it holds.
     pub digest: Option<(&'static str, Listing)>,
 }
@@ -18,7 +20,7 @@ impl View {
         Self {
             figures,
             listing,
-            digest: None,
+            ..Self::default()
         }
     }
 

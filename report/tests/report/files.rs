@@ -87,6 +87,7 @@ fn the_index_lists_claims_in_order_and_keeps_text_as_text() {
             id: id.into(),
             text: "<b>so</b>".into(),
             note: String::new(),
+            margin: None,
             checks: vec![Check::parse(&json!({ "analysis": "stt", "at-least": 0 })).unwrap()],
         }];
         experiment.results(&[json!({ "kind": "steps-to-target", "name": "stt" })])

@@ -4,10 +4,10 @@ use spinsweep_ising::SettingValue;
 
 use crate::curves::{Point, ScoredPoint};
 use crate::derived::Derived;
-use crate::finding::Finding;
+use crate::finding::{Basis, Finding};
 use crate::frames::{Law, ScalingFit};
-use crate::stats::Estimate;
 use crate::stats::fit::{Line, Observation};
+use crate::stats::{Confidence, Estimate};
 use crate::text::{self, distinct};
 
 /// The quantities that claims may check, in the order of [`Law::ALL`].
@@ -21,7 +21,12 @@ pub(super) struct Fit {
 
 impl Fit {
     /// `points` is the whole curve, bounds included. `None` if too few of them are values.
-    pub fn new(law: Law, points: &[&ScoredPoint], is_held_out: bool) -> Option<Self> {
+    pub fn new(
+        law: Law,
+        points: &[&ScoredPoint],
+        is_held_out: bool,
+        confidence: Confidence,
+    ) -> Option<Self> {
         let estimates = points.iter().filter_map(|point| {
             let score = if is_held_out {
                 point.unbiased()?
@@ -30,11 +35,11 @@ impl Fit {
             };
             Some((point.row.n, score.estimate))
         });
-        let observed = estimates
-            .clone()
-            .filter_map(|(n, estimate)| Some((n, Observation::logarithm(law.x(n), estimate)?)));
+        let observed = estimates.clone().filter_map(|(n, estimate)| {
+            Some((n, Observation::logarithm(law.x(n), estimate, confidence)?))
+        });
         let (sizes, observations): (Vec<_>, Vec<_>) = observed.unzip();
-        let line = Line::fit(&observations)?;
+        let line = Line::fit(&observations, confidence)?;
         let is_contradicted = estimates
             .clone()
             .any(|(n, found)| found.bound && line.at(law.x(n)) < libm::log(found.value));
@@ -42,12 +47,7 @@ impl Fit {
         let row = ScalingFit {
             family: rows[0].family.clone(),
             solver: rows[0].solver.clone(),
-            scoring: if is_held_out {
-                "held-out"
-            } else {
-                "all trials"
-            }
-            .into(),
+            scoring: scoring(is_held_out).into(),
             is_held_out,
             law,
             b: line.slope,
@@ -84,10 +84,11 @@ impl Fit {
         })
     }
 
-    pub fn finding(&self) -> Finding {
+    /// `point` is any point of the curve.
+    pub fn finding(&self, point: &Point) -> Finding {
         let row = &self.row;
         // A fit that leaves out a bound, and passes below it, understates the growth.
-        let estimate = if self.is_contradicted {
+        let b = if self.is_contradicted {
             Estimate {
                 high: None,
                 bound: true,
@@ -96,11 +97,40 @@ impl Fit {
         } else {
             row.b
         };
-        Finding {
-            family: Some(row.family.clone()),
-            remark: format!("N from {} to {}", row.smallest_n, row.largest_n),
-            ..Finding::new(SLOPES[row.law as usize], &row.solver, estimate)
-        }
+        let sizes = [row.smallest_n, row.largest_n];
+        slope_finding(
+            point,
+            row.law,
+            b,
+            sizes,
+            row.is_held_out,
+            Basis::Interval { instances: 1 },
+        )
+    }
+}
+
+pub(super) fn scoring(is_held_out: bool) -> &'static str {
+    if is_held_out {
+        "held-out"
+    } else {
+        "all trials"
+    }
+}
+
+/// The slope `b` of the curve that `point` is on.
+pub(super) fn slope_finding(
+    point: &Point,
+    law: Law,
+    b: Estimate,
+    [smallest, largest]: [usize; 2],
+    is_held_out: bool,
+    basis: Basis,
+) -> Finding {
+    let held_out = if is_held_out { ", held-out" } else { "" };
+    Finding {
+        family: Some(point.family.clone()),
+        remark: format!("N from {smallest} to {largest}{held_out}"),
+        ..Finding::new(SLOPES[law as usize], &point.solver, b, basis)
     }
 }
 

@@ -1,7 +1,9 @@
 //! `kind = "scaling"`: how the work grows with the number of spins.
 
+mod exponent;
 mod fit;
 
+use exponent::exponent;
 use fit::Fit;
 use spinsweep_ising::SettingError;
 
@@ -14,6 +16,7 @@ use crate::frames::Law;
 use crate::grid::GridPoint;
 use crate::measure::{Cost, Measure, Metric};
 use crate::section::{Frames, Section};
+use crate::stats::Confidence;
 use crate::stats::fit::Line;
 use crate::table::Frame;
 use crate::text::{self, distinct};
@@ -74,11 +77,27 @@ impl Kind for Scaling {
             .common()
             .request(self.resolved(context.default_cost), Axis::Size);
         let scored = context.curves(request)?;
+        let (measure, confidence) = (scored.curves.measure, scored.curves.confidence);
         let (mut fits, mut unfitted) = (Vec::new(), Vec::new());
+        let (mut exponents, mut findings) = (Vec::new(), Vec::new());
         for family in scored.points.chunk_by(|a, b| a.row.family == b.row.family) {
             for label in distinct(family.iter().map(|point| &point.row.solver)) {
                 let own = family.iter().filter(|point| point.row.solver == *label);
-                let found = fit_every_law(&own.collect::<Vec<_>>());
+                let points: Vec<&ScoredPoint> = own.collect();
+                let found = fit_every_law(&points, confidence);
+                let is_tuned = points.iter().any(|point| point.row.configurations > 1);
+                for law in Law::ALL {
+                    if let Some((row, finding)) = exponent(law, measure, &points, confidence) {
+                        exponents.push(row);
+                        findings.push(finding);
+                    } else {
+                        // Medians and single instances have only the weighted fit.
+                        let fit = found
+                            .iter()
+                            .find(|fit| (fit.row.law, fit.row.is_held_out) == (law, is_tuned));
+                        findings.extend(fit.map(|fit| fit.finding(&points[0].row)));
+                    }
+                }
                 if found.is_empty() {
                     unfitted.push(format!("{label} on {}", family[0].row.family));
                 }
@@ -86,13 +105,18 @@ impl Kind for Scaling {
             }
         }
         let frame = Frame::new(&Vec::from_iter(fits.iter().map(|fit| fit.row.clone())))?;
-        let tables = vec![frame.table("", COLUMNS)?, scored.table("points")?];
-        let measure = scored.curves.measure;
+        let exponents = Frame::new(&exponents)?;
+        let tables = vec![
+            frame.table("", COLUMNS)?,
+            scored.table("points")?,
+            exponents.table("exponents", EXPONENT_COLUMNS)?,
+        ];
         let mut section = self.common().section(
             format!("Scaling: {}", measure.title().to_lowercase()),
             Frames::Scaling {
                 curves: scored.curves.clone(),
                 fits: frame,
+                exponents,
             },
         );
         section.tables = tables;
@@ -105,9 +129,9 @@ impl Kind for Scaling {
                 Line::FEWEST_POINTS
             )]);
         }
-        let on_all_trials = || fits.iter().filter(|fit| !fit.row.is_held_out);
-        section.derived = on_all_trials().flat_map(Fit::derived).collect();
-        section.findings = on_all_trials().map(Fit::finding).collect();
+        let on_all_trials = fits.iter().filter(|fit| !fit.row.is_held_out);
+        section.derived = on_all_trials.flat_map(Fit::derived).collect();
+        (section.findings, section.widths) = (findings, scored.relative_widths());
         Ok(section)
     }
 }
@@ -115,12 +139,15 @@ impl Kind for Scaling {
 const COLUMNS: &str = "family solver scoring law b b_low b_high a a_low a_high \
     chi_squared degrees_of_freedom p_value sizes smallest_n largest_n notes";
 
+const EXPONENT_COLUMNS: &str =
+    "family solver scoring law b b_low b_high b_is_bound sizes smallest_n largest_n";
+
 /// Fits one curve on all trials and, if its settings were tuned, on the held-out trials too.
-fn fit_every_law(points: &[&ScoredPoint]) -> Vec<Fit> {
+fn fit_every_law(points: &[&ScoredPoint], confidence: Confidence) -> Vec<Fit> {
     let fit_all = |is_held_out| {
         Law::ALL
             .into_iter()
-            .filter_map(move |law| Fit::new(law, points, is_held_out))
+            .filter_map(move |law| Fit::new(law, points, is_held_out, confidence))
     };
     let mut fits: Vec<Fit> = fit_all(false).collect();
     let closest = fits

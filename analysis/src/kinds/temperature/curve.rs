@@ -13,7 +13,10 @@ pub(super) struct Point<'a> {
 
 impl Point<'_> {
     fn average(&self, of: impl Fn(&Match) -> Measured) -> Estimate {
-        Measured::over_instances(&Vec::from_iter(self.matches.iter().map(of)))
+        Measured::over_instances(
+            &Vec::from_iter(self.matches.iter().map(of)),
+            self.level.confidence,
+        )
     }
 
     fn mean(&self, of: impl Fn(&Match) -> f64) -> f64 {
@@ -125,8 +128,12 @@ pub(super) fn fit(points: &[Point], up_to: f64, kind: SparsityFitKind) -> Option
         .filter_map(|each| on_instance(each.chains.position))
         .collect();
     fits.first()?;
-    let [a, b, misfit] = [0, 1, 2]
-        .map(|part| Measured::over_instances(&Vec::from_iter(fits.iter().map(|fit| fit[part]))));
+    let [a, b, misfit] = [0, 1, 2].map(|part| {
+        Measured::over_instances(
+            &Vec::from_iter(fits.iter().map(|fit| fit[part])),
+            points[0].level.confidence,
+        )
+    });
     let level = points[0].level;
     Some(SparsityFit {
         family: level.family.to_owned(),

@@ -1,11 +1,15 @@
 //! Finds the temperature at which Metropolis chains have the mean energy of a sparsity's chains.
 
 use crate::chains::Chains;
-use crate::stats::Measured;
 use crate::stats::distribution::Quantiles;
+use crate::stats::{Confidence, Measured};
 
-/// The 95% point of Kolmogorov's distribution.
-const KOLMOGOROV_95: f64 = 1.358;
+/// The critical value of Kolmogorov's distribution, whose tail is `2 exp(-2x²)`.
+fn kolmogorov_point(confidence: Confidence) -> f64 {
+    const AT_95: f64 = 1.358;
+    let log_tail = |confidence: Confidence| libm::log(confidence.alpha() / 2.0);
+    AT_95 * (log_tail(confidence) / log_tail(Confidence::USUAL)).sqrt()
+}
 
 /// A sparsity's temperature on one instance.
 pub(super) struct Match<'a> {
@@ -14,14 +18,14 @@ pub(super) struct Match<'a> {
     pub sampled: Quantiles,
     /// The Metropolis distribution at that temperature, from the two nearest that were run.
     pub metropolis: Quantiles,
-    /// The distance that sampling alone exceeds one time in twenty.
+    /// The distance that sampling alone exceeds as rarely as an interval misses.
     pub noise: f64,
     pub is_settled: bool,
 }
 
 impl<'a> Match<'a> {
     /// `ladder` is on the same instance, coldest first. `None` if it does not span the energy.
-    pub fn new(chains: &'a Chains<'a>, ladder: &[&Chains]) -> Option<Self> {
+    pub fn new(chains: &'a Chains<'a>, ladder: &[&Chains], confidence: Confidence) -> Option<Self> {
         let target = chains.averages.mean;
         let energy = |rung: &Chains| rung.averages.mean.value;
         // Cold chains freeze at uneven energies, so the search comes from the hot end.
@@ -48,7 +52,7 @@ impl<'a> Match<'a> {
             },
             sampled: chains.quantiles(),
             metropolis: cold.quantiles().towards(&hot.quantiles(), share),
-            noise: KOLMOGOROV_95
+            noise: kolmogorov_point(confidence)
                 * (weighted(1.0, chains) + weighted(1.0 - share, cold) + weighted(share, hot))
                     .sqrt(),
             is_settled: [chains, cold, hot]

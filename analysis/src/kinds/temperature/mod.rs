@@ -137,7 +137,7 @@ impl TemperatureFit {
                 .filter(|rung| rung.position == chains.position)
                 .collect();
             ladder.sort_by(|a, b| a.level.total_cmp(&b.level));
-            Match::new(chains, &ladder)
+            Match::new(chains, &ladder, levels[0].confidence)
         };
         let mut points = Vec::new();
         for level in levels {

@@ -1,0 +1,69 @@
+//! What one instance's trials say about one metric.
+
+use super::confidence::Confidence;
+use super::random::Random;
+use super::steps::{Hits, runs_needed};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sample {
+    Accuracy {
+        mean: f64,
+        deviation: Option<f64>,
+        trials: u64,
+    },
+    /// `cost` is that of one run.
+    Steps { hits: Hits, cost: f64 },
+}
+
+impl Sample {
+    /// The mean accuracy, or the work needed. With no hit, the work is only a lower bound.
+    pub fn value(self, confidence: Confidence) -> f64 {
+        match self {
+            Self::Accuracy { mean, .. } => mean,
+            Self::Steps { hits, cost } => cost * hits.runs(confidence),
+        }
+    }
+
+    pub fn unsolved(self) -> bool {
+        matches!(self, Self::Steps { hits, .. } if hits.hits == 0)
+    }
+
+    /// `value`, or infinity if the instance is unsolved.
+    pub(super) fn at_worst(self, value: f64) -> f64 {
+        if self.unsolved() {
+            f64::INFINITY
+        } else {
+            value
+        }
+    }
+
+    /// Draws `count` values that are plausible given the trials. Resampling the trials themselves would give no
+    /// width at all when every one is a hit, and often lose a rare hit altogether.
+    pub(super) fn draw(
+        self,
+        count: usize,
+        instances: usize,
+        confidence: Confidence,
+        random: &mut Random,
+    ) -> Vec<f64> {
+        match self {
+            Self::Accuracy {
+                mean,
+                deviation: Some(deviation),
+                trials,
+            } => {
+                let widening =
+                    confidence.student(instances * (trials as usize - 1)) / confidence.normal();
+                let error = widening * deviation / (trials as f64).sqrt();
+                (0..count).map(|_| mean + error * random.normal()).collect()
+            }
+            Self::Steps { hits, cost } if hits.hits > 0 => {
+                let (a, b) = hits.beta_shapes(instances);
+                (0..count)
+                    .map(|_| cost * runs_needed(random.beta(a, b)))
+                    .collect()
+            }
+            _ => vec![self.value(confidence); count],
+        }
+    }
+}
