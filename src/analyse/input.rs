@@ -10,7 +10,7 @@ use super::traces::traced_cells;
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::Plan;
-use crate::status::{PlanStatus, scored_instance};
+use crate::status::{JobStatus, PlanStatus, scored_instance};
 use crate::store::{FailedJob, Times};
 
 pub(super) struct Described {
@@ -87,10 +87,7 @@ pub(super) fn describe(
     (input.seed, input.stop) = (plan.spec.seed, plan.spec.stop);
     input.timers = times.keys().cloned().collect();
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
-    for jobs in status
-        .jobs
-        .chunk_by(|a, b| (a.cell.group, a.cell.instance) == (b.cell.group, b.cell.instance))
-    {
+    for jobs in status.jobs.chunk_by(JobStatus::is_on_same_instance) {
         let Some(instance) = scored_instance(plan, status, jobs[0].cell) else {
             let group = plan.group(jobs[0].cell);
             input.unstarted.insert((group.label.clone(), group.n));

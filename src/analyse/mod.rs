@@ -1,5 +1,6 @@
 //! Hands a plan and its stored trials to the analysis crate, and gets the results.
 
+mod decisions;
 mod input;
 mod notices;
 mod traces;
@@ -60,6 +61,8 @@ pub(crate) fn analyse(
         mut notices,
     } = describe(plan, status, &failures, runner)?;
     let timers = notices::timers_used(&input);
+    notices.splice(..0, decisions::notices(plan));
+    notices.extend(notices::foreign_reference_notice(plan, status)?);
     notices.extend(notices::progress_notices(plan, &failures, status));
     notices.extend(notices::untimed_notice(runner, &timers));
     let outline = Outline {
@@ -67,13 +70,16 @@ pub(crate) fn analyse(
         description: spec.description.clone(),
         analyses: analyses(plan),
         claims: spec.claims.iter().map(|each| each.claim.clone()).collect(),
-        attachments: spec
-            .attachments
-            .iter()
-            .map(|each| each.section(store))
+        attachments: decisions::tuning_section(plan)?
+            .into_iter()
+            .chain(spec.attachments.iter().map(|each| each.section(store)))
             .collect(),
         notices,
-        provenance: notices::provenance(plan, &timers),
+        provenance: [
+            notices::provenance(plan, &timers),
+            decisions::provenance(plan),
+        ]
+        .concat(),
     };
     let mut analyser = Analyser::new(&input, outline).map_err(Error::failed)?;
     traces::push(plan, status, &cells, &mut analyser)?;

@@ -2,14 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use spinsweep_analysis::{Input, Notice, ScoredInstance};
+use spinsweep_analysis::text::some_of;
+use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance};
 use spinsweep_ising::Timer;
 
+use crate::error::Result;
 use crate::id::Id;
-use crate::plan::{CellIndex, Plan};
-use crate::status::PlanStatus;
+use crate::plan::{CellIndex, Plan, Scope};
+use crate::status::{JobStatus, PlanStatus, scored_instance};
 use crate::store::FailedJob;
-use crate::terminal::{counted, grouped};
+use crate::words::{counted, grouped};
 
 /// Says so if enumeration has shown that the value in the spec is too good to be true.
 pub(super) fn unreachable_notice(
@@ -27,6 +29,37 @@ pub(super) fn unreachable_notice(
         "{}: no state reaches the best-known value {given}; the proven optimum {proven} is used.",
         instance.name
     ).into())
+}
+
+/// Names the instances whose reference is lower than anything that the spec itself found.
+pub(super) fn foreign_reference_notice(plan: &Plan, status: &PlanStatus) -> Result<Option<Notice>> {
+    if plan.scope == Scope::Own {
+        return Ok(None);
+    }
+    // A search that reached the reference settles the matter without reading any trial.
+    let is_in_doubt = |id: Id| {
+        status
+            .agreements
+            .get(&id)
+            .is_none_or(|found| found.reached == 0)
+    };
+    let own = status.own_lowest(plan, |cell| is_in_doubt(plan.instance_id(cell)))?;
+    let foreign = status
+        .jobs
+        .chunk_by(JobStatus::is_on_same_instance)
+        .filter_map(|jobs| {
+            let own = own.get(&plan.instance_id(jobs[0].cell))?;
+            let instance = scored_instance(plan, status, jobs[0].cell)?;
+            let is_found = matches!(instance.reference.evidence, Evidence::BestFound { .. });
+            (is_found && own.energy > instance.threshold(1.0))
+                .then(|| format!("{} N = {} #{}", instance.family, instance.n, instance.name))
+        });
+    let foreign: Vec<_> = foreign.collect();
+    let count = counted(foreign.len() as u64, "instance");
+    Ok((!foreign.is_empty()).then(|| {
+        let names = some_of(foreign, 6);
+        format!("On {count} the reference comes from the trials of another spec in this store, and no trial of this spec reached it: {names}.").into()
+    }))
 }
 
 pub(super) fn progress_notices(
@@ -82,7 +115,7 @@ pub(super) fn progress_notices(
     if let Some(rule) = plan.spec.search {
         let agreements = status.agreements.values();
         let short = agreements
-            .filter(|found| found.searches == rule.searches && found.reached < rule.agree)
+            .filter(|found| found.is_exhausted && found.reached < rule.agree)
             .count();
         if short > 0 {
             let instances = counted(short as u64, "instance");

@@ -1,17 +1,18 @@
 //! Pairs a spec's problems with its solvers.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
+use spinsweep_ising::names::suggest;
 use spinsweep_ising::{Configuration, Settings, Solver};
 
 use super::findings::{Findings, look_up};
-use super::{Group, Pairing, Plan, Waiting, problems, solvers};
+use super::{Decisions, Edition, Group, Pairing, Plan, Scope, Waiting, problems, solvers};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
 use crate::spec::{Derived, Node, SolverTable, Spec, canonical};
-use crate::terminal::grouped;
+use crate::words::grouped;
 
 impl Plan {
     /// Expands and checks a spec. Jobs with values from other specs are left waiting.
@@ -19,7 +20,7 @@ impl Plan {
         let least: Vec<u64> = spec
             .problems
             .iter()
-            .map(problems::least_instances)
+            .map(|grid| problems::least_instances(grid, &spec))
             .collect::<Result<_>>()?;
         check_size(&spec, least.into_iter().fold(0, u64::saturating_add))?;
         let groups = problems::expand(&spec)?;
@@ -27,12 +28,53 @@ impl Plan {
             &spec,
             groups.iter().map(|group| group.ids.len() as u64).sum(),
         )?;
-        Builder::build(Arc::new(spec), groups.into(), &Findings::new())
+        let plan = Builder::build(
+            Arc::new(spec),
+            groups.into(),
+            &Findings::new(),
+            Edition::Current,
+            false,
+        )?;
+        plan.check_kept_keys()?;
+        Ok(plan)
     }
 
-    /// The same plan, with the values that `findings` now give.
-    pub fn resolved(&self, findings: &Findings) -> Result<Self> {
-        Builder::build(Arc::clone(&self.spec), Arc::clone(&self.groups), findings)
+    /// The same plan in an `edition`, with the values that `findings` now give. Findings that are
+    /// `partial` may lack a value, whose jobs are then left waiting.
+    pub fn resolved(
+        self: &Arc<Self>,
+        findings: &Findings,
+        edition: Edition,
+        partial: bool,
+    ) -> Result<Arc<Self>> {
+        if self.waiting.is_empty() && edition == self.edition {
+            return Ok(Arc::clone(self));
+        }
+        let (spec, groups) = (Arc::clone(&self.spec), Arc::clone(&self.groups));
+        Builder::build(spec, groups, findings, edition, partial).map(Arc::new)
+    }
+
+    fn check_kept_keys(&self) -> Result<()> {
+        let Some(tuning) = self
+            .spec
+            .tuning
+            .as_ref()
+            .filter(|tuning| !tuning.keep.is_empty())
+        else {
+            return Ok(());
+        };
+        let waiting = self.waiting.iter().map(|waiting| waiting.solver.clone());
+        let solvers = self
+            .configurations
+            .iter()
+            .map(solvers::describe)
+            .chain(waiting);
+        let keys: BTreeSet<String> = solvers.flat_map(Settings::into_keys).collect();
+        match tuning.keep.iter().find(|(key, _)| !keys.contains(key)) {
+            Some((key, at)) => Err(Error::at(at, format!("no solver has the setting `{key}`"))
+                .fix(suggest(key, &keys))),
+            None => Ok(()),
+        }
     }
 }
 
@@ -60,17 +102,38 @@ fn check_size(spec: &Spec, instances: u64) -> Result<()> {
 
 struct Builder {
     plan: Plan,
-    /// Where each setting is in the plan, by label, identity and trials.
+    /// Where each configuration is in the plan, by label, identity and trials.
     positions: HashMap<(String, Id, u64), u32>,
     /// Filled only if the spec has exclusions.
     descriptions: Vec<Settings>,
+    may_lack_values: bool,
 }
 
 impl Builder {
-    fn build(spec: Arc<Spec>, groups: Arc<[Group]>, findings: &Findings) -> Result<Plan> {
-        let pairings = groups.iter().map(|_| Pairing::default()).collect();
+    fn build(
+        spec: Arc<Spec>,
+        groups: Arc<[Group]>,
+        findings: &Findings,
+        edition: Edition,
+        may_lack_values: bool,
+    ) -> Result<Plan> {
+        let searches = spec.search.map_or(0, |rule| {
+            let usual = edition.searches_per_agreement(!spec.searchers.is_empty());
+            rule.searches.unwrap_or(usual * rule.agree)
+        });
+        let pairing = |group: &Group| Pairing {
+            instances: group.ids.len(),
+            searches,
+            ..Pairing::default()
+        };
+        let pairings = groups.iter().map(pairing).collect();
         let plan = Plan {
             spec: Arc::clone(&spec),
+            seed: spec.seed,
+            stop: spec.stop,
+            edition,
+            scope: Scope::Store,
+            decisions: Decisions::default(),
             groups,
             configurations: Vec::new(),
             pairings,
@@ -80,6 +143,7 @@ impl Builder {
             plan,
             positions: HashMap::new(),
             descriptions: Vec::new(),
+            may_lack_values,
         };
         for table in &spec.solvers {
             table
@@ -90,13 +154,13 @@ impl Builder {
         builder.check_exclusions()?;
         builder.add_searchers()?;
         let Plan {
-            configurations: settings,
+            configurations,
             pairings,
             ..
         } = &mut builder.plan;
         for pairing in pairings {
-            drop_repeats(&mut pairing.solvers, settings);
-            drop_repeats(&mut pairing.searchers, settings);
+            drop_repeats(&mut pairing.solvers, configurations);
+            drop_repeats(&mut pairing.searchers, configurations);
         }
         Ok(builder.plan)
     }
@@ -109,13 +173,10 @@ impl Builder {
             Derived::find_all(point)?
         };
         if values.is_empty() {
-            return self.pair(
-                0..groups.len(),
-                solvers::read(point, table, spec.trials)?,
-                point,
-            );
+            return self.pair(0..groups.len(), solvers::read(point, table, &spec)?, point);
         }
-        let solver = solvers::describe_unresolved(point)?;
+        let solver = solvers::describe_unresolved(point, &spec.kinds)?;
+        let stand_in = solvers::stand_in(point, table, &spec).map(Arc::new);
         let reports: Option<HashMap<_, _>> = values
             .iter()
             .map(|value| Some((value.spec.clone(), findings.get(&canonical(&value.spec))?)))
@@ -128,21 +189,34 @@ impl Builder {
             {
                 continue;
             }
-            let Some(reports) = &reports else {
-                self.plan.waiting.push(Waiting {
-                    group: position,
-                    solver: solver.clone(),
-                    values: values.clone(),
-                });
-                continue;
-            };
-            let mut point = point.clone();
-            Derived::substitute(&mut point, &mut |value| {
-                look_up(reports[&value.spec], value, group)
-            })?;
+            let mut resolved = point.clone();
+            let substituted = reports.as_ref().map(|reports| {
+                Derived::substitute(&mut resolved, &mut |value| {
+                    look_up(reports[&value.spec], value, group)
+                })
+            });
+            match substituted {
+                Some(Ok(())) => {}
+                Some(Err(error)) if !self.may_lack_values => return Err(error),
+                _ => {
+                    let fewer = stand_in.as_deref().zip(group.budget).and_then(
+                        |((_, stand_in), budget)| solvers::within_budget(stand_in, budget),
+                    );
+                    self.plan.waiting.push(Waiting {
+                        group: position,
+                        solver: solver.clone(),
+                        trials: fewer
+                            .map_or(table.trials.unwrap_or(spec.trials), |fewer| fewer.trials),
+                        values: values.clone(),
+                        stand_in: stand_in.clone(),
+                    });
+                    continue;
+                }
+            }
+            let point = resolved;
             self.pair(
                 position..position + 1,
-                solvers::read(&point, table, spec.trials)?,
+                solvers::read(&point, table, &spec)?,
                 &point,
             )?;
         }
@@ -153,15 +227,15 @@ impl Builder {
     fn pair(
         &mut self,
         groups: std::ops::Range<usize>,
-        setting: Configuration,
+        configuration: Configuration,
         point: &Node,
     ) -> Result<()> {
         let description = if self.plan.spec.exclusions.is_empty() {
             Settings::new()
         } else {
-            solvers::describe(&setting)
+            solvers::describe(&configuration)
         };
-        let position = self.intern(setting);
+        let position = self.intern(configuration);
         let (spec, all) = (Arc::clone(&self.plan.spec), Arc::clone(&self.plan.groups));
         for index in groups {
             let group = &all[index];
@@ -170,11 +244,11 @@ impl Builder {
                 .iter()
                 .any(|exclusion| exclusion.covers(&group.description, &description))
             {
-                let setting = &self.plan.configurations[position as usize];
-                check_fits(&setting.solver, group, point)?;
+                let configuration = &self.plan.configurations[position as usize];
+                check_fits(&configuration.solver, group, point)?;
                 let fewer = group
                     .budget
-                    .and_then(|budget| solvers::within_budget(setting, budget));
+                    .and_then(|budget| solvers::within_budget(configuration, budget));
                 let position = fewer.map_or(position, |fewer| self.intern(fewer));
                 self.plan.pairings[index].solvers.push(position);
             }
@@ -183,16 +257,16 @@ impl Builder {
         Ok(())
     }
 
-    fn intern(&mut self, setting: Configuration) -> u32 {
+    fn intern(&mut self, configuration: Configuration) -> u32 {
         *self
             .positions
             .entry((
-                setting.label.clone(),
-                Id::of_solver(&setting.solver),
-                setting.trials,
+                configuration.label.clone(),
+                Id::of_solver(&configuration.solver),
+                configuration.trials,
             ))
             .or_insert_with(|| {
-                self.plan.configurations.push(setting);
+                self.plan.configurations.push(configuration);
                 self.plan.configurations.len() as u32 - 1
             })
     }
@@ -229,23 +303,17 @@ impl Builder {
         }
         let points = spec.searchers.iter().flat_map(|table| table.grid.points());
         let chosen: Vec<_> = points
-            .map(|point| Ok((solvers::parse_solver(&point)?, point)))
+            .map(|point| Ok((solvers::parse_solver(&point, &spec.kinds)?, point)))
             .collect::<Result<_>>()?;
         for (index, group) in groups.iter().enumerate() {
-            let is_used = !self.plan.pairings[index].solvers.is_empty()
-                || self
-                    .plan
-                    .waiting
-                    .iter()
-                    .any(|waiting| waiting.group == index);
-            if !is_used || group.is_planted() {
+            if !self.plan.is_used(index) || group.is_planted() {
                 continue;
             }
             chosen
                 .iter()
                 .try_for_each(|(solver, point)| check_fits(solver, group, point))?;
             let searchers = match chosen.as_slice() {
-                [] => Solver::reference_searchers(group.n),
+                [] => self.plan.edition.searchers(group.n, &spec.kinds)?,
                 chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),
             };
             for solver in searchers {
@@ -276,17 +344,19 @@ fn check_fits(solver: &Solver, group: &Group, point: &Node) -> Result<()> {
     })
 }
 
-/// A setting listed twice under one label counts once, with the larger number of trials.
-fn drop_repeats(positions: &mut Vec<u32>, settings: &[Configuration]) {
+/// A configuration listed twice under one label counts once, with the larger number of trials.
+fn drop_repeats(positions: &mut Vec<u32>, configurations: &[Configuration]) {
     let mut places: HashMap<(&str, Id), usize> = HashMap::new();
     for position in std::mem::take(positions) {
-        let setting = &settings[position as usize];
+        let configuration = &configurations[position as usize];
         let place = *places
-            .entry((&setting.label, Id::of_solver(&setting.solver)))
+            .entry((&configuration.label, Id::of_solver(&configuration.solver)))
             .or_insert(positions.len());
         match positions.get_mut(place) {
             None => positions.push(position),
-            Some(kept) if settings[*kept as usize].trials < setting.trials => *kept = position,
+            Some(kept) if configurations[*kept as usize].trials < configuration.trials => {
+                *kept = position
+            }
             Some(_) => {}
         }
     }

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use spinsweep_analysis::text::round;
 use spinsweep_ising::SettingValue;
 
 use super::node::{Node, Value};
-use super::range::round;
-use super::source::Location;
 use crate::error::Result;
+use crate::location::Location;
 
 pub(super) fn is_derived(node: &Node) -> bool {
     node.get("spec").is_some()

@@ -8,9 +8,11 @@ use crate::plan::{CellIndex, Plan};
 /// How a reference search stands on one instance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Agreement {
-    /// Searches that reached the best energy in the store.
+    /// Of the searches and the spec's own trials, those that reached the best energy known.
     pub reached: u64,
     pub searches: u64,
+    /// Whether the search has used its whole budget.
+    pub is_exhausted: bool,
     /// The best energy of the searches themselves.
     pub best: f64,
 }

@@ -2,7 +2,7 @@
 
 use spinsweep_analysis::StopRule;
 
-use super::{PlanStatus, scored_instance};
+use super::{JobStatus, PlanStatus, scored_instance};
 use crate::error::Result;
 use crate::plan::Plan;
 use crate::store::TrialRequest;
@@ -27,10 +27,7 @@ struct Count {
 impl PlanStatus {
     pub(super) fn apply_stop(&mut self, plan: &Plan, rule: StopRule) -> Result<()> {
         let mut counts = Vec::with_capacity(self.jobs.len());
-        for needs in self
-            .jobs
-            .chunk_by(|a, b| (a.cell.group, a.cell.instance) == (b.cell.group, b.cell.instance))
-        {
+        for needs in self.jobs.chunk_by(JobStatus::is_on_same_instance) {
             let instance = scored_instance(plan, self, needs[0].cell);
             let threshold = instance.map_or(f64::NEG_INFINITY, |instance| {
                 instance.threshold(rule.target)

@@ -34,7 +34,9 @@ pub fn numbered(count: usize) -> Vec<ScoredInstance> {
 }
 
 pub fn configuration(label: &str, kind: &str, settings: Value) -> Configuration {
-    let solver = spinsweep_ising::Solver::parse(kind, &settings).unwrap();
+    let solver = spinsweep_ising::Kinds::built_in()
+        .parse(kind, &settings)
+        .unwrap();
     Configuration::new(label.into(), solver, 1)
 }
 

@@ -10,11 +10,13 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::instance::{Form, Terms};
+use crate::keys::Keys;
 use crate::names::{keyword, suggest};
+use crate::outline::Outline;
 use crate::pairs::Pairs;
 use crate::seed::{Draws, identity_of};
 use crate::setting::{self, require};
+use crate::terms::{Form, Terms};
 use crate::{Identity, Instance, MAX_COUPLINGS, MAX_SPINS, Sense, SettingError, State};
 
 const FAMILIES: &[Entry] = &[
@@ -38,6 +40,9 @@ trait Generator: std::fmt::Debug + Send + Sync {
     fn is_planted(&self) -> bool {
         false
     }
+    fn is_bimodal(&self) -> bool {
+        false
+    }
     /// The couplings, and the ground state if it is planted.
     fn draw(&self, draws: &mut Draws) -> (Pairs, Option<State>);
 }
@@ -45,6 +50,7 @@ trait Generator: std::fmt::Debug + Send + Sync {
 struct Entry {
     name: &'static str,
     read: fn(&'static str, &Value) -> Result<Family, SettingError>,
+    keys: fn() -> Keys,
     schema: fn(&mut schemars::SchemaGenerator) -> schemars::Schema,
 }
 
@@ -74,6 +80,7 @@ where
     Entry {
         name,
         read,
+        keys: Keys::of::<G>,
         schema: G::json_schema,
     }
 }
@@ -106,6 +113,11 @@ impl Family {
         Ok((find(name)?.schema)(generator))
     }
 
+    /// Whether there is such a family, and it has this parameter.
+    pub fn has_key(name: &str, key: &str) -> bool {
+        find(name).is_ok_and(|entry| (entry.keys)().has(key))
+    }
+
     /// The family's name, in its usual spelling.
     pub fn name(&self) -> &'static str {
         self.name
@@ -124,6 +136,19 @@ impl Family {
     /// The number of coupled pairs of each instance.
     pub fn couplings(&self) -> usize {
         self.generator.couplings()
+    }
+
+    /// The outline that all its instances share, at no cost.
+    pub fn outline(&self) -> Outline {
+        // In every family, all spins have the same number of neighbours.
+        let degree = 2 * self.couplings() / self.spins();
+        Outline {
+            spins: self.spins(),
+            couplings: self.couplings(),
+            degrees: (degree, degree),
+            has_one_magnitude: self.generator.is_bimodal(),
+            has_fields: false,
+        }
     }
 
     /// Whether each instance comes with its ground state.
@@ -151,7 +176,7 @@ impl Family {
             linear,
             offset: 0.0,
         };
-        Instance::generated(terms, identity, planted)
+        Instance::with_identity(terms, identity, planted)
     }
 }
 
@@ -161,7 +186,7 @@ fn find(name: &str) -> Result<&'static Entry, SettingError> {
         .find(|entry| entry.name == keyword(name))
         .ok_or_else(|| {
             let problem = format!("unknown family `{name}`");
-            SettingError::new("family", problem, suggest(name, &Family::names()))
+            SettingError::new("family", problem, suggest(name, Family::names()))
         })
 }
 

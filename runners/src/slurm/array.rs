@@ -3,17 +3,16 @@
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::time::{Duration, SystemTime};
 
-use super::ledger::push_span;
 use super::login::Listed;
-use super::wanted::{Mishap, Wanted, WantedJob};
-use super::{Span, Submission};
+use super::missing::{Mishap, MissingJob, MissingTrials};
+use crate::queue::{Span, Submission, push_span};
 use crate::remote::Vet;
 use crate::remote::protocol::{Entry, Part};
 use crate::remote::wire::{self, Line};
 use crate::{Event, Failure};
 
 const LOG_LINES: usize = 20;
-/// Reasons for waiting that time will not mend.
+/// Words in `squeue`'s reason for a pending task which mean that it may never start.
 const HOPELESS: [&str; 6] = [
     "Partition",
     "BadConstraints",
@@ -25,7 +24,7 @@ const HOPELESS: [&str; 6] = [
 
 /// Where results go.
 pub(super) struct Sink<'a> {
-    pub wanted: Wanted,
+    pub missing: MissingTrials,
     pub vet: Vet,
     pub emit: &'a (dyn Fn(Event) + Sync),
     /// Whether this process stays to try a failed job again. If not, it reports the first failure.
@@ -209,7 +208,7 @@ impl Array {
                     }
                     Some(_) => continue,
                 };
-                if let Some(job) = sink.wanted.get(&span.job)
+                if let Some(job) = sink.missing.get(&span.job)
                     && !job.missing(&span.trials).is_empty()
                     && job.blame(mishap, &self.note.name)
                 {
@@ -229,15 +228,15 @@ impl Array {
 }
 
 impl Sink<'_> {
-    /// Reports what is wanted of `event`, from a new `array` or an earlier one. Returns the trials
-    /// that it finished, unless they are refused.
+    /// Reports the trials of `event` that are still missing. `array` is the name of the array if this
+    /// round submitted it. Returns the trials that the event finished, unless they are refused.
     fn take(
         &mut self,
         id: &str,
         event: Event,
         array: Option<&str>,
     ) -> Option<std::ops::Range<u64>> {
-        let job = self.wanted.get(id);
+        let job = self.missing.get(id);
         let (job, failure) = match (job, event) {
             (Some(job), Event::Finished { outcome, .. })
                 if !job.missing(&outcome.trials()).is_empty() =>
@@ -267,7 +266,7 @@ impl Sink<'_> {
             Some(array) if job.blame(Mishap::Failed, array) => {
                 report(job, &failure, self.emit, true)
             }
-            // The trials stay wanted, so that `run --detach` submits them again.
+            // The trials stay missing, so that `run --detach` submits them again.
             None if !self.retries => report(job, &failure, self.emit, false),
             _ => {}
         }
@@ -275,7 +274,7 @@ impl Sink<'_> {
     }
 }
 
-fn report(job: &mut WantedJob, failure: &Failure, emit: &(dyn Fn(Event) + Sync), gives_up: bool) {
+fn report(job: &mut MissingJob, failure: &Failure, emit: &(dyn Fn(Event) + Sync), gives_up: bool) {
     for (tag, trials) in job
         .missing(&failure.trials)
         .into_iter()

@@ -1,7 +1,7 @@
 //! Packs jobs into tasks of a sensible length.
 
-use super::{Cost, script};
-use crate::{Job, RunnerConfig};
+use crate::queue::Cost;
+use crate::{Job, SlurmConfig};
 
 /// Trials that no task has.
 pub(super) struct Work {
@@ -13,19 +13,21 @@ pub(super) struct Work {
 #[derive(Default)]
 pub(super) struct Packed {
     pub jobs: Vec<Job>,
-    /// By the clock.
+    /// How long the task should take, with its threads running side by side.
     pub seconds: f64,
 }
 
 /// Tasks are long enough to be worth scheduling and short enough to fill gaps in the queue, unless
 /// that would make over a thousand. They stay well inside the time limit, as the estimate is rough.
-pub(super) fn task_length(config: &RunnerConfig, work: &[Work], cost: &Cost) -> f64 {
+pub(super) fn task_length(config: &SlurmConfig, work: &[Work], cost: &Cost) -> f64 {
     let total: f64 = work
         .iter()
         .map(|Work { job, .. }| (job.trials.end - job.trials.start) as f64 * cost(job.tag))
         .sum();
-    let seconds = total / script::threads(config) as f64;
-    let longest = script::time_limit(config).map_or(4.0 * 3600.0, |limit| limit / 3.0);
+    let seconds = total / config.threads() as f64;
+    let longest = config
+        .time_limit()
+        .map_or(4.0 * 3600.0, |limit| limit / 3.0);
     config.task_seconds.unwrap_or(
         (seconds / 200.0)
             .clamp(60.0, 1800.0)
@@ -49,6 +51,13 @@ pub(super) fn pack(work: Vec<Work>, cost: &Cost, length: f64, threads: usize) ->
         }
         let trial = cost(job.tag).max(1e-9);
         let size = ((length / PIECES_FOR_A_THREAD / trial) as u64).max(1);
+        // The cost is that of trials in full batches, so pieces are whole batches where those fit.
+        let in_batches = size.next_multiple_of(job.solver.batch_width());
+        let size = if in_batches as f64 * trial <= length {
+            in_batches
+        } else {
+            size
+        };
         for first in job.trials.clone().step_by(size as usize) {
             let trials = first..job.trials.end.min(first.saturating_add(size));
             let seconds = (trials.end - first) as f64 * trial;
@@ -76,18 +85,18 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::check::test_job;
+    use crate::check::job_of;
 
     /// The tasks for `trials` of `seconds` each.
     fn tasks(config: serde_json::Value, trials: u64, seconds: f64) -> Vec<Packed> {
-        let config: RunnerConfig = serde_json::from_value(config).unwrap();
+        let config: SlurmConfig = serde_json::from_value(config).unwrap();
         let work = vec![Work {
-            job: test_job().with_trials(0..trials),
+            job: job_of("sk-gaussian", 70, "emvl").with_trials(0..trials),
             is_suspect: false,
         }];
         let cost: Cost = Box::new(move |_| seconds);
         let length = task_length(&config, &work, &cost);
-        let tasks = pack(work, &cost, length, script::threads(&config));
+        let tasks = pack(work, &cost, length, config.threads());
         let end = tasks
             .iter()
             .flat_map(|task| &task.jobs)

@@ -1,0 +1,314 @@
+//! A problem in the user's own terms: its variables, numbers and objective.
+
+mod build;
+mod bytes;
+mod ising_form;
+
+use std::sync::{Arc, OnceLock};
+
+pub use ising_form::IsingForm;
+use serde_json::Value;
+
+use crate::model::Model;
+use crate::outline::Outline;
+use crate::seed::Identity;
+use crate::state::State;
+use crate::terms::{Form, Sense, Sum, Terms};
+
+/// The user's names for the variables.
+#[derive(Debug)]
+pub(crate) enum Labels {
+    /// Consecutive numbers, starting with this one.
+    From(u64),
+    Numbers(Vec<u64>),
+    Names(Vec<String>),
+    /// dimod's labels, which are written back as they came.
+    Json(Vec<Value>),
+}
+
+impl Labels {
+    pub fn number(&self, spin: usize) -> Option<u64> {
+        self.json(spin).as_u64()
+    }
+
+    pub fn json(&self, spin: usize) -> Value {
+        match self {
+            Self::From(first) => (first + spin as u64).into(),
+            Self::Numbers(numbers) => numbers[spin].into(),
+            Self::Names(names) => names[spin].as_str().into(),
+            Self::Json(labels) => labels[spin].clone(),
+        }
+    }
+}
+
+/// The numbers of an instance at a glance.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+pub struct Summary {
+    /// The lowest and the highest weight of a pair, as it counts in the objective.
+    pub weight_range: Option<(f64, f64)>,
+    /// How many fields or linear terms are not 0.
+    pub linear_terms: usize,
+    /// The lowest and the highest of those.
+    pub linear_range: Option<(f64, f64)>,
+    /// The constant in the objective.
+    pub offset: f64,
+    /// How many variables are in no pair.
+    pub isolated: usize,
+}
+
+/// One problem to solve: an Ising model, a QUBO or a graph to cut. It is cheap to clone.
+///
+/// Every variable is a spin of a [`State`], whatever the problem calls it. [`Instance::ising`] gives
+/// the couplings and fields between those spins.
+#[derive(Clone)]
+pub struct Instance {
+    terms: Arc<Terms>,
+    labels: Arc<Labels>,
+    planted: Option<Arc<State>>,
+    cache: Arc<Cache>,
+}
+
+/// What is worked out from the numbers when it is first needed.
+#[derive(Default)]
+struct Cache {
+    identity: OnceLock<Identity>,
+    ising: OnceLock<IsingForm>,
+    model: OnceLock<Arc<Model>>,
+    layout_seconds: OnceLock<f64>,
+}
+
+impl std::fmt::Debug for Instance {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "Instance({} spins, {} couplings)",
+            self.spins(),
+            self.couplings()
+        )
+    }
+}
+
+impl Instance {
+    pub(crate) fn new(terms: Terms, labels: Labels) -> Self {
+        Self {
+            terms: Arc::new(terms),
+            labels: Arc::new(labels),
+            planted: None,
+            cache: Arc::default(),
+        }
+    }
+
+    /// A generated instance is identified by its recipe and not by its numbers, so that planning
+    /// need not build it.
+    pub(crate) fn with_identity(terms: Terms, identity: Identity, planted: Option<State>) -> Self {
+        Self {
+            planted: planted.map(Arc::new),
+            cache: Arc::new(Cache {
+                identity: identity.into(),
+                ..Cache::default()
+            }),
+            ..Self::new(terms, Labels::From(1))
+        }
+    }
+
+    /// The couplings and fields of the energy. They are built at the first call, and then shared.
+    pub fn ising(&self) -> &IsingForm {
+        self.cache.ising.get_or_init(|| IsingForm::new(&self.terms))
+    }
+
+    pub(crate) fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    pub(crate) fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    /// What [`Solver::revisions_for`](crate::Solver::revisions_for) needs. It reads every pair.
+    #[doc(hidden)]
+    pub fn outline(&self) -> Outline {
+        Outline::of(&self.terms)
+    }
+
+    /// The ranges of the numbers.
+    #[doc(hidden)]
+    pub fn summary(&self) -> Summary {
+        let widen = |range: Option<(f64, f64)>, number: f64| {
+            let (low, high) = range.unwrap_or((number, number));
+            Some((low.min(number), high.max(number)))
+        };
+        let (mut weight_range, mut is_paired) = (None, vec![false; self.spins()]);
+        self.terms.pairs.for_each(|i, j, weight| {
+            weight_range = widen(weight_range, weight);
+            (is_paired[i], is_paired[j]) = (true, true);
+        });
+        let linear = self
+            .terms
+            .linear
+            .iter()
+            .copied()
+            .filter(|&term| term != 0.0);
+        Summary {
+            weight_range,
+            linear_terms: linear.clone().count(),
+            linear_range: linear.fold(None, widen),
+            offset: self.terms.offset,
+            isolated: is_paired.iter().filter(|&&is_paired| !is_paired).count(),
+        }
+    }
+
+    /// Lays the numbers out for the kernels, which all solvers share, and says how long that first took.
+    #[doc(hidden)]
+    pub fn lay_out(&self) -> f64 {
+        *self.cache.layout_seconds.get_or_init(|| {
+            let started = std::time::Instant::now();
+            self.model().layout();
+            started.elapsed().as_secs_f64()
+        })
+    }
+
+    /// The integer Ising form that the kernels run on.
+    #[doc(hidden)]
+    pub fn model(&self) -> &Arc<Model> {
+        self.cache
+            .model
+            .get_or_init(|| Arc::new(Model::new(Arc::clone(&self.terms))))
+    }
+
+    /// The number of variables.
+    #[inline]
+    pub fn spins(&self) -> usize {
+        self.terms.linear.len()
+    }
+
+    /// The number of coupled pairs.
+    pub fn couplings(&self) -> usize {
+        self.terms.pairs.count()
+    }
+
+    /// Whether the objective is minimised or maximised.
+    pub fn sense(&self) -> Sense {
+        self.terms.sense
+    }
+
+    /// A hash of the content. Labels, layout and line order are not in it.
+    #[doc(hidden)]
+    pub fn identity(&self) -> Identity {
+        *self.cache.identity.get_or_init(|| self.terms.hash())
+    }
+
+    /// The user's objective, computed afresh from the user's numbers.
+    ///
+    /// # Panics
+    /// If the state has another number of spins.
+    pub fn objective(&self, state: &State) -> f64 {
+        assert_eq!(
+            state.spins().len(),
+            self.spins(),
+            "the state is of another instance"
+        );
+        self.sense().apply(self.model().energy(state))
+    }
+
+    /// The objective, negated if it is maximised, so that lower is always better.
+    pub fn energy(&self, state: &State) -> f64 {
+        self.sense().apply(self.objective(state))
+    }
+
+    /// `u`, the rms local field of a random state, in the objective's units.
+    pub fn natural_temperature(&self) -> f64 {
+        self.model().natural_temperature() * self.model().step()
+    }
+
+    /// The mean energy of all states: what guessing achieves.
+    #[doc(hidden)]
+    pub fn baseline(&self) -> f64 {
+        let Terms {
+            form,
+            pairs,
+            linear,
+            offset,
+            ..
+        } = &*self.terms;
+        let (pair_share, linear_share) = match form {
+            Form::Ising | Form::Spin => return self.sense().apply(*offset),
+            Form::Binary => (0.25, 0.5),
+            Form::Cut => (0.5, 0.0),
+        };
+        let mut mean = Sum::from(*offset);
+        pairs.for_each(|_, _, weight| mean.add(pair_share * weight));
+        linear.iter().for_each(|term| mean.add(linear_share * term));
+        self.sense().apply(mean.total())
+    }
+
+    /// How far apart two computed energies may be and still be equal but for rounding.
+    pub fn tolerance(&self) -> f64 {
+        if self.model().is_exact() {
+            return 0.0;
+        }
+        let mut magnitude = self.terms.linear.iter().map(|term| term.abs()).sum::<f64>();
+        self.terms
+            .pairs
+            .for_each(|_, _, weight| magnitude += weight.abs());
+        8.0 * f64::EPSILON * (magnitude + self.terms.offset.abs())
+    }
+
+    /// How far a computed energy may be from a `published` one and still equal it.
+    ///
+    /// If the instance has fractions, the published value is rounded and may come from weights with
+    /// other digits, so it may be off by a millionth of its size. With a large constant or penalty
+    /// a millionth would cover several states. So the tolerance is also limited to the published
+    /// value's last digit, or to a hundredth of the smallest term if that is more.
+    #[doc(hidden)]
+    pub fn published_tolerance(&self, published: f64) -> f64 {
+        if self.model().has_whole_numbers() {
+            return 0.0;
+        }
+        let mut smallest = f64::INFINITY;
+        let mut note = |term: f64| {
+            smallest = if term == 0.0 {
+                smallest
+            } else {
+                smallest.min(term.abs())
+            }
+        };
+        self.terms.linear.iter().copied().for_each(&mut note);
+        self.terms.pairs.for_each(|_, _, weight| note(weight));
+        let decimals = published
+            .to_string()
+            .split_once('.')
+            .map_or(1, |(_, digits)| digits.len());
+        let last_digit = 0.9 * libm::pow(0.1, decimals as f64);
+        (1e-6 * published.abs())
+            .min(last_digit.max(smallest / 100.0))
+            .max(self.tolerance())
+    }
+
+    /// The ground-state energy, if the instance was built around a known ground state.
+    #[doc(hidden)]
+    pub fn planted_energy(&self) -> Option<f64> {
+        self.planted.as_ref().map(|state| self.energy(state))
+    }
+
+    /// The user's name for a variable.
+    pub fn label(&self, spin: usize) -> String {
+        match self.labels.json(spin) {
+            Value::String(name) => name,
+            other => other.to_string(),
+        }
+    }
+
+    /// Each variable's label and value: ±1 for spins, 0 or 1 for bits and for sides of a cut.
+    pub fn solution(&self, state: &State) -> Vec<(String, i8)> {
+        let value = |spin: i8| match self.terms.form {
+            Form::Ising | Form::Spin => spin,
+            Form::Binary | Form::Cut => spin.max(0),
+        };
+        state
+            .spins()
+            .iter()
+            .enumerate()
+            .map(|(i, &spin)| (self.label(i), value(spin)))
+            .collect()
+    }
+}

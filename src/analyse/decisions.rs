@@ -1,0 +1,129 @@
+//! What a report says of how its jobs were chosen: the depth, the tuning and the rounds.
+
+use spinsweep_analysis::text::some_of;
+use spinsweep_analysis::{Column, Notice, Section, Table};
+
+use crate::error::Result;
+use crate::plan::{Plan, Winner};
+use crate::words::{counted, grouped};
+
+pub(super) fn notices(plan: &Plan) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    if let Some(depth) = plan.decisions.depth {
+        let instances = plan
+            .paired()
+            .map(|(group, _)| plan.pairings[group].instances as u64);
+        let trials = plan
+            .paired()
+            .map(|(_, position)| plan.configurations[position as usize].trials);
+        let longest = if depth.has_every_point() {
+            ""
+        } else {
+            ", and none of the longest trials"
+        };
+        notices.push(Notice {
+            text: format!(
+                "This is depth {depth} of the spec: up to {} of each size and {} on each{longest}. \
+                 `--depth {depth}` gives these numbers again, and `run` goes on from here.",
+                counted(instances.max().unwrap_or(0), "instance"),
+                counted(trials.max().unwrap_or(0), "trial"),
+            ),
+            is_omission: true,
+        });
+    }
+    let at_cap = plan
+        .decisions
+        .rounds
+        .iter()
+        .flat_map(|rounds| &rounds.at_cap);
+    let at_cap = Vec::from_iter(at_cap.map(|&group| {
+        format!(
+            "{} with N = {}",
+            plan.groups[group].label, plan.groups[group].n
+        )
+    }));
+    if !at_cap.is_empty() && plan.decisions.depth.is_none() {
+        let places = some_of(at_cap, 6);
+        notices.push(format!("The rounds ran out of instances before their goal was met on {places}. Raise `instances`, or `trials` where a value is only a bound.").into());
+    }
+    if plan.is_outdated() {
+        let text = "These trials are of an earlier revision: release 0.1 ran them, and a kernel or \
+                    the default reference search has changed since. They remain valid. \
+                    `spinsweep run --afresh` runs today's.";
+        notices.push(text.to_owned().into());
+    }
+    notices
+}
+
+/// For the foot of the page.
+pub(super) fn provenance(plan: &Plan) -> Vec<(String, String)> {
+    let depth = plan
+        .decisions
+        .depth
+        .map(|depth| ("depth".to_owned(), depth.to_string()));
+    let rounds = plan.decisions.rounds.as_ref();
+    let rounds = rounds.map(|rounds| {
+        (
+            "rounds".to_owned(),
+            format!("{} of at most {}", rounds.reached, rounds.allowed),
+        )
+    });
+    depth.into_iter().chain(rounds).collect()
+}
+
+/// The settings that tuning froze, and what it cost.
+pub(super) fn tuning_section(plan: &Plan) -> Result<Option<Section>> {
+    let outcome = plan
+        .decisions
+        .tuning
+        .as_ref()
+        .filter(|outcome| !outcome.winners.is_empty());
+    let (Some(outcome), Some(rule)) = (outcome, &plan.spec.tuning) else {
+        return Ok(None);
+    };
+    let winners = || outcome.winners.iter();
+    let text = |of: &dyn Fn(&Winner) -> String| {
+        Column::Text(winners().map(|winner| Some(of(winner))).collect())
+    };
+    let whole = |of: &dyn Fn(&Winner) -> u64| {
+        Column::Whole(winners().map(|winner| Some(of(winner) as i64)).collect())
+    };
+    let settings = |winner: &Winner| {
+        let settings = winner
+            .settings
+            .iter()
+            .map(|(key, value)| format!("{key} = {value}"));
+        Vec::from_iter(settings).join(", ")
+    };
+    let columns = [
+        (
+            "family",
+            text(&|winner| plan.groups[winner.group].label.clone()),
+        ),
+        ("n", whole(&|winner| plan.groups[winner.group].n as u64)),
+        ("solver", text(&|winner| winner.label.clone())),
+        ("settings", text(&settings)),
+        ("candidates", whole(&|winner| winner.candidates as u64)),
+        ("instances", whole(&|winner| winner.instances as u64)),
+        ("trials", whole(&|winner| winner.trials)),
+        ("sweeps", whole(&|winner| winner.sweeps as u64)),
+    ];
+    let mut description = format!(
+        "Each solver's settings raced for the fewest steps to an accuracy of {}, on instances that \
+         are not scored above. Only the winner was then run on those that are. The races took {} \
+         sweeps in all, and the search for their references {}.",
+        rule.target,
+        grouped(winners().map(|winner| winner.sweeps).sum::<f64>() as u64),
+        grouped(outcome.search_sweeps as u64),
+    );
+    if winners().any(|winner| !plan.groups[winner.group].is_generated()) {
+        description += " A problem that is not generated has no other instances, so its race used \
+                        the same ones with other trials.";
+    }
+    let table = Table::from_columns("", columns)?;
+    Ok(Some(Section::attached(
+        "Tuned settings",
+        &description,
+        Ok(table),
+    )))
+}

@@ -1,0 +1,80 @@
+//! Text for people: data on stdout, and aligned tables.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::error::{Error, IoContext, Result};
+use crate::words::for_terminal;
+
+pub(crate) fn write_stdout(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    let written = writeln!(stdout, "{text}").and_then(|()| stdout.flush());
+    match written {
+        // Whoever read our output has stopped, as `head` does.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.cannot("write", "standard output".as_ref()),
+    }
+}
+
+/// Prints `data` as JSON, or else as `text` renders it.
+pub(crate) fn print<T: Serialize>(
+    json: bool,
+    data: &T,
+    text: impl FnOnce(&T) -> String,
+) -> Result<()> {
+    if json {
+        write_stdout(&serde_json::to_string_pretty(data).map_err(Error::failed)?)
+    } else {
+        write_stdout(for_terminal(&text(data)).trim_end())
+    }
+}
+
+/// Aligned columns: the first `text_columns` to the left, the others to the right.
+pub(crate) fn table<const N: usize>(
+    header: [&str; N],
+    text_columns: usize,
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
+    let one_line = |cell: String| for_terminal(&cell).replace('\n', "\\n");
+    let rows: Vec<_> = [header.map(String::from)]
+        .into_iter()
+        .chain(rows)
+        .map(|row| row.map(one_line))
+        .collect();
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    });
+    let mut text = String::new();
+    for row in &rows {
+        let mut line = String::new();
+        for (column, (cell, width)) in row.iter().zip(widths).enumerate() {
+            let padding = " ".repeat(width - cell.chars().count());
+            line += &if column < text_columns {
+                format!("{cell}{padding}  ")
+            } else {
+                format!("{padding}{cell}  ")
+            };
+        }
+        text += line.trim_end();
+        text.push('\n');
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_cannot_break_a_table_or_drive_the_terminal() {
+        let rows = [["a\x1b[2J\nb".to_owned(), "5".to_owned()]];
+        assert_eq!(
+            table(["label", "jobs"], 1, rows),
+            "label          jobs\na\\u{1b}[2J\\nb     5\n"
+        );
+    }
+}
