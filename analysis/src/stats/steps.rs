@@ -72,7 +72,7 @@ impl Hits {
     /// Whether so few trials missed that p may be 0.99 or more. The log cost is then biased upwards.
     pub(super) fn may_need_one_run(self) -> bool {
         let expected_misses = 0.01 * self.trials as f64;
-        (self.trials - self.hits) as f64 <= expected_misses + 2.0 * expected_misses.sqrt()
+        (self.trials - self.hits) as f64 <= expected_misses + 2.0 * expected_misses.sqrt() + 0.5
     }
 
     /// The shapes of the beta distribution from which the bootstrap draws `p`, for one of
