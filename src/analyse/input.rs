@@ -89,6 +89,8 @@ pub(super) fn describe(
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
     for jobs in status.jobs.chunk_by(JobStatus::is_on_same_instance) {
         let Some(instance) = scored_instance(plan, status, jobs[0].cell) else {
+            let group = plan.group(jobs[0].cell);
+            input.unstarted.insert((group.label.clone(), group.n));
             cells.extend(jobs.iter().map(|_| None));
             continue;
         };

@@ -1,0 +1,97 @@
+//! One result of an analysis, with the data behind it.
+
+use crate::measure::{Measure, Statistic};
+use crate::stats::Estimate;
+use crate::stats::contrast::Contrast;
+use crate::stats::sample::Sample;
+
+/// One value of an analysis, and what it is a value of.
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub quantity: &'static str,
+    pub solver: String,
+    /// `None` if it rests on every problem; and so for the size.
+    pub family: Option<String>,
+    pub n: Option<usize>,
+    /// Its value on the analysis's x axis, if that is a setting.
+    pub at: Option<f64>,
+    /// What else tells it from its neighbours: a series, an instance, a runner.
+    pub remark: String,
+    pub estimate: Estimate,
+    pub basis: Basis,
+}
+
+/// What a finding was computed from, as far as claims need to know.
+#[derive(Clone, Debug)]
+pub(crate) enum Basis {
+    /// Only the interval is known, and the number of instances that it averages.
+    Interval {
+        instances: usize,
+    },
+    Samples(Samples),
+    /// The slope of a scaling law, through the mean log costs.
+    Slope(Contrast),
+    /// The finding is the best x of a curve, and these are the curve's points.
+    Curve(Vec<Finding>),
+    /// Settings were chosen on all the trials, and none are left to score them fairly.
+    NotHeldOut,
+}
+
+/// What each instance's trials say.
+#[derive(Clone, Debug)]
+pub(crate) struct Samples {
+    pub measure: Measure,
+    /// In rising order. `samples` has one for each.
+    pub instances: Vec<usize>,
+    pub samples: Vec<Sample>,
+    /// If the reference is not the ground state, the true steps to solution are more.
+    pub has_weak_reference: bool,
+}
+
+impl Samples {
+    /// The mean accuracy or mean log cost. `None` if the analysis asks for the median.
+    pub fn contrast(&self) -> Option<Contrast> {
+        (self.measure.statistic == Statistic::Mean).then(|| {
+            let mut contrast = Contrast::mean_of(&self.instances, &self.samples);
+            contrast.is_open[1] |= self.has_weak_reference;
+            contrast
+        })
+    }
+
+    pub fn is_mostly_unsolved(&self) -> bool {
+        2 * self
+            .samples
+            .iter()
+            .filter(|sample| sample.unsolved())
+            .count()
+            > self.samples.len()
+    }
+}
+
+impl Finding {
+    pub fn new(quantity: &'static str, solver: &str, estimate: Estimate, basis: Basis) -> Self {
+        Self {
+            quantity,
+            solver: solver.to_owned(),
+            family: None,
+            n: None,
+            at: None,
+            remark: String::new(),
+            estimate,
+            basis,
+        }
+    }
+
+    pub fn samples(&self) -> Option<&Samples> {
+        match &self.basis {
+            Basis::Samples(samples) => Some(samples),
+            _ => None,
+        }
+    }
+
+    /// Whether it is an amount of work, of which less is better.
+    pub fn is_work(&self) -> bool {
+        self.samples()
+            .is_some_and(|samples| samples.measure.cost().is_some())
+    }
+}
