@@ -53,7 +53,6 @@ mod plan;
 mod results;
 mod schema;
 mod session;
-mod shim;
 mod spec;
 mod status;
 mod store;

@@ -85,6 +85,11 @@ pub(super) fn describe(
     let (mut input, positions) = describe_solvers(plan);
     let times = status.snapshot.times()?;
     (input.seed, input.stop) = (plan.spec.seed, plan.spec.stop);
+    input.looks = plan
+        .decisions
+        .rounds
+        .as_ref()
+        .map_or(1, |rounds| rounds.allowed);
     input.timers = times.keys().cloned().collect();
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
     for jobs in status.jobs.chunk_by(JobStatus::is_on_same_instance) {

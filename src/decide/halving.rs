@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::shim::log_cost;
+use spinsweep_analysis::stats::log_cost;
 
 /// One race. Candidates are known by their positions in the list of costs.
 pub(super) struct Halving {

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::Driver;
 use crate::analyse::analyse;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plan::{Plan, RoundsOutcome, Scope};
-use crate::shim::Shim;
 use crate::spec::Rounds;
 
 /// The plan of the last round that is needed, or of the first that has not finished.
@@ -45,6 +44,21 @@ pub(super) fn widen(plan: &Plan, rule: &Rounds, driver: &mut Driver) -> Result<P
             return Ok(part(&counts, reached, Vec::new()));
         };
         let results = analyse(&round, driver.store, &status, None)?;
+        if rule.precision.is_some()
+            && !rule.claims
+            && results
+                .sections
+                .iter()
+                .all(|section| section.widths.is_empty())
+        {
+            return Err(Error::failed(format!(
+                "{}: `rounds.precision` is for costs, and no analysis has one",
+                plan.spec.path.display()
+            ))
+            .fix(
+                "add an analysis such as `steps-to-target`, or decide a [[claim]] about accuracy",
+            ));
+        }
         let mut open = rule
             .precision
             .map(|precision| results.wide_points(precision))
