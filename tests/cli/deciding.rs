@@ -147,7 +147,7 @@ fn rounds_go_on_while_a_claim_is_open() {
         claim(table(&lab, "spec", "stt")[1]["value"].parse().unwrap()),
     );
     lab.json("run spec.toml");
-    assert!(matches!(instances(&lab)[..], [4, 8..]));
+    assert!(matches!(instances(&lab)[..], [4, 8..=128]));
     assert!(
         Lab::with(&ROUNDS.replace("precision = 0.3, ", ""))
             .stderr("plan spec.toml", 2)

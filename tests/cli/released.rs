@@ -68,7 +68,23 @@ fn its_specs_are_complete_and_give_the_same_export_tables_and_verdicts() {
             assert_eq!(then.len(), now.len(), "{spec}/{name}");
             for (then, now) in then.iter().zip(&now) {
                 for (column, value) in then {
-                    assert_eq!(Some(value), now.get(column), "{spec}/{name}, {column}");
+                    let (new, place) = (&now[column], format!("{spec}/{name}, {column}"));
+                    // Claims are now judged on held-out trials, and bounds pool their instances.
+                    if name == "claims.csv"
+                        && ["where", "value", "low", "high", "relation"].contains(&column.as_str())
+                    {
+                        continue;
+                    }
+                    let flag = match column.trim_end_matches("_low") {
+                        "value" | "low" => "is_bound".to_owned(),
+                        estimate => format!("{estimate}_is_bound"),
+                    };
+                    if then.get(&flag).is_some_and(|is_bound| is_bound == "true") {
+                        let [old, new] = [value, new].map(|bound| bound.parse::<f64>().unwrap());
+                        assert!(new >= old, "{place}");
+                    } else {
+                        assert_eq!(value, new, "{place}");
+                    }
                 }
             }
         }
