@@ -249,7 +249,7 @@ impl Judge<'_> {
 
 fn usable<'a>(side: Side<'a>) -> Result<&'a Finding, &'static str> {
     let finding = side.finding.ok_or(
-        "this run has no such result; the spec or its profile lacks that size, problem or solver",
+        "this run has no such result; check that the spec and its profile have that size, problem and solver",
     )?;
     let is_unfair = |finding: &Finding| matches!(finding.basis, Basis::NotHeldOut);
     match &finding.basis {

@@ -50,6 +50,9 @@ impl Assessor {
 
     pub fn alone(self, finding: &Finding) -> Outcome {
         let estimate = self.estimate(finding);
+        if let Basis::Slope(slope) = &finding.basis {
+            return Outcome::new(estimate.value, estimate.ends(), slope.is_open);
+        }
         Outcome {
             value: estimate.value,
             interval: estimate.ends(),
@@ -107,11 +110,12 @@ impl Assessor {
 
     fn difference(self, a: Contrast, b: Contrast) -> Option<Outcome> {
         let difference = a.plus(b.times(-1.0));
-        Some(Outcome {
-            value: difference.value(),
-            interval: difference.interval(self.wanted)?,
-            relation: Relation::of_open_ends(difference.is_open),
-        })
+        let interval = difference.interval(self.wanted)?;
+        Some(Outcome::new(
+            difference.value(),
+            interval,
+            difference.is_open,
+        ))
     }
 
     /// The ratio of the geometric means.
@@ -121,8 +125,9 @@ impl Assessor {
             own.interval(self.wanted)?[1],
             other.interval(self.wanted)?[1],
         );
+        let is_open = [other.is_open[1], own.is_open[1]];
         let Outcome {
-            mut value,
+            value,
             interval: [mut low, mut high],
             relation,
         } = self.difference(own, other)?;
@@ -130,21 +135,15 @@ impl Assessor {
         let pooled =
             |side: &Samples| libm::log(pooled_bounds(&side.samples, self.wanted.shared_by(2))[0]);
         match relation {
-            Relation::Above => {
-                low = low.max(pooled(a) - other_high);
-                value = value.max(low);
-            }
-            Relation::Below => {
-                high = high.min(own_high - pooled(b));
-                value = value.min(high);
-            }
+            Relation::Above => low = low.max(pooled(a) - other_high),
+            Relation::Below => high = high.min(own_high - pooled(b)),
             Relation::Near | Relation::Unknown => {}
         }
-        Some(Outcome {
-            value: libm::exp(value),
-            interval: [low, high].map(libm::exp),
-            relation,
-        })
+        Some(Outcome::new(
+            libm::exp(value),
+            [low, high].map(libm::exp),
+            is_open,
+        ))
     }
 
     /// For medians, single instances, differences of work and results without samples.

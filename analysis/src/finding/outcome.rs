@@ -10,6 +10,23 @@ pub(crate) struct Outcome {
     pub relation: Relation,
 }
 
+impl Outcome {
+    /// If one end is open, the value is the other end. `centre` would overstate what is known.
+    pub(super) fn new(centre: f64, interval: [f64; 2], is_open: [bool; 2]) -> Self {
+        let relation = Relation::of_open_ends(is_open);
+        let value = match relation {
+            Relation::Above => interval[0],
+            Relation::Below => interval[1],
+            Relation::Near | Relation::Unknown => centre,
+        };
+        Self {
+            value,
+            interval,
+            relation,
+        }
+    }
+}
+
 /// How the truth relates to a part's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {

@@ -78,5 +78,6 @@ record! {
         sizes: usize,
         smallest_n: usize,
         largest_n: usize,
+        notes: String,
     }
 }

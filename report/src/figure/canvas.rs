@@ -121,16 +121,17 @@ impl Canvas<'_> {
     }
 
     pub fn dashed(&self, spots: &[Spot], colour: RGBColor, width: f64) -> Drawn {
-        let style = colour.stroke_width((width * FINE) as u32);
-        let path =
-            DashedPathElement::new(fine(spots), (5.0 * FINE) as u32, (3.5 * FINE) as u32, style);
-        self.0.draw(&path).map_err(Error::internal)
+        self.broken(spots, colour, width, [5.0, 3.5])
     }
 
     pub fn dotted(&self, spots: &[Spot], colour: RGBColor) -> Drawn {
-        let style = colour.stroke_width((0.7 * FINE) as u32);
-        let path =
-            DashedPathElement::new(fine(spots), (1.5 * FINE) as u32, (4.0 * FINE) as u32, style);
+        self.broken(spots, colour, 0.9, [1.5, 3.5])
+    }
+
+    fn broken(&self, spots: &[Spot], colour: RGBColor, width: f64, pattern: [f64; 2]) -> Drawn {
+        let [dash, gap] = pattern.map(|length| (length * FINE) as u32);
+        let style = colour.stroke_width((width * FINE) as u32);
+        let path = DashedPathElement::new(fine(spots), dash, gap, style);
         self.0.draw(&path).map_err(Error::internal)
     }
 

@@ -53,10 +53,11 @@ fn exponent_listing(exponents: &[Exponent]) -> Listing {
             Entry::text(row.law.formula()),
             Entry::estimate(row.b),
             Entry::number(format!("{} to {}", row.smallest_n, row.largest_n)),
+            Entry::text(&row.notes),
         ]
     };
     Listing::new(
-        &["Problem", "Solver", "Scoring", "Law", "b", "N"],
+        &["Problem", "Solver", "Scoring", "Law", "b", "N", "Notes"],
         exponents.iter().map(row),
     )
 }

@@ -131,3 +131,34 @@ fn one_point_only_bounds_and_nothing() {
         .contains("no results yet")
     );
 }
+
+#[test]
+fn a_low_bound_is_drawn_above_every_value() {
+    // The solver with no hit has a bound of 150 sweeps, and the other needs 6,600.
+    let solvers = vec![solver("solved", 1000, 0.3), solver("unsolved", 1, 0.3)];
+    let experiment = Experiment::new(numbered(1), solvers, |_, solver| {
+        trials(if solver.label == "solved" { 50 } else { 0 }, 100)
+    });
+    let page = publish(
+        "low-bound",
+        &experiment.report(&[json!({ "kind": "steps-to-target", "x": "n" })]),
+    );
+    // The first shape with this fill is a marker in the panel. Its y grows downwards.
+    let depth = |fill: &str| -> f64 {
+        let shape = page
+            .lines()
+            .find(|line| line.starts_with("<polygon") && line.contains(fill));
+        let (_, corners) = shape.unwrap().split_once("points=\"").unwrap();
+        corners.split([',', ' ']).nth(1).unwrap().parse().unwrap()
+    };
+    assert!(depth("#FFFFFF") < depth("#0072B2"));
+}
+
+#[test]
+fn captions_and_the_method_give_the_level_of_repeated_looks() {
+    let mut experiment = annealed(numbered(3), vec![solver("A", 100, 0.3)], 20);
+    experiment.input.looks = 5;
+    let page = publish("looks", &experiment.report(&[]));
+    assert!(page.contains("bars are 99% intervals") && page.contains("<dd>99%, from"));
+    assert_eq!(page.matches("95%").count(), 1, "only the notice has it");
+}

@@ -1,6 +1,6 @@
 //! The exponent that claims are judged on: the slope through the instances' log costs.
 
-use super::fit::{scoring, slope_finding};
+use super::fit::{notes, scoring, slope_finding};
 use crate::curves::ScoredPoint;
 use crate::finding::{Basis, Finding};
 use crate::frames::{Exponent, Law};
@@ -84,6 +84,13 @@ pub(super) fn exponent(
         sizes: fitted.len(),
         smallest_n: fitted[0].n,
         largest_n: fitted[fitted.len() - 1].n,
+        notes: notes(
+            [slope
+                .is_open
+                .contains(&true)
+                .then(|| "only a bound".to_owned())],
+            points,
+        ),
     };
     let finding = slope_finding(
         first,

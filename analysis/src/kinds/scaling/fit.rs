@@ -43,10 +43,10 @@ impl Fit {
         let is_contradicted = estimates
             .clone()
             .any(|(n, found)| found.bound && line.at(law.x(n)) < libm::log(found.value));
-        let rows: Vec<&Point> = points.iter().map(|point| &point.row).collect();
+        let first = &points[0].row;
         let row = ScalingFit {
-            family: rows[0].family.clone(),
-            solver: rows[0].solver.clone(),
+            family: first.family.clone(),
+            solver: first.solver.clone(),
             scoring: scoring(is_held_out).into(),
             is_held_out,
             law,
@@ -58,7 +58,10 @@ impl Fit {
             sizes: sizes.len(),
             smallest_n: sizes[0],
             largest_n: sizes[sizes.len() - 1],
-            notes: notes(&rows, &line, rows.len() - sizes.len(), is_contradicted),
+            notes: notes(
+                fit_notes(&line, points.len() - sizes.len(), is_contradicted),
+                points,
+            ),
             is_closest: false,
             line: sizes
                 .iter()
@@ -134,17 +137,31 @@ pub(super) fn slope_finding(
     }
 }
 
-fn notes(points: &[&Point], line: &Line, left_out: usize, is_contradicted: bool) -> String {
-    let any = |test: fn(&Point) -> bool| points.iter().any(|point| test(point));
-    let notes = [
+fn fit_notes(line: &Line, left_out: usize, is_contradicted: bool) -> [Option<String>; 3] {
+    [
         (line.p_value < 0.01).then(|| "poor fit".to_owned()),
         (left_out > 0).then(|| format!("{} left out", text::counted(left_out as u64, "bound"))),
         is_contradicted.then(|| "passes below a bound".to_owned()),
-        any(|point| point.weak_reference).then(|| "weak reference".to_owned()),
-        any(|point| point.missing_trials > 0).then(|| "trials missing".to_owned()),
+    ]
+}
+
+/// A fit's `own` notes, and then what a reader must know about its points.
+pub(super) fn notes(
+    own: impl IntoIterator<Item = Option<String>>,
+    points: &[&ScoredPoint],
+) -> String {
+    let rows = || points.iter().map(|point| &point.row);
+    let of_points = [
+        rows()
+            .any(|row| row.weak_reference)
+            .then(|| "weak reference".to_owned()),
+        rows()
+            .any(|row| row.missing_trials > 0)
+            .then(|| "trials missing".to_owned()),
     ];
-    let caveats = points.iter().flat_map(|point| point.caveats.clone());
-    let sources = points.iter().flat_map(|point| &point.time_sources);
+    let caveats = rows().flat_map(|row| row.caveats.clone());
+    let sources = rows().flat_map(|row| &row.time_sources);
     let sources = sources.map(|source| source.name().to_owned());
-    distinct(notes.into_iter().flatten().chain(caveats).chain(sources)).join("; ")
+    let notes = own.into_iter().chain(of_points).flatten();
+    distinct(notes.chain(caveats).chain(sources)).join("; ")
 }

@@ -140,7 +140,7 @@ const COLUMNS: &str = "family solver scoring law b b_low b_high a a_low a_high \
     chi_squared degrees_of_freedom p_value sizes smallest_n largest_n notes";
 
 const EXPONENT_COLUMNS: &str =
-    "family solver scoring law b b_low b_high b_is_bound sizes smallest_n largest_n";
+    "family solver scoring law b b_low b_high b_is_bound sizes smallest_n largest_n notes";
 
 /// Fits one curve on all trials and, if its settings were tuned, on the held-out trials too.
 fn fit_every_law(points: &[&ScoredPoint], confidence: Confidence) -> Vec<Fit> {
