@@ -118,6 +118,13 @@ impl Results {
         wide.map(|(group, _)| group.clone()).collect()
     }
 
+    /// Whether any analysis has a cost, which is what [`Results::wide_points`] looks at.
+    pub fn has_costs(&self) -> bool {
+        self.sections
+            .iter()
+            .any(|section| !section.widths.is_empty())
+    }
+
     /// The groups on which the undecided parts of the inconclusive claims depend.
     pub fn open_points(&self) -> BTreeSet<Group> {
         let open = self

@@ -44,13 +44,7 @@ pub(super) fn widen(plan: &Plan, rule: &Rounds, driver: &mut Driver) -> Result<P
             return Ok(part(&counts, reached, Vec::new()));
         };
         let results = analyse(&round, driver.store, &status, None)?;
-        if rule.precision.is_some()
-            && !rule.claims
-            && results
-                .sections
-                .iter()
-                .all(|section| section.widths.is_empty())
-        {
+        if rule.precision.is_some() && !rule.claims && !results.has_costs() {
             return Err(Error::failed(format!(
                 "{}: `rounds.precision` is for costs, and no analysis has one",
                 plan.spec.path.display()

@@ -9,6 +9,8 @@ use super::depth::Depth;
 pub(crate) struct Decisions {
     /// The depth that the plan is cut to, if it is.
     pub depth: Option<Depth>,
+    /// The groups that lack some of their configurations at that depth.
+    pub thinned: Vec<usize>,
     pub tuning: Option<TuningOutcome>,
     pub rounds: Option<RoundsOutcome>,
     /// A stage of the tuning race, if that must finish before the plan's jobs are known.

@@ -103,6 +103,10 @@ impl Plan {
             });
             pairing.searches = pairing.searches.min(sample(group).1);
         }
+        let is_thinned = |&group: &usize| {
+            part.pairings[group].solvers.len() < self.pairings[group].solvers.len()
+        };
+        part.decisions.thinned = (0..self.groups.len()).filter(is_thinned).collect();
         part.scope = Scope::Own;
         part.decisions.depth = Some(depth);
         part

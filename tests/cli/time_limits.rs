@@ -68,9 +68,15 @@ fn with_time_enough_it_is_a_plain_run() {
 fn the_first_depths_leave_long_trials_out_but_never_a_solver() {
     let lab = Lab::with(
         "problem = [{ family = 'sk-bimodal', n = [20, 40] }]
-        solver = [{ kind = 'sa', sweeps = [10, 1e6] }, { kind = 'emvl', sweeps = 60_000 }]",
+        solver = [{ kind = 'sa', sweeps = [10, 1e6] }, { kind = 'emvl', sweeps = 60_000 }]
+        analysis = [{ name = 'a', kind = 'accuracy' }]
+        claim = [{ id = 'A', text = '', check = [{ analysis = 'a', at-least = 0 }] }]",
     );
-    lab.json("run spec.toml --depth 1");
+    let report = lab.result("run spec.toml --depth 1")["report"].take();
+    assert_eq!(
+        report["claims"][0]["verdict"], "inconclusive",
+        "what is left out could change it"
+    );
     let run = distinct(&lab.rows("spec.toml --depth 1"), &["n", "kind", "sweeps"]);
     assert_eq!(run, ["20 sa 10", "20 emvl 60000", "40 sa 10"]);
 }
