@@ -69,11 +69,11 @@ def verdicts(claims: Sequence[Json], specs: Sequence[Json]) -> str:
 
     def row(claim: Json) -> list[object]:
         parts = [part["verdict"] for part in claim["parts"]]
-        counts = [parts.count(name) for name in ("reproduced", "inconclusive", "not reproduced")]
-        link = f"[{' / '.join(map(str, counts))}]({places[claim['id']]}/claims.csv)"
+        counts = ", ".join(f"{parts.count(name)} {name}" for name in sorted(set(parts)))
+        link = f"[{counts}]({places[claim['id']]}/claims.csv)"
         return [claim["id"], claim["text"], f"**{claim['verdict']}**", link]
 
-    heads = ["Claim", "Says", "Verdict", "Parts reproduced / inconclusive / not"]
+    heads = ["Claim", "Says", "Verdict", "Parts"]
     return markdown_table(heads, [row(claim) for claim in claims])
 
 
