@@ -7,6 +7,7 @@ use std::path::Path;
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
 use spinsweep_analysis::TableError;
 use spinsweep_ising::SettingError;
+use spinsweep_ising::memory::TooLarge;
 
 use crate::location::Location;
 use crate::words::for_terminal;
@@ -70,6 +71,12 @@ impl std::error::Error for Error {}
 impl From<TableError> for Error {
     fn from(error: TableError) -> Self {
         Self::input(error)
+    }
+}
+
+impl From<TooLarge> for Error {
+    fn from(error: TooLarge) -> Self {
+        Self::input(error).fix(TooLarge::FIX)
     }
 }
 

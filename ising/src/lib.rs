@@ -26,6 +26,7 @@ mod instance;
 mod kernel;
 mod keys;
 mod kinds;
+pub mod memory;
 mod model;
 pub mod names;
 mod outline;

@@ -59,6 +59,17 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
+    /// `-ΣJss`, with no fields.
+    pub fn ising(pairs: Pairs) -> Self {
+        Self {
+            form: Form::Ising,
+            sense: Sense::Minimise,
+            linear: vec![0.0; pairs.size()],
+            pairs,
+            offset: 0.0,
+        }
+    }
+
     /// The objective in floating point, summed in a fixed order.
     pub fn objective(&self, spins: &[i8]) -> f64 {
         let as_reals = |value: fn(i8) -> i8| spins.iter().map(|&s| f64::from(value(s))).collect();

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use spinsweep_ising::formats::{self, ReadOptions};
+use spinsweep_ising::memory::TooLarge;
 use spinsweep_ising::{Family, Identity, Instance, Solver, TimeSource};
 
 /// Some trials of one solver on one instance. Cutting a job into smaller ones changes no result.
@@ -111,7 +112,9 @@ impl InstanceSource {
                 family,
                 seed,
                 index,
-            } => Ok(family.generate(*seed, *index)),
+            } => family
+                .try_generate(*seed, *index)
+                .map_err(|error| format!("{error}; {}", TooLarge::FIX)),
             Self::File {
                 path,
                 options,

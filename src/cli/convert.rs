@@ -89,7 +89,7 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         }
     } else if let Some(name) = &arguments.family {
         let (seed, index) = (arguments.seed.unwrap_or(1), arguments.instance.unwrap_or(0));
-        writer.write(&family(name, arguments)?.generate(seed, index), None)?;
+        writer.write(&family(name, arguments)?.try_generate(seed, index)?, None)?;
     } else if let Some(spec) = &arguments.spec {
         let experiment = invocation.load(
             std::slice::from_ref(spec),

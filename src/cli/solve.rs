@@ -104,18 +104,12 @@ fn text(solved: &Solved) -> String {
         .map(|caveat| format!(" ({caveat})"))
         .unwrap_or_default();
     let trials = counted(solved.objectives.len() as u64, "trial");
-    let solution: Vec<_> = solved
-        .solution
-        .iter()
-        .map(|(label, value)| format!("{label}={value}"))
-        .collect();
-    format!(
-        "objective  {} ({})\nreached    by {} of {trials} of {}{caveat}, in {:.3} s\nsolution   {}",
-        solved.objective,
-        solved.sense,
-        solved.hits,
-        solved.solver,
-        solved.seconds,
-        solution.join(" "),
-    )
+    let mut text = format!(
+        "objective  {} ({})\nreached    by {} of {trials} of {}{caveat}, in {:.3} s\nsolution  ",
+        solved.objective, solved.sense, solved.hits, solved.solver, solved.seconds,
+    );
+    for (label, value) in solved.solution.values() {
+        text += &format!(" {label}={value}");
+    }
+    text
 }

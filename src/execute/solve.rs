@@ -16,8 +16,7 @@ use crate::event::Observer;
 #[derive(Serialize)]
 pub(crate) struct Solved {
     pub objective: f64,
-    #[serde(serialize_with = "in_order")]
-    pub solution: Vec<(String, i8)>,
+    pub solution: Solution,
     pub objectives: Vec<f64>,
     pub seconds: f64,
     /// In trials alone, summed over threads.
@@ -30,8 +29,19 @@ pub(crate) struct Solved {
     pub caveat: Option<String>,
 }
 
-fn in_order<S: Serializer>(solution: &[(String, i8)], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(solution.iter().map(|(label, value)| (label, value)))
+/// The best state. Its labels are made one at a time, since they take far more room than it does.
+pub(crate) struct Solution(Arc<Instance>, State);
+
+impl Solution {
+    pub fn values(&self) -> impl Iterator<Item = (String, i8)> {
+        self.0.labelled_values(&self.1)
+    }
+}
+
+impl Serialize for Solution {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.values())
+    }
 }
 
 /// The trials are those that a spec with the same instance, solver and seed would run.
@@ -66,7 +76,7 @@ pub(crate) fn solve(
     let threshold = best.best_energy() + tolerance;
     Ok(Solved {
         objective: instance.objective(&state),
-        solution: instance.solution(&state),
+        solution: Solution(Arc::clone(instance), state),
         hits: energies
             .iter()
             .filter(|&&energy| energy <= threshold)

@@ -1,5 +1,7 @@
 //! The memory and the disk space that a run will take, from the sizes of what it holds.
 
+use spinsweep_ising::memory::instance_bytes;
+
 use crate::plan::Plan;
 use crate::status::Demand;
 
@@ -7,11 +9,6 @@ use crate::status::Demand;
 const PROGRAM_BYTES: u64 = 60_000_000;
 /// A job's status, its demand, its entry in the store's index and its cell in the analysis.
 const JOB_BYTES: u64 = 1500;
-const SPIN_BYTES: u64 = 60;
-/// A weight, and its two places in a matrix.
-const DENSE_COUPLING_BYTES: u64 = 9;
-/// The same in lists, each with the index of a spin.
-const SPARSE_COUPLING_BYTES: u64 = 40;
 /// An energy, before the store compresses it.
 const ENERGY_BYTES: u64 = 8;
 
@@ -31,16 +28,9 @@ pub(super) fn store_bytes(plan: &Plan, demands: &[Demand]) -> u64 {
 pub(super) fn peak_bytes(plan: &Plan, threads: usize) -> u64 {
     let (mut instances, mut jobs, mut traces) = (Vec::new(), 0, 0u64);
     for (group, pairing) in plan.groups.iter().zip(&plan.pairings) {
-        let (spins, couplings) = (group.n as u64, group.most_couplings() as u64);
-        let is_complete = 2 * couplings == spins * (spins - 1);
-        let each = if is_complete {
-            DENSE_COUPLING_BYTES
-        } else {
-            SPARSE_COUPLING_BYTES
-        };
         let held = pairing.instances.min(threads);
         instances.extend(std::iter::repeat_n(
-            SPIN_BYTES * spins + each * couplings,
+            instance_bytes(group.n, group.most_couplings()),
             held,
         ));
         jobs += (pairing.instances * (pairing.solvers.len() + pairing.searchers.len())) as u64;

@@ -1,8 +1,11 @@
 //! Families of random instances. A new family is a type here and a line in [`FAMILIES`].
 
+mod independent_set;
 mod sk;
 mod sparse;
+mod tiles;
 mod wishart;
+mod xorsat;
 
 use std::sync::Arc;
 
@@ -11,13 +14,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::keys::Keys;
+use crate::memory::{self, TooLarge};
 use crate::names::{keyword, suggest};
 use crate::outline::Outline;
-use crate::pairs::Pairs;
 use crate::seed::{Draws, identity_of};
 use crate::setting::{self, require};
-use crate::terms::{Form, Terms};
-use crate::{Identity, Instance, MAX_COUPLINGS, MAX_SPINS, Sense, SettingError, State};
+use crate::terms::Terms;
+use crate::{Identity, Instance, MAX_COUPLINGS, MAX_SPINS, SettingError, State};
 
 const FAMILIES: &[Entry] = &[
     entry::<sk::Bimodal>("sk-bimodal"),
@@ -25,6 +28,9 @@ const FAMILIES: &[Entry] = &[
     entry::<wishart::Wishart>("wishart"),
     entry::<sparse::RandomRegular>("random-regular"),
     entry::<sparse::EdwardsAnderson>("edwards-anderson"),
+    entry::<xorsat::Xorsat>("xorsat"),
+    entry::<tiles::Tiles>("tile-planting"),
+    entry::<independent_set::IndependentSet>("independent-set"),
 ];
 
 /// The parameters of one family, and how to draw an instance from them.
@@ -43,8 +49,11 @@ trait Generator: std::fmt::Debug + Send + Sync {
     fn is_bimodal(&self) -> bool {
         false
     }
-    /// The couplings, and the ground state if it is planted.
-    fn draw(&self, draws: &mut Draws) -> (Pairs, Option<State>);
+    fn has_fields(&self) -> bool {
+        false
+    }
+    /// The objective, and the ground state if it is planted.
+    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>);
 }
 
 struct Entry {
@@ -133,21 +142,21 @@ impl Family {
         self.generator.spins()
     }
 
-    /// The number of coupled pairs of each instance.
+    /// The number of coupled pairs of each instance, or about that if it is random.
     pub fn couplings(&self) -> usize {
         self.generator.couplings()
     }
 
     /// The outline that all its instances share, at no cost.
     pub fn outline(&self) -> Outline {
-        // In every family, all spins have the same number of neighbours.
+        // Where the number of neighbours differs from spin to spin, its mean stands for all.
         let degree = 2 * self.couplings() / self.spins();
         Outline {
             spins: self.spins(),
             couplings: self.couplings(),
             degrees: (degree, degree),
             has_one_magnitude: self.generator.is_bimodal(),
-            has_fields: false,
+            has_fields: self.generator.has_fields(),
         }
     }
 
@@ -164,18 +173,16 @@ impl Family {
         identity_of("spinsweep instance recipe", &recipe)
     }
 
+    /// As [`Family::generate`], unless there is too little memory to build and solve the instance.
+    pub fn try_generate(&self, seed: u64, index: u64) -> Result<Instance, TooLarge> {
+        memory::check(memory::instance_bytes(self.spins(), self.couplings()))?;
+        Ok(self.generate(seed, index))
+    }
+
     /// The instance with this number under this seed.
     pub fn generate(&self, seed: u64, index: u64) -> Instance {
         let identity = self.identity(seed, index);
-        let (pairs, planted) = self.generator.draw(&mut Draws::new(identity));
-        let linear = vec![0.0; self.spins()];
-        let terms = Terms {
-            form: Form::Ising,
-            sense: Sense::Minimise,
-            pairs,
-            linear,
-            offset: 0.0,
-        };
+        let (terms, planted) = self.generator.draw(&mut Draws::new(identity));
         Instance::with_identity(terms, identity, planted)
     }
 }

@@ -7,6 +7,7 @@ use super::Generator;
 use crate::pairs::{Pairs, Weights};
 use crate::seed::Draws;
 use crate::setting::require;
+use crate::terms::Terms;
 use crate::{SettingError, State};
 
 /// The standard deviation at which four of them fill ten bits.
@@ -34,9 +35,12 @@ impl Generator for Bimodal {
         self.n
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Pairs, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
         let weights = (0..self.couplings()).map(|_| draws.sign().into()).collect();
-        (Pairs::complete(self.n, Weights::Small(weights)), None)
+        (
+            Terms::ising(Pairs::complete(self.n, Weights::Small(weights))),
+            None,
+        )
     }
 }
 
@@ -70,10 +74,13 @@ impl Generator for Gaussian {
         )
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Pairs, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
         let weights = (0..self.couplings())
             .map(|_| ten_bit_normal(draws, self.scale))
             .collect();
-        (Pairs::complete(self.n, Weights::Small(weights)), None)
+        (
+            Terms::ising(Pairs::complete(self.n, Weights::Small(weights))),
+            None,
+        )
     }
 }

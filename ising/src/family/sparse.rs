@@ -10,6 +10,7 @@ use super::sk::{TEN_BIT_SCALE, ten_bit_normal};
 use crate::pairs::Pairs;
 use crate::seed::Draws;
 use crate::setting::require;
+use crate::terms::Terms;
 use crate::{SettingError, State};
 
 /// The distribution of the couplings.
@@ -81,7 +82,7 @@ impl Generator for RandomRegular {
         Ok(())
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Pairs, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
         // Pairing jams on nearly complete graphs, so those are drawn by their missing edges.
         let degree = self.degree.min(self.n - 1 - self.degree);
         let mut edges = loop {
@@ -94,7 +95,7 @@ impl Generator for RandomRegular {
             let all = (0..self.n as u32).flat_map(|j| (0..j).map(move |i| (i, j)));
             edges = all.filter(|edge| !missing.contains(edge)).collect();
         }
-        (self.couplings.on(self.n, edges, draws), None)
+        (Terms::ising(self.couplings.on(self.n, edges, draws)), None)
     }
 }
 
@@ -174,7 +175,7 @@ impl Generator for EdwardsAnderson {
         Err(SettingError::new("n", problem, fix))
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Pairs, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
         let side = self.side();
         let mut edges = Vec::with_capacity(self.couplings());
         for site in 0..self.n {
@@ -188,6 +189,6 @@ impl Generator for EdwardsAnderson {
                 edges.push((site as u32, next as u32));
             }
         }
-        (self.couplings.on(self.n, edges, draws), None)
+        (Terms::ising(self.couplings.on(self.n, edges, draws)), None)
     }
 }

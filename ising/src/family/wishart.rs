@@ -10,6 +10,7 @@ use super::Generator;
 use crate::pairs::{Pairs, Weights};
 use crate::seed::Draws;
 use crate::setting::require;
+use crate::terms::Terms;
 use crate::{SettingError, State};
 
 /// A complete graph with a planted ground state.
@@ -46,7 +47,7 @@ impl Generator for Wishart {
         true
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Pairs, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
         let n = self.n as f64;
         // A random gauge: without it the ground state would be all spins up.
         let planted: Vec<i8> = (0..self.n).map(|_| draws.sign()).collect();
@@ -69,7 +70,7 @@ impl Generator for Wishart {
             }
         }
         (
-            Pairs::complete(self.n, Weights::Real(weights)),
+            Terms::ising(Pairs::complete(self.n, Weights::Real(weights))),
             Some(State::from_spins(&planted)),
         )
     }

@@ -14,6 +14,9 @@ pub(super) struct Parsed {
     pub layout: Layout,
     /// The format, if the file states it.
     pub stated: Option<Format>,
+    /// The format that files of its kind have, and the line that shows the kind. The user may
+    /// overrule it.
+    pub usual: Option<(Format, usize)>,
     pub instances: Vec<Raw>,
     pub notes: Vec<String>,
 }
@@ -46,6 +49,7 @@ impl Parsed {
         Self {
             layout,
             stated: None,
+            usual: None,
             instances: vec![raw],
             notes: Vec::new(),
         }
@@ -59,8 +63,15 @@ impl Parsed {
                 return Err(ReadError::new(None, problem, "leave the format out"));
             }
             (Some(format), _) | (_, Some(format)) => format,
-            (None, None) => return Err(self.ask_for_format()),
+            (None, None) => match self.usual {
+                Some((format, _)) => format,
+                None => return Err(self.ask_for_format()),
+            },
         };
+        if let Some((usual, line)) = self.usual.filter(|&(usual, _)| usual != format) {
+            let (usual, given) = (usual.name(), format.name());
+            self.notes.push(format!("line {line} shows a file of the format `{usual}`, but it is read as `{given}`; leave the format out unless that is meant"));
+        }
         let sense = if options.maximize {
             Sense::Maximise
         } else {
@@ -114,6 +125,12 @@ impl Raw {
         }
     }
 
+    /// Multiplies the objective, with its constant.
+    pub fn scale(&mut self, factor: f64) {
+        self.entries.iter_mut().for_each(|entry| entry.2 *= factor);
+        self.offset *= factor;
+    }
+
     fn build(
         mut self,
         format: Format,
@@ -131,6 +148,10 @@ impl Raw {
                 "divide them all by one factor",
             ));
         }
+        // A short header can state very many variables.
+        crate::memory::check(
+            crate::memory::instance_bytes(self.size, 0) + 12 * self.entries.len() as u64,
+        )?;
         let form = format.form();
         let times = match self.shape {
             Shape::Lines => format.line_count(),

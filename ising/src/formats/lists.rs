@@ -3,23 +3,28 @@
 use std::collections::HashMap;
 
 use super::assemble::{Parsed, Raw, Shape};
+use super::columns::Columns;
 use super::numbers::{count, entry_count, spin_count, whole};
 use super::rows::Rows;
 use super::weights::WeightReader;
 use super::{Layout, MAX_INSTANCES, ReadError, Result, quoted};
 use crate::MAX_SPINS;
 use crate::instance::Labels;
+use crate::pairs::Triple;
 
 #[inline]
 fn cells<'a>(row: &Rows<'a>) -> Result<[&'a str; 3]> {
     row.cells[..].try_into().map_err(|_| {
-        let fix = "give two labels and a weight on each line; the file may be cut short";
+let fix = match row.cells.len() {
+4.. => "give two labels and a weight on each line; reduce terms of three or more variables with dimod.make_quadratic",
+_ => "give two labels and a weight on each line; the file may be cut short",
+};
         row.expected("a triple `i j w`", fix)
     })
 }
 
 #[inline]
-fn label(cell: &str, row: &Rows) -> Result<u64> {
+pub(super) fn label(cell: &str, row: &Rows) -> Result<u64> {
     whole(cell).ok_or_else(|| {
         let problem = format!(
             "the label {} is not a whole number of 0 or more",
@@ -38,10 +43,12 @@ pub(super) fn position(cell: &str, first: u64, size: usize, row: &Rows) -> Resul
         _ => {
             let last = first + size as u64 - 1;
             let problem = format!("index {index} is out of the header's range, {first} to {last}");
-            Err(row.error(
-                problem,
-                format!("number the variables from {first}, or mend the header"),
-            ))
+            Err(row
+                .error(
+                    problem,
+                    format!("number the variables from {first}, or mend the header"),
+                )
+                .about_header())
         }
     }
 }
@@ -79,7 +86,7 @@ pub(super) fn check_count(
     } else {
         "mend the header, or remove what is extra"
     };
-    Err(row.error(problem, fix))
+    Err(row.error(problem, fix).about_header())
 }
 
 /// Gives labels positions in the order that they come.
@@ -110,85 +117,75 @@ impl Numbering {
     }
 }
 
-/// The columns of `i`, `j` and `w` in `row`, if `header` has a usual name for each.
-pub(super) fn named_columns(header: &Rows, row: &Rows) -> Option<[usize; 3]> {
-    const ENDS: [[&str; 2]; 7] = [
-        ["i", "j"],
-        ["u", "v"],
-        ["source", "target"],
-        ["from", "to"],
-        ["row", "col"],
-        ["row", "column"],
-        ["node1", "node2"],
-    ];
-    const WEIGHTS: [&str; 5] = ["w", "weight", "value", "bias", "coupling"];
-    // pandas leaves its index column without a name.
-    let unnamed = row
-        .cells
-        .len()
-        .checked_sub(header.cells.len())
-        .filter(|&count| count <= 1)?;
-    let column = |name: &str| {
-        Some(
-            unnamed
-                + header
-                    .cells
-                    .iter()
-                    .position(|cell| cell.eq_ignore_ascii_case(name))?,
-        )
-    };
-    let weight = WEIGHTS.into_iter().find_map(column)?;
-    ENDS.into_iter()
-        .find_map(|[i, j]| Some([column(i)?, column(j)?, weight]))
+/// Entries whose variables are the numbers that appear, in rising order.
+#[derive(Default)]
+pub(super) struct Numbered {
+    numbering: Numbering,
+    entries: Vec<Triple>,
 }
 
-/// The variables are the labels that appear, in rising order.
-pub(super) fn triples<'a>(
-    rows: &mut Rows<'a>,
-    columns: Option<[usize; 3]>,
-    weights: &mut WeightReader<'a>,
-) -> Result<Raw> {
-    let (mut numbering, mut entries) = (Numbering::default(), Vec::new());
-    let width = rows.cells.len();
-    while !rows.cells.is_empty() {
-        let [i, j, weight] = match columns {
-            Some(columns) if rows.cells.len() == width => columns.map(|column| rows.cells[column]),
-            Some(_) => {
-                return Err(rows.expected(
-                    &format!("{width} cells"),
-                    "fill each column; the file may be cut short",
-                ));
-            }
-            None => cells(rows)?,
-        };
-        let (i, j) = (
-            numbering.position(label(i, rows)?),
-            numbering.position(label(j, rows)?),
-        );
-        entries.push((i, j, weights.read(weight, rows)?));
-        if numbering.labels.len() > MAX_SPINS {
-            return Err(rows.error(
+impl Numbered {
+    #[inline]
+    pub fn push(&mut self, i: u64, j: u64, weight: f64, row: &Rows) -> Result<()> {
+        self.entries.push((
+            self.numbering.position(i),
+            self.numbering.position(j),
+            weight,
+        ));
+        if self.numbering.labels.len() > MAX_SPINS {
+            return Err(row.error(
                 format!("the variables pass the limit of {MAX_SPINS}"),
                 "split the problem",
             ));
         }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Raw {
+        let mut sorted = self.numbering.labels.clone();
+        sorted.sort_unstable();
+        let mut ranks = vec![0; sorted.len()];
+        for (rank, &label) in (0..).zip(&sorted) {
+            ranks[self.numbering.position(label) as usize] = rank;
+        }
+        for (i, j, _) in &mut self.entries {
+            (*i, *j) = (ranks[*i as usize], ranks[*j as usize]);
+        }
+        Raw::new(
+            Shape::Lines,
+            sorted.len(),
+            Labels::Numbers(sorted),
+            self.entries,
+        )
+    }
+}
+
+/// Lines of `i j w`, or those `columns` of wider ones.
+pub(super) fn triples<'a>(
+    rows: &mut Rows<'a>,
+    columns: Option<Columns>,
+    weights: &mut WeightReader<'a>,
+) -> Result<Raw> {
+    let (mut numbered, width) = (Numbered::default(), rows.cells.len());
+    while !rows.cells.is_empty() {
+        let (i, j, weight) = match columns {
+            Some(columns) => {
+                let ([i, j], weight) = columns.read(rows, width, weights)?;
+                (label(i, rows)?, label(j, rows)?, weight)
+            }
+            None => {
+                let [i, j, weight] = cells(rows)?;
+                (
+                    label(i, rows)?,
+                    label(j, rows)?,
+                    weights.read(weight, rows)?,
+                )
+            }
+        };
+        numbered.push(i, j, weight, rows)?;
         rows.advance();
     }
-    let mut sorted = numbering.labels.clone();
-    sorted.sort_unstable();
-    let mut ranks = vec![0; sorted.len()];
-    for (rank, &label) in (0..).zip(&sorted) {
-        ranks[numbering.position(label) as usize] = rank;
-    }
-    for (i, j, _) in &mut entries {
-        (*i, *j) = (ranks[*i as usize], ranks[*j as usize]);
-    }
-    Ok(Raw::new(
-        Shape::Lines,
-        sorted.len(),
-        Labels::Numbers(sorted),
-        entries,
-    ))
+    Ok(numbered.finish())
 }
 
 /// One edge list, or a count and then that many.
@@ -238,13 +235,10 @@ pub(super) fn edge_lists<'a>(
     Ok(Parsed {
         layout: Layout::EdgeList,
         stated: None,
+        usual: None,
         instances,
         notes,
     })
-}
-
-pub(super) fn is_qbsolv_comment(row: &Rows) -> bool {
-    matches!(row.cells[..], [first, ..] if first.starts_with(['c', 'C']))
 }
 
 pub(super) fn is_qbsolv_header(row: &Rows) -> bool {
@@ -263,7 +257,7 @@ pub(super) fn qbsolv<'a>(rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) ->
     let (diagonal, others) = (entry_count(diagonal, header)?, entry_count(others, header)?);
     let mut entries = Vec::new();
     while rows.advance() {
-        if !is_qbsolv_comment(rows) {
+        if !rows.skips_c_comment() {
             entries.push(entry(rows, 0, size, weights)?);
         }
     }

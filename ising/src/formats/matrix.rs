@@ -6,7 +6,7 @@ use super::assemble::{Parsed, Raw, Shape};
 use super::numbers::{is_number, whole};
 use super::rows::{Rows, title_note};
 use super::weights::WeightReader;
-use super::{Layout, ReadError, Result, quoted};
+use super::{Layout, ReadError, Result, quoted, unreadable};
 use crate::instance::Labels;
 
 /// `titles` are the rows of words above; the last may name the columns.
@@ -28,6 +28,22 @@ pub(super) fn read<'a>(
     });
     let has_row_names = width == size + 1 && (header.is_some() || !is_number(rows.cells[0]));
     if width != size && !has_row_names {
+        let are_terms = |row: &Rows| {
+            row.cells[..row.cells.len() - 1]
+                .iter()
+                .all(|cell| whole(cell).is_some())
+        };
+        // A matrix that has lost a row is nearly square.
+        if width >= 4
+            && size > width + 1
+            && std::iter::successors(Some(rows.clone()), Rows::peek)
+                .take(20)
+                .all(|row| are_terms(&row))
+        {
+            let mut error = unreadable::higher_order(Some(rows.line));
+            error.fix += "; or if the columns are something else, name three of them `i`, `j` and `w` in a first row";
+            return Err(error);
+        }
         let problem = format!(
             "a matrix must be square, and this has {size} rows, the first of {width} cells"
         );

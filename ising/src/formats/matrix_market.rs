@@ -41,7 +41,7 @@ pub(super) fn read<'a>(
     let [
         "matrix",
         storage @ ("coordinate" | "array"),
-        field @ ("pattern" | "integer" | "real"),
+        field @ ("pattern" | "integer" | "unsigned-integer" | "real" | "double"),
         symmetry @ ("symmetric" | "general"),
     ] = words[..]
     else {

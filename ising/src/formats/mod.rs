@@ -5,16 +5,27 @@
 
 mod archive;
 mod assemble;
+mod bqpjson;
+mod columns;
+mod comments;
+mod compression;
 mod convert;
 mod detect;
+mod dimod_binary;
 mod dimod_json;
+mod graphs;
 mod lists;
+mod literal;
 mod matrix;
 mod matrix_market;
+mod named;
 mod names;
 mod npy;
+mod npz;
 mod numbers;
+mod python_terms;
 mod rows;
+mod unreadable;
 mod weights;
 mod write;
 
@@ -22,6 +33,7 @@ pub use convert::{Conversion, WriteOptions};
 pub use names::{Format, Layout};
 
 use crate::Instance;
+use crate::memory::TooLarge;
 
 /// The most bytes that a file may have, packed or unpacked.
 pub const MAX_FILE_BYTES: u64 = 1 << 34;
@@ -49,6 +61,8 @@ pub struct ReadError {
     pub problem: String,
     /// What would most likely mend it.
     pub fix: String,
+    /// Whether the entries disagree with a header, which may then be no header at all.
+    is_about_header: bool,
 }
 
 impl ReadError {
@@ -57,11 +71,25 @@ impl ReadError {
             line,
             problem: problem.into(),
             fix: fix.into(),
+            is_about_header: false,
+        }
+    }
+
+    fn about_header(self) -> Self {
+        Self {
+            is_about_header: true,
+            ..self
         }
     }
 
     fn at(line: usize, problem: impl Into<String>, fix: impl Into<String>) -> Self {
         Self::new(Some(line), problem, fix)
+    }
+}
+
+impl From<TooLarge> for ReadError {
+    fn from(error: TooLarge) -> Self {
+        Self::new(None, error.to_string(), TooLarge::FIX)
     }
 }
 
@@ -89,15 +117,23 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Instance>> {
 
 /// Reads a file, and says what layout and format it was taken to have.
 pub fn read_contents(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
-    archive::read(bytes, |bytes| read_unpacked(bytes, options))
+    archive::read(bytes, options, read_unpacked)
 }
 
 fn read_unpacked(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
     if bytes.starts_with(npy::MAGIC) {
         return npy::read(bytes)?.interpret(options);
     }
+    if bytes.starts_with(dimod_binary::MAGIC) {
+        return dimod_binary::read(bytes)?.interpret(options);
+    }
+    unreadable::binary(bytes).map_or(Ok(()), Err)?;
+    // Text gives an entry of 16 bytes for about every 8 of its own, in a list that grows by doubling.
+    crate::memory::check(2 * bytes.len() as u64)?;
     let (text, encoding) = crate::text::decode_and_name(bytes);
-    let mut contents = detect::read(&text)?.interpret(options)?;
+    let mut contents = detect::read(&text)
+        .map_err(|error| unreadable::text(&text).unwrap_or(error))?
+        .interpret(options)?;
     contents.packing.push(encoding);
     Ok(contents)
 }

@@ -106,10 +106,24 @@ pub enum Layout {
     Matrix,
     /// A square NumPy array.
     Npy,
+    /// Lines of `i j`: edges of weight 1.
+    Pairs,
+    /// A `p edge` line, then lines `e i j`.
+    Dimacs,
+    /// Lines of `u v {'weight': w}`.
+    Networkx,
+    /// A Python dict or list of terms, or the same in JSON.
+    PythonTerms,
+    /// The JSON format of Los Alamos.
+    Bqpjson,
+    /// What dimod's `to_file` gives.
+    DimodBinary,
+    /// What SciPy's `save_npz` gives.
+    ScipySparse,
 }
 
 impl Layout {
-    /// Every layout.
+    /// The layouts that can be written. The others are only read.
     pub const ALL: [Self; 7] = [
         Self::EdgeList,
         Self::Triples,
@@ -135,18 +149,25 @@ impl Layout {
             Self::MatrixMarket => "matrix-market",
             Self::Matrix => "matrix",
             Self::Npy => "npy",
+            Self::Pairs => "pairs",
+            Self::Dimacs => "dimacs",
+            Self::Networkx => "networkx",
+            Self::PythonTerms => "python-terms",
+            Self::Bqpjson => "bqpjson",
+            Self::DimodBinary => "dimod-binary",
+            Self::ScipySparse => "scipy-sparse",
         }
     }
 
     /// The usual ending of a file's name. It plays no part in reading.
     pub fn extension(self) -> &'static str {
         match self {
-            Self::EdgeList | Self::Triples => "txt",
             Self::Qbsolv => "qubo",
             Self::DimodJson => "json",
             Self::MatrixMarket => "mtx",
             Self::Matrix => "csv",
             Self::Npy => "npy",
+            _ => "txt",
         }
     }
 }

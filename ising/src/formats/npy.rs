@@ -1,9 +1,10 @@
-//! NumPy's array files: a square matrix of real numbers, of any width and in either order.
+//! NumPy's array files: real numbers of any width and in either order.
 
 use super::assemble::{Parsed, Raw, Shape};
 use super::{Layout, ReadError, Result, quoted};
 use crate::MAX_SPINS;
 use crate::instance::Labels;
+use crate::pairs::Triple;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -16,66 +17,129 @@ fn refuse(problem: impl Into<String>) -> ReadError {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Parsed> {
-    let (header, data) = split(bytes).ok_or_else(|| refuse("the NPY header is cut short"))?;
-    let header = String::from_utf8_lossy(header)
-        .replace(' ', "")
-        .replace('"', "'");
-    let value = |key: &str, end: char| {
-        let found = header
-            .split_once(key)
-            .and_then(|(_, rest)| rest.split(end).next());
-        found.ok_or_else(|| {
-            refuse(format!(
-                "the NPY header {} is not that of a plain array",
-                quoted(&header)
-            ))
+    Ok(Parsed::one(Layout::Npy, Array::parse(bytes)?.to_square()?))
+}
+
+/// An array whose header has been read.
+pub(super) struct Array<'a> {
+    pub shape: Vec<usize>,
+    kind: String,
+    is_by_column: bool,
+    data: &'a [u8],
+}
+
+impl<'a> Array<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        let (header, data) = split(bytes).ok_or_else(|| refuse("the NPY header is cut short"))?;
+        let header = String::from_utf8_lossy(header)
+            .replace(' ', "")
+            .replace('"', "'");
+        let value = |key: &str, end: char| {
+            let found = header
+                .split_once(key)
+                .and_then(|(_, rest)| rest.split(end).next());
+            found.ok_or_else(|| {
+                refuse(format!(
+                    "the NPY header {} is not that of a plain array",
+                    quoted(&header)
+                ))
+            })
+        };
+        let (kind, shape) = (value("'descr':'", '\'')?, value("'shape':(", ')')?);
+        let is_by_column = value("'fortran_order':", ',')?.starts_with("True");
+        let sides = shape
+            .split_terminator(',')
+            .map(|side| side.trim_end_matches('L').parse().ok());
+        let shape = sides
+            .collect::<Option<_>>()
+            .ok_or_else(|| refuse(format!("the array's shape, {}, is not one", quoted(shape))))?;
+        Ok(Self {
+            shape,
+            kind: kind.to_owned(),
+            is_by_column,
+            data,
         })
-    };
-    let (kind, shape) = (value("'descr':'", '\'')?, value("'shape':(", ')')?);
-    let is_by_column = value("'fortran_order':", ',')?.starts_with("True");
-    let sides = shape
-        .split_terminator(',')
-        .map(|side| side.trim_end_matches('L').parse().ok());
-    let size: usize = match sides.collect::<Vec<_>>()[..] {
-        [Some(height), Some(width)] if height == width && height > 0 => height,
-        _ => {
-            return Err(refuse(format!(
-                "the array's shape, {}, is not square",
-                quoted(shape)
-            )));
-        }
-    };
-    if size > MAX_SPINS {
-        return Err(refuse(format!(
-            "{size} variables are over the limit of {MAX_SPINS}"
-        )));
-    }
-    let (width, decode) = decoder(kind).ok_or_else(|| {
-        refuse(format!(
-            "the array's type, {}, is not supported",
-            quoted(kind)
-        ))
-    })?;
-    if data.len() != size * size * width {
-        let (found, wanted) = (data.len(), size * size * width);
-        let problem = format!("the array has {found} bytes, but its shape needs {wanted}");
-        return Err(ReadError::new(
-            None,
-            problem,
-            "the file may be cut short: save it again",
-        ));
     }
 
-    let (is_big_endian, mut entries) = (kind.starts_with('>'), Vec::new());
-    for (outer, row) in (0..).zip(data.chunks(size * width)) {
-        for (inner, item) in (0..).zip(row.chunks(width)) {
+    /// An array of bytes or of characters that are all ASCII, as text.
+    pub fn text(&self) -> String {
+        self.data
+            .iter()
+            .filter(|&&byte| byte != 0)
+            .map(|&byte| char::from(byte))
+            .collect()
+    }
+
+    /// The items, in the order in which they are stored.
+    fn items(&self) -> Result<impl Iterator<Item = f64>> {
+        let (width, decode) = decoder(&self.kind).ok_or_else(|| {
+            refuse(format!(
+                "the array's type, {}, is not supported",
+                quoted(&self.kind)
+            ))
+        })?;
+        let (found, wanted) = (
+            self.data.len(),
+            self.shape
+                .iter()
+                .fold(width, |bytes, &side| bytes.saturating_mul(side)),
+        );
+        if found != wanted {
+            let problem = format!("the array has {found} bytes, but its shape needs {wanted}");
+            return Err(ReadError::new(
+                None,
+                problem,
+                "the file may be cut short: save it again",
+            ));
+        }
+        let is_big_endian = self.kind.starts_with('>');
+        Ok(self.data.chunks(width).map(move |item| {
             let join = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-            let weight = decode(if is_big_endian {
+            decode(if is_big_endian {
                 item.iter().fold(0, join)
             } else {
                 item.iter().rfold(0, join)
-            });
-            let (i, j) = if is_by_column {
+            })
+        }))
+    }
+
+    /// The items, which must all be finite.
+    pub fn numbers(&self) -> Result<Vec<f64>> {
+        let finite = |item: f64| {
+            if item.is_finite() {
+                Ok(item)
+            } else {
+                Err(refuse(format!("an entry is {item}, not a finite number")))
+            }
+        };
+        self.items()?.map(finite).collect()
+    }
+
+    pub fn to_square(&self) -> Result<Raw> {
+        let size = match self.shape[..] {
+            [height, width] if height == width && height > 0 => height,
+            _ => {
+                return Err(refuse(format!(
+                    "the array's shape, {:?}, is not square",
+                    self.shape
+                )));
+            }
+        };
+        if size > MAX_SPINS {
+            return Err(refuse(format!(
+                "{size} variables are over the limit of {MAX_SPINS}"
+            )));
+        }
+        let nonzero = self.items()?.filter(|&weight| weight != 0.0).count();
+        crate::memory::check((nonzero * size_of::<Triple>()) as u64)?;
+        let mut entries = Vec::with_capacity(nonzero);
+        for (at, weight) in self
+            .items()?
+            .enumerate()
+            .filter(|&(_, weight)| weight != 0.0)
+        {
+            let (outer, inner) = ((at / size) as u32, (at % size) as u32);
+            let (i, j) = if self.is_by_column {
                 (inner, outer)
             } else {
                 (outer, inner)
@@ -85,15 +149,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Parsed> {
                     "the entry [{i}, {j}] is {weight}, not a finite number"
                 )));
             }
-            if weight != 0.0 {
-                entries.push((i, j, weight));
-            }
+            entries.push((i, j, weight));
         }
+        Ok(Raw::new(Shape::Matrix, size, Labels::From(0), entries))
     }
-    Ok(Parsed::one(
-        Layout::Npy,
-        Raw::new(Shape::Matrix, size, Labels::From(0), entries),
-    ))
 }
 
 /// The header and the data. Version 1 has two bytes for the header's length, and later ones four.
@@ -110,7 +169,7 @@ fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
 type Decode = fn(u64) -> f64;
 
 /// The bytes in an item of this type, and the number that its bits stand for.
-fn decoder(kind: &str) -> Option<(usize, Decode)> {
+pub(super) fn decoder(kind: &str) -> Option<(usize, Decode)> {
     let kind = kind.trim_start_matches(['<', '>', '|', '=']);
     let decode: Decode = match kind {
         "f8" => f64::from_bits,

@@ -51,11 +51,9 @@ pub(super) fn may_group_thousands(cell: &str) -> bool {
 /// The number of variables that a header states.
 pub(super) fn spin_count(cell: &str, line: usize) -> Result<usize> {
     match count(cell, line, "variables", MAX_SPINS)? {
-        0 => Err(ReadError::at(
-            line,
-            "the header states 0 variables",
-            "state at least 1",
-        )),
+        0 => Err(
+            ReadError::at(line, "the header states 0 variables", "state at least 1").about_header(),
+        ),
         spins => Ok(spins),
     }
 }

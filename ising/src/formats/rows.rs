@@ -8,6 +8,11 @@ const FAILED_CELLS: [&str; 7] = [
     "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!",
 ];
 
+/// More rows of words than this are not a title.
+pub(super) const MOST_TITLES: usize = 8;
+/// Beyond this many, only comments that could be settings are kept.
+const MOST_COMMENTS: usize = 1000;
+
 /// A cursor over the rows that have cells. Blank lines and comments have none.
 #[derive(Clone)]
 pub(super) struct Rows<'a> {
@@ -21,8 +26,8 @@ pub(super) struct Rows<'a> {
     pub text: &'a str,
     /// The current row, without quotes and without empty cells at either end.
     pub cells: Vec<&'a str>,
-    /// The comments passed so far that hold a `vartype` or a `layout`, with their lines.
-    pub directives: Vec<(usize, &'a str)>,
+    /// The comments passed so far, with their lines.
+    pub comments: Vec<(usize, &'a str)>,
 }
 
 impl<'a> Rows<'a> {
@@ -35,7 +40,7 @@ impl<'a> Rows<'a> {
             line: 0,
             text: "",
             cells: Vec::new(),
-            directives: Vec::new(),
+            comments: Vec::new(),
         }
     }
 
@@ -65,6 +70,31 @@ impl<'a> Rows<'a> {
     pub fn remaining(&self) -> usize {
         let mut rows = self.clone();
         1 + std::iter::from_fn(|| rows.advance().then_some(())).count()
+    }
+
+    /// Whether this row is a comment of qbsolv or DIMACS, which starts with `c`. It is then kept
+    /// with the others.
+    pub fn skips_c_comment(&mut self) -> bool {
+        let is_comment = self
+            .cells
+            .first()
+            .is_some_and(|first| first.starts_with(['c', 'C']));
+        if is_comment {
+            self.keep_comment(self.line, self.text);
+        }
+        is_comment
+    }
+
+    fn keep_comment(&mut self, line: usize, comment: &'a str) {
+        let is_setting = || {
+            let lower = comment.to_lowercase();
+            ["vartype", "layout", "offset", "constant", "scale"]
+                .iter()
+                .any(|key| lower.contains(key))
+        };
+        if self.comments.len() < MOST_COMMENTS || is_setting() {
+            self.comments.push((line, comment));
+        }
     }
 
     pub fn error(&self, problem: impl Into<String>, fix: impl Into<String>) -> ReadError {
@@ -128,13 +158,13 @@ impl<'a> Rows<'a> {
         let whole = self.text.trim_matches(is_blank);
         let bare = whole.trim_start_matches('"');
         if is_comment(bare) || bare.starts_with('%') || bare.starts_with("//") {
-            let lower = bare.to_lowercase();
-            if lower.contains("vartype") || lower.contains("layout") {
-                self.directives.push((self.next_line, bare));
-            }
+            self.keep_comment(self.next_line, bare);
             return;
         }
         let comment = unquoted(whole, b'#').find(|&at| is_comment(&whole[at..]));
+        if let Some(at) = comment {
+            self.keep_comment(self.next_line, &whole[at..]);
+        }
         let text = whole[..comment.unwrap_or(whole.len())]
             .trim_matches(|letter| is_blank(letter) || letter == ',' || letter == ';');
         let has = |separator| unquoted(text, separator).next().is_some();

@@ -300,6 +300,12 @@ impl Instance {
 
     /// Each variable's label and value: ±1 for spins, 0 or 1 for bits and for sides of a cut.
     pub fn solution(&self, state: &State) -> Vec<(String, i8)> {
+        self.labelled_values(state).collect()
+    }
+
+    /// The same, one at a time.
+    #[doc(hidden)]
+    pub fn labelled_values(&self, state: &State) -> impl Iterator<Item = (String, i8)> {
         let value = |spin: i8| match self.terms.form {
             Form::Ising | Form::Spin => spin,
             Form::Binary | Form::Cut => spin.max(0),
@@ -308,7 +314,6 @@ impl Instance {
             .spins()
             .iter()
             .enumerate()
-            .map(|(i, &spin)| (self.label(i), value(spin)))
-            .collect()
+            .map(move |(i, &spin)| (self.label(i), value(spin)))
     }
 }

@@ -3,6 +3,7 @@
 mod in_memory;
 mod known_faults;
 mod layouts;
+mod other_tools;
 mod peer;
 mod properties;
 mod public;

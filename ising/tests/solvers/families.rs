@@ -93,6 +93,47 @@ fn the_planted_state_is_a_hidden_ground_state() {
 }
 
 #[test]
+fn enumeration_finds_nothing_below_the_other_planted_states() {
+    // Each ground-state energy follows from the construction.
+    for (name, parameters, energy) in [
+        ("xorsat", json!({ "n": 6 }), -12.0),
+        ("xorsat", json!({ "n": 20 }), -40.0),
+        ("tile-planting", json!({ "n": 16, "p1": 1 }), -40.0),
+        ("tile-planting", json!({ "n": 16 }), -32.0),
+        ("tile-planting", json!({ "n": 16, "p3": 1 }), -24.0),
+        ("tile-planting", json!({ "n": 16, "p2": 0 }), -16.0),
+        (
+            "independent-set",
+            json!({ "n": 20, "clique": 4, "density": 0.5 }),
+            -5.0,
+        ),
+        ("independent-set", json!({ "n": 20 }), -2.0),
+    ] {
+        let family = Family::parse(name, &parameters).unwrap();
+        for instance in (0..4).map(|index| family.generate(1, index)) {
+            let ground = &run_on(Isa::best(), &instance, "exact", &json!({}), 1)[0];
+            assert_eq!(
+                (instance.energy(ground), instance.planted_energy()),
+                (energy, Some(energy)),
+                "{name} {parameters}"
+            );
+        }
+    }
+    for (name, parameters) in [
+        ("xorsat", json!({ "n": 7 })),
+        ("tile-planting", json!({ "n": 25 })),
+        ("tile-planting", json!({ "n": 16, "p1": 0.7, "p2": 0.7 })),
+        ("independent-set", json!({ "n": 25 })),
+        ("independent-set", json!({ "n": 20, "clique": 0 })),
+    ] {
+        assert!(
+            Family::parse(name, &parameters).is_err(),
+            "{name} {parameters}"
+        );
+    }
+}
+
+#[test]
 fn an_identity_follows_the_recipe_and_nothing_else() {
     let identity = |name, parameters, seed, index| {
         Family::parse(name, &parameters)

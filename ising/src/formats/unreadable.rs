@@ -1,0 +1,102 @@
+//! Kinds of file that are not read, each with its name and a way to convert it.
+
+use super::ReadError;
+
+const SAVE_MODEL: &str = "and save it with json.dump(bqm.to_serializable(), file)";
+
+/// The error for a binary file of a known kind.
+pub(super) fn binary(bytes: &[u8]) -> Option<ReadError> {
+    let (kind, fix) = match bytes {
+        _ if bytes.starts_with(b"MATLAB ")
+            && bytes
+                .get(126..128)
+                .is_some_and(|mark| mark == b"IM" || mark == b"MI") =>
+        {
+            (
+                "a MATLAB file",
+                "in MATLAB, write the matrix with writematrix(Q, 'Q.csv'); or in Python, \
+             scipy.io.mmwrite('Q.mtx', scipy.io.loadmat(file)['Q'])"
+                    .to_owned(),
+            )
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => ("an Excel workbook", "save the sheet as CSV".to_owned()),
+        [0x89, b'H', b'D', b'F', ..] => (
+            "an HDF5 file",
+            "read the matrix with h5py, and save it with numpy.save".to_owned(),
+        ),
+        [b'P', b'A', b'R', b'1', .., b'P', b'A', b'R', b'1'] => (
+            "a Parquet file",
+            "convert it with pandas.read_parquet(file).to_csv('terms.csv')".to_owned(),
+        ),
+        [0x80, 2..=5, ..] => (
+            "a Python pickle, which could run code",
+            format!("if you trust it, load it in Python, make a dimod model of it {SAVE_MODEL}"),
+        ),
+        _ if bytes.starts_with(b"DIMOD") => (
+            "a dimod model that is not a binary quadratic one",
+            format!("convert it, say with dimod.cqm_to_bqm, {SAVE_MODEL}"),
+        ),
+        [b'7', b'z', 0xbc, 0xaf, ..] | [b'R', b'a', b'r', b'!', 0x1a, ..] => {
+            ("a 7z or RAR archive", "unpack it yourself".to_owned())
+        }
+        _ => return None,
+    };
+    Some(ReadError::new(None, format!("this is {kind}"), fix))
+}
+
+/// The error for text of a known kind. Ask only once it has failed to read as an instance, since a
+/// title may start with any word.
+pub(super) fn text(text: &str) -> Option<ReadError> {
+    let lines = text
+        .lines()
+        .take(1000)
+        .map(|line| line.trim().to_lowercase());
+    let lines: Vec<_> = lines
+        .filter(|line| !line.is_empty() && !line.starts_with(['\\', '*']))
+        .collect();
+    let first_word = lines.first()?.split([' ', ':']).next()?;
+    let is_lp = ["minimize", "maximize", "minimise", "maximise", "min", "max"]
+        .contains(&first_word)
+        && text
+            .lines()
+            .any(|line| line.trim().eq_ignore_ascii_case("end"));
+    let (kind, fix) = if is_lp {
+        (
+            "a model in LP format",
+            format!("convert it with bqm, _ = dimod.cqm_to_bqm(dimod.lp.load(file)), {SAVE_MODEL}"),
+        )
+    } else if first_word == "name" && lines.iter().any(|line| line == "rows") {
+        (
+            "a model in MPS format",
+            format!(
+                "write it as LP with your optimiser, convert that with dimod.lp.load and dimod.cqm_to_bqm, {SAVE_MODEL}"
+            ),
+        )
+    } else if lines
+        .iter()
+        .any(|line| line.starts_with("p cnf") || line.starts_with("p wcnf"))
+    {
+        (
+            "a SAT problem in DIMACS CNF",
+            format!(
+                "write its clauses as a polynomial, reduce that with dimod.make_quadratic, {SAVE_MODEL}"
+            ),
+        )
+    } else if lines[0].contains("binarypolynomial") || lines[0].contains("poly_key") {
+        return Some(higher_order(None));
+    } else {
+        return None;
+    };
+    Some(ReadError::new(None, format!("this is {kind}"), fix))
+}
+
+pub(super) fn higher_order(line: Option<usize>) -> ReadError {
+    let fix = format!(
+        "reduce them to pairs with bqm = dimod.make_quadratic(terms, strength, vartype), {SAVE_MODEL}"
+    );
+    ReadError::new(
+        line,
+        "this has terms of three or more variables, and only pairs can be solved",
+        fix,
+    )
+}
