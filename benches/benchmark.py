@@ -1,9 +1,9 @@
 """Measures spinsweep against its peers and against its own kernels, as Markdown tables.
 
     pip install -r requirements.txt
-    python benches/benchmark.py [--gset DIR] [SECTION ...]
+    python benches/benchmark.py [--gset DIR] [--k2000 FILE] [--baseline PROGRAM] [SECTION ...]
 
-Run it on an idle machine. It takes about ten minutes.
+Run it on an idle machine. The sections `updates` and `batches` take about five minutes.
 """
 
 import argparse
@@ -20,6 +20,7 @@ from pathlib import Path
 os.environ["OMP_NUM_THREADS"] = "1"
 
 import answers
+import batches
 import coordinator
 import framework
 import race
@@ -29,15 +30,18 @@ from harness import Bench
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def kernels(_: Bench) -> None:
-    command = ["cargo", "bench", "--quiet", "--package", "spinsweep-ising", "--bench", "kernels"]
-    subprocess.run(command, cwd=ROOT, check=True)
+def cargo_bench(name: str, *arguments: object) -> None:
+    command = ["cargo", "bench", "--quiet", "--package", "spinsweep-ising", "--bench", name]
+    subprocess.run([*command, "--", *map(str, arguments)], cwd=ROOT, check=True)
 
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "updates": updates.measure,
+    "batches": batches.measure,
     "race": race.measure,
-    "kernels": kernels,
+    "kernels": lambda _: cargo_bench("kernels"),
+    "cliffs": lambda _: cargo_bench("cliffs"),
+    "normal": lambda bench: cargo_bench("normal", bench.scale),
     "framework": framework.measure,
     "answers": answers.measure,
     "references": answers.measure_references,
@@ -62,7 +66,9 @@ def processor() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
-    parser.add_argument("--gset", type=Path, help="a folder with the Gset graphs G22 and G55")
+    parser.add_argument("--gset", type=Path, help="a folder with G11, G22, G55 and G70")
+    parser.add_argument("--k2000", type=Path, help="the graph K2000, in any layout")
+    parser.add_argument("--baseline", type=Path, help="an earlier spinsweep, for `batches`")
     parser.add_argument("--binary", type=Path, help="measure this program instead of building")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the time taken")
     parser.add_argument("--runner", help="an ssh runner, for the section `coordinator`")
@@ -77,7 +83,12 @@ def main() -> None:
     print(f"{processor()}, {os.cpu_count()} logical processors; {peers}", flush=True)
     remote = coordinator.runner_options(arguments.runner, arguments.runners)
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(binary, Path(folder), arguments.gset, arguments.scale, remote)
+        baseline, k2000 = (
+            path and path.resolve() for path in (arguments.baseline, arguments.k2000)
+        )
+        bench = Bench(
+            binary, Path(folder), arguments.gset, arguments.scale, remote, baseline, k2000
+        )
         for name in arguments.sections or SECTIONS:
             SECTIONS[name](bench)
 

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 Reals = NDArray[np.float64]
 ROUNDS = 5
+BATCH = 64
+"""The trials that our SA runs side by side."""
 
 
 @dataclass(frozen=True)
@@ -43,18 +45,30 @@ def make_instance(bench: Bench, name: str, spins: int, edges: Reals) -> Instance
     return Instance(name, model, file, 2 * len(edges) == spins * (spins - 1), natural)
 
 
-def sk(bench: Bench, distribution: str, spins: int) -> Instance:
+def sk(bench: Bench, distribution: str, spins: int, *, lists_zeros: bool = True) -> Instance:
     normals = np.random.default_rng(spins).standard_normal(spins * (spins - 1) // 2)
     ten_bits = np.clip(np.round(128 * normals), -512, 511)
     weights = np.sign(normals) if distribution == "bimodal" else ten_bits
     edges = np.column_stack([*np.triu_indices(spins, 1), weights]).astype(np.float64)
-    return make_instance(bench, f"{distribution} {spins}", spins, edges)
+    if lists_zeros:
+        return make_instance(bench, f"{distribution} {spins}", spins, edges)
+    return make_instance(bench, f"{distribution} {spins}, no zeros", spins, edges[weights != 0])
+
+
+def lattice(bench: Bench, side: int) -> Instance:
+    """A periodic cube with couplings of ±1."""
+    sites = np.arange(side**3).reshape(side, side, side)
+    pairs = [(sites.ravel(), np.roll(sites, 1, axis).ravel()) for axis in range(3)]
+    first, second = np.hstack(pairs)
+    signs = np.random.default_rng(side).choice([-1, 1], len(first))
+    edges = np.column_stack([first, second, signs]).astype(np.float64)
+    return make_instance(bench, f"±1 lattice {side}³", side**3, edges)
 
 
 def gset(bench: Bench, name: str) -> Instance | None:
     """A maximum cut is a ground state of the model with the graph's weights as couplings."""
-    files = [bench.gset / file for file in (name, f"{name}.txt")] if bench.gset else []
-    for file in filter(Path.exists, files):
+    patterns = (name, f"{name}.*", f"{name}_*")
+    for file in (file for each in patterns if bench.gset for file in bench.gset.glob(each)):
         spins = int(file.read_text().split(maxsplit=1)[0])
         return make_instance(bench, name, spins, np.loadtxt(file, skiprows=1) - [1, 1, 0])
     return None
@@ -91,9 +105,17 @@ def in_turn(entrants: Sequence[Contestant], seconds: float) -> list[Sample]:
 
 
 def ours(
-    bench: Bench, instance: Instance, kind: str, settings: Mapping[str, object], isa: str = ""
+    bench: Bench,
+    instance: Instance,
+    kind: str,
+    settings: Mapping[str, object],
+    isa: str = "",
+    batch: int = 1,
 ) -> Contestant:
+    """The number of trials is rounded up to a multiple of `batch`."""
+
     def run(trials: int, seed: int) -> Sample:
+        trials = math.ceil(trials / batch) * batch
         options = ["--solver", kind, "--trials", trials, "--seed", seed, *as_flags(settings)]
         solve = ["solve", instance.file, "--format", "spin", "--threads", 1]
         output = bench.call(*solve, *options, isa=isa).output

@@ -42,6 +42,9 @@ class Bench:
     scale: float
     remote: Sequence[object] = ()
     """The options that choose an ssh runner."""
+    baseline: Path | None = None
+    """A spinsweep that runs one trial at a time, to compare the batches with."""
+    k2000: Path | None = None
 
     def call(self, *arguments: object, isa: str = "") -> Finished:
         with tempfile.NamedTemporaryFile("r", dir=self.folder) as usage:
@@ -77,4 +80,4 @@ def print_table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]])
 
 def verdict(ratio: float, must: float, aim: float) -> str:
     outcome = "aim met" if ratio >= aim else "met" if ratio >= must else "**missed**"
-    return f"{ratio:.1f}× ({outcome})"
+    return f"{ratio:.{1 if ratio >= 2 else 2}f}× ({outcome})"

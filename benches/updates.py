@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import contestants
 import numpy as np
-from contestants import Contestant, Instance, Sample
+from contestants import BATCH, Contestant, Instance, Sample
 from harness import Bench, print_table, verdict
 
 SWEEPS = 1000
@@ -37,7 +37,9 @@ def _rows(
         return f"{sample.energies.mean():.0f} ± {error:.0f}"
 
     own = {
-        (entry.name, isa): contestants.ours(bench, instance, entry.kind, entry.settings, isa)
+        (entry.name, isa): contestants.ours(
+            bench, instance, entry.kind, entry.settings, isa, BATCH if entry.kind == "sa" else 1
+        )
         for entry in entries
         for isa in ("", "avx2")
     }
@@ -67,7 +69,7 @@ def _annealers(instance: Instance) -> dict[str, Contestant]:
 
 
 def _all_rows(bench: Bench) -> Iterator[list[str]]:
-    sa = Entry("SA", "sa", SA, must=7, aim=20)
+    sa = Entry("SA", "sa", SA, must=10, aim=30)
     for spins in (100, 400, 1600):
         instance = contestants.sk(bench, "bimodal", spins)
         emvl = Entry("E-MVL", "emvl", EMVL, must=4, aim=10)
@@ -78,6 +80,9 @@ def _all_rows(bench: Bench) -> Iterator[list[str]]:
 
     literal = contestants.ours(bench, instance, "emvl", {**EMVL, "sampler": "literal"})
     yield from _rows(bench, instance, {"literal": literal}, Entry("E-MVL", "emvl", EMVL, 30, 100))
+    listed = {"every pair listed": contestants.ours(bench, instance, "emvl", EMVL)}
+    with_gaps = contestants.sk(bench, "Gaussian", 1600, lists_zeros=False)
+    yield from _rows(bench, with_gaps, listed, Entry("E-MVL", "emvl", EMVL, 0.8, 1))
 
     for name in ("G22", "G55"):
         if graph := contestants.gset(bench, name):
