@@ -73,6 +73,7 @@ fn bifurcation_in_a_batch_ends_where_it_does_alone() {
         (67, 1.0, TEN_BITS, TEN_BITS),
         (70, 1.0, REALS, REALS),
         (300, 0.01, SIGNS, NONE),
+        (120, 0.2, TEN_BITS, SMALL),
     ] {
         let instance = Plain::random(4, size, density, couplings, fields).instance();
         for (form, revision) in [("generalised", 1), ("generalised", 2), ("ballistic", 2)] {

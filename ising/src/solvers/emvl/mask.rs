@@ -102,6 +102,9 @@ impl Trial for Masks {
             let usual_votes = self.gaps.as_ref().map_or(size, Gaps::mean_votes);
             let usual = smaller_set(sparsity, usual_votes);
             supply.aim_at(usual.1, usual_votes);
+            if self.gaps.is_some() {
+                urn.set_sparsity(sparsity);
+            }
             let visits = order.shuffle(&mut random);
             for (position, &i) in visits.iter().enumerate() {
                 let i = i as usize;
@@ -109,14 +112,8 @@ impl Trial for Masks {
                 let ((sign, members), has_own) = match &self.gaps {
                     None => (usual, tries.next() < usual.1),
                     Some(gaps) if gaps.is_thin(i) => {
-                        gaps.thin.update::<V, R>(
-                            rows,
-                            &mut walker,
-                            i,
-                            sparsity,
-                            &mut urn,
-                            &mut picker,
-                        );
+                        gaps.thin
+                            .update::<V, R>(rows, &mut walker, i, &mut urn, &mut picker);
                         toggles[i] = walker.spins[i] >> 7;
                         continue;
                     }

@@ -37,13 +37,12 @@ impl Trial for Picks {
         let (mut order, mut picker) = (Order::new(size), random.picker());
         let mut urn = Urn::new(self.neighbours.most_votes);
         for sweep in 0..self.sparsity.len() {
-            let sparsity = self.sparsity.at(sweep);
+            urn.set_sparsity(self.sparsity.at(sweep));
             for &i in order.shuffle(&mut random).iter() {
                 self.neighbours.update::<V, R>(
                     rows,
                     &mut walker,
                     i as usize,
-                    sparsity,
                     &mut urn,
                     &mut picker,
                 );
@@ -59,6 +58,10 @@ pub(super) struct Urn {
     /// The last update that picked each position, which saves clearing a set.
     picked_in: Vec<u64>,
     update: u64,
+    sparsity: f64,
+    /// The [`smaller_set`] of each of the fewest numbers of votes, which takes longer to work out
+    /// than such an update takes.
+    sets: Vec<(i64, usize)>,
 }
 
 impl Urn {
@@ -66,6 +69,16 @@ impl Urn {
         Self {
             picked_in: vec![0; most_votes],
             update: 0,
+            sparsity: 0.0,
+            sets: vec![(0, 0); most_votes.min(32)],
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_sparsity(&mut self, sparsity: f64) {
+        self.sparsity = sparsity;
+        for (votes, set) in (1..).zip(&mut self.sets) {
+            *set = smaller_set(sparsity, votes);
         }
     }
 }
@@ -99,13 +112,20 @@ impl Neighbours {
         rows: &R,
         walker: &mut Walker<R::Field>,
         i: usize,
-        sparsity: f64,
         urn: &mut Urn,
         picker: &mut Picker,
     ) {
         let neighbours = self.graph.neighbours(i);
+        if neighbours.is_empty() {
+            // Its own field is its only vote, and no other field depends on it.
+            let own = self.graph.bias()[i];
+            let is_up = if own == 0 { picker.coin() } else { own > 0 };
+            walker.spins[i] = 2 * i8::from(is_up) - 1;
+            return;
+        }
         let votes = neighbours.len() + 1;
-        let (sign, mut left) = smaller_set(sparsity, votes);
+        let known = urn.sets.get(neighbours.len()).copied();
+        let (sign, mut left) = known.unwrap_or_else(|| smaller_set(urn.sparsity, votes));
         let mut sum = if sign > 0 { 0 } else { walker.fields[i].wide() };
         urn.update += 1;
         while left > 0 && sum.abs() <= self.largest[i].saturating_mul(left as i64) {

@@ -18,6 +18,7 @@ use sums::SignedSums;
 
 use super::common::{DEFAULT_SWEEPS, resolve_sweeps};
 use crate::algorithm::{Algorithm, solve_by_sampler};
+use crate::kernel::{Layout, Sparse};
 use crate::model::Model;
 use crate::sampler::{Sampler, SolveError, Trials};
 use crate::setting::{require, require_positive};
@@ -146,10 +147,8 @@ impl Algorithm for Sb {
             closing_sweeps,
             rounds_positions: self.rounds_positions,
         };
-        // Built now, so that the first trial is not charged for it.
-        model.layout();
         Ok(Box::new(Bifurcator {
-            sums: (self.rounds_positions && SignedSums::suit(model)).then(OnceLock::new),
+            product: Product::choose(model, self.rounds_positions),
             particles,
             model: Arc::clone(model),
             isa,
@@ -157,13 +156,73 @@ impl Algorithm for Sb {
     }
 }
 
+/// How a batch multiplies by the couplings. What it needs is built for the first batch.
+enum Product {
+    /// As a single trial does.
+    Layout,
+    /// Full rows suit single trials down to a few percent of density, but not batches.
+    Lists(OnceLock<Sparse<i64>>),
+    Tables(OnceLock<SignedSums>),
+}
+
+impl Product {
+    fn choose(model: &Model, rounds_positions: bool) -> Self {
+        let edges: usize = model
+            .degrees()
+            .into_iter()
+            .map(|degree| degree as usize)
+            .sum();
+        let has_lists = matches!(model.layout(), Layout::Sparse32(_) | Layout::Sparse64(_));
+        if rounds_positions && SignedSums::suit(model) {
+            Self::Tables(OnceLock::new())
+        } else if !has_lists && 3 * edges < model.size().pow(2) {
+            Self::Lists(OnceLock::new())
+        } else {
+            Self::Layout
+        }
+    }
+
+    /// A batch costs as much however few trials it has, so fewer than this run one by one.
+    fn fewest_trials(&self) -> usize {
+        match self {
+            Self::Tables(_) | Self::Lists(_) => 3,
+            Self::Layout => 8,
+        }
+    }
+}
+
 /// Runs the trials on one instance.
 struct Bifurcator {
     particles: Particles,
-    /// `Some` if the instance suits them. They are built for the first batch.
-    sums: Option<OnceLock<SignedSums>>,
+    product: Product,
     model: Arc<Model>,
     isa: Isa,
+}
+
+impl Bifurcator {
+    fn run_batch(&self, seeds: &[TrialSeed]) -> Vec<State> {
+        let Self {
+            particles,
+            model,
+            isa,
+            ..
+        } = self;
+        let batch = |sums| Batch {
+            particles,
+            sums,
+            seeds,
+        };
+        match &self.product {
+            Product::Layout => isa.run(model.layout(), batch(None)),
+            Product::Lists(lists) => {
+                isa.run_vectors((batch(None), lists.get_or_init(|| Sparse::new(&**model))))
+            }
+            Product::Tables(sums) => isa.run(
+                model.layout(),
+                batch(Some(sums.get_or_init(|| SignedSums::new(model)))),
+            ),
+        }
+    }
 }
 
 impl Sampler for Bifurcator {
@@ -176,35 +235,13 @@ impl Sampler for Bifurcator {
     }
 
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
-        let Self {
-            particles,
-            model,
-            isa,
-            ..
-        } = self;
-        // A batch costs as much however few trials it has.
-        let fewest = if self.sums.is_some() { 3 } else { 8 };
+        let alone = |seed| self.isa.run(self.model.layout(), (&self.particles, seed));
         let mut states = Vec::with_capacity(seeds.len());
         for seeds in seeds.chunks(self.batch_width()) {
-            if seeds.len() >= fewest {
-                let sums = self
-                    .sums
-                    .as_ref()
-                    .map(|sums| sums.get_or_init(|| SignedSums::new(model)));
-                states.extend(isa.run(
-                    model.layout(),
-                    Batch {
-                        particles,
-                        sums,
-                        seeds,
-                    },
-                ));
+            if seeds.len() >= self.product.fewest_trials() {
+                states.extend(self.run_batch(seeds));
             } else {
-                states.extend(
-                    seeds
-                        .iter()
-                        .map(|seed| isa.run(model.layout(), (particles, seed))),
-                );
+                states.extend(seeds.iter().map(alone));
             }
         }
         Ok(states.into_iter().collect())

@@ -20,7 +20,7 @@ use sweep::Batch;
 use tables::{OneTable, TwoTables};
 
 use super::chain::Chain;
-use crate::kernel::{Block, Vector};
+use crate::kernel::{Block, Layout, Vector};
 use crate::model::Model;
 use crate::solvers::common::half_as_real;
 use crate::{Isa, State, TrialSeed};
@@ -140,8 +140,13 @@ impl Lanes {
             (method, summing) = (Method::TwoTables(OnceLock::new()), two);
         }
         let building = 20.0 * summing / chain.temperatures.len() as f64;
-        let bytes = if model.largest <= 7 { 1.0 } else { 2.5 };
-        let alone = 8.0 + 0.003 * bytes * (size as f64).min(20.0 * degree);
+        let width = match model.layout() {
+            Layout::Dense8(_) => 1.0,
+            Layout::Dense16(_) | Layout::Sparse32(_) => 2.5,
+            Layout::Dense32(_) => 5.0,
+            Layout::Dense64(_) | Layout::Sparse64(_) => 10.0,
+        };
+        let alone = 8.0 + 0.003 * width * (size as f64).min(20.0 * degree);
         // Drawing random numbers costs about a cycle for each trial, and the rest is shared.
         let fewest_trials = ((50.0 + summing + building) / (alone - 1.0)) as usize + 1;
         (fewest_trials <= WIDTH).then(|| Self {
