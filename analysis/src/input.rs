@@ -25,6 +25,8 @@ pub struct Input {
     pub instances: Vec<ScoredInstance>,
     /// The groups with planned instances that have no trials yet, and so are not in `instances`.
     pub unstarted: BTreeSet<Group>,
+    /// The groups and labels that lack some of their settings, as in the first part of a run.
+    pub thinned: BTreeSet<(Group, String)>,
     pub configurations: Vec<Configuration>,
     /// The labels and known settings of solvers that wait for a value from another spec. They
     /// have no cells yet, but analyses may name them.
@@ -77,6 +79,7 @@ impl Default for Input {
             looks: 1,
             instances: Vec::new(),
             unstarted: BTreeSet::new(),
+            thinned: BTreeSet::new(),
             configurations: Vec::new(),
             waiting: Vec::new(),
             cells: Vec::new(),

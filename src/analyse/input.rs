@@ -90,16 +90,15 @@ pub(super) fn describe(
         .rounds
         .as_ref()
         .map_or(1, |rounds| rounds.allowed);
-    // No claim is decided where a depth or another spec still holds settings back.
-    let waiting = plan
-        .waiting
-        .iter()
-        .map(|waiting| waiting.group)
-        .filter(|_| plan.decisions.depth.is_some());
-    let incomplete = plan.decisions.thinned.iter().copied().chain(waiting);
-    input
-        .unstarted
-        .extend(incomplete.map(|group| (plan.groups[group].label.clone(), plan.groups[group].n)));
+    let waiting = plan.waiting.iter().filter_map(|waiting| {
+        let label = waiting.solver.get("solver")?.to_string();
+        plan.decisions.depth.map(|_| (waiting.group, label))
+    });
+    for (group, label) in plan.decisions.thinned.iter().cloned().chain(waiting) {
+        let group = (plan.groups[group].label.clone(), plan.groups[group].n);
+        input.unstarted.insert(group.clone());
+        input.thinned.insert((group, label));
+    }
     input.timers = times.keys().cloned().collect();
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
     for jobs in status.jobs.chunk_by(JobStatus::is_on_same_instance) {

@@ -1,5 +1,6 @@
 //! What was decided on the way from a spec to the jobs that are scored, for the report to say.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Plan;
@@ -9,8 +10,8 @@ use super::depth::Depth;
 pub(crate) struct Decisions {
     /// The depth that the plan is cut to, if it is.
     pub depth: Option<Depth>,
-    /// The groups that lack some of their configurations at that depth.
-    pub thinned: Vec<usize>,
+    /// The groups and labels that lack some of their configurations at that depth.
+    pub thinned: BTreeSet<(usize, String)>,
     pub tuning: Option<TuningOutcome>,
     pub rounds: Option<RoundsOutcome>,
     /// A stage of the tuning race, if that must finish before the plan's jobs are known.

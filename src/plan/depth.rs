@@ -103,10 +103,10 @@ impl Plan {
             });
             pairing.searches = pairing.searches.min(sample(group).1);
         }
-        let is_thinned = |&group: &usize| {
-            part.pairings[group].solvers.len() < self.pairings[group].solvers.len()
-        };
-        part.decisions.thinned = (0..self.groups.len()).filter(is_thinned).collect();
+        part.decisions.thinned = (self.paired())
+            .filter(|&(group, position)| !is_admitted(group, position))
+            .map(|(group, position)| (group, self.configurations[position as usize].label.clone()))
+            .collect();
         part.scope = Scope::Own;
         part.decisions.depth = Some(depth);
         part

@@ -11,6 +11,7 @@ pub(crate) struct Coverage<'a> {
     /// The problem, size and solver of trials that are planned and not stored. `None` stands for
     /// every solver.
     due: BTreeSet<(&'a str, usize, Option<&'a str>)>,
+    thinned: &'a BTreeSet<(Group, String)>,
 }
 
 impl<'a> Coverage<'a> {
@@ -44,7 +45,7 @@ impl<'a> Coverage<'a> {
                     .map(|&(family, n)| (family, n, Some(label.as_str()))),
             );
         }
-        Self { groups, due }
+        Self { groups, due, thinned: &input.thinned }
     }
 
     pub(super) fn groups_of(&self, selection: Selection) -> impl Iterator<Item = Group> {
@@ -53,6 +54,13 @@ impl<'a> Coverage<'a> {
             .iter()
             .filter(move |&&(family, n)| selection.covers(family, n, None));
         own.map(|&(family, n)| (family.to_owned(), n))
+    }
+
+    /// Whether some settings of what `selection` is about have not been tried.
+    pub(super) fn is_thinned(&self, selection: Selection) -> bool {
+        self.thinned
+            .iter()
+            .any(|((family, n), solver)| selection.covers(family, *n, Some(solver)))
     }
 
     /// Whether finishing the run would add trials to what `selection` is about.

@@ -187,6 +187,11 @@ impl Judge<'_> {
                 (Verdict::NotTestable, Some(why.into()))
             };
         }
+        // Fewer trials only widen an interval, but a missing setting can move it.
+        if (part.sides()).any(|side| self.coverage.is_thinned(side.selection)) {
+            judged.verdict = Verdict::Inconclusive;
+            judged.reason = Some("some of its settings have not been tried".into());
+        }
         judged
     }
 

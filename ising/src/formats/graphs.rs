@@ -208,7 +208,8 @@ pub(super) fn named<'a>(
             .then(|| (first, Columns::in_order(0, width)))
     })?;
     // Words below numbered entries are a fault in those, and must not turn the entries into titles.
-    let is_entry = |row: &Rows| row.cells.len() >= 3 && row.cells.iter().all(|cell| is_number(cell));
+    let is_entry =
+        |row: &Rows| row.cells.len() >= 3 && row.cells.iter().all(|cell| is_number(cell));
     if sample[..first].iter().any(is_entry) {
         return None;
     }
