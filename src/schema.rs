@@ -6,7 +6,7 @@
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
-use spinsweep_analysis::{Analysis, Check, StopRule};
+use spinsweep_analysis::{Analysis, Check, StopRule, TargetKeys};
 use spinsweep_ising::formats::Format;
 use spinsweep_ising::{Family, Kinds, SettingError};
 
@@ -36,9 +36,9 @@ pub(crate) fn spec(kinds: &Kinds) -> Value {
             "claim": one_or_more(claim(generator)),
             "attachment": one_or_more(attachment()),
             "exclude": one_or_more(table("Conditions that together take a job out of the matrix.")),
-            "stop": { "anyOf": [rule::<StopRule>(generator), { "const": false }] },
+            "stop": { "anyOf": [rule_with_target::<StopRule>(generator), { "const": false }] },
             "reference": { "anyOf": [search, { "type": "boolean" }] },
-            "tuning": { "anyOf": [rule::<Tuning>(generator), { "type": "boolean" }] },
+            "tuning": { "anyOf": [rule_with_target::<Tuning>(generator), { "type": "boolean" }] },
             "rounds": { "anyOf": [rule::<Rounds>(generator), { "type": "boolean" }] },
             "profile": {
                 "type": "object",
@@ -92,6 +92,15 @@ fn rule<T: JsonSchema>(generator: &mut SchemaGenerator) -> Value {
         T::json_schema(generator).to_value()["properties"].take(),
         &[],
     )
+}
+
+fn rule_with_target<T: JsonSchema>(generator: &mut SchemaGenerator) -> Value {
+    let mut schema = rule::<T>(generator);
+    let targets = rule::<TargetKeys>(generator);
+    for (key, value) in targets["properties"].as_object().into_iter().flatten() {
+        schema["properties"][key] = value.clone();
+    }
+    schema
 }
 
 fn claim(generator: &mut SchemaGenerator) -> Value {
@@ -250,7 +259,7 @@ fn problem(generator: &mut SchemaGenerator) -> Value {
         "file": axis(text("A path or a glob, relative to the spec. `file#3` picks one instance."), false),
         "format": axis(json!({ "enum": formats, "description": "What the file's numbers mean." }), false),
         "maximize": axis(json!({ "type": "boolean", "description": "Maximise what the format minimises." }), false),
-        "best-known": { "type": ["number", "object"], "description": "In the file's own objective; a table by name for several." },
+        "best-known": { "type": ["number", "object", "string"], "description": "In the file's own objective; for several, a table by name or a CSV file." },
         "evidence": axis(json!({ "enum": ["published", "proven"] }), false),
         "label": label,
         "together": named("together"),

@@ -124,7 +124,8 @@ impl<'a> Analyser<'a> {
         let about_input = inventory::missing_trials_notice(cells)?
             .into_iter()
             .chain(inventory::looks_notice(input))
-            .chain(inventory::reference_notices(input));
+            .chain(inventory::reference_notices(input))
+            .chain(inventory::easy_target_notices(input, tally.targets()));
         let notices = (outline.notices.into_iter())
             .chain(about_input.map(Notice::from))
             .chain(sections.iter().flat_map(|section| section.notices.clone()))

@@ -100,6 +100,7 @@ pub(crate) fn default_analyses(input: &Input, grid: &[GridPoint]) -> Result<Vec<
     let timed = Cost::default_for(input) != Cost::Seconds
         && input.cells.iter().any(|cell| !cell.times.is_empty());
     let tables = [
+        (input.has_own_instances, json!({ "kind": "instances" })),
         (true, json!({ "kind": "accuracy" })),
         (true, json!({ "kind": "steps-to-target" })),
         (true, json!({ "kind": "steps-to-solution" })),

@@ -12,6 +12,7 @@ use crate::grid::{self, GridPoint};
 use crate::input::Input;
 use crate::table::{Field, Record, Table, record, select};
 use crate::tally::{ByHalf, Spread, Tally, Trials};
+use crate::target::Target;
 use crate::text;
 
 record! {
@@ -56,6 +57,7 @@ record! {
         stopped_early: bool,
         best_energy: Option<f64>,
         best_objective: Option<f64>,
+        mean_objective: Option<f64>,
         /// The mean objective's distance from the reference, as a share of the reference.
         gap: Option<f64>,
         trials: ByHalf<u64>,
@@ -89,7 +91,7 @@ impl Cells {
     }
 
     /// `cells.csv`, which has all of a configuration's settings in one column of text.
-    pub fn report_table(&self, targets: &[f64]) -> Result<Table, Error> {
+    pub fn report_table(&self, targets: &[Target]) -> Result<Table, Error> {
         let columns = format!(
             "family n instance solver settings caveat sweeps spin_updates seconds time_source \
              trials missing_trials stopped_early best_objective accuracy accuracy_sd {}",
@@ -100,7 +102,7 @@ impl Cells {
 
     /// The table for scripts, which has each setting in a column of its own. A setting that is
     /// named like another column keeps the prefix `setting.`.
-    pub fn typed_table(&self, targets: &[f64]) -> Result<Table, Error> {
+    pub fn typed_table(&self, targets: &[Target]) -> Result<Table, Error> {
         let leading = "family n instance solver sweeps";
         let trailing = format!(
             "trials missing_trials stopped_early reference weak_reference best_objective \
@@ -125,10 +127,10 @@ impl Cells {
     }
 }
 
-fn hit_columns(targets: &[f64]) -> String {
+fn hit_columns(targets: &[Target]) -> String {
     targets
         .iter()
-        .map(|target| format!("hits_{target} p_{target} "))
+        .map(|target| format!("hits_{0} p_{0} ", target.key()))
         .collect()
 }
 
@@ -204,6 +206,9 @@ fn counts(input: &Input, tally: &Tally) -> PolarsResult<DataFrame> {
             stopped_early: tally.stopped(index),
             best_energy,
             best_objective: best_energy.map(|energy| text::tidy(instance.sense.apply(energy))),
+            mean_objective: accuracy
+                .of(Trials::All)
+                .and_then(|spread| instance.objective_at(spread.mean)),
             gap: accuracy
                 .of(Trials::All)
                 .and_then(|spread| instance.gap(spread.mean)),
@@ -217,8 +222,8 @@ fn counts(input: &Input, tally: &Tally) -> PolarsResult<DataFrame> {
         let hits =
             cells().map(|cell| ByHalf(Trials::EACH.map(|trials| tally.hits(cell, target, trials))));
         let rates = cells().map(|cell| tally.hit_rate(cell, target));
-        frame.hstack_mut(&Field::write_all(&format!("hits_{target}"), hits)?)?;
-        frame.hstack_mut(&Field::write_all(&format!("p_{target}"), rates)?)?;
+        frame.hstack_mut(&Field::write_all(&format!("hits_{}", target.key()), hits)?)?;
+        frame.hstack_mut(&Field::write_all(&format!("p_{}", target.key()), rates)?)?;
     }
     Ok(frame)
 }

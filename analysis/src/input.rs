@@ -8,6 +8,7 @@ use spinsweep_ising::{Configuration, Settings, Timer};
 use crate::reference::ScoredInstance;
 use crate::schedule::TracedCell;
 use crate::stats::Confidence;
+use crate::target::Target;
 use crate::text::distinct;
 
 /// A problem's label and a size. The instances of a group are averaged together.
@@ -23,6 +24,10 @@ pub struct Input {
     pub looks: u32,
     /// Groups may have different numbers of instances.
     pub instances: Vec<ScoredInstance>,
+    /// Whether some instances are the user's own, and not drawn from a family.
+    pub has_own_instances: bool,
+    /// For some instances, by their index: the energy at which plain descent typically ends.
+    pub descents: BTreeMap<usize, f64>,
     /// The groups with planned instances that have no trials yet, and so are not in `instances`.
     pub unstarted: BTreeSet<Group>,
     /// The groups and labels that lack some of their settings, as in the first part of a run.
@@ -68,8 +73,8 @@ pub struct TrialTime {
 pub struct StopRule {
     /// The number of hits to stop at.
     pub hits: u64,
-    /// The accuracy that counts as a hit; 1 is the reference itself.
-    pub target: f64,
+    #[schemars(skip)]
+    pub target: Target,
 }
 
 impl Default for Input {
@@ -78,6 +83,8 @@ impl Default for Input {
             seed: 0,
             looks: 1,
             instances: Vec::new(),
+            has_own_instances: false,
+            descents: BTreeMap::new(),
             unstarted: BTreeSet::new(),
             thinned: BTreeSet::new(),
             configurations: Vec::new(),
@@ -152,8 +159,8 @@ impl Input {
             }
         }
         match self.stop {
-            Some(rule) if rule.hits == 0 || !(rule.target > 0.0 && rule.target <= 1.0) => {
-                Err("trials must stop at one hit or more of a target above 0 and at most 1".into())
+            Some(rule) if rule.hits == 0 || rule.target.validate().is_err() => {
+                Err("trials must stop at one hit or more of a valid target".into())
             }
             _ => Ok(()),
         }

@@ -11,6 +11,7 @@ use crate::input::Input;
 use crate::reference::{Evidence, ScoredInstance};
 use crate::stats::Confidence;
 use crate::table::{Field, Frame, Record};
+use crate::target::Target;
 use crate::text::{self, distinct};
 
 /// What was run, in a sentence.
@@ -82,7 +83,12 @@ pub(crate) fn reference_notices(input: &Input) -> Vec<String> {
         Evidence::ENOUGH_SEARCHES
     );
     about("The reference is weak for", &weak, &|each| {
-        each.reference.evidence.is_weak().then(|| full_name(each))
+        each.reference.evidence.is_rare().then(|| full_name(each))
+    });
+    let unconfirmed = "Only one of the search's methods reached it. The others are trapped above it, and that one may be trapped too.";
+    about("The reference is weak for", unconfirmed, &|each| {
+        let evidence = &each.reference.evidence;
+        (evidence.is_weak() && !evidence.is_rare()).then(|| full_name(each))
     });
     let flat = "Accuracy there is 1 for a trial that reaches it and 0 for any other.";
     about(
@@ -91,6 +97,26 @@ pub(crate) fn reference_notices(input: &Input) -> Vec<String> {
         &|each| (!each.has_scale()).then(|| full_name(each)),
     );
     notices
+}
+
+/// Names the targets that a descent meets without finding the reference, as happens where
+/// penalties make random states very bad.
+pub(crate) fn easy_target_notices(input: &Input, targets: &[Target]) -> Vec<String> {
+    let notice = |&target: &Target| {
+        let easy = input.descents.iter().filter_map(|(&index, &descent)| {
+            let each = &input.instances[index];
+            let is_easy =
+                descent <= each.threshold(target) && descent > each.threshold(Target::SOLUTION);
+            let [ends, reference] =
+                [descent, each.reference.energy].map(|energy| each.objective(energy));
+            is_easy.then(|| format!("{} ({ends} against {reference})", full_name(each)))
+        });
+        let easy = text::some_of(easy, 4);
+        (!easy.is_empty()).then(|| format!(
+            "Plain descent from a random state mostly reaches {target} on {easy}. Such hits say little about a solver: use a smaller `gap`, an `objective`, or steps to solution."
+        ))
+    };
+    targets.iter().filter_map(notice).collect()
 }
 
 pub(crate) const REFERENCE_COLUMNS: &str = "family n instance sense objective energy \
@@ -102,9 +128,9 @@ pub(crate) fn references(input: &Input) -> Result<Frame<ReferenceRow>, Error> {
         let (evidence, proven_by, counts) = match &reference.evidence {
             Evidence::Proven { by } => ("proven", Some(by.clone()), None),
             Evidence::Published => ("published", None, None),
-            Evidence::BestFound { reached, searches } => {
-                ("best-found", None, Some((*reached, *searches)))
-            }
+            Evidence::BestFound {
+                reached, searches, ..
+            } => ("best-found", None, Some((*reached, *searches))),
         };
         let sense = match each.sense {
             Sense::Minimise => "minimise",

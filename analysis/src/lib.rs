@@ -46,6 +46,7 @@ mod section;
 pub mod stats;
 mod table;
 mod tally;
+mod target;
 pub mod text;
 
 pub use analyser::{Analyser, Outline};
@@ -63,3 +64,4 @@ pub use results::Results;
 pub use schedule::{Control, TracedCell};
 pub use section::{FileStems, Frames, Section};
 pub use table::{ArrowArrayStream, Column, Frame, Record, Table, TableError};
+pub use target::{Target, TargetKeys};

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::input::{Cell, Input};
 use crate::stats::{mean, median};
-use crate::text;
+use crate::target::Target;
 
 /// The unit in which work is counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -66,9 +66,9 @@ impl Statistic {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Metric {
     Accuracy,
-    /// Steps to target; with a target of 1, steps to solution.
+    /// Steps to target; with the reference as the target, steps to solution.
     Steps {
-        target: f64,
+        target: Target,
         cost: Cost,
     },
 }
@@ -80,7 +80,7 @@ pub struct Measure {
 }
 
 impl Measure {
-    pub fn target(self) -> Option<f64> {
+    pub fn target(self) -> Option<Target> {
         match self.metric {
             Metric::Accuracy => None,
             Metric::Steps { target, .. } => Some(target),
@@ -104,8 +104,8 @@ impl Measure {
             Cost::SpinUpdates => "Spin updates",
             Cost::Seconds => "Time",
         };
-        if target < 1.0 {
-            format!("{work} to {}", percent(target))
+        if target != Target::SOLUTION {
+            format!("{work} to {}", target.short())
         } else {
             format!("{work} to solution")
         }
@@ -117,8 +117,8 @@ impl Measure {
             Metric::Accuracy => "Accuracy".to_owned(),
             Metric::Steps { target, cost } => {
                 let initial = if cost == Cost::Seconds { 'T' } else { 'S' };
-                let goal = if target < 1.0 {
-                    format!("T {}", percent(target))
+                let goal = if target != Target::SOLUTION {
+                    format!("T {}", target.short())
                 } else {
                     "S".to_owned()
                 };
@@ -136,18 +136,9 @@ impl Measure {
         let Metric::Steps { target, cost } = self.metric else {
             return "Accuracy (0 for random states, 1 for the reference)".to_owned();
         };
-        let goal = if target < 1.0 {
-            format!("an accuracy of {target}")
-        } else {
-            "the reference".to_owned()
-        };
         format!(
-            "The {} needed to reach {goal} with 99% certainty",
+            "The {} needed to reach {target} with 99% certainty",
             cost.unit()
         )
     }
-}
-
-fn percent(target: f64) -> String {
-    format!("{}%", text::tidy(target * 100.0))
 }

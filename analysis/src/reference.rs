@@ -2,6 +2,7 @@
 
 use spinsweep_ising::Sense;
 
+use crate::target::Target;
 use crate::text;
 
 /// An instance with its reference. Energy is always the minimised quantity.
@@ -21,25 +22,28 @@ pub struct ScoredInstance {
 }
 
 impl ScoredInstance {
-    /// The highest energy that is a hit of `target`, an accuracy; 1 stands for the reference.
+    /// The highest energy that is a hit of `target`.
     ///
     /// Whatever stops trials early must count hits as `energy <= threshold`, as the tally does.
-    pub fn threshold(&self, target: f64) -> f64 {
+    pub fn threshold(&self, target: Target) -> f64 {
         let Reference {
             energy, tolerance, ..
         } = self.reference;
-        if target >= 1.0 {
-            return energy + tolerance;
-        }
+        let exact = match target {
+            Target::SOLUTION => return energy + tolerance,
+            Target::Accuracy(accuracy) => energy + (1.0 - accuracy) * self.span().max(0.0),
+            Target::Gap(gap) => energy + gap * energy.abs(),
+            Target::Objective(objective) => self.sense.apply(objective),
+        };
         // A decimal target is rarely exact in binary, yet a trial that equals it is a hit.
         let rounding = 4.0 * f64::EPSILON * energy.abs().max(self.baseline.abs());
-        energy + (1.0 - target) * self.span().max(0.0) + tolerance.max(rounding)
+        exact + tolerance.max(rounding)
     }
 
     /// `(E - baseline) / (E_ref - baseline)`. Where the reference is no better than the baseline
     /// there is no scale: reaching the reference counts as 1 and anything else as 0.
     pub fn accuracy(&self, energy: f64) -> f64 {
-        if energy <= self.threshold(1.0) {
+        if energy <= self.threshold(Target::SOLUTION) {
             1.0
         } else if self.has_scale() {
             (self.baseline - energy) / self.span()
@@ -58,6 +62,12 @@ impl ScoredInstance {
     pub(crate) fn gap(&self, accuracy: f64) -> Option<f64> {
         let reference = self.reference.energy.abs();
         (self.has_scale() && reference > 0.0).then(|| (1.0 - accuracy) * self.span() / reference)
+    }
+
+    /// The objective that has this accuracy, if accuracy has a scale.
+    pub(crate) fn objective_at(&self, accuracy: f64) -> Option<f64> {
+        self.has_scale()
+            .then(|| self.objective(self.reference.energy + (1.0 - accuracy) * self.span()))
     }
 
     pub(crate) fn has_scale(&self) -> bool {
@@ -93,6 +103,8 @@ pub enum Evidence {
     BestFound {
         reached: u64,
         searches: u64,
+        /// Whether searchers of several scales and methods ran, and only one of them got there.
+        is_unconfirmed: bool,
     },
 }
 
@@ -101,6 +113,17 @@ impl Evidence {
     pub const ENOUGH_SEARCHES: u64 = 3;
 
     pub fn is_weak(&self) -> bool {
+        self.is_rare()
+            || matches!(
+                self,
+                Self::BestFound {
+                    is_unconfirmed: true,
+                    ..
+                }
+            )
+    }
+
+    pub(crate) fn is_rare(&self) -> bool {
         matches!(self, Self::BestFound { reached, .. } if *reached < Self::ENOUGH_SEARCHES)
     }
 }

@@ -6,8 +6,8 @@ use crate::curves::Curves;
 use crate::derived::Derived;
 use crate::finding::Finding;
 use crate::frames::{
-    ChainLevels, CollapsePoint, CollapseSpread, Exponent, Histogram, ScalingFit, SparsityFit,
-    SparsityTemperature, Times, Traces,
+    ChainLevels, CollapsePoint, CollapseSpread, Exponent, Histogram, InstanceResult, ScalingFit,
+    SparsityFit, SparsityTemperature, Times, Traces,
 };
 use crate::input::Group;
 use crate::notice::Notice;
@@ -38,6 +38,11 @@ pub struct Section {
 #[derive(Clone, Debug)]
 pub enum Frames {
     Curves(Curves),
+    Instances {
+        curves: Curves,
+        /// A row for each point of `curves`.
+        results: Frame<InstanceResult>,
+    },
     Tuning {
         best: Curves,
         /// The curves along each setting that varies.

@@ -122,6 +122,12 @@ pub trait Algorithm:
         (revision == Self::REVISION).then(|| self.clone())
     }
 
+    /// The settings that were left to the instance, with the values that they take on it.
+    #[doc(hidden)]
+    fn chosen_for(&self, _instance: &Instance) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
+
     /// How many trials its fastest kernel runs side by side.
     #[doc(hidden)]
     fn batch_width(&self) -> usize {

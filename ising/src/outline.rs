@@ -13,13 +13,17 @@ pub struct Outline {
     pub(crate) has_one_magnitude: bool,
     /// Whether its Ising form may have fields.
     pub(crate) has_fields: bool,
+    /// Whether most pairs are coupled with one sign, as by a penalty on the sum of the spins.
+    pub(crate) is_lopsided: bool,
 }
 
 impl Outline {
     pub(crate) fn of(terms: &Terms) -> Self {
         let mut degrees = vec![0; terms.linear.len()];
         let (mut smallest, mut largest) = (f64::INFINITY, 0.0_f64);
+        let (mut sum, mut magnitudes) = (0.0, 0.0);
         terms.pairs.for_each(|i, j, weight| {
+            (sum, magnitudes) = (sum + weight, magnitudes + weight.abs());
             degrees[i] += 1;
             degrees[j] += 1;
             (smallest, largest) = (smallest.min(weight.abs()), largest.max(weight.abs()));
@@ -27,13 +31,22 @@ impl Outline {
         let widen = |(fewest, most): (usize, usize), &degree: &usize| {
             (degree.min(fewest), degree.max(most))
         };
+        let (spins, couplings) = (degrees.len(), terms.pairs.count());
+        // Among fewer spins, random signs are often lopsided by chance.
+        let is_dense = spins >= 16 && 4 * couplings >= spins * (spins - 1);
         Self {
-            spins: degrees.len(),
-            couplings: terms.pairs.count(),
+            spins,
+            couplings,
+            is_lopsided: is_dense && 2.0 * f64::abs(sum) > magnitudes,
             degrees: degrees.iter().fold((usize::MAX, 0), widen),
             has_one_magnitude: smallest == largest && largest > 0.0,
             has_fields: terms.form == Form::Binary || terms.linear.iter().any(|&term| term != 0.0),
         }
+    }
+
+    /// Whether it may have penalty terms. If not it is a spin glass, whose scale is `u`.
+    pub fn may_have_penalties(&self) -> bool {
+        self.has_fields || self.is_lopsided
     }
 
     /// The share of all pairs of spins that are coupled.

@@ -44,6 +44,21 @@ impl Schedule {
         *self == Self::default()
     }
 
+    /// Whether the solver must supply an end.
+    pub(crate) fn is_open(&self) -> bool {
+        self.from.is_none() || self.to.is_none()
+    }
+
+    /// The keys of the ends that were left out, each with its value among `ends`, times `unit`.
+    pub(crate) fn open_ends(&self, ends: [f64; 2], unit: f64) -> Vec<(&'static str, f64)> {
+        let keys = [("schedule.from", self.from), ("schedule.to", self.to)];
+        let open = keys
+            .into_iter()
+            .zip(ends)
+            .filter(|((_, given), _)| given.is_none());
+        open.map(|((key, _), end)| (key, end * unit)).collect()
+    }
+
     /// Checks the ends against `0..=highest`, described as `wanted`, and spells the
     /// schedule one way, so that equal schedules have one identity.
     pub fn resolve(&mut self, highest: f64, wanted: &str) -> Result<(), SettingError> {

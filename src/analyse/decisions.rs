@@ -109,7 +109,7 @@ pub(super) fn tuning_section(plan: &Plan) -> Result<Option<Section>> {
         ("sweeps", whole(&|winner| winner.sweeps as u64)),
     ];
     let mut description = format!(
-        "Each solver's settings raced for the fewest steps to an accuracy of {}, on instances that \
+        "Each solver's settings raced for the fewest steps to {}, on instances that \
          are not scored above. Only the winner was then run on those that are. The races took {} \
          sweeps in all, and the search for their references {}.",
         rule.target,

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use spinsweep_analysis::{Cell, Evidence, Input, Notice, ScoredInstance, TrialTime};
+use spinsweep_analysis::{Cell, Evidence, Input, Notice, ScoredInstance, Target, TrialTime};
 use spinsweep_ising::Configuration;
 
 use super::notices::unreachable_notice;
@@ -99,6 +99,7 @@ pub(super) fn describe(
         input.unstarted.insert(group.clone());
         input.thinned.insert((group, label));
     }
+    input.has_own_instances = plan.groups.iter().any(|group| !group.is_generated());
     input.timers = times.keys().cloned().collect();
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
     for jobs in status.jobs.chunk_by(JobStatus::is_on_same_instance) {
@@ -195,8 +196,11 @@ fn count_trials_as_searches(
         if let Some(instance) =
             instance_of(trials.tag).map(|instance| &mut input.instances[instance])
         {
-            let threshold = instance.threshold(1.0);
-            if let Evidence::BestFound { reached, searches } = &mut instance.reference.evidence {
+            let threshold = instance.threshold(Target::SOLUTION);
+            if let Evidence::BestFound {
+                reached, searches, ..
+            } = &mut instance.reference.evidence
+            {
                 *reached += trials
                     .energies
                     .iter()

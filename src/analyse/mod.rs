@@ -3,11 +3,13 @@
 mod decisions;
 mod input;
 mod notices;
+mod survey;
 mod traces;
 
 use spinsweep_analysis::{Analyser, Analysis, Outline, Results};
 
 use self::input::{Described, describe, describe_solvers};
+use self::survey::Survey;
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::spec::settings_error;
@@ -56,10 +58,12 @@ pub(crate) fn analyse(
     let spec = &plan.spec;
     let failures = store.failures(&status.index)?;
     let Described {
-        input,
+        mut input,
         cells,
         mut notices,
     } = describe(plan, status, &failures, runner)?;
+    let survey = Survey::of(plan, status, |job| Some(input.cells[cells[job]?].instance))?;
+    input.descents = survey.descents.clone();
     let timers = notices::timers_used(&input);
     notices.splice(..0, decisions::notices(plan));
     notices.extend(notices::foreign_reference_notice(plan, status)?);
@@ -72,6 +76,7 @@ pub(crate) fn analyse(
         claims: spec.claims.iter().map(|each| each.claim.clone()).collect(),
         attachments: decisions::tuning_section(plan)?
             .into_iter()
+            .chain(survey.section()?)
             .chain(spec.attachments.iter().map(|each| each.section(store)))
             .collect(),
         notices,

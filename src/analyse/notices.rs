@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use spinsweep_analysis::text::some_of;
-use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance};
+use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance, Target};
 use spinsweep_ising::Timer;
 
 use crate::error::Result;
@@ -51,7 +51,7 @@ pub(super) fn foreign_reference_notice(plan: &Plan, status: &PlanStatus) -> Resu
             let own = own.get(&plan.instance_id(jobs[0].cell))?;
             let instance = scored_instance(plan, status, jobs[0].cell)?;
             let is_found = matches!(instance.reference.evidence, Evidence::BestFound { .. });
-            (is_found && own.energy > instance.threshold(1.0))
+            (is_found && own.energy > instance.threshold(Target::SOLUTION))
                 .then(|| format!("{} N = {} #{}", instance.family, instance.n, instance.name))
         });
     let foreign: Vec<_> = foreign.collect();

@@ -40,7 +40,7 @@ pub(super) fn traced_cells(
             .load()
             .map_err(Error::failed)?;
         found.extend(jobs.iter().filter_map(|&(need, cell)| {
-            let solver = &plan.configuration(need.cell).solver;
+            let solver = plan.solver(need.cell);
             let traced = TracedCell {
                 every: solver.trace()?,
                 schedule: solver.trace_schedule(&instance)?,

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use spinsweep_analysis::text::number;
 use spinsweep_ising::{Kinds, Solver};
 
 use super::{FormatArguments, Invocation, count, terminal, threads};
@@ -105,9 +106,17 @@ fn text(solved: &Solved) -> String {
         .unwrap_or_default();
     let trials = counted(solved.objectives.len() as u64, "trial");
     let mut text = format!(
-        "objective  {} ({})\nreached    by {} of {trials} of {}{caveat}, in {:.3} s\nsolution  ",
+        "objective  {} ({})\nreached    by {} of {trials} of {}{caveat}, in {:.3} s\n",
         solved.objective, solved.sense, solved.hits, solved.solver, solved.seconds,
     );
+    if !solved.chosen.is_empty() {
+        let chosen = solved
+            .chosen
+            .iter()
+            .map(|(key, &value)| format!("{key} = {}", number(value)));
+        text += &format!("chosen     {}\n", Vec::from_iter(chosen).join(", "));
+    }
+    text += "solution  ";
     for (label, value) in solved.solution.values() {
         text += &format!(" {label}={value}");
     }

@@ -272,7 +272,7 @@ impl Race {
 
 /// Counts the hits of each stage.
 struct Judge {
-    target: f64,
+    target: spinsweep_analysis::Target,
     /// The highest energy that is a hit on each instance. It never rises, even when the candidate
     /// that found the best energy has been dropped.
     thresholds: HashMap<Id, f64>,

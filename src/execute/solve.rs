@@ -1,5 +1,6 @@
 //! One solver on one instance, on this machine, with no spec and no store.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Instant;
@@ -26,6 +27,8 @@ pub(crate) struct Solved {
     pub hits: u64,
     pub solver: String,
     pub settings: serde_json::Value,
+    /// The settings that were left to the instance, with the values that they took.
+    pub chosen: BTreeMap<&'static str, f64>,
     pub caveat: Option<String>,
 }
 
@@ -90,6 +93,7 @@ pub(crate) fn solve(
         solver_seconds,
         solver: solver.kind().into(),
         settings: solver.settings(),
+        chosen: solver.chosen_for(instance).into_iter().collect(),
         caveat: solver.caveat().map(String::from),
     })
 }

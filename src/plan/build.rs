@@ -124,6 +124,9 @@ impl Builder {
         let pairing = |group: &Group| Pairing {
             instances: group.ids.len(),
             searches,
+            is_wary: edition == Edition::Current
+                && spec.searchers.is_empty()
+                && group.may_have_penalties(),
             ..Pairing::default()
         };
         let pairings = groups.iter().map(pairing).collect();
@@ -313,7 +316,11 @@ impl Builder {
                 .iter()
                 .try_for_each(|(solver, point)| check_fits(solver, group, point))?;
             let searchers = match chosen.as_slice() {
-                [] => self.plan.edition.searchers(group.n, &spec.kinds)?,
+                [] => self.plan.edition.searchers(
+                    group.n,
+                    self.plan.pairings[index].is_wary,
+                    &spec.kinds,
+                )?,
                 chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),
             };
             for solver in searchers {

@@ -15,7 +15,12 @@ pub(crate) enum Edition {
 
 impl Edition {
     /// The solvers that take turns in a search for a reference, unless the spec names others.
-    pub(super) fn searchers(self, spins: usize, kinds: &Kinds) -> Result<Vec<Solver>> {
+    pub(super) fn searchers(
+        self,
+        spins: usize,
+        is_wary: bool,
+        kinds: &Kinds,
+    ) -> Result<Vec<Solver>> {
         // Beyond this size a search takes about as many spin updates as it does here.
         const LARGEST_SCALED: u64 = 2000;
         let scaled = (spins as u64).min(LARGEST_SCALED);
@@ -39,6 +44,15 @@ impl Edition {
                 // On larger problems tempering needs far longer runs than these.
                 if spins <= 1000 {
                     tables.push(("pt", json!({ "sweeps": (sweeps / 16).max(200) })));
+                }
+                if is_wary {
+                    // One run that is far longer, and one that passes every scale from `u` down
+                    // whatever the pilot made of them.
+                    let from_u = json!({ "shape": "exponential", "from": 1 });
+                    tables.extend([
+                        ("sa", json!({ "sweeps": 8 * sweeps })),
+                        ("sa", json!({ "sweeps": 2 * sweeps, "schedule": from_u, "unit": "natural", "closing-sweeps": 5 })),
+                    ]);
                 }
                 tables
             }

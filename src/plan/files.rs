@@ -1,19 +1,19 @@
-//! Problems whose instances are listed one by one, from files or from memory: globs, names and best-known values.
+//! Problems whose instances are listed one by one, from files or from memory.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use spinsweep_ising::formats::{Format, ReadOptions};
-use spinsweep_ising::names::suggest;
 use spinsweep_ising::{Identity, Instance};
 use spinsweep_runners::InstanceSource;
 
-use super::group::{Facts, Given, Group, ListedInstance, Members};
+use super::best_known::BestKnown;
+use super::group::{Facts, Group, ListedInstance, Members};
 use crate::error::{Error, Result};
 use crate::instance_file::{self, FileInstance};
 use crate::location::Location;
-use crate::spec::{FILE_KEYS, GivenProblem, Node, same_name};
+use crate::spec::{FILE_KEYS, GivenProblem, Node};
 
 pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
     point.allow_keys(&FILE_KEYS)?;
@@ -32,7 +32,7 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
         .optional("label", Node::string)?
         .unwrap_or_else(|| default_label(&file.at.resolve(pattern)));
 
-    let mut listed = Vec::new();
+    let (best_known, mut listed) = (BestKnown::read(point)?, Vec::new());
     for path in &paths {
         for FileInstance {
             instance,
@@ -51,13 +51,13 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
                 outline: instance.outline(),
                 sense: instance.sense(),
                 facts: Facts::of(&instance),
-                given: given(point, &name, &instance)?,
+                given: best_known.of(&name, &instance),
                 name,
                 source,
             });
         }
     }
-    check_best_known(point, &listed, root)?;
+    best_known.check(&listed, root)?;
     Ok(listed)
 }
 
@@ -197,77 +197,4 @@ fn default_label(path: &Path) -> String {
         Some(folder) if is_glob(&name) => format!("{}/{name}", folder.to_string_lossy()),
         _ => name.into_owned(),
     }
-}
-
-fn given(point: &Node, name: &str, instance: &Instance) -> Result<Option<Given>> {
-    let is_proven = |node: &Node| match node.text()? {
-        word if same_name(word, "proven") => Ok(true),
-        word if same_name(word, "published") => Ok(false),
-        word => Err(node
-            .error(format!("unknown evidence `{word}`"))
-            .fix(suggest(word, ["published", "proven"]))),
-    };
-    let mut proven = point.optional("evidence", is_proven)?.unwrap_or(false);
-    let Some(mut value) = point.get("best-known") else {
-        return Ok(None);
-    };
-    if value.entries().is_ok() {
-        let Some(entry) = value.get(name) else {
-            return Ok(None);
-        };
-        value = entry;
-    }
-    if value.entries().is_ok() {
-        value.allow_keys(&["value", "evidence"])?;
-        proven = value.optional("evidence", is_proven)?.unwrap_or(proven);
-        value = value.required("value", "11624")?;
-    }
-    let energy = instance.sense().apply(value.real()?);
-    Ok(Some(Given {
-        energy,
-        tolerance: instance.published_tolerance(energy),
-        proven,
-    }))
-}
-
-fn check_best_known(point: &Node, listed: &[ListedInstance], root: &Path) -> Result<()> {
-    let Some(best_known) = point.get("best-known") else {
-        return Ok(());
-    };
-    let Ok(entries) = best_known.entries() else {
-        if listed.len() > 1 {
-            return Err(best_known
-                .error(format!(
-                    "one value cannot be the best of {} instances",
-                    listed.len()
-                ))
-                .fix(format!(
-                    "give a table by name: best-known = {{ {:?} = …, … }}",
-                    listed[0].name
-                )));
-        }
-        return Ok(());
-    };
-    for (name, value) in entries {
-        // A value may be for a file that a narrower glob leaves out.
-        let exists = root
-            .join(instance_file::split_number(name, root).0)
-            .is_file();
-        let needs_number = listed.iter().any(|file| {
-            file.name
-                .strip_prefix(name)
-                .is_some_and(|rest| rest.starts_with('#'))
-        });
-        if !exists || needs_number {
-            let names = listed.iter().map(|file| &file.name);
-            let fix = format!(
-                "{} (a name with a dot goes in quotes)",
-                suggest(name, names)
-            );
-            return Err(value
-                .error(format!("no instance is called `{name}`"))
-                .fix(fix));
-        }
-    }
-    Ok(())
 }

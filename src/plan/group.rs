@@ -118,6 +118,13 @@ impl Group {
         }
     }
 
+    pub fn may_have_penalties(&self) -> bool {
+        match &self.members {
+            Members::Generated { family, .. } => family.outline().may_have_penalties(),
+            Members::Listed(files) => files.iter().any(|file| file.outline.may_have_penalties()),
+        }
+    }
+
     /// The coupled pairs of its largest instance.
     pub fn most_couplings(&self) -> usize {
         match &self.members {

@@ -3,6 +3,7 @@
 //! A plan holds the instances' identities and the solver settings, and which go with which. The
 //! jobs themselves are made on demand, so that a million of them cost little.
 
+mod best_known;
 mod build;
 mod decisions;
 mod depth;
@@ -67,6 +68,8 @@ pub(crate) struct Pairing {
     pub instances: usize,
     /// The most runs of the reference search on each.
     pub searches: u64,
+    /// Whether the search must guard against runs that agree because one trap catches them all.
+    pub is_wary: bool,
     /// Positions in [`Plan::configurations`].
     pub solvers: Vec<u32>,
     pub searchers: Vec<u32>,

@@ -42,6 +42,7 @@ impl Plan {
                 solvers,
                 searchers,
                 searches: self.pairings[group].searches,
+                is_wary: self.pairings[group].is_wary,
             }
         };
         Self {

@@ -2,7 +2,7 @@
 //! else to run.
 
 use schemars::JsonSchema;
-use spinsweep_analysis::StopRule;
+use spinsweep_analysis::{StopRule, Target, TargetKeys};
 
 use super::node::Node;
 use crate::error::Result;
@@ -18,12 +18,12 @@ pub(super) fn read_stop(node: &Node) -> Result<Option<StopRule>> {
     if is_off(node) {
         return Ok(None);
     }
-    node.allow_keys(&["hits", "target"])?;
+    node.allow_keys(&["hits", "target", "gap", "objective"])?;
     Ok(Some(StopRule {
         hits: node
             .optional("hits", |hits| hits.whole(2..=limits::TRIALS))?
             .unwrap_or(50),
-        target: node.optional("target", accuracy)?.unwrap_or(1.0),
+        target: read_target(node)?.or(Target::SOLUTION),
     }))
 }
 
@@ -57,8 +57,9 @@ impl Search {
 /// The settings of each label race on instances that are not scored, and only the best is scored.
 #[derive(Clone, Debug, JsonSchema)]
 pub(crate) struct Tuning {
-    /// The accuracy whose cost is to be lowest; 1 is the reference itself.
-    pub target: f64,
+    /// The target whose cost is to be lowest.
+    #[schemars(skip)]
+    pub target: Target,
     /// The most instances to race on, for each problem and size.
     pub instances: usize,
     /// The sweeps that each label may spend on each problem and size.
@@ -75,11 +76,11 @@ impl Tuning {
             return Ok(None);
         }
         if node.flag().is_err() {
-            node.allow_keys(&["target", "instances", "budget", "keep"])?;
+            node.allow_keys(&["target", "gap", "objective", "instances", "budget", "keep"])?;
         }
         let keep = node.get("keep").map_or(&[][..], Node::items).iter();
         Ok(Some(Self {
-            target: node.optional("target", accuracy)?.unwrap_or(0.99),
+            target: read_target(node)?.or(Target::USUAL),
             instances: node
                 .optional("instances", |count| count.whole(1..=10_000))?
                 .unwrap_or(16) as usize,
@@ -138,6 +139,17 @@ impl Rounds {
             first: first as usize,
         }))
     }
+}
+
+fn read_target(node: &Node) -> Result<TargetKeys> {
+    let keys = TargetKeys {
+        target: node.optional("target", accuracy)?,
+        gap: node.optional("gap", Node::real)?,
+        objective: node.optional("objective", Node::real)?,
+    };
+    keys.validate()
+        .map_err(|error| node.error_below(&error.key, error.problem).fix(error.fix))?;
+    Ok(keys)
 }
 
 fn accuracy(node: &Node) -> Result<f64> {

@@ -11,6 +11,8 @@ pub(crate) struct Agreement {
     /// Of the searches and the spec's own trials, those that reached the best energy known.
     pub reached: u64,
     pub searches: u64,
+    /// Whether a wary search has had only one searcher reach that energy.
+    pub is_unconfirmed: bool,
     /// Whether the search has used its whole budget.
     pub is_exhausted: bool,
     /// The best energy of the searches themselves.
@@ -43,6 +45,7 @@ pub(crate) fn scored_instance(
         evidence: Evidence::BestFound {
             reached: agreement.map_or(0, |agreement| agreement.reached),
             searches: agreement.map_or(0, |agreement| agreement.searches),
+            is_unconfirmed: agreement.is_some_and(|agreement| agreement.is_unconfirmed),
         },
         beaten,
     };

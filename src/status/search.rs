@@ -8,11 +8,17 @@ use crate::id::Id;
 use crate::plan::{CellIndex, Edition, Plan};
 use crate::store::TrialRequest;
 
-/// The total number of searches after each round. It doubles from `agree` up to `most`.
-fn rounds(agree: u64, most: u64) -> impl Iterator<Item = u64> {
-    std::iter::successors(Some(agree.min(most)), move |&total| {
+/// The total number of searches after each round. It doubles from `first` up to `most`.
+fn rounds(first: u64, most: u64) -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(first.min(most)), move |&total| {
         (total < most).then(|| (2 * total).min(most))
     })
+}
+
+/// The first round of a wary search. With penalties, a second-best state often draws many times the
+/// runs that the best does, so the first few to agree prove little. Large problems get fewer.
+fn wary_first_round(agree: u64, spins: usize) -> u64 {
+    agree * (25_000 / spins.max(1) as u64).clamp(4, 128)
 }
 
 /// The spec's own trials on one instance, which are independent runs too.
@@ -152,8 +158,14 @@ impl PlanStatus {
         if lowest.is_some_and(|lowest| lowest.enumerated.is_some()) {
             return;
         }
-        let (searchers, most) = (needs.len(), plan.pairings[cell.group as usize].searches);
-        for total in rounds(agree, most) {
+        let pairing = &plan.pairings[cell.group as usize];
+        let (searchers, most) = (needs.len(), pairing.searches);
+        let first = if pairing.is_wary {
+            wary_first_round(agree, plan.group(cell).n)
+        } else {
+            agree
+        };
+        for total in rounds(first, most) {
             for (position, need) in needs.iter_mut().enumerate() {
                 need.run_to = share(total, position, searchers);
                 need.cap = share(most, position, searchers);
@@ -168,16 +180,19 @@ impl PlanStatus {
             ) else {
                 return;
             };
+            let has_reached = |own: &&&[f64]| own.iter().any(|&energy| energy <= threshold);
+            let successful = found.iter().filter(has_reached).count();
             let found = found.concat();
             let agreement = Agreement {
                 reached: own.reached
                     + found.iter().filter(|&&energy| energy <= threshold).count() as u64,
                 searches: own.count + total,
+                is_unconfirmed: pairing.is_wary && successful < 2,
                 is_exhausted: total == most,
                 best: found.iter().copied().fold(f64::INFINITY, f64::min),
             };
             self.agreements.insert(plan.instance_id(cell), agreement);
-            if agreement.reached >= agree {
+            if agreement.reached >= agree && !agreement.is_unconfirmed {
                 needs.iter_mut().for_each(|need| need.cap = need.run_to);
                 return;
             }

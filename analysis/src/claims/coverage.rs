@@ -45,7 +45,11 @@ impl<'a> Coverage<'a> {
                     .map(|&(family, n)| (family, n, Some(label.as_str()))),
             );
         }
-        Self { groups, due, thinned: &input.thinned }
+        Self {
+            groups,
+            due,
+            thinned: &input.thinned,
+        }
     }
 
     pub(super) fn groups_of(&self, selection: Selection) -> impl Iterator<Item = Group> {

@@ -14,6 +14,7 @@ use crate::stats::sample::Sample;
 use crate::stats::steps::Hits;
 use crate::table::{Frame, Record, record};
 use crate::tally::{ByHalf, Spread, Trials, by_half};
+use crate::target::Target;
 
 record! {
     /// Where a configuration belongs among the curves.
@@ -147,7 +148,10 @@ fn select_cells(cells: &Cells, request: &CurveRequest) -> Result<LazyFrame, Erro
             when(is_known).then(amount).otherwise(lit(NULL))
         }
     };
-    let hits = by_half(&format!("hits_{}", request.measure.target().unwrap_or(1.0)));
+    let hits = by_half(&format!(
+        "hits_{}",
+        request.measure.target().unwrap_or(Target::SOLUTION).key()
+    ));
     let hits = hits
         .into_iter()
         .zip(by_half("hits"))

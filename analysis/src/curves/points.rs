@@ -14,6 +14,7 @@ use crate::input::{Group, Input};
 use crate::measure::Cost;
 use crate::table::{Frame, Table};
 use crate::tally::Trials;
+use crate::target::Target;
 use crate::text::distinct;
 
 /// Curves, with the samples behind each point, which fits and claims need.
@@ -165,7 +166,7 @@ fn score_point(
         setting_value: x.map(ToString::to_string),
         setting_number: x.and_then(SettingValue::as_number),
         metric: measure.title(),
-        target: measure.target(),
+        target: measure.target().and_then(Target::accuracy),
         unit: measure.cost().map(|cost| cost.unit().into()),
         statistic: measure.statistic.name().into(),
         value: best.estimate,
@@ -198,7 +199,8 @@ fn score_point(
         held_out_settings: half_solver.map(|solver| solver.describe(&varied)),
         on_edge: edge_keys.join(", "),
         edge_keys,
-        weak_reference: measure.target() == Some(1.0) && best.instances.iter().any(is_weak),
+        weak_reference: measure.target() == Some(Target::SOLUTION)
+            && best.instances.iter().any(is_weak),
         time_source: Vec::from_iter(time_sources.iter().map(|source| source.name())).join(" and "),
         time_sources,
         caveat: caveats.join("; "),

@@ -42,3 +42,14 @@ record! {
         best_objective: f64,
     }
 }
+
+record! {
+    /// One configuration's trials on one instance, in the problem's own objective.
+    pub struct InstanceResult {
+        reference: f64,
+        best_objective: Option<f64>,
+        mean_objective: Option<f64>,
+        /// The mean's distance from the reference, as a share of the reference.
+        gap: Option<f64>,
+    }
+}

@@ -10,7 +10,7 @@ pub use chains::{
     ChainLevel, ChainLevels, CollapsePoint, CollapseSpread, Histogram, SparsityFit,
     SparsityFitKind, SparsityTemperature, probit_law,
 };
-pub use inventory::{BestObjective, ReferenceRow, SolverRow};
+pub use inventory::{BestObjective, InstanceResult, ReferenceRow, SolverRow};
 pub use scaling::{Exponent, Law, ScalingFit};
 pub use timing::Times;
 pub use traces::{TraceSubject, TracedRun, Traces, TrialChoice};

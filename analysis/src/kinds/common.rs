@@ -11,10 +11,37 @@ use crate::error::Error;
 use crate::grid::{self, GridPoint, setting_keys};
 use crate::measure::{Cost, Measure, Metric, Statistic};
 use crate::section::{Frames, Section};
+use crate::target::{Target, TargetKeys};
 
 /// Declares the settings of a kind, after the keys that all have. serde's `flatten` would lose
 /// the path of an error and let unknown keys through.
 macro_rules! settings {
+    ($(#[$doc:meta])* struct $name:ident with a target { $($fields:tt)* }) => {
+        settings! {
+            $(#[$doc])*
+            struct $name {
+                /// The accuracy that counts as a hit; 1 is the reference. By default, 0.99.
+                #[schemars(range(min = 0, max = 1))]
+                target: Option<f64>,
+                /// In place of `target`: a hit is within this share of the reference's objective.
+                #[schemars(range(min = 0, max = 1))]
+                gap: Option<f64>,
+                /// In place of `target`: a hit has this objective, or a better one.
+                objective: Option<f64>,
+                $($fields)*
+            }
+        }
+
+        impl $name {
+            fn target_keys(&self) -> crate::target::TargetKeys {
+                crate::target::TargetKeys {
+                    target: self.target,
+                    gap: self.gap,
+                    objective: self.objective,
+                }
+            }
+        }
+    };
     ($(#[$doc:meta])* struct $name:ident { $($fields:tt)* }) => {
         $(#[$doc])*
         #[derive(Debug, serde::Deserialize, schemars::JsonSchema)]
@@ -70,20 +97,23 @@ pub(super) enum MetricName {
 }
 
 impl MetricName {
-    pub fn resolve(self, target: Option<f64>, cost: Option<Cost>, default_cost: Cost) -> Metric {
+    pub fn resolve(self, target: TargetKeys, cost: Option<Cost>, default_cost: Cost) -> Metric {
         let cost = cost.unwrap_or(default_cost);
         match self {
             Self::Accuracy => Metric::Accuracy,
             Self::StepsToTarget => Metric::Steps {
-                target: target.unwrap_or(0.99),
+                target: target.or(Target::USUAL),
                 cost,
             },
-            Self::StepsToSolution => Metric::Steps { target: 1.0, cost },
+            Self::StepsToSolution => Metric::Steps {
+                target: Target::SOLUTION,
+                cost,
+            },
         }
     }
 
     /// Refuses a target out of range, and keys that this metric would ignore.
-    pub fn validate(self, target: Option<f64>, cost: Option<Cost>) -> Result<(), SettingError> {
+    pub fn validate(self, target: TargetKeys, cost: Option<Cost>) -> Result<(), SettingError> {
         let unused = |key| {
             SettingError::new(
                 key,
@@ -91,24 +121,10 @@ impl MetricName {
                 "remove it, or set `metric = \"steps-to-target\"`",
             )
         };
-        match target {
-            Some(_) if self != Self::StepsToTarget => Err(unused("target")),
+        match target.given().next() {
+            Some((key, _)) if self != Self::StepsToTarget => Err(unused(key)),
             _ if self == Self::Accuracy && cost.is_some() => Err(unused("cost")),
-            Some(target) if !(target > 0.0 && target <= 1.0) => {
-                let share = if target > 1.0 && target <= 100.0 {
-                    crate::text::tidy(target / 100.0)
-                } else {
-                    0.99
-                };
-                let problem =
-                    format!("a target is an accuracy above 0 and at most 1, not {target}");
-                Err(SettingError::new(
-                    "target",
-                    problem,
-                    format!("write it as a share, such as {share}"),
-                ))
-            }
-            _ => Ok(()),
+            _ => target.validate(),
         }
     }
 }

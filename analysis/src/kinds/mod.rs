@@ -4,6 +4,7 @@ mod accuracy;
 mod collapse;
 mod common;
 mod equilibrium;
+mod instances;
 mod kind;
 mod scaling;
 mod steps;
@@ -25,6 +26,7 @@ pub(crate) const KINDS: &[Registration] = &[
     register::<accuracy::Accuracy>("accuracy"),
     register::<steps::StepsToTarget>("steps-to-target"),
     register::<steps::StepsToSolution>("steps-to-solution"),
+    register::<instances::Instances>("instances"),
     register::<tuning::Tuning>("tuning"),
     register::<scaling::Scaling>("scaling"),
     register::<timing::Timing>("timing"),

@@ -10,13 +10,11 @@ use crate::error::Error;
 use crate::grid::GridPoint;
 use crate::measure::{Cost, Measure};
 use crate::section::Section;
+use crate::target::TargetKeys;
 
 settings! {
-    /// The work needed to reach an accuracy with 99% certainty.
-    struct StepsToTarget {
-        /// The accuracy that counts as a hit. By default, 0.99.
-        #[schemars(range(min = 0, max = 1))]
-        target: Option<f64>,
+    /// The work needed to reach a target with 99% certainty.
+    struct StepsToTarget with a target {
         /// The unit of work. By default, sweeps.
         cost: Option<Cost>,
         /// The x axis: `n`, `instance`, `sweeps` or any other solver setting.
@@ -32,7 +30,7 @@ impl Kind for StepsToTarget {
     }
 
     fn validate(&self) -> Result<(), SettingError> {
-        MetricName::StepsToTarget.validate(self.target, self.cost)
+        MetricName::StepsToTarget.validate(self.target_keys(), self.cost)
     }
 
     fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
@@ -42,7 +40,7 @@ impl Kind for StepsToTarget {
 
     fn measure(&self, default_cost: Cost) -> Option<Measure> {
         Some(self.common().measure(MetricName::StepsToTarget.resolve(
-            self.target,
+            self.target_keys(),
             self.cost,
             default_cost,
         )))
@@ -54,7 +52,7 @@ impl Kind for StepsToTarget {
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
         let metric =
-            MetricName::StepsToTarget.resolve(self.target, self.cost, context.default_cost);
+            MetricName::StepsToTarget.resolve(self.target_keys(), self.cost, context.default_cost);
         self.common()
             .curves(context, metric, self.x.as_deref(), self.series.as_deref())
     }
@@ -84,7 +82,7 @@ impl Kind for StepsToSolution {
 
     fn measure(&self, default_cost: Cost) -> Option<Measure> {
         Some(self.common().measure(MetricName::StepsToSolution.resolve(
-            None,
+            TargetKeys::default(),
             self.cost,
             default_cost,
         )))
@@ -95,7 +93,11 @@ impl Kind for StepsToSolution {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let metric = MetricName::StepsToSolution.resolve(None, self.cost, context.default_cost);
+        let metric = MetricName::StepsToSolution.resolve(
+            TargetKeys::default(),
+            self.cost,
+            context.default_cost,
+        );
         self.common()
             .curves(context, metric, self.x.as_deref(), self.series.as_deref())
     }

@@ -26,10 +26,7 @@ use crate::table::{Frame, Record, record, select};
 
 settings! {
     /// The time for a trial and to a target on each runner, with loading apart.
-    struct Timing {
-        /// The accuracy that counts as a hit; 1 is the reference. By default, 0.99.
-        #[schemars(range(min = 0, max = 1))]
-        target: Option<f64>,
+    struct Timing with a target {
         /// The x axis: `n`, `instance`, `sweeps` or any other solver setting.
         x: Option<String>,
     }
@@ -44,7 +41,7 @@ pub(crate) fn has_times_to_compare(input: &Input) -> bool {
 
 impl Timing {
     fn time_to_target(&self) -> Measure {
-        let metric = MetricName::StepsToTarget.resolve(self.target, None, Cost::Seconds);
+        let metric = MetricName::StepsToTarget.resolve(self.target_keys(), None, Cost::Seconds);
         self.common().measure(metric)
     }
 }
@@ -55,7 +52,7 @@ impl Kind for Timing {
     }
 
     fn validate(&self) -> Result<(), SettingError> {
-        MetricName::StepsToTarget.validate(self.target, None)
+        MetricName::StepsToTarget.validate(self.target_keys(), None)
     }
 
     fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {

@@ -16,12 +16,9 @@ use crate::text::{self, distinct};
 
 settings! {
     /// The best configuration of each solver for each problem and size.
-    struct Tuning {
+    struct Tuning with a target {
         /// What is tuned. By default, steps to target.
         metric: Option<MetricName>,
-        /// The accuracy that counts as a hit. By default, 0.99.
-        #[schemars(range(min = 0, max = 1))]
-        target: Option<f64>,
         /// The unit of work. By default, sweeps.
         cost: Option<Cost>,
     }
@@ -31,7 +28,7 @@ impl Tuning {
     fn resolved(&self, default_cost: Cost) -> Metric {
         self.metric
             .unwrap_or_default()
-            .resolve(self.target, self.cost, default_cost)
+            .resolve(self.target_keys(), self.cost, default_cost)
     }
 }
 
@@ -43,7 +40,7 @@ impl Kind for Tuning {
     fn validate(&self) -> Result<(), SettingError> {
         self.metric
             .unwrap_or_default()
-            .validate(self.target, self.cost)
+            .validate(self.target_keys(), self.cost)
     }
 
     fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::input::StopRule;
 use crate::reference::ScoredInstance;
+use crate::target::Target;
 
 /// Which of a cell's trials to count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,7 +98,7 @@ pub(super) struct Rules<'a> {
     pub stop: Option<StopRule>,
     pub planned_trials: u64,
     pub instance: &'a ScoredInstance,
-    pub targets: &'a [f64],
+    pub targets: &'a [Target],
 }
 
 #[derive(Clone, Debug)]

@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use super::counts::{Counts, Moments, Rules, Spread, Trial, Trials};
 use crate::input::Input;
 use crate::reference::ScoredInstance;
+use crate::target::Target;
 
 #[derive(Debug)]
 pub(crate) struct Tally<'a> {
     input: &'a Input,
-    /// Every accuracy whose hits are counted, in rising order.
-    targets: Vec<f64>,
+    /// Every target whose hits are counted, in rising order.
+    targets: Vec<Target>,
     counts: Vec<Counts>,
     /// By cell and trial.
     traces: BTreeMap<(usize, u64), Vec<f64>>,
@@ -18,10 +19,13 @@ pub(crate) struct Tally<'a> {
 
 impl<'a> Tally<'a> {
     /// It counts the hits of `targets`, of the stopping rule's target and of the reference.
-    pub fn new(input: &'a Input, targets: impl Iterator<Item = f64>) -> Self {
+    pub fn new(input: &'a Input, targets: impl Iterator<Item = Target>) -> Self {
         let stop_target = input.stop.map(|rule| rule.target);
-        let mut targets: Vec<f64> = targets.chain(stop_target).chain([1.0]).collect();
-        targets.sort_by(f64::total_cmp);
+        let mut targets: Vec<Target> = targets
+            .chain(stop_target)
+            .chain([Target::SOLUTION])
+            .collect();
+        targets.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
         targets.dedup();
         Self {
             input,
@@ -31,7 +35,7 @@ impl<'a> Tally<'a> {
         }
     }
 
-    pub fn targets(&self) -> &[f64] {
+    pub fn targets(&self) -> &[Target] {
         &self.targets
     }
 
@@ -118,7 +122,7 @@ impl<'a> Tally<'a> {
     }
 
     /// `target` is one of `self.targets`.
-    pub fn hits(&self, cell: usize, target: f64, part: Trials) -> u64 {
+    pub fn hits(&self, cell: usize, target: Target, part: Trials) -> u64 {
         let index = self.targets.partition_point(|&known| known < target);
         part.halves()
             .map(|half| self.counts[cell].hits[index][half])
@@ -154,7 +158,7 @@ impl<'a> Tally<'a> {
     }
 
     /// An unbiased estimate of the chance of a hit.
-    pub fn hit_rate(&self, cell: usize, target: f64) -> Option<f64> {
+    pub fn hit_rate(&self, cell: usize, target: Target) -> Option<f64> {
         let (mut hits, mut trials) = (
             self.hits(cell, target, Trials::All),
             self.trials(cell, Trials::All),
@@ -177,7 +181,7 @@ impl<'a> Tally<'a> {
     }
 }
 
-fn rules<'a>(input: &'a Input, targets: &'a [f64], cell: usize) -> Rules<'a> {
+fn rules<'a>(input: &'a Input, targets: &'a [Target], cell: usize) -> Rules<'a> {
     let cell = &input.cells[cell];
     Rules {
         stop: input.stop,

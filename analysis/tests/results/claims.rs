@@ -101,6 +101,7 @@ fn steps_to_a_weak_reference_are_only_a_bound() {
     experiment.input.instances[0].reference.evidence = Evidence::BestFound {
         reached: 1,
         searches: 9,
+        is_unconfirmed: false,
     };
     experiment.outline.claims = vec![claim("C", &[json!({ "solver": "A", "at-most": 1e6 })])];
     let results = experiment.results(&[json!({ "kind": "steps-to-solution", "name": "stt" })]);

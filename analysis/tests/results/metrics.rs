@@ -15,7 +15,9 @@ fn a_trial_that_equals_the_target_is_a_hit() {
                 (each.baseline, each.reference.energy) =
                     (baseline as f64, (baseline - span) as f64);
                 let equal = (baseline - span * permille / 1000_i64) as f64;
-                let threshold = each.threshold(permille as f64 / 1000.0);
+                let threshold = each.threshold(spinsweep_analysis::Target::Accuracy(
+                    permille as f64 / 1000.0,
+                ));
                 assert!(
                     equal <= threshold && threshold < equal + 1e-4,
                     "{each:?} {permille}"
@@ -88,6 +90,7 @@ fn bounds_weak_references_and_missing_trials_are_marked() {
     each.reference.evidence = Evidence::BestFound {
         reached: 1,
         searches: 8,
+        is_unconfirmed: false,
     };
     each.reference.beaten = Some(-998.0);
     let mut experiment = Experiment::single(each, &trials(0, 100));
@@ -123,7 +126,7 @@ fn the_order_of_trials_changes_nothing() {
     // Two cells reach the rule's hits, and the other two end at their cap.
     experiment.input.stop = Some(StopRule {
         hits: 60,
-        target: 0.99,
+        target: spinsweep_analysis::Target::Accuracy(0.99),
     });
     for cell in [1, 2] {
         experiment.energies[cell]

@@ -159,7 +159,10 @@ impl Experiment {
 
     /// Declares that the trials of every cell ended at this many hits.
     pub fn stop_at(&mut self, hits: u64, target: f64) {
-        self.input.stop = Some(StopRule { hits, target });
+        self.input.stop = Some(StopRule {
+            hits,
+            target: spinsweep_analysis::Target::Accuracy(target),
+        });
         for cell in &mut self.input.cells {
             cell.planned_trials = 10_000;
         }

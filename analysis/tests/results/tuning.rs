@@ -109,7 +109,7 @@ fn held_out_scoring_removes_the_flattery_of_a_large_grid() {
         None,
         Some(StopRule {
             hits: 40,
-            target: 0.99,
+            target: spinsweep_analysis::Target::Accuracy(0.99),
         }),
     ] {
         // Twenty equal configurations, tuned afresh for each of 200 instances.

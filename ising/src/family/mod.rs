@@ -157,6 +157,7 @@ impl Family {
             degrees: (degree, degree),
             has_one_magnitude: self.generator.is_bimodal(),
             has_fields: self.generator.has_fields(),
+            is_lopsided: false,
         }
     }
 

@@ -3,6 +3,7 @@
 //! Integer sums do not depend on their order, which is what lets every
 //! instruction set and every layout give the same result.
 
+mod freezing;
 mod scale;
 mod spectrum;
 
@@ -11,6 +12,7 @@ use std::sync::{Arc, OnceLock};
 use crate::kernel::{Couplings, Dense, Isa, Kernel, Layout, Rows, Sparse, Vector, Walker};
 use crate::terms::{Form, Terms};
 use crate::{Sense, State};
+pub(crate) use freezing::Freezing;
 use scale::{NARROW_LIMIT, Scale};
 pub(crate) use spectrum::Spectrum;
 
@@ -38,6 +40,7 @@ pub struct Model {
     pub largest_field: i64,
     layout: OnceLock<Layout>,
     spectrum: OnceLock<Spectrum>,
+    freezing: OnceLock<Freezing>,
 }
 
 impl Model {
@@ -98,6 +101,7 @@ impl Model {
             largest_field,
             layout: OnceLock::new(),
             spectrum: OnceLock::new(),
+            freezing: OnceLock::new(),
         }
     }
 
@@ -133,6 +137,16 @@ impl Model {
     /// The ends of the spectrum of `J`, in steps.
     pub(crate) fn spectrum(&self) -> Spectrum {
         *self.spectrum.get_or_init(|| Spectrum::of(self))
+    }
+
+    /// The temperatures at which its spins freeze.
+    pub(crate) fn freezing(&self) -> &Freezing {
+        self.freezing.get_or_init(|| Freezing::of(self))
+    }
+
+    /// What a pilot's sweeps are divided by, so that one on a huge model takes seconds at most.
+    pub(crate) fn pilot_shortening(&self) -> u64 {
+        (1 + self.size() / 50_000 + self.terms.pairs.count() / 5_000_000).min(20) as u64
     }
 
     /// Calls `visit(i, j, J)` for each listed pair `i < j`, in order.

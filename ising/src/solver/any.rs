@@ -29,6 +29,7 @@ pub(super) trait AnyAlgorithm: Any + Send + Sync {
     fn first_revision(&self) -> u32;
     fn latest_revision(&self, outline: &Outline) -> u32;
     fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>>;
+    fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)>;
     fn batch_width(&self) -> usize;
     fn all_settings(&self) -> Value;
     fn settings(&self) -> Value;
@@ -55,6 +56,9 @@ impl<A: Algorithm> AnyAlgorithm for A {
     }
     fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>> {
         Some(Arc::new(Algorithm::at_revision(self, revision)?))
+    }
+    fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
+        Algorithm::chosen_for(self, instance)
     }
     fn batch_width(&self) -> usize {
         Algorithm::batch_width(self)

@@ -87,6 +87,12 @@ impl Solver {
             .collect()
     }
 
+    /// The settings that were left to the instance, with the values that they take on it. Energies
+    /// and temperatures are in the objective's units.
+    pub fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
+        self.algorithm.chosen_for(instance)
+    }
+
     /// Trials run fastest in multiples of this many. Their results do not depend on it.
     pub fn batch_width(&self) -> u64 {
         self.algorithm.batch_width() as u64

@@ -3,10 +3,13 @@
 //! Two copies of the spins feel only each other, so all of one copy can move at once.
 //! A growing pull `w_i` between the two copies of each spin makes them agree in the end.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
+use super::scale::best_scale;
 use super::trace::Recorder;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
@@ -14,7 +17,7 @@ use crate::model::Model;
 use crate::sampler::{Sampler, SolveError};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::setting::require_positive;
-use crate::{Instance, Isa, SettingError, State, TrialRng};
+use crate::{Instance, Isa, Outline, SettingError, State, TrialRng};
 
 /// Momentum annealing.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -33,6 +36,9 @@ pub(super) struct Ma {
     unit: Unit,
     /// How many of the last steps are ordinary sweeps at zero temperature.
     closing_sweeps: Option<u64>,
+    /// Set in revision 2, whose defaults come from a pilot on the instance.
+    #[serde(skip)]
+    is_piloted: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -55,6 +61,7 @@ impl Default for Ma {
             beta0: None,
             unit: Unit::default(),
             closing_sweeps: None,
+            is_piloted: false,
         }
     }
 }
@@ -95,26 +102,72 @@ impl Algorithm for Ma {
         solve_by_sampler(self, instance, rng)
     }
 
+    fn latest_revision(&self, outline: &Outline) -> u32 {
+        1 + u32::from(
+            outline.may_have_penalties() && self.schedule.is_open() && self.beta0.is_none(),
+        )
+    }
+
+    fn at_revision(&self, revision: u32) -> Option<Self> {
+        (1..=2).contains(&revision).then(|| Self {
+            is_piloted: revision == 2,
+            ..self.clone()
+        })
+    }
+
+    fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
+        let model = instance.model();
+        let scale = self.scale(model);
+        match self.cooling {
+            Cooling::Scheduled => {
+                let Ramp { from, to, .. } = self.ramp(model, scale);
+                self.schedule.open_ends([from, to], model.step())
+            }
+            Cooling::Logarithmic if self.beta0.is_some() => Vec::new(),
+            Cooling::Logarithmic => vec![("beta0", 0.5 / scale / model.step())],
+        }
+    }
+
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let model = instance.model();
-        let (natural, unit) = (model.natural_temperature(), self.unit.in_steps(model));
+        Ok(self.sampler_at(model, self.scale(model), isa))
+    }
+}
+
+impl Ma {
+    /// What the defaults are multiples of, in the model's steps.
+    fn scale(&self, model: &Arc<Model>) -> f64 {
+        if !self.is_piloted {
+            return model.natural_temperature();
+        }
+        best_scale(model, |length, scale| {
+            let short = Self {
+                sweeps: length.sweeps,
+                closing_sweeps: length.closing_sweeps,
+                ..self.clone()
+            };
+            short.sampler_at(model, scale, Isa::best())
+        })
+    }
+
+    fn ramp(&self, model: &Model, scale: f64) -> Ramp {
         let default = Ramp {
             shape: Shape::Exponential,
-            from: natural,
-            to: 0.05 * natural,
+            from: scale,
+            to: 0.05 * scale,
         };
+        self.schedule.or(default, self.unit.in_steps(model))
+    }
 
-        let over_beta0 = self.beta0.map_or(2.0 * natural, |beta0| unit / beta0);
+    fn sampler_at(&self, model: &Arc<Model>, scale: f64, isa: Isa) -> Box<dyn Sampler> {
+        let unit = self.unit.in_steps(model);
+        let over_beta0 = self.beta0.map_or(2.0 * scale, |beta0| unit / beta0);
         let layers = Layers {
-            scheduled: Steps::new(
-                self.schedule.or(default, unit),
-                self.sweeps,
-                self.closing_sweeps,
-            ),
+            scheduled: Steps::new(self.ramp(model, scale), self.sweeps, self.closing_sweeps),
             over_beta0: (self.cooling == Cooling::Logarithmic).then_some(over_beta0),
             pulls: pulls(model),
         };
-        Ok(sampler(layers, model, isa))
+        sampler(layers, model, isa)
     }
 }
 

@@ -8,6 +8,7 @@ mod ma;
 mod pt;
 pub(crate) mod sa;
 mod sb;
+mod scale;
 mod sqa;
 mod trace;
 

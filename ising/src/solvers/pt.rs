@@ -9,10 +9,11 @@ use super::common::{DEFAULT_SWEEPS, Trial, Unit, check_sweeps, half_as_real, sam
 use super::trace::Recorder;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Padded, Random, Rows, Vector, Walker};
+use crate::model::Model;
 use crate::sampler::{Sampler, SolveError};
 use crate::schedule::{Ramp, Schedule, Shape};
 use crate::setting::require;
-use crate::{Instance, Isa, SettingError, State, TrialRng};
+use crate::{Instance, Isa, Outline, SettingError, State, TrialRng};
 
 /// Parallel tempering.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -27,6 +28,9 @@ pub(super) struct Pt {
     schedule: Schedule,
     /// What the temperatures are measured in.
     unit: Unit,
+    /// Set in revision 2, whose defaults come from a pilot on the instance.
+    #[serde(skip)]
+    is_piloted: bool,
 }
 
 impl Default for Pt {
@@ -36,6 +40,7 @@ impl Default for Pt {
             replicas: None,
             schedule: Schedule::default(),
             unit: Unit::default(),
+            is_piloted: false,
         }
     }
 }
@@ -44,6 +49,21 @@ impl Pt {
     fn replicas(&self, spins: usize) -> usize {
         self.replicas
             .unwrap_or((spins * 16 / 25).isqrt().clamp(4, 64))
+    }
+
+    /// The ends and the shape of the ladder, in the model's steps.
+    fn ladder(&self, model: &Model) -> Ramp {
+        let (from, to) = if self.is_piloted {
+            // The hottest replica must move freely, so it is above where the first spins freeze.
+            let freezing = model.freezing();
+            (1.5 * freezing.at(0.02), freezing.at(0.9))
+        } else {
+            let natural = model.natural_temperature();
+            (1.2 * natural, 0.25 * natural)
+        };
+        let shape = Shape::Exponential;
+        self.schedule
+            .or(Ramp { shape, from, to }, self.unit.in_steps(model))
     }
 }
 
@@ -71,19 +91,29 @@ impl Algorithm for Pt {
             .saturating_mul((self.replicas(spins) * spins) as u64)
     }
 
+    fn latest_revision(&self, outline: &Outline) -> u32 {
+        1 + u32::from(outline.may_have_penalties() && self.schedule.is_open())
+    }
+
+    fn at_revision(&self, revision: u32) -> Option<Self> {
+        (1..=2).contains(&revision).then(|| Self {
+            is_piloted: revision == 2,
+            ..self.clone()
+        })
+    }
+
+    fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
+        let Ramp { from, to, .. } = self.ladder(instance.model());
+        self.schedule.open_ends([from, to], instance.model().step())
+    }
+
     fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
         solve_by_sampler(self, instance, rng)
     }
 
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let model = instance.model();
-        let natural = model.natural_temperature();
-        let default = Ramp {
-            shape: Shape::Exponential,
-            from: 1.2 * natural,
-            to: 0.25 * natural,
-        };
-        let ramp = self.schedule.or(default, self.unit.in_steps(model));
+        let ramp = self.ladder(model);
         let rungs = self.replicas(model.size()) as u64;
         let temperatures = (0..rungs).map(|rung| ramp.at(rung, rungs)).collect();
         Ok(sampler(

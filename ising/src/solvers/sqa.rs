@@ -5,17 +5,21 @@
 //! While one slice is swept its two neighbours stand still, so their pull only shifts
 //! each spin's limit, and the sweep is that of simulated annealing.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
+use super::scale::best_scale;
 use super::trace::Recorder;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
+use crate::model::Model;
 use crate::sampler::{Sampler, SolveError};
 use crate::schedule::{Ramp, Schedule, Shape, Steps};
 use crate::setting::{require, require_positive};
-use crate::{Instance, Isa, SettingError, State, TrialRng};
+use crate::{Instance, Isa, Outline, SettingError, State, TrialRng};
 
 /// Simulated quantum annealing.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -34,6 +38,9 @@ pub(super) struct Sqa {
     unit: Unit,
     /// How many of the last sweeps are at zero temperature, with the slices uncoupled.
     closing_sweeps: Option<u64>,
+    /// Set in revision 2, whose defaults come from a pilot on the instance.
+    #[serde(skip)]
+    is_piloted: bool,
 }
 
 impl Default for Sqa {
@@ -45,6 +52,7 @@ impl Default for Sqa {
             schedule: Schedule::default(),
             unit: Unit::default(),
             closing_sweeps: None,
+            is_piloted: false,
         }
     }
 }
@@ -82,27 +90,75 @@ impl Algorithm for Sqa {
         solve_by_sampler(self, instance, rng)
     }
 
+    fn latest_revision(&self, outline: &Outline) -> u32 {
+        1 + u32::from(
+            outline.may_have_penalties() && (self.schedule.is_open() || self.temperature.is_none()),
+        )
+    }
+
+    fn at_revision(&self, revision: u32) -> Option<Self> {
+        (1..=2).contains(&revision).then(|| Self {
+            is_piloted: revision == 2,
+            ..self.clone()
+        })
+    }
+
+    fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
+        let model = instance.model();
+        let scale = self.scale(model);
+        let Ramp { from, to, .. } = self.transverse(model, scale);
+        let mut chosen = self.schedule.open_ends([from, to], model.step());
+        if self.temperature.is_none() {
+            chosen.push(("temperature", scale * model.step() / self.slices as f64));
+        }
+        chosen
+    }
+
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let model = instance.model();
-        let (natural, unit) = (model.natural_temperature(), self.unit.in_steps(model));
+        Ok(self.sampler_at(model, self.scale(model), isa))
+    }
+}
+
+impl Sqa {
+    /// What the defaults are multiples of, in the model's steps.
+    fn scale(&self, model: &Arc<Model>) -> f64 {
+        if !self.is_piloted {
+            return model.natural_temperature();
+        }
+        best_scale(model, |length, scale| {
+            let short = Self {
+                sweeps: length.sweeps,
+                closing_sweeps: length.closing_sweeps,
+                ..self.clone()
+            };
+            short.sampler_at(model, scale, Isa::best())
+        })
+    }
+
+    fn transverse(&self, model: &Model, scale: f64) -> Ramp {
         let default = Ramp {
             shape: Shape::Linear,
-            from: 1.5 * natural,
-            to: 0.001 * natural,
+            from: 1.5 * scale,
+            to: 0.001 * scale,
         };
+        self.schedule.or(default, self.unit.in_steps(model))
+    }
 
+    fn sampler_at(&self, model: &Arc<Model>, scale: f64, isa: Isa) -> Box<dyn Sampler> {
+        let unit = self.unit.in_steps(model);
         let ring = Ring {
             slices: self.slices,
             slice_temperature: self
                 .temperature
-                .map_or(natural, |t| t * unit * self.slices as f64),
+                .map_or(scale, |t| t * unit * self.slices as f64),
             transverse: Steps::new(
-                self.schedule.or(default, unit),
+                self.transverse(model, scale),
                 self.sweeps,
                 self.closing_sweeps,
             ),
         };
-        Ok(sampler(ring, model, isa))
+        sampler(ring, model, isa)
     }
 }
 

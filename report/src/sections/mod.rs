@@ -6,6 +6,7 @@ mod collapse;
 mod curve_figures;
 mod curves;
 mod equilibrium;
+mod instances;
 mod scaling;
 mod temperature;
 mod timing;
@@ -20,6 +21,7 @@ use crate::error::Error;
 pub(crate) fn view(section: &Section) -> Result<View, Error> {
     match &section.frames {
         Frames::Curves(curves) => curves::view(curves),
+        Frames::Instances { curves, results } => instances::view(curves, &results.rows()?),
         Frames::Tuning { best, along } => curves::tuning_view(best, along),
         Frames::Scaling {
             curves,

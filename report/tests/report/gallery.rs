@@ -76,6 +76,7 @@ fn an_experiment_like_the_papers() {
     instances[59].reference.evidence = Evidence::BestFound {
         reached: 1,
         searches: 8,
+        is_unconfirmed: false,
     };
     let mut solvers = Vec::new();
     for sweeps in [50, 100, 500, 1000] {

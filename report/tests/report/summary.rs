@@ -30,6 +30,7 @@ fn bounds_weak_references_and_missing_trials_are_marked() {
     each.reference.evidence = Evidence::BestFound {
         reached: 1,
         searches: 8,
+        is_unconfirmed: false,
     };
     let mut experiment = Experiment::single(each, &trials(0, 100));
     experiment.input.cells[0].planned_trials = 130;

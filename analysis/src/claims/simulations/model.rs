@@ -6,6 +6,7 @@ use crate::stats::Estimate;
 use crate::stats::random::Random;
 use crate::stats::sample::Sample;
 use crate::stats::steps::Hits;
+use crate::target::Target;
 
 /// A solver whose work on an instance is `work`, times the instance's hardness.
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ pub(super) fn finding(samples: &[Sample]) -> Finding {
     let basis = Basis::Samples(Samples {
         measure: Measure {
             metric: Metric::Steps {
-                target: 0.99,
+                target: Target::Accuracy(0.99),
                 cost: Cost::Sweeps,
             },
             statistic: Statistic::Mean,

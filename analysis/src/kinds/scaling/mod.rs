@@ -23,12 +23,9 @@ use crate::text::{self, distinct};
 
 settings! {
     /// Fits of a·N^b, a·exp(bN) and a·exp(b√N) to the work needed.
-    struct Scaling {
+    struct Scaling with a target {
         /// What is fitted: `steps-to-target` (the default) or `steps-to-solution`.
         metric: Option<MetricName>,
-        /// The accuracy that counts as a hit. By default, 0.99.
-        #[schemars(range(min = 0, max = 1))]
-        target: Option<f64>,
         /// The unit of work. By default, sweeps.
         cost: Option<Cost>,
     }
@@ -38,7 +35,7 @@ impl Scaling {
     fn resolved(&self, default_cost: Cost) -> Metric {
         self.metric
             .unwrap_or_default()
-            .resolve(self.target, self.cost, default_cost)
+            .resolve(self.target_keys(), self.cost, default_cost)
     }
 }
 
@@ -57,7 +54,7 @@ impl Kind for Scaling {
         }
         self.metric
             .unwrap_or_default()
-            .validate(self.target, self.cost)
+            .validate(self.target_keys(), self.cost)
     }
 
     fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {

@@ -81,13 +81,32 @@ impl Cooling {
         resolve_sweeps(*sweeps.get_or_insert(one_each), closing_sweeps, false)
     }
 
+    /// Whether the instance decides some of the temperatures.
+    pub fn is_open(&self) -> bool {
+        self.list.is_none() && self.ramp().is_open()
+    }
+
     /// The temperatures in the model's steps.
-    pub fn path(&self, model: &Model, unit: Unit) -> Path {
-        let scale = unit.in_steps(model);
+    pub fn path(&self, model: &Model, unit: Unit, is_piloted: bool) -> Path {
+        let (scale, ramp) = (unit.in_steps(model), self.ramp());
         match &self.list {
             Some(list) => Path::List(list.iter().map(|temperature| temperature * scale).collect()),
-            None => Path::Ramp(self.ramp().or(default_cooling(model), scale)),
+            None if !is_piloted => Path::Ramp(ramp.or(default_cooling(model), scale)),
+            None if ramp.is_automatic() => Path::List(model.freezing().temperatures().to_vec()),
+            None => Path::Ramp(ramp.or(model.freezing().ramp(0.02, 1.0), scale)),
         }
+    }
+
+    /// The ends that the instance decides, in its own units.
+    pub fn chosen(&self, model: &Model, unit: Unit, is_piloted: bool) -> Vec<(&'static str, f64)> {
+        if !self.is_open() {
+            return Vec::new();
+        }
+        let ends = match self.path(model, unit, is_piloted) {
+            Path::Ramp(ramp) => [ramp.from, ramp.to],
+            Path::List(list) => [list[0], list[list.len() - 1]],
+        };
+        self.ramp().open_ends(ends, model.step())
     }
 }
 

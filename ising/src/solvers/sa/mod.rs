@@ -22,7 +22,7 @@ use crate::model::Model;
 use crate::sampler::{Sampler, SolveError, Trials};
 use crate::schedule::{Steps, TraceSchedule};
 use crate::setting::require;
-use crate::{Instance, Isa, SettingError, State, TrialRng, TrialSeed};
+use crate::{Instance, Isa, Outline, SettingError, State, TrialRng, TrialSeed};
 
 /// Simulated annealing.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -50,6 +50,9 @@ pub(super) struct Sa {
     /// Records the energy after every so many sweeps.
     #[serde(skip_serializing_if = "Option::is_none")]
     trace: Option<u64>,
+    /// Set in revision 2, whose defaults come from a pilot on the instance.
+    #[serde(skip)]
+    is_piloted: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -92,6 +95,22 @@ impl Algorithm for Sa {
                 "give one value for each variable, in the instance's order",
             )),
         }
+    }
+
+    fn latest_revision(&self, outline: &Outline) -> u32 {
+        1 + u32::from(outline.may_have_penalties() && self.schedule.is_open())
+    }
+
+    fn at_revision(&self, revision: u32) -> Option<Self> {
+        (1..=2).contains(&revision).then(|| Self {
+            is_piloted: revision == 2,
+            ..self.clone()
+        })
+    }
+
+    fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
+        self.schedule
+            .chosen(instance.model(), self.unit, self.is_piloted)
     }
 
     fn batch_width(&self) -> usize {
@@ -144,7 +163,7 @@ impl Algorithm for Sa {
 impl Sa {
     /// In the model's steps.
     fn temperatures(&self, model: &Model) -> Steps {
-        let path = self.schedule.path(model, self.unit);
+        let path = self.schedule.path(model, self.unit, self.is_piloted);
         Steps::along(path, self.sweeps(), self.closing_sweeps)
     }
 

@@ -3,6 +3,7 @@
 //!
 //! Revision 2 is for the two continuous forms on dense graphs whose couplings have one size. It
 //! rounds the positions that the couplings see, so that [`sums`] can add them as integers.
+//! Revision 3 rounds nothing, and takes the couplings' strength from a pilot.
 
 mod batch;
 mod particles;
@@ -13,10 +14,11 @@ use std::sync::{Arc, OnceLock};
 use batch::Batch;
 use particles::{Form, Particles};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use sums::SignedSums;
 
 use super::common::{DEFAULT_SWEEPS, resolve_sweeps};
+use super::scale::best_scale;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Layout, Sparse};
 use crate::model::Model;
@@ -39,7 +41,8 @@ pub(super) struct Sb {
     #[serde(skip_serializing_if = "Option::is_none")]
     dt: Option<f64>,
     /// The couplings' strength `c`, in multiples of 0.5 / u, or of 1 / λmax in the generalised form.
-    coupling: f64,
+    #[serde(serialize_with = "one_if_unset")]
+    coupling: Option<f64>,
     /// `A` of the generalised form: how much a particle near a wall delays its own slackening.
     #[serde(skip_serializing_if = "Option::is_none")]
     nonlinearity: Option<f64>,
@@ -48,6 +51,14 @@ pub(super) struct Sb {
     /// Set in revision 2.
     #[serde(skip)]
     rounds_positions: bool,
+    /// Set in revision 3, whose defaults come from a pilot on the instance.
+    #[serde(skip)]
+    is_piloted: bool,
+}
+
+/// Stored jobs know an unset strength as 1.
+fn one_if_unset<S: Serializer>(coupling: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_f64(coupling.unwrap_or(1.0))
 }
 
 impl Default for Sb {
@@ -56,10 +67,11 @@ impl Default for Sb {
             sweeps: DEFAULT_SWEEPS,
             form: Form::default(),
             dt: None,
-            coupling: 1.0,
+            coupling: None,
             nonlinearity: None,
             closing_sweeps: None,
             rounds_positions: false,
+            is_piloted: false,
         }
     }
 }
@@ -75,7 +87,7 @@ impl Algorithm for Sb {
             dt,
             "a step above 0 and at most 2",
         )?;
-        require_positive("coupling", Some(self.coupling))?;
+        require_positive("coupling", self.coupling)?;
         if self.form == Form::Generalised {
             let a = *self.nonlinearity.get_or_insert(0.2);
             require((0.0..=1.0).contains(&a), "nonlinearity", a, "0 to 1")?;
@@ -93,7 +105,9 @@ impl Algorithm for Sb {
 
     fn latest_revision(&self, outline: &Outline) -> u32 {
         let is_dense = outline.spins >= 128 && outline.density() >= 0.125;
-        if self.form != Form::Discrete && is_dense && outline.has_one_magnitude {
+        if outline.may_have_penalties() && self.coupling.is_none() {
+            3
+        } else if self.form != Form::Discrete && is_dense && outline.has_one_magnitude {
             2
         } else {
             1
@@ -101,7 +115,8 @@ impl Algorithm for Sb {
     }
 
     fn at_revision(&self, revision: u32) -> Option<Self> {
-        (1..=2).contains(&revision).then(|| Self {
+        (1..=3).contains(&revision).then(|| Self {
+            is_piloted: revision == 3,
             rounds_positions: revision == 2,
             ..self.clone()
         })
@@ -123,13 +138,48 @@ impl Algorithm for Sb {
         solve_by_sampler(self, instance, rng)
     }
 
+    fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
+        let model = instance.model();
+        Vec::from_iter(
+            self.is_piloted
+                .then(|| ("coupling", self.strength(model, self.scale(model)))),
+        )
+    }
+
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
-        let (model, spectrum) = (instance.model(), instance.model().spectrum());
+        let model = instance.model();
+        Ok(self.sampler_at(model, self.scale(model), isa))
+    }
+}
+
+impl Sb {
+    /// What the defaults are multiples of, in the model's steps.
+    fn scale(&self, model: &Arc<Model>) -> f64 {
+        if !self.is_piloted {
+            return model.natural_temperature();
+        }
+        best_scale(model, |length, scale| {
+            let short = Self {
+                sweeps: length.sweeps,
+                closing_sweeps: length.closing_sweeps,
+                ..self.clone()
+            };
+            short.sampler_at(model, scale, Isa::best())
+        })
+    }
+
+    /// The value of `coupling` that suits a model of this scale.
+    fn strength(&self, model: &Model, scale: f64) -> f64 {
+        self.coupling.unwrap_or(1.0) * (model.natural_temperature() / scale)
+    }
+
+    fn sampler_at(&self, model: &Arc<Model>, scale: f64, isa: Isa) -> Box<dyn Sampler> {
+        let spectrum = model.spectrum();
         let edge = match self.form {
             Form::Generalised if spectrum.highest > 0.0 => spectrum.highest,
             _ => 2.0 * model.natural_temperature(),
         };
-        let coupling = self.coupling / edge;
+        let coupling = self.strength(model, scale) / edge;
         // The stiffest mode has ω² = 1 + c |λmin|, which is 2 on an SK model.
         let stiffness = (1.0 - coupling * spectrum.lowest).max(2.0) / 2.0;
         let usual_dt = if self.form == Form::Discrete {
@@ -147,12 +197,12 @@ impl Algorithm for Sb {
             closing_sweeps,
             rounds_positions: self.rounds_positions,
         };
-        Ok(Box::new(Bifurcator {
+        Box::new(Bifurcator {
             product: Product::choose(model, self.rounds_positions),
             particles,
             model: Arc::clone(model),
             isa,
-        }))
+        })
     }
 }
 
