@@ -3,6 +3,8 @@
 //! A missing edge is no vote, so it must stay out of a spin's set. A spin with very few neighbours
 //! would seldom hit one by trying spins at random, so it picks from a list of them instead.
 
+use std::ops::Range;
+
 use super::picks::Neighbours;
 use crate::kernel::{BLOCK, Couplings, Vector};
 use crate::model::Model;
@@ -17,6 +19,8 @@ pub(super) struct Gaps {
     bits: Vec<u64>,
     degrees: Vec<u32>,
     mean_votes: usize,
+    /// From the fewest votes that a spin has to the most.
+    pub vote_counts: Range<usize>,
     /// The neighbours of the thin spins.
     pub thin: Neighbours,
 }
@@ -33,10 +37,12 @@ impl Gaps {
             model,
             degrees: &degrees,
         };
+        let votes = || degrees.iter().map(|&degree| degree as usize + 1);
         Self {
+            vote_counts: votes().min().unwrap_or(1)..votes().max().unwrap_or(1) + 1,
             width,
             bits,
-            mean_votes: 1 + degrees.iter().map(|&degree| degree as usize).sum::<usize>() / size,
+            mean_votes: votes().sum::<usize>() / size,
             thin: Neighbours::new(&thin_edges),
             degrees,
         }
@@ -58,19 +64,33 @@ impl Gaps {
     }
 
     #[inline(always)]
-    pub fn neighbours(&self, i: usize) -> &[u64] {
+    fn neighbours(&self, i: usize) -> &[u64] {
         &self.bits[i * self.width..][..self.width]
     }
 
-    /// Clears the bits of `mask` that are not neighbours of `i`, and asks for those of `next`.
+    /// Clears the bits of `mask` that are not neighbours of `i`.
     #[inline(always)]
-    pub fn keep_neighbours<V: Vector>(&self, i: usize, mask: &mut [u64], next: usize) {
+    pub fn keep_neighbours(&self, i: usize, mask: &mut [u64]) {
         for (word, neighbours) in mask.iter_mut().zip(self.neighbours(i)) {
             *word &= neighbours;
         }
-        let ahead = self.neighbours(next);
-        ahead.iter().step_by(8).for_each(V::prefetch);
-        V::prefetch(&ahead[self.width - 1]);
+    }
+
+    /// Sets those bits.
+    #[inline(always)]
+    pub fn set_others(&self, i: usize, mask: &mut [u64]) {
+        for (word, neighbours) in mask.iter_mut().zip(self.neighbours(i)) {
+            *word |= !neighbours;
+        }
+    }
+
+    /// Asks for what an update of spin `i` reads.
+    #[inline(always)]
+    pub fn prefetch<V: Vector>(&self, i: usize) {
+        let words = self.neighbours(i);
+        words.iter().step_by(8).for_each(V::prefetch);
+        V::prefetch(&words[self.width - 1]);
+        V::prefetch(&self.degrees[i]);
     }
 }
 

@@ -96,13 +96,19 @@ impl Trial for Masks {
         let mut tries = Tries::new(random.split(), size);
         let mut scratch = Padded::zeros(size);
         let mut supply = Supply::new(&mut random, self.width);
-        let mut urn = Urn::new(size);
+        let (mut urn, mut sets) = (Urn::new(size), Vec::new());
         for sweep in 0..self.sparsity.len() {
             let sparsity = self.sparsity.at(sweep);
             let usual_votes = self.gaps.as_ref().map_or(size, Gaps::mean_votes);
             let usual = smaller_set(sparsity, usual_votes);
             supply.aim_at(usual.1, usual_votes);
-            if self.gaps.is_some() {
+            if let Some(gaps) = &self.gaps {
+                sets.clear();
+                sets.extend(
+                    gaps.vote_counts
+                        .clone()
+                        .map(|votes| smaller_set(sparsity, votes)),
+                );
                 urn.set_sparsity(sparsity);
             }
             let visits = order.shuffle(&mut random);
@@ -118,7 +124,7 @@ impl Trial for Masks {
                         continue;
                     }
                     Some(gaps) => {
-                        let set = smaller_set(sparsity, gaps.votes(i));
+                        let set = sets[gaps.votes(i) - gaps.vote_counts.start];
                         (set, picker.below(gaps.votes(i)) < set.1)
                     }
                 };
@@ -136,6 +142,9 @@ impl Trial for Masks {
                     members: members - usize::from(has_own),
                 };
                 V::prefetch(&self.half_steps[vote.next]);
+                if let Some(gaps) = &self.gaps {
+                    gaps.prefetch::<V>(vote.next);
+                }
                 V::prefetch(&walker.fields[vote.next]);
                 let sum = match self.coarse_sum::<V>(&vote, &toggles, &mut supply, &mut tries) {
                     Ok(sum) => sum,
@@ -182,7 +191,7 @@ impl Masks {
         let mut count = 0;
         if !is_blank {
             if let Some(gaps) = &self.gaps {
-                gaps.keep_neighbours::<V>(i, mask, next);
+                gaps.keep_neighbours(i, mask);
             } else {
                 mask[self.width - 1] &= toggles.present(self.width - 1);
                 mask[i / BLOCK] &= !(1 << (i % BLOCK));
@@ -200,13 +209,15 @@ impl Masks {
         };
         if !set.is_settled() {
             let votes = (bytes, &toggles[..]);
-            match &self.gaps {
-                _ if set.lacking < 0 => set.remove_members::<V>(votes, tries),
-                None => set.add_members::<V>(votes, tries, |j| u64::from(j != i)),
-                Some(gaps) => {
-                    let bits = gaps.neighbours(i);
-                    set.add_members::<V>(votes, tries, |j| bits[j / BLOCK] >> (j % BLOCK));
+            if set.lacking < 0 {
+                set.remove_members::<V>(votes, tries);
+            } else {
+                // The other spins have no coupling, so their bits add nothing to the true sum.
+                match &self.gaps {
+                    None => set.mask[i / BLOCK] |= 1 << (i % BLOCK),
+                    Some(gaps) => gaps.set_others(i, set.mask),
                 }
+                set.add_members::<V>(votes, tries);
             }
         }
         if set.is_sign_known() {

@@ -36,14 +36,9 @@ impl Set<'_> {
         self.is_sign_known() || self.lacking == 0
     }
 
-    /// The lowest bit of `is_neighbour(j)` says whether `j` may join.
+    /// The spins that may not join must have their bits set, as the members have.
     #[inline(always)]
-    pub fn add_members<V: Vector>(
-        &mut self,
-        votes: Votes,
-        tries: &mut Tries<V>,
-        is_neighbour: impl Fn(usize) -> u64,
-    ) {
+    pub fn add_members<V: Vector>(&mut self, votes: Votes, tries: &mut Tries<V>) {
         // On its own, this loop keeps all its numbers in registers.
         V::outlined(
             #[inline(always)]
@@ -55,7 +50,7 @@ impl Set<'_> {
                     #[inline(always)]
                     |j| {
                         let word = &mut mask[j / BLOCK];
-                        let is_new = !*word >> (j % BLOCK) & is_neighbour(j) & 1;
+                        let is_new = !*word >> (j % BLOCK) & 1;
                         *word |= is_new << (j % BLOCK);
                         let if_new = (is_new as i64).wrapping_neg();
                         (sum, reach) = (sum + (vote(votes, j) & if_new), reach - (TOP & if_new));
