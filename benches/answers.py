@@ -1,4 +1,4 @@
-"""What tuning, rounds, time limits and the reference search save, and how well they keep promises."""
+"""What tuning, rounds, time limits and the reference search save, and the promises they keep."""
 
 import csv
 import statistics

@@ -45,6 +45,8 @@ class Bench:
     baseline: Path | None = None
     """A spinsweep that runs one trial at a time, to compare the batches with."""
     k2000: Path | None = None
+    problems: Path | None = None
+    """A table of more problems for the section `defaults`."""
 
     def call(self, *arguments: object, isa: str = "") -> Finished:
         with tempfile.NamedTemporaryFile("r", dir=self.folder) as usage:

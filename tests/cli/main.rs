@@ -14,6 +14,7 @@ mod merge;
 #[cfg(unix)]
 mod mix_ups;
 mod own_solver;
+mod penalties;
 mod references;
 mod released;
 mod reproducibility;

@@ -125,7 +125,7 @@ fn held_out_scoring_removes_the_flattery_of_a_large_grid() {
                 .collect(),
         });
         if let Some(rule) = stop {
-            experiment.stop_at(rule.hits, rule.target);
+            experiment.stop_at(rule.hits, 0.99);
         }
         let rows = experiment.rows(json!({ "kind": "steps-to-target", "x": "instance" }));
         let typical = |column: &str| {

@@ -1,7 +1,7 @@
 """Writes one QUBO and one graph with the real libraries, into the folder that is given.
 
-For each file it prints a line of JSON: its name, its format, and the objective of every state as the
-library itself computes it. Bit i of a state's number is variable i.
+For each file it prints a line of JSON: its name, its format, and the objective of every state as
+the library itself computes it. Bit i of a state's number is variable i.
 """
 
 import bz2
@@ -32,7 +32,9 @@ def announce(name, flags, objectives):
 
 def energies(model):
     labels, values = sorted(model.variables), sorted(model.vartype.value)
-    return [model.energy({v: values[bit] for v, bit in zip(labels, s, strict=True)}) for s in states]
+    return [
+        model.energy({v: values[bit] for v, bit in zip(labels, s, strict=True)}) for s in states
+    ]
 
 
 def save(name, flags, objectives, content):

@@ -7,6 +7,7 @@ mod equilibrium;
 mod families;
 mod ground_states;
 mod own_solver;
+mod pilots;
 mod revisions;
 mod settings;
 mod streams;

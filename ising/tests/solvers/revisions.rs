@@ -45,7 +45,7 @@ fn only_the_instances_that_gain_have_a_second_revision() {
         );
         assert_eq!(all[0].settings(), first.settings());
         assert_eq!(all[0].with_sweeps(50).unwrap().revision(), revisions[0]);
-        assert_eq!(first.at_revision(3), None);
+        assert_eq!(first.at_revision(4), None);
     }
 }
 
