@@ -4,9 +4,7 @@ import itertools
 import random
 from collections.abc import Callable, Hashable, Iterable
 
-import dimod
-
-Model = dimod.BinaryQuadraticModel
+from dimod import BinaryQuadraticModel as Model
 
 
 def _edges(vertices: int, count: int, draws: random.Random) -> list[tuple[int, int]]:
