@@ -52,7 +52,7 @@ def _pilot_in_trials(bench: Bench, problem: Problem) -> float:
 
     def fastest(key: str, *options: str) -> float:
         command = ["solve", *problem.arguments, "--trials=1", "--threads=1", *options]
-        return float(min(bench.call(*command).output[key] for _ in range(3)))
+        return float(min(bench.call(*command).output[key] for _ in range(9)))
 
     given = ["--set=schedule.from=1", "--set=schedule.to=1"]
     pilot = fastest("seconds", "--sweeps=1") - fastest("seconds", "--sweeps=1", *given)

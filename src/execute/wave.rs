@@ -71,7 +71,9 @@ pub(super) fn put_samples_first(plan: &Plan, demands: &mut Vec<Demand>) {
     }
     // The longest trials of a class have most of its work, and the least overhead.
     let (classes, mut longest) = (plan.cost_classes(), BTreeMap::<usize, usize>::new());
-    for (position, demand) in demands.iter().enumerate() {
+    // A trial that is itself as long as a long wave would hold up all the short work.
+    let is_brief = |(_, demand): &(usize, &Demand)| plan.updates(demand.cell) < LONG_WAVE_UPDATES;
+    for (position, demand) in demands.iter().enumerate().filter(is_brief) {
         let known = longest.entry(classes.of(demand.cell)).or_insert(position);
         if plan.updates(demand.cell) > plan.updates(demands[*known].cell) {
             *known = position;

@@ -69,7 +69,7 @@ fn the_search_does_not_agree_on_a_trap() {
 fn a_reference_that_one_searcher_alone_reached_is_weak() {
     // The budget allows the first searcher one run, and the spec's trials agree with it.
     let lab = Lab::with(
-        "reference = { agree = 1, searches = 1 }\nproblem = [{ file = 'a.txt', format = 'qubo' }]\nsolver = [{ kind = 'sa' }]",
+        "reference = { agree = 1, searches = 1 }\nproblem = [{ file = 'a.txt', format = 'qubo' }]\nsolver = [{ kind = 'sa', sweeps = 50 }]",
     );
     lab.write("a.txt", "0 0 -1\n1 1 -2\n0 1 5\n1 2 1\n");
     let notices = lab.result("run spec.toml")["report"]["notices"].to_string();

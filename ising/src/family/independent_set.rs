@@ -16,13 +16,13 @@ use crate::{SettingError, State};
 /// Every pair of vertices is drawn for, so the time grows with the square of this.
 const MOST_VERTICES: usize = 50_000;
 
-/// A graph whose largest independent set has `n / clique` vertices.
+/// A graph whose largest independent set has `n / clique` vertices, rounded up.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct IndependentSet {
-    /// The number of vertices, a multiple of `clique`.
+    /// The number of vertices.
     n: usize,
-    /// The vertices in each clique.
+    /// The vertices in each clique, but perhaps the last.
     #[serde(default = "default_clique")]
     clique: usize,
     /// The chance of an edge between two vertices of different cliques.
@@ -55,16 +55,8 @@ impl Generator for IndependentSet {
             self.clique,
             "2 to `n`",
         )?;
-        let wanted = format!(
-            "a multiple of `clique`, {}, up to {MOST_VERTICES}",
-            self.clique
-        );
-        require(
-            self.n.is_multiple_of(self.clique) && self.n <= MOST_VERTICES,
-            "n",
-            self.n,
-            &wanted,
-        )?;
+        let wanted = format!("at most {MOST_VERTICES}");
+        require(self.n <= MOST_VERTICES, "n", self.n, &wanted)?;
         require(
             (0.0..=1.0).contains(&self.density),
             "density",

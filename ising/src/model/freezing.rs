@@ -10,8 +10,8 @@ use crate::schedule::{Ramp, Shape};
 use crate::seed::{TrialSeed, identity_of};
 
 const SCOUT_SWEEPS: u64 = 100;
-const WALKERS: usize = 3;
-const WALKER_SWEEPS: u64 = 400;
+const WALKERS: usize = 2;
+const WALKER_SWEEPS: u64 = 350;
 /// A spin still wavers below the temperature of its last flip in so short a run.
 const SLOWER_COOLING: f64 = 0.7;
 const QUANTILES: usize = 256;

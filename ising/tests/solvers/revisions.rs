@@ -53,7 +53,16 @@ fn only_the_instances_that_gain_have_a_second_revision() {
 fn a_family_has_the_outline_of_its_instances() {
     for name in Family::names() {
         let family = Family::parse(name, &json!({ "n": 64 })).unwrap();
-        assert_eq!(family.outline(), family.generate(1, 0).outline(), "{name}");
+        let (stated, drawn) = (family.outline(), family.generate(1, 0).outline());
+        assert_eq!(
+            stated.may_have_penalties(),
+            drawn.may_have_penalties(),
+            "{name}"
+        );
+        // These two draw their graphs, and can state only the expected number of edges.
+        if !["xorsat", "independent-set"].contains(&name) {
+            assert_eq!(stated, drawn, "{name}");
+        }
     }
 }
 

@@ -65,6 +65,7 @@ fn gap_figures(curves: &Curves, points: Vec<Point>, results: &[InstanceResult]) 
         Some(Point {
             value: Estimate::exact(100.0 * result.gap?),
             held_out: None,
+            time_sources: Vec::new(),
             ..point
         })
     };
