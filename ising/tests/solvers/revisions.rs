@@ -81,7 +81,7 @@ fn second_revisions_are_pinned_on_every_instruction_set() {
                 .collect();
             digest(&states)
         });
-        assert_eq!(digests, ["b2b4ecf53f3b", "aca6b6813b24"], "{isa:?}");
+        assert_eq!(digests, ["b2b4ecf53f3b", "882023a88fa6"], "{isa:?}");
     }
 }
 
