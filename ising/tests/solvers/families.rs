@@ -123,7 +123,7 @@ fn enumeration_finds_nothing_below_the_other_planted_states() {
         ("xorsat", json!({ "n": 7 })),
         ("tile-planting", json!({ "n": 25 })),
         ("tile-planting", json!({ "n": 16, "p1": 0.7, "p2": 0.7 })),
-        ("independent-set", json!({ "n": 25 })),
+        ("independent-set", json!({ "n": 25, "density": 2 })),
         ("independent-set", json!({ "n": 20, "clique": 0 })),
     ] {
         assert!(

@@ -93,7 +93,17 @@ fn piloted_trials_are_pinned_on_every_instruction_set() {
             };
             digest(&Vec::from_iter(instances.iter().flat_map(run)))
         });
-        assert_eq!(digests, ["", "", "", "", ""], "{isa:?}");
+        assert_eq!(
+            digests,
+            [
+                "cb00eab3f0aa",
+                "c361b55837b6",
+                "37a82315f220",
+                "d06a9e4ad69c",
+                "9fcdea79c892"
+            ],
+            "{isa:?}"
+        );
     }
 }
 
