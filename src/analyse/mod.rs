@@ -66,7 +66,12 @@ pub(crate) fn analyse(
     input.descents = survey.descents.clone();
     let timers = notices::timers_used(&input);
     notices.splice(..0, decisions::notices(plan));
-    notices.extend(notices::foreign_reference_notice(plan, status)?);
+    let instance_of = |job: usize| Some(&input.instances[input.cells[cells[job]?].instance]);
+    notices.extend(notices::foreign_reference_notice(
+        plan,
+        status,
+        instance_of,
+    )?);
     notices.extend(notices::progress_notices(plan, &failures, status));
     notices.extend(notices::untimed_notice(runner, &timers));
     let outline = Outline {

@@ -1,6 +1,6 @@
 //! What a report says about the run itself: warnings, and where its numbers came from.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use spinsweep_analysis::text::some_of;
 use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance, Target};
@@ -32,18 +32,27 @@ pub(super) fn unreachable_notice(
 }
 
 /// Names the instances whose reference is lower than anything that the spec itself found.
-pub(super) fn foreign_reference_notice(plan: &Plan, status: &PlanStatus) -> Result<Option<Notice>> {
+/// `instance_of` gives the instance of the job at a position.
+pub(super) fn foreign_reference_notice<'a>(
+    plan: &Plan,
+    status: &PlanStatus,
+    instance_of: impl Fn(usize) -> Option<&'a ScoredInstance>,
+) -> Result<Option<Notice>> {
     if plan.scope == Scope::Own {
         return Ok(None);
     }
-    // A search that reached the reference settles the matter without reading any trial.
-    let is_in_doubt = |id: Id| {
-        status
-            .agreements
-            .get(&id)
-            .is_none_or(|found| found.reached == 0)
+    // Where the evidence counts a run that reached the reference, no trial need be read again.
+    let is_in_doubt = |&(position, _): &(usize, &JobStatus)| {
+        instance_of(position).is_some_and(|instance| {
+            matches!(
+                instance.reference.evidence,
+                Evidence::BestFound { reached: 0, .. }
+            )
+        })
     };
-    let own = status.own_lowest(plan, |cell| is_in_doubt(plan.instance_id(cell)))?;
+    let doubted = status.jobs.iter().enumerate().filter(is_in_doubt);
+    let doubted: HashSet<Id> = doubted.map(|(_, job)| plan.instance_id(job.cell)).collect();
+    let own = status.own_lowest(plan, |cell| doubted.contains(&plan.instance_id(cell)))?;
     let foreign = status
         .jobs
         .chunk_by(JobStatus::is_on_same_instance)
