@@ -17,14 +17,16 @@ def _table(page: str, name: str) -> list[dict[str, str]]:
 
 
 def _widths(page: str) -> list[float]:
-    """Each point's half-width, as a share of its value."""
+    """Each point's half-width, as a share of its value. A bound has no upper end."""
     rows = _table(page, "stt")
-    return [(float(row["high"]) - float(row["low"])) / 2 / float(row["value"]) for row in rows]
+    ends = [(float(row["low"]), float(row["high"] or "inf"), float(row["value"])) for row in rows]
+    return [(high - low) / 2 / value for low, high, value in ends]
 
 
 def _tuning_and_rounds(bench: Bench) -> Iterator[Row]:
     spec = EXPERIMENTS / "examples" / "decide.toml"
-    plain = ["--set=tuning=false", "--set=rounds=false", "--set=instances=64"]
+    rules = [f"--set={rule}=false" for rule in ("tuning", "rounds", "stop")]
+    plain = [*rules, "--set=instances=64", "--set=trials=40"]
     full = bench.call("run", spec, "--out", bench.folder / "full", *plain).output["specs"][0]
     widest = max(_widths(full["page"]))
     # The rounds may need more instances than the matrix has, since they allow for their looks.

@@ -118,7 +118,10 @@ fn races(plan: &Plan, rule: &Tuning) -> Vec<Race> {
 
         // One budget for the whole group, so that no solver is tuned with more work than another.
         let scoring = |&position: &u32| {
-            cost(plan, group, position) * plan.configurations[position as usize].trials as f64
+            // Under a stopping rule `trials` is only a cap, which a good setting is far from.
+            let typical = plan.stop.map_or(u64::MAX, |rule| 4 * rule.hits);
+            let trials = plan.configurations[position as usize].trials.min(typical);
+            cost(plan, group, position) * trials as f64
         };
         let scoring: Vec<f64> = fields.values().flatten().map(scoring).collect();
         let instances = plan
