@@ -155,6 +155,11 @@ fn read_file(node: &Node, path: &Path, proven: bool) -> Result<HashMap<String, K
             .fix("give a number, a table by name, or a CSV file's path from the file that names it")
     })?;
     let text = spinsweep_ising::text::decode(&bytes);
+    // Emptied and not removed, so that the lines keep their numbers.
+    let lines = text
+        .lines()
+        .map(|line| if line.trim().is_empty() { "" } else { line });
+    let text = Vec::from_iter(lines).join("\n");
     let first_line = text
         .lines()
         .find(|line| !line.trim().is_empty() && !line.starts_with('#'));
@@ -197,18 +202,7 @@ fn read_file(node: &Node, path: &Path, proven: bool) -> Result<HashMap<String, K
         if value.is_empty() {
             continue;
         }
-        // Spreadsheets that separate by semicolons write a decimal comma.
-        let plain = if separator == b';' {
-            value.replace(',', ".")
-        } else {
-            value.into()
-        };
-        let number = plain
-            .replace('−', "-")
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite());
-        let number = number.ok_or_else(|| {
+        let number = read_number(value, separator).ok_or_else(|| {
             fault(format!("line {line}: `{value}` is not a number"))
                 .fix("write it without separators of thousands, or leave the cell empty")
         })?;
@@ -229,4 +223,19 @@ fn read_file(node: &Node, path: &Path, proven: bool) -> Result<HashMap<String, K
         }
     }
     Ok(known)
+}
+
+/// Spreadsheets that separate by semicolons write a decimal comma, so `1.200` there may be 1200.
+fn read_number(cell: &str, separator: u8) -> Option<f64> {
+    let mut plain = cell.replace('−', "-");
+    if separator == b';' {
+        if plain
+            .rsplit_once('.')
+            .is_some_and(|(_, digits)| digits.len() == 3)
+        {
+            return None;
+        }
+        plain = plain.replace(',', ".");
+    }
+    plain.parse().ok().filter(|number: &f64| number.is_finite())
 }

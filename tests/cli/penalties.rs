@@ -160,7 +160,7 @@ fn best_known_values_come_from_a_file() {
         lab.write(&format!("set/{name}.txt"), format!("2 1\n1 2 {weight}\n"));
     }
     for text in [
-        "instance,best-known,evidence\na.txt,1,proven\nb,2.5,\nother,7,\n",
+        "instance,best-known,evidence\na.txt,1,proven\n  \nb,2.5,\nother,7,\n",
         "\u{feff}Status;Name;Best known\r\nproven;a;1\r\n;b.txt;2,5\r\n;c;\r\n",
     ] {
         lab.write("best.csv", text);
@@ -173,6 +173,7 @@ fn best_known_values_come_from_a_file() {
         ("a,1\n", "`instance,best-known`"),
         ("name,value\na,many\n", "line 2: `many` is not a number"),
         ("name,value\na,1\na,2\n", "already has another value"),
+        ("name;value\na;1.200\n", "separators of thousands"),
         ("name,value\nz,1\n", "no row of this file"),
     ] {
         lab.write("best.csv", text);
