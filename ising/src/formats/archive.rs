@@ -9,9 +9,9 @@ use super::{Contents, MAX_INSTANCES, ReadError, ReadOptions, Result, npz, quoted
 const MOST_LAYERS: usize = 3;
 
 /// A file in an archive.
-pub(super) struct Member {
-    pub name: String,
-    pub bytes: Vec<u8>,
+struct Member {
+    name: String,
+    bytes: Vec<u8>,
 }
 
 type ReadPlain = fn(&[u8], &ReadOptions) -> Result<Contents>;
@@ -99,7 +99,8 @@ impl Unpacker<'_> {
     /// The instances of every member, in the archive's order.
     fn read_members(&self, mut members: Vec<Member>, layers: usize) -> Result<Contents> {
         members.retain(|member| !is_system_file(&member.name));
-        if let Some(parsed) = npz::read(&members)? {
+        let contents = members.iter().map(|member| (&*member.name, &*member.bytes));
+        if let Some(parsed) = npz::read(&Vec::from_iter(contents))? {
             return parsed.interpret(self.options);
         }
         let has_others = members.iter().any(|member| !is_companion(&member.name));

@@ -1,7 +1,6 @@
 //! NumPy archives whose arrays make one instance together: a sparse matrix of SciPy's, or a matrix
 //! of couplings with a vector of fields.
 
-use super::archive::Member;
 use super::assemble::{Parsed, Raw, Shape};
 use super::npy::{Array, MAGIC};
 use super::{Layout, ReadError, Result, quoted};
@@ -9,17 +8,15 @@ use crate::MAX_SPINS;
 use crate::instance::Labels;
 use crate::pairs::Triple;
 
-/// `None` if the members are not such arrays, as when each is a matrix of its own.
-pub(super) fn read(members: &[Member]) -> Result<Option<Parsed>> {
-    if members.len() < 2 || !members.iter().all(|member| member.bytes.starts_with(MAGIC)) {
+/// Takes each member's name and bytes. `None` if they are not such arrays, as when each is a matrix
+/// of its own.
+pub(super) fn read(members: &[(&str, &[u8])]) -> Result<Option<Parsed>> {
+    if members.len() < 2 || !members.iter().all(|(_, bytes)| bytes.starts_with(MAGIC)) {
         return Ok(None);
     }
-    let arrays = members.iter().map(|member| {
-        Ok((
-            member.name.trim_end_matches(".npy"),
-            Array::parse(&member.bytes)?,
-        ))
-    });
+    let arrays = members
+        .iter()
+        .map(|&(name, bytes)| Ok((name.trim_end_matches(".npy"), Array::parse(bytes)?)));
     let arrays = Arrays(arrays.collect::<Result<_>>()?);
     if let Some(format) = arrays.find("format") {
         return arrays
