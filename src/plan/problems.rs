@@ -97,7 +97,7 @@ fn generated(mut point: Node, grid: &Grid, spec: &Spec) -> Result<Group> {
     let family = Family::parse(&name, &point.json()).map_err(|error| {
         let own = nearest(&error.key, ["instances", "label", "together", "budget"])
             .filter(|_| error.is_unknown_key());
-        let fix = own.map_or(error.fix, |own| spinsweep_ising::names::did_you_mean(own));
+        let fix = own.map_or(error.fix, spinsweep_ising::names::did_you_mean);
         whole.error_below(&error.key, error.problem).fix(fix)
     })?;
 

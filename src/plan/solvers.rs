@@ -39,7 +39,7 @@ fn try_parse(point: &Node, kinds: &Kinds) -> Result<Result<Solver, SettingError>
 fn explain(point: &Node, error: SettingError) -> Error {
     let own = nearest(&error.key, ["label", "trials", "together", "optional"])
         .filter(|_| error.is_unknown_key());
-    let fix = own.map_or(error.fix, |own| did_you_mean(own));
+    let fix = own.map_or(error.fix, did_you_mean);
     point.error_below(&error.key, error.problem).fix(fix)
 }
 
