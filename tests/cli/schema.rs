@@ -30,7 +30,7 @@ import json, jsonschema, pathlib, sys, tomllib
 schema = json.load(open("docs/spec.schema.json"))
 jsonschema.Draft7Validator.check_schema(schema)
 validator = jsonschema.Draft7Validator(schema)
-for path in [*pathlib.Path("experiments").rglob("*.toml"), pathlib.Path("src/commands/starter.toml")]:
+for path in [*pathlib.Path("experiments").rglob("*.toml"), pathlib.Path("src/cli/starter.toml")]:
     if path.name != "runners.toml":
         validator.validate(tomllib.loads(path.read_text()))
 for text in sys.argv[1:]:
