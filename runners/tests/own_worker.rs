@@ -47,7 +47,7 @@ fn main() -> ExitCode {
     if std::env::args().any(|argument| argument == IN_RIG) {
         compare_runners(&WorkerSetup {
             kinds,
-            program_is_worker: true,
+            installation: spinsweep_runners::Installation::of_command(),
         });
     } else if cfg!(unix) {
         run_again_in_rig();

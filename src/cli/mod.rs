@@ -31,7 +31,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use serde::Serialize;
 use spinsweep_ising::Kinds;
 use spinsweep_ising::formats::{Format, ReadOptions};
-use spinsweep_runners::WorkerSetup;
+use spinsweep_runners::{Installation, WorkerSetup};
 
 use self::console::Console;
 use crate::error::{Error, ErrorKind, Result};
@@ -56,7 +56,7 @@ pub(crate) fn main(kinds: Kinds) -> ExitCode {
         console: Console::new(),
         workers: WorkerSetup {
             kinds,
-            program_is_worker: true,
+            installation: Installation::of_command(),
         },
     };
     let Err(error) = command.execute(&invocation) else {
@@ -86,7 +86,7 @@ impl Invocation {
         assignments: &[String],
     ) -> Result<Experiment> {
         let mut experiment = Experiment::load_all(specs)?.kinds(self.workers.kinds.clone());
-        experiment.program_is_worker = self.workers.program_is_worker;
+        experiment.installation = self.workers.installation.clone();
         experiment.options.profile = profile.map(String::from);
         experiment.options.assignments = assignments.to_vec();
         Ok(experiment)

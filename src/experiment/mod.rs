@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use spinsweep_ising::{Instance, Kinds};
-use spinsweep_runners::{WorkerSetup, standard_kinds};
+use spinsweep_runners::{Installation, WorkerSetup, standard_kinds};
 
 use crate::error::{Error, Result};
 use crate::event::Observer;
@@ -37,8 +37,7 @@ pub struct Experiment {
     pub(crate) is_afresh: bool,
     pub(crate) options: LoadOptions,
     pub(crate) runner: RunnerChoice,
-    /// Whether this process is the command, which can be sent to other hosts as their worker.
-    pub(crate) program_is_worker: bool,
+    pub(crate) installation: Installation,
 }
 
 impl Experiment {
@@ -86,7 +85,7 @@ impl Experiment {
                 given_problems: Vec::new(),
             },
             runner: RunnerChoice::default(),
-            program_is_worker: false,
+            installation: Installation::of_library(),
         }
     }
 
@@ -209,7 +208,7 @@ impl Experiment {
     fn workers(&self) -> WorkerSetup {
         WorkerSetup {
             kinds: self.options.kinds.clone(),
-            program_is_worker: self.program_is_worker,
+            installation: self.installation.clone(),
         }
     }
 

@@ -10,7 +10,7 @@ use spinsweep_ising::Kinds;
 use super::name_of;
 use super::protocol::{self, WORKER_FLAG};
 use crate::config::WorkerChoice;
-use crate::{RunnerError, lock, standard_kinds};
+use crate::{Installation, RunnerError, lock, standard_kinds};
 
 const NAME: &str = "spinsweep-worker";
 
@@ -19,9 +19,7 @@ const NAME: &str = "spinsweep-worker";
 pub struct WorkerSetup {
     /// The kinds that the worker must have, in this order.
     pub kinds: Kinds,
-    /// Whether the running program starts with [`run_if_asked`](crate::worker::run_if_asked) on
-    /// those kinds. It is then sent itself, unless a `spinsweep-worker` with them lies beside it.
-    pub program_is_worker: bool,
+    pub installation: Installation,
 }
 
 pub(super) struct Binary {
@@ -36,7 +34,7 @@ pub(super) struct Binaries {
     /// The version and the kinds that a worker must report.
     pub build: String,
     has_standard_kinds: bool,
-    program_is_worker: bool,
+    installation: Installation,
     choice: Option<WorkerChoice>,
     read: Mutex<HashMap<Option<PathBuf>, Loaded>>,
 }
@@ -47,7 +45,7 @@ impl Binaries {
         Self {
             has_standard_kinds: build == protocol::build(&standard_kinds()),
             build,
-            program_is_worker: setup.program_is_worker,
+            installation: setup.installation.clone(),
             choice,
             read: Mutex::default(),
         }
@@ -103,18 +101,21 @@ impl Binaries {
 
     /// The worker beside this program, which is far smaller, or else the program itself.
     fn find_own(&self) -> Result<PathBuf, RunnerError> {
-        let program = std::env::current_exe()
-            .and_then(|path| path.canonicalize())
-            .unwrap_or_default();
-        let path = program.with_file_name(format!("{NAME}{}", std::env::consts::EXE_SUFFIX));
-        let is_spinsweep = program.file_stem().is_some_and(|stem| stem == "spinsweep");
+        let Installation {
+            workers,
+            own_worker,
+            ..
+        } = &self.installation;
+        let path = workers.join(format!("{NAME}{}", std::env::consts::EXE_SUFFIX));
+        let own_name = own_worker.as_deref().and_then(Path::file_stem);
+        let is_spinsweep = own_name.is_some_and(|name| name == "spinsweep");
         if self.suits(&path)
             || is_spinsweep && build_with_cargo(&path).is_some() && self.suits(&path)
         {
             return Ok(path);
         }
-        if self.program_is_worker {
-            return Ok(program);
+        if let Some(program) = own_worker {
+            return Ok(program.clone());
         }
         let state = if path.exists() {
             "is of another version, or has other solvers"

@@ -28,7 +28,7 @@ fn a_note_that_has_the_keys_of_every_kind_still_reaches_its_queue() {
     }
     let worker = WorkerSetup {
         kinds: standard_kinds(),
-        program_is_worker: false,
+        installation: spinsweep_runners::Installation::of_library(),
     };
     assert!(note.config.open(&worker).unwrap().queue().is_some());
 }

@@ -117,7 +117,7 @@ fn open(mut config: Value) -> Box<dyn Runner> {
     config["kind"] = "fpga".into();
     let worker = WorkerSetup {
         kinds: standard_kinds(),
-        program_is_worker: false,
+        installation: crate::Installation::of_library(),
     };
     RunnerConfig::from_keys(&config)
         .unwrap()
