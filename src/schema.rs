@@ -119,7 +119,9 @@ fn attachment() -> Value {
         "title": text("The table's heading."),
         "description": text("A paragraph above the table."),
         "command": { "type": "array", "items": { "type": "string" }, "description": "A program that prints CSV, and its arguments." },
-        "version": text("The stored table is reused until this or the command changes."),
+        "version": text("The stored table is reused until this, the command or the program's files change."),
+        "files": { "type": "array", "items": { "type": "string" }, "description": "The files and folders that the program needs, beside those that `command` names." },
+        "time-limit": { "type": "number", "exclusiveMinimum": 0, "description": "The seconds that the program may take. The default is 3600." },
     });
     closed(keys, &["title", "command", "version"])
 }

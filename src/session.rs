@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Depth, Edition, Findings, Plan, Scope};
 use crate::spec::{LoadOptions, SpecSource, canonical, load_all};
 use crate::status::PlanStatus;
-use crate::store::Store;
+use crate::store::{ProgramIds, Store};
 
 pub(crate) struct Session {
     pub store: Store,
@@ -198,7 +198,8 @@ impl Session {
             .resolved(findings, Edition::First, false)?
             .in_scope(Scope::FirstRelease);
         let then = PlanStatus::of(&first, &self.store)?;
-        if !then.has_all_required(&first) {
+        let is_credited = |&program: &ProgramIds| self.may_credit(program);
+        if !then.has_all_required(&first) || !first.programs.iter().all(is_credited) {
             return Ok(None);
         }
         let current = plan.resolved(findings, Edition::Current, false)?;
@@ -207,6 +208,18 @@ impl Session {
         let was_run_afresh =
             first.is_outdated() && now.has_all_required(&current) && now.all().any(is_new);
         Ok((!was_run_afresh).then_some((first, then)))
+    }
+
+    /// Whether the trials that release 0.1 stored under a program's command and version can be
+    /// taken for its own. They cannot if another program here has as good a claim.
+    fn may_credit(&self, program: ProgramIds) -> bool {
+        let is_rival = |other: &ProgramIds| {
+            other.without_content == program.without_content && *other != program
+        };
+        let mut all = self.plans.iter().flat_map(|plan| &plan.programs);
+        self.store
+            .is_credited(program)
+            .unwrap_or_else(|| !all.any(is_rival))
     }
 }
 

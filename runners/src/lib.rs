@@ -30,6 +30,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use check::Finding;
+pub use command::files::ProgramFiles;
+pub use command::{output_of, without_content};
 pub use config::{CpuConfig, FpgaConfig, RunnerConfig, SlurmConfig, SshConfig};
 pub use cpu::CpuRunner;
 pub use installation::Installation;

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use crate::decide::IfMissing;
 use crate::error::Result;
+use crate::event::Observer;
 use crate::execute::{Context, Executor, Work};
 use crate::named_runner::NamedRunner;
-use crate::plan::{Depth, Plan, Scope};
+use crate::plan::{Depth, Edition, Plan, Scope};
 use crate::results::{Results, SpecResults};
 use crate::session::Session;
 use crate::words::{counted, duration};
@@ -17,6 +18,7 @@ use crate::words::{counted, duration};
 pub(super) struct Run<'a> {
     pub session: &'a Session,
     executor: Executor<'a>,
+    observer: &'a dyn Observer,
     runner: &'a str,
     detach: bool,
     /// By the spec's name.
@@ -33,6 +35,7 @@ impl<'a> Run<'a> {
         Self {
             session,
             executor: Executor::new(context, runner),
+            observer: context.observer,
             runner: &runner.name,
             detach,
             work: HashMap::new(),
@@ -104,10 +107,15 @@ impl<'a> Run<'a> {
             {
                 return SpecResults::unanalysed(plan, store);
             }
+            if plan.edition == Edition::First {
+                plan.programs
+                    .iter()
+                    .try_for_each(|&ids| store.credit(ids))?;
+            }
             plan.spec
                 .attachments
                 .iter()
-                .try_for_each(|attachment| attachment.make(store))?;
+                .try_for_each(|attachment| attachment.make(store, self.observer))?;
             SpecResults::analyse(plan, store, Some(self.runner))
         };
         let specs = plans.into_iter().map(analyse).collect::<Result<_>>()?;

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
 use crate::spec::{Derived, Node, SolverTable, Spec, canonical};
+use crate::store::ProgramIds;
 use crate::words::grouped;
 
 impl Plan {
@@ -141,6 +142,7 @@ impl Builder {
             configurations: Vec::new(),
             pairings,
             waiting: Vec::new(),
+            programs: Vec::new(),
         };
         let mut builder = Self {
             plan,
@@ -230,9 +232,10 @@ impl Builder {
     fn pair(
         &mut self,
         groups: std::ops::Range<usize>,
-        configuration: Configuration,
+        mut configuration: Configuration,
         point: &Node,
     ) -> Result<()> {
+        configuration.solver = self.in_edition(configuration.solver);
         let description = if self.plan.spec.exclusions.is_empty() {
             Settings::new()
         } else {
@@ -258,6 +261,21 @@ impl Builder {
         }
         self.descriptions.push(description);
         Ok(())
+    }
+
+    /// The solver with the identity that it has in the plan's edition.
+    fn in_edition(&mut self, solver: Solver) -> Solver {
+        let Some(first) = spinsweep_runners::without_content(&solver, &self.plan.spec.kinds) else {
+            return solver;
+        };
+        self.plan.programs.push(ProgramIds {
+            without_content: Id::of_solver(&first),
+            with_content: Id::of_solver(&solver),
+        });
+        match self.plan.edition {
+            Edition::First => first,
+            Edition::Current => solver,
+        }
     }
 
     fn intern(&mut self, configuration: Configuration) -> u32 {
@@ -324,6 +342,7 @@ impl Builder {
                 chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),
             };
             for solver in searchers {
+                let solver = self.in_edition(solver);
                 let position = self.intern(Configuration::new(
                     format!("reference search ({})", solver.kind()),
                     solver,

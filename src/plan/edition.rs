@@ -5,7 +5,7 @@ use spinsweep_ising::{Kinds, Solver};
 
 use crate::error::Result;
 
-/// The kernels' revisions and the defaults that a spec's jobs are made with.
+/// The kernels' revisions, the programs' identities and the defaults that a spec's jobs are made with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Edition {
     /// Those of release 0.1. A spec keeps them if that release ran it to the end in this store.

@@ -32,6 +32,7 @@ use spinsweep_runners::Job;
 
 use crate::id::Id;
 use crate::spec::{Derived, Spec};
+use crate::store::ProgramIds;
 
 #[derive(Clone)]
 pub(crate) struct Plan {
@@ -48,6 +49,8 @@ pub(crate) struct Plan {
     pub pairings: Vec<Pairing>,
     /// Jobs that cannot be made until another spec, or the tuning, has run.
     pub waiting: Vec<Waiting>,
+    /// The solvers that are known by their files' content, which they were not in release 0.1.
+    pub programs: Vec<ProgramIds>,
 }
 
 /// The stored trials whose lowest energies are the references.
@@ -157,8 +160,9 @@ impl Plan {
                 .any(|instance| solver.latest_for(&self.groups[group].outline(instance)) != *solver)
         };
         self.edition == Edition::First
-            && (self.spec.searchers.is_empty()
-                && self.groups.iter().zip(&self.pairings).any(is_searched)
+            && (!self.programs.is_empty()
+                || self.spec.searchers.is_empty()
+                    && self.groups.iter().zip(&self.pairings).any(is_searched)
                 || self.paired().any(is_revised))
     }
 

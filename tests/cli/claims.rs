@@ -160,9 +160,9 @@ fn missing_tools_are_left_out_and_the_rest_is_judged() {
         ["reproduced", "not testable"]
     );
 
-    lab.write("count.sh", "echo part,count; echo '=<i>,7'");
+    let once = "[ -e made ] && exit 1; touch made; echo part,count; echo '=<i>,7'";
+    lab.write("count.sh", once);
     lab.json("run spec.toml");
-    lab.write("count.sh", "exit 1");
     lab.json("run spec.toml");
     assert_eq!(table(&lab, "spec/tables/counts.csv")[0]["part"], "'=<i>");
     assert!(page().contains("=&lt;i&gt;") && !page().contains("the shop"));

@@ -58,10 +58,12 @@ impl Lab {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// The state is in a file that the solver does not name, so it stays the same solver.
     pub fn answer_with(&self, state: &str) {
         let script = r#"read -r problem; echo '{"protocol": 1}'
-            while read -r line; do echo "${line%?}"', "state": STATE}'; done"#;
-        self.write("solver.sh", script.replace("STATE", state));
+            while read -r line; do echo "${line%?}, \"state\": $(cat state)}"; done"#;
+        self.write("solver.sh", script);
+        self.write("state", state);
     }
 
     /// `arguments` are split at spaces.

@@ -15,6 +15,8 @@ mod merge;
 mod mix_ups;
 mod own_solver;
 mod penalties;
+#[cfg(unix)]
+mod programs;
 mod references;
 mod released;
 mod reproducibility;

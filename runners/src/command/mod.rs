@@ -1,5 +1,8 @@
 //! The solver kind `command`: another program, spoken to as `docs/own-solver.md` describes.
 
+pub(crate) mod files;
+mod imports;
+mod output;
 mod process;
 mod protocol;
 
@@ -13,13 +16,19 @@ use serde_json::{Map, Value};
 use spinsweep_ising::parts::{check_sweeps, solve_by_sampler};
 use spinsweep_ising::setting::require;
 use spinsweep_ising::{
-    Algorithm, Instance, Isa, Sampler, SettingError, SolveError, State, TrialRng, TrialSeed, Trials,
+    Algorithm, Instance, Isa, Kinds, Sampler, SettingError, SolveError, Solver, State, TrialRng,
+    TrialSeed, Trials,
 };
 
+use self::files::{ProgramFiles, relocate};
+pub use self::output::output_of;
 use self::process::Launch;
 use self::protocol::{Conversation, Problem};
 
 const DIMOD_ADAPTER: &str = include_str!("../../../adapters/dimod_adapter.py");
+/// `python -c` looks in its folder first, where any stray `json.py` would run in place of Python's.
+const PYTHON_PRELUDE: &str =
+    "import sys; sys.path[:] = filter(None, sys.path); exec(sys.argv.pop(1))";
 const DEFAULT_TIME_LIMIT: f64 = 600.0;
 
 /// A solver in another program.
@@ -32,8 +41,15 @@ pub(crate) struct Command {
     /// In place of `command`, the class of a dimod sampler, such as "openjij.SASampler".
     #[serde(skip_serializing_if = "Option::is_none")]
     dimod: Option<String>,
-    /// The solver's version. Stored trials are reused until it changes.
+    /// The solver's version. Stored trials are reused until it or the program's files change.
     version: Option<String>,
+    /// The files and folders that the program needs, beside those that `command` or `dimod` names.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    files: Vec<String>,
+    /// Stands for the program's files in a job's identity. The default is a hash of them. With "",
+    /// only `version` tells programs apart, and no file is sent to other machines.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    content: Option<String>,
     /// The sweeps in a trial, for a solver that has sweeps.
     #[serde(skip_serializing_if = "Option::is_none")]
     sweeps: Option<u64>,
@@ -46,11 +62,14 @@ pub(crate) struct Command {
     python: Option<String>,
     /// The folder to run in, and that paths are relative to. The default is the spec's.
     folder: Option<PathBuf>,
+    /// What goes with its jobs to other machines.
+    #[serde(skip)]
+    found: ProgramFiles,
 }
 
 impl Algorithm for Command {
     const REVISION: u32 = 1;
-    const INCIDENTAL_KEYS: &'static [&'static str] = &["time-limit", "python", "folder"];
+    const INCIDENTAL_KEYS: &'static [&'static str] = &["time-limit", "python", "folder", "files"];
     const PROGRAM_KEYS: &'static [&'static str] = &["command", "dimod"];
 
     fn resolve(&mut self) -> Result<(), SettingError> {
@@ -97,7 +116,8 @@ impl Algorithm for Command {
                 "seconds above 0, up to 1e9",
             )?;
         }
-        self.sweeps.map_or(Ok(()), check_sweeps)
+        self.sweeps.map_or(Ok(()), check_sweeps)?;
+        self.find_files()
     }
 
     fn sweeps(&self) -> u64 {
@@ -116,6 +136,7 @@ impl Algorithm for Command {
         let version = self.version.clone().unwrap_or_default();
         Ok(Box::new(Programs {
             launch: self.launch(),
+            unchanging: Some(self.found.clone()).filter(|files| files.content() == self.content),
             problem: Problem::new(instance, self.sweeps, parameters.collect(), version),
             idle: Mutex::default(),
             failure: OnceLock::new(),
@@ -123,18 +144,60 @@ impl Algorithm for Command {
     }
 }
 
+/// What a worker needs to run a solver that is another program: its files, and settings that give
+/// the same identity whatever files that machine has.
+pub(crate) fn for_worker(solver: &Solver) -> Option<(&ProgramFiles, Value)> {
+    let command = solver.downcast::<Command>()?;
+    let mut settings = solver.all_settings();
+    settings["content"] = command.content.as_deref().unwrap_or_default().into();
+    Some((&command.found, settings))
+}
+
+/// The solver as release 0.1 knew it, if it is a program that is now also known by its content.
+pub fn without_content(solver: &Solver, kinds: &Kinds) -> Option<Solver> {
+    solver.downcast::<Command>()?.content.as_ref()?;
+    let mut settings = solver.all_settings();
+    settings["content"] = "".into();
+    kinds.parse(solver.kind(), &settings).ok()
+}
+
 impl Command {
+    fn folder(&self) -> PathBuf {
+        let folder = self.folder.clone();
+        let folder = folder.filter(|folder| !folder.as_os_str().is_empty());
+        folder.unwrap_or_else(|| ".".into())
+    }
+
+    fn find_files(&mut self) -> Result<(), SettingError> {
+        if self.content.take_if(|content| content.is_empty()).is_some() {
+            self.found = ProgramFiles::find(&self.folder(), &[], &[])?;
+            return Ok(());
+        }
+        self.found = ProgramFiles::find(&self.folder(), &self.command, &self.files)?;
+        if let Some(sampler) = &self.dimod {
+            self.found.add_module("dimod", &sampler.replace(':', "."))?;
+        }
+        // Release 0.1 gave all these reads one seed, so its trials are not the same.
+        let reads = self.has_reads_to_seed().then(|| "seeded-reads".into());
+        self.content = self.content.take().or(self.found.content()).or(reads);
+        Ok(())
+    }
+
+    /// OpenJij can start every read of a call from the same seed, which makes them all alike.
+    fn has_reads_to_seed(&self) -> bool {
+        let reads = self.parameters.get("num_reads").and_then(Value::as_u64);
+        let sampler = self.dimod.as_deref().unwrap_or_default();
+        sampler.starts_with("openjij") && reads.is_some_and(|reads| reads > 1)
+    }
+
     fn launch(&self) -> Launch {
-        let folder = self
-            .folder
-            .clone()
-            .filter(|folder| !folder.as_os_str().is_empty());
-        let folder = folder.unwrap_or_else(|| ".".into());
+        let folder = self.folder();
         let (program, arguments) = match &self.dimod {
-            None => (
-                locate(&self.command[0], &folder),
-                self.command[1..].to_vec(),
-            ),
+            None => {
+                let mut words = self.command.iter().map(|word| relocate(&folder, word));
+                let program = words.next().unwrap_or_default();
+                (locate(&program, &folder), words.collect())
+            }
             Some(sampler) => {
                 let usual = std::env::var("SPINSWEEP_PYTHON")
                     .ok()
@@ -143,10 +206,11 @@ impl Command {
                     Some(python) => locate(python, &folder),
                     None => locate(usual.as_deref().unwrap_or("python3"), Path::new(".")),
                 };
-                (
-                    python,
-                    ["-c", DIMOD_ADAPTER, sampler].map(String::from).into(),
-                )
+                let mut words = vec!["-c", PYTHON_PRELUDE, DIMOD_ADAPTER, sampler];
+                if self.has_reads_to_seed() && self.content.is_some() {
+                    words.push("--seed-each-read");
+                }
+                (python, words.into_iter().map(String::from).collect())
             }
         };
         let time_limit = Duration::from_secs_f64(self.time_limit.unwrap_or(DEFAULT_TIME_LIMIT));
@@ -186,6 +250,8 @@ fn with_plain_lists(value: &Value) -> Value {
 /// from batch to batch, since starting one can cost more than many trials.
 struct Programs {
     launch: Launch,
+    /// The program's files, if the job's identity is that of their bytes.
+    unchanging: Option<ProgramFiles>,
     problem: Problem,
     idle: Mutex<Vec<Conversation>>,
     /// Kept, so that the rest of a job does not wait out the same hang again.
@@ -193,11 +259,16 @@ struct Programs {
 }
 
 impl Programs {
+    fn start(&self) -> Result<Conversation, SolveError> {
+        let mut files = self.unchanging.iter();
+        files.try_for_each(ProgramFiles::check_unchanged)?;
+        Conversation::open(&self.launch, &self.problem)
+    }
+
     fn converse(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
-        let mut conversation =
-            waiting.map_or_else(|| Conversation::open(&self.launch, &self.problem), Ok)?;
+        let mut conversation = waiting.map_or_else(|| self.start(), Ok)?;
         let (mut states, mut total) = (Vec::new(), Duration::ZERO);
         for seed in seeds {
             let (state, time) = conversation.trial(seed)?;

@@ -183,14 +183,14 @@ fn keep_tail(mut errors: impl Read, tail: &Mutex<Vec<u8>>) {
 ///
 /// They share a process group with a guard, which kills the group when its input closes. The
 /// system closes that pipe however we end, so this holds even if we are killed outright.
-struct ProcessGroup {
-    child: Child,
+pub(super) struct ProcessGroup {
+    pub child: Child,
     guard: Option<Child>,
 }
 
 impl ProcessGroup {
     #[cfg(unix)]
-    fn start(mut command: Command) -> io::Result<Self> {
+    pub fn start(mut command: Command) -> io::Result<Self> {
         use std::os::unix::process::CommandExt;
         let mut guard = Command::new("/bin/sh")
             .args(["-c", "trap '' HUP INT TERM; read -r line; kill -s KILL 0"])
@@ -211,19 +211,19 @@ impl ProcessGroup {
     }
 
     #[cfg(not(unix))]
-    fn start(mut command: Command) -> io::Result<Self> {
+    pub fn start(mut command: Command) -> io::Result<Self> {
         Ok(Self {
             child: command.spawn()?,
             guard: None,
         })
     }
 
-    fn status(&mut self) -> Option<ExitStatus> {
+    pub fn status(&mut self) -> Option<ExitStatus> {
         self.child.try_wait().ok().flatten()
     }
 
     /// These calls fail only for a process that has already gone.
-    fn kill(&mut self) {
+    pub fn kill(&mut self) {
         self.child.kill().ok();
         self.child.wait().ok();
         if let Some(mut guard) = self.guard.take() {

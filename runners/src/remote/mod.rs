@@ -1,6 +1,7 @@
 //! What the ssh and Slurm runners share: reaching a worker, talking to it and checking its results.
 
 mod binary;
+mod bundle;
 mod files;
 mod link;
 pub(crate) mod protocol;

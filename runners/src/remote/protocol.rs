@@ -2,17 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use spinsweep_ising::{Kinds, SettingError};
+use spinsweep_ising::Kinds;
 
-use crate::job::{Event, InstanceSource, Job};
+use super::bundle;
+use crate::job::{Event, Failure, InstanceSource, Job};
 
 /// Rises with every change to the messages or to what they carry.
-const PROTOCOL: u32 = 2;
+const PROTOCOL: u32 = 3;
 /// Each side speaks at least this often.
 pub(crate) const HEARTBEAT: Duration = Duration::from_millis(500);
 pub(crate) const FILES: &str = "files";
@@ -38,19 +39,25 @@ pub(crate) fn build(kinds: &Kinds) -> String {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SentJob {
     pub tag: usize,
+    /// The identity that the coordinator computed.
+    pub id: String,
     pub instance: InstanceSource,
+    /// The bundle of the solver's files, if it is another program.
+    pub program: Option<PathBuf>,
     kind: String,
     revision: u32,
-    settings: Value,
+    pub settings: Value,
     seed: u64,
-    trials: Range<u64>,
+    pub trials: Range<u64>,
 }
 
 impl From<&Job> for SentJob {
     fn from(job: &Job) -> Self {
         Self {
             tag: job.tag,
+            id: job.id(),
             instance: job.instance.clone(),
+            program: None,
             kind: job.solver.kind().into(),
             revision: job.solver.revision(),
             settings: job.solver.all_settings(),
@@ -61,26 +68,58 @@ impl From<&Job> for SentJob {
 }
 
 impl SentJob {
+    /// The files that were sent for it, for a worker that keeps them in `folder`.
+    pub fn files(&self, folder: &Path) -> Vec<PathBuf> {
+        let paths = self
+            .instance
+            .path()
+            .into_iter()
+            .chain(self.program.as_deref());
+        paths.map(|path| folder.join(path)).collect()
+    }
+
     /// The job, for a worker that has these `kinds` and keeps its files in `folder`.
-    pub fn receive(mut self, kinds: &Kinds, folder: &Path) -> Result<Job, SettingError> {
-        if let Some(path) = self.instance.path_mut() {
+    pub fn receive(&self, kinds: &Kinds, folder: &Path) -> Result<Job, String> {
+        let (mut instance, mut settings) = (self.instance.clone(), self.settings.clone());
+        if let Some(path) = instance.path_mut() {
             *path = folder.join(&path);
         }
-        let solver = kinds.parse(&self.kind, &self.settings)?;
-        let solver = solver.at_revision(self.revision).ok_or_else(|| {
-            let problem = format!(
-                "this worker has no revision {} of `{}`",
-                self.revision, self.kind
-            );
-            SettingError::new("worker", problem, "build it from the coordinator's source")
+        if let Some(program) = &self.program {
+            let own = Path::new(settings["folder"].as_str().unwrap_or_default());
+            let chosen = bundle::folder_for(&folder.join(program), own, folder)
+                .map_err(|error| format!("cannot unpack the solver's files: {error}"))?;
+            settings["folder"] = chosen.to_string_lossy().into();
+        }
+        let Self { kind, revision, .. } = self;
+        let solver = kinds.parse(kind, &settings);
+        let solver = solver.map_err(|error| error.to_string())?;
+        let solver = solver.at_revision(*revision).ok_or_else(|| {
+            format!(
+                "this worker has no revision {revision} of `{kind}`; build it from the \
+                 coordinator's source"
+            )
         })?;
         Ok(Job {
             tag: self.tag,
-            instance: self.instance,
+            instance,
             solver,
             seed: self.seed,
-            trials: self.trials,
+            trials: self.trials.clone(),
         })
+    }
+
+    /// The news that it cannot run on this machine.
+    pub fn failure(&self, message: String) -> Event {
+        let failure = Failure {
+            trials: self.trials.clone(),
+            message,
+            stderr: String::new(),
+            host: crate::host::name(),
+        };
+        Event::Failed {
+            tag: self.tag,
+            failure,
+        }
     }
 }
 
@@ -126,7 +165,7 @@ pub(crate) enum Reply {
         event: Event,
     },
     Ended(usize),
-    /// This instance file is gone or was damaged.
+    /// This file is gone or was damaged.
     Lacks(String),
     Executed(Executed),
     /// `is_all` is false if there was too much for one reply.
@@ -142,7 +181,7 @@ pub(crate) struct Greeting {
     pub threads: usize,
     pub user: u32,
     pub folder: String,
-    /// The instance files that it has from earlier runs.
+    /// The files that it has from earlier runs.
     pub files: Vec<String>,
 }
 

@@ -162,13 +162,15 @@ impl<'a> Submitter<'a> {
                         trials: job.trials.clone(),
                     },
                 );
-                let (job, file) =
+                let (job, files) =
                     self.files
                         .for_worker(job, &mut self.held)
                         .map_err(|problem| {
                             RunnerError::new(problem, "put the file back, and repeat the command")
                         })?;
-                file.map_or(Ok(()), |(path, bytes)| login.put(path, bytes))?;
+                for (path, bytes) in files {
+                    login.put(path, bytes)?;
+                }
                 jobs.push(job);
             }
             serde_json::to_writer(&mut lines, &jobs).expect("a job holds only text and numbers");

@@ -151,14 +151,14 @@ impl<'a> Dispatcher<'a> {
         let Some(session) = &mut self.hosts.all[host].session else {
             unreachable!("jobs are dealt to connected hosts");
         };
-        let (mut job, file) = match self.hosts.files.for_worker(&piece.job, &mut session.files) {
+        let (mut job, files) = match self.hosts.files.for_worker(&piece.job, &mut session.files) {
             Ok(sendable) => sendable,
             Err(message) => {
                 return self.give_up(piece, crate::host::name(), message, String::new());
             }
         };
         job.tag = tag;
-        if let Some((path, bytes)) = file {
+        for (path, bytes) in files {
             session.outbox.put(path, bytes);
         }
         session.outbox.send(&Request::Run(job));

@@ -1,5 +1,6 @@
 //! The program that runs on other machines. It holds the solvers and nothing of specs or stores.
 
+mod inbox;
 mod login;
 mod serve;
 mod task;
@@ -14,9 +15,8 @@ use std::process::ExitCode;
 use serde::Serialize;
 use spinsweep_ising::Kinds;
 
-use crate::Job;
 use crate::remote::protocol::{self, WORKER_FLAG};
-use crate::remote::{name_of, wire};
+use crate::remote::wire;
 
 const USAGE: &str =
     "spinsweep starts this program on other machines; use `spinsweep run --runner NAME`";
@@ -71,16 +71,4 @@ fn say(message: &impl Serialize) {
         );
         std::process::exit(1);
     }
-}
-
-/// If the job's file is not what its name says, removes it and returns the name.
-fn discard_damaged_file(job: &Job) -> Option<String> {
-    let path = job.instance.path()?;
-    let name = path.file_name()?.to_str()?;
-    if std::fs::read(path).is_ok_and(|bytes| name_of(&bytes) == name) {
-        return None;
-    }
-    // It may be gone already.
-    let _ = std::fs::remove_file(path);
-    Some(name.into())
 }

@@ -4,17 +4,18 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex};
 
 use spinsweep_ising::Kinds;
 
-use super::{Result, discard_damaged_file, login, say};
+use super::inbox::{Inbox, discard_if_damaged};
+use super::{Result, login, say};
 use crate::remote::protocol::{self, FILES, Greeting, HEARTBEAT, Reply, Request};
 use crate::remote::wire::{self, Line};
-use crate::{Cancel, CpuRunner, Event, Failure, Job, Runner, host, lock};
+use crate::{Cancel, CpuRunner, Event, Job, Runner, host, lock};
 
 /// Two minutes. A network can fail without closing the connection.
 const MOST_SILENT_BEATS: u32 = 240;
@@ -30,42 +31,6 @@ impl Read for Input {
         self.0
             .read(buffer)
             .inspect(|_| SILENT_BEATS.store(0, Ordering::Relaxed))
-    }
-}
-
-/// Whether each instance file that a job has named is intact.
-#[derive(Default)]
-struct CheckedFiles(HashMap<PathBuf, bool>);
-
-impl CheckedFiles {
-    /// Fails a job whose file is damaged, and asks for the file. If the job ran, the threads would
-    /// remember its error even after a good copy had come.
-    fn admit(&mut self, job: &Job) -> bool {
-        let Some(path) = job.instance.path() else {
-            return true;
-        };
-        let check = || {
-            let damaged = discard_damaged_file(job);
-            damaged.map(|name| say(&Reply::Lacks(name))).is_none()
-        };
-        let is_intact = *self.0.entry(path.into()).or_insert_with(check);
-        if !is_intact {
-            let failure = Failure {
-                trials: job.trials.clone(),
-                message: format!("the instance file {} is missing or damaged", path.display()),
-                stderr: String::new(),
-                host: host::name(),
-            };
-            say(&Reply::Event {
-                job: job.id(),
-                event: Event::Failed {
-                    tag: job.tag,
-                    failure,
-                },
-            });
-            say(&Reply::Ended(job.tag));
-        }
-        is_intact
     }
 }
 
@@ -85,17 +50,22 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
     std::thread::spawn(move || work(&runner, queued, &shared));
 
     let (mut input, mut line) = (BufReader::new(Input(io::stdin())), Vec::new());
-    let mut files = CheckedFiles::default();
+    let mut inbox = Inbox::new(kinds, folder);
     while input.read_until(b'\n', &mut line)? > 0 {
         match wire::decode(&std::mem::take(&mut line)) {
             Line::Noise(_) | Line::Message(Request::Alive) => {}
             Line::Damaged | Line::Unknown => return Err("a request cannot be read".into()),
             Line::Message(Request::Greet) => greet(kinds, folder, threads),
-            Line::Message(Request::Run(job)) => {
-                let job = job.receive(kinds, folder)?;
-                if !files.admit(&job) {
-                    continue;
-                }
+            Line::Message(Request::Run(sent)) => {
+                let job = match inbox.receive(&sent, |name| say(&Reply::Lacks(name))) {
+                    Ok(job) => job,
+                    Err(message) => {
+                        let (event, job) = (sent.failure(message), sent.id);
+                        say(&Reply::Event { job, event });
+                        say(&Reply::Ended(sent.tag));
+                        continue;
+                    }
+                };
                 let cancel = Cancel::default();
                 lock(&in_hand).insert(job.tag, cancel.clone());
                 queue.send((job, cancel))?;
@@ -106,10 +76,11 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
             Line::Message(Request::Put { path, bytes, hash }) => {
                 let mut content = Vec::new();
                 input.by_ref().take(bytes).read_to_end(&mut content)?;
-                let path = folder.join(path);
-                let done = login::put(&path, &content, &hash);
-                files.0.remove(&path);
-                say(&Reply::Done(done));
+                say(&Reply::Done(login::put(
+                    &folder.join(path),
+                    &content,
+                    &hash,
+                )));
             }
             Line::Message(Request::Remove { path }) => {
                 say(&Reply::Done(login::remove(&folder.join(path))))
@@ -158,7 +129,7 @@ fn work(runner: &CpuRunner, queued: Receiver<(Job, Cancel)>, in_hand: &InHand) {
     };
     let emit = |job: &Job, event| {
         if matches!(event, Event::Failed { .. })
-            && let Some(name) = discard_damaged_file(job)
+            && let Some(name) = job.instance.path().and_then(discard_if_damaged)
         {
             say(&Reply::Lacks(name));
         }

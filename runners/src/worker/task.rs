@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 
 use spinsweep_ising::Kinds;
 
-use super::{Result, discard_damaged_file, say};
+use super::inbox::Inbox;
+use super::{Result, say};
 use crate::remote::protocol::{Entry, SentJob, TASKS, results_file};
 use crate::remote::wire::{self, Line};
 use crate::{Cancel, CpuRunner, Event, Job, Outcome, host, lock, process};
@@ -48,16 +49,26 @@ pub(super) fn run(kinds: &Kinds, index: usize, threads: Option<NonZeroUsize>) ->
     let terminated = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register(signal_hook::consts::SIGTERM, Arc::clone(&terminated))?;
     let is_terminated = || terminated.load(Ordering::SeqCst);
-    let (jobs, runner) = (remaining_jobs(kinds, index)?, CpuRunner::new(threads)?);
+    let (jobs, runner) = (remaining_jobs(index)?, CpuRunner::new(threads)?);
     say(&Entry::Start { host: host::name() });
-    let (jobs, unwritten) = (
-        Mutex::new(jobs.into_iter()),
-        Mutex::new(Unwritten::default()),
-    );
+    let folder = std::env::current_dir()?.join("../..");
+    let waiting = Mutex::new((jobs.into_iter(), Inbox::new(kinds, &folder)));
+    let unwritten = Mutex::new(Unwritten::default());
     let next = || {
-        let job = lock(&jobs).next()?;
-        say(&Entry::Began { job: job.id() });
-        Some((job, Cancel::default()))
+        let (jobs, inbox) = &mut *lock(&waiting);
+        jobs.find_map(|sent| {
+            let job = sent.id.clone();
+            say(&Entry::Began { job: job.clone() });
+            // The next submission sees which files are gone, and sends them again.
+            match inbox.receive(&sent, drop) {
+                Ok(job) => Some((job, Cancel::default())),
+                Err(message) => {
+                    let event = sent.failure(message);
+                    say(&Entry::Event { job, event });
+                    None
+                }
+            }
+        })
     };
     let emit = |job: &Job, event| match event {
         Event::Finished { outcome, .. } => lock(&unwritten).add(job, outcome),
@@ -65,7 +76,6 @@ pub(super) fn run(kinds: &Kinds, index: usize, threads: Option<NonZeroUsize>) ->
         Event::Failed { .. } if is_terminated() => {}
         Event::Failed { .. } => {
             lock(&unwritten).write(job.tag);
-            discard_damaged_file(job);
             say(&Entry::Event {
                 job: job.id(),
                 event,
@@ -95,18 +105,14 @@ pub(super) fn run(kinds: &Kinds, index: usize, threads: Option<NonZeroUsize>) ->
 }
 
 /// The task's jobs, without the trials that it finished before it was requeued.
-fn remaining_jobs(kinds: &Kinds, index: usize) -> Result<Vec<Job>> {
+fn remaining_jobs(index: usize) -> Result<Vec<SentJob>> {
     let tasks =
         File::open(TASKS).map_err(|error| format!("cannot read the file `{TASKS}`: {error}"))?;
     let line = BufReader::new(tasks)
         .split(b'\n')
         .nth(index)
         .ok_or("the array has no such task")??;
-    let folder = std::env::current_dir()?.join("../..");
-    let mut jobs = Vec::new();
-    for job in serde_json::from_slice::<Vec<SentJob>>(&line)? {
-        jobs.push(job.receive(kinds, &folder)?);
-    }
+    let mut jobs: Vec<SentJob> = serde_json::from_slice(&line)?;
 
     let mut ends = HashMap::new();
     if let Ok(results) = File::open(results_file(index)) {

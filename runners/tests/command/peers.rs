@@ -134,8 +134,56 @@ fn the_adapter_says_what_is_wrong() {
             peer("dimod.ExactSolver", "dimod", json!({ "misspelt": 1 })),
             "misspelt",
         ),
+        (
+            peer(DWAVE, "dwave-samplers", json!({ "num_sweep": 1 })),
+            "did you mean `num_sweeps`?",
+        ),
+        (
+            peer(DWAVE, "dwave-samplers", json!({ "kwargs": 1 })),
+            "no parameter `kwargs`",
+        ),
     ] {
         let error = energies(&glass(4), "command", settings, 1).unwrap_err();
         assert!(error.message.contains(cause), "{error:?}");
     }
+}
+
+#[test]
+#[ignore = "needs SPINSWEEP_PYTHON"]
+fn further_reads_of_openjijs_sqa_find_lower_energies() {
+    let mean = |reads: u64| {
+        let mut settings = peer(
+            "openjij.SQASampler",
+            "openjij",
+            json!({ "num_reads": reads }),
+        );
+        settings["sweeps"] = json!(3);
+        let all = energies(&glass(40), "command", settings, 60).unwrap();
+        let mean = all.iter().sum::<f64>() / 60.0;
+        let squares = all.iter().map(|energy| (energy - mean).powi(2));
+        (mean, (squares.sum::<f64>() / 59.0).sqrt())
+    };
+    // The best of 16 normal numbers is 1.77 deviations below their mean.
+    let ((one, deviation), (sixteen, _)) = (mean(1), mean(16));
+    assert!(sixteen < one - deviation, "{one} ± {deviation}, {sixteen}");
+}
+
+#[test]
+#[ignore = "needs SPINSWEEP_PYTHON"]
+fn a_file_beside_the_spec_is_imported_only_if_the_sampler_is_there() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    let run = |mut settings: Value| {
+        settings["folder"] = json!(folder.path());
+        energies(&glass(4), "command", settings, 1).unwrap().len()
+    };
+    write(
+        "mine.py",
+        "import dimod\nclass Mine(dimod.ExactSolver): pass",
+    );
+    assert_eq!(run(json!({ "dimod": "mine.Mine", "version": "1" })), 1);
+    for stray in ["json.py", "numpy.py", "__future__.py"] {
+        write(stray, "raise SystemExit('a stray file ran')");
+    }
+    assert_eq!(run(peer("dimod.ExactSolver", "dimod", json!({}))), 1);
 }

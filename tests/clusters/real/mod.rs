@@ -1,6 +1,7 @@
 //! One module holds every test, so that `--skip real::` leaves them all out.
 
 mod conformance;
+mod programs;
 mod slurm;
 mod slurm_submitting;
 mod slurm_tasks;
