@@ -106,6 +106,26 @@ impl Rule {
         }
         after_set.pop().unwrap()
     }
+
+    /// As many updates as there are spins, each of any spin.
+    pub fn sweep_with_replacement(&self, start: Distribution) -> Distribution {
+        let size = self.0.len();
+        (0..size).fold(start, |before, _| {
+            let each: Vec<_> = (0..size).map(|i| self.update(&before, i)).collect();
+            let mean = |state| each.iter().map(|after| after[state]).sum::<f64>() / size as f64;
+            (0..before.len()).map(mean).collect()
+        })
+    }
+
+    /// A sweep in an `order` of `sa`.
+    pub fn sweep(&self, order: &str, start: Distribution) -> Distribution {
+        match order {
+            "index" => self.sweep_in_order(start),
+            "random" => self.sweep_shuffled(start),
+            "with-replacement" => self.sweep_with_replacement(start),
+            _ => panic!("there is no order {order}"),
+        }
+    }
 }
 
 /// Pearson's test: the chance of a sample at least this far from `expected`.

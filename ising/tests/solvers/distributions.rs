@@ -162,6 +162,8 @@ fn annealing_follows_the_metropolis_rule_and_not_a_warmer_one() {
             ("index", "fresh", 0),
             ("random", "cached", 0),
             ("random", "fresh", 0),
+            ("with-replacement", "cached", 0),
+            ("with-replacement", "fresh", 0),
             ("index", "cached", 1),
         ] {
             let schedule = json!({ "from": 2.5 * scale, "to": 1.5 * scale });
@@ -172,17 +174,12 @@ fn annealing_follows_the_metropolis_rule_and_not_a_warmer_one() {
             let states = sample(&model, "sa", &settings);
             let [right, warmer] = [1.0, 1.3].map(|factor| {
                 let rules = [2.5, 1.5, 0.0].map(|t| Rule::metropolis(&model, t * factor * scale));
-                let sweep = if order == "index" {
-                    Rule::sweep_in_order
-                } else {
-                    Rule::sweep_shuffled
-                };
                 let start = uniform(model.size());
                 p_value(
                     &states,
                     &rules[..2 + closing]
                         .iter()
-                        .fold(start, |d, rule| sweep(rule, d)),
+                        .fold(start, |d, rule| rule.sweep(order, d)),
                 )
             });
             assert!(right > PLAUSIBLE, "{name}, {settings}: p = {right}");
@@ -202,6 +199,7 @@ fn the_heat_bath_follows_its_rule_and_not_that_of_metropolis() {
             ("index", "cached"),
             ("index", "fresh"),
             ("random", "cached"),
+            ("with-replacement", "cached"),
         ] {
             let settings = json!({
                 "rule": "heat-bath", "order": order, "delta": delta,
@@ -209,10 +207,7 @@ fn the_heat_bath_follows_its_rule_and_not_that_of_metropolis() {
             });
             let states = sample(&model, "sa", &settings);
             let [right, other] = [Rule::heat_bath, Rule::metropolis].map(|rule| {
-                let sweep = |so_far, temperature| match order {
-                    "index" => rule(&model, temperature).sweep_in_order(so_far),
-                    _ => rule(&model, temperature).sweep_shuffled(so_far),
-                };
+                let sweep = |so_far, temperature| rule(&model, temperature).sweep(order, so_far);
                 p_value(
                     &states,
                     &temperatures.into_iter().fold(uniform(model.size()), sweep),

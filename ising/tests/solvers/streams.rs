@@ -60,7 +60,7 @@ fn generated_instances_are_pinned() {
 fn tuned_annealing_ends_where_the_plain_form_does() {
     for (instance, order) in instances()
         .iter()
-        .flat_map(|i| [(i, "index"), (i, "random")])
+        .flat_map(|i| [(i, "index"), (i, "random"), (i, "with-replacement")])
     {
         let [tuned, plain] = ["cached", "fresh"]
             .map(|delta| json!({ "sweeps": 30, "order": order, "delta": delta }))

@@ -20,6 +20,9 @@ pub(super) enum Visit {
     Index,
     /// Shuffled afresh for each sweep
     Random,
+    /// Each visit picks any spin, so a sweep may repeat some and miss others, as with dwave-samplers'
+    /// `randomize_order`
+    WithReplacement,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -1,7 +1,7 @@
 //! Simulated annealing, one trial at a time.
 
 use super::chain::{Chain, Visit};
-use crate::kernel::{Int, Kernel, Order, Padded, Rows, Vector, Walker};
+use crate::kernel::{Int, Kernel, Order, Padded, Rows, Vector, Walker, fill_below};
 use crate::solvers::trace::Recorder;
 use crate::{State, TrialSeed};
 
@@ -29,12 +29,16 @@ impl Kernel for Plain<'_> {
         ) = (self.0, rows.bias().len());
         let (mut random, mut spins) = chain.start::<V>(seed, size);
         let (mut limits, mut order) = (Padded::<R::Field>::zeros(size), Order::new(size));
-        let by_index: Vec<u32> = (0..size as u32).collect();
+        let mut picks = Padded::from_fn(size, |i| i as u32);
         for sweep in 0..chain.temperatures.len() {
             chain.draw_limits(sweep, &mut random, &mut limits);
             let visits = match chain.order {
-                Visit::Index => &by_index[..],
+                Visit::Index => &picks[..],
                 Visit::Random => &order.shuffle(&mut random),
+                Visit::WithReplacement => {
+                    fill_below(&mut random, size, &mut picks);
+                    &picks[..]
+                }
             };
             for (&i, limit) in visits.iter().zip(&*limits) {
                 let i = i as usize;
@@ -67,11 +71,20 @@ impl Kernel for Tuned<'_> {
         let (mut random, spins) = chain.start::<V>(seed, size);
         let (mut walker, mut limits) = (Walker::new::<V, R>(rows, spins), Padded::zeros(size));
         let mut order = (chain.order == Visit::Random).then(|| Order::new(size));
+        let mut picks = (chain.order == Visit::WithReplacement).then(|| Padded::zeros(size));
         for sweep in 0..chain.temperatures.len() {
             chain.draw_limits(sweep, &mut random, &mut limits);
             if let Some(order) = &mut order {
                 let flips = |_, limit, field: R::Field, spin: i8| field.times(spin.cast()) <= limit;
                 walker.sweep_shuffled::<V, R, _>(rows, order.shuffle(&mut random), &limits, flips);
+            } else if let Some(picks) = &mut picks {
+                fill_below(&mut random, size, picks);
+                for (&i, &limit) in picks.iter().zip(&*limits) {
+                    let i = i as usize;
+                    if walker.fields[i].times(walker.spins[i].cast()) <= limit {
+                        walker.flip::<V, R>(rows, i);
+                    }
+                }
             } else {
                 rows.sweep_in_order::<V>(&mut walker, &limits);
             }
