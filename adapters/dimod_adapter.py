@@ -1,7 +1,7 @@
 """Runs any dimod sampler as a spinsweep solver. It is built into the spinsweep binary.
 
 Usage: python dimod_adapter.py PACKAGE.CLASS [--seed-each-read]
-It speaks the protocol of docs/own-solver.md.
+It speaks the protocol of docs/own-solver.md, and also takes a new problem at any time.
 """
 
 from __future__ import annotations
@@ -46,7 +46,7 @@ def load(module: str) -> Any:
         sys.exit(f"Python has no module {missing}. Install it with: {install}")
 
 
-def find_sampler(path: str) -> Any:
+def find_class(path: str) -> Any:
     module, _, name = path.replace(":", ".").rpartition(".")
     if not module:
         sys.exit(f"{path} does not name a class in a module, as openjij.SASampler does")
@@ -59,7 +59,7 @@ def find_sampler(path: str) -> Any:
     if not hasattr(found, name):
         samplers = ", ".join(other for other in dir(found) if other.endswith(("Sampler", "Solver")))
         sys.exit(f"{module} has no {name}. It has: {samplers}")
-    return getattr(found, name)()
+    return getattr(found, name)
 
 
 def package_version(sampler: Any) -> str | None:
@@ -103,53 +103,71 @@ def read_seeds(seed: int, calls: int) -> list[int]:
     return [seed, *(1 + int(others.random() * LARGEST_SEED) for _ in range(calls - 1))]
 
 
+class Job:
+    """A sampler with one problem and its parameters."""
+
+    def __init__(self, sampler: Any, problem: dict[str, Any]) -> None:
+        self.sampler = sampler
+        dimod, self.numpy = load("dimod"), load("numpy")
+        # A composite may list a parameter that its child then ignores.
+        warnings.simplefilter("error", dimod.exceptions.SamplerUnknownArgWarning)
+        self.model = dimod.BinaryQuadraticModel.from_numpy_vectors(
+            problem["h"], (problem["i"], problem["j"], problem["J"]), problem["offset"], "SPIN"
+        )
+        takes, parameters = keywords(self.sampler), problem["parameters"]
+        check_names(parameters, takes)
+        if "seed" in parameters:
+            sys.exit("each trial has its own seed: remove `seed` from the parameters")
+        if problem["sweeps"] is not None:
+            if "num_sweeps" not in takes or "num_sweeps" in parameters:
+                sys.exit("`sweeps` sets num_sweeps, which this sampler lacks or is already given")
+            parameters["num_sweeps"] = problem["sweeps"]
+        if "num_reads" in takes:
+            parameters.setdefault("num_reads", 1)
+        self.calls = 1
+        # Reads that go on from each other's states differ anyway.
+        if "--seed-each-read" in sys.argv and parameters.get("reinitialize_state", True):
+            self.calls, parameters["num_reads"] = parameters["num_reads"], 1
+        self.parameters, self.takes_seed = parameters, "seed" in takes
+
+    def trial(self, seed: int) -> dict[str, Any]:
+        random.seed(seed)
+        self.numpy.random.seed(seed)
+        reads, seconds = [], 0.0
+        cpu_before, trial_started = time.process_time(), time.perf_counter()
+        for read_seed in read_seeds(seed, self.calls):
+            if self.takes_seed:
+                self.parameters["seed"] = read_seed
+            started = time.perf_counter()
+            samples = self.sampler.sample(self.model, **self.parameters)
+            reads.append(samples.first)
+            seconds += solving_seconds(samples.info, time.perf_counter() - started)
+        cpu_share = (time.process_time() - cpu_before) / (time.perf_counter() - trial_started)
+        best = min(reads, key=lambda read: read.energy).sample
+        state = [int(best[spin]) for spin in range(len(self.model))]
+        answer = {"seed": seed, "state": state, "seconds": seconds}
+        # Any other sampler may be waiting for a device, which says nothing of this machine's load.
+        if "sampling_ns" in samples.info.get("timing", {}) or "list_exec_times" in samples.info:
+            answer["cpu_seconds"] = seconds * cpu_share
+        return answer
+
+
 def main() -> None:
     # A sampler that prints must not break the protocol, even from C.
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
     # spinsweep already runs one trial on each core.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    sampler = find_sampler(sys.argv[1])
-    dimod, numpy = load("dimod"), load("numpy")
-    # A composite may list a parameter that its child then ignores.
-    warnings.simplefilter("error", dimod.exceptions.SamplerUnknownArgWarning)
-
-    problem = json.loads(sys.stdin.buffer.readline())
-    model = dimod.BinaryQuadraticModel.from_numpy_vectors(
-        problem["h"], (problem["i"], problem["j"], problem["J"]), problem["offset"], "SPIN"
-    )
-    takes, parameters = keywords(sampler), problem["parameters"]
-    check_names(parameters, takes)
-    if "seed" in parameters:
-        sys.exit("each trial has its own seed: remove `seed` from the parameters")
-    if problem["sweeps"] is not None:
-        if "num_sweeps" not in takes or "num_sweeps" in parameters:
-            sys.exit("`sweeps` sets num_sweeps, which this sampler lacks or is already given")
-        parameters["num_sweeps"] = problem["sweeps"]
-    if "num_reads" in takes:
-        parameters.setdefault("num_reads", 1)
-    calls = 1
-    # Reads that go on from each other's states differ anyway.
-    if "--seed-each-read" in sys.argv and parameters.get("reinitialize_state", True):
-        calls, parameters["num_reads"] = parameters["num_reads"], 1
-    ready = {"protocol": PROTOCOL, "version": package_version(sampler)}
-    print(json.dumps(ready), file=answers, flush=True)
-
+    sampler_class, version = find_class(sys.argv[1]), None
     for line in sys.stdin.buffer:
-        seed = json.loads(line)["seed"]
-        random.seed(seed)
-        numpy.random.seed(seed)
-        reads, seconds = [], 0.0
-        for read_seed in read_seeds(seed, calls):
-            if "seed" in takes:
-                parameters["seed"] = read_seed
-            started = time.perf_counter()
-            samples = sampler.sample(model, **parameters)
-            reads.append(samples.first)
-            seconds += solving_seconds(samples.info, time.perf_counter() - started)
-        best = min(reads, key=lambda read: read.energy).sample
-        state = [int(best[spin]) for spin in range(problem["n"])]
-        answer = {"seed": seed, "state": state, "seconds": seconds}
+        question = json.loads(line)
+        if "seed" not in question:
+            # A new sampler, so that nothing of one job reaches the next.
+            job = Job(sampler_class(), question)
+            version = version or package_version(job.sampler)
+            answer = {"protocol": PROTOCOL, "version": version}
+        else:
+            answer = job.trial(question["seed"])
         print(json.dumps(answer), file=answers, flush=True)
 
 

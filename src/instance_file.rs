@@ -11,6 +11,9 @@ use spinsweep_runners::InstanceSource;
 use crate::error::{Error, Result};
 use crate::spec::Location;
 
+/// The file for recording trials that `convert --spec` writes among the instances.
+pub(crate) const TEMPLATE: &str = "trials-template.csv";
+
 pub(crate) struct FileInstance {
     pub instance: Instance,
     pub source: InstanceSource,
@@ -41,7 +44,7 @@ pub(crate) fn split_argument(argument: &Path) -> (&Path, Option<usize>) {
 }
 
 /// A pipe has no size to check beforehand, so the limit is also kept while reading.
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+pub(crate) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let check = |size: u64| match size {
         ..=MAX_FILE_BYTES => Ok(()),
         _ => Err(io::Error::other(format!(
@@ -72,7 +75,18 @@ pub(crate) fn read(
     Ok(instances)
 }
 
-/// The same instances, and the rest of what was learnt of the file.
+/// Reads the one instance that an argument names.
+pub(crate) fn read_one(argument: &Path, options: ReadOptions) -> Result<Instance> {
+    let (path, number) = split_argument(argument);
+    <[_; 1]>::try_from(read(path, number, options, None)?)
+        .map(|[only]| only.instance)
+        .map_err(|all| {
+            Error::input(format!("{} holds {} instances", path.display(), all.len()))
+                .fix(format!("pick one, as in {}#1", path.display()))
+        })
+}
+
+/// As [`read`], with the rest of what was learnt of the file.
 pub(crate) fn read_with_contents(
     path: &Path,
     number: Option<usize>,

@@ -38,6 +38,8 @@ mod attachment;
 mod census;
 mod cli;
 mod decide;
+#[doc(hidden)]
+pub mod embedding;
 mod error;
 mod event;
 mod execute;
@@ -53,6 +55,7 @@ mod plan;
 mod results;
 mod schema;
 mod session;
+mod sheet;
 mod spec;
 mod status;
 mod store;

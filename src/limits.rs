@@ -11,3 +11,5 @@ pub(crate) const NESTING: usize = 16;
 /// Bytes in a spec, a fragment or a runners file.
 pub(crate) const SPEC_BYTES: u64 = 1 << 20;
 pub(crate) const THREADS: u64 = 4096;
+/// `solve` keeps every trial's objective in memory.
+pub(crate) const SOLVE_TRIALS: u64 = 100_000_000;

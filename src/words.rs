@@ -25,3 +25,11 @@ pub(crate) fn duration(seconds: f64) -> String {
         _ => format!("{:.1} days", seconds / 86_400.0),
     }
 }
+
+/// Reads `90s`, `20m` or `1h30m`.
+pub(crate) fn parse_time_limit(text: &str) -> Result<std::time::Duration, String> {
+    let limit = humantime::parse_duration(&text.to_lowercase()).ok();
+    limit
+        .filter(|limit| !limit.is_zero())
+        .ok_or_else(|| "expected a time with its unit, such as 90s, 20m or 2h".into())
+}

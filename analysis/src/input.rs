@@ -103,6 +103,13 @@ impl Input {
         Confidence::USUAL.shared_by(self.looks as usize)
     }
 
+    /// Whether a cell's trials were made elsewhere. They all count, under a stopping rule too, and
+    /// one that could not be verified may lie below the reference.
+    pub(crate) fn is_recorded(&self, cell: usize) -> bool {
+        let configuration = &self.configurations[self.cells[cell].configuration];
+        configuration.solver.is_recorded()
+    }
+
     /// The problems' labels, in the spec's order.
     pub(crate) fn families(&self) -> Vec<&str> {
         distinct(self.instances.iter().map(|each| each.family.as_str()))

@@ -107,6 +107,12 @@ impl Kinds {
         Ok((self.find(kind)?.schema)(generator))
     }
 
+    /// The settings of a kind.
+    #[doc(hidden)]
+    pub fn keys(&self, kind: &str) -> Result<Vec<&str>, SettingError> {
+        Ok(self.find(kind)?.keys.all().collect())
+    }
+
     /// Whether there is such a kind, and it has this setting.
     #[doc(hidden)]
     pub fn has_key(&self, kind: &str, key: &str) -> bool {

@@ -30,6 +30,8 @@ pub struct Trials {
     pub traces: Vec<f64>,
     /// The time spent solving, if the sampler knows it better than the caller's clock.
     pub time: Option<Duration>,
+    /// The processor time within `time`, if the sampler knows that too.
+    pub cpu_time: Option<Duration>,
 }
 
 impl FromIterator<State> for Trials {

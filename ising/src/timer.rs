@@ -12,10 +12,12 @@ pub enum TimeSource {
     Model,
     /// From the cycles of a simulated circuit.
     RtlSim,
+    /// By whoever recorded the trials.
+    Reported,
 }
 
 impl TimeSource {
-    pub const ALL: [Self; 3] = [Self::Measured, Self::Model, Self::RtlSim];
+    pub const ALL: [Self; 4] = [Self::Measured, Self::Model, Self::RtlSim, Self::Reported];
 
     /// As the store and the reports spell it.
     pub fn name(self) -> &'static str {
@@ -23,6 +25,7 @@ impl TimeSource {
             Self::Measured => "measured",
             Self::Model => "model",
             Self::RtlSim => "rtl-sim",
+            Self::Reported => "reported",
         }
     }
 }

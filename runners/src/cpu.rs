@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use spinsweep_ising::{Identity, Instance, Isa, SolveError, State, TrialSeeds};
 
 use crate::engine::{self, Batch, Clock, Engine, Prepare};
+use crate::job::sum_if_known;
 use crate::weak_cache::WeakCache;
 use crate::{Cancel, Event, Failure, Job, Jobs, Outcome, Runner, RunnerError, host};
 
@@ -217,6 +218,7 @@ struct Pending {
     /// A position in `energies`, and its state.
     best: Option<(usize, State)>,
     seconds: f64,
+    cpu_seconds: Option<f64>,
     clock: Option<Clock>,
 }
 
@@ -228,6 +230,7 @@ impl Pending {
             traces: Vec::new(),
             best: None,
             seconds: 0.0,
+            cpu_seconds: Some(0.0),
             clock: None,
         }
     }
@@ -238,6 +241,7 @@ impl Pending {
 
     fn add(&mut self, instance: &Instance, batch: Batch) {
         self.seconds += batch.seconds;
+        self.cpu_seconds = sum_if_known(self.cpu_seconds, batch.cpu_seconds);
         self.clock = Some(batch.clock);
         self.traces.extend(batch.traces);
         for state in batch.states {
@@ -260,6 +264,7 @@ impl Pending {
             traces,
             best,
             seconds,
+            cpu_seconds,
             clock,
         } = std::mem::replace(self, Self::starting_at(self.next_trial()));
         let ((best, state), clock) = best.zip(clock)?;
@@ -270,10 +275,12 @@ impl Pending {
             best_trial: first_trial + best as u64,
             best_state: state.to_bits(),
             seconds,
+            cpu_seconds,
             timing: clock.timing,
             core: clock.core,
             load_seconds: clock.load_seconds,
             host: runner.host.clone(),
+            processor: Some(crate::host::processor().into()),
             isa: runner.isa.name().into(),
         })
     }

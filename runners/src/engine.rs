@@ -3,9 +3,9 @@
 use std::time::Instant;
 
 use spinsweep_hw_models::{Design, Program, Trial, has_core, program_for};
-use spinsweep_ising::{
-    Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed, Trials,
-};
+use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed};
+
+use crate::host::thread_time;
 
 /// A solver made ready for one instance, in software or on a device.
 pub(crate) trait Engine: Send + Sync {
@@ -24,6 +24,7 @@ pub(crate) struct Batch {
     pub states: Vec<State>,
     pub traces: Vec<f64>,
     pub seconds: f64,
+    pub cpu_seconds: Option<f64>,
     pub clock: Clock,
 }
 
@@ -44,6 +45,7 @@ impl Batch {
     ) -> Self {
         Self {
             seconds: design.seconds(trials.iter().map(|trial| trial.cycles).sum()),
+            cpu_seconds: None,
             states: trials
                 .into_iter()
                 .map(|trial| State::from_ups(trial.ups))
@@ -90,16 +92,23 @@ impl Engine for Software {
     }
 
     fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
-        let started = Instant::now();
-        let Trials {
-            states,
-            traces,
-            time,
-        } = self.sampler.run_in_full(seeds)?;
+        let (cpu_before, started) = (thread_time(), Instant::now());
+        let trials = self.sampler.run_in_full(seeds)?;
+        let (time, cpu_time) = match trials.time {
+            Some(time) => (time, trials.cpu_time),
+            None => {
+                let (time, cpu) = (started.elapsed(), thread_time().zip(cpu_before));
+                (
+                    time,
+                    cpu.map(|(after, before)| after.saturating_sub(before)),
+                )
+            }
+        };
         Ok(Batch {
-            states,
-            traces,
-            seconds: time.unwrap_or_else(|| started.elapsed()).as_secs_f64(),
+            states: trials.states,
+            traces: trials.traces,
+            seconds: time.as_secs_f64(),
+            cpu_seconds: cpu_time.map(|time| time.as_secs_f64()),
             clock: Clock {
                 timing: TimeSource::Measured,
                 core: None,

@@ -167,12 +167,16 @@ pub struct Outcome {
     pub best_state: Vec<u8>,
     /// Solving alone, for all these trials: not loading, preparing or scoring.
     pub seconds: f64,
+    /// The processor time within `seconds`, if it is known. It is less on a busy machine.
+    pub cpu_seconds: Option<f64>,
     pub timing: TimeSource,
     /// The FPGA core whose clocks were counted, in words.
     pub core: Option<String>,
     /// Making the solver ready for the instance, which is done once for any number of trials.
     pub load_seconds: Option<f64>,
     pub host: String,
+    /// The host's make and model of processor.
+    pub processor: Option<String>,
     /// The instruction set of the kernel.
     pub isa: String,
 }
@@ -190,11 +194,17 @@ impl Outcome {
         self.energies.extend(next.energies);
         self.traces.extend(next.traces);
         self.seconds += next.seconds;
+        self.cpu_seconds = sum_if_known(self.cpu_seconds, next.cpu_seconds);
     }
 
     pub fn best_energy(&self) -> f64 {
         self.energies[(self.best_trial - self.first_trial) as usize]
     }
+}
+
+/// The sum of two times, if both are known.
+pub fn sum_if_known(first: Option<f64>, second: Option<f64>) -> Option<f64> {
+    Some(first? + second?)
 }
 
 /// Trials that did not run to an end.

@@ -31,13 +31,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use check::Finding;
 pub use command::files::ProgramFiles;
-pub use command::{output_of, without_content};
+pub use command::{is_kept_running, output_of, run_inside_python, without_content};
 pub use config::{CpuConfig, FpgaConfig, RunnerConfig, SlurmConfig, SshConfig};
 pub use cpu::CpuRunner;
 pub use installation::Installation;
-pub use job::{Event, Failure, InstanceSource, Job, Jobs, Outcome, job_id};
+pub use job::{Event, Failure, InstanceSource, Job, Jobs, Outcome, job_id, sum_if_known};
 pub use remote::WorkerSetup;
-use spinsweep_ising::{Kinds, Solver};
+use spinsweep_ising::{Kinds, Recorded, Solver};
 
 /// Every kind of solver that spinsweep comes with.
 pub fn standard_kinds() -> Kinds {
@@ -45,6 +45,7 @@ pub fn standard_kinds() -> Kinds {
     kinds
         .register::<command::Command>("command")
         .and_then(|()| spinsweep_hw_models::register(&mut kinds))
+        .and_then(|()| kinds.register::<Recorded>(Recorded::KIND))
         .expect("our own kinds have sound names and keys");
     kinds
 }

@@ -10,8 +10,8 @@ use super::traces::traced_cells;
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::Plan;
-use crate::status::{JobStatus, PlanStatus, scored_instance};
-use crate::store::{FailedJob, Times};
+use crate::status::{JobStatus, PlanStatus, Timing, scored_instance};
+use crate::store::{FailedJob, Spent};
 
 pub(super) struct Described {
     pub input: Input,
@@ -80,10 +80,9 @@ pub(super) fn describe(
     plan: &Plan,
     status: &PlanStatus,
     failures: &HashMap<Id, FailedJob>,
-    runner: Option<&str>,
+    timing: &Timing,
 ) -> Result<Described> {
     let (mut input, positions) = describe_solvers(plan);
-    let times = status.snapshot.times()?;
     (input.seed, input.stop) = (plan.spec.seed, plan.spec.stop);
     input.looks = plan
         .decisions
@@ -100,7 +99,7 @@ pub(super) fn describe(
         input.thinned.insert((group, label));
     }
     input.has_own_instances = plan.groups.iter().any(|group| !group.is_generated());
-    input.timers = times.keys().cloned().collect();
+    input.timers = timing.times.keys().cloned().collect();
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
     for jobs in status.jobs.chunk_by(JobStatus::is_on_same_instance) {
         let Some(instance) = scored_instance(plan, status, jobs[0].cell) else {
@@ -111,17 +110,18 @@ pub(super) fn describe(
         };
         notices.extend(unreachable_notice(plan, jobs[0].cell, &instance));
         for job in jobs {
-            let (configuration, times) = (
-                plan.configuration(job.cell),
-                times_of(&times, job.job, runner),
-            );
+            let (configuration, times) = (plan.configuration(job.cell), times_of(timing, job.job));
             let is_left_out =
                 configuration.is_optional && times.is_empty() && failures.contains_key(&job.job);
             cells.push(Some(input.cells.len()));
             input.cells.push(Cell {
                 instance: input.instances.len(),
                 configuration: positions[&job.cell.configuration],
-                planned_trials: if is_left_out { 0 } else { configuration.trials },
+                planned_trials: if is_left_out {
+                    0
+                } else {
+                    plan.trials(job.cell)
+                },
                 times,
             });
         }
@@ -136,27 +136,14 @@ pub(super) fn describe(
     })
 }
 
-/// Every timer's time for one trial of `job`. The first is that of the `preferred` runner, or
-/// else of the runner that ran the most trials.
-fn times_of(times: &Times, job: Id, preferred: Option<&str>) -> Vec<TrialTime> {
-    let timed = times
-        .iter()
-        .enumerate()
-        .filter_map(|(index, (timer, jobs))| {
-            let spent = jobs.get(&job)?;
-            let time = TrialTime {
-                timer: index,
-                seconds: spent.seconds / spent.trials as f64,
-                load_seconds: spent.load_seconds,
-            };
-            Some((
-                (Some(timer.runner.as_str()) == preferred, spent.trials),
-                time,
-            ))
-        });
-    let mut timed: Vec<_> = timed.collect();
-    timed.sort_by_key(|&(rank, _)| rank);
-    timed.into_iter().rev().map(|(_, time)| time).collect()
+/// Every timer's time for one trial of `job`.
+fn times_of(timing: &Timing, job: Id) -> Vec<TrialTime> {
+    let time = |(timer, spent): (usize, &Spent)| TrialTime {
+        timer,
+        seconds: spent.seconds / spent.trials as f64,
+        load_seconds: spent.load_seconds,
+    };
+    timing.of_job(job).map(time).collect()
 }
 
 /// Where no search ran, the spec's own trials are the evidence for a best-found reference.
@@ -181,10 +168,11 @@ fn count_trials_as_searches(
     // A job listed under two labels is one piece of evidence.
     let mut first_tags = HashMap::new();
     let wanted = status.counted().filter(|wanted| {
-        !plan
-            .configuration(status.jobs[wanted.tag].cell)
-            .solver
-            .repeats_itself()
+        let cell = status.jobs[wanted.tag].cell;
+        !plan.configuration(cell).solver.repeats_itself()
+            && plan
+                .recorded(cell)
+                .is_none_or(|job| !job.has_bare_objectives)
             && instance_of(wanted.tag).is_some_and(|instance| {
                 *first_tags
                     .entry((instance, wanted.job))

@@ -3,6 +3,7 @@
 mod decisions;
 mod input;
 mod notices;
+mod recorded;
 mod survey;
 mod traces;
 
@@ -13,11 +14,12 @@ use self::survey::Survey;
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::spec::settings_error;
-use crate::status::PlanStatus;
+use crate::status::{PlanStatus, Timing};
 use crate::store::Store;
 
 /// Checks the spec's analyses and claims against its labels and keys, before anything runs.
 pub(crate) fn check_analyses(plan: &Plan) -> Result<()> {
+    recorded::check_references(plan)?;
     let spec = &plan.spec;
     if spec.analyses.is_empty() && spec.claims.is_empty() {
         return Ok(());
@@ -57,11 +59,12 @@ pub(crate) fn analyse(
 ) -> Result<Results> {
     let spec = &plan.spec;
     let failures = store.failures(&status.index)?;
+    let timing = Timing::of(status, runner)?;
     let Described {
         mut input,
         cells,
         mut notices,
-    } = describe(plan, status, &failures, runner)?;
+    } = describe(plan, status, &failures, &timing)?;
     let survey = Survey::of(plan, status, |job| Some(input.cells[cells[job]?].instance))?;
     input.descents = survey.descents.clone();
     let timers = notices::timers_used(&input);
@@ -72,8 +75,10 @@ pub(crate) fn analyse(
         status,
         instance_of,
     )?);
+    notices.extend(recorded::notices(plan, status, instance_of));
     notices.extend(notices::progress_notices(plan, &failures, status));
     notices.extend(notices::untimed_notice(runner, &timers));
+    notices.extend(notices::timing_notices(plan, &timing.flaws(plan, status)));
     let outline = Outline {
         title: spec.title.clone(),
         description: spec.description.clone(),
@@ -93,13 +98,13 @@ pub(crate) fn analyse(
     };
     let mut analyser = Analyser::new(&input, outline).map_err(Error::failed)?;
     traces::push(plan, status, &cells, &mut analyser)?;
-    status
-        .snapshot
-        .read(status.counted(), |trials| match cells[trials.tag] {
-            Some(cell) => analyser
-                .push(cell, trials.first, trials.energies)
-                .map_err(Error::failed),
-            None => Ok(()),
-        })?;
+    status.snapshot.read(status.counted(), |trials| {
+        let (Some(cell), Some(instance)) = (cells[trials.tag], instance_of(trials.tag)) else {
+            return Ok(());
+        };
+        let job = status.jobs[trials.tag].cell;
+        let energies = recorded::unrounded(plan, job, instance, trials.energies);
+        (analyser.push(cell, trials.first, &energies)).map_err(Error::failed)
+    })?;
     analyser.finish().map_err(Error::failed)
 }

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use spinsweep_analysis::text::some_of;
 use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance, Target};
-use spinsweep_ising::Timer;
+use spinsweep_ising::{TimeSource, Timer};
 
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::{CellIndex, Plan, Scope};
-use crate::status::{JobStatus, PlanStatus, scored_instance};
+use crate::status::{Flaws, JobStatus, PlanStatus, scored_instance};
 use crate::store::FailedJob;
 use crate::words::{counted, grouped};
 
@@ -143,6 +143,7 @@ pub(super) fn timers_used(input: &Input) -> BTreeSet<&Timer> {
 pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String, String)> {
     let describe = |timer: &&Timer| match &timer.core {
         Some(core) => format!("{} ({}: {core})", timer.runner, timer.source.name()),
+        None if timer.source == TimeSource::Reported => "as reported, for recorded trials".into(),
         None => timer.runner.clone(),
     };
     let spec = &plan.spec;
@@ -173,7 +174,10 @@ pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String,
 
 /// Says so if the runner whose times were asked for has timed nothing here.
 pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) -> Option<Notice> {
-    let used: BTreeSet<_> = timers.iter().map(|timer| timer.runner.as_str()).collect();
+    let own = timers
+        .iter()
+        .filter(|timer| timer.source != TimeSource::Reported);
+    let used: BTreeSet<_> = own.map(|timer| timer.runner.as_str()).collect();
     let wanted = wanted.filter(|wanted| !used.is_empty() && !used.contains(wanted))?;
     let used = Vec::from_iter(used.iter().copied()).join("`, `");
     Some(
@@ -182,4 +186,26 @@ pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) ->
         )
         .into(),
     )
+}
+
+/// Says so if times were taken on a busy machine, or on unlike ones.
+pub(super) fn timing_notices(plan: &Plan, flaws: &Flaws) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    if let Some(worst) = flaws.slowdowns.values().copied().reduce(f64::max) {
+        let points = flaws.slowdowns.keys().map(|(group, label)| {
+            let group = &plan.groups[*group as usize];
+            format!("{label} on {} N = {}", group.label, group.n)
+        });
+        notices.push(format!(
+            "Times in seconds are too long for {}: the clock ran up to {worst:.1} times as long as the processor, as it does on a busy machine. `spinsweep time` measures them again.",
+            some_of(points, 4)
+        ));
+    }
+    if !flaws.processors.is_empty() {
+        notices.push(format!(
+            "Times in seconds come from unlike processors: {}. `spinsweep time` on one of them measures all the solvers there.",
+            some_of(flaws.processors.iter().cloned(), 4)
+        ));
+    }
+    notices.into_iter().map(Notice::from).collect()
 }

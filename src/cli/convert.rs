@@ -1,6 +1,5 @@
 //! `spinsweep convert`: instances from a file, a family or a spec, written for other tools.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -10,9 +9,12 @@ use spinsweep_ising::{Family, Instance};
 use super::terminal;
 use super::{FormatArguments, Invocation, count, refuse_to_replace};
 use crate::error::{Error, IoContext, Result};
-use crate::instance_file;
+use crate::instance_file::{self, TEMPLATE};
+use crate::plan::FileStems;
 use crate::spec::{Location, Node, Table, parse};
 use crate::store::Scratch;
+
+const TEMPLATE_HEADER: &str = "instance,trial,state,objective,seconds\n";
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("input").required(true).args(["file", "family", "spec"]))]
@@ -34,7 +36,7 @@ pub(super) struct Arguments {
     /// Which instance of the family, counted from 0 as in exports [default: 0]
     #[arg(long, value_name = "K")]
     instance: Option<u64>,
-    /// Write every instance of this spec
+    /// Write every instance of this spec, and a template for recording trials of them
     #[arg(long, value_name = "SPEC", conflicts_with_all = ["format", "maximize", "n", "seed", "instance"])]
     spec: Option<PathBuf>,
     /// Apply the spec's [profile.NAME]
@@ -64,6 +66,8 @@ pub(super) struct Arguments {
 #[derive(Serialize)]
 struct Converted {
     files: Vec<Written>,
+    /// For a spec: the table in which to record trials of these instances.
+    template: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -78,13 +82,14 @@ struct Written {
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let mut writer = Writer::new(arguments)?;
+    let (mut writer, mut stems) = (Writer::new(arguments)?, FileStems::default());
+    let mut template = None;
     if let Some(file) = &arguments.file {
         let (path, number) = instance_file::split_argument(file);
         let instances = instance_file::read(path, number, arguments.format.options()?, None)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         for one in &instances {
-            let name = (instances.len() > 1).then(|| format!("{stem}{}", one.suffix));
+            let name = (instances.len() > 1).then(|| stems.of(&format!("{stem}{}", one.suffix)));
             writer.write(&one.instance, name)?;
         }
     } else if let Some(name) = &arguments.family {
@@ -96,22 +101,32 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
             arguments.profile.as_deref(),
             &arguments.set,
         )?;
-        for plan in experiment.open()?.named_plans() {
-            for group in plan.groups.iter() {
-                for index in 0..group.ids.len() {
-                    let name = format!("{}-n{}-{}", group.label, group.n, group.name(index));
-                    writer.write(
-                        &group.source(index).load().map_err(Error::input)?,
-                        Some(name),
-                    )?;
-                }
+        let (path, mut rows) = (arguments.to.join(TEMPLATE), TEMPLATE_HEADER.to_owned());
+        refuse_to_replace(&path, arguments.force)?;
+        for group in &experiment.groups()? {
+            for index in 0..group.ids.len() {
+                let stem = stems.of_instance(group, index);
+                // A stem needs no quotes, but a spreadsheet may take its start for a formula.
+                let guard = if stem.starts_with(['=', '-']) {
+                    "'"
+                } else {
+                    ""
+                };
+                rows += &format!("{guard}{stem},0,,,\n");
+                writer.write(
+                    &group.source(index).load().map_err(Error::input)?,
+                    Some(stem),
+                )?;
             }
         }
+        std::fs::write(&path, rows).cannot("write", &path)?;
+        template = Some(path.display().to_string());
     }
     terminal::print(
         invocation.json,
         &Converted {
             files: writer.written,
+            template,
         },
         text,
     )
@@ -140,7 +155,6 @@ fn family(name: &str, arguments: &Arguments) -> Result<Family> {
 struct Writer<'a> {
     arguments: &'a Arguments,
     options: WriteOptions,
-    names: HashSet<String>,
     written: Vec<Written>,
 }
 
@@ -177,20 +191,19 @@ impl<'a> Writer<'a> {
         Ok(Self {
             arguments,
             options,
-            names: HashSet::new(),
             written: Vec::new(),
         })
     }
 
-    /// An instance with a `name` is one of several, which go into a folder.
+    /// An instance with a file `name` is one of several, which go into a folder.
     fn write(&mut self, instance: &Instance, name: Option<String>) -> Result<()> {
         let conversion = Conversion::new(instance, &self.options)?;
         let path = match name {
-            Some(name) => self.arguments.to.join(format!(
-                "{}.{}",
-                self.file_stem(&name),
-                conversion.layout.extension()
-            )),
+            Some(name) => {
+                self.arguments
+                    .to
+                    .join(format!("{}.{}", name, conversion.layout.extension()))
+            }
             None => self.arguments.to.clone(),
         };
         refuse_to_replace(&path, self.arguments.force)?;
@@ -211,24 +224,6 @@ impl<'a> Writer<'a> {
             renumbered_from: conversion.renumbered_from(),
         });
         Ok(())
-    }
-
-    /// A label made safe for a file's name, and unlike any before it.
-    fn file_stem(&mut self, name: &str) -> String {
-        let safe = |letter: char| {
-            if letter.is_alphanumeric() || "._=".contains(letter) {
-                letter
-            } else {
-                '-'
-            }
-        };
-        let plain: String = name.trim_start_matches('.').chars().map(safe).collect();
-        let (mut stem, mut copies) = (plain.clone(), 1);
-        while !self.names.insert(stem.to_lowercase()) {
-            copies += 1;
-            stem = format!("{plain}-{copies}");
-        }
-        stem
     }
 }
 
@@ -255,6 +250,15 @@ fn text(converted: &Converted) -> String {
             text += &format!("; variables are numbered from {first}, in their order");
         }
         text.push('\n');
+    }
+    if let Some(template) = &converted.template {
+        text += &format!(
+            "Wrote {template}, for kind = \"recorded\". Give each trial a row, with its state, its \
+             objective or both.\n\
+             A state has a value for each variable of the file, from the lowest number to the \
+             highest, or in the order of its list of labels: 1 or + for up, and -1, 0 or - for down.\n\
+             The objective is the original one."
+        );
     }
     text
 }

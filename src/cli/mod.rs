@@ -23,6 +23,7 @@ mod terminal;
 mod time;
 mod verify;
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -42,25 +43,30 @@ use crate::words::grouped;
 
 /// Runs the command that this process's arguments name, with these solvers.
 pub(crate) fn main(kinds: Kinds) -> ExitCode {
-    if let Some(code) = spinsweep_runners::worker::run_if_asked(&kinds) {
-        return code;
-    }
+    spinsweep_runners::worker::run_if_asked(&kinds).unwrap_or_else(|| {
+        let workers = WorkerSetup {
+            kinds,
+            installation: Installation::of_command(),
+        };
+        run(std::env::args_os().collect(), workers).into()
+    })
+}
+
+/// Runs the command that `arguments` name after the program, and gives its exit code.
+pub(crate) fn run(arguments: Vec<OsString>, workers: WorkerSetup) -> u8 {
     let Cli {
         command,
         json,
         quiet,
-    } = Cli::parse();
+    } = Cli::parse_from(arguments);
     logging::start(quiet);
     let invocation = Invocation {
         json,
         console: Console::new(),
-        workers: WorkerSetup {
-            kinds,
-            installation: Installation::of_command(),
-        },
+        workers,
     };
     let Err(error) = command.execute(&invocation) else {
-        return ExitCode::SUCCESS;
+        return 0;
     };
     let (opening, code) = match error.kind() {
         ErrorKind::Failed => ("error: ", 1),
@@ -68,7 +74,7 @@ pub(crate) fn main(kinds: Kinds) -> ExitCode {
         ErrorKind::Interrupted => ("", signals::INTERRUPTED),
     };
     logging::write(&format!("{opening}{error}\n"));
-    code.into()
+    code
 }
 
 /// What every subcommand is given beside its own arguments.
@@ -131,7 +137,7 @@ enum Command {
     Export(export::Arguments),
     /// Solve one instance file
     Solve(solve::Arguments),
-    /// Time stored jobs on another runner, and write the report again
+    /// Time stored jobs again, or on another runner, and write the report again
     Time(time::Arguments),
     /// Run a sample of stored trials again and compare
     Verify(verify::Arguments),

@@ -7,7 +7,7 @@ use super::{Invocation, RunnerArguments, SpecArguments, print_specs_and, queue};
 use crate::error::Result;
 use crate::plan::Plan;
 use crate::results::SpecResults;
-use crate::words::counted;
+use crate::words::{counted, parse_time_limit};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -19,15 +19,8 @@ pub(super) struct Arguments {
     #[arg(long)]
     detach: bool,
     /// Stop within this time (90s, 20m, 2h, 1h30m), with a report in which every point has had its share
-    #[arg(long = "for", value_name = "TIME", value_parser = time_limit, conflicts_with = "detach")]
+    #[arg(long = "for", value_name = "TIME", value_parser = parse_time_limit, conflicts_with = "detach")]
     time_limit: Option<Duration>,
-}
-
-fn time_limit(text: &str) -> Result<Duration, String> {
-    let limit = humantime::parse_duration(&text.to_lowercase()).ok();
-    limit
-        .filter(|limit| !limit.is_zero())
-        .ok_or_else(|| "expected a time with its unit, such as 90s, 20m or 2h".into())
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {

@@ -8,9 +8,10 @@ use spinsweep_analysis::text::number;
 use spinsweep_ising::{Kinds, Solver};
 
 use super::{FormatArguments, Invocation, count, terminal, threads};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::execute::{Solved, solve};
-use crate::instance_file::{self, FileInstance};
+use crate::instance_file;
+use crate::limits;
 use crate::plan::parse_solver;
 use crate::spec::{Location, Node, Table, parse};
 use crate::words::counted;
@@ -28,7 +29,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "S", value_parser = |text: &str| count(text, spinsweep_ising::MAX_SWEEPS))]
     sweeps: Option<u64>,
     /// Independent trials [default: 100, or 1 for an exhaustive solver]
-    #[arg(long, value_name = "R", value_parser = |text: &str| count(text, 100_000_000))]
+    #[arg(long, value_name = "R", value_parser = |text: &str| count(text, limits::SOLVE_TRIALS))]
     trials: Option<u64>,
     /// Seeds the trials
     #[arg(long, value_name = "X", default_value_t = 1)]
@@ -43,7 +44,8 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
     let solver = solver(arguments, &invocation.workers.kinds)?;
-    let instance = Arc::new(instance(arguments)?.instance);
+    let options = arguments.format.options()?;
+    let instance = Arc::new(instance_file::read_one(&arguments.file, options)?);
     let (trials, seed, threads) = (arguments.trials, arguments.seed, arguments.threads);
     let solved = solve(
         &instance,
@@ -85,17 +87,6 @@ fn solver(arguments: &Arguments, kinds: &Kinds) -> Result<Solver> {
             .for_each(|(key, node)| table.overlay_key(key, node.clone()));
     }
     parse_solver(&table, kinds)
-}
-
-fn instance(arguments: &Arguments) -> Result<FileInstance> {
-    let (path, number) = instance_file::split_argument(&arguments.file);
-    let instances = instance_file::read(path, number, arguments.format.options()?, None)?;
-    <[_; 1]>::try_from(instances)
-        .map(|[only]| only)
-        .map_err(|all| {
-            Error::input(format!("{} holds {} instances", path.display(), all.len()))
-                .fix(format!("pick one, as in {}#1", path.display()))
-        })
 }
 
 fn text(solved: &Solved) -> String {

@@ -1,4 +1,4 @@
-//! `spinsweep time`: times stored jobs on another runner, and writes the report again.
+//! `spinsweep time`: times stored jobs again, or on another runner, and writes the report anew.
 
 use super::{Invocation, RunnerArguments, SpecArguments, count, print_specs, report};
 use crate::error::{Error, Result};

@@ -103,6 +103,10 @@ fn races(plan: &Plan, rule: &Tuning) -> Vec<Race> {
         let mut fields: BTreeMap<(&str, Vec<Option<SettingValue>>), Vec<u32>> = BTreeMap::new();
         for &position in &pairing.solvers {
             let configuration = &plan.configurations[position as usize];
+            // It has no trials on the instances of a race. Its analyses choose among its settings.
+            if configuration.solver.is_recorded() {
+                continue;
+            }
             let mut settings = describe(configuration);
             let kept = rule
                 .keep

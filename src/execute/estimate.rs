@@ -200,10 +200,16 @@ fn measure(job: &Job, isa: Isa, time: Duration) -> Option<Prices> {
     instance.lay_out();
     let (load, spins) = (lap(), instance.spins());
     let solver = shortened(&job.solver, spins);
+    let seeds = TrialSeeds::new(instance.identity(), &solver, job.seed);
+    if spinsweep_runners::is_kept_running(&solver) {
+        // Its start is paid once in a run, and not by every job.
+        let first = solver.prepare(&instance, isa).ok()?;
+        first.run(&[seeds.trial(0)]).ok()?;
+        lap();
+    }
     let sampler = solver.prepare(&instance, isa).ok()?;
     let prepare = lap();
 
-    let seeds = TrialSeeds::new(instance.identity(), &solver, job.seed);
     let run = |trials: std::ops::Range<u64>| {
         let batch: Vec<_> = trials.map(|trial| seeds.trial(trial)).collect();
         for state in sampler.run(&batch).ok()? {

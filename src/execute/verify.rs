@@ -51,6 +51,7 @@ fn draw(plan: &Plan, status: &PlanStatus, runner: &NamedRunner, sample: Sample) 
     };
     let mut needs: Vec<_> = status
         .all()
+        .filter(|need| !plan.is_recorded(need.cell))
         .filter(|need| runner.runner.takes(&plan.configuration(need.cell).solver))
         .filter_map(|need| Some((need, stored(need)?)))
         .collect();

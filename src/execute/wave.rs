@@ -29,7 +29,11 @@ pub(super) struct Wave<'a> {
 /// For trials that run a second time, what they gave the first: from trial 0 on, by the position
 /// of their demand.
 #[derive(Default)]
-pub(super) struct KnownEnergies(pub HashMap<usize, Vec<f64>>);
+pub(super) struct KnownEnergies {
+    pub energies: HashMap<usize, Vec<f64>>,
+    /// Keeps their new times apart from the earlier ones.
+    pub timing_round: u64,
+}
 
 impl KnownEnergies {
     /// Turns trials that differ from the stored ones into a failure, so that the store never holds
@@ -39,7 +43,7 @@ impl KnownEnergies {
             return event;
         };
         let stored = self
-            .0
+            .energies
             .get(tag)
             .into_iter()
             .flatten()
@@ -192,6 +196,7 @@ impl Wave<'_> {
                 state: outcome.best_state,
             },
             seconds: outcome.seconds,
+            cpu_seconds: outcome.cpu_seconds,
             load_seconds: outcome.load_seconds,
             origin: Origin {
                 timer: Timer {
@@ -199,7 +204,9 @@ impl Wave<'_> {
                     source: outcome.timing,
                     core: outcome.core,
                 },
+                timing_round: self.known.timing_round,
                 host: outcome.host,
+                processor: outcome.processor,
                 isa: outcome.isa,
                 version: env!("CARGO_PKG_VERSION").into(),
             },

@@ -17,10 +17,10 @@ use crate::event::Observer;
 use crate::forecast::Forecast;
 use crate::location::Source;
 use crate::named_runner::{NamedRunner, RunnerChoice};
-use crate::plan::Depth;
+use crate::plan::{Depth, Group, Plan};
 use crate::results::{Results, nothing_stored};
 use crate::session::Session;
-use crate::spec::{GivenProblem, LoadOptions, SpecSource, find_specs, parse};
+use crate::spec::{GivenProblem, LoadOptions, SpecSource, find_specs, load_all, parse};
 
 /// One or more specs, with a folder for their results and a place to run.
 ///
@@ -203,6 +203,17 @@ impl Experiment {
         let mut session = Session::open(&self.specs, &self.options, &self.out)?;
         (session.depth, session.is_afresh) = (self.depth.map(depth).transpose()?, self.is_afresh);
         Ok(session)
+    }
+
+    /// The instances of the specs. It needs no file of recorded trials, which may not exist yet.
+    pub(crate) fn groups(&self) -> Result<Vec<Group>> {
+        let mut groups = Vec::new();
+        for spec in load_all(&self.specs, &self.options)? {
+            if spec.is_named {
+                groups.extend(Plan::groups_of(&spec)?);
+            }
+        }
+        Ok(groups)
     }
 
     fn workers(&self) -> WorkerSetup {

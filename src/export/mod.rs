@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
-use spinsweep_ising::Sense;
+use spinsweep_ising::{Sense, SettingValue};
 pub(crate) use table::to_table;
 
 use crate::error::{Error, IoContext, Result};
@@ -40,11 +40,12 @@ impl FileKind {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// Each can hold the values of those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Type {
-    Text,
     Whole,
     Real,
+    Text,
 }
 
 /// What one column holds for some consecutive trials of a job.
@@ -81,7 +82,8 @@ const COLUMNS: [(&str, Type); 12] = [
 /// Writes the trials that count to a file, and returns their number. The file replaces any of its
 /// name only once it is whole, and is not written if there are no trials.
 pub(crate) fn to_file(path: &Path, kind: FileKind, specs: &[(&Plan, &PlanStatus)]) -> Result<u64> {
-    let layout = Layout::of(specs);
+    // Files have always had every numeric setting as a real number.
+    let layout = Layout::of(specs, Type::Real);
     let folder = path
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty());
@@ -110,8 +112,8 @@ struct Layout {
 }
 
 impl Layout {
-    fn of(specs: &[(&Plan, &PlanStatus)]) -> Self {
-        let settings = setting_columns(specs);
+    fn of(specs: &[(&Plan, &PlanStatus)], counts: Type) -> Self {
+        let settings = setting_columns(specs, counts);
         let fixed = COLUMNS.map(|(name, kind)| (name.to_owned(), kind));
         let apart = |key: &String| {
             if COLUMNS.iter().any(|(name, _)| name == key) {
@@ -184,6 +186,7 @@ impl Layout {
                 .iter()
                 .map(|(key, kind)| match (keys.get(key), kind) {
                     (Some(_), Type::Text) => Values::Text(&texts[key]),
+                    (Some(&SettingValue::Whole(count)), Type::Whole) => Values::Whole(count as u64),
                     (Some(value), _) => value.as_number().map_or(Values::Absent, Values::Real),
                     (None, _) => Values::Absent,
                 });
@@ -196,8 +199,9 @@ impl Layout {
     }
 }
 
-/// A setting's column holds numbers if all its values are numbers.
-fn setting_columns(specs: &[(&Plan, &PlanStatus)]) -> BTreeMap<String, Type> {
+/// A setting's column holds numbers if all its values are numbers, and has the type `counts` if
+/// they are all counts.
+fn setting_columns(specs: &[(&Plan, &PlanStatus)], counts: Type) -> BTreeMap<String, Type> {
     let mut columns = BTreeMap::new();
     for (plan, _) in specs {
         let used: std::collections::HashSet<_> = plan
@@ -209,10 +213,13 @@ fn setting_columns(specs: &[(&Plan, &PlanStatus)]) -> BTreeMap<String, Type> {
             .into_iter()
             .flat_map(|&setting| plan.configurations[setting as usize].settings())
         {
-            let kind = columns.entry(key).or_insert(Type::Real);
-            if value.as_number().is_none() {
-                *kind = Type::Text;
-            }
+            let own = match value {
+                SettingValue::Whole(whole) if (0..=i64::MAX.into()).contains(&whole) => counts,
+                SettingValue::Whole(_) | SettingValue::Real(_) => Type::Real,
+                _ => Type::Text,
+            };
+            let kind = columns.entry(key).or_insert(own);
+            *kind = own.max(*kind);
         }
     }
     columns

@@ -11,7 +11,7 @@ use crate::status::PlanStatus;
 
 /// The trials that count, with the columns of an export.
 pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
-    let layout = Layout::of(specs);
+    let layout = Layout::of(specs, Type::Whole);
     let empty = |(_, kind): &(String, Type)| match kind {
         Type::Text => Column::Text(Vec::new()),
         Type::Whole => Column::Whole(Vec::new()),
@@ -56,7 +56,8 @@ fn extend(column: &mut Column, values: &Values<'_>, rows: usize) {
         }
         (Column::Text(all), _) => all.extend(repeat_n(None, rows)),
         (Column::Real(all), _) => all.extend(repeat_n(None, rows)),
-        // Only a setting can be absent, and its column is text or real.
+        (Column::Whole(all), _) => all.extend(repeat_n(None, rows)),
+        // An export has no other type of column.
         _ => {}
     }
 }

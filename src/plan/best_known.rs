@@ -7,8 +7,10 @@ use spinsweep_ising::Instance;
 use spinsweep_ising::names::suggest;
 
 use super::group::{Given, ListedInstance};
-use crate::error::{Error, Result};
+use super::names::spellings;
+use crate::error::Result;
 use crate::instance_file;
+use crate::sheet::Sheet;
 use crate::spec::{Node, same_name};
 
 const NAME_HEADINGS: [&str; 4] = ["instance", "name", "file", "graph"];
@@ -92,17 +94,6 @@ impl<'a> BestKnown<'a> {
     }
 }
 
-/// `set/G1.txt.gz`, then without each ending in turn, and then all those without the folder.
-fn spellings(name: &str) -> impl Iterator<Item = &str> {
-    let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
-    [name, file].into_iter().flat_map(|name| {
-        // The instances of one file differ only in their numbers, which must stay.
-        std::iter::successors(Some(name), |name| {
-            Some(name.rsplit_once('.').filter(|_| !name.contains('#'))?.0)
-        })
-    })
-}
-
 fn is_proven(word: &str) -> Option<bool> {
     [("proven", true), ("published", false)]
         .into_iter()
@@ -150,66 +141,23 @@ fn check_name(name: &str, value: &Node, listed: &[ListedInstance], root: &Path) 
 }
 
 fn read_file(node: &Node, path: &Path, proven: bool) -> Result<HashMap<String, Known>> {
-    let bytes = std::fs::read(path).map_err(|error| {
-        node.error(format!("cannot read {}: {error}", path.display()))
-            .fix("give a number, a table by name, or a CSV file's path from the file that names it")
-    })?;
-    let text = spinsweep_ising::text::decode(&bytes);
-    // Emptied and not removed, so that the lines keep their numbers.
-    let lines = text
-        .lines()
-        .map(|line| if line.trim().is_empty() { "" } else { line });
-    let text = Vec::from_iter(lines).join("\n");
-    let first_line = text
-        .lines()
-        .find(|line| !line.trim().is_empty() && !line.starts_with('#'));
-    let is_in_first_line =
-        |mark: &u8| first_line.is_some_and(|line| line.as_bytes().contains(mark));
-    let separator = b"\t;"
-        .iter()
-        .copied()
-        .find(is_in_first_line)
-        .unwrap_or(b',');
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .comment(Some(b'#'))
-        .trim(csv::Trim::All)
-        .from_reader(text.as_bytes());
-    let fault = |problem: String| -> Error { node.error(format!("{}: {problem}", path.display())) };
-    let malformed =
-        |error: csv::Error| fault(error.to_string()).fix("give every row a cell for each heading");
-
-    let headings = reader.headers().map_err(malformed)?.clone();
-    let column = |names: &[&str]| {
-        let position = |name: &&str| {
-            headings
-                .iter()
-                .position(|heading| same_name(&heading.replace(' ', "-"), name))
-        };
-        names.iter().find_map(position)
+    let sheet = Sheet::read(path, &node.at)?;
+    let (Some(names), Some(values)) = (sheet.column(&NAME_HEADINGS), sheet.column(&VALUE_HEADINGS))
+    else {
+        return Err(sheet
+            .error("its first row does not name the columns of instances and values")
+            .fix("start the file with the row `instance,best-known`"));
     };
-    let (Some(names), Some(values)) = (column(&NAME_HEADINGS), column(&VALUE_HEADINGS)) else {
-        return Err(fault(
-            "its first row does not name the columns of instances and values".into(),
-        )
-        .fix("start the file with the row `instance,best-known`"));
-    };
-    let (evidence, mut known) = (column(&EVIDENCE_HEADINGS), HashMap::new());
-    for row in reader.records() {
-        let row = row.map_err(malformed)?;
-        let line = row.position().map_or(0, csv::Position::line);
-        let (name, value) = (&row[names], &row[values]);
-        if value.is_empty() {
+    let (evidence, mut known) = (sheet.column(&EVIDENCE_HEADINGS), HashMap::new());
+    for row in &sheet.rows {
+        let (name, Some(number)) = (&row.cells[names], sheet.number(row, values)?) else {
             continue;
-        }
-        let number = read_number(value, separator).ok_or_else(|| {
-            fault(format!("line {line}: `{value}` is not a number"))
-                .fix("write it without separators of thousands, or leave the cell empty")
-        })?;
-        let proven = match evidence.map_or("", |column| &row[column]) {
+        };
+        let proven = match evidence.map_or("", |column| &row.cells[column]) {
             "" => proven,
             word => is_proven(word).ok_or_else(|| {
-                fault(format!("line {line}: unknown evidence `{word}`"))
+                sheet
+                    .error_in(row, format!("unknown evidence `{word}`"))
                     .fix(suggest(word, ["published", "proven"]))
             })?,
         };
@@ -217,25 +165,9 @@ fn read_file(node: &Node, path: &Path, proven: bool) -> Result<HashMap<String, K
             .insert(name.to_owned(), (number, proven))
             .is_some_and(|(old, _)| old != number)
         {
-            return Err(
-                fault(format!("line {line}: `{name}` already has another value")).fix("keep one"),
-            );
+            let problem = format!("`{name}` already has another value");
+            return Err(sheet.error_in(row, problem).fix("keep one"));
         }
     }
     Ok(known)
-}
-
-/// Spreadsheets that separate by semicolons write a decimal comma, so `1.200` there may be 1200.
-fn read_number(cell: &str, separator: u8) -> Option<f64> {
-    let mut plain = cell.replace('−', "-");
-    if separator == b';' {
-        if plain
-            .rsplit_once('.')
-            .is_some_and(|(_, digits)| digits.len() == 3)
-        {
-            return None;
-        }
-        plain = plain.replace(',', ".");
-    }
-    plain.parse().ok().filter(|number: &f64| number.is_finite())
 }

@@ -7,6 +7,7 @@ use spinsweep_ising::names::suggest;
 use spinsweep_ising::{Configuration, Settings, Solver};
 
 use super::findings::{Findings, look_up};
+use super::recorded::{Recordings, is_recorded};
 use super::{Decisions, Edition, Group, Pairing, Plan, Scope, Waiting, problems, solvers};
 use crate::error::{Error, Result};
 use crate::id::Id;
@@ -16,22 +17,30 @@ use crate::store::ProgramIds;
 use crate::words::grouped;
 
 impl Plan {
-    /// Expands and checks a spec. Jobs with values from other specs are left waiting.
-    pub fn new(spec: Spec) -> Result<Self> {
+    /// The instances of a spec. Its solvers are not read.
+    pub fn groups_of(spec: &Spec) -> Result<Vec<Group>> {
         let least: Vec<u64> = spec
             .problems
             .iter()
-            .map(|grid| problems::least_instances(grid, &spec))
+            .map(|grid| problems::least_instances(grid, spec))
             .collect::<Result<_>>()?;
-        check_size(&spec, least.into_iter().fold(0, u64::saturating_add))?;
-        let groups = problems::expand(&spec)?;
+        check_size(spec, least.into_iter().fold(0, u64::saturating_add))?;
+        let groups = problems::expand(spec)?;
         check_size(
-            &spec,
+            spec,
             groups.iter().map(|group| group.ids.len() as u64).sum(),
         )?;
+        Ok(groups)
+    }
+
+    /// Expands and checks a spec. Jobs with values from other specs are left waiting.
+    pub fn new(spec: Spec) -> Result<Self> {
+        let groups = Self::groups_of(&spec)?;
+        let recordings = Recordings::read(&spec, &groups)?;
         let plan = Builder::build(
             Arc::new(spec),
             groups.into(),
+            Arc::new(recordings),
             &Findings::new(),
             Edition::Current,
             false,
@@ -52,7 +61,8 @@ impl Plan {
             return Ok(Arc::clone(self));
         }
         let (spec, groups) = (Arc::clone(&self.spec), Arc::clone(&self.groups));
-        Builder::build(spec, groups, findings, edition, partial).map(Arc::new)
+        let recordings = Arc::clone(&self.recordings);
+        Builder::build(spec, groups, recordings, findings, edition, partial).map(Arc::new)
     }
 
     fn check_kept_keys(&self) -> Result<()> {
@@ -114,6 +124,7 @@ impl Builder {
     fn build(
         spec: Arc<Spec>,
         groups: Arc<[Group]>,
+        recordings: Arc<Recordings>,
         findings: &Findings,
         edition: Edition,
         may_lack_values: bool,
@@ -139,6 +150,7 @@ impl Builder {
             scope: Scope::Store,
             decisions: Decisions::default(),
             groups,
+            recordings: Arc::clone(&recordings),
             configurations: Vec::new(),
             pairings,
             waiting: Vec::new(),
@@ -150,11 +162,16 @@ impl Builder {
             descriptions: Vec::new(),
             may_lack_values,
         };
-        for table in &spec.solvers {
-            table
-                .grid
-                .points()
-                .try_for_each(|point| builder.add_point(table, &point, findings))?;
+        for (table, recorded) in spec.solvers.iter().zip(&recordings.tables) {
+            for point in table.grid.points() {
+                if !is_recorded(&point) {
+                    builder.add_point(table, &point, findings)?;
+                    continue;
+                }
+                for (configuration, groups) in recorded {
+                    builder.pair(groups.iter().copied(), configuration.clone(), &point)?;
+                }
+            }
         }
         builder.check_exclusions()?;
         builder.add_searchers()?;
@@ -231,7 +248,7 @@ impl Builder {
 
     fn pair(
         &mut self,
-        groups: std::ops::Range<usize>,
+        groups: impl Iterator<Item = usize>,
         mut configuration: Configuration,
         point: &Node,
     ) -> Result<()> {

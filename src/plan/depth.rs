@@ -116,11 +116,11 @@ impl Plan {
     pub fn is_whole_at(&self, depth: Depth) -> bool {
         let is_whole = |pairing: &super::Pairing| {
             let (instances, trials) = depth.sample(pairing.instances);
-            let mut configurations = pairing.solvers.iter();
+            let solvers = pairing.solvers.iter();
+            let mut configurations = solvers.map(|&at| &self.configurations[at as usize]);
             instances == pairing.instances
                 && (pairing.searchers.is_empty() || pairing.searches <= trials)
-                && configurations
-                    .all(|&position| self.configurations[position as usize].trials <= trials)
+                && configurations.all(|own| own.trials <= trials || own.solver.is_recorded())
         };
         let waiting_trials = self.waiting.iter().all(|waiting| {
             waiting.trials <= depth.sample(self.pairings[waiting.group].instances).1

@@ -173,7 +173,7 @@ fn matches(file: &Node, pattern: &str) -> Result<Vec<PathBuf>> {
         paths = found
             .collect::<Result<_, _>>()
             .map_err(|error| file.error(error))?;
-        paths.retain(|path| !path.is_dir());
+        paths.retain(|path| !path.is_dir() && !path.ends_with(instance_file::TEMPLATE));
     }
     if paths.is_empty() {
         return Err(file

@@ -11,8 +11,10 @@ mod edition;
 mod files;
 mod findings;
 mod group;
+mod names;
 mod narrow;
 mod problems;
+mod recorded;
 mod solvers;
 
 use std::borrow::Cow;
@@ -25,6 +27,8 @@ pub(crate) use depth::Depth;
 pub(crate) use edition::Edition;
 pub(crate) use findings::Findings;
 pub(crate) use group::Group;
+pub(crate) use names::FileStems;
+pub(crate) use recorded::Recordings;
 pub(crate) use solvers::{describe, parse_solver};
 use spinsweep_analysis::StopRule;
 use spinsweep_ising::{Configuration, Settings, Solver};
@@ -32,7 +36,7 @@ use spinsweep_runners::Job;
 
 use crate::id::Id;
 use crate::spec::{Derived, Spec};
-use crate::store::ProgramIds;
+use crate::store::{ProgramIds, RecordedJob};
 
 #[derive(Clone)]
 pub(crate) struct Plan {
@@ -44,6 +48,7 @@ pub(crate) struct Plan {
     pub scope: Scope,
     pub decisions: Decisions,
     pub groups: Arc<[Group]>,
+    pub recordings: Arc<Recordings>,
     pub configurations: Vec<Configuration>,
     /// For each group, the settings that run on it.
     pub pairings: Vec<Pairing>,
@@ -118,6 +123,27 @@ impl Plan {
 
     pub fn configuration(&self, cell: CellIndex) -> &Configuration {
         &self.configurations[cell.configuration as usize]
+    }
+
+    /// The trials that a job has; the most that it may have, under a stopping rule.
+    pub fn trials(&self, cell: CellIndex) -> u64 {
+        if self.is_recorded(cell) {
+            return self
+                .recorded(cell)
+                .map_or(0, |job| job.energies.len() as u64);
+        }
+        self.configuration(cell).trials
+    }
+
+    /// Whether the job's trials come from a file, and cannot be run.
+    pub fn is_recorded(&self, cell: CellIndex) -> bool {
+        self.configuration(cell).solver.is_recorded()
+    }
+
+    /// Those trials, if the file has any.
+    pub fn recorded(&self, cell: CellIndex) -> Option<&RecordedJob> {
+        let job = self.is_recorded(cell).then(|| self.job_id(cell))?;
+        self.recordings.jobs.get(&job)
     }
 
     /// The configuration's solver, in the revision that runs on this instance.

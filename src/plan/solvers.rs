@@ -9,6 +9,9 @@ use crate::spec::{Derived, Node, SolverTable, Spec};
 
 /// The same with fewer trials, if its own would spend more than `budget` sweeps.
 pub(super) fn within_budget(configuration: &Configuration, budget: u64) -> Option<Configuration> {
+    if configuration.solver.is_recorded() {
+        return None;
+    }
     // Two are needed for a spread, and for a held-out figure.
     let trials = budget.checked_div(configuration.solver.sweeps())?.max(2);
     (trials < configuration.trials).then(|| Configuration {

@@ -8,12 +8,14 @@ mod reference;
 mod scope;
 mod search;
 mod stopping;
+mod timing;
 
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use reference::{Agreement, scored_instance};
+pub(crate) use timing::{Flaws, Timing};
 
 use crate::error::Result;
 use crate::id::Id;
@@ -51,8 +53,9 @@ impl JobStatus {
 
     /// The trials that are needed whatever their results.
     fn certain_trials(&self, plan: &Plan) -> u64 {
-        let trials = plan.configuration(self.cell).trials;
-        plan.stop.map_or(trials, |rule| rule.hits.min(trials))
+        let rule = plan.stop.filter(|_| !plan.is_recorded(self.cell));
+        plan.trials(self.cell)
+            .min(rule.map_or(u64::MAX, |rule| rule.hits))
     }
 }
 
@@ -71,14 +74,15 @@ impl Demand {
 
 impl PlanStatus {
     pub fn of(plan: &Plan, store: &Store) -> Result<Self> {
-        let snapshot = store.snapshot()?;
+        let mut snapshot = store.snapshot()?;
         let index = match plan.scope {
             Scope::FirstRelease => Arc::new(snapshot.first_release_index()?),
             Scope::Store | Scope::Own => store.index_of(&snapshot)?,
         };
+        snapshot.recorded = Arc::clone(&plan.recordings.jobs);
         let mut status = Self {
+            index: index.with_recorded(&snapshot.recorded),
             snapshot,
-            index,
             jobs: Vec::new(),
             searches: Vec::new(),
             agreements: HashMap::new(),
@@ -108,7 +112,7 @@ impl PlanStatus {
                         instance: instance as u32,
                         configuration,
                     };
-                    let trials = plan.configuration(cell).trials;
+                    let trials = plan.trials(cell);
                     JobStatus {
                         cell,
                         job: plan.job_id(cell),

@@ -85,7 +85,8 @@ pub(crate) fn scored_instance(
                 .map(|agreement| agreement.best),
         ),
     };
-    Some(ScoredInstance {
+    // Bare objectives from elsewhere give no reference.
+    reference.energy.is_finite().then(|| ScoredInstance {
         name: group.name(index),
         family: group.label.clone(),
         n: group.n,

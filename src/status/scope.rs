@@ -51,11 +51,10 @@ impl PlanStatus {
         let mut lowest = HashMap::new();
         self.snapshot.read(requests, |trials| {
             let cell = jobs[trials.tag].cell;
-            let energy = trials
-                .energies
-                .iter()
-                .copied()
-                .fold(f64::INFINITY, f64::min);
+            let energy = match plan.recorded(cell) {
+                Some(recorded) => recorded.lowest_verified,
+                None => (trials.energies.iter().copied()).fold(f64::INFINITY, f64::min),
+            };
             let is_exhaustive = plan.configuration(cell).solver.is_exhaustive();
             let known = lowest.entry(plan.instance_id(cell)).or_insert(Lowest::NONE);
             known.include(energy, is_exhaustive);

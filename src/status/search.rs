@@ -82,7 +82,7 @@ impl PlanStatus {
     }
 
     /// Counts the spec's own trials on each searched instance, by its group and position. Left out
-    /// are those of solvers that repeat themselves or may be missing, and those that a search shares.
+    /// are those of solvers that repeat themselves, are recorded or may be missing, and those that a search shares.
     fn own_trials(&self, plan: &Plan) -> Result<HashMap<(u32, u32), OwnTrials>> {
         if plan.edition == Edition::First {
             return Ok(HashMap::new());
@@ -105,6 +105,7 @@ impl PlanStatus {
                 continue;
             };
             if configuration.is_optional
+                || configuration.solver.is_recorded()
                 || configuration.solver.repeats_itself()
                 || !seen.insert((job.cell.group, job.job))
             {

@@ -65,7 +65,9 @@ impl PlanStatus {
             }
             Ok(())
         })?;
-        for (need, count) in self.jobs.iter_mut().zip(counts) {
+        let jobs = self.jobs.iter_mut().zip(counts);
+        // Every recorded row counts, since stopping would save nothing.
+        for (need, count) in jobs.filter(|(need, _)| !plan.is_recorded(need.cell)) {
             need.run_to = rung(rule, count.last.unwrap_or(need.count_to) + 1).min(need.cap);
             if let Some(last) = count.last {
                 (need.count_to, need.cap) = (last + 1, need.run_to);

@@ -1,4 +1,4 @@
-//! The store's columns, format 1. Any change here needs a new format number and a reader for the old.
+//! The store's columns. Any change here needs a new format number and a reader for the old.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,7 +15,9 @@ use spinsweep_ising::{TimeSource, Timer};
 use super::record::{Best, InstanceInfo, Origin, Record, SolverInfo};
 use crate::id::Id;
 
-pub(super) const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 2;
+/// The columns that format 1 lacks. Its rows read as if these were null.
+pub(super) const SINCE_FORMAT_2: [&str; 3] = ["cpu_seconds", "timing_round", "processor"];
 /// The key of the format number in a file's metadata.
 pub(super) const FORMAT_KEY: &str = "spinsweep.format";
 
@@ -46,6 +48,9 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     let real = |get: fn(&Record) -> f64| -> ArrayRef {
         Arc::new(Float64Array::from_iter_values(rows().map(get)))
     };
+    let optional_real = |get: fn(&Record) -> Option<f64>| -> ArrayRef {
+        Arc::new(rows().map(get).collect::<Float64Array>())
+    };
     let reals = |get: fn(&Record) -> &[f64]| -> Result<ArrayRef> {
         Ok(Arc::new(ListArray::try_new(
             Arc::new(Field::new("element", DataType::Float64, false)),
@@ -58,7 +63,7 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     };
     let finished =
         TimestampMillisecondArray::from_iter_values(rows().map(|row| row.finished * 1000));
-    let columns: [(&str, ArrayRef); 28] = [
+    let columns: [(&str, ArrayRef); 31] = [
         ("job", ids(|row| row.job)),
         ("instance_id", ids(|row| row.instance.id)),
         (
@@ -94,10 +99,7 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
             )),
         ),
         ("seconds", real(|row| row.seconds)),
-        (
-            "load_seconds",
-            Arc::new(rows().map(|row| row.load_seconds).collect::<Float64Array>()),
-        ),
+        ("load_seconds", optional_real(|row| row.load_seconds)),
         ("timing", text(|row| row.origin.timer.source.name())),
         (
             "core",
@@ -108,12 +110,18 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
         ("isa", text(|row| &row.origin.isa)),
         ("version", text(|row| &row.origin.version)),
         ("finished", Arc::new(finished.with_timezone("+00:00"))),
+        ("cpu_seconds", optional_real(|row| row.cpu_seconds)),
+        ("timing_round", count(|row| row.origin.timing_round)),
+        (
+            "processor",
+            optional_text(|row| row.origin.processor.as_deref()),
+        ),
     ];
     RecordBatch::try_from_iter_with_nullable(columns.map(|(name, array)| {
         (
             name,
             array,
-            ["family", "load_seconds", "core"].contains(&name),
+            ["family", "load_seconds", "core", "cpu_seconds", "processor"].contains(&name),
         )
     }))
 }
@@ -134,11 +142,18 @@ impl<'a> Row<'a> {
         column.ok_or_else(|| malformed(name))
     }
 
+    fn predates(self, name: &str) -> bool {
+        SINCE_FORMAT_2.contains(&name) && self.batch.column_by_name(name).is_none()
+    }
+
     pub fn text(self, name: &str) -> Result<&'a str> {
         Ok(self.column::<StringArray>(name)?.value(self.index))
     }
 
     pub fn optional_text(self, name: &str) -> Result<Option<&'a str>> {
+        if self.predates(name) {
+            return Ok(None);
+        }
         let column = self.column::<StringArray>(name)?;
         Ok(column
             .is_valid(self.index)
@@ -146,6 +161,9 @@ impl<'a> Row<'a> {
     }
 
     pub fn optional_real(self, name: &str) -> Result<Option<f64>> {
+        if self.predates(name) {
+            return Ok(None);
+        }
         let column = self.column::<Float64Array>(name)?;
         Ok(column
             .is_valid(self.index)
@@ -207,6 +225,13 @@ impl<'a> Row<'a> {
         }
     }
 
+    pub fn timing_round(self) -> Result<u64> {
+        if self.predates("timing_round") {
+            return Ok(0);
+        }
+        self.count("timing_round")
+    }
+
     /// Needs `runner`, `timing` and `core`.
     pub fn timer(self) -> Result<Timer> {
         let name = self.text("timing")?;
@@ -252,10 +277,13 @@ impl<'a> Row<'a> {
                     .to_vec(),
             },
             seconds: self.real("seconds")?,
+            cpu_seconds: self.optional_real("cpu_seconds")?,
             load_seconds: self.optional_real("load_seconds")?,
             origin: Origin {
                 timer: self.timer()?,
+                timing_round: self.timing_round()?,
                 host: string("host")?,
+                processor: self.optional_text("processor")?.map(String::from),
                 isa: string("isa")?,
                 version: string("version")?,
             },

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use super::columns::FORMAT;
 use super::file::{NewFile, StoredFile};
 use super::record::RowBuffer;
 use super::{Coverage, Store};
@@ -63,17 +64,19 @@ impl Store {
         };
         let snapshot = self.snapshot()?;
         let doubled = snapshot.index()?.doubled;
-        // A job that two runners both ran is no copy: each has its own time.
+        // A job that two runners both ran, or that was timed again, is no copy: each has its own time.
         let (mut seen, mut copied) = (Seen::default(), HashSet::new());
         let mut jobs_in_files = Vec::new();
         for file in &snapshot.files {
             let mut jobs = Vec::new();
             if !doubled.is_empty() {
-                file.scan(&["job", "first_trial", "trials", "runner"], None, |row| {
+                let columns = ["job", "first_trial", "trials", "runner", "timing_round"];
+                file.scan(&columns, None, |row| {
                     let (job, trials) = (row.id("job")?, row.trials()?);
                     if doubled.contains(&job) {
                         jobs.push(job);
-                        if seen.add(job, row.text("runner")?, trials.clone()) != [trials] {
+                        let measurement = (row.text("runner")?, row.timing_round()?);
+                        if seen.add(job, measurement, trials.clone()) != [trials] {
                             copied.insert(job);
                         }
                     }
@@ -82,9 +85,13 @@ impl Store {
             }
             jobs_in_files.push(jobs);
         }
+        let is_mixed = snapshot.files.iter().any(|file| file.format == FORMAT);
         let files = snapshot.files.into_iter().zip(jobs_in_files);
         let untidy = files.filter(|(file, jobs)| {
-            file.bytes < TINY || jobs.iter().any(|job| copied.contains(job))
+            // Other tools read a folder of files more easily if all have the same columns.
+            file.bytes < TINY
+                || file.format < FORMAT && is_mixed
+                || jobs.iter().any(|job| copied.contains(job))
         });
         self.merge(&untidy.map(|(file, _)| file).collect::<Vec<_>>())
     }
@@ -121,7 +128,8 @@ impl Store {
                     return Ok(());
                 }
                 let record = row.record()?;
-                for trials in seen.add(record.job, &record.origin.timer.runner, record.trials()) {
+                let measurement = (&*record.origin.timer.runner, record.origin.timing_round);
+                for trials in seen.add(record.job, measurement, record.trials()) {
                     buffer.push(record.part(trials));
                 }
                 if buffer.is_full() {
@@ -144,16 +152,21 @@ impl Store {
     }
 }
 
-/// The trials met so far, for each runner.
+/// The trials met so far, for each runner and round of timing.
 #[derive(Default)]
-struct Seen(HashMap<String, HashMap<Id, Coverage>>);
+struct Seen(HashMap<(String, u64), HashMap<Id, Coverage>>);
 
 impl Seen {
     /// Notes `trials`, and returns those that are new.
-    fn add(&mut self, job: Id, runner: &str, trials: Range<u64>) -> Vec<Range<u64>> {
+    fn add(
+        &mut self,
+        job: Id,
+        (runner, round): (&str, u64),
+        trials: Range<u64>,
+    ) -> Vec<Range<u64>> {
         let coverage = self
             .0
-            .entry(runner.into())
+            .entry((runner.into(), round))
             .or_default()
             .entry(job)
             .or_default();

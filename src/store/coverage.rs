@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Coverage {
     /// Every trial below this is in the set. Most sets are just this, and allocate nothing.
     prefix: u64,

@@ -14,7 +14,7 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
-use super::columns::{self, FORMAT, FORMAT_KEY, Row};
+use super::columns::{self, FORMAT, FORMAT_KEY, Row, SINCE_FORMAT_2};
 use super::record::Record;
 use super::{Scratch, Store};
 use crate::error::{Error, IoContext, Result};
@@ -101,6 +101,7 @@ impl NewFile {
 pub(super) struct StoredFile {
     pub path: PathBuf,
     pub bytes: u64,
+    pub format: u32,
     file: File,
     metadata: ArrowReaderMetadata,
 }
@@ -115,21 +116,22 @@ impl StoredFile {
             .flatten()
             .find(|pair| pair.key == FORMAT_KEY)
             .and_then(|pair| pair.value.as_deref());
-        match format.and_then(|format| format.parse::<u32>().ok()) {
-            Some(FORMAT) => {}
+        let format = match format.and_then(|format| format.parse::<u32>().ok()) {
+            Some(known @ 1..=FORMAT) => known,
             Some(other) => {
                 return Err(Error::input(format!(
-                    "{} is in store format {other}, and this release reads format {FORMAT}",
+                    "{} is in store format {other}, and this release reads formats 1 to {FORMAT}",
                     path.display()
                 ))
                 .fix("upgrade spinsweep, or use another folder with --out"));
             }
             None => return Err(unreadable(&path, "it states no store format")),
-        }
+        };
         let bytes = file.metadata().cannot("read", &path)?.len();
         Ok(Self {
             path,
             bytes,
+            format,
             file,
             metadata,
         })
@@ -153,6 +155,7 @@ impl StoredFile {
             if !names.is_empty() {
                 let roots: Vec<_> = names
                     .iter()
+                    .filter(|name| self.format >= 2 || !SINCE_FORMAT_2.contains(name))
                     .map(|name| builder.schema().index_of(name))
                     .collect::<Result<_, _>>()?;
                 let mask = ProjectionMask::roots(builder.parquet_schema(), roots);

@@ -3,13 +3,14 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::{Coverage, Snapshot, Store};
+use super::{Coverage, RecordedJobs, Snapshot, Store};
 use crate::error::Result;
 use crate::id::Id;
 
 #[derive(Default)]
 pub(crate) struct Index {
     jobs: Arc<HashMap<Id, Coverage>>,
+    recorded: Arc<RecordedJobs>,
     instances: HashMap<Id, Lowest>,
     /// Whether release 0.1 wrote any row.
     pub has_first_release: bool,
@@ -44,13 +45,32 @@ impl Index {
     pub fn with_lowest(&self, instances: HashMap<Id, Lowest>) -> Self {
         Self {
             jobs: Arc::clone(&self.jobs),
+            recorded: Arc::clone(&self.recorded),
             instances,
             ..Self::default()
         }
     }
 
+    /// With trials from elsewhere added.
+    pub fn with_recorded(self: Arc<Self>, recorded: &Arc<RecordedJobs>) -> Arc<Self> {
+        if recorded.is_empty() {
+            return self;
+        }
+        let mut instances = self.instances.clone();
+        for job in recorded.values() {
+            let lowest = instances.entry(job.instance).or_insert(Lowest::NONE);
+            lowest.include(job.lowest_verified, false);
+        }
+        Arc::new(Self {
+            recorded: Arc::clone(recorded),
+            has_first_release: self.has_first_release,
+            ..self.with_lowest(instances)
+        })
+    }
+
     pub fn coverage(&self, job: Id) -> &Coverage {
-        self.jobs.get(&job).unwrap_or(Coverage::EMPTY)
+        let recorded = || self.recorded.get(&job).map(|job| &job.coverage);
+        (self.jobs.get(&job).or_else(recorded)).unwrap_or(Coverage::EMPTY)
     }
 
     pub fn lowest(&self, instance: Id) -> Option<Lowest> {

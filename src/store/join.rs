@@ -49,7 +49,7 @@ impl Source {
         }
         Ok(Self {
             name: path.display().to_string(),
-            snapshot: Snapshot { files },
+            snapshot: Snapshot::of(files),
             damaged,
         })
     }

@@ -15,6 +15,7 @@ mod notes;
 mod programs;
 mod read;
 mod record;
+mod recorded;
 mod snapshot;
 #[cfg(test)]
 mod tests;
@@ -39,8 +40,9 @@ pub(crate) use notes::FailedJob;
 pub(crate) use programs::ProgramIds;
 pub(crate) use read::{TrialRequest, Trials};
 pub(crate) use record::{Best, InstanceInfo, Origin, Record, SolverInfo};
+pub(crate) use recorded::{RECORDED_RUNNER, RecordedJob, RecordedJobs};
 pub(crate) use snapshot::Snapshot;
-pub(crate) use times::Times;
+pub(crate) use times::{Spent, Times};
 pub(crate) use writer::Writer;
 
 use crate::error::{IoContext, Result};

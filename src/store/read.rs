@@ -10,7 +10,7 @@ use std::rc::Rc;
 use parquet::arrow::arrow_reader::{RowSelection, RowSelector};
 
 use super::file::StoredFile;
-use super::{Coverage, Snapshot};
+use super::{Coverage, RECORDED_RUNNER, RecordedJobs, Snapshot};
 use crate::error::Result;
 use crate::id::Id;
 
@@ -86,11 +86,11 @@ impl Snapshot {
                 if window.energies.len() as u64 == WINDOW_TRIALS
                     || window.pieces.len() == WINDOW_PIECES
                 {
-                    window.drain(&self.files, &mut visit)?;
+                    window.drain(self, &mut visit)?;
                 }
             }
         }
-        window.drain(&self.files, &mut visit)
+        window.drain(self, &mut visit)
     }
 
     /// Calls `visit(job, trial, trace)` for every stored trace, in any order and perhaps twice.
@@ -135,13 +135,14 @@ impl Window {
 
     fn drain(
         &mut self,
-        files: &[StoredFile],
+        snapshot: &Snapshot,
         visit: &mut impl FnMut(Trials<'_>) -> Result<()>,
     ) -> Result<()> {
         if self.pieces.is_empty() {
             return Ok(());
         }
-        files.iter().try_for_each(|file| self.fill_from(file))?;
+        self.fill_from_recorded(&snapshot.recorded);
+        (snapshot.files.iter()).try_for_each(|file| self.fill_from(file))?;
         for mut piece in self.pieces.drain(..) {
             piece.runs.sort_by_key(|(trials, _)| trials.start);
             // Joined, so that the caller sees the same slices however the trials were cut into rows.
@@ -163,6 +164,20 @@ impl Window {
         self.by_job.clear();
         self.energies.clear();
         Ok(())
+    }
+
+    fn fill_from_recorded(&mut self, recorded: &RecordedJobs) {
+        for piece in &mut self.pieces {
+            let Some(job) = recorded.get(&piece.wanted.job) else {
+                continue;
+            };
+            let trials = piece.overlap(&(0..job.energies.len() as u64));
+            if !trials.is_empty() {
+                let energies = &job.energies[trials.start as usize..trials.end as usize];
+                self.energies[piece.slots(&trials)].copy_from_slice(energies);
+                piece.runs.push((trials, RECORDED_RUNNER.into()));
+            }
+        }
     }
 
     fn fill_from(&mut self, file: &StoredFile) -> Result<()> {

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use spinsweep_ising::{Solver, Timer};
+use spinsweep_runners::sum_if_known;
 
 use crate::id::Id;
 
@@ -23,6 +24,8 @@ pub(crate) struct Record {
     pub best: Best,
     /// Solving alone, for all the row's trials.
     pub seconds: f64,
+    /// The processor time within `seconds`, if it is known.
+    pub cpu_seconds: Option<f64>,
     /// Making the solver ready, once for any number of trials.
     pub load_seconds: Option<f64>,
     pub origin: Origin,
@@ -78,7 +81,10 @@ pub(crate) struct Best {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Origin {
     pub timer: Timer,
+    /// 0 when the trials are first run, and higher each time that they are run again for their time.
+    pub timing_round: u64,
     pub host: String,
+    pub processor: Option<String>,
     pub isa: String,
     pub version: String,
 }
@@ -97,11 +103,13 @@ impl Record {
             &self.energies[start..end],
             self.traces.len() / self.energies.len(),
         );
+        let share = energies.len() as f64 / self.energies.len() as f64;
         Self {
             first_trial: trials.start,
             energies: energies.to_vec(),
             traces: self.traces[points * start..points * end].to_vec(),
-            seconds: self.seconds * (energies.len() as f64 / self.energies.len() as f64),
+            seconds: self.seconds * share,
+            cpu_seconds: self.cpu_seconds.map(|seconds| seconds * share),
             ..self.clone()
         }
     }
@@ -116,6 +124,7 @@ impl Record {
         self.energies.extend(&next.energies);
         self.traces.extend(&next.traces);
         self.seconds += next.seconds;
+        self.cpu_seconds = sum_if_known(self.cpu_seconds, next.cpu_seconds);
         self.finished = self.finished.max(next.finished);
         if next.best.energy < self.best.energy {
             self.best = next.best.clone();
@@ -150,7 +159,15 @@ impl RowBuffer {
     /// Empties the buffer, joining rows that follow each other so that each keeps one state.
     pub fn take(&mut self) -> Vec<Record> {
         let mut records = std::mem::take(self).records;
-        records.sort_by_key(|record| (record.instance.id, record.job, record.first_trial));
+        fn place(record: &Record) -> impl Ord {
+            (
+                record.instance.id,
+                record.job,
+                &record.origin,
+                record.first_trial,
+            )
+        }
+        records.sort_by(|a, b| place(a).cmp(&place(b)));
         records.dedup_by(|next, earlier| {
             earlier
                 .is_continued_by(next)

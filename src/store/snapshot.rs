@@ -3,14 +3,24 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::Store;
 use super::file::{StoredFile, checksum, claimed_checksum};
+use super::{RecordedJobs, Store};
 use crate::error::{IoContext, Result};
 
 /// The files of the store at one moment, unaffected by what other runs do afterwards.
 pub(crate) struct Snapshot {
     pub(super) files: Vec<StoredFile>,
+    /// Trials from elsewhere, which are read and timed like those of the files.
+    pub recorded: Arc<RecordedJobs>,
+}
+
+impl Snapshot {
+    pub(super) fn of(files: Vec<StoredFile>) -> Self {
+        let recorded = Arc::default();
+        Self { files, recorded }
+    }
 }
 
 impl Store {
@@ -19,7 +29,7 @@ impl Store {
         for (path, file) in self.open_all()? {
             files.extend(self.check(path, file)?);
         }
-        Ok(Snapshot { files })
+        Ok(Snapshot::of(files))
     }
 
     /// The store's own Parquet files.

@@ -48,6 +48,7 @@ fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
             energy: energy(seed, last),
             state: vec![last as u8, 2],
         },
+        cpu_seconds: None,
         load_seconds: (runner == "lab").then_some(0.125),
         origin: Origin {
             timer: Timer {
@@ -55,7 +56,9 @@ fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
                 source: TimeSource::Measured,
                 core: (runner == "lab").then(|| "8 lanes at 25 MHz".into()),
             },
+            timing_round: 0,
             host: "node1".into(),
+            processor: None,
             isa: "avx2".into(),
             version: "0.1.0".into(),
         },
@@ -116,6 +119,43 @@ fn a_store_of_format_1_still_opens() {
     assert_eq!(
         read(&store.snapshot().unwrap(), 1, 0..100),
         Vec::from_iter(0..8)
+    );
+}
+
+/// Rows with the columns that format 2 added: the second is a later timing of a part of the first.
+fn timed_records() -> [Record; 2] {
+    [(0..8, 0, 0.5), (0..4, 1, 1.0)].map(|(trials, timing_round, cpu_seconds)| {
+        let mut record = record(3, trials, "cpu");
+        record.cpu_seconds = Some(cpu_seconds);
+        record.origin.timing_round = timing_round;
+        record.origin.processor = Some("AMD EPYC".into());
+        record
+    })
+}
+
+#[test]
+fn a_store_of_format_2_still_opens() {
+    let store = Store::at(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-2"));
+    assert_eq!(rows(&store), timed_records());
+    let times = store.snapshot().unwrap().times().unwrap();
+    let spent = &times.values().next().unwrap()[&job(3)];
+    assert_eq!((spent.trials, spent.is_disturbed()), (4, false));
+}
+
+#[test]
+fn files_of_both_formats_are_merged_without_loss() {
+    let folder = tempfile::tempdir().unwrap();
+    let (store, old) = (
+        Store::at(folder.path()),
+        Path::new("tests/fixtures/format-1"),
+    );
+    let old = Path::new(env!("CARGO_MANIFEST_DIR")).join(old);
+    write_file(&store, timed_records());
+    store.join(Source::open(&old).unwrap()).unwrap();
+    assert_eq!(store.job_files().unwrap().len(), 1);
+    assert_eq!(
+        rows(&store),
+        [rows(&Store::at(&old)), timed_records().into()].concat()
     );
 }
 
@@ -222,7 +262,7 @@ fn a_later_format_is_refused_and_left_alone() {
         parquet::arrow::ArrowWriter::try_new(File::create(&draft).unwrap(), schema, None).unwrap();
     writer.append_key_value_metadata(parquet::file::metadata::KeyValue::new(
         columns::FORMAT_KEY.into(),
-        "2".to_owned(),
+        "3".to_owned(),
     ));
     writer.close().unwrap();
     let path = store.jobs_folder().join(format!(
@@ -236,7 +276,7 @@ fn a_later_format_is_refused_and_left_alone() {
             .err()
             .unwrap()
             .to_string()
-            .contains("store format 2")
+            .contains("store format 3")
     );
     assert!(path.exists());
 }

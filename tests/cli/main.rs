@@ -17,10 +17,13 @@ mod own_solver;
 mod penalties;
 #[cfg(unix)]
 mod programs;
+mod recorded;
 mod references;
 mod released;
 mod reproducibility;
 mod runners;
 mod schema;
+#[cfg(unix)]
+mod seconds;
 mod specs;
 mod time_limits;

@@ -99,7 +99,7 @@ macro_rules! named_field {
 }
 pub(crate) use named_field;
 
-named_field!(TimeSource: Measured, RtlSim, Model);
+named_field!(TimeSource: Measured, RtlSim, Model, Reported);
 
 /// A list column for each column of `T`.
 impl<T: Field> Field for Vec<T> {

@@ -102,10 +102,9 @@ impl<'a> Tally<'a> {
             ));
         }
         let reference = &instance.reference;
-        match energies
-            .iter()
-            .find(|energy| !energy.is_finite() || **energy < reference.energy - reference.tolerance)
-        {
+        let is_recorded = self.input.is_recorded(cell);
+        let is_too_low = |energy| !is_recorded && energy < reference.energy - reference.tolerance;
+        match (energies.iter()).find(|&&energy| !energy.is_finite() || is_too_low(energy)) {
             Some(energy) if energy.is_finite() => fault(format!(
                 "reached {energy}, below the reference {}, which must be lowered first",
                 reference.energy
@@ -135,7 +134,7 @@ impl<'a> Tally<'a> {
 
     /// Whether the cell's trials ended because they had enough hits.
     pub fn stopped(&self, cell: usize) -> bool {
-        let rule = self.input.stop;
+        let rule = self.input.stop.filter(|_| !self.input.is_recorded(cell));
         rule.is_some_and(|rule| self.hits(cell, rule.target, Trials::All) >= rule.hits)
     }
 
@@ -182,9 +181,10 @@ impl<'a> Tally<'a> {
 }
 
 fn rules<'a>(input: &'a Input, targets: &'a [Target], cell: usize) -> Rules<'a> {
+    let stop = input.stop.filter(|_| !input.is_recorded(cell));
     let cell = &input.cells[cell];
     Rules {
-        stop: input.stop,
+        stop,
         planned_trials: cell.planned_trials,
         instance: &input.instances[cell.instance],
         targets,

@@ -14,6 +14,7 @@ mod detect;
 mod dimod_binary;
 mod dimod_json;
 mod graphs;
+mod in_memory;
 mod lists;
 mod literal;
 mod matrix;
@@ -30,6 +31,7 @@ mod weights;
 mod write;
 
 pub use convert::{Conversion, WriteOptions};
+pub use in_memory::Numbers;
 pub use names::{Format, Layout};
 
 use crate::Instance;
@@ -118,6 +120,12 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Instance>> {
 /// Reads a file, and says what layout and format it was taken to have.
 pub fn read_contents(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
     archive::read(bytes, options, read_unpacked)
+}
+
+/// The content of a file that is compressed with gzip, xz, bzip2 or zstd, or else the file itself.
+pub fn decompress(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    let unpacked = compression::unpack(&bytes, &compression::Growth::of(&bytes))?;
+    Ok(unpacked.map_or(bytes, |(_, unpacked)| unpacked))
 }
 
 fn read_unpacked(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {

@@ -124,7 +124,7 @@ impl Instance {
         &self.labels
     }
 
-    /// What [`Solver::revisions_for`](crate::Solver::revisions_for) needs. It reads every pair.
+    /// What [`Solver::latest_for`](crate::Solver::latest_for) needs. It reads every pair.
     #[doc(hidden)]
     pub fn outline(&self) -> Outline {
         Outline::of(&self.terms)
@@ -298,6 +298,18 @@ impl Instance {
         }
     }
 
+    /// The same as a number, text or a list, as the file had it.
+    #[doc(hidden)]
+    pub fn typed_label(&self, spin: usize) -> Value {
+        self.labels.json(spin)
+    }
+
+    /// Whether the variables are 0 or 1, and not ±1.
+    #[doc(hidden)]
+    pub fn has_bits(&self) -> bool {
+        matches!(self.terms.form, Form::Binary | Form::Cut)
+    }
+
     /// Each variable's label and value: ±1 for spins, 0 or 1 for bits and for sides of a cut.
     pub fn solution(&self, state: &State) -> Vec<(String, i8)> {
         self.labelled_values(state).collect()
@@ -306,10 +318,7 @@ impl Instance {
     /// The same, one at a time.
     #[doc(hidden)]
     pub fn labelled_values(&self, state: &State) -> impl Iterator<Item = (String, i8)> {
-        let value = |spin: i8| match self.terms.form {
-            Form::Ising | Form::Spin => spin,
-            Form::Binary | Form::Cut => spin.max(0),
-        };
+        let value = |spin: i8| if self.has_bits() { spin.max(0) } else { spin };
         state
             .spins()
             .iter()

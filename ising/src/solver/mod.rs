@@ -38,6 +38,10 @@ impl Solver {
         Ok(Self::assemble(kind, A::REVISION, any::read::<A>(settings)?))
     }
 
+    pub(crate) fn of<A: Algorithm>(kind: &'static str, algorithm: A) -> Self {
+        Self::assemble(kind, A::REVISION, Arc::new(algorithm))
+    }
+
     fn assemble(kind: &'static str, revision: u32, algorithm: Arc<dyn AnyAlgorithm>) -> Self {
         let settings = algorithm.settings().to_string();
         let parts = [
@@ -77,14 +81,6 @@ impl Solver {
     pub fn latest_for(&self, outline: &Outline) -> Self {
         let latest = self.at_revision(self.algorithm.latest_revision(outline));
         latest.unwrap_or_else(|| self.clone())
-    }
-
-    /// The revisions that a stored job on such an instance may have, newest first.
-    pub fn revisions_for(&self, outline: &Outline) -> Vec<Self> {
-        let all = self.algorithm.first_revision()..=self.algorithm.latest_revision(outline);
-        all.rev()
-            .filter_map(|revision| self.at_revision(revision))
-            .collect()
     }
 
     /// The settings that were left to the instance, with the values that they take on it. Energies
@@ -161,6 +157,11 @@ impl Solver {
     /// An approximation that every table and figure with this solver must name.
     pub fn caveat(&self) -> Option<&'static str> {
         self.algorithm.caveat()
+    }
+
+    /// Whether its trials come from a file, and cannot be run.
+    pub fn is_recorded(&self) -> bool {
+        self.kind == crate::Recorded::KIND
     }
 
     /// Whether every trial ends in a proven ground state, so that one is enough.

@@ -33,7 +33,8 @@ fn only_the_instances_that_gain_have_a_second_revision() {
         ("sa", &exact, random(200, 0.02, SIGNS), &[1]),
     ] {
         let first = solver(kind, settings);
-        let all = first.revisions_for(&instance.outline());
+        let latest = first.latest_for(&instance.outline()).revision();
+        let all = Vec::from_iter((1..=latest).rev().filter_map(|old| first.at_revision(old)));
         assert_eq!(
             all.iter().map(Solver::revision).collect::<Vec<_>>(),
             revisions,

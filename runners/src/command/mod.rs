@@ -2,6 +2,7 @@
 
 pub(crate) mod files;
 mod imports;
+mod kept;
 mod output;
 mod process;
 mod protocol;
@@ -26,10 +27,18 @@ use self::process::Launch;
 use self::protocol::{Conversation, Problem};
 
 const DIMOD_ADAPTER: &str = include_str!("../../../adapters/dimod_adapter.py");
+const FUNCTION_ADAPTER: &str = include_str!("../../../adapters/function_adapter.py");
 /// `python -c` looks in its folder first, where any stray `json.py` would run in place of Python's.
 const PYTHON_PRELUDE: &str =
     "import sys; sys.path[:] = filter(None, sys.path); exec(sys.argv.pop(1))";
 const DEFAULT_TIME_LIMIT: f64 = 600.0;
+
+static HOST_PYTHON: OnceLock<String> = OnceLock::new();
+
+/// Notes that spinsweep runs inside this interpreter, which is then the default for solvers too.
+pub fn run_inside_python(interpreter: String) {
+    HOST_PYTHON.get_or_init(|| interpreter);
+}
 
 /// A solver in another program.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -41,6 +50,9 @@ pub(crate) struct Command {
     /// In place of `command`, the class of a dimod sampler, such as "openjij.SASampler".
     #[serde(skip_serializing_if = "Option::is_none")]
     dimod: Option<String>,
+    /// In place of `command`, a Python function, such as "solvers.py:descend".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    function: Option<String>,
     /// The solver's version. Stored trials are reused until it or the program's files change.
     version: Option<String>,
     /// The files and folders that the program needs, beside those that `command` or `dimod` names.
@@ -58,7 +70,7 @@ pub(crate) struct Command {
     parameters: Map<String, Value>,
     /// The seconds to wait for start-up, and for each trial. The default is 600.
     time_limit: Option<f64>,
-    /// The interpreter for `dimod`. The default is $SPINSWEEP_PYTHON, or else python3.
+    /// The interpreter for `dimod` or `function`. The default is $SPINSWEEP_PYTHON, or else python3.
     python: Option<String>,
     /// The folder to run in, and that paths are relative to. The default is the spec's.
     folder: Option<PathBuf>,
@@ -70,33 +82,33 @@ pub(crate) struct Command {
 impl Algorithm for Command {
     const REVISION: u32 = 1;
     const INCIDENTAL_KEYS: &'static [&'static str] = &["time-limit", "python", "folder", "files"];
-    const PROGRAM_KEYS: &'static [&'static str] = &["command", "dimod"];
+    const PROGRAM_KEYS: &'static [&'static str] = &["command", "dimod", "function"];
 
     fn resolve(&mut self) -> Result<(), SettingError> {
-        let fix =
-            "give either command = [\"python3\", \"solver.py\"] or dimod = \"openjij.SASampler\"";
-        let has_program = self
-            .command
-            .first()
-            .is_some_and(|program| !program.is_empty());
-        if !has_program && self.dimod.is_none() {
+        let fix = "give one of command = [\"python3\", \"solver.py\"], dimod = \
+                   \"openjij.SASampler\" and function = \"solvers.py:descend\"";
+        let has_command = (self.command.first()).is_some_and(|program| !program.is_empty());
+        let pythons = [
+            self.dimod.as_ref().map(|_| "dimod"),
+            self.function.as_ref().map(|_| "function"),
+        ];
+        let mut pythons = pythons.into_iter().flatten();
+        if !has_command && pythons.clone().next().is_none() {
             return Err(SettingError::new(
                 "command",
                 "there is no program to run",
                 fix,
             ));
         }
-        if !self.command.is_empty() && self.dimod.is_some() {
-            return Err(SettingError::new(
-                "dimod",
-                "there are two programs to run",
-                fix,
-            ));
+        if let Some(key) = pythons.nth(usize::from(self.command.is_empty())) {
+            return Err(SettingError::new(key, "there are two programs to run", fix));
         }
-        if self
-            .version
-            .as_ref()
-            .is_none_or(|version| version.trim().is_empty())
+        // A function is known by its code alone, unless the user says more.
+        if self.function.is_none()
+            && self
+                .version
+                .as_ref()
+                .is_none_or(|version| version.trim().is_empty())
         {
             let fix = match self.dimod {
                 Some(_) => "add the version of the sampler's package, as `pip list` gives it",
@@ -136,6 +148,7 @@ impl Algorithm for Command {
         let version = self.version.clone().unwrap_or_default();
         Ok(Box::new(Programs {
             launch: self.launch(),
+            takes_new_problems: self.uses_adapter(),
             unchanging: Some(self.found.clone()).filter(|files| files.content() == self.content),
             problem: Problem::new(instance, self.sweeps, parameters.collect(), version),
             idle: Mutex::default(),
@@ -155,13 +168,23 @@ pub(crate) fn for_worker(solver: &Solver) -> Option<(&ProgramFiles, Value)> {
 
 /// The solver as release 0.1 knew it, if it is a program that is now also known by its content.
 pub fn without_content(solver: &Solver, kinds: &Kinds) -> Option<Solver> {
-    solver.downcast::<Command>()?.content.as_ref()?;
+    let command = solver.downcast::<Command>()?;
+    (command.content.as_ref()).filter(|_| command.function.is_none())?;
     let mut settings = solver.all_settings();
     settings["content"] = "".into();
     kinds.parse(solver.kind(), &settings).ok()
 }
 
+/// Whether one process of this solver serves job after job.
+pub fn is_kept_running(solver: &Solver) -> bool {
+    solver.downcast().is_some_and(Command::uses_adapter)
+}
+
 impl Command {
+    fn uses_adapter(&self) -> bool {
+        self.command.is_empty()
+    }
+
     fn folder(&self) -> PathBuf {
         let folder = self.folder.clone();
         let folder = folder.filter(|folder| !folder.as_os_str().is_empty());
@@ -177,6 +200,9 @@ impl Command {
         if let Some(sampler) = &self.dimod {
             self.found.add_module("dimod", &sampler.replace(':', "."))?;
         }
+        if let Some(function) = &self.function {
+            self.found.add("function", file_of(function)?.as_ref())?;
+        }
         // Release 0.1 gave all these reads one seed, so its trials are not the same.
         let reads = self.has_reads_to_seed().then(|| "seeded-reads".into());
         self.content = self.content.take().or(self.found.content()).or(reads);
@@ -190,36 +216,59 @@ impl Command {
         sampler.starts_with("openjij") && reads.is_some_and(|reads| reads > 1)
     }
 
+    fn python(&self) -> PathBuf {
+        if let Some(python) = &self.python {
+            return locate(python, &self.folder());
+        }
+        let chosen = std::env::var("SPINSWEEP_PYTHON").ok();
+        let mut names = chosen.iter().chain(HOST_PYTHON.get());
+        let name = names.find(|name| !name.is_empty());
+        locate(name.map_or("python3", String::as_str), Path::new("."))
+    }
+
     fn launch(&self) -> Launch {
         let folder = self.folder();
-        let (program, arguments) = match &self.dimod {
-            None => {
-                let mut words = self.command.iter().map(|word| relocate(&folder, word));
-                let program = words.next().unwrap_or_default();
-                (locate(&program, &folder), words.collect())
-            }
-            Some(sampler) => {
-                let usual = std::env::var("SPINSWEEP_PYTHON")
-                    .ok()
-                    .filter(|name| !name.is_empty());
-                let python = match &self.python {
-                    Some(python) => locate(python, &folder),
-                    None => locate(usual.as_deref().unwrap_or("python3"), Path::new(".")),
-                };
+        let (program, arguments) = match (&self.dimod, &self.function) {
+            (Some(sampler), _) => {
                 let mut words = vec!["-c", PYTHON_PRELUDE, DIMOD_ADAPTER, sampler];
                 if self.has_reads_to_seed() && self.content.is_some() {
                     words.push("--seed-each-read");
                 }
-                (python, words.into_iter().map(String::from).collect())
+                (self.python(), words.into_iter().map(String::from).collect())
+            }
+            (_, Some(function)) => {
+                let file = file_of(function).unwrap_or(function);
+                let function = relocate(&folder, file) + &function[file.len()..];
+                let words = ["-c", PYTHON_PRELUDE, FUNCTION_ADAPTER, &function];
+                (self.python(), words.map(String::from).into())
+            }
+            (None, None) => {
+                let mut words = self.command.iter().map(|word| relocate(&folder, word));
+                let program = words.next().unwrap_or_default();
+                (locate(&program, &folder), words.collect())
             }
         };
         let time_limit = Duration::from_secs_f64(self.time_limit.unwrap_or(DEFAULT_TIME_LIMIT));
         Launch {
             program,
             arguments,
+            content: self.content.clone(),
             folder,
             time_limit,
         }
+    }
+}
+
+/// The file of `solvers.py:descend`, or the pickle that the Python package has made of a function.
+fn file_of(function: &str) -> Result<&str, SettingError> {
+    match function.rsplit_once(':') {
+        Some((file, name)) if file.ends_with(".py") && !name.is_empty() => Ok(file),
+        None if function.ends_with(".pickle") => Ok(function),
+        _ => Err(SettingError::new(
+            "function",
+            format!("`{function}` does not name a function in a file"),
+            "write it as in \"solvers.py:descend\"",
+        )),
     }
 }
 
@@ -250,6 +299,8 @@ fn with_plain_lists(value: &Value) -> Value {
 /// from batch to batch, since starting one can cost more than many trials.
 struct Programs {
     launch: Launch,
+    /// Our adapters do, and are then kept from job to job.
+    takes_new_problems: bool,
     /// The program's files, if the job's identity is that of their bytes.
     unchanging: Option<ProgramFiles>,
     problem: Problem,
@@ -267,19 +318,25 @@ impl Programs {
 
     fn converse(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let waiting = idle().pop();
-        let mut conversation = waiting.map_or_else(|| self.start(), Ok)?;
-        let (mut states, mut total) = (Vec::new(), Duration::ZERO);
-        for seed in seeds {
-            let (state, time) = conversation.trial(seed)?;
-            states.push(state);
-            total += time;
+        let waiting = if self.takes_new_problems {
+            (kept::take(&self.launch).filter(|running| running.has_room_for(&self.problem)))
+                .map(|running| running.about(&self.problem))
+        } else {
+            idle().pop().map(Ok)
+        };
+        let mut conversation = waiting.unwrap_or_else(|| self.start())?;
+        let answers = seeds.iter().map(|seed| conversation.trial(seed));
+        let answers = answers.collect::<Result<Vec<_>, _>>()?;
+        if self.takes_new_problems {
+            kept::keep(&self.launch, conversation);
+        } else {
+            idle().push(conversation);
         }
-        idle().push(conversation);
         Ok(Trials {
-            states,
+            time: Some(answers.iter().map(|trial| trial.time).sum()),
+            cpu_time: answers.iter().map(|trial| trial.cpu_time).sum(),
+            states: answers.into_iter().map(|trial| trial.state).collect(),
             traces: Vec::new(),
-            time: Some(total),
         })
     }
 }

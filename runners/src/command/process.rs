@@ -16,9 +16,12 @@ const STDERR_BYTES: usize = 16 << 10;
 /// How long a program has to end by itself.
 const GRACE: Duration = Duration::from_millis(500);
 
+#[derive(Clone, PartialEq)]
 pub(super) struct Launch {
     pub program: PathBuf,
     pub arguments: Vec<String>,
+    /// What stands for the program's files, which a running copy has read long ago.
+    pub content: Option<String>,
     pub folder: PathBuf,
     /// For each answer.
     pub time_limit: Duration,

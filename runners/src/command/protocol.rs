@@ -40,6 +40,15 @@ struct Answer {
     seed: u64,
     state: Vec<f64>,
     seconds: Option<f64>,
+    cpu_seconds: Option<f64>,
+}
+
+/// An answer that has been checked.
+pub(super) struct Trial {
+    pub state: State,
+    /// The time that the program reports, or else the time that it took.
+    pub time: Duration,
+    pub cpu_time: Option<Duration>,
 }
 
 /// What every copy of a program is told, and is held to.
@@ -83,13 +92,37 @@ impl Problem {
 /// A program that has the problem, and waits for seeds.
 pub(super) struct Conversation {
     process: Process,
+    opening: Arc<str>,
     spins: usize,
+    /// The longest answer that the process was started for has this many.
+    most_spins: usize,
 }
 
 impl Conversation {
     pub fn open(launch: &Launch, problem: &Problem) -> Result<Self, SolveError> {
-        let longest_answer = (64 << 10) + 32 * problem.spins;
-        let mut process = Process::start(launch, longest_answer)?;
+        let most_spins = problem.spins.next_power_of_two().max(1 << 12);
+        let process = Process::start(launch, (64 << 10) + 32 * most_spins)?;
+        Self::tell(process, problem, most_spins)
+    }
+
+    /// Whether a program that takes new problems could answer on this one.
+    pub fn has_room_for(&self, problem: &Problem) -> bool {
+        problem.spins <= self.most_spins
+    }
+
+    /// The same program with this problem, for one that takes new problems.
+    pub fn about(self, problem: &Problem) -> Result<Self, SolveError> {
+        if Arc::ptr_eq(&self.opening, &problem.opening) {
+            return Ok(self);
+        }
+        Self::tell(self.process, problem, self.most_spins)
+    }
+
+    fn tell(
+        mut process: Process,
+        problem: &Problem,
+        most_spins: usize,
+    ) -> Result<Self, SolveError> {
         let ready: Ready = ask(
             &mut process,
             Arc::clone(&problem.opening),
@@ -109,12 +142,13 @@ impl Conversation {
         }
         Ok(Self {
             process,
+            opening: Arc::clone(&problem.opening),
             spins: problem.spins,
+            most_spins,
         })
     }
 
-    /// One trial's state, and the time that the program reports or else the time that it took.
-    pub fn trial(&mut self, seed: &TrialSeed) -> Result<(State, Duration), SolveError> {
+    pub fn trial(&mut self, seed: &TrialSeed) -> Result<Trial, SolveError> {
         let seed = 1 + seed.to_u64() % LARGEST_SEED;
         let started = Instant::now();
         let question = format!(r#"{{"seed": {seed}}}"#);
@@ -130,7 +164,7 @@ impl Conversation {
 }
 
 impl Answer {
-    fn check(self, seed: u64, spins: usize, waited: Duration) -> Result<(State, Duration), String> {
+    fn check(self, seed: u64, spins: usize, waited: Duration) -> Result<Trial, String> {
         if self.seed != seed {
             return Err(format!(
                 "answered seed {} when asked for seed {seed}",
@@ -149,17 +183,15 @@ impl Answer {
                 self.state[at]
             ));
         }
-        let time = match self.seconds {
-            None => waited,
-            Some(seconds @ 0.0..=1e9) => Duration::from_secs_f64(seconds),
-            Some(seconds) => {
-                return Err(format!("reported {seconds} seconds, which is not a time"));
-            }
+        let time = |seconds| match seconds {
+            0.0..=1e9 => Ok(Duration::from_secs_f64(seconds)),
+            _ => Err(format!("reported {seconds} seconds, which is not a time")),
         };
-        Ok((
-            State::from_ups(self.state.iter().map(|&spin| spin > 0.0)),
-            time,
-        ))
+        Ok(Trial {
+            state: State::from_ups(self.state.iter().map(|&spin| spin > 0.0)),
+            time: self.seconds.map_or(Ok(waited), time)?,
+            cpu_time: self.cpu_seconds.map(time).transpose()?,
+        })
     }
 }
 

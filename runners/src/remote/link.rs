@@ -72,6 +72,7 @@ impl Lost {
     }
 }
 
+#[expect(clippy::large_enum_variant, reason = "nearly all are replies")]
 enum Heard {
     Reply(Reply),
     Shell(String),

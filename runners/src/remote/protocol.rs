@@ -212,6 +212,7 @@ pub(crate) struct Part {
 
 /// A line of a Slurm task's results.
 #[derive(Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "nearly all are events")]
 pub(crate) enum Entry {
     /// A requeued task starts more than once.
     Start {

@@ -32,6 +32,7 @@ impl Vet {
             .chain(&outcome.traces)
             .all(|energy| energy.is_finite())
             || !(0.0..f64::INFINITY).contains(&outcome.seconds)
+            || outcome.cpu_seconds.is_some_and(|seconds| seconds < 0.0)
         {
             return refuse("an energy or the time is not a possible number");
         }

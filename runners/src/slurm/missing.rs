@@ -63,7 +63,9 @@ impl MissingJob {
             .find(|(_, part)| part.contains(&outcome.best_trial))?;
         self.remove(&part);
         self.mishaps = [0; 3];
-        outcome.seconds *= (part.end - part.start) as f64 / outcome.energies.len() as f64;
+        let share = (part.end - part.start) as f64 / outcome.energies.len() as f64;
+        outcome.seconds *= share;
+        outcome.cpu_seconds = outcome.cpu_seconds.map(|seconds| seconds * share);
         let points = outcome.traces.len() / outcome.energies.len();
         for (values, each) in [(&mut outcome.energies, 1), (&mut outcome.traces, points)] {
             values.truncate(each * (part.end - all.start) as usize);
@@ -174,6 +176,8 @@ mod tests {
                 best_trial,
                 best_state: Vec::new(),
                 seconds: 1.0,
+                cpu_seconds: None,
+                processor: None,
                 timing: TimeSource::Measured,
                 host: String::new(),
                 core: None,

@@ -1,0 +1,340 @@
+//! What the columns of a file of trials mean, and the configurations that its rows fall into.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use serde_json::Value;
+use spinsweep_analysis::text::distinct;
+use spinsweep_ising::names::{nearest, suggest};
+use spinsweep_ising::{Configuration, MAX_SWEEPS, Recorded, Sense, SettingValue};
+
+use super::instances::InstanceName;
+use crate::error::Result;
+use crate::sheet::{Row, Sheet};
+
+const INSTANCE: [&str; 4] = ["instance", "name", "file", "graph"];
+/// Those that an export has, and that say nothing of a device.
+const IGNORED: [&str; 5] = ["spec", "kind", "runner", "job", "energy"];
+/// Those that hold the number of trials that a row stands for.
+const COUNTS: [&str; 3] = ["num-occurrences", "occurrences", "count"];
+/// What a slip of the pen must not turn into a setting.
+const MEANINGFUL: [&str; 5] = ["objective", "state", "trial", "seconds", "sweeps"];
+/// The keys by which a spec names things other than settings.
+const RESERVED: [&str; 4] = ["file", "label", "settings", "trials"];
+
+/// The positions of a sheet's columns.
+pub(super) struct Columns<'a> {
+    pub sheet: &'a Sheet,
+    instance: usize,
+    family: Option<usize>,
+    n: Option<usize>,
+    solver: Option<usize>,
+    objective: Option<usize>,
+    /// In place of the objective: it is always minimised.
+    energy: Option<usize>,
+    state: Option<usize>,
+    trial: Option<usize>,
+    seconds: Option<usize>,
+    sweeps: Option<usize>,
+    settings: Vec<usize>,
+}
+
+/// One trial, as its row gives it. It has a state, a stated value or both.
+pub(super) struct Entry<'a> {
+    pub row: &'a Row,
+    pub configuration: usize,
+    pub trial: Option<u64>,
+    /// Empty if there is none.
+    pub state: &'a str,
+    pub stated: Option<Stated>,
+    pub seconds: Option<f64>,
+}
+
+/// An objective or an energy, as it was written.
+#[derive(Clone, Copy)]
+pub(super) struct Stated {
+    value: f64,
+    is_energy: bool,
+    /// Half its last decimal place, if it has decimals.
+    pub half_digit: f64,
+}
+
+impl Stated {
+    pub fn energy(self, sense: Sense) -> f64 {
+        if self.is_energy {
+            Sense::Minimise
+        } else {
+            sense
+        }
+        .apply(self.value)
+    }
+}
+
+impl<'a> Columns<'a> {
+    pub fn find(sheet: &'a Sheet, recorded: &Recorded) -> Result<Self> {
+        let column = |name| sheet.column(&[name]);
+        let headings = Vec::from_iter(sheet.headings.iter().filter(|name| !name.is_empty()));
+        if let Some(twice) = (1..headings.len()).find(|&at| headings[..at].contains(&headings[at]))
+        {
+            let problem = format!("two columns are headed `{}`", headings[twice]);
+            return Err(sheet.error(problem).fix("remove or rename one"));
+        }
+        let has_results = sheet.column(&["objective", "energy", "state"]).is_some();
+        let Some(instance) = sheet.column(&INSTANCE).filter(|_| has_results) else {
+            return Err(sheet
+                .error("its first row must name the columns `instance`, and `objective` or `state`")
+                .fix("`spinsweep convert --spec` writes a template"));
+        };
+        if sheet.rows.is_empty() {
+            return Err(sheet.error("it has no trials").fix("add a row for each"));
+        }
+        let mut columns = Self {
+            sheet,
+            instance,
+            family: column("family"),
+            n: column("n"),
+            solver: column("solver"),
+            objective: column("objective"),
+            energy: column("energy").filter(|_| column("objective").is_none()),
+            state: column("state"),
+            trial: column("trial"),
+            seconds: column("seconds"),
+            sweeps: column("sweeps"),
+            settings: Vec::new(),
+        };
+        columns.refuse_counts(recorded)?;
+        columns.settings = match &recorded.settings {
+            Some(names) => columns.named(names)?,
+            None => columns.remaining()?,
+        };
+        Ok(columns)
+    }
+
+    fn refuse_counts(&self, recorded: &Recorded) -> Result<()> {
+        let sheet = self.sheet;
+        let Some(column) = sheet.column(&COUNTS) else {
+            return Ok(());
+        };
+        let heading = &sheet.headings[column];
+        let is_setting = recorded
+            .settings
+            .iter()
+            .flatten()
+            .any(|name| name == heading);
+        let mut rows = sheet.rows.iter().filter(|_| !is_setting);
+        match rows.find(|row| sheet.as_number(&row.cells[column]) != Some(1.0)) {
+            None => Ok(()),
+            Some(row) => Err(sheet
+                .error_in(row, format!("`{heading}` is not 1, but a row counts as one trial"))
+                .fix(format!("repeat each row, as df.loc[df.index.repeat(df[{heading:?}])] does in pandas, and drop that column"))),
+        }
+    }
+
+    fn named(&self, names: &[String]) -> Result<Vec<usize>> {
+        let find = |name: &String| {
+            self.sheet.column(&[name]).ok_or_else(|| {
+                (self.sheet.error(format!("it has no column `{name}`")))
+                    .fix(suggest(name, &self.sheet.headings))
+            })
+        };
+        let mut columns = names.iter().map(find).collect::<Result<Vec<_>>>()?;
+        columns.retain(|&column| !self.has_meaning(column));
+        Ok(columns)
+    }
+
+    fn has_meaning(&self, column: usize) -> bool {
+        let others = ["family", "n", "solver"].iter().chain(&MEANINGFUL);
+        let mut others = others.filter_map(|name| self.sheet.column(&[name]));
+        column == self.instance || others.any(|other| other == column)
+    }
+
+    /// All the columns without another meaning, once they are seen to be settings.
+    fn remaining(&self) -> Result<Vec<usize>> {
+        let sheet = self.sheet;
+        let ignored = IGNORED.iter().chain(&COUNTS);
+        let ignored = Vec::from_iter(ignored.filter_map(|name| sheet.column(&[name])));
+        let mut settings = Vec::new();
+        for (column, heading) in sheet.headings.iter().enumerate() {
+            let is_index = ["", "Unnamed: 0", "__index_level_0__"].contains(&heading.as_str());
+            if is_index || self.has_meaning(column) || ignored.contains(&column) {
+                continue;
+            }
+            let fix = "list the columns that are settings, as in settings = [\"anneal_time\"] or \
+                       settings = []; the others are then passed over";
+            let missing = MEANINGFUL
+                .into_iter()
+                .filter(|name| sheet.column(&[name]).is_none());
+            let is_slip =
+                |near: &&str| near.len().abs_diff(heading.len()) <= 1 && heading.len() > 4;
+            if let Some(near) = nearest(heading, missing).filter(is_slip) {
+                let problem = format!("the column `{heading}` would be a setting, not `{near}`");
+                return Err(sheet.error(problem).fix(format!("rename it, or {fix}")));
+            }
+            let mut values = Vec::from_iter(sheet.rows.iter().map(|row| &row.cells[column]));
+            values.sort_unstable();
+            values.dedup();
+            if values.len() > 8 && 2 * values.len() > sheet.rows.len() {
+                let problem = format!("`{heading}` differs from row to row, so it is no setting");
+                return Err(sheet
+                    .error(problem)
+                    .fix(format!("name a time `seconds`, or {fix}")));
+            }
+            settings.push(column);
+        }
+        Ok(settings)
+    }
+
+    pub fn instance_name<'r>(&self, row: &'r Row) -> InstanceName<'r> {
+        InstanceName {
+            instance: &row.cells[self.instance],
+            family: cell(row, self.family),
+            n: cell(row, self.n),
+        }
+    }
+
+    /// The file's configurations, with no trials yet, and its rows.
+    pub fn read_rows(
+        &self,
+        recorded: &Recorded,
+        label: Option<String>,
+    ) -> Result<(Vec<Configuration>, Vec<Entry<'a>>)> {
+        let rows = &self.sheet.rows;
+        let is_verified = rows.iter().all(|row| !cell(row, self.state).is_empty());
+        let has_several = distinct(rows.iter().map(|row| cell(row, self.solver))).len() > 1;
+        let (mut configurations, mut entries) = (Vec::<Configuration>::new(), Vec::new());
+        let mut by_cells = HashMap::new();
+        for row in rows {
+            let keys = [self.solver, self.sweeps].into_iter().flatten();
+            let keys = keys.chain(self.settings.iter().copied());
+            let cells = Vec::from_iter(keys.map(|column| &row.cells[column]));
+            if !by_cells.contains_key(&cells) {
+                let mut own = self.solver_of(row, recorded)?;
+                own.is_verified = is_verified;
+                let name = cell(row, self.solver);
+                if has_several {
+                    own.values.insert("recorded-as".into(), name.into());
+                }
+                let label = label_of(label.as_deref(), name, has_several, &recorded.file);
+                let solver = own.into_solver();
+                // `0.5` and `0.50` are one setting.
+                let known = configurations
+                    .iter()
+                    .position(|known| known.solver == solver);
+                by_cells.insert(cells.clone(), known.unwrap_or(configurations.len()));
+                if known.is_none() {
+                    configurations.push(Configuration::new(label, solver, 0));
+                }
+            }
+            entries.push(self.entry(row, by_cells[&cells])?);
+        }
+        Ok((configurations, entries))
+    }
+
+    fn solver_of(&self, row: &Row, recorded: &Recorded) -> Result<Recorded> {
+        let mut own = recorded.clone();
+        let sweeps = self.count(row, self.sweeps, MAX_SWEEPS)?;
+        own.sweeps = sweeps.filter(|&sweeps| sweeps > 0).or(recorded.sweeps);
+        for &column in &self.settings {
+            let (heading, text) = (&self.sheet.headings[column], &row.cells[column]);
+            let value = match (
+                self.sheet.as_number(text),
+                text.to_lowercase().parse::<bool>(),
+            ) {
+                _ if text.is_empty() => continue,
+                (Some(number), _) if heading != "version" => SettingValue::number(number).to_json(),
+                (_, Ok(flag)) => Value::Bool(flag),
+                _ => text.as_str().into(),
+            };
+            let key = if RESERVED.contains(&heading.as_str()) {
+                format!("column.{heading}")
+            } else {
+                heading.clone()
+            };
+            own.values.insert(key, value);
+        }
+        Ok(own)
+    }
+
+    fn entry(&self, row: &'a Row, configuration: usize) -> Result<Entry<'a>> {
+        let column = self.objective.or(self.energy);
+        let stated = self.number(row, column)?.map(|value| Stated {
+            value,
+            is_energy: self.energy.is_some(),
+            half_digit: half_digit(cell(row, column)),
+        });
+        let (state, seconds) = (cell(row, self.state), self.number(row, self.seconds)?);
+        if stated.is_none() && state.is_empty() {
+            let problem = "it has neither a state nor an objective";
+            return Err(self
+                .sheet
+                .error_in(row, problem)
+                .fix("fill in one, or remove the row"));
+        }
+        if let Some(seconds) = seconds.filter(|&seconds| seconds < 0.0) {
+            let problem = format!("{seconds} seconds is not a time");
+            return Err(self
+                .sheet
+                .error_in(row, problem)
+                .fix("leave the cell empty if it is not known"));
+        }
+        Ok(Entry {
+            row,
+            configuration,
+            trial: self.count(row, self.trial, 1 << 53)?,
+            state,
+            stated,
+            seconds,
+        })
+    }
+
+    fn number(&self, row: &Row, column: Option<usize>) -> Result<Option<f64>> {
+        column.map_or(Ok(None), |column| self.sheet.number(row, column))
+    }
+
+    fn count(&self, row: &Row, column: Option<usize>, most: u64) -> Result<Option<u64>> {
+        match self.number(row, column)? {
+            Some(number) if number.fract() != 0.0 || !(0.0..=most as f64).contains(&number) => {
+                let heading = column.map_or("", |column| &self.sheet.headings[column]);
+                Err(
+                    (self.sheet.error_in(row, format!("`{heading}` is {number}")))
+                        .fix(format!("give a whole number from 0 to {most}")),
+                )
+            }
+            number => Ok(number.map(|number| number as u64)),
+        }
+    }
+}
+
+fn cell(row: &Row, column: Option<usize>) -> &str {
+    column.map_or("", |column| &row.cells[column])
+}
+
+/// `name` is what the column `solver` says.
+fn label_of(label: Option<&str>, name: &str, has_several: bool, file: &str) -> String {
+    match (label, name) {
+        (Some(label), _) if has_several => format!("{label}: {name}"),
+        (Some(label), _) => label.into(),
+        (None, "") => Path::new(file)
+            .file_prefix()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into(),
+        // Apart from a solver of the spec's own with that label.
+        (None, name) => format!("{name} (recorded)"),
+    }
+}
+
+/// Half the last place of `-12.35` or `1.2e3`. A number with no decimals is taken as exact.
+fn half_digit(text: &str) -> f64 {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let decimals = digits
+        .split_once(['.', ','])
+        .map_or(0, |(_, rest)| rest.len() as i32);
+    let place = exponent
+        .parse::<i32>()
+        .unwrap_or(0)
+        .saturating_sub(decimals);
+    // Parsed, because `powi` may differ from one machine to the next.
+    let half = format!("0.5000001e{place}").parse().unwrap_or(0.0);
+    if decimals > 0 { half } else { 0.0 }
+}

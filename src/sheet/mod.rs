@@ -1,0 +1,117 @@
+//! Tables that people bring: CSV as any program or spreadsheet saves it, and Parquet.
+
+mod csv;
+mod parquet;
+
+use std::fmt::{self, Display};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::spec::{Location, same_name};
+
+/// A table whose cells are text.
+pub(crate) struct Sheet {
+    path: PathBuf,
+    named_at: Location,
+    pub headings: Vec<String>,
+    /// Each has a cell for every heading.
+    pub rows: Vec<Row>,
+    has_decimal_commas: bool,
+}
+
+pub(crate) struct Row {
+    pub place: Place,
+    pub cells: Vec<String>,
+}
+
+/// Where a row is in its file, counted from 1.
+#[derive(Clone, Copy)]
+pub(crate) enum Place {
+    Line(u64),
+    Row(u64),
+}
+
+impl Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Row(row) => write!(f, "row {row}"),
+        }
+    }
+}
+
+impl Sheet {
+    /// Errors are laid at `named_at`, which is where a spec names the file.
+    pub fn read(path: &Path, named_at: &Location) -> Result<Self> {
+        let mut sheet = Self {
+            path: path.to_owned(),
+            named_at: named_at.clone(),
+            headings: Vec::new(),
+            rows: Vec::new(),
+            has_decimal_commas: false,
+        };
+        let bytes = crate::instance_file::read_bytes(path).map_err(|error| {
+            Error::at(named_at, format!("cannot read {}: {error}", path.display()))
+                .fix("give a CSV or Parquet file's path from the file that names it")
+        })?;
+        let bytes = spinsweep_ising::formats::decompress(bytes)
+            .map_err(|error| sheet.error(error.problem).fix(error.fix))?;
+        if bytes.starts_with(b"PAR1") {
+            sheet.read_parquet(bytes)?;
+        } else if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(sheet
+                .error("this is a workbook or a zip archive")
+                .fix("save the table as CSV or Parquet"));
+        } else {
+            sheet.read_csv(&spinsweep_ising::text::decode(&bytes))?;
+        }
+        Ok(sheet)
+    }
+
+    pub fn error(&self, problem: impl Display) -> Error {
+        let problem = format!("{}: {problem}", self.path.display());
+        Error::at(&self.named_at, problem)
+    }
+
+    pub fn error_in(&self, row: &Row, problem: impl Display) -> Error {
+        self.error(format!("{}: {problem}", row.place))
+    }
+
+    /// The position of the first of these headings that it has, in any letter case and with spaces
+    /// or underscores for hyphens.
+    pub fn column(&self, names: &[&str]) -> Option<usize> {
+        let plain = |name: &str| name.replace([' ', '_'], "-");
+        names.iter().find_map(|name| {
+            let mut headings = self.headings.iter();
+            headings.position(|heading| same_name(&plain(heading), &plain(name)))
+        })
+    }
+
+    /// A cell as a finite number, if it is one.
+    pub fn as_number(&self, cell: &str) -> Option<f64> {
+        let mut plain = cell.replace('−', "-");
+        if self.has_decimal_commas {
+            plain = plain.replace(',', ".");
+        }
+        plain.parse().ok().filter(|number: &f64| number.is_finite())
+    }
+
+    /// The number in a cell, or `None` if it is empty.
+    pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>> {
+        let cell = &row.cells[column];
+        // Where the decimal mark is a comma, `1.200` may be 1200.
+        let is_ambiguous = self.has_decimal_commas && has_thousands(cell);
+        match self.as_number(cell).filter(|_| !is_ambiguous) {
+            None if !cell.is_empty() => Err(self
+                .error_in(row, format!("`{cell}` is not a number"))
+                .fix("write it without units or separators of thousands")),
+            number => Ok(number),
+        }
+    }
+}
+
+fn has_thousands(cell: &str) -> bool {
+    let mut groups = cell.trim_start_matches(['-', '−', '+']).split('.');
+    let is_first = |digits: &str| (1..=3).contains(&digits.len()) && !digits.starts_with('0');
+    cell.contains('.') && groups.next().is_some_and(is_first) && groups.all(|rest| rest.len() == 3)
+}
