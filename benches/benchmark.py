@@ -1,6 +1,6 @@
 """Measures spinsweep against its peers and against its own kernels, as Markdown tables.
 
-    pip install -r requirements.txt
+    pip install -r requirements.txt .
     python benches/benchmark.py [--gset DIR] [--k2000 FILE] [--baseline PROGRAM] [SECTION ...]
 
 Run it on an idle machine. The sections `updates` and `batches` take about five minutes.
@@ -24,6 +24,7 @@ import batches
 import coordinator
 import defaults
 import framework
+import from_python
 import race
 import updates
 from harness import Bench
@@ -39,6 +40,7 @@ def cargo_bench(name: str, *arguments: object) -> None:
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "updates": updates.measure,
     "batches": batches.measure,
+    "python": from_python.measure,
     "race": race.measure,
     "defaults": defaults.measure,
     "kernels": lambda _: cargo_bench("kernels"),

@@ -1,0 +1,101 @@
+//! What the Python package needs beyond the public interface. It may change in any release.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::Arc;
+
+use spinsweep_ising::formats::{Numbers, ReadOptions};
+use spinsweep_ising::{Instance, Solver};
+use spinsweep_runners::{Installation, WorkerSetup, standard_kinds};
+
+use crate::error::{Error, IoContext, Result};
+use crate::event::Observer;
+use crate::experiment::Experiment;
+use crate::location::{Location, Source};
+use crate::results::Results;
+use crate::spec::parse;
+use crate::words::{grouped, parse_time_limit};
+use crate::{cli, execute, instance_file, limits, plan};
+
+/// Runs the command that `arguments` name after the program, and gives its exit code.
+pub fn run_command(arguments: Vec<OsString>, installation: Installation) -> u8 {
+    let kinds = standard_kinds();
+    cli::run(
+        arguments,
+        WorkerSetup {
+            kinds,
+            installation,
+        },
+    )
+}
+
+/// Tells an experiment where its workers are.
+pub fn installed(mut experiment: Experiment, installation: Installation) -> Experiment {
+    experiment.installation = installation;
+    experiment
+}
+
+/// Gives an experiment a time limit, written as for `--for`.
+pub fn limited(experiment: Experiment, time: &str) -> Result<Experiment> {
+    let at = Location::argument(format!("time = {time:?}"));
+    let limit = parse_time_limit(time).map_err(|problem| Error::at(&at, problem))?;
+    Ok(experiment.time_limit(limit))
+}
+
+/// The one instance in a file, or in `FILE#3`.
+pub fn read_instance(path: &Path, options: ReadOptions) -> Result<Instance> {
+    instance_file::read_one(path, options)
+}
+
+/// The instance that a file of these numbers would hold.
+pub fn build_instance(numbers: Numbers, options: ReadOptions) -> Result<Instance> {
+    let mut contents = numbers
+        .interpret(&options)
+        .map_err(|error| Error::input(error.problem).fix(error.fix))?;
+    Ok(contents.instances.swap_remove(0))
+}
+
+/// Reads one solver from the TOML of a `[[solver]]` table.
+pub fn parse_solver(table: &str) -> Result<Solver> {
+    let table = parse::document(&Source::of_text("solver".as_ref(), table))?;
+    plan::parse_solver(&table, &standard_kinds())
+}
+
+/// What the command `solve` prints as JSON.
+pub fn solve(
+    instance: &Instance,
+    solver: &Solver,
+    trials: Option<u64>,
+    seed: u64,
+    threads: Option<NonZeroUsize>,
+    observer: &dyn Observer,
+) -> Result<String> {
+    if let Some(trials) = trials.filter(|trials| !(1..=limits::SOLVE_TRIALS).contains(trials)) {
+        let most = grouped(limits::SOLVE_TRIALS);
+        return Err(
+            Error::input(format!("cannot run {trials} trials")).fix(format!("give 1 to {most}"))
+        );
+    }
+    let instance = Arc::new(instance.clone());
+    let solved = execute::solve(&instance, solver, trials, seed, threads, observer)?;
+    serde_json::to_string(&solved).map_err(Error::failed)
+}
+
+/// The HTML of each report. Nothing is written to the experiment's folder.
+pub fn pages(results: &Results) -> Result<Vec<String>> {
+    let reports = results.specs.iter().filter_map(|spec| spec.report.as_ref());
+    let pages = reports.map(|report| {
+        let folder = tempfile::tempdir().cannot("write to", &std::env::temp_dir())?;
+        let page = report.write(&folder.path().join("report"));
+        let page = page.map_err(Error::failed)?;
+        std::fs::read_to_string(&page).cannot("read", &page)
+    });
+    pages.collect()
+}
+
+/// What the command prints of each report.
+pub fn summaries(results: &Results) -> Vec<String> {
+    let reports = results.specs.iter().filter_map(|spec| spec.report.as_ref());
+    reports.map(|report| report.summary()).collect()
+}
