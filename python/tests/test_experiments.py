@@ -71,6 +71,7 @@ def test_python_values_reach_the_spec(spec):
 def test_tables_keep_their_types_and_join_without_casts(spec):
     descent = str(ROOT / "experiments/examples/descent.py")
     own = {"kind": "command", "command": [sys.executable, descent], "version": "1.10"}
+    spec["solver"][0]["closing-sweeps"] = 2
     spec["solver"].append(own)
     results = spinsweep.run(spec)
     keys = ["family", "n", "instance"]

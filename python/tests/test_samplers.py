@@ -84,7 +84,7 @@ def test_that_comparison_tells_the_chains_apart(change):
 
 
 def test_a_descent_from_given_states_ends_where_theirs_does():
-    starts = np.random.default_rng(1).integers(2, size=(70, 8)), list("hgfedcba")
+    starts = np.random.default_rng(1).integers(2, size=(70, 8), dtype=np.int8), list("hgfedcba")
     descent = {"beta_range": (1e9, 1e9), "num_sweeps": 1, "initial_states": starts}
     for model in (MODEL, MODEL.change_vartype("BINARY", inplace=False)):
         ours, theirs = (each.sample(model, **descent) for each in (OURS, THEIRS))

@@ -53,7 +53,9 @@ def listed(schedule: Any, beta_range: Any, sweeps: Any, per_beta: int) -> NDArra
         )
     if beta_range is not None and (beta_range[0], beta_range[-1]) != (betas[0], betas[-1]):
         raise ValueError("'beta_range' should be None or the two ends of 'beta_schedule'")
-    if betas.ndim != 1 or len(betas) == 0 or not (betas >= 0).all():
+    if betas.ndim != 1:
+        raise TypeError("'beta_schedule' should be a flat sequence of numbers")
+    if len(betas) == 0 or not (betas >= 0).all():
         raise ValueError("'beta_schedule' should be one or more numbers, none of them negative")
     return betas
 
