@@ -13,12 +13,10 @@ impl Sheet {
             let is_row = !start.is_empty() && !start.starts_with('#') && !start.starts_with("sep=");
             if is_row { line } else { "" }.to_owned()
         }));
-        let header = lines.iter().find(|line| !line.is_empty());
-        let header = header.map_or("", |line| line.as_str());
-        let separator = *b"\t;,"
-            .iter()
-            .find(|mark| header.as_bytes().contains(mark))
-            .unwrap_or(&b' ');
+        // A title may stand above the headings.
+        let mut first_lines = lines.iter().filter(|line| !line.is_empty()).take(4);
+        let mark_in = |line: &String| b"\t;,".iter().find(|mark| line.as_bytes().contains(mark));
+        let separator = *first_lines.find_map(mark_in).unwrap_or(&b' ');
         for line in &mut lines {
             *line = match separator {
                 b' ' => Vec::from_iter(line.split_whitespace()).join(" "),
@@ -51,7 +49,9 @@ impl Sheet {
     }
 
     fn add(&mut self, mut row: Row) -> Result<()> {
-        if row.cells.iter().all(String::is_empty) {
+        let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
+        let is_title = filled == 1 && self.headings.is_empty();
+        if filled == 0 || is_title {
             return Ok(());
         }
         if self.headings.is_empty() {

@@ -96,13 +96,19 @@ impl Sheet {
         plain.parse().ok().filter(|number: &f64| number.is_finite())
     }
 
-    /// The number in a cell, or `None` if it is empty.
+    /// The number in a cell, or `None` if it is empty or marked as missing.
     pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>> {
         let cell = &row.cells[column];
+        if ["", "NA", "N/A", "#N/A", "NaN", "null"]
+            .iter()
+            .any(|mark| same_name(cell, mark))
+        {
+            return Ok(None);
+        }
         // Where the decimal mark is a comma, `1.200` may be 1200.
         let is_ambiguous = self.has_decimal_commas && has_thousands(cell);
         match self.as_number(cell).filter(|_| !is_ambiguous) {
-            None if !cell.is_empty() => Err(self
+            None => Err(self
                 .error_in(row, format!("`{cell}` is not a number"))
                 .fix("write it without units or separators of thousands")),
             number => Ok(number),

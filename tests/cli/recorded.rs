@@ -198,6 +198,7 @@ fn the_file_is_read_as_people_save_it() {
     files.extend(
         [
             format!("\u{feff}{}", ONE_HIT_IN_FOUR.replace('\n', "\r\n")),
+            format!("Run 7\nTrials,,\n{}", ONE_HIT_IN_FOUR.replace(",,", ",NA,")),
             format!("sep=;\n{european};;;;\n"),
             format!(
                 "# From the lab\n\n{}\n \n{}",
@@ -243,7 +244,7 @@ fn a_faulty_row_is_named() {
             "the sign is the other way round",
         ),
         ("instance,state,objective\na,,", "line 2: it has neither"),
-        ("instance,objective\na,nan", "line 2: `nan` is not a number"),
+        ("instance,objective\na,inf", "line 2: `inf` is not a number"),
         ("instance,state,seconds\na,111,-1", "line 2: -1 seconds"),
         (
             "instance,state,sweeps\na,111,1.5",
