@@ -7,7 +7,7 @@ use std::sync::Arc;
 use figment::Figment;
 use figment::providers::Serialized;
 use spinsweep_ising::names::suggest;
-use spinsweep_runners::{Runner, RunnerConfig, WorkerSetup};
+use spinsweep_runners::{CpuConfig, Runner, RunnerConfig, WorkerSetup};
 
 use crate::error::{Error, Result};
 use crate::spec::{Location, Node, Source, Table, parse, same_name};
@@ -48,6 +48,10 @@ impl NamedRunner {
         let entries: Vec<_> = runners().filter(|(own, _)| same_name(own, name)).collect();
 
         let is_built_in = same_name(name, BUILT_IN);
+        if is_built_in && file.is_none() {
+            let mut entries = entries.iter();
+            entries.try_for_each(|(_, entry)| check_default_entry(entry))?;
+        }
         let name = match entries.last() {
             _ if is_built_in => BUILT_IN.to_owned(),
             Some((own, _)) => own.to_string(),
@@ -82,8 +86,9 @@ impl NamedRunner {
     }
 
     /// This machine's cores, whatever `runners.toml` says.
-    pub fn built_in(workers: &WorkerSetup) -> Result<Self> {
-        Self::new(BUILT_IN.into(), RunnerConfig::default(), workers)
+    pub fn built_in(threads: Option<NonZeroUsize>, workers: &WorkerSetup) -> Result<Self> {
+        let config = RunnerConfig::Cpu(CpuConfig { threads });
+        Self::new(BUILT_IN.into(), config, workers)
     }
 
     pub fn new(name: String, config: RunnerConfig, workers: &WorkerSetup) -> Result<Self> {
@@ -98,20 +103,41 @@ impl NamedRunner {
     }
 }
 
+fn users_file() -> Option<PathBuf> {
+    let config = std::env::var_os("XDG_CONFIG_HOME")
+        .filter(|value| !value.is_empty())
+        .map(PathBuf::from)
+        .or_else(|| std::env::home_dir().map(|home| home.join(".config")));
+    config.map(|folder| folder.join("spinsweep").join(FILE_NAME))
+}
+
 /// The files that exist, from the most general to the most particular.
 fn usual_files(spec: &Path) -> Vec<PathBuf> {
-    let variable = |name| {
-        std::env::var_os(name)
-            .filter(|value| !value.is_empty())
-            .map(PathBuf::from)
-    };
-    let config = variable("XDG_CONFIG_HOME")
-        .or_else(|| std::env::home_dir().map(|home| home.join(".config")));
-    let user = config.map(|folder| folder.join("spinsweep").join(FILE_NAME));
-    let paths = user
+    let paths = users_file()
         .into_iter()
         .chain([PathBuf::from(FILE_NAME), spec.with_file_name(FILE_NAME)]);
     paths.filter(|path| path.is_file()).collect()
+}
+
+/// `cpu` is used without being asked for, and other kinds start programs. So a file that may have
+/// come with someone's spec can only say how many threads it has.
+fn check_default_entry(entry: &Node) -> Result<()> {
+    if entry.at.source.path == users_file() {
+        return Ok(());
+    }
+    let is_harmless = |key: &str, value: &Node| {
+        key == "threads"
+            || key == "kind" && value.text().is_ok_and(|kind| same_name(kind, BUILT_IN))
+    };
+    let mut keys = entry.entries()?.iter();
+    match keys.find(|(key, value)| !is_harmless(key, value)) {
+        Some((_, value)) => Err(value
+            .error(format!(
+                "`{BUILT_IN}` is this machine's cores, and this file may set only its `threads`"
+            ))
+            .fix("give the entry another name, and choose it with --runner")),
+        None => Ok(()),
+    }
 }
 
 /// Lays each entry over those before it, so that a project can add a key to the user's own runner.

@@ -81,7 +81,7 @@ pub trait Runner: Send + Sync {
 }
 
 /// The runner itself cannot work, whatever the job.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error, serde::Serialize, serde::Deserialize)]
 #[error("{problem}; {fix}")]
 pub struct RunnerError {
     pub problem: String,
@@ -94,6 +94,11 @@ impl RunnerError {
             problem: problem.into(),
             fix: fix.into(),
         }
+    }
+
+    /// The same error, as one that a worker met on `host`.
+    pub(crate) fn on(self, host: &str) -> Self {
+        Self::new(format!("on {host}: {}", self.problem), self.fix)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::config::RunnerConfig;
 use crate::cpu::CpuRunner;
-use crate::fpga::FpgaRunner;
+use crate::fpga::{FpgaRunner, RemoteFpgaRunner};
 use crate::remote::WorkerSetup;
 use crate::slurm::SlurmRunner;
 use crate::ssh::SshRunner;
@@ -19,7 +19,10 @@ impl RunnerConfig {
             Self::Cpu(config) => Box::new(CpuRunner::new(config.threads)?),
             Self::Ssh(config) => Box::new(SshRunner::new(config, worker)),
             Self::Slurm(config) => Box::new(SlurmRunner::new(config, worker)),
-            Self::Fpga(config) => Box::new(FpgaRunner::new(config)?),
+            Self::Fpga(config) => match &config.host {
+                Some(host) => Box::new(RemoteFpgaRunner::new(config, host, worker)),
+                None => Box::new(FpgaRunner::new(config)?),
+            },
         })
     }
 }

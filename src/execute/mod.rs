@@ -167,7 +167,10 @@ impl<'a> Executor<'a> {
                     "the solvers that {} has no core for run on this machine",
                     runner.name
                 );
-                Arc::new(NamedRunner::built_in(self.context.workers)?)
+                Arc::new(NamedRunner::built_in(
+                    runner.config.threads(),
+                    self.context.workers,
+                )?)
             }
         };
         self.fallback = Some(Arc::clone(&here));

@@ -12,6 +12,7 @@ use serde_json::Value;
 use crate::lab::{Lab, Row, expect};
 
 pub const RUN: &str = "run spec.toml --runner far";
+const INSTALLED: &str = "installed/spinsweep";
 
 /// A spec for `solver.sh`, with one job for each instance.
 pub fn scripted(instances: u64, trials: u64) -> String {
@@ -87,7 +88,7 @@ impl Site {
         ))
     }
 
-    fn ssh_keys(&self) -> String {
+    pub fn ssh_keys(&self) -> String {
         let config = rig().join("ssh/config");
         format!("ssh-config = {config:?}\nfolder = {:?}", self.name())
     }
@@ -136,6 +137,19 @@ impl Site {
             .count()
     }
 
+    /// Gives the lab its own installation of spinsweep, with these workers beside it.
+    pub fn install(&self, workers: &[(&str, &[u8])]) {
+        let (built, own) = (env!("CARGO_BIN_EXE_spinsweep"), self.path(INSTALLED));
+        // Another process copies them, since a program cannot start while any of our threads'
+        // children has it open for writing.
+        for (name, bytes) in workers {
+            self.write("upload", bytes);
+            let (from, to) = (self.path("upload"), own.with_file_name(name));
+            shell(&format!("install -D {from:?} {to:?}"));
+        }
+        shell(&format!("ln {built:?} {own:?} || cp {built:?} {own:?}"));
+    }
+
     /// Starts a command, with the wrappers on its path.
     pub fn start(&self, arguments: &str) -> Running<'_> {
         let output = tempfile::tempdir_in(self.path("")).unwrap();
@@ -144,8 +158,15 @@ impl Site {
             self.path("bin").display(),
             std::env::var("PATH").unwrap()
         );
-        let child = self
-            .command(arguments)
+        let mut command = self.command(arguments);
+        if self.path(INSTALLED).exists() {
+            command = Command::new(self.path(INSTALLED));
+            command
+                .args(arguments.split_whitespace())
+                .current_dir(self.path(""));
+            command.env("XDG_CONFIG_HOME", self.path("config"));
+        }
+        let child = command
             .arg("--json")
             .env("PATH", path)
             .stdout(File::create(output.path().join("stdout")).unwrap())

@@ -9,13 +9,14 @@ use spinsweep_ising::SettingError;
 
 use super::check_seconds;
 
-/// The keys that runners of kind `ssh` and `slurm` both have.
+/// The keys that all runners that use other machines have.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) struct Access {
     /// A file for `ssh -F`.
     pub ssh_config: Option<PathBuf>,
-    /// Where the worker and its files are kept, from the home folder there.
+    /// Where the worker and its files are kept, from the home folder there. `$NAME` is a variable of
+    /// that machine.
     pub folder: Option<String>,
     /// A worker to send instead of the one beside `spinsweep`.
     pub worker: Option<WorkerChoice>,
@@ -23,7 +24,8 @@ pub(crate) struct Access {
     pub timeout: Option<f64>,
 }
 
-/// One worker for all hosts, or one for each architecture as `uname -m` names it.
+/// One worker for all hosts, or one for each processor as `uname -m` names it, which may have its
+/// system before it: `aarch64` or `linux-aarch64`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(
     untagged,
@@ -31,12 +33,16 @@ pub(crate) struct Access {
 )]
 pub(crate) enum WorkerChoice {
     One(PathBuf),
-    ByArchitecture(BTreeMap<String, PathBuf>),
+    ByPlatform(BTreeMap<String, PathBuf>),
 }
 
 impl Access {
+    pub(super) fn check_folder(&self) -> Result<(), SettingError> {
+        check_text("folder", self.folder.as_deref(), "name a folder")
+    }
+
     pub(super) fn validate(&self) -> Result<(), SettingError> {
-        check_text("folder", self.folder.as_deref(), "name a folder")?;
+        self.check_folder()?;
         // A worker is silent for half a second between its heartbeats.
         check_seconds("timeout", self.timeout, 2.0)
     }
@@ -46,7 +52,7 @@ impl Access {
         paths.extend(self.ssh_config.as_mut().map(|path| ("ssh-config", path)));
         match &mut self.worker {
             Some(WorkerChoice::One(path)) => paths.push(("worker", path)),
-            Some(WorkerChoice::ByArchitecture(table)) => {
+            Some(WorkerChoice::ByPlatform(table)) => {
                 paths.extend(table.values_mut().map(|path| ("worker", path)));
             }
             None => {}

@@ -9,13 +9,15 @@ use serde::{Deserialize, Serialize};
 use spinsweep_hw_models::Design;
 use spinsweep_ising::SettingError;
 
+use super::access::{Access, check_host};
 use super::check_seconds;
 
 /// An FPGA core, on a board or simulated.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub struct FpgaConfig {
-    /// Simulated or modelled cores to run at once; one for each processor core if left out.
+    /// Simulated or modelled cores, or trials of other solvers, to run at once; one for each
+    /// processor core if left out.
     pub(crate) threads: Option<NonZeroUsize>,
     /// `sim`, `model`, or the path of a serial port or a UIO device.
     #[serde(default)]
@@ -26,14 +28,32 @@ pub struct FpgaConfig {
     pub(crate) clock_mhz: Option<f64>,
     /// The serial port's speed.
     pub(crate) baud: Option<NonZeroU32>,
-    /// Seconds to wait for a reply on the serial port.
-    timeout: Option<f64>,
+    /// The machine that has the device, as `ssh` accepts it; left out for this one.
+    pub(crate) host: Option<String>,
+    /// Its `timeout` is for a reply on the serial port.
+    #[serde(flatten)]
+    pub(crate) access: Access,
 }
 
 impl FpgaConfig {
     pub(super) fn validate(&self) -> Result<(), SettingError> {
         let refuse = |key, problem: &str, fix: &str| Err(SettingError::new(key, problem, fix));
-        check_seconds("timeout", self.timeout, 0.01)?;
+        let access = &self.access;
+        check_seconds("timeout", access.timeout, 0.01)?;
+        access.check_folder()?;
+        self.host
+            .iter()
+            .try_for_each(|host| check_host("host", host))?;
+        for (key, is_given) in [
+            ("ssh-config", access.ssh_config.is_some()),
+            ("folder", access.folder.is_some()),
+            ("worker", access.worker.is_some()),
+        ] {
+            if is_given && self.host.is_none() {
+                let fix = "add `host`, or remove it";
+                return refuse(key, "this is only for a device on another machine", fix);
+            }
+        }
         if self.device.is_empty() {
             let fix = "add `device = \"sim\"`, or \"model\", a serial port or a UIO device";
             return refuse("device", "no device is named", fix);
@@ -65,7 +85,7 @@ impl FpgaConfig {
         }
         for (key, is_given) in [
             ("baud", self.baud.is_some()),
-            ("timeout", self.timeout.is_some()),
+            ("timeout", access.timeout.is_some()),
         ] {
             if is_given && !matches!(device, DeviceKind::Serial(_)) {
                 return refuse(key, "this is only for a serial port", "remove it");
@@ -76,7 +96,7 @@ impl FpgaConfig {
 
     /// How long a board may be silent.
     pub(crate) fn patience(&self) -> Duration {
-        Duration::from_secs_f64(self.timeout.unwrap_or(2.0))
+        Duration::from_secs_f64(self.access.timeout.unwrap_or(2.0))
     }
 }
 

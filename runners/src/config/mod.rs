@@ -19,6 +19,7 @@ use spinsweep_ising::SettingError;
 use spinsweep_ising::parts::Keys;
 use spinsweep_ising::setting::read;
 pub use ssh::SshConfig;
+pub(crate) use ssh::USUAL_PATIENCE;
 
 const MOST_THREADS: usize = 4096;
 
@@ -75,7 +76,9 @@ impl Kind {
         let (name, own) = self.name_and_keys();
         if key == "kind" || own.has(key) {
             Ok(())
-        } else if Self::ALL.iter().any(|kind| kind.name_and_keys().1.has(key)) {
+        } else if !own.has(&format!("{key}s"))
+            && Self::ALL.iter().any(|kind| kind.name_and_keys().1.has(key))
+        {
             let problem = format!("a runner of kind `{name}` has no use for this key");
             Err(SettingError::new(
                 key,
@@ -148,7 +151,8 @@ impl RunnerConfig {
     /// The keys that name files on this machine.
     pub fn paths_mut(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
         match self {
-            Self::Cpu(_) | Self::Fpga(_) => Vec::new(),
+            Self::Cpu(_) => Vec::new(),
+            Self::Fpga(config) => config.access.paths_mut(),
             Self::Ssh(config) => config.access.paths_mut(),
             Self::Slurm(config) => config.access.paths_mut(),
         }
@@ -192,6 +196,11 @@ mod tests {
                 json!({ "kind": "ssh", "host": "a" }),
                 "host",
                 "mean `hosts`",
+            ),
+            (
+                json!({ "kind": "fpga", "device": "sim", "folder": "a" }),
+                "folder",
+                "add `host`",
             ),
             (json!({ "kind": "ssh", "hosts": "a" }), "hosts", "a list"),
             (

@@ -21,6 +21,9 @@ pub struct SshConfig {
     pub(crate) access: Access,
 }
 
+/// How long a host may be silent, unless the runner says.
+pub(crate) const USUAL_PATIENCE: Duration = Duration::from_secs(30);
+
 impl SshConfig {
     pub(super) fn validate(&self) -> Result<(), SettingError> {
         if self.hosts.is_empty() {
@@ -40,6 +43,8 @@ impl SshConfig {
 
     /// How long a host may be silent.
     pub(crate) fn patience(&self) -> Duration {
-        Duration::from_secs_f64(self.access.timeout.unwrap_or(30.0))
+        self.access
+            .timeout
+            .map_or(USUAL_PATIENCE, Duration::from_secs_f64)
     }
 }

@@ -97,7 +97,11 @@ impl Device {
                 design.expect("a simulation has a design"),
             )?),
         };
-        Driver::connect(bus, self.name.clone())
+        let mut driver = Driver::connect(bus, self.name.clone())?;
+        if !driver.design.is_simulated {
+            driver.check_clock(self.clocked(driver.design).clock_khz)?;
+        }
+        Ok(driver)
     }
 
     /// The idle core that needs least work, or a new one in the place of one that does not suit.

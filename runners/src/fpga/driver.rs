@@ -7,10 +7,11 @@ use std::sync::{Arc, Weak};
 use std::time::Instant;
 
 use spinsweep_hw_models::registers::{self, BURST, Command};
-use spinsweep_hw_models::{Design, Program, Seed, Trial};
+use spinsweep_hw_models::{Design, Problem, Program, Seed, Step, Trial};
 use spinsweep_ising::Isa;
 
 use super::bus::{Bus, Fault};
+use super::clock::{Rate, Reading};
 use crate::RunnerError;
 
 /// Faults in a row, of single transfers or of whole batches, before giving up.
@@ -69,6 +70,8 @@ fn persist<T>(
     }
 }
 
+const CHECK_THE_BOARD: &str =
+    "see that the bitstream meets its timing, and that nothing else uses or resets the board";
 const CHECK_THE_LINE: &str = "see that the board is on and has a spinsweep bitstream, and that the runner's `baud` is the one that it was built for";
 
 fn read<const N: usize>(
@@ -125,8 +128,47 @@ impl Driver {
         program: &Arc<Program>,
         seeds: &[Seed],
     ) -> Result<(Vec<Trial>, f64), RunnerError> {
-        let fix = "see that the bitstream meets its timing, and that nothing else uses or resets the board";
-        persist(&self.name.clone(), fix, || self.batch(program, seeds))
+        persist(&self.name.clone(), CHECK_THE_BOARD, || {
+            self.batch(program, seeds)
+        })
+    }
+
+    /// Fails unless the core's clock runs at this rate.
+    pub fn check_clock(&mut self, khz: u32) -> Result<(), RunnerError> {
+        let name = self.name.clone();
+        persist(&name, CHECK_THE_BOARD, || self.measure_clock())?.check(&name, khz)
+    }
+
+    /// The counter runs only while the core is busy, so it is watched during a trial without end.
+    fn measure_clock(&mut self) -> Result<Rate, Fault> {
+        let endless = Arc::new(Program {
+            core: self.design.core,
+            problem: Problem::new(&[0, 0], |pair| pair(0, 1, 1)).expect("any core takes it"),
+            steps: vec![Step {
+                value: 1,
+                sweeps: u32::MAX,
+            }],
+        });
+        self.loaded = None;
+        self.load(&endless)?;
+        self.write(registers::SEED, &[1, 1, 1, 1, Command::Run as u32])?;
+        let (started, mut rate) = (Instant::now(), Rate::new());
+        while !rate.is_known() {
+            let asked = Instant::now();
+            let status = Status(read(&mut *self.bus, &self.name, registers::LAST_SPIN)?);
+            if status.from(registers::BUSY)[0] == 0 {
+                return Err(Fault::Passing("the core was reset".into()));
+            }
+            rate.add(Reading {
+                asked,
+                cycles: status.cycles(),
+                answered: Instant::now(),
+            });
+            self.bus.wait(started.elapsed())?;
+        }
+        // Any command ends the trial.
+        self.write(registers::COMMAND, &[Command::Load as u32])?;
+        Ok(rate)
     }
 
     fn batch(

@@ -1,8 +1,11 @@
 //! Runs `emvl-hw` and `sa-hw` on an FPGA core: on a board, in simulation or as its model.
 
+mod board;
 mod bus;
+mod clock;
 mod device;
 mod driver;
+mod remote;
 mod serial;
 mod simulation;
 #[cfg(test)]
@@ -13,18 +16,18 @@ mod verilator;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+pub(crate) use board::Board;
 use device::Device;
-use spinsweep_hw_models::{Core, Design, has_core};
+pub(crate) use remote::RemoteFpgaRunner;
+use spinsweep_hw_models::has_core;
 use spinsweep_ising::Solver;
 
-use crate::{
-    Cancel, CpuRunner, Event, Finding, FpgaConfig, Jobs, Runner, RunnerError, check, lock,
-};
+use crate::{Cancel, CpuRunner, Event, Finding, FpgaConfig, Jobs, Runner, RunnerError, lock};
 
 pub(crate) struct FpgaRunner {
     device: Arc<Device>,
     /// Its threads drive the cores, and compute each returned state's energy.
-    threads: CpuRunner,
+    pub threads: CpuRunner,
 }
 
 impl FpgaRunner {
@@ -42,6 +45,16 @@ impl FpgaRunner {
             threads: CpuRunner::with_engine(count, prepare)?,
             device,
         })
+    }
+
+    /// Connects to the board, if the device is one.
+    pub fn board(&self) -> Result<Option<Board>, RunnerError> {
+        Ok(self.device.board()?.map(Board::from))
+    }
+
+    /// Why no job can run, once that is known.
+    pub fn breakdown(&self) -> Option<RunnerError> {
+        lock(&self.device.breakdown).clone()
     }
 }
 
@@ -77,30 +90,6 @@ impl Runner for FpgaRunner {
     }
 
     fn check(&self) -> Vec<Finding> {
-        let name = &self.device.name;
-        let probe = |core: Core, spins: usize| {
-            let job = check::job_of("sk-bimodal", spins.min(70), core.kind());
-            check::probe_with(&job, core.kind(), self, None)
-        };
-        match self.device.board() {
-            Ok(None) => [Core::Emvl, Core::Sa]
-                .map(|core| probe(core, usize::MAX))
-                .into(),
-            Ok(Some(design)) => {
-                let Design {
-                    core,
-                    max_spins,
-                    width,
-                    ..
-                } = design;
-                let found = format!(
-                    "{} for {max_spins} spins with {width}-bit couplings, {}",
-                    core.kind(),
-                    design.describe()
-                );
-                vec![Finding::of(name, Ok(found)), probe(core, max_spins)]
-            }
-            Err(error) => vec![Finding::of(name, Err(error))],
-        }
+        board::findings(&self.device.name, self.board(), self)
     }
 }

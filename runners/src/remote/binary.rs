@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use spinsweep_ising::Kinds;
 
 use super::name_of;
+use super::platform::Platform;
 use super::protocol::{self, WORKER_FLAG};
 use crate::config::WorkerChoice;
 use crate::{Installation, RunnerError, lock, standard_kinds};
@@ -36,7 +37,8 @@ pub(super) struct Binaries {
     has_standard_kinds: bool,
     installation: Installation,
     choice: Option<WorkerChoice>,
-    read: Mutex<HashMap<Option<PathBuf>, Loaded>>,
+    /// By platform.
+    read: Mutex<HashMap<String, Loaded>>,
 }
 
 impl Binaries {
@@ -51,19 +53,13 @@ impl Binaries {
         }
     }
 
-    /// The worker for a machine whose `uname -m` is `architecture`.
-    pub fn get(&self, architecture: &str) -> Loaded {
-        let chosen = match &self.choice {
-            Some(WorkerChoice::One(path)) => Some(path.clone()),
-            Some(WorkerChoice::ByArchitecture(paths)) => paths.get(architecture).cloned(),
-            None => None,
-        };
+    pub fn get(&self, platform: &Platform) -> Loaded {
         let load = || {
-            let path = chosen.clone().map_or_else(|| self.find_own(), Ok)?;
+            let path = self.find(platform)?;
             let bytes = std::fs::read(&path).map_err(|error| {
                 RunnerError::new(
                     format!("cannot read the worker {}: {error}", path.display()),
-                    self.how_to_supply(architecture),
+                    self.how_to_supply(platform),
                 )
             })?;
             Ok(Arc::new(Binary {
@@ -72,30 +68,62 @@ impl Binaries {
             }))
         };
         lock(&self.read)
-            .entry(chosen.clone())
+            .entry(platform.to_string())
             .or_insert_with(load)
             .clone()
     }
 
-    /// The fix for a worker that does not run on a machine of this `architecture`.
-    pub fn how_to_supply(&self, architecture: &str) -> String {
+    /// A portable worker comes before this machine's own, which may need a newer glibc than the
+    /// host has.
+    fn find(&self, platform: &Platform) -> Result<PathBuf, RunnerError> {
+        let chosen = match &self.choice {
+            Some(WorkerChoice::One(path)) => Some(path),
+            Some(WorkerChoice::ByPlatform(paths)) => {
+                platform.keys().iter().find_map(|key| paths.get(key))
+            }
+            None => None,
+        };
+        if let Some(path) = chosen {
+            return Ok(path.clone());
+        }
+        let portable = self.installation.workers.join(format!("{NAME}-{platform}"));
+        match platform.is_ours() {
+            true if self.suits(&portable) => Ok(portable),
+            true => self.find_own(),
+            // It cannot be asked its version here, but must report it there.
+            false if self.has_standard_kinds && portable.is_file() => Ok(portable),
+            false => Err(RunnerError::new(
+                format!("there is no worker for {platform}"),
+                self.how_to_supply(platform),
+            )),
+        }
+    }
+
+    /// The fix for a worker that is missing, or does not run on this `platform`.
+    pub fn how_to_supply(&self, platform: &Platform) -> String {
         const STATIC: &str = "-- -C target-feature=+crt-static";
-        let how = if self.has_standard_kinds {
+        let (version, machine) = (env!("CARGO_PKG_VERSION"), &platform.machine);
+        let how = if !self.has_standard_kinds {
             format!(
-                "in the source of spinsweep {}, with `cargo rustc --release -p spinsweep-runners \
-                 --example worker {STATIC}`. Copy target/release/examples/worker here",
-                env!("CARGO_PKG_VERSION")
+                "on any {platform} machine, build the program that registers your solvers with \
+                 `cargo rustc --release --bin NAME {STATIC}`, and copy it here"
+            )
+        } else if platform.has_portable_worker() {
+            format!(
+                "put {NAME}-{platform} in {}: a release has it, and `scripts/build-workers DIR` \
+                 builds it in the source of spinsweep {version}. Or build a worker of your own",
+                self.installation.workers.display()
             )
         } else {
             format!(
-                "in the source of the program that registers your solvers, with `cargo rustc \
-                 --release --bin NAME {STATIC}`. Copy that program here"
+                "on any {platform} machine, run `cargo build --release -p spinsweep-runners \
+                 --example worker` in the source of spinsweep {version}. Copy \
+                 target/release/examples/worker here"
             )
         };
         format!(
-            "build a static worker on any {architecture} machine with that operating system, \
-             {how}, and add `worker.{architecture} = \"PATH\"` to the runner. If the runner's \
-             `folder` is mounted noexec, choose another"
+            "{how}, and add `worker.{machine} = \"PATH\"` to the runner. If the runner's `folder` \
+             is mounted noexec, choose another"
         )
     }
 

@@ -1,4 +1,4 @@
-//! A connection to a worker: made, with the worker sent if need be, and watched for silence.
+//! A connection to a worker, which is watched for silence.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Stdio};
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
-use super::protocol::{Greeting, HEARTBEAT, Reply, Request};
+use super::protocol::{HEARTBEAT, Reply, Request};
 use super::site::SHELL_MARK;
 use super::wire::{self, Line};
 use super::{Site, name_of};
@@ -72,7 +72,7 @@ impl Lost {
     }
 }
 
-enum Heard {
+pub(super) enum Heard {
     Reply(Reply),
     Shell(String),
 }
@@ -91,21 +91,7 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    /// Starts a worker with `threads` threads, or one for each core if that is 0.
-    pub fn open(site: &Site, threads: usize) -> Result<(Self, Greeting), RunnerError> {
-        let mut link = Self::spawn(site)?;
-        let mut greeting = link.greet(site, threads, false);
-        if greeting.is_err() && !link.worker.is_empty() && !link.sent_worker {
-            // The copy there may be damaged.
-            link = Self::spawn(site)?;
-            greeting = link.greet(site, threads, true);
-        }
-        let greeting = greeting?;
-        link.outbox.push(Outgoing::StartHeartbeat);
-        Ok((link, greeting))
-    }
-
-    fn spawn(site: &Site) -> Result<Self, RunnerError> {
+    pub(super) fn spawn(site: &Site) -> Result<Self, RunnerError> {
         let mut command = site.command()?;
         command
             .stdin(Stdio::piped())
@@ -139,83 +125,20 @@ impl Link {
         })
     }
 
-    fn greet(
-        &mut self,
-        site: &Site,
-        threads: usize,
-        resend: bool,
-    ) -> Result<Greeting, RunnerError> {
-        let (host, mut architecture, mut binary) = (site.name(), String::new(), None);
-        loop {
-            let before = self.written.load(Ordering::Relaxed);
-            let word = match self.hear() {
-                Ok(Heard::Shell(word)) => word,
-                Ok(Heard::Reply(Reply::Hello(greeting)))
-                    if greeting.build == site.binaries.build && greeting.threads > 0 =>
-                {
-                    return Ok(greeting);
-                }
-                Ok(Heard::Reply(Reply::Hello(Greeting { build, .. }))) => {
-                    let problem = format!(
-                        "the worker for {host} is version {build}, and this is {}",
-                        site.binaries.build
-                    );
-                    return Err(RunnerError::new(
-                        problem,
-                        site.binaries.how_to_supply(&architecture),
-                    ));
-                }
-                Ok(Heard::Reply(_)) => continue,
-                // The host is silent because it is still receiving the worker, so keep waiting.
-                Err(_)
-                    if self.written.load(Ordering::Relaxed) > before
-                        && matches!(self.child.try_wait(), Ok(None)) =>
-                {
-                    continue;
-                }
-                Err(lost) if lost.crashed => {
-                    let problem = format!(
-                        "the worker does not run on {host} ({architecture}): {}",
-                        lost.describe()
-                    );
-                    return Err(RunnerError::new(
-                        problem,
-                        site.binaries.how_to_supply(&architecture),
-                    ));
-                }
-                Err(lost) => return Err(site.unreachable(&lost.describe())),
-            };
-            match (word.split_once(' ').unwrap_or((&word, "")), &binary) {
-                (("architecture", name), None) => {
-                    architecture = name.to_owned();
-                    let chosen = site.binaries.get(name)?;
-                    let values = format!(
-                        "{}\n{} {} {threads} {resend}\n",
-                        site.folder,
-                        chosen.name,
-                        chosen.bytes.len()
-                    );
-                    self.outbox.push(Outgoing::Bytes(values.into_bytes()));
-                    binary = Some(chosen);
-                }
-                (("send", _), Some(binary)) => {
-                    self.sent_worker = true;
-                    self.outbox.push(Outgoing::Bytes(binary.bytes.clone()));
-                }
-                (("start", _), Some(binary)) => self.worker.clone_from(&binary.name),
-                _ => {
-                    let lost = self.lost(
-                        format!("cannot keep the worker in {} on {host}", site.folder),
-                        false,
-                    );
-                    return Err(RunnerError::new(
-                        lost.describe(),
-                        "make room there, or set the runner's `folder` to one that you can write \
-                         to",
-                    ));
-                }
-            }
-        }
+    pub(super) fn send_bytes(&self, bytes: Vec<u8>) {
+        self.outbox.push(Outgoing::Bytes(bytes));
+    }
+
+    pub(super) fn start_heartbeat(&self) {
+        self.outbox.push(Outgoing::StartHeartbeat);
+    }
+
+    pub(super) fn bytes_written(&self) -> usize {
+        self.written.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn is_open(&mut self) -> bool {
+        matches!(self.child.try_wait(), Ok(None))
     }
 
     /// The worker's next message, which is at least a heartbeat.
@@ -227,7 +150,7 @@ impl Link {
         }
     }
 
-    fn hear(&self) -> Result<Heard, Lost> {
+    pub(super) fn hear(&self) -> Result<Heard, Lost> {
         Err(match self.lines.recv_timeout(self.patience) {
             Ok(Line::Message(reply)) => return Ok(Heard::Reply(reply)),
             Ok(Line::Noise(word)) => match word.strip_prefix("exit ") {
@@ -246,7 +169,7 @@ impl Link {
         })
     }
 
-    fn lost(&self, cause: String, crashed: bool) -> Lost {
+    pub(super) fn lost(&self, cause: String, crashed: bool) -> Lost {
         Lost {
             cause,
             stderr: self.stderr.text(LAST_WORDS),
@@ -258,9 +181,7 @@ impl Link {
 impl Drop for Link {
     fn drop(&mut self) {
         self.outbox.close();
-        if !wait_until(Duration::from_millis(200), || {
-            !matches!(self.child.try_wait(), Ok(None))
-        }) {
+        if !wait_until(Duration::from_millis(200), || !self.is_open()) {
             // It may have ended just now.
             let _ = self.child.kill();
             let _ = self.child.wait();

@@ -1,11 +1,15 @@
-//! What the ssh and Slurm runners share: reaching a worker, talking to it and checking its results.
+//! What the runners that use other machines share: reaching a worker, talking to it and checking its results.
 
 mod binary;
 mod bundle;
 mod files;
+mod handshake;
 mod link;
+mod logins;
+mod platform;
 pub(crate) mod protocol;
 mod site;
+mod variables;
 mod vet;
 pub(crate) mod wire;
 

@@ -10,7 +10,9 @@ use serde_json::Value;
 use spinsweep_ising::Kinds;
 
 use super::bundle;
+use crate::fpga::Board;
 use crate::job::{Event, Failure, InstanceSource, Job};
+use crate::{FpgaConfig, RunnerError};
 
 /// Rises with every change to the messages or to what they carry.
 const PROTOCOL: u32 = 3;
@@ -128,6 +130,8 @@ pub(crate) enum Request {
     Alive,
     /// Asks for a fresh [`Reply::Hello`].
     Greet,
+    /// Before any job: they are to run on this device. Answered by [`Reply::Hello`] or [`Reply::Broken`].
+    Drive(FpgaConfig),
     /// The file's bytes follow the line. Answered by [`Reply::Done`].
     Put {
         path: String,
@@ -165,6 +169,8 @@ pub(crate) enum Reply {
         event: Event,
     },
     Ended(usize),
+    /// The device can run no job.
+    Broken(RunnerError),
     /// This file is gone or was damaged.
     Lacks(String),
     Executed(Executed),
@@ -183,6 +189,8 @@ pub(crate) struct Greeting {
     pub folder: String,
     /// The files that it has from earlier runs.
     pub files: Vec<String>,
+    /// What the board holds, if the worker drives one.
+    pub board: Option<Board>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -13,7 +13,7 @@ use tempfile::TempPath;
 
 use super::binary::{Binaries, WorkerSetup};
 use crate::RunnerError;
-use crate::config::Access;
+use crate::config::{Access, FpgaConfig};
 
 pub(super) const SHELL_MARK: &str = "@spinsweep-shell ";
 
@@ -21,12 +21,19 @@ pub(super) const SHELL_MARK: &str = "@spinsweep-shell ";
 /// from stdin as data. With no quote, backslash, `!` or newline, it passes through any login shell.
 const BOOTSTRAP: &str = concat!(
     r#"say() { echo; echo "@spinsweep-shell $*"; }; "#,
-    r#"say architecture "$(uname -m)"; "#,
+    r#"say platform "$(uname -s) $(uname -m)"; read -r variables || exit; "#,
+    // Sites set the likes of $SCRATCH in the profile, which only a login shell reads.
+    r#"for v in $variables; do x=$(printenv $v) || "#,
+    r#"x=$("${SHELL:-sh}" -lc "echo; printenv $v" </dev/null 2>/dev/null) || x=; "#,
+    r#"say value "$(printf %s "$x" | tail -n 1)"; done; "#,
     r#"IFS= read -r d && read -r name size threads resend || exit; "#,
     r#"case $d in /*) ;; *) d=$HOME/$d;; esac; w=$d/workers/$name; "#,
     r#"[ "$resend" = false ] && [ -x "$w" ] && [ $(wc -c <"$w") -eq "$size" ] || { "#,
     r#"mkdir -p "$d/workers" && t=$(mktemp "$w.XXXXXX") && say send && head -c "$size" >"$t" && "#,
-    r#"[ $(wc -c <"$t") -eq "$size" ] && chmod 755 "$t" && mv -f "$t" "$w" || "#,
+    r#"[ $(wc -c <"$t") -eq "$size" ] && chmod 755 "$t" && "#,
+    // Hosts may share the folder. On NFS, replacing a program kills it wherever it is running.
+    r#"{ ln "$t" "$w" 2>/dev/null || { [ -x "$w" ] && cmp -s "$t" "$w"; } || mv -f "$t" "$w"; } && "#,
+    r#"rm -f "$t" || "#,
     r#"{ rm -f "$t"; say unwritable; exit 1; }; }; "#,
     r#"say start; "$w" --as-worker serve "$d" "$threads"; say exit $?"#,
 );
@@ -40,6 +47,8 @@ pub(crate) struct Site {
     pub(super) folder: String,
     pub patience: Duration,
     pub(super) binaries: Arc<Binaries>,
+    /// An FPGA core for the worker to drive, in place of the machine's processor.
+    pub device: Option<FpgaConfig>,
 }
 
 impl Site {
@@ -52,6 +61,7 @@ impl Site {
             config_link: Arc::default(),
             folder: folder.strip_prefix("~/").unwrap_or(folder).into(),
             patience,
+            device: None,
             binaries: Arc::new(Binaries::new(access.worker.clone(), worker)),
         }
     }

@@ -205,6 +205,8 @@ impl<'a> Dispatcher<'a> {
     pub fn listen(&mut self, patience: Duration) -> Result<(), RunnerError> {
         for news in self.hosts.hear(patience) {
             match news {
+                // The whole run fails, so its jobs are not also reported as failed.
+                News::Ended { .. } if self.hosts.is_broken() => {}
                 News::Event {
                     host,
                     job,

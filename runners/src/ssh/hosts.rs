@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use crate::fpga::Board;
 use crate::process::wait_until;
 use crate::remote::protocol::{Greeting, Reply};
 use crate::remote::{Files, Link, Lost, Outbox, Site, Vet};
@@ -51,6 +52,7 @@ pub(super) struct Session {
     pub outbox: Outbox,
     pub threads: usize,
     pub files: HashSet<String>,
+    board: Option<Board>,
     /// Attempts that have not ended. Tags rise, so the first `threads` of them are running.
     pub held: BTreeSet<usize>,
     /// An attempt that must have the worker to itself.
@@ -82,6 +84,8 @@ pub(super) struct Hosts {
     stop: Cancel,
     patience: Duration,
     last_up: Option<Instant>,
+    /// A device's, which ends the run as it does on this machine.
+    breakdown: Option<RunnerError>,
 }
 
 impl Hosts {
@@ -108,6 +112,7 @@ impl Hosts {
             stop,
             patience: sites.first().map_or(Duration::ZERO, |site| site.patience),
             last_up: None,
+            breakdown: None,
         }
     }
 
@@ -123,12 +128,23 @@ impl Hosts {
             .filter_map(|(index, host)| Some((index, host.session.as_ref()?)))
     }
 
-    /// Estimates the threads of all hosts. It waits for the first answer only, and assumes that the
-    /// hosts still to answer have as many threads as the mean of the others.
-    pub fn count_threads(&mut self) -> usize {
+    fn wait_for_first_answer(&mut self) {
         while self.up().next().is_none() && self.all.iter().any(|host| host.trouble.is_none()) {
             self.hear(Duration::from_millis(50));
         }
+    }
+
+    /// What the board of the first host to answer holds, if it drives one.
+    pub fn board(&mut self) -> Result<Option<Board>, RunnerError> {
+        self.wait_for_first_answer();
+        self.require_some_host()?;
+        Ok(self.up().find_map(|(_, session)| session.board.clone()))
+    }
+
+    /// Estimates the threads of all hosts. It waits for the first answer only, and assumes that the
+    /// hosts still to answer have as many threads as the mean of the others.
+    pub fn count_threads(&mut self) -> usize {
+        self.wait_for_first_answer();
         let known: Vec<_> = self.up().map(|(_, session)| session.threads).collect();
         let hopeful = self
             .all
@@ -167,6 +183,7 @@ impl Hosts {
                     outbox,
                     threads: greeting.threads,
                     files: greeting.files.into_iter().collect(),
+                    board: greeting.board,
                     held: BTreeSet::new(),
                     alone: None,
                     lately_ended: VecDeque::new(),
@@ -207,6 +224,7 @@ impl Hosts {
                 session.lately_ended.push_back(Instant::now());
                 return Some(News::Ended { host: index, tag });
             }
+            Report::Reply(Reply::Broken(error)) => self.breakdown = Some(error.on(&host.name)),
             Report::Reply(Reply::Lacks(file)) => drop(host.session.as_mut()?.files.remove(&file)),
             Report::Reply(Reply::Done(Err(problem))) => tracing::warn!("{}: {problem}", host.name),
             Report::Reply(_) => {}
@@ -214,8 +232,13 @@ impl Hosts {
         None
     }
 
+    pub fn is_broken(&self) -> bool {
+        self.breakdown.is_some()
+    }
+
     /// An error once no host works and there is no reason to wait for one.
     pub fn require_some_host(&self) -> Result<(), RunnerError> {
+        self.breakdown.clone().map_or(Ok(()), Err)?;
         let troubles: Option<Vec<_>> = self.all.iter().map(|host| host.trouble.as_ref()).collect();
         let has_waited = self
             .last_up

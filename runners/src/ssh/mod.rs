@@ -9,6 +9,7 @@ use std::time::Duration;
 use dispatcher::Dispatcher;
 use hosts::Hosts;
 
+use crate::fpga::Board;
 use crate::remote::{Link, Site, WorkerSetup};
 use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerError, SshConfig, check, lock};
 
@@ -23,11 +24,20 @@ pub(crate) struct SshRunner {
 impl SshRunner {
     pub fn new(config: &SshConfig, worker: &WorkerSetup) -> Self {
         let site = Site::new(&config.access, config.patience(), worker);
+        let sites = config.hosts.iter().map(|host| site.on(host)).collect();
+        Self::on(sites, config.threads.map_or(0, usize::from))
+    }
+
+    pub fn on(sites: Vec<Site>, threads: usize) -> Self {
         Self {
-            sites: config.hosts.iter().map(|host| site.on(host)).collect(),
-            threads: config.threads.map_or(0, usize::from),
+            sites,
+            threads,
             hosts: Mutex::default(),
         }
+    }
+
+    pub fn board(&self) -> Result<Option<Board>, RunnerError> {
+        self.with_hosts(Hosts::board)
     }
 
     fn with_hosts<T>(&self, act: impl FnOnce(&mut Hosts) -> T) -> T {
@@ -45,11 +55,7 @@ impl SshRunner {
         });
         let mut findings = vec![Finding::of(site.name(), reached)];
         if findings[0].ok {
-            let alone = Self {
-                sites: vec![site.clone()],
-                threads: self.threads,
-                hosts: Mutex::default(),
-            };
+            let alone = Self::on(vec![site.clone()], self.threads);
             findings.push(check::probe(site.name(), &alone, None));
         }
         findings

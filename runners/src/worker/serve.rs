@@ -13,9 +13,10 @@ use spinsweep_ising::Kinds;
 
 use super::inbox::{Inbox, discard_if_damaged};
 use super::{Result, login, say};
+use crate::fpga::{Board, FpgaRunner};
 use crate::remote::protocol::{self, FILES, Greeting, HEARTBEAT, Reply, Request};
 use crate::remote::wire::{self, Line};
-use crate::{Cancel, CpuRunner, Event, Job, Runner, host, lock};
+use crate::{Cancel, CpuRunner, Event, Job, Runner, RunnerError, host, lock};
 
 /// Two minutes. A network can fail without closing the connection.
 const MOST_SILENT_BEATS: u32 = 240;
@@ -34,10 +35,32 @@ impl Read for Input {
     }
 }
 
+/// What runs the jobs.
+enum Machine {
+    Processor(CpuRunner),
+    Device(FpgaRunner),
+}
+
+impl Machine {
+    fn threads(&self) -> &CpuRunner {
+        match self {
+            Self::Processor(runner) => runner,
+            Self::Device(runner) => &runner.threads,
+        }
+    }
+
+    fn breakdown(&self) -> Option<RunnerError> {
+        match self {
+            Self::Processor(_) => None,
+            Self::Device(runner) => runner.breakdown(),
+        }
+    }
+}
+
 pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>) -> Result<()> {
-    let runner = CpuRunner::new(threads)?;
-    let threads = runner.slots();
-    greet(kinds, folder, threads);
+    let mut machine = Arc::new(Machine::Processor(CpuRunner::new(threads)?));
+    let greet = |machine: &Machine, board| greet(kinds, folder, machine.threads().slots(), board);
+    greet(&machine, None);
     std::thread::spawn(|| {
         while SILENT_BEATS.fetch_add(1, Ordering::Relaxed) < MOST_SILENT_BEATS {
             std::thread::sleep(HEARTBEAT);
@@ -46,8 +69,7 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
         std::process::exit(1);
     });
     let ((queue, queued), in_hand) = (channel(), Arc::new(InHand::default()));
-    let shared = Arc::clone(&in_hand);
-    std::thread::spawn(move || work(&runner, queued, &shared));
+    let mut queued = Some(queued);
 
     let (mut input, mut line) = (BufReader::new(Input(io::stdin())), Vec::new());
     let mut inbox = Inbox::new(kinds, folder);
@@ -55,7 +77,16 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
         match wire::decode(&std::mem::take(&mut line)) {
             Line::Noise(_) | Line::Message(Request::Alive) => {}
             Line::Damaged | Line::Unknown => return Err("a request cannot be read".into()),
-            Line::Message(Request::Greet) => greet(kinds, folder, threads),
+            Line::Message(Request::Greet) => greet(&machine, None),
+            Line::Message(Request::Drive(config)) => {
+                match FpgaRunner::new(&config).and_then(|runner| Ok((runner.board()?, runner))) {
+                    Ok((board, runner)) => {
+                        machine = Arc::new(Machine::Device(runner));
+                        greet(&machine, board);
+                    }
+                    Err(error) => say(&Reply::Broken(error)),
+                }
+            }
             Line::Message(Request::Run(sent)) => {
                 let job = match inbox.receive(&sent, |name| say(&Reply::Lacks(name))) {
                     Ok(job) => job,
@@ -66,6 +97,10 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
                         continue;
                     }
                 };
+                if let Some(queued) = queued.take() {
+                    let (machine, in_hand) = (Arc::clone(&machine), Arc::clone(&in_hand));
+                    std::thread::spawn(move || work(&machine, queued, &in_hand));
+                }
                 let cancel = Cancel::default();
                 lock(&in_hand).insert(job.tag, cancel.clone());
                 queue.send((job, cancel))?;
@@ -101,11 +136,12 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
     Ok(())
 }
 
-fn greet(kinds: &Kinds, folder: &Path, threads: usize) {
+fn greet(kinds: &Kinds, folder: &Path, threads: usize, board: Option<Board>) {
     let files = std::fs::read_dir(folder.join(FILES)).into_iter().flatten();
     say(&Reply::Hello(Greeting {
         build: protocol::build(kinds),
         threads,
+        board,
         user: host::user_id(),
         folder: folder.display().to_string(),
         files: files
@@ -114,7 +150,7 @@ fn greet(kinds: &Kinds, folder: &Path, threads: usize) {
     }));
 }
 
-fn work(runner: &CpuRunner, queued: Receiver<(Job, Cancel)>, in_hand: &InHand) {
+fn work(machine: &Machine, queued: Receiver<(Job, Cancel)>, in_hand: &InHand) {
     let queued = Mutex::new(queued);
     let ended = |job: &Job| {
         lock(in_hand).remove(&job.tag);
@@ -128,15 +164,18 @@ fn work(runner: &CpuRunner, queued: Receiver<(Job, Cancel)>, in_hand: &InHand) {
         ended(&job);
     };
     let emit = |job: &Job, event| {
-        if matches!(event, Event::Failed { .. })
-            && let Some(name) = job.instance.path().and_then(discard_if_damaged)
-        {
-            say(&Reply::Lacks(name));
+        if matches!(event, Event::Failed { .. }) {
+            if let Some(error) = machine.breakdown() {
+                return say(&Reply::Broken(error));
+            }
+            if let Some(name) = job.instance.path().and_then(discard_if_damaged) {
+                say(&Reply::Lacks(name));
+            }
         }
         say(&Reply::Event {
             job: job.id(),
             event,
         });
     };
-    runner.pull(&next, &emit, &ended);
+    machine.threads().pull(&next, &emit, &ended);
 }

@@ -1,9 +1,11 @@
 //! One module holds every test, so that `--skip real::` leaves them all out.
 
+mod boards;
 mod conformance;
-mod programs;
+mod platforms;
 mod slurm;
 mod slurm_submitting;
 mod slurm_tasks;
 mod ssh_faults;
 mod ssh_set_up;
+mod unshared;

@@ -160,3 +160,19 @@ fn a_damaged_instance_file_is_sent_again() {
     assert_eq!(fs::read_to_string(sent).unwrap(), TRIANGLE);
     site.assert_trials_are_right();
 }
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn a_task_runs_the_program_as_it_was_when_submitted() {
+    let site = Site::new(&scripted(2, 2)).on_slurm("options = ['--hold']");
+    site.call(&format!("{RUN} --detach"), 0);
+    let submitted = site.read("solver.sh");
+    site.write("solver.sh", "exit 1");
+    shell(&format!("scontrol release {}", site.queued("%F")[0]));
+    site.wait_for_empty_queue();
+
+    site.write("solver.sh", submitted);
+    assert_eq!(site.call("status spec.toml", 0).result["done"], 2);
+    site.assert_trials_are_right();
+    assert_eq!(distinct(&site.rows("spec.toml"), &["content"]).len(), 1);
+}

@@ -1,6 +1,7 @@
 //! Reaching hosts, trusting them, and what is sent to them.
 
 use std::fs;
+use std::os::unix::fs::MetadataExt;
 
 use crate::lab::{SMALL, TRIANGLE, distinct, expect};
 use crate::rig::{RUN, Site, files_below, rig, scripted, shell, wait_until};
@@ -220,5 +221,83 @@ fn check_says_what_to_mend_on_each_host() {
             finding["subject"] == host && finding["fix"].to_string().contains(fix),
             "{finding}"
         );
+    }
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn many_hosts_behind_one_jump_host_pass_their_check() {
+    let hosts: Vec<_> = (0..24).map(|host| format!("behind-gate-{host}")).collect();
+    let site = Site::new("").on_hosts(&["node1"], "");
+    // They all share this home, so the worker is sent only once.
+    site.call("check --runner far", 0);
+    let site = site.on_hosts(&Vec::from_iter(hosts.iter().map(String::as_str)), "");
+    let checked = site.call("check --runner far", 0);
+    assert_eq!(checked.result["findings"].as_array().unwrap().len(), 48);
+    let log = fs::read_to_string(rig().join("gate.log")).unwrap();
+    assert!(log.contains("Accepted publickey"));
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn a_host_that_shares_a_home_leaves_the_others_worker_in_place() {
+    let site = Site::new("").on_hosts(&["node1"], "");
+    let other = Site::new("").with_runner(&site.read("runners.toml").replace("[far]", ""));
+    // The other has been asked for the worker, and its bytes are held up on their way.
+    other.wrap(
+        "ssh",
+        r#"{ for line in 1 2 3; do IFS= read -r line; printf '%s\n' "$line"; done
+            until [ -e "$lab/go" ]; do sleep 0.1; done; cat; } | "$real" "$@""#,
+    );
+    let workers = || files_below(&site.folder_on("node1").join("workers"));
+    let slow = other.start("check --runner far");
+    wait_until("the first upload to start", || workers().len() == 1);
+    site.call("check --runner far", 0);
+    let inode = |path: &std::path::PathBuf| fs::metadata(path).unwrap().ino();
+    let first = inode(&workers()[0]);
+    other.write("go", "");
+    slow.end(0);
+    assert_eq!(Vec::from_iter(workers().iter().map(inode)), [first]);
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn variables_in_the_folder_have_the_hosts_values() {
+    let config = rig().join("ssh/config");
+    let with_folder = |folder: &str| {
+        Site::new(SMALL).with_runner(&format!(
+            "kind = 'ssh'\nhosts = ['node2']\nssh-config = {config:?}\nfolder = '{folder}'"
+        ))
+    };
+    // Only a login shell there has $SCRATCH.
+    with_folder("$SCRATCH/of-${RIG_HOST}").call(RUN, 0);
+    assert_eq!(files_below(&rig().join("node2/scratch/of-node2")).len(), 1);
+    with_folder("$NO_SUCH_NAME/x")
+        .call(RUN, 1)
+        .assert_says("$NO_SUCH_NAME, which is not set on node2");
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn a_host_of_another_platform_is_not_sent_this_machines_worker() {
+    let site = Site::new(SMALL).on_hosts(&["arm"], "");
+    site.call(RUN, 1)
+        .assert_says("there is no worker for linux-aarch64")
+        .assert_says("spinsweep-worker-linux-aarch64");
+    assert!(!site.folder_on("arm").exists());
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn the_portable_worker_is_preferred_unless_it_is_of_another_version() {
+    let name = format!("spinsweep-worker-linux-{}", std::env::consts::ARCH);
+    let marked = [worker(), b"portable".to_vec()].concat();
+    let stale = patched_worker(b" (protocol ", b" (PROTOCOL ");
+    for (portable, expected) in [(&marked, &marked), (&stale, &worker())] {
+        let site = Site::new(SMALL).on_hosts(&["node1"], "");
+        site.install(&[(&name, portable), ("spinsweep-worker", &worker())]);
+        site.call(RUN, 0);
+        let sent = files_below(&site.folder_on("node1"));
+        assert!(fs::read(&sent[0]).unwrap() == *expected);
     }
 }

@@ -149,3 +149,31 @@ fn what_does_not_fit_says_what_to_build() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs Verilator"]
+fn the_clock_is_measured_by_the_hosts_and_the_core_then_runs_on() {
+    for core in [Core::Emvl, Core::Sa] {
+        let (design, mut dice) = (small(core), Dice::new("clock"));
+        // Until the first trial is asked for, the counter shows the host's time at 100 MHz.
+        let (started, mut is_measuring) = (std::time::Instant::now(), true);
+        let meddle = move |_: &mut _, _, first, words: &mut [u32]| {
+            is_measuring &= first != registers::SEED || words[0] == 1;
+            if is_measuring && words.len() == 12 && words[6..8] == [Command::Run as u32, 1] {
+                let cycles = (started.elapsed().as_nanos() / 10) as u64;
+                words[8..10].copy_from_slice(&[cycles as u32, (cycles >> 32) as u32]);
+            }
+        };
+        let bus = Meddled {
+            core: Simulation::start(&design).unwrap(),
+            transfers: 0,
+            meddle: Box::new(meddle),
+        };
+        let mut driver = Driver::connect(Box::new(bus), "the board".into()).unwrap();
+        assert!(driver.check_clock(200_000).is_err());
+        driver.check_clock(100_000).unwrap();
+        let (program, seeds) = (dice.program(core, 21, 511, 3), dice.seeds(3));
+        let (trials, _) = driver.run(&program, &seeds).unwrap();
+        assert_eq!(trials, modelled(&program, &seeds, design.lanes));
+    }
+}

@@ -57,6 +57,13 @@ fn pseudo_terminal() -> (File, File, String) {
     }
 }
 
+fn at_one_megahertz(core: Core) -> Design {
+    Design {
+        clock_khz: 1000,
+        ..small(core)
+    }
+}
+
 struct Board {
     port: String,
     /// The bytes that have been damaged or dropped.
@@ -67,12 +74,12 @@ struct Board {
 impl Board {
     /// The line spoils the bytes at these positions: of those going to the board, and coming from it.
     fn new(core: Core, to: &'static [usize], from: &'static [usize]) -> Self {
-        let design = Design {
-            clock_khz: 1000,
-            ..small(core)
-        };
+        Self::of(&at_one_megahertz(core), to, from)
+    }
+
+    fn of(design: &Design, to: &'static [usize], from: &'static [usize]) -> Self {
         let (process, rx, tx) =
-            Process::start(&verilator::simulator(&UART, &design).unwrap()).unwrap();
+            Process::start(&verilator::simulator(&UART, design).unwrap()).unwrap();
         let ((far, near, port), spoiled) = (pseudo_terminal(), Arc::default());
         wire(far.try_clone().unwrap(), rx, to, Arc::clone(&spoiled));
         wire(tx, far, from, Arc::clone(&spoiled));
@@ -187,6 +194,23 @@ fn a_serial_port_gives_the_models_trials() {
     }
 }
 
+/// The core says that it is real, and no simulator comes near the gigahertz that the runner states.
+#[test]
+#[ignore = "needs Verilator"]
+fn a_board_that_runs_at_another_clock_is_refused() {
+    let design = Design {
+        is_simulated: false,
+        ..at_one_megahertz(Core::Sa)
+    };
+    let board = Board::of(&design, &[], &[]);
+    let runner = open(json!({ "device": board.port, "clock-mhz": 1000 }));
+    let error = run(&*runner, &job_of("sk-bimodal", 10, "sa-hw")).unwrap_err();
+    assert!(
+        error.contains("taken to run at 1000 MHz") && error.contains("clock-mhz = "),
+        "{error}"
+    );
+}
+
 #[test]
 #[ignore = "needs Verilator"]
 fn damaged_and_lost_bytes_are_sent_again() {
@@ -247,5 +271,6 @@ fn a_uio_device_is_read_and_written_word_by_word() {
     ];
     assert!(with(&identity, 4096).contains("does not hold what was loaded"));
     let sizes = &std::fs::read(&path).unwrap()[0x20..0x28];
-    assert_eq!(sizes, [9, 4].map(u32::to_ne_bytes).as_flattened());
+    // The two spins and one step with which a board's clock is measured.
+    assert_eq!(sizes, [1, 0].map(u32::to_ne_bytes).as_flattened());
 }

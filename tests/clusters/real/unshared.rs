@@ -1,10 +1,9 @@
-//! A solver's files on machines that lack them, or that have others in their place.
+//! A solver's files on machines that lack them.
 
 use std::fs;
 use std::os::unix::fs::symlink;
 
-use crate::lab::distinct;
-use crate::rig::{RUN, Site, files_below, rig, scripted, shell};
+use crate::rig::{RUN, Site, files_below, rig, shell};
 
 /// The solver runs in `unshared/work`, which the host `apart` does not see.
 fn unshared(keys: &str) -> (Site, tempfile::TempDir) {
@@ -63,20 +62,4 @@ fn dimod_samplers_run_on_a_host_that_lacks_the_specs_folder() {
     site.write("unshared/work/base.py", base);
     site.call(RUN, 0);
     site.assert_trials_are_right();
-}
-
-#[test]
-#[ignore = "needs scripts/test-clusters"]
-fn a_task_runs_the_program_as_it_was_when_submitted() {
-    let site = Site::new(&scripted(2, 2)).on_slurm("options = ['--hold']");
-    site.call(&format!("{RUN} --detach"), 0);
-    let submitted = site.read("solver.sh");
-    site.write("solver.sh", "exit 1");
-    shell(&format!("scontrol release {}", site.queued("%F")[0]));
-    site.wait_for_empty_queue();
-
-    site.write("solver.sh", submitted);
-    assert_eq!(site.call("status spec.toml", 0).result["done"], 2);
-    site.assert_trials_are_right();
-    assert_eq!(distinct(&site.rows("spec.toml"), &["content"]).len(), 1);
 }
