@@ -1,16 +1,17 @@
 //! Counts a spec's jobs: done, running, failed and missing.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use serde::Serialize;
-use spinsweep_runners::queue::{Mode, QueueStatus};
+use spinsweep_runners::queue::QueueStatus;
 
 use crate::error::Result;
-use crate::execute::{Context, queue};
+use crate::execute::Visit;
 use crate::id::Id;
 use crate::plan::Plan;
 use crate::status::PlanStatus;
-use crate::store::FailedJob;
+use crate::store::{FailedJob, Store};
 
 #[derive(Default, Serialize)]
 pub(crate) struct Census {
@@ -42,36 +43,41 @@ pub(crate) struct Failure {
     pub failure: FailedJob,
 }
 
-/// First stores what the spec's submissions have finished.
-pub(crate) fn take(plan: &Arc<Plan>, context: Context<'_>) -> Result<Census> {
-    let store = context.store;
+pub(crate) fn warn_of_unreached(visits: &[Visit]) {
+    for Visit { runner, queue, .. } in visits {
+        if let Err(error) = queue {
+            tracing::warn!("cannot collect from {runner}, so its jobs count as running\n{error}");
+        }
+    }
+}
+
+/// `claimed` are the jobs that live runs have taken on.
+pub(crate) fn take(
+    plan: &Arc<Plan>,
+    store: &Store,
+    claimed: &HashSet<Id>,
+    visits: &[Visit],
+) -> Result<Census> {
     let waiting = plan.waiting_jobs();
     // While a spec is being tuned, its jobs are those of the stage that is running.
     let plan = plan.active();
-    // Read first: a run that ends meanwhile then shows as done, not as missing.
-    let mut running = store.running()?;
-    let mut queues = Vec::new();
-    for visit in queue::visit(plan, context, Mode::Collect)? {
-        match visit.queue {
-            Ok(queue) if queue.is_empty() => {}
-            Ok(queue) => {
-                running.extend(queue.jobs.iter().filter_map(|job| Id::parse(job)));
-                queues.push(NamedQueue {
-                    runner: visit.runner,
-                    queue,
-                });
-            }
-            Err(error) => {
-                tracing::warn!(
-                    "cannot collect from {}, so its jobs count as running\n{}",
-                    visit.runner,
-                    error
-                );
-                running.extend(visit.jobs);
-            }
-        }
-    }
     let stored = PlanStatus::of(plan, store)?;
+    let (mut running, mut queues) = (claimed.clone(), Vec::new());
+    for visit in visits {
+        let Ok(queue) = &visit.queue else {
+            running.extend(visit.jobs());
+            continue;
+        };
+        let jobs: HashSet<Id> = queue.jobs.iter().filter_map(|job| Id::parse(job)).collect();
+        let is_own = visit.names(&plan.spec) || stored.all().any(|need| jobs.contains(&need.job));
+        if is_own && !queue.is_empty() {
+            queues.push(NamedQueue {
+                runner: visit.runner.clone(),
+                queue: queue.clone(),
+            });
+        }
+        running.extend(jobs);
+    }
     let failures = store.failures(&stored.index)?;
     let mut census = Census {
         spec: plan.spec.path.display().to_string(),

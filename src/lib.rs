@@ -50,6 +50,7 @@ mod limits;
 mod location;
 mod named_runner;
 mod plan;
+mod report_names;
 mod results;
 mod schema;
 mod session;

@@ -192,6 +192,8 @@ impl Results {
             if let Some(report) = &spec.report {
                 let folder = self.reports_folder.join(&spec.plan.spec.name);
                 let page = report.write(&folder).map_err(Error::failed)?;
+                let folder = page.parent().unwrap_or(&page);
+                crate::report_names::claim(folder, &spec.plan.spec)?;
                 spec.page = Some(page.display().to_string());
                 self.page = Some(page);
             }

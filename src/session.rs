@@ -8,7 +8,9 @@ use std::sync::Arc;
 use crate::analyse;
 use crate::decide::{Driver, IfMissing, decide};
 use crate::error::{Error, Result};
+use crate::execute::Ready;
 use crate::plan::{Depth, Edition, Findings, Plan, Scope};
+use crate::report_names;
 use crate::spec::{LoadOptions, SpecSource, canonical, load_all};
 use crate::status::PlanStatus;
 use crate::store::{ProgramIds, Store};
@@ -33,6 +35,19 @@ pub(crate) struct Entry {
     pub is_settled: bool,
 }
 
+impl Entry {
+    /// The plan whose jobs can run now: its own, or a stage of its tuning. There is none while
+    /// tuning or rounds that are to narrow it wait for another spec.
+    pub fn ready(&self) -> Option<Ready> {
+        let (spec, is_racing) = (&self.plan.spec, self.plan.decisions.pending_race.is_some());
+        let is_settled = self.is_settled || is_racing;
+        (is_settled || spec.tuning.is_none() && spec.rounds.is_none()).then(|| Ready {
+            plan: Arc::clone(self.plan.active()),
+            is_settled,
+        })
+    }
+}
+
 impl Session {
     /// Reads and checks every spec, so that a fault in the last stops the first from running.
     pub fn open(specs: &[SpecSource], options: &LoadOptions, out: &Path) -> Result<Self> {
@@ -41,7 +56,9 @@ impl Session {
                 .fix("choose another with --out"));
         }
         let mut plans: Vec<Arc<Plan>> = Vec::new();
-        for spec in load_all(specs, options)? {
+        let mut specs = load_all(specs, options)?;
+        report_names::choose(&mut specs, &out.join("reports"));
+        for spec in specs {
             let plan = Plan::new(spec)?;
             analyse::check_analyses(&plan)?;
             if !plan.waiting.is_empty() {
@@ -73,6 +90,11 @@ impl Session {
             .iter()
             .filter(|plan| plan.spec.is_named)
             .map(|plan| &**plan)
+    }
+
+    /// The plans of all the specs, before any result has shaped them.
+    pub fn written_plans(&self) -> &[Arc<Plan>] {
+        &self.plans
     }
 
     /// Whether `depth` leaves nothing of any spec out.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Invocation, SpecArguments, print_specs};
+use super::{Invocation, SpecArguments, print_specs, queue};
 use crate::error::Result;
 use crate::words::counted;
 
@@ -10,6 +10,8 @@ use crate::words::counted;
 pub(super) struct Arguments {
     #[command(flatten)]
     specs: SpecArguments,
+    #[command(flatten)]
+    trust: queue::TrustArguments,
 }
 
 #[derive(Default, Serialize)]
@@ -20,7 +22,7 @@ struct Cancelled {
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let experiment = arguments.specs.load(invocation)?;
+    let experiment = arguments.trust.apply(arguments.specs.load(invocation)?);
     let (mut results, mut verdict) = (Vec::new(), None);
     for (spec, visits) in experiment.cancel(&invocation.console)? {
         let mut cancelled = Cancelled {

@@ -23,6 +23,7 @@ mod terminal;
 mod time;
 mod verify;
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -45,14 +46,16 @@ pub(crate) fn main(kinds: Kinds) -> ExitCode {
     if let Some(code) = spinsweep_runners::worker::run_if_asked(&kinds) {
         return code;
     }
+    let arguments: Vec<OsString> = std::env::args_os().collect();
     let Cli {
         command,
         json,
         quiet,
-    } = Cli::parse();
+    } = Cli::parse_from(&arguments);
     logging::start(quiet);
     let invocation = Invocation {
         json,
+        arguments,
         console: Console::new(),
         workers: WorkerSetup {
             kinds,
@@ -74,11 +77,20 @@ pub(crate) fn main(kinds: Kinds) -> ExitCode {
 /// What every subcommand is given beside its own arguments.
 struct Invocation {
     json: bool,
+    /// As they were typed, starting with the program.
+    arguments: Vec<OsString>,
     console: Console,
     workers: WorkerSetup,
 }
 
 impl Invocation {
+    /// The words that run this command again, if the installation has a command.
+    fn again(&self) -> Option<Vec<OsString>> {
+        let mut words = self.workers.installation.command.clone()?;
+        words.extend(self.arguments.iter().skip(1).cloned());
+        Some(words)
+    }
+
     fn load(
         &self,
         specs: &[PathBuf],

@@ -2,6 +2,7 @@
 
 use spinsweep_runners::queue::QueueStatus;
 
+use crate::experiment::Experiment;
 use crate::words::{counted, grouped};
 
 pub(super) fn describe(runner: &str, queue: &QueueStatus) -> String {
@@ -15,17 +16,46 @@ pub(super) fn describe(runner: &str, queue: &QueueStatus) -> String {
             queue.arrays.join(", ")
         );
     }
+    for (reason, &tasks) in &queue.pending_reasons {
+        let outlook = if queue.hopeless_reasons.contains(reason) {
+            "may never start"
+        } else {
+            "pending"
+        };
+        text += &format!("  {} {outlook}: {reason}\n", counted(tasks as u64, "task"));
+    }
     if queue.tasks_late > 0 {
         text += &format!(
             "Not in the queue, with results that may still arrive: {}.\n",
             counted(queue.tasks_late as u64, "task")
         );
     }
-    if queue.trials_unsubmitted > 0 {
+    if queue.trials_unsubmitted > 0 && queue.follow_up.is_none() {
         text += &format!(
             "The queue has no room for {} more; repeat the command later to submit them.\n",
             counted(queue.trials_unsubmitted, "trial")
         );
     }
+    if let Some(id) = &queue.follow_up {
+        let system = queue.system;
+        text += &format!(
+            "{system} job {id} takes the study through its further rounds, and writes the report.\n"
+        );
+    }
     text
+}
+
+/// What `status` and `cancel` take beside the specs.
+#[derive(clap::Args)]
+pub(super) struct TrustArguments {
+    /// Follow this runner's submissions even if the results folder has been copied
+    #[arg(long, value_name = "NAME")]
+    runner: Option<String>,
+}
+
+impl TrustArguments {
+    pub fn apply(&self, mut experiment: Experiment) -> Experiment {
+        experiment.runner.name.clone_from(&self.runner);
+        experiment
+    }
 }

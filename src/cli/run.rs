@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
+use spinsweep_runners::queue::QueueStatus;
+
 use super::report;
 use super::{Invocation, RunnerArguments, SpecArguments, print_specs_and, queue};
 use crate::error::Result;
-use crate::plan::Plan;
+use crate::experiment::Detach;
 use crate::results::SpecResults;
+use crate::store::Store;
 use crate::words::counted;
 
 #[derive(clap::Args)]
@@ -35,50 +38,50 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
     if let Some(limit) = arguments.time_limit {
         experiment = experiment.time_limit(limit);
     }
-    let results = experiment.run_or_submit(&invocation.console, arguments.detach)?;
-    let (closing, verdict) = (report::closing_words(&results), results.failure());
-    print_specs_and(
-        invocation.json,
-        &results.specs,
-        |spec| text(spec, arguments),
-        closing,
-        verdict,
-    )
+    let detach = arguments.detach.then(|| Detach {
+        again: invocation.again(),
+    });
+    let results = experiment.run_or_submit(&invocation.console, detach.as_ref())?;
+    let closing = detached(&results.specs, arguments).or_else(|| report::closing_words(&results));
+    let verdict = results.failure();
+    print_specs_and(invocation.json, &results.specs, text, closing, verdict)
 }
 
-fn text(results: &SpecResults, arguments: &Arguments) -> String {
-    let plan = &results.plan;
-    if let Some(left) = results.work.as_ref().and_then(|work| work.queue.as_ref()) {
-        return detached(plan, &queue::describe(&arguments.runner.runner, left));
-    }
-    if arguments.detach && !plan.waiting.is_empty() {
-        return format!(
-            "{}: {} must wait for the results of {}; repeat the command once those are done.",
-            results.spec,
+fn left_in_queue(results: &SpecResults) -> Option<&QueueStatus> {
+    results.work.as_ref()?.queue.as_ref()
+}
+
+fn text(results: &SpecResults) -> String {
+    let (plan, spec) = (&results.plan, &results.spec);
+    match left_in_queue(results) {
+        None => report::text(results),
+        Some(_) if plan.waiting.is_empty() => format!("{spec} is in the queue."),
+        Some(_) => format!(
+            "{spec}: {} must wait for the results of {}.",
             counted(plan.waiting_jobs(), "job"),
             plan.waits_for().join(", ")
-        );
+        ),
     }
-    report::text(results)
 }
 
-fn detached(plan: &Plan, queue: &str) -> String {
-    let mut text = format!("{}\n{queue}", plan.spec.path.display());
-    let spec = &plan.spec;
-    if spec.stop.is_some()
-        || spec.search.is_some()
-        || spec.tuning.is_some()
-        || spec.rounds.is_some()
-    {
-        text += "This spec runs in rounds, and only this round is submitted: repeat the command \
-                 for each next one, or leave out --detach.\n";
-    }
-    if !plan.waiting.is_empty() {
-        text += &format!(
-            "More jobs wait for the results of {}.\n",
-            plan.waits_for().join(", ")
-        );
-    }
-    text + "`status` collects results, the same `run` writes the report once all are in, and \
-     `cancel` ends the tasks."
+/// What the specs have in the queue together, and how the study goes on.
+fn detached(specs: &[SpecResults], arguments: &Arguments) -> Option<String> {
+    let left = specs.iter().find_map(left_in_queue)?;
+    let has_rounds =
+        |spec: &SpecResults| spec.plan.spec.has_rounds() || !spec.plan.waiting.is_empty();
+    let next = if left.follow_up.is_some() {
+        let log = Store::at(&arguments.specs.out).follow_up_log();
+        format!(
+            "Its output goes to {}. `status` shows how far it has come",
+            log.display()
+        )
+    } else if specs.iter().any(has_rounds) {
+        "Only this round is submitted: repeat the command for each next one and for the report, or \
+         leave out --detach.\n`status` collects results"
+            .into()
+    } else {
+        "`status` collects results, the same `run` writes the report once all are in".into()
+    };
+    let queue = queue::describe(&arguments.runner.runner, left);
+    Some(format!("{queue}{next}, and `cancel` ends the tasks."))
 }

@@ -9,13 +9,13 @@ use crate::words::{counted, grouped};
 pub(super) struct Arguments {
     #[command(flatten)]
     specs: SpecArguments,
+    #[command(flatten)]
+    trust: queue::TrustArguments,
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let statuses = arguments
-        .specs
-        .load(invocation)?
-        .census(&invocation.console)?;
+    let experiment = arguments.trust.apply(arguments.specs.load(invocation)?);
+    let statuses = experiment.census(&invocation.console)?;
     let failed: u64 = statuses.iter().map(|status| status.failed).sum();
     let verdict = (failed > 0).then(|| {
         Error::failed(format!("{} failed", counted(failed, "job")))

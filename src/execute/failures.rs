@@ -30,6 +30,10 @@ impl Failures {
         self.jobs.contains(&job)
     }
 
+    pub fn count(&self) -> u64 {
+        self.jobs.len() as u64
+    }
+
     /// Keeps the first failure of each job. Returns whether it counts against the run, which that
     /// of an optional solver does not.
     pub fn add(
@@ -40,16 +44,48 @@ impl Failures {
         runner: &str,
         observer: &dyn Observer,
     ) -> bool {
-        let (job, configuration) = (plan.job_id(cell), plan.configuration(cell));
-        if !self.jobs.insert(job) {
-            return false;
-        }
         let Failure {
             trials,
             message,
             stderr,
             host,
         } = failure;
+        let note = FailedJob {
+            job: plan.job_id(cell),
+            trials,
+            runner: runner.into(),
+            host,
+            message,
+            stderr,
+            time: now(),
+        };
+        if !self.contains(note.job) {
+            self.unnoted_since.get_or_insert_with(Instant::now);
+            self.unnoted.push(note.clone());
+        }
+        self.add_noted(plan, cell, note, observer)
+    }
+
+    /// The same for a failure that is already noted in the store.
+    pub fn add_noted(
+        &mut self,
+        plan: &Plan,
+        cell: CellIndex,
+        note: FailedJob,
+        observer: &dyn Observer,
+    ) -> bool {
+        if !self.jobs.insert(note.job) {
+            return false;
+        }
+        let (
+            FailedJob {
+                message,
+                stderr,
+                host,
+                ..
+            },
+            configuration,
+        ) = (note, plan.configuration(cell));
         if configuration.is_optional {
             if self.left_out.insert(configuration.label.clone()) {
                 let label = &configuration.label;
@@ -66,17 +102,7 @@ impl Failures {
         }
         observer.notify(&Event::JobFailed {
             job: plan.describe(cell),
-            message: message.clone(),
-        });
-        self.unnoted_since.get_or_insert_with(Instant::now);
-        self.unnoted.push(FailedJob {
-            job,
-            trials,
-            runner: runner.into(),
-            host,
             message,
-            stderr,
-            time: now(),
         });
         !configuration.is_optional
     }

@@ -1,118 +1,56 @@
 //! Work that outlives this process: submissions to a cluster's queue, which any later command picks up.
+//!
+//! Each wave waits in the queue, so it takes all that is ready in every spec, and runs ahead of rules.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+use std::time::Instant;
 
-use spinsweep_runners::queue::{Cost, Ledger, Mode, Preview, Queue, QueueStatus, Span, Submission};
+use spinsweep_runners::queue::{Cost, Mode, Preview, Queue, QueueStatus, Span, Submission};
 
+use super::assignment::Assignment;
 use super::estimate::{Estimate, Workload, estimate};
-use super::wave::Wave;
-use super::{Context, Executor};
-use crate::error::{Error, ErrorKind, Result};
+use super::submissions::{belongs_to, concerning, jobs_of, ledger};
+use super::wave::{KnownEnergies, Wave};
+use super::{Executor, Ready, Work, runner_failed};
+use crate::error::{ErrorKind, Result};
 use crate::id::Id;
-use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
-use crate::status::{Demand, PlanStatus};
-use crate::store::Store;
-
-/// The submissions that were made for this spec, or hold any of its jobs.
-fn submissions(plan: &Plan, store: &Store) -> Result<Vec<Submission>> {
-    let mut notes = Ledger::read(&store.submissions_folder());
-    if notes.iter().any(|note| note.spec != plan.spec.name) {
-        let jobs: HashSet<Id> = PlanStatus::of(plan, store)?
-            .all()
-            .map(|need| need.job)
-            .collect();
-        let is_ours = |span: &Span| Id::parse(&span.job).is_some_and(|job| jobs.contains(&job));
-        notes
-            .retain(|note| note.spec == plan.spec.name || note.tasks.iter().flatten().any(is_ours));
-    }
-    Ok(notes)
-}
-
-/// Whether `runner` reaches the folder of `note`.
-fn belongs_to(note: &Submission, runner: &NamedRunner) -> bool {
-    note.runner == runner.name && note.config.reaches_same_queue(&runner.config)
-}
+use crate::status::{JobStatus, PlanStatus};
 
 /// The cost of each demand in turn.
-fn cost(workloads: &[Workload], estimate: &Estimate) -> Cost {
-    let seconds: Vec<_> = demands(workloads)
+fn cost(assignment: &Assignment, estimate: &Estimate) -> Cost {
+    let seconds: Vec<_> = assignment
+        .iter()
         .map(|(plan, demand)| estimate.trial_seconds(plan, demand))
         .collect();
     Box::new(move |tag| seconds[tag])
 }
 
-fn demands(workloads: &[Workload]) -> impl Iterator<Item = (&Plan, &Demand)> {
-    workloads
-        .iter()
-        .flat_map(|(plan, demands)| demands.iter().map(move |demand| (&**plan, demand)))
-}
-
 pub(crate) fn preview(queue: &dyn Queue, workloads: &[Workload], estimate: &Estimate) -> Preview {
-    let job = |(tag, (plan, demand)): (usize, (&Plan, &Demand))| {
-        plan.job(demand.cell, demand.trials.clone(), tag)
-    };
-    let jobs: Vec<_> = demands(workloads).enumerate().map(job).collect();
-    queue.preview(Box::new(jobs.into_iter()), &cost(workloads, estimate))
-}
-
-/// What became of a spec's submissions on one cluster.
-pub(crate) struct Visit {
-    pub runner: String,
-    pub trials_stored: u64,
-    pub queue: Result<QueueStatus>,
-    /// The jobs that were submitted there.
-    pub jobs: HashSet<Id>,
-}
-
-/// Stores what the spec's submissions have finished, after ending them if `mode` says so.
-pub(crate) fn visit(plan: &Arc<Plan>, context: Context<'_>, mode: Mode) -> Result<Vec<Visit>> {
-    let store = context.store;
-    let mut remaining = submissions(plan, store)?;
-    remaining.sort_by(|a, b| b.runner.cmp(&a.runner));
-    let mut visits = Vec::new();
-    // The latest submission to a cluster says how to reach it.
-    while let Some(latest) = remaining.last() {
-        let runner = NamedRunner::new(
-            latest.runner.clone(),
-            latest.config.clone(),
-            context.workers,
-        )?;
-        let mut notes = Vec::from_iter(remaining.pop());
-        notes.extend(remaining.extract_if(.., |note| belongs_to(note, &runner)));
-        if runner.runner.queue().is_none() {
-            continue;
-        }
-        let mut executor = Executor::new(context, &runner);
-        let demands = PlanStatus::of(plan, store)?.demands(|need| need.cap);
-        let queue = match executor.run(plan, demands, mode, &Default::default()) {
-            Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
-            queue => queue,
-        };
-        visits.push(Visit {
-            trials_stored: executor.work.trials_run,
-            runner: runner.name.clone(),
-            queue,
-            jobs: notes
-                .iter()
-                .flat_map(|note| note.tasks.iter().flatten())
-                .filter_map(|span| Id::parse(&span.job))
-                .collect(),
-        });
-    }
-    if visits.iter().any(|visit| visit.trials_stored > 0) {
-        store.tidy()?;
-    }
-    Ok(visits)
+    let assignment = Assignment::new(workloads.to_vec());
+    let jobs = assignment.iter().enumerate();
+    let jobs = jobs.map(|(tag, (plan, demand))| plan.job(demand.cell, demand.trials.clone(), tag));
+    queue.preview(
+        Box::new(Vec::from_iter(jobs).into_iter()),
+        &cost(&assignment, estimate),
+    )
 }
 
 impl Executor<'_> {
-    /// Whether the plan has submissions on this runner. Those on others get a warning.
-    pub(super) fn has_own_submissions(&self, plan: &Plan) -> Result<bool> {
-        let notes = submissions(plan, self.context.store)?;
-        let is_own = |note: &Submission| belongs_to(note, self.runner);
-        if let Some(note) = notes.iter().find(|note| !is_own(note)) {
+    /// The plans' submissions on this runner, other than follow-up jobs.
+    pub(super) fn own_arrays<'a>(
+        &self,
+        plans: impl Iterator<Item = &'a Arc<Plan>> + Clone,
+    ) -> Result<Vec<Submission>> {
+        let mut notes = concerning(plans, self.context.store)?;
+        notes.retain(|note| note.follow_up.is_none() && belongs_to(note, self.runner));
+        Ok(notes)
+    }
+
+    pub fn warn_of_submissions_elsewhere(&self, plan: &Arc<Plan>) -> Result<()> {
+        let notes = concerning([plan].into_iter(), self.context.store)?;
+        if let Some(note) = notes.iter().find(|note| !belongs_to(note, self.runner)) {
             tracing::warn!(
                 "{} also has a submission on {}; `spinsweep status` collects it, and `spinsweep \
                  cancel` ends it",
@@ -120,39 +58,121 @@ impl Executor<'_> {
                 note.runner
             );
         }
-        Ok(notes.iter().any(is_own))
+        Ok(())
+    }
+
+    /// Whether the plan lacks trials of a job that has not failed.
+    pub fn lacks_trials(&self, ready: &Ready) -> Result<bool> {
+        let status = PlanStatus::of(&ready.plan, self.context.store)?;
+        let is_missing =
+            |job: &&JobStatus| status.index.coverage(job.job).prefix() < ready.end(job);
+        Ok(status
+            .all()
+            .filter(is_missing)
+            .any(|job| !self.failures.contains(job.job)))
+    }
+
+    /// A number that rises whenever a trial is stored or a job fails.
+    pub fn progress(&self) -> u64 {
+        let trials: u64 = self.accounts.values().map(|work| work.trials_run).sum();
+        trials + self.failures.count()
+    }
+
+    /// A command that does not wait learns of a failure only from the store, and would otherwise
+    /// submit the job again each time. This gives up on the noted failures of optional solvers, and on
+    /// any others from the time `since`. A job that is in the queue again has its chance.
+    pub fn give_up_on_noted_failures(
+        &mut self,
+        plan: &Arc<Plan>,
+        since: Option<i64>,
+    ) -> Result<()> {
+        let (store, observer) = (self.context.store, self.context.observer);
+        let status = PlanStatus::of(plan, store)?;
+        let mut noted = store.failures(&status.index)?;
+        noted.retain(|job, note| note.runner == self.runner.name && !self.failures.contains(*job));
+        if noted.is_empty() {
+            return Ok(());
+        }
+        let arrays = self.own_arrays([plan].into_iter())?;
+        let queued: HashSet<Id> = arrays.iter().flat_map(jobs_of).collect();
+        for job in status
+            .all()
+            .filter(|job| !status.is_done(job) && !queued.contains(&job.job))
+        {
+            let is_optional = plan.configuration(job.cell).is_optional;
+            if let Some(note) = noted.remove(&job.job)
+                && (is_optional || since.is_some_and(|since| note.time >= since))
+                && self.failures.add_noted(plan, job.cell, note, observer)
+            {
+                self.account(plan).jobs_failed += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs one wave with all that the plans lack, and says what it left in the queue. With nothing
+    /// to run, it only clears their submissions.
+    pub fn run_together(&mut self, plans: &[Ready], detach: bool) -> Result<QueueStatus> {
+        let earlier = self.own_arrays(plans.iter().map(|ready| &ready.plan))?;
+        let assignment = Arc::new(self.assign(plans, &earlier, true)?);
+        if assignment.is_empty() && earlier.is_empty() {
+            return Ok(QueueStatus::default());
+        }
+        let (started, mode) = (
+            Instant::now(),
+            if detach { Mode::Detach } else { Mode::Wait },
+        );
+        let left = self.run_round(Arc::clone(&assignment), earlier, mode, &Default::default());
+        let mut timed = HashSet::new();
+        for (plan, _) in assignment
+            .iter()
+            .filter(|(plan, _)| timed.insert(&plan.spec.name))
+        {
+            self.account(plan).seconds += started.elapsed().as_secs_f64();
+        }
+        left
+    }
+
+    /// What has been done for each spec since this was last called.
+    pub fn take_accounts(&mut self) -> HashMap<String, Work> {
+        std::mem::take(&mut self.accounts)
     }
 
     /// Runs a wave on a cluster. Its files there are removed only once their trials are stored.
-    pub(super) fn run_in_queue(
+    pub(super) fn run_round(
         &mut self,
-        wave: Wave<'_>,
-        queue: &dyn Queue,
+        assignment: Arc<Assignment>,
+        earlier: Vec<Submission>,
         mode: Mode,
+        known: &KnownEnergies,
     ) -> Result<QueueStatus> {
-        let (plan, store, demands) = (wave.plan, self.context.store, Arc::clone(&wave.demands));
-        let mut earlier = submissions(plan, store)?;
-        earlier.retain(|note| belongs_to(note, self.runner));
-        let submits = matches!(mode, Mode::Wait | Mode::Detach) && !demands.is_empty();
+        let (store, runner) = (self.context.store, self.runner);
+        let queue = runner.runner.queue().expect("only a queue has rounds");
+        let is_run = matches!(mode, Mode::Wait | Mode::Detach);
+        let submits = is_run && !assignment.is_empty();
         if submits && !earlier.is_empty() {
-            tracing::info!("{}: picking up what was submitted earlier", plan.spec.name);
+            tracing::info!(
+                "{}: picking up what was submitted earlier",
+                assignment.title()
+            );
         }
         let cost = if submits {
-            let workloads = [(Arc::clone(plan), demands.to_vec())];
-            cost(&workloads, &estimate(&workloads)?)
+            cost(&assignment, &estimate(&assignment.workloads)?)
         } else {
             Box::new(|_| 0.0)
         };
-        let ledger = Ledger {
-            folder: store.submissions_folder(),
-            spec: plan.spec.name.clone(),
-            runner: self.runner.name.clone(),
-        };
+        let mut ledger = ledger(assignment.plans(), store, runner);
+        let spare = assignment.first_spare.iter();
+        ledger.spare = spare
+            .map(|(job, &first)| (job.to_string(), first))
+            .collect();
         let round = queue.round(ledger, earlier, mode, cost);
         let waved = self.run_wave(Wave {
+            assignment,
+            runner_name: &runner.name,
             runner: Arc::clone(&round) as _,
             queue_mode: Some(mode),
-            ..wave
+            known,
         });
         if waved
             .as_ref()
@@ -163,16 +183,11 @@ impl Executor<'_> {
         waved?;
         let index = store.snapshot()?.index()?;
         let is_stored = |span: &Span| {
-            Id::parse(&span.job).is_some_and(|job| {
-                index
-                    .coverage(job)
-                    .missing(span.trials.clone())
-                    .next()
-                    .is_none()
-            })
+            let missing = |job| index.coverage(job).missing(span.trials.clone()).next();
+            Id::parse(&span.job).is_some_and(|job| missing(job).is_none())
         };
         round
-            .finish(&is_stored)
-            .map_err(|error| Error::failed(error.problem).fix(error.fix))
+            .finish(&is_stored, submits || !is_run)
+            .map_err(runner_failed)
     }
 }

@@ -8,6 +8,7 @@ use spinsweep_runners::queue::Mode;
 use spinsweep_runners::{Event, Failure, Jobs, Outcome, Runner};
 
 use super::Executor;
+use super::assignment::Assignment;
 use super::dispatch::{cut, dispatch};
 use super::progress::{Amount, Meter};
 use crate::error::Result;
@@ -16,9 +17,7 @@ use crate::status::Demand;
 use crate::store::{Best, Origin, Record, SolverInfo, Writer, now};
 
 pub(super) struct Wave<'a> {
-    pub plan: &'a Arc<Plan>,
-    /// A job's tag is its position here.
-    pub demands: Arc<[Demand]>,
+    pub assignment: Arc<Assignment>,
     pub runner_name: &'a str,
     pub runner: Arc<dyn Runner>,
     /// What the wave does in the runner's queue, if it has one.
@@ -97,54 +96,56 @@ pub(super) fn put_samples_first(plan: &Plan, demands: &mut Vec<Demand>) {
 
 impl Executor<'_> {
     pub(super) fn run_wave(&mut self, wave: Wave<'_>) -> Result<()> {
-        let (plan, store, observer) = (wave.plan, self.context.store, self.context.observer);
-        let mut writer = Writer::new(store)?;
+        let (store, observer) = (self.context.store, self.context.observer);
+        let (assignment, mut writer) = (&*wave.assignment, Writer::new(store)?);
         // A wave that only visits a queue neither marks its jobs as running nor shows progress.
         let awaited = match wave.queue_mode {
-            None | Some(Mode::Wait) => &wave.demands[..],
-            Some(_) => &[],
+            None | Some(Mode::Wait) => 0..assignment.len(),
+            Some(_) => 0..0,
         };
-        let ids = || {
-            awaited
-                .iter()
-                .map(|demand| plan.job_id(demand.cell))
-                .collect::<Vec<_>>()
-        };
+        let id = |(plan, demand): (&Plan, &Demand)| plan.job_id(demand.cell);
         let _claim = (!awaited.is_empty())
-            .then(|| store.claim(&ids()))
+            .then(|| store.claim(&Vec::from_iter(assignment.iter().map(id))))
             .transpose()?;
-        let classes = plan.cost_classes();
-        let amount = |cell, trials| Amount {
-            class: classes.of(cell),
-            trials,
-            updates: plan.updates(cell),
+        let classes: Vec<_> = assignment.plans().map(|plan| plan.cost_classes()).collect();
+        let amount = |tag, trials| {
+            let ((plan, demand), own) = (assignment.get(tag), assignment.workload_of(tag));
+            Amount {
+                class: classes[own].of(demand.cell) * classes.len() + own,
+                trials,
+                updates: plan.updates(demand.cell),
+            }
         };
-        let planned = awaited
-            .iter()
-            .map(|demand| amount(demand.cell, demand.len()));
-        let mut meter = Meter::start(observer, &plan.spec.name, planned);
+        let planned = awaited.map(|tag| amount(tag, assignment.get(tag).1.len()));
+        let mut meter = Meter::start(observer, &assignment.title(), planned);
 
         let should_stop = || observer.should_stop();
         let dispatched = dispatch(&wave.runner, wave.jobs(), &should_stop, |event| {
             match event.map(|event| wave.known.vet(event)) {
                 Some(Event::Finished { tag, outcome }) => {
-                    let (cell, count) = (wave.demands[tag].cell, outcome.energies.len() as u64);
+                    let (plan, demand) = assignment.get(tag);
                     let is_measured = outcome.timing == TimeSource::Measured;
-                    meter.advance(amount(cell, count), is_measured.then_some(outcome.seconds));
-                    self.work.trials_run += count;
-                    self.work.solver_seconds += outcome.seconds;
-                    writer.push(wave.record(cell, outcome));
+                    let done = amount(tag, outcome.energies.len() as u64);
+                    meter.advance(done, is_measured.then_some(outcome.seconds));
+                    let record = wave.record(plan, demand.cell, outcome);
+                    if assignment.is_spare(tag) {
+                        self.spare.keep(record);
+                    } else {
+                        self.account(plan).count(&record);
+                        writer.push(record);
+                    }
                 }
                 Some(Event::Failed { tag, failure }) => {
-                    let cell = wave.demands[tag].cell;
-                    meter.advance(
-                        amount(cell, failure.trials.end - failure.trials.start),
-                        None,
-                    );
-                    let counts = self
-                        .failures
-                        .add(plan, cell, failure, wave.runner_name, observer);
-                    self.work.jobs_failed += u64::from(counts);
+                    let (plan, demand) = assignment.get(tag);
+                    meter.advance(amount(tag, failure.trials.end - failure.trials.start), None);
+                    // A spare trial fails the job only if it is asked for, and fails again.
+                    if !assignment.is_spare(tag)
+                        && self
+                            .failures
+                            .add(plan, demand.cell, failure, wave.runner_name, observer)
+                    {
+                        self.account(plan).jobs_failed += 1;
+                    }
                 }
                 None => {}
             }
@@ -162,11 +163,11 @@ impl Executor<'_> {
 
 impl Wave<'_> {
     fn jobs(&self) -> Jobs {
-        let (plan, demands) = (Arc::clone(self.plan), Arc::clone(&self.demands));
-        let (count, trials) = (demands.len(), demands.iter().map(Demand::len).sum());
-        let whole = (0..count).map(move |tag| {
-            let Demand { cell, trials } = demands[tag].clone();
-            (plan.job(cell, trials, tag), plan.updates(cell))
+        let assignment = Arc::clone(&self.assignment);
+        let trials = assignment.iter().map(|(_, demand)| demand.len()).sum();
+        let whole = (0..assignment.len()).map(move |tag| {
+            let (plan, Demand { cell, trials }) = assignment.get(tag);
+            (plan.job(*cell, trials.clone(), tag), plan.updates(*cell))
         });
         if self.queue_mode.is_some() {
             // A queue cuts jobs itself, to fit its tasks.
@@ -176,13 +177,13 @@ impl Wave<'_> {
         Box::new(whole.flat_map(move |(job, updates)| cut(job, updates, trials, slots)))
     }
 
-    fn record(&self, cell: CellIndex, outcome: Outcome) -> Record {
+    fn record(&self, plan: &Plan, cell: CellIndex, outcome: Outcome) -> Record {
         let energy = outcome.best_energy();
         Record {
-            job: self.plan.job_id(cell),
-            instance: Arc::new(self.plan.group(cell).info(cell.instance as usize)),
-            solver: Arc::new(SolverInfo::of(&self.plan.solver(cell))),
-            seed: self.plan.seed,
+            job: plan.job_id(cell),
+            instance: Arc::new(plan.group(cell).info(cell.instance as usize)),
+            solver: Arc::new(SolverInfo::of(&plan.solver(cell))),
+            seed: plan.seed,
             first_trial: outcome.first_trial,
             energies: outcome.energies,
             traces: outcome.traces,

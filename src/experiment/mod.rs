@@ -1,6 +1,7 @@
 //! The entry to the library: some specs, where their results go, and where they run.
 
 mod operations;
+mod queued;
 mod run;
 mod time_limit;
 
@@ -12,6 +13,7 @@ use std::time::Duration;
 use spinsweep_ising::{Instance, Kinds};
 use spinsweep_runners::{Installation, WorkerSetup, standard_kinds};
 
+pub(crate) use self::queued::Detach;
 use crate::error::{Error, Result};
 use crate::event::Observer;
 use crate::forecast::Forecast;
@@ -174,7 +176,7 @@ impl Experiment {
     /// [`results`](Self::results) gives what is stored, and running again retries only what is
     /// missing.
     pub fn run(&self, observer: &dyn Observer) -> Result<Results> {
-        let results = self.run_or_submit(observer, false)?;
+        let results = self.run_or_submit(observer, None)?;
         results.failure().map_or(Ok(results), Err)
     }
 

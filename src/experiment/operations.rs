@@ -4,14 +4,13 @@ use std::path::{Path, PathBuf};
 
 use spinsweep_runners::queue::Mode;
 
-use super::Experiment;
 use super::run::Run;
 use super::time_limit::{Deadline, run_within};
+use super::{Detach, Experiment};
 use crate::census::{self, Census};
 use crate::error::{Error, Result};
 use crate::event::Observer;
-use crate::execute::queue::{self, Visit};
-use crate::execute::{Context, Executor, Sample, Verified, verify};
+use crate::execute::{Context, Executor, Sample, Verified, Visit, verify, visit};
 use crate::export::{self, FileKind};
 use crate::results::{Results, SpecResults, nothing_stored};
 use crate::session::Entry;
@@ -21,11 +20,15 @@ use crate::words::counted;
 impl Experiment {
     /// Runs what is missing and writes the reports. With `detach`, it leaves the work in the
     /// runner's queue. Failed jobs are counted in the results, and are no error here.
-    pub(crate) fn run_or_submit(&self, observer: &dyn Observer, detach: bool) -> Result<Results> {
+    pub(crate) fn run_or_submit(
+        &self,
+        observer: &dyn Observer,
+        detach: Option<&Detach>,
+    ) -> Result<Results> {
         let deadline = Deadline::after(self.time_limit, observer);
         let session = self.open()?;
         let (runner, workers) = (self.open_runner(&session)?, self.workers());
-        if detach && runner.runner.queue().is_none() {
+        if detach.is_some() && runner.runner.queue().is_none() {
             let name = &runner.name;
             let problem = format!("--detach needs a runner of kind `slurm`, and {name} is not one");
             return Err(Error::input(problem)
@@ -84,32 +87,43 @@ impl Experiment {
         }
     }
 
+    /// First stores what the specs' submissions have finished.
     pub(crate) fn census(&self, observer: &dyn Observer) -> Result<Vec<Census>> {
-        self.visit_each(observer, |entry, context| {
-            census::take(&entry.plan, context)
-        })
+        let (session, workers) = (self.open()?, self.workers());
+        let store = &session.store;
+        let context = Context {
+            store,
+            workers: &workers,
+            observer,
+        };
+        // Read first: a run that ends meanwhile then shows as done, not as missing.
+        let running = store.running()?;
+        let mut entries = session.each(Ok)?;
+        let plans: Vec<_> = entries.iter().filter_map(Entry::ready).collect();
+        let visits = visit(&plans, context, Mode::Collect, self.runner.name.as_deref())?;
+        census::warn_of_unreached(&visits);
+        if visits.iter().any(|visit| visit.trials_stored > 0) {
+            entries = session.each(Ok)?;
+        }
+        let take = |entry: Entry| census::take(&entry.plan, store, &running, &visits);
+        entries.into_iter().map(take).collect()
     }
 
     /// Ends each spec's submissions. A cluster that cannot be reached does not spare the others.
     pub(crate) fn cancel(&self, observer: &dyn Observer) -> Result<Vec<(PathBuf, Vec<Visit>)>> {
-        self.visit_each(observer, |entry, context| {
-            let visits = queue::visit(entry.plan.active(), context, Mode::Cancel)?;
-            Ok((entry.plan.spec.path.clone(), visits))
-        })
-    }
-
-    fn visit_each<T>(
-        &self,
-        observer: &dyn Observer,
-        visit: impl Fn(Entry, Context<'_>) -> Result<T>,
-    ) -> Result<Vec<T>> {
         let (session, workers) = (self.open()?, self.workers());
         let context = Context {
             store: &session.store,
             workers: &workers,
             observer,
         };
-        session.each(|entry| visit(entry, context))
+        // All are listed first, since what one spec's visit stores changes the jobs of the next.
+        let cancel = |entry: Entry| {
+            let plans = Vec::from_iter(entry.ready());
+            let visits = visit(&plans, context, Mode::Cancel, self.runner.name.as_deref())?;
+            Ok((entry.plan.spec.path.clone(), visits))
+        };
+        session.each(Ok)?.into_iter().map(cancel).collect()
     }
 
     pub(crate) fn verify(&self, sample: Sample, observer: &dyn Observer) -> Result<Vec<Verified>> {

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::queued::{Detach, QueuedRun};
 use crate::decide::IfMissing;
 use crate::error::Result;
 use crate::event::Observer;
@@ -19,8 +20,8 @@ pub(super) struct Run<'a> {
     pub session: &'a Session,
     executor: Executor<'a>,
     observer: &'a dyn Observer,
-    runner: &'a str,
-    detach: bool,
+    runner: &'a NamedRunner,
+    detach: Option<&'a Detach>,
     /// By the spec's name.
     work: HashMap<String, Work>,
 }
@@ -30,13 +31,13 @@ impl<'a> Run<'a> {
         session: &'a Session,
         context: Context<'a>,
         runner: &'a NamedRunner,
-        detach: bool,
+        detach: Option<&'a Detach>,
     ) -> Self {
         Self {
             session,
             executor: Executor::new(context, runner),
             observer: context.observer,
-            runner: &runner.name,
+            runner,
             detach,
             work: HashMap::new(),
         }
@@ -54,9 +55,12 @@ impl<'a> Run<'a> {
 
     /// Runs every spec to `depth`, or to its end, and gives the plans that are scored.
     pub fn complete(&mut self, depth: Option<Depth>) -> Result<Vec<Arc<Plan>>> {
+        if self.runner.runner.queue().is_some() {
+            return self.complete_in_queue(depth);
+        }
         let session = self.session;
         let run = RefCell::new(&mut *self);
-        let mut run_missing = |plan: &Arc<Plan>| run.borrow_mut().run_missing(plan);
+        let mut run_missing = |plan: &Arc<Plan>| run.borrow_mut().run_missing(plan).map(|()| true);
         let plans = session.drive(depth, IfMissing::Run(&mut run_missing), |entry, _| {
             if entry.plan.decisions.pending_race.is_none() {
                 run.borrow_mut().run_missing(&entry.plan)?;
@@ -69,7 +73,7 @@ impl<'a> Run<'a> {
             has_rule && plan.scope == Scope::Store && plan.decisions.pending_race.is_none()
         };
         let mut trials_before = 0;
-        while plans.len() > 1 && !self.detach && trials_before != self.trials_run() {
+        while plans.len() > 1 && trials_before != self.trials_run() {
             trials_before = self.trials_run();
             for plan in plans.iter().filter(has_rules) {
                 self.run_missing(plan)?;
@@ -78,13 +82,23 @@ impl<'a> Run<'a> {
         Ok(plans)
     }
 
-    /// Returns false if the spec has work in a queue, so that nothing can be decided from it yet.
-    fn run_missing(&mut self, plan: &Arc<Plan>) -> Result<bool> {
-        let work = self.work.entry(plan.spec.name.clone()).or_default();
-        if work.queue.is_none() {
-            self.executor.complete(plan, self.detach, work)?;
+    fn complete_in_queue(&mut self, depth: Option<Depth>) -> Result<Vec<Arc<Plan>>> {
+        let run = QueuedRun::new(self.session, &mut self.executor, self.observer, self.detach);
+        let outcome = run.complete(depth);
+        for (name, done) in self.executor.take_accounts() {
+            self.work.entry(name).or_default().add(done);
         }
-        Ok(work.queue.is_none())
+        let note_queue = |(plan, queue): (Arc<Plan>, _)| {
+            self.work.entry(plan.spec.name.clone()).or_default().queue = queue;
+            plan
+        };
+        let plans = outcome?.into_iter().map(note_queue).collect();
+        self.executor.tidy().map(|()| plans)
+    }
+
+    fn run_missing(&mut self, plan: &Arc<Plan>) -> Result<()> {
+        let work = self.work.entry(plan.spec.name.clone()).or_default();
+        self.executor.complete(plan, work)
     }
 
     fn trials_run(&self) -> u64 {
@@ -116,7 +130,7 @@ impl<'a> Run<'a> {
                 .attachments
                 .iter()
                 .try_for_each(|attachment| attachment.make(store, self.observer))?;
-            SpecResults::analyse(plan, store, Some(self.runner))
+            SpecResults::analyse(plan, store, Some(&self.runner.name))
         };
         let specs = plans.into_iter().map(analyse).collect::<Result<_>>()?;
         let mut results = Results::new(specs, self.session.reports_folder());

@@ -2,7 +2,7 @@
 
 mod size;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -11,12 +11,11 @@ use spinsweep_runners::queue::Preview;
 use crate::decide::IfMissing;
 use crate::error::Result;
 use crate::execute::{Workload, estimate, queue};
-use crate::id::Id;
 use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
 use crate::session::Session;
-use crate::status::{Demand, PlanStatus};
-use crate::store::{Coverage, Store};
+use crate::status::{Counted, Demand, PlanStatus};
+use crate::store::Store;
 
 /// What running an experiment would take. [`Experiment::plan`](crate::Experiment::plan) makes it.
 ///
@@ -122,26 +121,6 @@ pub(crate) struct Row {
     pub trials_stored: u64,
 }
 
-/// The trials of each job that have been counted.
-#[derive(Default)]
-struct Counted(HashMap<Id, Coverage>);
-
-impl Counted {
-    /// Counts the demands, and returns the parts of them that are new.
-    fn add(&mut self, plan: &Plan, demands: &[Demand]) -> Vec<Demand> {
-        let mut new = Vec::new();
-        for Demand { cell, trials } in demands {
-            let counted = self.0.entry(plan.job_id(*cell)).or_default();
-            new.extend(counted.missing(trials.clone()).map(|trials| Demand {
-                cell: *cell,
-                trials,
-            }));
-            counted.insert(trials.clone());
-        }
-        new
-    }
-}
-
 struct Surveyor<'a> {
     store: &'a Store,
     runner: &'a NamedRunner,
@@ -226,11 +205,7 @@ impl Surveyor<'_> {
     /// Adds the plan's jobs to the total, and returns the most of their trials that may have to run.
     fn count_jobs(&mut self, plan: &Arc<Plan>, status: PlanStatus) -> Workload {
         for job in status.all() {
-            let is_new = |counted: &mut Counted| {
-                let before = counted.0.len();
-                counted.0.entry(job.job).or_default();
-                counted.0.len() > before
-            };
+            let is_new = |counted: &mut Counted| counted.add_job(job.job);
             self.total.jobs += u64::from(self.counted.as_mut().is_none_or(is_new));
         }
         (Arc::clone(plan), status.demands(|job| job.cap))

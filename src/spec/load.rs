@@ -47,7 +47,6 @@ pub(crate) fn load_all(specs: &[SpecSource], options: &LoadOptions) -> Result<Ve
     };
     specs.iter().try_for_each(|spec| loader.load(spec, None))?;
     loader.check_profile()?;
-    name_apart(&mut loader.loaded);
     Ok(loader.loaded)
 }
 
@@ -191,16 +190,4 @@ fn find_toml(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Numbers specs that share a file name, so that no report replaces another.
-fn name_apart(loaded: &mut [Spec]) {
-    let mut taken = HashSet::new();
-    for spec in loaded {
-        let (stem, mut copies) = (spec.name.clone(), 1);
-        while !taken.insert(spec.name.to_lowercase()) {
-            copies += 1;
-            spec.name = format!("{stem}-{copies}");
-        }
-    }
 }

@@ -250,6 +250,14 @@ impl Spec {
         })
     }
 
+    /// Whether its own results decide what else it runs.
+    pub fn has_rounds(&self) -> bool {
+        self.stop.is_some()
+            || self.search.is_some()
+            || self.tuning.is_some()
+            || self.rounds.is_some()
+    }
+
     /// The values that the spec takes from other specs.
     pub fn derived(&self) -> impl Iterator<Item = &Derived> {
         self.solvers.iter().flat_map(|table| &table.derived)

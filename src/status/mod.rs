@@ -4,6 +4,8 @@
 //! for trials on a fixed ladder of counts, and a better reference can only make them ask for more.
 //! So repeating "run what is needed" ends with the same trials in whatever order they were run.
 
+mod counted;
+mod ladder;
 mod reference;
 mod scope;
 mod search;
@@ -13,6 +15,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use counted::Counted;
+pub(crate) use ladder::ladder;
 pub(crate) use reference::{Agreement, scored_instance};
 
 use crate::error::Result;

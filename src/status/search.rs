@@ -21,6 +21,21 @@ fn wary_first_round(agree: u64, spins: usize) -> u64 {
     agree * (25_000 / spins.max(1) as u64).clamp(4, 128)
 }
 
+/// The rounds of the search on the instance of `cell`.
+pub(super) fn totals(
+    plan: &Plan,
+    cell: CellIndex,
+    agree: u64,
+) -> impl Iterator<Item = u64> + use<> {
+    let pairing = &plan.pairings[cell.group as usize];
+    let first = if pairing.is_wary {
+        wary_first_round(agree, plan.group(cell).n)
+    } else {
+        agree
+    };
+    rounds(first, pairing.searches)
+}
+
 /// The spec's own trials on one instance, which are independent runs too.
 #[derive(Clone, Copy, Default)]
 struct OwnTrials {
@@ -30,7 +45,7 @@ struct OwnTrials {
 }
 
 /// The trials of searcher `position` among `total` searches dealt in turn to `searchers`.
-fn share(total: u64, position: usize, searchers: usize) -> u64 {
+pub(super) fn share(total: u64, position: usize, searchers: usize) -> u64 {
     total
         .saturating_sub(position as u64)
         .div_ceil(searchers as u64)
@@ -160,12 +175,7 @@ impl PlanStatus {
         }
         let pairing = &plan.pairings[cell.group as usize];
         let (searchers, most) = (needs.len(), pairing.searches);
-        let first = if pairing.is_wary {
-            wary_first_round(agree, plan.group(cell).n)
-        } else {
-            agree
-        };
-        for total in rounds(first, most) {
+        for total in totals(plan, cell, agree) {
             for (position, need) in needs.iter_mut().enumerate() {
                 need.run_to = share(total, position, searchers);
                 need.cap = share(most, position, searchers);

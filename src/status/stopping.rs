@@ -7,13 +7,14 @@ use crate::error::Result;
 use crate::plan::Plan;
 use crate::store::TrialRequest;
 
-/// The first count on the ladder that is at least `trials`. Each is half as much again as the last.
+/// The counts on the ladder. Each is half as much again as the last.
+pub(super) fn rungs(rule: StopRule) -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(rule.hits), |rung| rung.checked_add(rung.div_ceil(2)))
+}
+
+/// The first of them that is at least `trials`.
 fn rung(rule: StopRule, trials: u64) -> u64 {
-    let mut rung = rule.hits;
-    while rung < trials {
-        rung += rung.div_ceil(2);
-    }
-    rung
+    rungs(rule).find(|&rung| rung >= trials).unwrap_or(trials)
 }
 
 #[derive(Clone, Copy)]

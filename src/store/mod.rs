@@ -91,6 +91,11 @@ impl Store {
         self.root.join("submissions")
     }
 
+    /// Where the jobs that take a detached study further write what they would print.
+    pub fn follow_up_log(&self) -> PathBuf {
+        self.root.with_file_name("follow-up.log")
+    }
+
     /// The sorted contents of one of the store's folders, which need not exist.
     fn list(&self, folder: &str) -> Result<Vec<PathBuf>> {
         let folder = self.root.join(folder);

@@ -73,3 +73,29 @@ fn a_faulty_first_weight_is_not_taken_for_a_header() {
             .contains("use --trials")
     );
 }
+
+#[test]
+fn specs_of_one_name_keep_their_own_reports() {
+    let lab = Lab::with("");
+    for folder in ["a", "b"] {
+        let spec = format!("title = 'of {folder}'\n{}", crate::lab::SMALL);
+        lab.write(&format!("{folder}/spec.toml"), spec);
+    }
+    let page = |arguments: &str| lab.result(&format!("{arguments} --set trials=1"))["page"].clone();
+    let [first, second] =
+        ["spec", "spec-2"].map(|name| format!("results/reports/{name}/index.html"));
+    assert_eq!(
+        [page("run b"), page("run a"), page("report b")],
+        [&*first, &second, &first]
+    );
+    assert_eq!([page("run b a"), page("run a b")], [&*second, &first]);
+    assert!(
+        std::fs::read_to_string(lab.path(&first))
+            .unwrap()
+            .contains("of b")
+    );
+
+    // A spec that is moved takes over the report that it left behind.
+    std::fs::rename(lab.path("b"), lab.path("c")).unwrap();
+    assert_eq!([page("run a"), page("run c")], [&*second, &first]);
+}

@@ -12,6 +12,7 @@ use serde_json::Value;
 use crate::lab::{Lab, Row, expect};
 
 pub const RUN: &str = "run spec.toml --runner far";
+pub const DETACH: &str = "run spec.toml --runner far --detach";
 const INSTALLED: &str = "installed/spinsweep";
 
 /// A spec for `solver.sh`, with one job for each instance.
@@ -152,6 +153,10 @@ impl Site {
 
     /// Starts a command, with the wrappers on its path.
     pub fn start(&self, arguments: &str) -> Running<'_> {
+        self.start_with(arguments, &[])
+    }
+
+    pub fn start_with(&self, arguments: &str, variables: &[(&str, &str)]) -> Running<'_> {
         let output = tempfile::tempdir_in(self.path("")).unwrap();
         let path = format!(
             "{}:{}",
@@ -169,6 +174,7 @@ impl Site {
         let child = command
             .arg("--json")
             .env("PATH", path)
+            .envs(variables.iter().copied())
             .stdout(File::create(output.path().join("stdout")).unwrap())
             .stderr(File::create(output.path().join("stderr")).unwrap())
             .spawn()
@@ -208,19 +214,25 @@ impl Site {
 
     /// Asserts that the store has the trials that this machine's cores give, and all from `far`.
     pub fn assert_trials_are_right(&self) {
+        self.assert_trials_of("spec.toml");
+    }
+
+    pub fn assert_trials_of(&self, specs: &str) {
         let trials = |out: &str, runner: &str| -> Vec<Row> {
-            let mut rows = self.rows(&format!("spec.toml --out {out}"));
+            let mut rows = self.rows(&format!("{specs} --out {out}"));
             for row in &mut rows {
                 assert_eq!(row.remove("runner").unwrap(), runner);
             }
             rows
         };
-        let ran = self.result("run spec.toml --out local");
+        let ran = self.json(&format!("run {specs} --out local"));
+        let ran = ran["specs"].as_array().unwrap().iter();
+        let ran: i64 = ran.map(|spec| spec["trials_run"].as_i64().unwrap()).sum();
         let expected = trials("local", "cpu");
         assert!(!expected.is_empty());
         assert_eq!(trials("results", "far"), expected);
         // An export would hide copies.
-        assert_eq!(self.trials_in_files(), ran["trials_run"]);
+        assert_eq!(self.trials_in_files(), ran);
     }
 
     /// Asserts that no array is left on the local cluster or in the store's notes.

@@ -12,7 +12,7 @@ use super::access::{Access, check_host, check_text};
 use super::{check_count, check_seconds};
 
 /// Options that would hide the array or its results from us.
-const RESERVED: [&str; 12] = [
+const RESERVED: [&str; 11] = [
     "array",
     "job-name",
     "output",
@@ -23,7 +23,6 @@ const RESERVED: [&str; 12] = [
     "wait",
     "test-only",
     "parsable",
-    "clusters",
     "quiet",
 ];
 /// Options that have a key of their own.
@@ -40,7 +39,7 @@ const KEYED: [(&str, &str); 5] = [
 #[serde(rename_all = "kebab-case")]
 pub struct SlurmConfig {
     /// Trials to run at once in each task; one for each of its cores if left out.
-    pub(super) threads: Option<NonZeroUsize>,
+    pub(crate) threads: Option<NonZeroUsize>,
     /// The login node; left out if `sbatch` is on this machine.
     pub(crate) login: Option<String>,
     #[serde(flatten)]
@@ -63,6 +62,9 @@ pub struct SlurmConfig {
     pub(crate) max_tasks: Option<NonZeroUsize>,
     /// The fewest seconds between two calls of `squeue`.
     pub(crate) poll: Option<f64>,
+    /// Whether a detached study that has several rounds goes through them by itself, if `sbatch` is on
+    /// this machine. The default is true.
+    pub(crate) follow_up: Option<bool>,
 }
 
 /// A value that Slurm interprets.
@@ -91,9 +93,30 @@ impl SlurmConfig {
         self.cores.or(self.threads).map_or(1, usize::from)
     }
 
-    /// The trials that each task runs at once.
-    pub(crate) fn threads(&self) -> usize {
-        self.threads.map_or(self.cores(), usize::from)
+    /// Whether `options` ask for whole nodes. `--exclusive=user` only keeps other users off them.
+    pub(crate) fn is_exclusive(&self) -> bool {
+        self.options
+            .iter()
+            .flatten()
+            .any(|option| is_exclusive(option))
+    }
+
+    /// The value of `--clusters` in `options`.
+    pub(crate) fn clusters(&self) -> Option<&str> {
+        self.options.iter().flatten().rev().find_map(|option| {
+            let (name, value) = option.split_once('=')?;
+            ["--cluster", "--clusters"].contains(&name).then_some(value)
+        })
+    }
+
+    /// The same for a job that has no use for a whole node.
+    pub(crate) fn on_shared_nodes(&self) -> Self {
+        let mut config = self.clone();
+        config
+            .options
+            .iter_mut()
+            .for_each(|options| options.retain(|option| !is_exclusive(option)));
+        config
     }
 
     /// In seconds, if the runner sets a finite one.
@@ -150,6 +173,11 @@ impl SlurmConfig {
     }
 }
 
+/// sbatch takes any unambiguous start of a name, and `--exclu` could be `--exclude`.
+fn is_exclusive(option: &str) -> bool {
+    option.starts_with("--exclus") && "--exclusive".starts_with(option)
+}
+
 fn check_option(option: &str) -> Result<(), SettingError> {
     let refuse = |problem: &str, fix: &str| {
         Err(SettingError::new(
@@ -176,6 +204,13 @@ fn check_option(option: &str) -> Result<(), SettingError> {
     // sbatch takes any unambiguous start of a name.
     if RESERVED.iter().any(|reserved| reserved.starts_with(name)) {
         return refuse("would keep spinsweep from finding its results", "remove it");
+    }
+    if ["cluster", "clusters"].contains(&name)
+        && option
+            .split_once('=')
+            .is_none_or(|(_, names)| names.is_empty())
+    {
+        return refuse("names no cluster", "write \"--clusters=NAME\"");
     }
     if let Some((_, key)) = KEYED.iter().find(|(own, _)| *own == name) {
         return refuse("has a key of its own", &format!("use `{key} = …`"));

@@ -64,7 +64,7 @@ impl Rate {
             return Ok(());
         }
         let megahertz = self.least.midpoint(self.most) / 1e6;
-        let decimals = (2.0 - megahertz.log10().floor()).clamp(0.0, 6.0) as usize;
+        let decimals = (2.0 - (1.01 * megahertz).log10().floor()).clamp(0.0, 6.0) as usize;
         Err(RunnerError::new(
             format!(
                 "{device} is taken to run at {} MHz, but by the host's clock it runs at \

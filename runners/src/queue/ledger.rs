@@ -1,5 +1,6 @@
 //! The arrays that have been submitted and not yet cleared, as one small file each on this machine.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::ops::Range;
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::RunnerError;
 use crate::config::RunnerConfig;
+use crate::host::last_change;
 
 const NAME_START: &str = "spinsweep-";
 
@@ -30,20 +32,95 @@ pub(crate) fn push_span(spans: &mut Vec<Span>, span: Span) {
     }
 }
 
+/// A spec as a command named it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct SpecKey {
+    /// Absolute, and without links.
+    pub path: String,
+    pub profile: Option<String>,
+    /// Its `--set` arguments.
+    pub assignments: Vec<String>,
+}
+
+/// What a job that takes a study to its next round knows of the rounds before it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct FollowUp {
+    /// When the user submitted the study, in seconds since 1970.
+    pub since: i64,
+    /// A hash of the trials that it waits for.
+    pub awaited: String,
+    /// How many rounds before this one waited for the very same.
+    pub idle_rounds: u32,
+}
+
 /// One array. It is noted before `sbatch` is called, so Slurm may never have heard of it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Submission {
     /// Its job name in Slurm, and the name of its folder on the cluster.
     pub name: String,
+    /// The name of its first spec, which is all that release 0.1 noted.
     pub spec: String,
+    #[serde(default)]
+    pub specs: Vec<SpecKey>,
     pub runner: String,
     /// How to reach it again, whatever becomes of `runners.toml`.
     pub config: RunnerConfig,
+    /// For `--clusters`: where it is, or where it may be if `sbatch` did not say.
+    #[serde(default)]
+    pub clusters: Option<String>,
     pub created: SystemTime,
     pub tasks: Vec<Vec<Span>>,
+    /// For each job that runs further than it is known to be needed, the first such trial.
+    #[serde(default)]
+    pub spare: BTreeMap<String, u64>,
+    /// Set if it runs no trials, but spinsweep itself.
+    #[serde(default)]
+    pub follow_up: Option<FollowUp>,
+    /// Whether the note may have been copied here. Its `config` is then someone else's to write.
+    #[serde(skip)]
+    pub is_foreign: bool,
 }
 
 impl Submission {
+    /// One with no tasks yet, for the specs of `ledger`.
+    pub(crate) fn new(ledger: Option<&Ledger>, config: RunnerConfig) -> Self {
+        let ledger = ledger.cloned().unwrap_or_default();
+        Self {
+            name: Self::new_name(),
+            spec: ledger.spec,
+            specs: ledger.specs,
+            runner: ledger.runner,
+            config,
+            clusters: None,
+            created: SystemTime::now(),
+            tasks: Vec::new(),
+            spare: BTreeMap::new(),
+            follow_up: None,
+            is_foreign: false,
+        }
+    }
+
+    /// The part of `span` that was known to be needed when it was submitted.
+    pub(crate) fn without_spare(&self, span: &Span) -> Span {
+        let Range { start, end } = span.trials;
+        let first_spare = self.spare.get(&span.job).copied().unwrap_or(end);
+        Span {
+            job: span.job.clone(),
+            trials: start..first_spare.clamp(start, end),
+        }
+    }
+
+    /// A copy, a checkout or an archive gives a file a later time than the one written in it.
+    fn was_written_at(&self, path: &Path) -> bool {
+        /// For a slow `sbatch`, and a file server's clock.
+        const SLACK: Duration = Duration::from_secs(300);
+        let changed = fs::metadata(path).and_then(|file| last_change(&file));
+        changed.is_ok_and(|time| {
+            let apart = time.duration_since(self.created);
+            apart.unwrap_or_else(|earlier| earlier.duration()) < SLACK
+        })
+    }
+
     pub(crate) fn new_name() -> String {
         let unique = std::hash::BuildHasher::hash_one(
             &std::hash::RandomState::new(),
@@ -58,18 +135,20 @@ impl Submission {
 }
 
 /// The folder of submission notes.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Ledger {
     pub folder: PathBuf,
-    /// For new submissions: the names of their spec and their runner.
+    /// The rest is for new submissions, as in [`Submission`].
     pub spec: String,
+    pub specs: Vec<SpecKey>,
     pub runner: String,
+    pub spare: BTreeMap<String, u64>,
 }
 
 impl Ledger {
     /// The submissions noted in `folder`, oldest first.
     pub fn read(folder: &Path) -> Vec<Submission> {
-        let mut submissions = Vec::new();
+        let (mut submissions, mut has_copies) = (Vec::new(), false);
         for path in fs::read_dir(folder)
             .into_iter()
             .flatten()
@@ -90,7 +169,10 @@ impl Ledger {
                     && path.file_stem().is_some_and(|stem| *stem == *note.name)
             };
             match serde_json::from_slice(&bytes).ok().filter(is_sound) {
-                Some(submission) => submissions.push(submission),
+                Some(submission) => {
+                    has_copies |= !submission.was_written_at(&path) && path.exists();
+                    submissions.push(submission);
+                }
                 None => tracing::warn!(
                     "{} is damaged, so its trials count as missing. End its tasks with `scancel \
                      --name={}`, and remove it",
@@ -98,6 +180,10 @@ impl Ledger {
                     path.file_stem().unwrap_or_default().display()
                 ),
             }
+        }
+        // Among many copies, one might have the right time by chance.
+        for submission in &mut submissions {
+            submission.is_foreign = has_copies;
         }
         submissions.sort_by_key(|submission| submission.created);
         submissions
@@ -152,6 +238,10 @@ impl Ledger {
         self.write(&self.path(&submission.name, "json"), &json)
     }
 
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.path(name, "json").exists()
+    }
+
     pub(crate) fn remove(&self, name: &str) {
         // Another run may have cleared it first; and one that stays is cleared next time.
         let _ = fs::remove_file(self.path(name, "json"));
@@ -162,7 +252,7 @@ impl Ledger {
         self.write(&self.path(name, "cancelled"), b"")
     }
 
-    pub(crate) fn is_cancelled(&self, name: &str) -> bool {
+    pub fn is_cancelled(&self, name: &str) -> bool {
         self.path(name, "cancelled").exists()
     }
 }

@@ -186,6 +186,8 @@ pub(crate) struct Greeting {
     pub build: String,
     pub threads: usize,
     pub user: u32,
+    /// The clusters that `sbatch` would choose among there, if the environment names any.
+    pub clusters: Option<String>,
     pub folder: String,
     /// The files that it has from earlier runs.
     pub files: Vec<String>,

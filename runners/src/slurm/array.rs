@@ -12,22 +12,14 @@ use crate::remote::wire::{self, Line};
 use crate::{Event, Failure};
 
 const LOG_LINES: usize = 20;
-/// Words in `squeue`'s reason for a pending task which mean that it may never start.
-const HOPELESS: [&str; 6] = [
-    "Partition",
-    "BadConstraints",
-    "Invalid",
-    "PerJob",
-    "NotAllowed",
-    "held",
-];
 
 /// Where results go.
 pub(super) struct Sink<'a> {
     pub missing: MissingTrials,
     pub vet: Vet,
     pub emit: &'a (dyn Fn(Event) + Sync),
-    /// Whether this process stays to try a failed job again. If not, it reports the first failure.
+    /// Whether this process stays to try a failed job again. If not, it reports the first failure,
+    /// and leaves the job to a later command.
     pub retries: bool,
 }
 
@@ -43,6 +35,7 @@ pub(super) struct Task {
     end: Option<bool>,
     /// The last that `squeue` gave.
     pub state: Option<String>,
+    pub pending_reason: Option<String>,
     last_in_queue: Option<SystemTime>,
     pub left_queue: Option<SystemTime>,
     /// Nothing more will come from it.
@@ -60,7 +53,6 @@ pub(super) struct Array {
     pub doubt: String,
     /// The results in its files, which must be stored before the files go.
     pub finished: Vec<Span>,
-    has_warned: bool,
 }
 
 impl Array {
@@ -73,7 +65,6 @@ impl Array {
             is_cancelled: false,
             doubt: String::new(),
             finished: Vec::new(),
-            has_warned: false,
         }
     }
 
@@ -99,6 +90,7 @@ impl Array {
         for (index, task) in self.tasks.iter_mut().enumerate() {
             let Some(listed) = listing.and_then(|listing| listing.get(&index)) else {
                 // Forgotten by Slurm, or never submitted.
+                task.pending_reason = None;
                 task.left_queue
                     .get_or_insert(task.last_in_queue.unwrap_or(self.note.created));
                 continue;
@@ -107,17 +99,7 @@ impl Array {
             task.state = Some(listed.state.clone());
             task.last_in_queue = Some(now);
             task.left_queue = listed.ended.map(|ago| task.left_queue.unwrap_or(now - ago));
-            if listed.state == "PENDING"
-                && !self.has_warned
-                && HOPELESS.iter().any(|word| listed.reason.contains(word))
-            {
-                self.has_warned = true;
-                tracing::warn!(
-                    "Slurm job {} may never start: {}. `spinsweep cancel` ends it",
-                    listed.array_id,
-                    listed.reason
-                );
-            }
+            task.pending_reason = (listed.state == "PENDING").then(|| listed.reason.clone());
         }
     }
 
@@ -219,7 +201,7 @@ impl Array {
                         stderr: stderr.trim().into(),
                         host,
                     };
-                    report(job, &failure, sink.emit, true);
+                    report(job, &failure, sink.emit);
                 }
             }
         }
@@ -263,26 +245,21 @@ impl Sink<'_> {
             (job, Event::Failed { failure, .. }) => (job?, failure),
         };
         match array {
-            Some(array) if job.blame(Mishap::Failed, array) => {
-                report(job, &failure, self.emit, true)
-            }
-            // The trials stay missing, so that `run --detach` submits them again.
-            None if !self.retries => report(job, &failure, self.emit, false),
+            Some(array) if job.blame(Mishap::Failed, array) => report(job, &failure, self.emit),
+            None if !self.retries => report(job, &failure, self.emit),
             _ => {}
         }
         None
     }
 }
 
-fn report(job: &mut MissingJob, failure: &Failure, emit: &(dyn Fn(Event) + Sync), gives_up: bool) {
+fn report(job: &mut MissingJob, failure: &Failure, emit: &(dyn Fn(Event) + Sync)) {
     for (tag, trials) in job
         .missing(&failure.trials)
         .into_iter()
         .filter(|(_, trials)| !trials.is_empty())
     {
-        if gives_up {
-            job.remove(&trials);
-        }
+        job.remove(&trials);
         emit(Event::Failed {
             tag,
             failure: Failure {

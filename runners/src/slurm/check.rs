@@ -42,9 +42,10 @@ fn worker(login: &mut Login, _: &SlurmConfig) -> Result<String, RunnerError> {
     ))
 }
 
-fn controller(login: &mut Login, _: &SlurmConfig) -> Result<String, RunnerError> {
-    login.list()?;
-    match login.max_array_size() {
+fn controller(login: &mut Login, config: &SlurmConfig) -> Result<String, RunnerError> {
+    let clusters = login.clusters(config)?;
+    login.list(clusters.as_deref())?;
+    match login.max_array_size(clusters.as_deref()) {
         Some(0) => Err(RunnerError::new(
             "job arrays are switched off (MaxArraySize is 0)",
             "ask the cluster's administrator to allow them",

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::Duration;
 
-use crate::RunnerError;
+use crate::queue::Submission;
 use crate::remote::protocol::{Executed, Exit, Greeting, Part, Reply, Request};
 use crate::remote::{Link, Outbox, Site};
+use crate::{RunnerError, SlurmConfig};
 
 const ENDED_STATES: [&str; 10] = [
     "BOOT_FAIL",
@@ -103,7 +104,7 @@ impl Login {
         self.change(|outbox| outbox.send(&Request::Remove { path }))
     }
 
-    /// The instance files there now: a task removes one that it finds damaged.
+    /// The files there now: a task removes one that it finds damaged.
     pub fn files(&mut self) -> Result<HashSet<String>, RunnerError> {
         self.call(
             |outbox| outbox.send(&Request::Greet),
@@ -169,11 +170,16 @@ impl Login {
         }
     }
 
-    fn output(&mut self, words: &[&str]) -> Result<Executed, RunnerError> {
-        let executed = self.execute(
-            words.iter().map(|&word| word.into()).collect(),
-            String::new(),
-        )?;
+    /// The clusters that `sbatch` will choose among, unless it just uses the login node's.
+    pub fn clusters(&mut self, config: &SlurmConfig) -> Result<Option<String>, RunnerError> {
+        let of_environment = self.connect()?.1.clusters.clone();
+        Ok(config.clusters().map(String::from).or(of_environment))
+    }
+
+    fn output(&mut self, words: &[&str], clusters: Option<&str>) -> Result<Executed, RunnerError> {
+        let mut all: Vec<String> = words.iter().map(|&word| word.into()).collect();
+        all.splice(1..1, clusters.map(|names| format!("--clusters={names}")));
+        let executed = self.execute(all, String::new())?;
         match executed.exit {
             Exit::Success => Ok(executed),
             _ => Err(self.refusal(words[0], &executed)),
@@ -181,9 +187,12 @@ impl Login {
     }
 
     /// `None` where the site does not show it; `sbatch` will then say what is too large.
-    pub fn max_array_size(&mut self) -> Option<usize> {
+    pub fn max_array_size(&mut self, clusters: Option<&str>) -> Option<usize> {
         if self.max_array_size.is_none() {
-            let config = self.output(&["scontrol", "show", "config"]).ok()?.stdout;
+            let config = self
+                .output(&["scontrol", "show", "config"], clusters)
+                .ok()?
+                .stdout;
             let value = config
                 .lines()
                 .find_map(|line| line.strip_prefix("MaxArraySize"))?;
@@ -192,18 +201,53 @@ impl Login {
         self.max_array_size
     }
 
-    /// All the user's tasks, in one call however many arrays there are.
-    pub fn list(&mut self) -> Result<Listing, RunnerError> {
-        let user = format!("--user={}", self.connect()?.1.user);
-        let listed = self.output(&[
-            "squeue",
+    /// The cores of the smallest node that a task may be given, if tasks are given whole nodes.
+    pub fn whole_node(&mut self, config: &SlurmConfig) -> Result<Option<usize>, RunnerError> {
+        let clusters = self.clusters(config)?;
+        let words = [
+            "sinfo",
             "--noheader",
             "--all",
-            "--array",
-            "--states=all",
-            &user,
-            "--format=%j|%K|%F|%T|%e|%r",
-        ])?;
+            "--exact",
+            "--format=%P|%h|%c",
+        ];
+        let listed = self.output(&words, clusters.as_deref())?.stdout;
+        let chosen = config.partition.as_ref().map(ToString::to_string);
+        let cores = listed.lines().filter_map(|line| {
+            let [partition, sharing, cores] = line.split('|').collect::<Vec<_>>()[..] else {
+                return None;
+            };
+            let is_chosen = match &chosen {
+                Some(names) => names
+                    .split(',')
+                    .any(|name| name == partition.trim_end_matches('*')),
+                None => partition.ends_with('*'),
+            };
+            let is_whole = config.is_exclusive() || sharing == "EXCLUSIVE";
+            cores
+                .trim_end_matches('+')
+                .parse()
+                .ok()
+                .filter(|_| is_chosen && is_whole)
+        });
+        Ok(cores.min())
+    }
+
+    /// All the user's tasks on these clusters, in one call however many arrays there are.
+    pub fn list(&mut self, clusters: Option<&str>) -> Result<Listing, RunnerError> {
+        let user = format!("--user={}", self.connect()?.1.user);
+        let listed = self.output(
+            &[
+                "squeue",
+                "--noheader",
+                "--all",
+                "--array",
+                "--states=all",
+                &user,
+                "--format=%j|%K|%F|%T|%e|%r",
+            ],
+            clusters,
+        )?;
         let mut listing = Listing::new();
         for line in listed.stdout.lines() {
             if let [name, task, array_id, state, end, reason] =
@@ -226,9 +270,12 @@ impl Login {
         Ok(listing)
     }
 
-    pub fn cancel(&mut self, name: &str) -> Result<(), RunnerError> {
+    pub fn cancel(&mut self, note: &Submission) -> Result<(), RunnerError> {
         let user = format!("--user={}", self.connect()?.1.user);
-        self.output(&["scancel", &user, &format!("--name={name}")])
-            .map(drop)
+        self.output(
+            &["scancel", &user, &format!("--name={}", note.name)],
+            note.clusters.as_deref(),
+        )
+        .map(drop)
     }
 }

@@ -7,22 +7,26 @@
 
 mod array;
 mod check;
+mod follow_up;
 mod login;
 mod missing;
 mod pack;
+mod pending;
 mod round;
 mod script;
 mod submit;
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use login::Login;
 use missing::MissingTrials;
 use round::SlurmRound;
 
-use crate::queue::{Cost, Ledger, Mode, Preview, Queue, Round, Submission};
+use crate::queue::{
+    Cost, FollowUp, Ledger, Mode, NextCommand, Preview, Queue, QueueStatus, Round, Submission,
+};
 use crate::remote::{Site, WorkerSetup};
-use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerError, SlurmConfig};
+use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerError, SlurmConfig, lock};
 
 const NAME: &str = "Slurm";
 
@@ -30,6 +34,7 @@ const NAME: &str = "Slurm";
 pub(crate) struct SlurmRunner {
     config: Arc<SlurmConfig>,
     login: Arc<Mutex<Login>>,
+    allocated_cores: Arc<OnceLock<usize>>,
 }
 
 impl SlurmRunner {
@@ -41,7 +46,38 @@ impl SlurmRunner {
         Self {
             config: Arc::new(config.clone()),
             login: Arc::new(Mutex::new(Login::new(site))),
+            allocated_cores: Arc::default(),
         }
+    }
+
+    /// The cores that each task will be given, which is more than it asks for on whole nodes.
+    fn allocated_cores(&self, login: &mut Login) -> usize {
+        *self.allocated_cores.get_or_init(|| {
+            let node = login.whole_node(&self.config).unwrap_or_else(|error| {
+                if self.config.is_exclusive() {
+                    tracing::warn!(
+                        "cannot learn the size of a node, so `cores` is taken for it: {}",
+                        error.problem
+                    );
+                }
+                None
+            });
+            node.unwrap_or(0).max(self.config.cores())
+        })
+    }
+
+    /// The same, without contacting the cluster unless the runner asks for whole nodes.
+    fn expected_cores(&self) -> usize {
+        if self.config.is_exclusive() || self.allocated_cores.get().is_some() {
+            self.allocated_cores(&mut lock(&self.login))
+        } else {
+            self.config.cores()
+        }
+    }
+
+    /// The trials that a task with so many cores runs at once.
+    fn threads(&self, cores: usize) -> usize {
+        self.config.threads.map_or(cores, usize::from)
     }
 }
 
@@ -62,9 +98,10 @@ impl Queue for SlurmRunner {
 
     fn preview(&self, jobs: Jobs, cost: &Cost) -> Preview {
         let work = MissingTrials::new(jobs).outside(std::iter::empty());
-        let length = pack::task_length(&self.config, &work, cost);
-        let tasks = pack::pack(work, cost, length, self.config.threads());
-        let cores = self.config.cores();
+        let cores = self.expected_cores();
+        let threads = self.threads(cores);
+        let length = pack::task_length(&self.config, &work, cost, threads);
+        let tasks = pack::pack(work, cost, length, threads);
         let longest = tasks.iter().map(|task| task.seconds).fold(0.0, f64::max);
         Preview {
             tasks: tasks.len(),
@@ -88,11 +125,44 @@ impl Queue for SlurmRunner {
             .text(),
         }
     }
+
+    fn can_follow_up(&self) -> bool {
+        self.config.login.is_none() && self.config.follow_up != Some(false)
+    }
+
+    fn follow_up(
+        &self,
+        ledger: &Ledger,
+        left: &QueueStatus,
+        state: FollowUp,
+        command: &NextCommand,
+    ) -> Result<String, RunnerError> {
+        follow_up::submit(
+            &mut lock(&self.login),
+            &self.config,
+            ledger,
+            left,
+            state,
+            command,
+        )
+    }
+
+    fn look_at_follow_up(
+        &self,
+        ledger: &Ledger,
+        note: &Submission,
+    ) -> Result<Option<String>, RunnerError> {
+        follow_up::look_at(&mut lock(&self.login), ledger, note)
+    }
+
+    fn dismiss_follow_up(&self, ledger: &Ledger, note: &Submission) -> Result<(), RunnerError> {
+        follow_up::dismiss(&mut lock(&self.login), ledger, note)
+    }
 }
 
 impl Runner for SlurmRunner {
     fn slots(&self) -> usize {
-        self.config.threads()
+        self.threads(self.expected_cores())
     }
 
     /// For a few jobs that nobody will come back for: nothing is left in the queue or in a ledger.
@@ -111,7 +181,7 @@ impl Runner for SlurmRunner {
             Box::new(|_| TRIAL_SECONDS),
         );
         let ran = round.run(jobs, emit, cancel);
-        let cleared = round.finish(&|_| true);
+        let cleared = round.finish(&|_| true, false);
         ran.and(cleared.map(drop))
     }
 

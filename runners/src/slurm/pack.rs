@@ -17,14 +17,16 @@ pub(super) struct Packed {
     pub seconds: f64,
 }
 
+fn total_seconds(work: &[Work], cost: &Cost) -> f64 {
+    work.iter()
+        .map(|Work { job, .. }| (job.trials.end - job.trials.start) as f64 * cost(job.tag))
+        .sum()
+}
+
 /// Tasks are long enough to be worth scheduling and short enough to fill gaps in the queue, unless
 /// that would make over a thousand. They stay well inside the time limit, as the estimate is rough.
-pub(super) fn task_length(config: &SlurmConfig, work: &[Work], cost: &Cost) -> f64 {
-    let total: f64 = work
-        .iter()
-        .map(|Work { job, .. }| (job.trials.end - job.trials.start) as f64 * cost(job.tag))
-        .sum();
-    let seconds = total / config.threads() as f64;
+pub(super) fn task_length(config: &SlurmConfig, work: &[Work], cost: &Cost, threads: usize) -> f64 {
+    let seconds = total_seconds(work, cost) / threads as f64;
     let longest = config
         .time_limit()
         .map_or(4.0 * 3600.0, |limit| limit / 3.0);
@@ -45,15 +47,20 @@ pub(super) fn pack(work: Vec<Work>, cost: &Cost, length: f64, threads: usize) ->
         tasks.extend(Some(std::mem::take(open)).filter(|task| !task.jobs.is_empty()));
         busy.fill(0.0);
     };
+    // Work that does not fill one task is still shared among all its threads.
+    let share = match threads {
+        1 => length,
+        _ => length.min(total_seconds(&work, cost) / threads as f64),
+    };
     for Work { job, is_suspect } in work {
         if is_suspect {
             close(&mut open, &mut busy);
         }
         let trial = cost(job.tag).max(1e-9);
-        let size = ((length / PIECES_FOR_A_THREAD / trial) as u64).max(1);
+        let size = ((share / PIECES_FOR_A_THREAD / trial) as u64).max(1);
         // The cost is that of trials in full batches, so pieces are whole batches where those fit.
         let in_batches = size.next_multiple_of(job.solver.batch_width());
-        let size = if in_batches as f64 * trial <= length {
+        let size = if in_batches as f64 * trial <= share {
             in_batches
         } else {
             size
@@ -95,8 +102,8 @@ mod tests {
             is_suspect: false,
         }];
         let cost: Cost = Box::new(move |_| seconds);
-        let length = task_length(&config, &work, &cost);
-        let tasks = pack(work, &cost, length, config.threads());
+        let length = task_length(&config, &work, &cost, config.cores());
+        let tasks = pack(work, &cost, length, config.cores());
         let end = tasks
             .iter()
             .flat_map(|task| &task.jobs)
@@ -121,6 +128,12 @@ mod tests {
         );
         assert_eq!(limited.len(), 1000);
         assert!(limited.iter().all(|task| task.seconds == 240.0));
+    }
+
+    #[test]
+    fn a_short_task_has_a_piece_for_each_core() {
+        let tasks = tasks(json!({ "kind": "slurm", "cores": 64 }), 640, 0.125);
+        assert_eq!((tasks.len(), tasks[0].seconds), (1, 1.25));
     }
 
     #[test]

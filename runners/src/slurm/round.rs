@@ -1,6 +1,7 @@
 //! One round of jobs on a cluster: picks up earlier arrays, submits what they leave, and gathers
 //! results.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,7 @@ use super::array::{Array, Sink};
 use super::login::Login;
 use super::missing::MissingTrials;
 use super::submit::Submitter;
-use super::{NAME, SlurmRunner, pack};
+use super::{NAME, SlurmRunner, pack, pending};
 use crate::process::wait_until;
 use crate::queue::{Cost, Ledger, Mode, QueueStatus, Round, Span, Submission};
 use crate::remote::Vet;
@@ -67,7 +68,8 @@ struct Watch<'a> {
     arrays: &'a mut Vec<Array>,
     sink: Sink<'a>,
     submitter: Submitter<'a>,
-    task_length: f64,
+    /// Set at the first submission, so that later ones have tasks of the same length.
+    task_length: Option<f64>,
     cancel: &'a Cancel,
 }
 
@@ -80,10 +82,17 @@ impl Watch<'_> {
     /// it will.
     fn gather(&mut self, asks_controller: bool) -> Result<(), RunnerError> {
         if asks_controller && self.live_tasks() > 0 {
-            let listing = self.login.list()?;
-            self.arrays
-                .iter_mut()
-                .for_each(|array| array.update(listing.get(&array.note.name)));
+            let places = self.arrays.iter().map(|array| array.note.clusters.clone());
+            for clusters in BTreeSet::from_iter(places) {
+                let listing = self.login.list(clusters.as_deref())?;
+                for array in self
+                    .arrays
+                    .iter_mut()
+                    .filter(|array| array.note.clusters == clusters)
+                {
+                    array.update(listing.get(&array.note.name));
+                }
+            }
         }
         for array in self
             .arrays
@@ -121,13 +130,19 @@ impl Watch<'_> {
     }
 
     fn submit(&mut self) -> Result<(), RunnerError> {
-        let config = &self.round.runner.config;
-        let mut tasks = pack::pack(
-            self.unsubmitted(),
-            &self.round.cost,
-            self.task_length,
-            config.threads(),
+        let (runner, cost, work) = (&self.round.runner, &self.round.cost, self.unsubmitted());
+        if work.is_empty() {
+            return Ok(());
+        }
+        let (config, threads) = (
+            &runner.config,
+            runner.threads(runner.allocated_cores(self.login)),
         );
+        let length = *self.task_length.get_or_insert_with(|| {
+            let all = self.sink.missing.outside(std::iter::empty());
+            pack::task_length(config, &all, cost, threads)
+        });
+        let mut tasks = pack::pack(work, cost, length, threads);
         tasks.truncate(config.max_tasks.map_or(usize::MAX, |most| {
             most.get().saturating_sub(self.live_tasks())
         }));
@@ -140,7 +155,9 @@ impl Watch<'_> {
     fn wait(&mut self) -> Result<(), RunnerError> {
         let poll = Duration::from_secs_f64(self.round.runner.config.poll.unwrap_or(USUAL_POLL));
         let (started, mut polled, mut trouble) = (Instant::now(), Instant::now(), None);
+        let mut reasons = BTreeMap::new();
         while !self.sink.missing.is_empty() {
+            pending::tell_new_reasons(self.arrays, &mut reasons);
             // Reading files costs the controller nothing, so short runs end promptly at any `poll`.
             let pause = (started.elapsed() / 20).clamp(Duration::from_millis(250), poll);
             if wait_until(pause, || self.cancel.is_set()) {
@@ -207,7 +224,7 @@ impl Watch<'_> {
             .iter()
             .filter(|array| array.live().next().is_some())
         {
-            self.login.cancel(&array.note.name)?;
+            self.login.cancel(&array.note)?;
         }
         for seconds in [1, 2, 4, 8, 16] {
             if self.live_tasks() == 0
@@ -225,17 +242,23 @@ impl Watch<'_> {
 }
 
 impl Round for SlurmRound {
-    fn finish(&self, is_stored: &dyn Fn(&Span) -> bool) -> Result<QueueStatus, RunnerError> {
+    fn finish(
+        &self,
+        is_stored: &dyn Fn(&Span) -> bool,
+        may_be_needed: bool,
+    ) -> Result<QueueStatus, RunnerError> {
         let (arrays, mut queue) = std::mem::take(&mut *lock(&self.state));
         queue.system = NAME;
         let mut login = lock(&self.runner.login);
         for array in arrays {
             let (name, is_live) = (&array.note.name, array.live().next().is_some());
-            if array.note.tasks.iter().flatten().all(is_stored)
-                || !is_live && array.finished.iter().all(is_stored)
+            let has_needed = |span: &Span| is_stored(&array.note.without_spare(span));
+            let is_done = |span: &Span| is_stored(span) || !may_be_needed && has_needed(span);
+            if array.note.tasks.iter().flatten().all(is_done)
+                || !is_live && array.finished.iter().all(has_needed)
             {
                 if is_live {
-                    login.cancel(name)?;
+                    login.cancel(&array.note)?;
                 }
                 // A task that is just ending can hold its file on NFS; the next command tries
                 // again.
@@ -247,6 +270,13 @@ impl Round for SlurmRound {
                 queue
                     .arrays
                     .push(array.slurm_id.clone().unwrap_or_else(|| name.clone()));
+                if array.live().any(|(task, _)| task.left_queue.is_none()) {
+                    let place = |id| (id, array.note.clusters.clone());
+                    queue.queued.extend(array.slurm_id.clone().map(place));
+                }
+                for (reason, count) in pending::count_reasons([&array].into_iter()) {
+                    *queue.pending_reasons.entry(reason).or_default() += count;
+                }
                 for (task, spans) in array.live() {
                     *match task.state.as_deref() {
                         _ if task.left_queue.is_some() => &mut queue.tasks_late,
@@ -257,6 +287,11 @@ impl Round for SlurmRound {
                 }
             }
         }
+        let reasons = queue.pending_reasons.keys();
+        queue.hopeless_reasons = reasons
+            .filter(|reason| pending::is_hopeless(reason))
+            .cloned()
+            .collect();
         Ok(queue)
     }
 }
@@ -279,11 +314,7 @@ impl Runner for SlurmRound {
             round: self,
             login: &mut login,
             arrays,
-            task_length: pack::task_length(
-                config,
-                &missing.outside(std::iter::empty()),
-                &self.cost,
-            ),
+            task_length: None,
             sink: Sink {
                 missing,
                 vet: Vet::default(),

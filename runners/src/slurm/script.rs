@@ -1,4 +1,4 @@
-//! The batch script of an array.
+//! The batch script of an array, or of a follow-up job.
 
 use crate::SlurmConfig;
 use crate::remote::protocol::{WORKER_FLAG, results_file};
@@ -24,6 +24,23 @@ impl Batch {
         } else {
             (results_file("%a"), String::new())
         };
+        // A task may be given more than it asks for, such as a whole node.
+        let threads = match config.threads {
+            Some(threads) => threads.to_string(),
+            None => format!("\"${{SLURM_CPUS_ON_NODE:-{}}}\"", config.cores()),
+        };
+        let command =
+            format!("exec ../../workers/{worker} {WORKER_FLAG} task {TASK} {threads}{redirection}");
+        Self::running(command, config, name, tasks, &output)
+    }
+
+    pub fn running(
+        command: String,
+        config: &SlurmConfig,
+        name: &str,
+        tasks: usize,
+        output: &str,
+    ) -> Self {
         let mut options = vec![
             format!("--job-name={name}"),
             format!("--array=0-{}", tasks - 1),
@@ -41,10 +58,6 @@ impl Batch {
             options.extend(word.as_ref().map(|word| format!("--{option}={word}")));
         }
         options.extend(config.options.iter().flatten().cloned());
-        let command = format!(
-            "exec ../../workers/{worker} {WORKER_FLAG} task {TASK} {}{redirection}",
-            config.threads()
-        );
         Self { options, command }
     }
 
@@ -101,7 +114,7 @@ mod tests {
 #SBATCH --mem=4G
 #SBATCH --exclusive
 #SBATCH --comment="a \"b\" $(c)"
-exec ../../workers/ab --as-worker task "$SLURM_ARRAY_TASK_ID" 8
+exec ../../workers/ab --as-worker task "$SLURM_ARRAY_TASK_ID" "${SLURM_CPUS_ON_NODE:-8}"
 "#
         );
     }

@@ -17,8 +17,9 @@ pub(super) const LARGEST_ARRAY: usize = 1000;
 pub(super) const SCRIPT: &str = "batch.sh";
 
 #[derive(Debug, PartialEq)]
-enum Answer {
-    Submitted(String),
+pub(super) enum Answer {
+    /// The job's id, and its cluster if `sbatch` names one.
+    Submitted(String, Option<String>),
     /// The controller may have taken the array without saying so.
     Unclear,
     TooLarge,
@@ -26,15 +27,18 @@ enum Answer {
     Refused,
 }
 
-fn answer(sbatch: &Executed) -> Answer {
+pub(super) fn answer(sbatch: &Executed) -> Answer {
     let said = sbatch.stderr.to_lowercase();
     let says = |phrases: &[&str]| phrases.iter().any(|phrase| said.contains(phrase));
-    let mut ids = sbatch
-        .stdout
-        .lines()
-        .filter_map(|line| line.split(';').next()?.trim().parse::<u64>().ok());
+    let mut ids = sbatch.stdout.lines().filter_map(|line| {
+        let mut parts = line.split(';').map(str::trim);
+        let id = parts.next()?.parse::<u64>().ok()?;
+        Some((id, parts.next().filter(|name| !name.is_empty())))
+    });
     match (sbatch.exit, ids.next_back()) {
-        (Exit::Success, Some(id)) => Answer::Submitted(id.to_string()),
+        (Exit::Success, Some((id, cluster))) => {
+            Answer::Submitted(id.to_string(), cluster.map(String::from))
+        }
         _ if says(&[
             "maxsubmit",
             "grpsubmit",
@@ -58,6 +62,33 @@ fn answer(sbatch: &Executed) -> Answer {
         }
         _ => Answer::Refused,
     }
+}
+
+/// Puts the script in place, notes the submission, and only then calls `sbatch`. The inner error is
+/// of a call that may have got through.
+pub(super) fn send(
+    login: &mut Login,
+    ledger: Option<&Ledger>,
+    note: &mut Submission,
+    batch: Batch,
+) -> Result<Result<Executed, RunnerError>, RunnerError> {
+    let script = format!("{}/{SCRIPT}", note.folder());
+    login.put(script, batch.text().into_bytes())?;
+    note.created = SystemTime::now();
+    ledger.map_or(Ok(()), |ledger| ledger.add(note))?;
+    let words = [
+        vec!["sbatch".into(), "--parsable".into()],
+        batch.options,
+        vec![SCRIPT.into()],
+    ];
+    let sbatch = login.execute(words.concat(), note.folder());
+    if let Ok(Answer::Submitted(_, cluster @ Some(_))) = sbatch.as_ref().map(answer)
+        && cluster != note.clusters
+    {
+        note.clusters = cluster;
+        ledger.map_or(Ok(()), |ledger| ledger.add(note))?;
+    }
+    Ok(sbatch)
 }
 
 pub(super) struct Submitter<'a> {
@@ -90,9 +121,14 @@ impl<'a> Submitter<'a> {
         arrays: &mut Vec<Array>,
     ) -> Result<(), RunnerError> {
         self.held = login.files()?;
+        let clusters = login.clusters(self.config)?;
         self.largest = self
             .largest
-            .min(login.max_array_size().unwrap_or(LARGEST_ARRAY))
+            .min(
+                login
+                    .max_array_size(clusters.as_deref())
+                    .unwrap_or(LARGEST_ARRAY),
+            )
             .max(1);
         let was_full = self.freed.take();
         let (mut size, mut may_grow) = (was_full.map_or(self.largest, |freed| freed.max(1)), true);
@@ -100,14 +136,15 @@ impl<'a> Submitter<'a> {
             size = size.min(self.largest).min(tasks.len());
             let (mut array, sbatch) = self.offer(login, &tasks[..size])?;
             let answer = sbatch.as_ref().map_or(Answer::Unclear, answer);
-            if !matches!(answer, Answer::Submitted(_) | Answer::Unclear) {
+            if !matches!(answer, Answer::Submitted(..) | Answer::Unclear) {
                 self.ledger
                     .inspect(|ledger| ledger.remove(&array.note.name));
                 login.remove(array.note.folder())?;
             }
             match (answer, sbatch) {
-                (Answer::Submitted(id), _) => {
-                    tracing::info!("submitted Slurm job {id}, an array of {size}");
+                (Answer::Submitted(id, cluster), _) => {
+                    let place = cluster.map_or(String::new(), |name| format!(" on {name}"));
+                    tracing::info!("submitted Slurm job {id}{place}, an array of {size}");
                     array.slurm_id = Some(id);
                     arrays.push(array);
                     tasks = &tasks[size..];
@@ -145,7 +182,7 @@ impl<'a> Submitter<'a> {
         Ok(())
     }
 
-    /// Puts an array's files in place, notes it, and only then calls `sbatch`.
+    /// Puts an array's files in place, and calls `sbatch`.
     fn offer(
         &mut self,
         login: &mut Login,
@@ -177,18 +214,11 @@ impl<'a> Submitter<'a> {
             lines.push(b'\n');
             spans.push(own);
         }
-        let (spec, runner) = self
-            .ledger
-            .map(|ledger| (ledger.spec.clone(), ledger.runner.clone()))
-            .unwrap_or_default();
-        let mut note = Submission {
-            name: Submission::new_name(),
-            spec,
-            runner,
-            config: RunnerConfig::Slurm(Box::new(self.config.clone())),
-            created: SystemTime::now(),
-            tasks: spans,
-        };
+        let config = RunnerConfig::Slurm(Box::new(self.config.clone()));
+        let mut note = Submission::new(self.ledger, config);
+        let spare = |span: &Span| Some((span.job.clone(), *self.ledger?.spare.get(&span.job)?));
+        note.spare = spans.iter().flatten().filter_map(spare).collect();
+        (note.tasks, note.clusters) = (spans, login.clusters(self.config)?);
         let (link, greeting) = login.connect()?;
         let batch = Batch::new(
             self.config,
@@ -198,19 +228,7 @@ impl<'a> Submitter<'a> {
             &greeting.folder,
         );
         login.put(format!("{}/{TASKS}", note.folder()), lines)?;
-        login.put(
-            format!("{}/{SCRIPT}", note.folder()),
-            batch.text().into_bytes(),
-        )?;
-        note.created = SystemTime::now();
-        self.ledger.map_or(Ok(()), |ledger| ledger.add(&note))?;
-        let words = [
-            vec!["sbatch".into(), "--parsable".into()],
-            batch.options,
-            vec![SCRIPT.into()],
-        ]
-        .concat();
-        let sbatch = login.execute(words, note.folder());
+        let sbatch = send(login, self.ledger, &mut note, batch)?;
         Ok((Array::new(note, true), sbatch))
     }
 }
@@ -233,7 +251,7 @@ mod tests {
          policy (job submit limit, user's size and/or time limits)";
         assert_eq!(
             read(Exit::Success, "Billing: lab\n42;hpc", ""),
-            Answer::Submitted("42".into())
+            Answer::Submitted("42".into(), Some("hpc".into()))
         );
         assert_eq!(
             read(

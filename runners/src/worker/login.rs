@@ -63,7 +63,13 @@ fn run(words: &[String], folder: &Path) -> io::Result<(Exit, String, String)> {
         .current_dir(folder)
         .env("SLURM_TIME_FORMAT", "%s");
     // A user's defaults must not hide our jobs, make a command wait or ask, or divert the results.
-    let disturbing = ["SQUEUE_", "SCANCEL_", "SBATCH_WAIT", "SBATCH_ERROR"];
+    let disturbing = [
+        "SQUEUE_",
+        "SCANCEL_",
+        "SINFO_",
+        "SBATCH_WAIT",
+        "SBATCH_ERROR",
+    ];
     for (name, _) in std::env::vars_os() {
         if disturbing
             .iter()

@@ -143,6 +143,9 @@ fn greet(kinds: &Kinds, folder: &Path, threads: usize, board: Option<Board>) {
         threads,
         board,
         user: host::user_id(),
+        clusters: ["SLURM_CLUSTERS", "SBATCH_CLUSTERS"]
+            .iter()
+            .find_map(|name| std::env::var(name).ok().filter(|names| !names.is_empty())),
         folder: folder.display().to_string(),
         files: files
             .filter_map(|file| file.ok()?.file_name().into_string().ok())

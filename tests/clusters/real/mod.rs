@@ -4,6 +4,8 @@ mod boards;
 mod conformance;
 mod platforms;
 mod slurm;
+mod slurm_sites;
+mod slurm_studies;
 mod slurm_submitting;
 mod slurm_tasks;
 mod ssh_faults;

@@ -2,9 +2,7 @@
 
 use serde_json::json;
 
-use crate::rig::{RUN, Site, files_below, scripted, shell, wait_until};
-
-const DETACH: &str = "run spec.toml --runner far --detach";
+use crate::rig::{DETACH, RUN, Site, files_below, scripted, shell, wait_until};
 
 /// One task of six trials.
 fn held_after_two() -> Site {

@@ -1,0 +1,129 @@
+//! A job that runs spinsweep again once a round's arrays have ended, so that a detached study needs
+//! no process on the login node.
+
+use std::ffi::OsStr;
+
+use super::login::Login;
+use super::script::Batch;
+use super::submit::{Answer, answer, send};
+use crate::queue::{FOLLOW_UP_VARIABLE, FollowUp, Ledger, NextCommand, QueueStatus, Submission};
+use crate::{RunnerConfig, RunnerError, SlurmConfig};
+
+pub(super) fn submit(
+    login: &mut Login,
+    config: &SlurmConfig,
+    ledger: &Ledger,
+    left: &QueueStatus,
+    state: FollowUp,
+    command: &NextCommand,
+) -> Result<String, RunnerError> {
+    let mut note = Submission::new(Some(ledger), RunnerConfig::Slurm(Box::new(config.clone())));
+    note.follow_up = Some(state);
+    let script = script(&note.name, command)?;
+    let mut batch = Batch::running(
+        script,
+        &config.on_shared_nodes(),
+        &note.name,
+        1,
+        "/dev/null",
+    );
+    // A job can wait only for others on its own cluster. It finds any that remain, and waits again.
+    match left.queued.first() {
+        Some((_, cluster)) => {
+            let beside = left.queued.iter().filter(|(_, other)| other == cluster);
+            let ids: Vec<_> = beside.map(|(id, _)| id.as_str()).collect();
+            batch
+                .options
+                .push(format!("--dependency=afterany:{}", ids.join(":")));
+            batch
+                .options
+                .extend(cluster.iter().map(|name| format!("--clusters={name}")));
+            note.clusters.clone_from(cluster);
+        }
+        // Only results that may be late are left, or work that the queue had no room for.
+        None => {
+            let seconds = config.patience().as_secs() + 1;
+            batch.options.push(format!("--begin=now+{seconds}"));
+            note.clusters = login.clusters(config)?;
+        }
+    }
+    let sbatch = send(login, Some(ledger), &mut note, batch)??;
+    match answer(&sbatch) {
+        Answer::Submitted(id, _) => Ok(id),
+        Answer::Unclear => Err(RunnerError::new(
+            format!(
+                "sbatch did not say whether it took the job ({})",
+                sbatch.stderr
+            ),
+            "`spinsweep status` shows whether it is there",
+        )),
+        _ => {
+            clear(login, ledger, &note)?;
+            Err(login.refusal("sbatch", &sbatch))
+        }
+    }
+}
+
+fn script(name: &str, command: &NextCommand) -> Result<String, RunnerError> {
+    let words = command.words.iter().map(|word| quoted(word));
+    Ok(format!(
+        "exec >>{} 2>&1\ncd {} || exit\nexport {FOLLOW_UP_VARIABLE}={name}\nexec {}",
+        quoted(command.log.as_os_str())?,
+        quoted(command.folder.as_os_str())?,
+        words.collect::<Result<Vec<_>, _>>()?.join(" ")
+    ))
+}
+
+/// A shell reads nothing between single quotes.
+fn quoted(word: &OsStr) -> Result<String, RunnerError> {
+    let text = word
+        .to_str()
+        .ok_or_else(|| RunnerError::new(format!("{} is not UTF-8", word.display()), "rename it"))?;
+    Ok(format!("'{}'", text.replace('\'', r"'\''")))
+}
+
+pub(super) fn look_at(
+    login: &mut Login,
+    ledger: &Ledger,
+    note: &Submission,
+) -> Result<Option<String>, RunnerError> {
+    let listing = login.list(note.clusters.as_deref())?;
+    match listing.get(&note.name).and_then(|tasks| tasks.get(&0)) {
+        Some(job) if job.ended.is_none() => return Ok(Some(job.array_id.clone())),
+        // `sbatch` may still be at work.
+        None if note
+            .created
+            .elapsed()
+            .is_ok_and(|age| age < login.site.patience) =>
+        {
+            return Ok(None);
+        }
+        // One that ends in good order clears its own note.
+        job if ledger.has(&note.name) => tracing::warn!(
+            "the job that was to take {} further has ended ({}). follow-up.log in the results \
+             folder may say why, and `run` goes on from here",
+            note.spec,
+            job.map_or("cause unknown", |job| &job.state)
+        ),
+        _ => {}
+    }
+    clear(login, ledger, note).map(|()| None)
+}
+
+pub(super) fn dismiss(
+    login: &mut Login,
+    ledger: &Ledger,
+    note: &Submission,
+) -> Result<(), RunnerError> {
+    if std::env::var(FOLLOW_UP_VARIABLE).as_ref() != Ok(&note.name) {
+        // If it is running, the mark keeps it from submitting another.
+        ledger.mark_cancelled(&note.name)?;
+        login.cancel(note)?;
+    }
+    clear(login, ledger, note)
+}
+
+fn clear(login: &mut Login, ledger: &Ledger, note: &Submission) -> Result<(), RunnerError> {
+    ledger.remove(&note.name);
+    login.remove(note.folder())
+}

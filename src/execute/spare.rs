@@ -1,0 +1,237 @@
+//! Trials that a queue runs ahead of a stopping rule or a search, to save waits.
+//!
+//! They are stored only once the rule asks for them. One that it never asks for might lower a
+//! reference, and the results would then depend on the runner.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use spinsweep_runners::queue::Submission;
+
+use super::Executor;
+use super::assignment::Assignment;
+use super::estimate::{Workload, estimate};
+use crate::error::Result;
+use crate::id::Id;
+use crate::plan::Plan;
+use crate::status::{Counted, Demand, JobStatus, PlanStatus, ladder};
+use crate::store::{Record, Writer};
+
+/// How many times the trials that a rule asks for may run, from the most to the fewest.
+const STRIDES: [u64; 5] = [u64::MAX, 1024, 128, 24, 4];
+/// The longest stride is taken whose spare trials cost no more than this, or else the shortest.
+const CHEAP_CORE_SECONDS: f64 = 600.0;
+/// They are held in memory.
+const MOST_SPARE_TRIALS: u64 = 20_000_000;
+
+/// By job and first trial.
+#[derive(Default)]
+pub(super) struct SpareTrials(BTreeMap<(Id, u64), Record>);
+
+impl SpareTrials {
+    pub fn keep(&mut self, record: Record) {
+        self.0.insert((record.job, record.first_trial), record);
+    }
+
+    fn of_job(&self, job: Id) -> impl Iterator<Item = &Record> {
+        self.0
+            .range((job, 0)..=(job, u64::MAX))
+            .map(|(_, record)| record)
+    }
+
+    /// Takes out the records that lie within these trials.
+    fn take(&mut self, job: Id, trials: std::ops::Range<u64>) -> Vec<Record> {
+        let begun = (job, trials.start)..(job, trials.end);
+        let taken = self
+            .0
+            .extract_if(begun, |_, record| record.trials().end <= trials.end);
+        taken.map(|(_, record)| record).collect()
+    }
+}
+
+/// A plan whose trials can run now.
+#[derive(Clone)]
+pub(crate) struct Ready {
+    pub plan: Arc<Plan>,
+    /// If more jobs are to join it, their trials may settle a search. So its rules ask only once.
+    pub is_settled: bool,
+}
+
+impl Ready {
+    /// How far a job must run now.
+    pub(super) fn end(&self, job: &JobStatus) -> u64 {
+        if self.is_settled || job.run_to == 0 {
+            job.run_to
+        } else {
+            ladder(&self.plan, job)[0].min(job.run_to)
+        }
+    }
+}
+
+impl Executor<'_> {
+    /// Stores the spare trials that the plan's rules have come to ask for. Returns whether any were.
+    fn store_spare_trials(&mut self, ready: &Ready) -> Result<bool> {
+        let (plan, store, mut has_stored) = (&ready.plan, self.context.store, false);
+        while !self.spare.0.is_empty() {
+            let demands = PlanStatus::of(plan, store)?.demands(|job| ready.end(job));
+            let take = |demand: Demand| self.spare.take(plan.job_id(demand.cell), demand.trials);
+            let records: Vec<_> = demands.into_iter().flat_map(take).collect();
+            if records.is_empty() {
+                break;
+            }
+            let mut writer = Writer::new(store)?;
+            for record in records {
+                self.account(plan).count(&record);
+                writer.push(record);
+                writer.flush_if_due()?;
+            }
+            writer.flush()?;
+            has_stored = true;
+        }
+        Ok(has_stored)
+    }
+
+    /// The same for several plans, of which one may lower a reference of another.
+    pub fn store_all_spare_trials(&mut self, plans: &[Ready]) -> Result<()> {
+        let mut has_stored = true;
+        while std::mem::take(&mut has_stored) {
+            for ready in plans {
+                has_stored |= self.store_spare_trials(ready)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What the plans lack, with each shared job once, and spare trials: those that the `earlier`
+    /// submissions have, and new ones if `may_add_spare`.
+    pub(super) fn assign(
+        &self,
+        plans: &[Ready],
+        earlier: &[Submission],
+        may_add_spare: bool,
+    ) -> Result<Assignment> {
+        let (mut asked, mut first_spare) = (Counted::default(), HashMap::<Id, u64>::new());
+        let (mut workloads, mut open) = (Vec::<Workload>::new(), Vec::new());
+        for (position, ready) in plans.iter().enumerate() {
+            let (plan, status) = (
+                &ready.plan,
+                PlanStatus::of(&ready.plan, self.context.store)?,
+            );
+            let end = |job: &JobStatus| {
+                if self.failures.contains(job.job) {
+                    0
+                } else {
+                    ready.end(job)
+                }
+            };
+            let mut demands = status.demands(end);
+            if plans.len() > 1 {
+                demands = asked.add(plan, &demands);
+            }
+            workloads.push((Arc::clone(plan), demands));
+            for job in status.all().filter(|job| (1..job.cap).contains(&end(job))) {
+                let first = first_spare.entry(job.job).or_default();
+                *first = end(job).max(*first);
+                let stored = status.index.coverage(job.job).clone();
+                open.push((
+                    position,
+                    JobStatus {
+                        run_to: end(job),
+                        ..*job
+                    },
+                    stored,
+                ));
+            }
+        }
+        // Another spec may need more of a job whatever its results.
+        for (plan, demands) in workloads.iter().filter(|_| !open.is_empty()) {
+            for demand in demands {
+                let raise = |first: &mut u64| *first = demand.trials.end.max(*first);
+                first_spare
+                    .entry(plan.job_id(demand.cell))
+                    .and_modify(raise);
+            }
+        }
+
+        let submitted = submitted_ends(earlier);
+        let spare_with = |stride: u64| {
+            let mut spare: Vec<Workload> = plans
+                .iter()
+                .map(|ready| (Arc::clone(&ready.plan), Vec::new()))
+                .collect();
+            let mut asked = Counted::default();
+            for (position, job, stored) in &open {
+                let (plan, demands) = &mut spare[*position];
+                let last = match submitted.get(&job.job) {
+                    Some(&end) if end >= job.run_to => end,
+                    // A job that only waits for others is not worth a place in the queue.
+                    _ if stored.prefix() >= job.run_to => 0,
+                    _ => job.run_to.saturating_mul(stride),
+                };
+                let mut known = stored.clone();
+                self.spare
+                    .of_job(job.job)
+                    .for_each(|record| known.insert(record.trials()));
+                // A result cannot be cut, since it has only its best state. So none spans two rungs.
+                let (mut next, mut pieces) = (first_spare[&job.job], Vec::new());
+                for rung in ladder(plan, job).into_iter().filter(|&rung| rung <= last) {
+                    let missing = known.missing(next..rung.max(next));
+                    pieces.extend(missing.map(|trials| Demand {
+                        cell: job.cell,
+                        trials,
+                    }));
+                    next = rung.max(next);
+                }
+                demands.extend(asked.add(plan, &pieces));
+            }
+            spare
+        };
+        let spare = if may_add_spare && !open.is_empty() {
+            longest_cheap_stride(spare_with)?
+        } else {
+            spare_with(1)
+        };
+        for ((_, demands), (_, spare)) in workloads.iter_mut().zip(spare) {
+            demands.extend(spare);
+        }
+        let mut assignment = Assignment::new(workloads);
+        assignment.first_spare = first_spare;
+        Ok(assignment)
+    }
+}
+
+fn longest_cheap_stride(spare_with: impl Fn(u64) -> Vec<Workload>) -> Result<Vec<Workload>> {
+    let [longer @ .., shortest] = STRIDES;
+    let fewest = spare_with(shortest);
+    let prices = estimate(&fewest)?;
+    let is_cheap = |spare: &Vec<Workload>| {
+        let demands = || {
+            spare
+                .iter()
+                .flat_map(|(plan, all)| all.iter().map(move |one| (plan, one)))
+        };
+        let trials = demands()
+            .map(|(_, demand)| demand.len())
+            .fold(0, u64::saturating_add);
+        let seconds = demands()
+            .map(|(plan, demand)| demand.len() as f64 * prices.trial_seconds(plan, demand));
+        trials <= MOST_SPARE_TRIALS && seconds.sum::<f64>() <= CHEAP_CORE_SECONDS
+    };
+    Ok(longer
+        .into_iter()
+        .map(spare_with)
+        .find(is_cheap)
+        .unwrap_or(fewest))
+}
+
+/// How far each job has been submitted.
+fn submitted_ends(notes: &[Submission]) -> HashMap<Id, u64> {
+    let mut ends = HashMap::<Id, u64>::new();
+    for span in notes.iter().flat_map(|note| note.tasks.iter().flatten()) {
+        if let Some(job) = Id::parse(&span.job) {
+            let end = ends.entry(job).or_default();
+            *end = span.trials.end.max(*end);
+        }
+    }
+    ends
+}
