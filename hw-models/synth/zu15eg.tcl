@@ -5,7 +5,7 @@
 #     vivado -mode batch -source zu15eg.tcl -tclargs CORE=0 MAX_SPINS=1600 WIDTH=10 LANES=128
 #
 # PART=... chooses another package or speed grade. The processing system's memory and pins belong
-# to the board, and are left to its own boot files.
+# to the board, and are left to its own boot files. The bitstream does not set the clock: see zu15eg.dtso.
 
 array set settings {PART xczu15eg-ffvb1156-2-i CORE 0 MAX_SPINS 1600 WIDTH 10 LANES 128}
 foreach argument $argv {
@@ -35,6 +35,7 @@ foreach name {CORE MAX_SPINS WIDTH LANES} {
 # The clock that the processor can make is rarely the one that was asked for.
 set hertz [get_property CONFIG.FREQ_HZ [get_bd_pins processor/pl_clk0]]
 set_property CONFIG.CLOCK_KHZ [expr {$hertz / 1000}] $core
+puts "In zu15eg.dtso, set assigned-clock-rates to $hertz."
 apply_bd_automation -rule xilinx.com:bd_rule:axi4 \
     -config {Master /processor/M_AXI_HPM0_FPD Clk_master Auto Clk_slave Auto Clk_xbar Auto} \
     [get_bd_intf_pins core/s_axi]

@@ -1,5 +1,6 @@
 //! One module holds every test, so that `--skip real::` leaves them all out.
 
+mod accounting;
 mod boards;
 mod conformance;
 mod platforms;

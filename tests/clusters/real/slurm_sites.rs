@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::rig::{DETACH, RUN, Site, scripted, shell, wait_until};
 
-/// `--clusters` needs an accounting database, which the rig lacks. So these wrappers take the option,
+/// `--clusters` needs an accounting database, which the usual rig lacks. So these wrappers take the option,
 /// and show a job only to those who name its cluster.
 fn on_another_cluster(keys: &str) -> Site {
     const STRIP: &str = r#"asked=$SLURM_CLUSTERS
