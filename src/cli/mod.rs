@@ -58,10 +58,11 @@ pub(crate) fn run(arguments: Vec<OsString>, workers: WorkerSetup) -> u8 {
         command,
         json,
         quiet,
-    } = Cli::parse_from(arguments);
+    } = Cli::parse_from(&arguments);
     logging::start(quiet);
     let invocation = Invocation {
         json,
+        arguments,
         console: Console::new(),
         workers,
     };
@@ -80,11 +81,20 @@ pub(crate) fn run(arguments: Vec<OsString>, workers: WorkerSetup) -> u8 {
 /// What every subcommand is given beside its own arguments.
 struct Invocation {
     json: bool,
+    /// As they were typed, starting with the program.
+    arguments: Vec<OsString>,
     console: Console,
     workers: WorkerSetup,
 }
 
 impl Invocation {
+    /// The words that run this command again, if the installation has a command.
+    fn again(&self) -> Option<Vec<OsString>> {
+        let mut words = self.workers.installation.command.clone()?;
+        words.extend(self.arguments.iter().skip(1).cloned());
+        Some(words)
+    }
+
     fn load(
         &self,
         specs: &[PathBuf],

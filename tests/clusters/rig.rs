@@ -12,6 +12,8 @@ use serde_json::Value;
 use crate::lab::{Lab, Row, expect};
 
 pub const RUN: &str = "run spec.toml --runner far";
+pub const DETACH: &str = "run spec.toml --runner far --detach";
+const INSTALLED: &str = "installed/spinsweep";
 
 /// A spec for `solver.sh`, with one job for each instance.
 pub fn scripted(instances: u64, trials: u64) -> String {
@@ -87,7 +89,7 @@ impl Site {
         ))
     }
 
-    fn ssh_keys(&self) -> String {
+    pub fn ssh_keys(&self) -> String {
         let config = rig().join("ssh/config");
         format!("ssh-config = {config:?}\nfolder = {:?}", self.name())
     }
@@ -136,18 +138,43 @@ impl Site {
             .count()
     }
 
+    /// Gives the lab its own installation of spinsweep, with these workers beside it.
+    pub fn install(&self, workers: &[(&str, &[u8])]) {
+        let (built, own) = (env!("CARGO_BIN_EXE_spinsweep"), self.path(INSTALLED));
+        // Another process copies them, since a program cannot start while any of our threads'
+        // children has it open for writing.
+        for (name, bytes) in workers {
+            self.write("upload", bytes);
+            let (from, to) = (self.path("upload"), own.with_file_name(name));
+            shell(&format!("install -D {from:?} {to:?}"));
+        }
+        shell(&format!("ln {built:?} {own:?} || cp {built:?} {own:?}"));
+    }
+
     /// Starts a command, with the wrappers on its path.
     pub fn start(&self, arguments: &str) -> Running<'_> {
+        self.start_with(arguments, &[])
+    }
+
+    pub fn start_with(&self, arguments: &str, variables: &[(&str, &str)]) -> Running<'_> {
         let output = tempfile::tempdir_in(self.path("")).unwrap();
         let path = format!(
             "{}:{}",
             self.path("bin").display(),
             std::env::var("PATH").unwrap()
         );
-        let child = self
-            .command(arguments)
+        let mut command = self.command(arguments);
+        if self.path(INSTALLED).exists() {
+            command = Command::new(self.path(INSTALLED));
+            command
+                .args(arguments.split_whitespace())
+                .current_dir(self.path(""));
+            command.env("XDG_CONFIG_HOME", self.path("config"));
+        }
+        let child = command
             .arg("--json")
             .env("PATH", path)
+            .envs(variables.iter().copied())
             .stdout(File::create(output.path().join("stdout")).unwrap())
             .stderr(File::create(output.path().join("stderr")).unwrap())
             .spawn()
@@ -187,19 +214,25 @@ impl Site {
 
     /// Asserts that the store has the trials that this machine's cores give, and all from `far`.
     pub fn assert_trials_are_right(&self) {
+        self.assert_trials_of("spec.toml");
+    }
+
+    pub fn assert_trials_of(&self, specs: &str) {
         let trials = |out: &str, runner: &str| -> Vec<Row> {
-            let mut rows = self.rows(&format!("spec.toml --out {out}"));
+            let mut rows = self.rows(&format!("{specs} --out {out}"));
             for row in &mut rows {
                 assert_eq!(row.remove("runner").unwrap(), runner);
             }
             rows
         };
-        let ran = self.result("run spec.toml --out local");
+        let ran = self.json(&format!("run {specs} --out local"));
+        let ran = ran["specs"].as_array().unwrap().iter();
+        let ran: i64 = ran.map(|spec| spec["trials_run"].as_i64().unwrap()).sum();
         let expected = trials("local", "cpu");
         assert!(!expected.is_empty());
         assert_eq!(trials("results", "far"), expected);
         // An export would hide copies.
-        assert_eq!(self.trials_in_files(), ran["trials_run"]);
+        assert_eq!(self.trials_in_files(), ran);
     }
 
     /// Asserts that no array is left on the local cluster or in the store's notes.
