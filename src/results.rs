@@ -7,13 +7,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use serde::Serialize;
 use spinsweep_analysis::text::distinct;
 use spinsweep_analysis::{Column, Table, TableError};
-use spinsweep_report::{Index, Report};
+use spinsweep_report::{Form, Index, Report};
 
 use crate::analyse::analyse;
 use crate::error::{Error, Result};
 use crate::execute::Work;
 use crate::export;
 use crate::plan::{Depth, Plan};
+use crate::session::Destination;
 use crate::status::PlanStatus;
 use crate::store::Store;
 use crate::words::counted;
@@ -24,7 +25,7 @@ use crate::words::counted;
 /// `spec`. A spec that was only needed for its values is not among them.
 pub struct Results {
     pub(crate) specs: Vec<SpecResults>,
-    reports_folder: PathBuf,
+    destination: Destination,
     page: Option<PathBuf>,
 }
 
@@ -57,9 +58,11 @@ impl SpecResults {
     pub fn analyse(plan: Arc<Plan>, store: &Store, timed_on: Option<&str>) -> Result<Self> {
         let status = PlanStatus::of(&plan, store)?;
         let has_trials = status.counted().next().is_some();
-        let report = has_trials
-            .then(|| Report::new(analyse(&plan, store, &status, timed_on)?).map_err(Error::failed))
-            .transpose()?;
+        let report = has_trials.then(|| {
+            let results = analyse(&plan, store, &status, timed_on)?;
+            Report::new(results, &plan.spec.design).map_err(Error::failed)
+        });
+        let report = report.transpose()?;
         Ok(Self::new(plan, status, report))
     }
 
@@ -84,10 +87,10 @@ impl SpecResults {
 }
 
 impl Results {
-    pub(crate) fn new(specs: Vec<SpecResults>, reports_folder: PathBuf) -> Self {
+    pub(crate) fn new(specs: Vec<SpecResults>, destination: Destination) -> Self {
         Self {
             specs,
-            reports_folder,
+            destination,
             page: None,
         }
     }
@@ -188,16 +191,24 @@ impl Results {
     /// Writes each spec's report to `reports/NAME` in the experiment's folder, as
     /// [`Experiment::run`](crate::Experiment::run) does.
     pub fn write_reports(&mut self) -> Result<()> {
+        let Destination { folder, forms } = &self.destination;
+        let palette = Report::palette(self.specs.iter().flat_map(|spec| &spec.report));
         for spec in &mut self.specs {
             if let Some(report) = &spec.report {
-                let folder = self.reports_folder.join(&spec.plan.spec.name);
-                let page = report.write(&folder).map_err(Error::failed)?;
+                let name = &spec.plan.spec.name;
+                let page =
+                    (report.write(&folder.join(name), &palette, forms)).map_err(Error::failed)?;
+                if forms.iter().any(|form| *form != Form::Svg) {
+                    for warning in report.print_warnings() {
+                        tracing::warn!("{name}: {warning}");
+                    }
+                }
                 spec.page = Some(page.display().to_string());
                 self.page = Some(page);
             }
         }
         if let Some(index) = self.index() {
-            self.page = Some(index.write(&self.reports_folder).map_err(Error::failed)?);
+            self.page = Some(index.write(folder).map_err(Error::failed)?);
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use spinsweep_analysis::{Analysis, Check, StopRule, TargetKeys};
 use spinsweep_ising::formats::Format;
 use spinsweep_ising::{Family, Kinds, SettingError};
+use spinsweep_report::{FigureSettings, PanelSettings, SharedSettings};
 
 use crate::limits;
 use crate::spec::{Rounds, Search, Tuning};
@@ -33,6 +34,9 @@ pub(crate) fn spec(kinds: &Kinds) -> Value {
             "problem": one_or_more(named("problem")),
             "solver": one_or_more(named("solver")),
             "analysis": one_or_more(named("analysis")),
+            "default-analyses": { "type": "boolean", "description": "Keep the default analyses after the spec's own." },
+            "figures": SharedSettings::json_schema(generator),
+            "figure": one_or_more(named("figure")),
             "claim": one_or_more(claim(generator)),
             "attachment": one_or_more(attachment()),
             "exclude": one_or_more(table("Conditions that together take a job out of the matrix.")),
@@ -53,6 +57,7 @@ pub(crate) fn spec(kinds: &Kinds) -> Value {
             "problem": problem(generator),
             "solver": solver(kinds, generator),
             "analysis": Analysis::json_schema(generator),
+            "figure": figure(generator),
             "range": range(),
             "derived": derived(),
             "together": {
@@ -112,6 +117,19 @@ fn claim(generator: &mut SchemaGenerator) -> Value {
         "check": one_or_more(Check::json_schema(generator).to_value()),
     });
     closed(keys, &["id", "text", "check"])
+}
+
+/// It takes the keys of its panels too, which then hold for all of them.
+fn figure(generator: &mut SchemaGenerator) -> Value {
+    let (mut figure, panel) = (
+        rule::<FigureSettings>(generator),
+        rule::<PanelSettings>(generator),
+    );
+    for (key, value) in panel["properties"].as_object().into_iter().flatten() {
+        figure["properties"][key] = value.clone();
+    }
+    figure["properties"]["panel"] = one_or_more(panel);
+    figure
 }
 
 fn attachment() -> Value {

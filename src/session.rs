@@ -5,6 +5,8 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use spinsweep_report::Form;
+
 use crate::analyse;
 use crate::decide::{Driver, IfMissing, decide};
 use crate::error::{Error, Result};
@@ -19,11 +21,19 @@ pub(crate) struct Session {
     pub depth: Option<Depth>,
     /// Whether to ignore that an earlier release has completed a spec.
     pub is_afresh: bool,
+    pub figure_forms: Vec<Form>,
     out: PathBuf,
     /// As the specs give them, before any result has shaped them.
     plans: Vec<Arc<Plan>>,
     /// One for each plan.
     editions: OnceCell<Vec<Edition>>,
+}
+
+/// Where reports are written, and in which forms their figures are beside SVG.
+pub(crate) struct Destination {
+    /// Holds a folder for each spec's report.
+    pub folder: PathBuf,
+    pub forms: Vec<Form>,
 }
 
 #[derive(Clone)]
@@ -55,6 +65,7 @@ impl Session {
             store: Store::at(out),
             depth: None,
             is_afresh: false,
+            figure_forms: Vec::new(),
             out: out.to_owned(),
             plans,
             editions: OnceCell::new(),
@@ -80,9 +91,11 @@ impl Session {
         self.plans.iter().all(|plan| plan.is_whole_at(depth))
     }
 
-    /// Holds a folder for each spec's report.
-    pub fn reports_folder(&self) -> PathBuf {
-        self.out.join("reports")
+    pub fn destination(&self) -> Destination {
+        Destination {
+            folder: self.out.join("reports"),
+            forms: self.figure_forms.clone(),
+        }
     }
 
     /// Visits the specs that the user named.

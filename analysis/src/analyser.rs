@@ -25,6 +25,8 @@ pub struct Outline {
     pub description: String,
     /// If there are none, those that suit the input are chosen.
     pub analyses: Vec<Analysis>,
+    /// Those that suit the input follow the `analyses`, even if there are some.
+    pub keeps_defaults: bool,
     pub claims: Vec<Claim>,
     /// Tables that other programs made; see [`Section::attached`].
     pub attachments: Vec<Section>,
@@ -41,6 +43,8 @@ pub struct Outline {
 pub struct Analyser<'a> {
     input: &'a Input,
     outline: Outline,
+    /// How many of the outline's analyses are the spec's own. The default ones follow.
+    own_analyses: usize,
     grid: Vec<GridPoint>,
     tally: Tally<'a>,
 }
@@ -51,8 +55,10 @@ impl<'a> Analyser<'a> {
         input.validate().map_err(Error::Input)?;
         let grid = grid_of(input);
         Analysis::check_each(&outline.analyses, &grid)?;
-        if outline.analyses.is_empty() {
-            outline.analyses = default_analyses(input, &grid)?;
+        let own_analyses = outline.analyses.len();
+        if own_analyses == 0 || outline.keeps_defaults {
+            let defaults = default_analyses(input, &grid, &outline.analyses)?;
+            outline.analyses.extend(defaults);
         }
         for claim in &outline.claims {
             let mut checks = claim.checks.iter();
@@ -66,6 +72,7 @@ impl<'a> Analyser<'a> {
             input,
             tally: Tally::new(input, targets),
             outline,
+            own_analyses,
             grid,
         })
     }
@@ -92,17 +99,21 @@ impl<'a> Analyser<'a> {
         let Self {
             input,
             outline,
+            own_analyses,
             grid,
             mut tally,
         } = self;
         tally.finish();
         let cells = Cells::new(input, grid, &tally)?;
         let context = Context::new(input, cells, &tally, !outline.claims.is_empty());
-        let sections = outline
-            .analyses
-            .iter()
-            .map(|analysis| analysis.kind().run(&context));
-        let mut sections = sections.collect::<Result<Vec<_>, _>>()?;
+        let mut sections = Vec::new();
+        for analysis in &outline.analyses {
+            let mut section = analysis.kind().run(&context)?;
+            section.widths.retain(|_| analysis.sets_precision);
+            section.kind = analysis.kind_name();
+            section.is_from_spec = sections.len() < own_analyses;
+            sections.push(section);
+        }
         sections.extend(outline.attachments);
         name_sections(&mut sections);
         let judge = Judge {

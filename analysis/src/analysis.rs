@@ -16,7 +16,12 @@ use crate::measure::Cost;
 
 /// One `[[analysis]]` table of a spec.
 #[derive(Clone, Debug)]
-pub struct Analysis(Arc<dyn Kind>);
+pub struct Analysis {
+    kind_name: &'static str,
+    kind: Arc<dyn Kind>,
+    /// Whether rounds go on until its intervals are narrow enough.
+    pub(crate) sets_precision: bool,
+}
 
 impl Analysis {
     /// Reads the table by its `kind`, and checks all that can be checked without knowing the solvers.
@@ -38,12 +43,21 @@ impl Analysis {
             .ok_or_else(|| SettingError::unknown("kind", "kind of analysis", &given, &names))?;
         let kind = (known.parse)(table)?;
         kind.validate()?;
-        Ok(Self(kind))
+        Ok(Self {
+            kind_name: known.name,
+            kind,
+            sets_precision: true,
+        })
     }
 
     /// The name by which other specs refer to it.
     pub fn name(&self) -> Option<&str> {
-        self.0.name()
+        self.kind.name()
+    }
+
+    /// As a spec writes it: "steps-to-target".
+    pub fn kind_name(&self) -> &'static str {
+        self.kind_name
     }
 
     /// Checks that the labels and settings that the analyses name exist, and that no two share a
@@ -55,7 +69,7 @@ impl Analysis {
     pub(crate) fn check_each(analyses: &[Self], grid: &[GridPoint]) -> Result<(), Error> {
         for (index, analysis) in analyses.iter().enumerate() {
             analysis
-                .0
+                .kind
                 .check(grid)
                 .map_err(|error| Error::Settings { index, error })?;
             if let Some(name) = analysis.name()
@@ -75,7 +89,7 @@ impl Analysis {
     }
 
     pub(crate) fn kind(&self) -> &dyn Kind {
-        &*self.0
+        &*self.kind
     }
 }
 
@@ -95,10 +109,15 @@ impl JsonSchema for Analysis {
     }
 }
 
-/// The analyses for a spec that names none.
-pub(crate) fn default_analyses(input: &Input, grid: &[GridPoint]) -> Result<Vec<Analysis>, Error> {
-    let timed = Cost::default_for(input) != Cost::Seconds
-        && input.cells.iter().any(|cell| !cell.times.is_empty());
+/// The analyses that suit the input, without those that one of the spec's `own` already stands for.
+pub(crate) fn default_analyses(
+    input: &Input,
+    grid: &[GridPoint],
+    own: &[Analysis],
+) -> Result<Vec<Analysis>, Error> {
+    let cost = Cost::default_for(input);
+    let timed = cost != Cost::Seconds && input.is_timed();
+    let time_to_solution = json!({ "kind": "steps-to-solution", "cost": "seconds" });
     let tables = [
         (input.has_own_instances, json!({ "kind": "instances" })),
         (true, json!({ "kind": "accuracy" })),
@@ -108,15 +127,27 @@ pub(crate) fn default_analyses(input: &Input, grid: &[GridPoint]) -> Result<Vec<
             timed,
             json!({ "kind": "steps-to-target", "cost": "seconds" }),
         ),
+        (timed, time_to_solution.clone()),
         (labels(grid).len() < grid.len(), json!({ "kind": "tuning" })),
         (input.most_sizes() > 3, json!({ "kind": "scaling" })),
         (has_times_to_compare(input), json!({ "kind": "timing" })),
         (!input.traced.is_empty(), json!({ "kind": "trace" })),
+        (true, json!({ "kind": "ranking" })),
     ];
-    let suitable = tables.iter().filter(|(suits, _)| *suits);
-    suitable
-        .map(|(_, table)| {
-            Analysis::parse(table).map_err(|error| Error::Internal(error.to_string()))
-        })
-        .collect()
+    let mut analyses = Vec::new();
+    for (_, table) in tables.iter().filter(|(suits, _)| *suits) {
+        let mut analysis =
+            Analysis::parse(table).map_err(|error| Error::Internal(error.to_string()))?;
+        // Steps to solution ask for the same hits, and without the noise of a clock.
+        analysis.sets_precision = *table != time_to_solution;
+        let stands_for_it = |other: &Analysis| {
+            other.kind_name == analysis.kind_name
+                && (other.kind_name == "ranking"
+                    || other.kind.measure(cost) == analysis.kind.measure(cost))
+        };
+        if !own.iter().any(stands_for_it) {
+            analyses.push(analysis);
+        }
+    }
+    Ok(analyses)
 }

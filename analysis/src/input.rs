@@ -108,6 +108,23 @@ impl Input {
         distinct(self.instances.iter().map(|each| each.family.as_str()))
     }
 
+    /// These instances by problem, in the spec's order, and by size.
+    pub(crate) fn grouped(&self, instances: &[usize]) -> Vec<(&str, BTreeMap<usize, Vec<usize>>)> {
+        let mut groups = BTreeMap::<&str, BTreeMap<usize, Vec<usize>>>::new();
+        for &index in instances {
+            let each = &self.instances[index];
+            let sizes = groups.entry(&each.family).or_default();
+            sizes.entry(each.n).or_default().push(index);
+        }
+        let families = self.families().into_iter();
+        (families.filter_map(|family| groups.remove_entry(family))).collect()
+    }
+
+    pub(crate) fn is_timed(&self) -> bool {
+        let mut firsts = self.cells.iter().filter_map(|cell| cell.times.first());
+        firsts.any(|time| time.seconds > 0.0)
+    }
+
     /// The most sizes that any one family comes in.
     pub(crate) fn most_sizes(&self) -> usize {
         let mut sizes = BTreeMap::<&str, BTreeSet<usize>>::new();

@@ -161,6 +161,10 @@ pub(crate) fn solvers(grid: &[GridPoint]) -> Result<Frame<SolverRow>, Error> {
         SolverRow {
             solver: label.into(),
             configurations: own.len(),
+            kinds: distinct(
+                own.iter()
+                    .filter_map(|point| Some(point.get("kind")?.to_string())),
+            ),
             settings: grid::describe_all(&own),
             caveat: distinct(own.iter().filter_map(|point| point.caveat)).join("; "),
         }

@@ -43,6 +43,7 @@ mod reference;
 mod results;
 mod schedule;
 mod section;
+mod setting_names;
 pub mod stats;
 mod table;
 mod tally;

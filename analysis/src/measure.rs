@@ -20,12 +20,22 @@ impl Cost {
     /// Sweeps, unless no solver has any and some have been timed.
     pub(crate) fn default_for(input: &Input) -> Self {
         let has_sweeps = |cell: &Cell| input.configurations[cell.configuration].solver.sweeps() > 0;
-        let is_timed = |cell: &Cell| cell.times.first().is_some_and(|time| time.seconds > 0.0);
-        if !input.cells.iter().any(has_sweeps) && input.cells.iter().any(is_timed) {
+        if !input.cells.iter().any(has_sweeps) && input.is_timed() {
             Self::Seconds
         } else {
             Self::Sweeps
         }
+    }
+
+    /// What one trial of `cell` costs, if that is known.
+    pub(crate) fn of_trial(self, input: &Input, cell: &Cell) -> Option<f64> {
+        let solver = &input.configurations[cell.configuration].solver;
+        let amount = match self {
+            Self::Sweeps => solver.sweeps() as f64,
+            Self::SpinUpdates => solver.spin_updates(input.instances[cell.instance].n) as f64,
+            Self::Seconds => cell.times.first()?.seconds,
+        };
+        (amount > 0.0 && amount.is_finite()).then_some(amount)
     }
 
     pub fn unit(self) -> &'static str {
@@ -111,7 +121,17 @@ impl Measure {
         }
     }
 
-    /// The heading of a column or an axis: "STT 99% (sweeps)".
+    /// The label of an axis, with no abbreviation: "Steps to 99% (sweeps)".
+    pub fn axis_label(self) -> String {
+        let unit = self.cost().filter(|cost| *cost != Cost::SpinUpdates);
+        let median = (self.statistic == Statistic::Median).then_some("median");
+        match Vec::from_iter(unit.map(Cost::unit).into_iter().chain(median)) {
+            notes if notes.is_empty() => self.title(),
+            notes => format!("{} ({})", self.title(), notes.join(", ")),
+        }
+    }
+
+    /// The heading of a column: "STT 99% (sweeps)".
     pub fn heading(self) -> String {
         let name = match self.metric {
             Metric::Accuracy => "Accuracy".to_owned(),

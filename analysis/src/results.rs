@@ -104,6 +104,11 @@ impl Results {
             .collect()
     }
 
+    /// For what only the drawing of the results can show.
+    pub fn add_notice(&mut self, text: &str) {
+        self.notices.push(crate::text::printable(text).into());
+    }
+
     /// Those of the notices that say a part of the spec is missing from the results.
     pub fn omissions(&self) -> Vec<&str> {
         let omissions = self.notices.iter().filter(|notice| notice.is_omission);

@@ -6,8 +6,9 @@ use crate::curves::Curves;
 use crate::derived::Derived;
 use crate::finding::Finding;
 use crate::frames::{
-    ChainLevels, CollapsePoint, CollapseSpread, Exponent, Histogram, InstanceResult, ScalingFit,
-    SparsityFit, SparsityTemperature, Times, Traces,
+    ChainLevels, CollapsePoint, CollapseSpread, Comparison, Exponent, GapCurves, Histogram,
+    InstanceResult, PerformanceProfile, Ranking, ScalingFit, SparsityFit, SparsityTemperature,
+    Times, Traces,
 };
 use crate::input::Group;
 use crate::notice::Notice;
@@ -19,6 +20,10 @@ use crate::text;
 pub struct Section {
     /// The `name` that the spec gives the analysis.
     pub name: Option<String>,
+    /// The kind of its analysis; empty for an attachment.
+    pub kind: &'static str,
+    /// Whether its analysis is one of the spec's own. Those come first.
+    pub is_from_spec: bool,
     pub title: String,
     pub description: String,
     /// Unique among the sections, and safe as an anchor or as the stem of a file.
@@ -58,6 +63,10 @@ pub enum Frames {
         /// A row for each point of `curves`.
         times: Frame<Times>,
     },
+    Ranking(Ranking),
+    Comparison(Comparison),
+    PerformanceProfile(PerformanceProfile),
+    Gap(GapCurves),
     Traces(Traces),
     Equilibrium {
         chains: ChainLevels,
@@ -82,6 +91,8 @@ impl Section {
     pub(crate) fn new(name: Option<&str>, title: String, frames: Frames) -> Self {
         Self {
             name: name.map(String::from),
+            kind: "",
+            is_from_spec: false,
             title,
             description: String::new(),
             id: String::new(),

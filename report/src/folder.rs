@@ -8,6 +8,7 @@ use std::{fs, io};
 use spinsweep_analysis::text;
 
 use crate::error::Error;
+use crate::figure::Form;
 
 /// Lists the figures and tables that are ours, so that a user's own files are never removed.
 const MANIFEST: &str = ".report-files";
@@ -49,15 +50,17 @@ pub(crate) fn write(
 }
 
 fn could_be_ours(name: &str) -> bool {
+    let is_in = |folder: &str, endings: &[&str]| {
+        let file = name
+            .strip_prefix(folder)
+            .and_then(|file| file.split_once('.'));
+        file.is_some_and(|(stem, ending)| {
+            endings.contains(&ending) && stem.split('-').all(|word| text::slug(word) == word)
+        })
+    };
     name == CLAIMS
-        || [("figures/", ".svg"), ("tables/", ".csv")]
-            .into_iter()
-            .any(|(folder, extension)| {
-                let stem = name
-                    .strip_prefix(folder)
-                    .and_then(|rest| rest.strip_suffix(extension));
-                stem.is_some_and(|stem| stem.split('-').all(|word| text::slug(word) == word))
-            })
+        || is_in("figures/", &Form::ALL.map(Form::name))
+        || is_in("tables/", &["csv", "tex", "md"])
 }
 
 pub(crate) fn replace(path: &Path, content: &[u8]) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 //! Listings: tables as people read them, with rounded numbers.
 
 use serde::Serialize;
-use spinsweep_analysis::stats::Estimate;
+use spinsweep_analysis::stats::{Confidence, Estimate};
 use spinsweep_analysis::{Measure, Metric, text};
 
 use crate::text::columns;
@@ -78,10 +78,11 @@ impl Entry {
     }
 
     pub fn with_aside(self, aside: String) -> Self {
+        let aside = text::printable(&aside);
         Self { aside, ..self }
     }
 
-    fn plain(&self) -> String {
+    pub fn plain(&self) -> String {
         if self.aside.is_empty() {
             self.text.clone()
         } else {
@@ -120,6 +121,37 @@ impl Listing {
                 .collect(),
             left_out: rest.count(),
         }
+    }
+
+    fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.header.iter().chain(self.rows.iter().flatten())
+    }
+
+    /// All its text, for the glossary to look through.
+    pub fn words(&self) -> String {
+        self.entries().map(|entry| entry.plain() + " ").collect()
+    }
+
+    /// Explains the marks on its numbers, and says if it is cut short.
+    pub fn key(&self, confidence: Confidence) -> String {
+        let numbers = self.rows.iter().flatten().filter(|entry| entry.numeric);
+        let numbers: String = numbers.map(Entry::plain).collect();
+        let brackets = format!("Brackets hold {confidence} intervals.");
+        let marks = [
+            ('[', brackets.as_str()),
+            ('>', "A number after > is a lower bound."),
+            ('†', "A number with † is against a weak reference."),
+            ('*', "A number with * has trials missing."),
+        ];
+        let used = marks
+            .into_iter()
+            .filter(|(mark, _)| numbers.contains(*mark));
+        let mut sentences = Vec::from_iter(used.map(|(_, meaning)| meaning.to_owned()));
+        if self.left_out > 0 {
+            let more = text::counted(self.left_out as u64, "more row");
+            sentences.push(format!("The CSV file has {more}."));
+        }
+        sentences.join(" ")
     }
 
     /// Aligned columns for a terminal.

@@ -57,9 +57,8 @@ impl Serialize for AsJson<'_> {
 pub(crate) fn csv(table: &Table) -> Result<Vec<u8>, Error> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     if !table.is_empty() {
-        writer
-            .write_record(table.column_names())
-            .map_err(Error::internal)?;
+        let header = table.column_names().into_iter().map(csv_text);
+        writer.write_record(header).map_err(Error::internal)?;
     }
     let columns = table.columns().map_err(Error::internal)?;
     for row in 0..table.len() {
@@ -69,16 +68,17 @@ pub(crate) fn csv(table: &Table) -> Result<Vec<u8>, Error> {
     writer.into_inner().map_err(Error::internal)
 }
 
-/// Text that a spreadsheet would run as a formula gets a leading apostrophe.
 fn csv_field(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
-        Value::String(raw) => {
-            let field = printable(raw);
-            let formula =
-                field.trim_start().starts_with(['=', '+', '-', '@']) && !is_number(&field);
-            if formula { format!("'{field}") } else { field }
-        }
+        Value::String(text) => csv_text(text),
         other => other.to_string(),
     }
+}
+
+/// Text that a spreadsheet would run as a formula gets a leading apostrophe.
+fn csv_text(text: &str) -> String {
+    let field = printable(text);
+    let formula = field.trim_start().starts_with(['=', '+', '-', '@']) && !is_number(&field);
+    if formula { format!("'{field}") } else { field }
 }

@@ -78,6 +78,7 @@ pub(crate) fn analyse(
         title: spec.title.clone(),
         description: spec.description.clone(),
         analyses: analyses(plan),
+        keeps_defaults: spec.keeps_default_analyses,
         claims: spec.claims.iter().map(|each| each.claim.clone()).collect(),
         attachments: decisions::tuning_section(plan)?
             .into_iter()

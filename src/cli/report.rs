@@ -8,13 +8,23 @@ use crate::results::{Results, SpecResults, nothing_stored};
 pub(super) struct Arguments {
     #[command(flatten)]
     specs: SpecArguments,
+    #[command(flatten)]
+    figures: FigureArguments,
     /// Where several runners have timed a job, use this one's times
     #[arg(long, value_name = "NAME")]
     runner: Option<String>,
 }
 
+/// What every command that writes figures takes.
+#[derive(clap::Args)]
+pub(super) struct FigureArguments {
+    /// Write the figures in these forms too, beside SVG: pdf, png
+    #[arg(long = "figures", value_name = "FORMS", value_delimiter = ',')]
+    pub forms: Vec<String>,
+}
+
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let mut experiment = arguments.specs.load(invocation)?;
+    let mut experiment = (arguments.specs.load(invocation)?).figures(&arguments.figures.forms);
     experiment.runner.name.clone_from(&arguments.runner);
     let mut results = experiment.analyse()?;
     results.write_reports()?;

@@ -15,6 +15,8 @@ pub(super) struct Arguments {
     specs: SpecArguments,
     #[command(flatten)]
     runner: RunnerArguments,
+    #[command(flatten)]
+    figures: report::FigureArguments,
     /// Submit to a Slurm runner and return; `status` and `run` pick the submission up
     #[arg(long)]
     detach: bool,
@@ -31,7 +33,8 @@ fn time_limit(text: &str) -> Result<Duration, String> {
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let mut experiment = arguments.runner.apply(arguments.specs.load(invocation)?);
+    let experiment = arguments.runner.apply(arguments.specs.load(invocation)?);
+    let mut experiment = experiment.figures(&arguments.figures.forms);
     if let Some(limit) = arguments.time_limit {
         experiment = experiment.time_limit(limit);
     }

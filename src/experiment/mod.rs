@@ -34,6 +34,8 @@ pub struct Experiment {
     out: PathBuf,
     time_limit: Option<Duration>,
     depth: Option<u32>,
+    /// As they were given; they are checked with the specs.
+    figure_forms: Vec<String>,
     pub(crate) is_afresh: bool,
     pub(crate) options: LoadOptions,
     pub(crate) runner: RunnerChoice,
@@ -77,6 +79,7 @@ impl Experiment {
             out: "results".into(),
             time_limit: None,
             depth: None,
+            figure_forms: Vec::new(),
             is_afresh: false,
             options: LoadOptions {
                 kinds: standard_kinds(),
@@ -104,6 +107,13 @@ impl Experiment {
     /// The folder of the store and the reports. It is `results` by default.
     pub fn out(mut self, folder: impl AsRef<Path>) -> Self {
         self.out = folder.as_ref().to_owned();
+        self
+    }
+
+    /// Has the reports' figures written in these forms too, beside SVG: `"pdf"`, `"png"`. An
+    /// unknown form is an error before anything runs.
+    pub fn figures(mut self, forms: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.figure_forms = forms.into_iter().map(Into::into).collect();
         self
     }
 
@@ -200,7 +210,13 @@ impl Experiment {
                 ))
             })
         };
+        let form = |name: &String| {
+            let unknown = || Error::input(format!("figures cannot be written as {name:?}"));
+            name.parse().map_err(|fix: String| unknown().fix(fix))
+        };
+        let forms = self.figure_forms.iter().map(form).collect::<Result<_>>()?;
         let mut session = Session::open(&self.specs, &self.options, &self.out)?;
+        session.figure_forms = forms;
         (session.depth, session.is_afresh) = (self.depth.map(depth).transpose()?, self.is_afresh);
         Ok(session)
     }

@@ -58,7 +58,7 @@ impl Experiment {
         let (session, timed_on) = (self.open()?, self.runner.name.as_deref());
         let specs =
             session.each_named(|plan| SpecResults::analyse(plan, &session.store, timed_on))?;
-        Ok(Results::new(specs, session.reports_folder()))
+        Ok(Results::new(specs, session.destination()))
     }
 
     /// Writes a row for each trial that counts to a `.parquet` or `.csv` file, as the command
@@ -150,7 +150,7 @@ impl Experiment {
             }
             Ok(SpecResults::analyse(plan, store, None)?.with(work))
         })?;
-        let mut results = Results::new(specs, session.reports_folder());
+        let mut results = Results::new(specs, session.destination());
         results.write_reports()?;
         Ok(results)
     }

@@ -111,7 +111,7 @@ impl<'a> Run<'a> {
             SpecResults::analyse(plan, store, Some(self.runner))
         };
         let specs = plans.into_iter().map(analyse).collect::<Result<_>>()?;
-        let mut results = Results::new(specs, self.session.reports_folder());
+        let mut results = Results::new(specs, self.session.destination());
         results.write_reports()?;
         Ok(results)
     }

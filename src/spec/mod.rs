@@ -5,6 +5,7 @@
 mod claims;
 mod derived;
 mod exclusion;
+mod figures;
 mod grid;
 mod include;
 mod layers;
@@ -30,13 +31,14 @@ pub(crate) use options::{GivenProblem, LoadOptions, SpecSource};
 pub(crate) use rules::{Rounds, Search, Tuning};
 use spinsweep_analysis::{Analysis, StopRule};
 use spinsweep_ising::{Kinds, SettingError};
+use spinsweep_report::Design;
 
 use self::node::Value;
 use crate::attachment::Attachment;
 use crate::error::{Error, Result};
 use crate::limits;
 
-const TOP_KEYS: [&str; 14] = [
+const TOP_KEYS: [&str; 17] = [
     "title",
     "description",
     "seed",
@@ -51,9 +53,13 @@ const TOP_KEYS: [&str; 14] = [
     "analysis",
     "claim",
     "attachment",
+    "default-analyses",
+    "figures",
+    "figure",
 ];
 /// The keys that hold lists of tables.
-const REPEATED: [&str; 6] = [
+const REPEATED: [&str; 7] = [
+    "figure",
     "problem",
     "solver",
     "exclude",
@@ -99,6 +105,9 @@ pub(crate) struct Spec {
     pub searchers: Vec<SolverTable>,
     pub exclusions: Vec<Exclusion>,
     pub analyses: Vec<(Analysis, Node)>,
+    /// Whether the default analyses follow its own.
+    pub keeps_default_analyses: bool,
+    pub design: Design,
     pub claims: Vec<ClaimTable>,
     pub attachments: Vec<Attachment>,
 }
@@ -204,6 +213,9 @@ impl Spec {
             )
             .fix("give the value"));
         }
+        let analyses: Vec<_> = tables("analysis")
+            .map(read_analysis)
+            .collect::<Result<_>>()?;
         Ok(Self {
             path: path.to_owned(),
             kinds: options.kinds.clone(),
@@ -240,9 +252,9 @@ impl Spec {
             exclusions: tables("exclude")
                 .map(Exclusion::read)
                 .collect::<Result<_>>()?,
-            analyses: tables("analysis")
-                .map(read_analysis)
-                .collect::<Result<_>>()?,
+            keeps_default_analyses: root.optional("default-analyses", Node::flag)? == Some(true),
+            design: figures::read_design(root, &analyses)?,
+            analyses,
             claims: ClaimTable::read_all(tables("claim").as_slice())?,
             attachments: tables("attachment")
                 .map(Attachment::read)

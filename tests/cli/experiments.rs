@@ -92,5 +92,5 @@ fn both_solvers_find_the_proven_ground_states() {
     );
     let figures = fs::read_dir(lab.path("results/reports/spec/figures")).unwrap();
     let mut figures = figures.map(|figure| fs::read_to_string(figure.unwrap().path()).unwrap());
-    assert!(figures.any(|svg| svg.contains("STS") && svg.contains("emvl")));
+    assert!(figures.any(|svg| svg.contains("Steps to solution") && svg.contains("emvl")));
 }

@@ -254,17 +254,13 @@ fn left_out(
         .sort(["label_rank", "lacking"], SortMultipleOptions::default())
         .collect()?;
     let labels = grid::labels(grid);
-    let notice = |LeftOut {
-                      label_rank,
-                      lacking,
-                  }| {
-        format!(
-            "{} is left out wherever a value for {lacking} is needed and it has none.",
-            labels[label_rank]
-        )
-    };
+    let notice = |row: LeftOut| left_out_notice(labels[row.label_rank], &row.lacking);
     Ok(LeftOut::from_frame(&found)?
         .into_iter()
         .map(notice)
         .collect())
+}
+
+pub(crate) fn left_out_notice(label: &str, lacking: &str) -> String {
+    format!("{label} is left out wherever a value for {lacking} is needed and it has none.")
 }

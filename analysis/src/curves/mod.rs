@@ -4,7 +4,10 @@
 //! 2. `choose` ranks the configurations of each point, on all trials and on half of them.
 //! 3. `score` computes the winners' estimates and intervals.
 //! 4. `points` makes the frame of results, and `findings` offers them to claims.
+//!
+//! `by_solver` regroups the points for the analyses that compare solvers instance by instance.
 
+mod by_solver;
 mod candidates;
 mod choose;
 mod findings;
@@ -13,6 +16,8 @@ mod points;
 mod request;
 mod score;
 
+pub(crate) use by_solver::{SolverSamples, caveat, shared_instances};
+pub(crate) use candidates::left_out_notice;
 pub(crate) use findings::{QUANTITIES, finding, findings};
 pub(crate) use point::POINT_COLUMNS;
 pub use point::{Curves, Point};

@@ -12,6 +12,8 @@ use crate::table::{Frame, record};
 pub struct Curves {
     pub measure: Measure,
     pub axis: Axis,
+    /// The axis in words: "number of spins", "starting sparsity".
+    pub axis_name: String,
     pub confidence: Confidence,
     pub points: Frame<Point>,
 }
@@ -40,6 +42,8 @@ record! {
         solver_rank: usize,
         /// The label, with the value of the `series` setting.
         curve: String,
+        /// That setting and its value in words, or nothing.
+        series: String,
         /// The key of the setting on the x axis, if one is.
         setting: Option<String>,
         setting_value: Option<String>,

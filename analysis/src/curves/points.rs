@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::grid::{GridPoint, varied_keys};
 use crate::input::{Group, Input};
 use crate::measure::Cost;
+use crate::setting_names::setting_name;
 use crate::table::{Frame, Table};
 use crate::tally::Trials;
 use crate::target::Target;
@@ -67,10 +68,17 @@ impl ScoredCurves {
             })
             .collect();
         let rows: Vec<Point> = points.iter().map(|point| point.row.clone()).collect();
+        let shown = points.iter().map(|point| &cells.grid[point.configuration]);
+        let axis_name = match &request.axis {
+            Axis::Size => "number of spins".into(),
+            Axis::Instance => "instance".into(),
+            Axis::Setting(key) => setting_name(key, shown),
+        };
         Ok(Self {
             curves: Curves {
                 measure: request.measure,
                 axis: request.axis.clone(),
+                axis_name,
                 confidence: input.confidence(),
                 points: Frame::new(&rows)?,
             },
@@ -148,10 +156,7 @@ fn score_point(
     let first = &input.instances[cells[0].instance_index];
     let own_instance = request.axis == Axis::Instance;
     let x = request.axis.key().and_then(|key| solver.get(key));
-    let series = request
-        .series
-        .as_ref()
-        .and_then(|key| Some(format!(", {key} = {}", solver.get(key)?)));
+    let series = (request.series.as_deref()).and_then(|key| Some((key, solver.get(key)?)));
     let is_weak = |&instance: &usize| input.instances[instance].reference.evidence.is_weak();
     let row = Point {
         family: first.family.clone(),
@@ -161,7 +166,13 @@ fn score_point(
         instance_index: own_instance.then_some(cells[0].instance_index),
         solver: solver.label.clone(),
         solver_rank: cells[0].label_rank,
-        curve: solver.label.clone() + &series.unwrap_or_default(),
+        curve: match series {
+            Some((key, value)) => format!("{}, {key} = {value}", solver.label),
+            None => solver.label.clone(),
+        },
+        series: series.map_or(String::new(), |(key, value)| {
+            format!("{} = {value}", setting_name(key, [solver].into_iter()))
+        }),
         setting: request.axis.key().map(String::from),
         setting_value: x.map(ToString::to_string),
         setting_number: x.and_then(SettingValue::as_number),

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use crate::table::named_field;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outcome {
     pub value: f64,
@@ -40,6 +42,8 @@ pub enum Relation {
     Unknown,
 }
 
+named_field!(Relation: Near, Above, Below, Unknown);
+
 impl Relation {
     /// For a value whose truth may be any amount lower, and any amount higher.
     pub(super) fn of_open_ends(is_open: [bool; 2]) -> Self {
@@ -48,6 +52,15 @@ impl Relation {
             [false, true] => Self::Above,
             [true, false] => Self::Below,
             [true, true] => Self::Unknown,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Near => "estimate",
+            Self::Above => "lower bound",
+            Self::Below => "upper bound",
+            Self::Unknown => "unknown",
         }
     }
 

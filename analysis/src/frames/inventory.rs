@@ -27,6 +27,8 @@ record! {
     pub struct SolverRow {
         solver: String,
         configurations: usize,
+        /// The kinds of solver among them.
+        kinds: Vec<String>,
         /// Every setting with its values, in words.
         settings: String,
         caveat: String,

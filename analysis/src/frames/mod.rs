@@ -1,6 +1,7 @@
 //! The rows of the frames that the analyses give, apart from the points of curves.
 
 mod chains;
+mod contests;
 mod inventory;
 mod scaling;
 mod timing;
@@ -9,6 +10,10 @@ mod traces;
 pub use chains::{
     ChainLevel, ChainLevels, CollapsePoint, CollapseSpread, Histogram, SparsityFit,
     SparsityFitKind, SparsityTemperature, probit_law,
+};
+pub use contests::{
+    Comparison, GapCurves, GapPoint, InstancePair, PairedRatio, PerformanceProfile, ProfileStep,
+    RankedSolver, Ranking,
 };
 pub use inventory::{BestObjective, InstanceResult, ReferenceRow, SolverRow};
 pub use scaling::{Exponent, Law, ScalingFit};

@@ -2,6 +2,7 @@
 
 use spinsweep_ising::TimeSource;
 
+use crate::stats::Estimate;
 use crate::table::record;
 
 record! {
@@ -12,8 +13,9 @@ record! {
         runner: String,
         core: Option<String>,
         source: TimeSource,
-        trial_seconds: f64,
-        update_seconds: Option<f64>,
+        /// Its interval comes from the scatter of the instances, each of which was timed by itself.
+        trial_seconds: Estimate,
+        update_seconds: Option<Estimate>,
         load_seconds: Option<f64>,
     }
 }

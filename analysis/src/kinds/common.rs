@@ -166,6 +166,33 @@ impl Common<'_> {
         grid.iter().filter(included).collect()
     }
 
+    /// The labels to include, in the order in which `solvers` or else the spec lists them.
+    pub fn labels(self, grid: &[GridPoint]) -> Vec<&str> {
+        let mut labels = grid::labels(grid);
+        if let Some(listed) = self.solvers {
+            labels.retain(|label| listed.iter().any(|own| own == label));
+            labels.sort_by_key(|label| listed.iter().position(|own| own == label));
+        }
+        labels
+    }
+
+    /// For the kinds that set solvers against each other.
+    pub fn check_contest(self, grid: &[GridPoint]) -> Result<(), SettingError> {
+        self.check(grid, None, None)?;
+        if self.labels(grid).len() > 1 {
+            return Ok(());
+        }
+        Err(SettingError::new(
+            if self.solvers.is_some() {
+                "solvers"
+            } else {
+                "kind"
+            },
+            "this analysis needs two solvers or more",
+            "add another, with a label of its own",
+        ))
+    }
+
     pub fn request(self, metric: Metric, axis: Axis) -> CurveRequest {
         CurveRequest {
             measure: self.measure(metric),

@@ -66,12 +66,7 @@ impl Kind for Instances {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let is_timed = context
-            .input
-            .cells
-            .iter()
-            .any(|cell| !cell.times.is_empty());
-        let metric = self.metric(if is_timed {
+        let metric = self.metric(if context.input.is_timed() {
             Cost::Seconds
         } else {
             context.default_cost

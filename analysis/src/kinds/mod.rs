@@ -3,9 +3,13 @@
 mod accuracy;
 mod collapse;
 mod common;
+mod comparison;
 mod equilibrium;
+mod gap;
 mod instances;
 mod kind;
+mod performance_profile;
+mod ranking;
 mod scaling;
 mod steps;
 mod temperature;
@@ -30,6 +34,10 @@ pub(crate) const KINDS: &[Registration] = &[
     register::<tuning::Tuning>("tuning"),
     register::<scaling::Scaling>("scaling"),
     register::<timing::Timing>("timing"),
+    register::<ranking::Ranking>("ranking"),
+    register::<comparison::Comparison>("comparison"),
+    register::<performance_profile::PerformanceProfile>("performance-profile"),
+    register::<gap::Gap>("gap"),
     register::<trace::Trace>("trace"),
     register::<equilibrium::Equilibrium>("equilibrium"),
     register::<temperature::TemperatureFit>("temperature-fit"),

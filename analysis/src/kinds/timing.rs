@@ -86,7 +86,8 @@ impl Kind for Timing {
         let frame = Frame::new(&rows)?;
         let both = scored.curves.points.data().hstack(frame.data().columns())?;
         let columns = POINT_COLUMNS.replace(" solver ", " solver=label ")
-            + " runner core trial_seconds update_seconds load_seconds";
+            + " runner core trial_seconds update_seconds load_seconds \
+               trial_seconds_low trial_seconds_high update_seconds_low update_seconds_high";
         let frames = Frames::Timing {
             curves: scored.curves.clone(),
             times: frame,
@@ -111,8 +112,10 @@ impl Kind for Timing {
             };
             let for_trial = Finding {
                 quantity: "trial-seconds",
-                estimate: Estimate::exact(times.trial_seconds),
-                basis: Basis::Interval { instances: 1 },
+                estimate: times.trial_seconds,
+                basis: Basis::Interval {
+                    instances: point.row.instances,
+                },
                 ..to_target.clone()
             };
             section.findings.extend([for_trial, to_target]);
@@ -192,10 +195,9 @@ fn timed_cells(
 
 fn mean_times(input: &Input, all: &[TimedCell], point: &ScoredPoint) -> Times {
     let cells: Vec<&TimedCell> = point.best.cells.iter().map(|&cell| &all[cell]).collect();
-    let average = |of: &dyn Fn(&TimedCell) -> Option<f64>| {
-        let values: Option<Vec<f64>> = cells.iter().map(|cell| of(cell)).collect();
-        values.map(|values| mean(&values))
-    };
+    let seconds = Vec::from_iter(cells.iter().map(|cell| cell.seconds));
+    let trial_seconds = Estimate::mean_cost(&seconds, input.confidence());
+    let loads: Option<Vec<f64>> = cells.iter().map(|cell| cell.load_seconds).collect();
     let timer = &input.timers[cells[0].timer];
     let configuration = &input.configurations[input.cells[cells[0].original_cell].configuration];
     let updates = configuration.solver.spin_updates(point.row.n);
@@ -204,8 +206,8 @@ fn mean_times(input: &Input, all: &[TimedCell], point: &ScoredPoint) -> Times {
         runner: timer.runner.clone(),
         core: timer.core.clone(),
         source: timer.source,
-        trial_seconds: average(&|cell| Some(cell.seconds)).unwrap_or_default(),
-        update_seconds: average(&|cell| (updates > 0).then(|| cell.seconds / updates as f64)),
-        load_seconds: average(&|cell| cell.load_seconds),
+        trial_seconds,
+        update_seconds: (updates > 0).then(|| trial_seconds.map(|time| time / updates as f64)),
+        load_seconds: loads.map(|loads| mean(&loads)),
     }
 }

@@ -177,7 +177,7 @@ fn end(replicates: &mut [f64], side: usize, confidence: Confidence) -> f64 {
 /// The range of a metric, and how its intervals are widened.
 struct Scale {
     logarithmic: bool,
-    /// The least possible mean and median.
+    /// The least possible mean and median: one trial, at the low end of its cost if that was timed.
     least: [f64; 2],
     most: f64,
     /// Resampling a few instances understates their spread. This share of it is added, which
@@ -200,12 +200,15 @@ impl Scale {
             Sample::Accuracy { .. } => None,
         };
         match samples.iter().map(one_run).collect::<Option<Vec<f64>>>() {
-            Some(mut costs) => Self {
-                logarithmic: true,
-                least: statistics(&mut costs),
-                most: f64::INFINITY,
-                extra,
-            },
+            Some(mut costs) => {
+                let cost = Estimate::mean_cost(&costs, confidence);
+                Self {
+                    logarithmic: true,
+                    least: statistics(&mut costs).map(|one| one * (cost.ends()[0] / cost.value)),
+                    most: f64::INFINITY,
+                    extra,
+                }
+            }
             None => Self {
                 logarithmic: false,
                 least: [f64::MIN; 2],

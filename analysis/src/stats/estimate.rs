@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::confidence::Confidence;
-use super::moments::variance;
+use super::moments::{mean, variance};
 
 /// A value with its interval. An end is `None` where the data do not limit it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -32,6 +32,23 @@ impl Estimate {
             low: Some(value - half_width),
             high: Some(value + half_width),
             bound: false,
+        }
+    }
+
+    /// The mean of positive `costs`, one for each instance, with Student's interval from their
+    /// scatter. It is taken on a log scale, since a disturbed clock errs only upwards and a time
+    /// must stay positive. Costs that are all the same, as a single one is, give no interval.
+    pub(crate) fn mean_cost(costs: &[f64], confidence: Confidence) -> Self {
+        let value = mean(costs);
+        if costs.iter().all(|&cost| cost == costs[0]) {
+            return Self::exact(value);
+        }
+        let error = (variance(costs) / costs.len() as f64).sqrt();
+        let factor = libm::exp(confidence.student(costs.len() - 1) * error / value);
+        Self {
+            low: Some(value / factor),
+            high: Some(value * factor),
+            ..Self::exact(value)
         }
     }
 

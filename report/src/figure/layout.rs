@@ -1,236 +1,115 @@
-//! Lays a figure out: panels in a grid, each with its axes, and the legend beneath them.
+//! Lays a figure out at its size in print: panels in a grid, and the legend beneath them.
 
-use super::canvas::{Align, Canvas, Drawn, FALLBACK_FONT, GRID, INK, shorten, text_width};
+use super::axes::{LABEL_FONT, LABEL_LINE, XAxis, YAxis};
 use super::legend::Legend;
 use super::marks::{self, Frame};
-use super::model::{Figure, Panel};
-use super::palette::Palette;
-use super::scale::{Ruler, Scale, Tick};
-use crate::error::Error;
+use super::model::{Figure, ONE_COLUMN, Panel, TWO_COLUMNS, letters};
+use super::scale::Scale;
+use super::sheet::{Align, POINTS, Sheet};
+use super::style::Colour;
+use super::typeface::wrap;
 
-const TICK_FONT: f64 = 12.0;
-const LABEL_FONT: f64 = 13.5;
-const TITLE_HEIGHT: f64 = 30.0;
-const RIGHT_MARGIN: f64 = 16.0;
-const LONGEST_CATEGORY: f64 = 170.0;
+/// In millimetres: what a journal's page has for a figure, above its caption.
+pub(crate) const PAGE_HEIGHT: f64 = 200.0;
 
-pub(crate) fn svg(figure: &Figure, palette: &Palette) -> Result<String, Error> {
-    let palette = &palette.within(figure);
-    let columns = match figure.panels.len() {
-        0 | 1 => 1,
-        2 | 4 => 2,
-        _ => 3,
-    };
-    let crowded = figure
-        .panels
-        .iter()
-        .any(|panel| matches!(&panel.x_scale, Scale::Categories(names) if names.len() > 8));
-    let (width, plot_height) = match columns {
-        1 if !crowded => (680.0, 320.0),
-        1 | 2 => (1000.0, 300.0),
-        _ => (1040.0, 240.0),
-    };
-    let y = y_ruler(figure);
-    let mut y_ticks = y.ticks(6);
-    y_ticks.retain(|tick| figure.y_most.is_none_or(|most| tick.value <= most));
-    let left = 36.0 + widest(&y_ticks);
-    let step = width / columns as f64;
-    let plot_width = step - left - RIGHT_MARGIN;
-    let axes: Vec<XAxis> = figure
-        .panels
-        .iter()
-        .map(|panel| XAxis::new(panel, plot_width))
-        .collect();
-    let below = axes.iter().map(|axis| axis.label_depth).fold(0.0, f64::max) + 38.0;
-    let row_height = TITLE_HEIGHT + plot_height + below;
-    let panels_height = row_height * figure.panels.len().div_ceil(columns) as f64;
-    let legend = Legend::new(figure, palette, width);
+const RIGHT_MARGIN: f64 = 12.0;
+const ROW_GAP: f64 = 8.0;
+const NARROWEST_COLUMN: f64 = 150.0;
+const LOWEST_PLOT: f64 = 80.0;
 
-    Canvas::svg(
-        (width, panels_height + legend.height() + 8.0),
-        &figure.caption,
-        |canvas| {
-            for (index, (panel, axis)) in figure.panels.iter().zip(&axes).enumerate() {
-                let (corner_x, corner_y) = (
-                    step * (index % columns) as f64,
-                    row_height * (index / columns) as f64,
-                );
-                let frame = Frame {
-                    left: corner_x + left,
-                    top: corner_y + TITLE_HEIGHT,
-                    width: plot_width,
-                    height: plot_height,
-                    x: &axis.ruler,
-                    y: &y,
-                };
-                let letter = ('a'..='z').nth(index).filter(|_| figure.panels.len() > 1);
-                let title = letter
-                    .map(|letter| format!("({letter}) "))
-                    .unwrap_or_default()
-                    + &panel.title;
-                canvas.text(
-                    &shorten(&title, LABEL_FONT, plot_width / FALLBACK_FONT),
-                    (frame.left, frame.top - 13.0),
-                    LABEL_FONT,
-                    Align::Left,
-                )?;
-                let y_label = shorten(
-                    &figure.y_label,
-                    LABEL_FONT,
-                    plot_height + 2.0 * TITLE_HEIGHT,
-                );
-                canvas.text(
-                    &y_label,
-                    (corner_x + 13.0, frame.top + plot_height / 2.0),
-                    LABEL_FONT,
-                    Align::Upright,
-                )?;
-                draw_y_axis(canvas, &frame, &y_ticks)?;
-                axis.draw(canvas, &frame, &panel.x_label)?;
-                let (right, bottom) = (frame.left + frame.width, frame.bottom());
-                let corners = [
-                    (frame.left, frame.top),
-                    (right, frame.top),
-                    (right, bottom),
-                    (frame.left, bottom),
-                ];
-                let start = [(frame.left, bottom - 1.0)];
-                canvas.line(&[&start[..], &corners[..], &start[..]].concat(), INK, 0.9)?;
-                marks::draw(canvas, &frame, panel, palette)?;
-            }
-            legend.draw(canvas, panels_height)
-        },
-    )
+pub(crate) fn millimetres(units: f64) -> f64 {
+    units * POINTS * 25.4 / 72.0
 }
 
-fn y_ruler(figure: &Figure) -> Ruler<'_> {
-    let estimates = || {
-        figure
-            .series()
-            .flat_map(|series| &series.marks)
-            .map(|mark| mark.y)
+fn units(length: f64) -> f64 {
+    length / millimetres(1.0)
+}
+
+/// The figure must have been dressed by the palette.
+pub(crate) fn lay_out(figure: &Figure) -> Sheet {
+    let (size, count) = (figure.size, figure.panels.len().max(1));
+    let is_crowded =
+        |panel: &Panel| matches!(&panel.x.scale, Scale::Categories(names) if names.len() > 8);
+    let is_small = count == 1 && !figure.panels.iter().any(is_crowded);
+    let width = units((size.width).unwrap_or(if is_small { ONE_COLUMN } else { TWO_COLUMNS }));
+    let usual_columns = match (count, width > units(1.5 * ONE_COLUMN)) {
+        (..=3, false) => 1,
+        (_, false) | (4, true) => 2,
+        (..=9, true) => 3,
+        (_, true) => 4,
     };
-    let values: Vec<f64> = estimates().map(|y| y.value).collect();
-    let ends: Vec<f64> = estimates()
-        .filter(|y| !y.bound)
-        .flat_map(|y| [y.low, y.high])
-        .flatten()
-        .collect();
-    let footroom = if figure
-        .series()
-        .flat_map(|series| &series.marks)
-        .any(|mark| mark.dagger)
-    {
-        0.11
+    let most_columns = count.min((width / NARROWEST_COLUMN) as usize).max(1);
+    let columns = size.columns.unwrap_or(usual_columns).clamp(1, most_columns);
+    let (step, rows) = (width / columns as f64, count.div_ceil(columns) as f64);
+    let mut plot_height = if figure.panels.iter().all(|panel| panel.has_diagonal) {
+        (step - 70.0).min(330.0)
     } else {
-        0.06
+        (0.6 * step).clamp(120.0, 280.0)
     };
-    let headroom = if estimates().any(|y| y.bound) {
-        0.18
-    } else {
-        0.06
+    let mut sheet = draw(figure, width, columns, plot_height);
+    // A new height may break the labels differently, so it takes more than one try.
+    for _ in (0..3).filter(|_| !size.scrolls) {
+        let wanted = (size.height).map_or(sheet.height.min(units(PAGE_HEIGHT)), units);
+        if (wanted - sheet.height).abs() > 0.01 {
+            plot_height = (plot_height + (wanted - sheet.height) / rows).max(LOWEST_PLOT);
+            sheet = draw(figure, width, columns, plot_height);
+        }
+    }
+    sheet
+}
+
+fn share_y(a: &Panel, b: &Panel) -> bool {
+    std::ptr::eq(a, b) || (a.shares_y && (a.part, &a.y) == (b.part, &b.y))
+}
+
+fn draw(figure: &Figure, width: f64, columns: usize, plot_height: f64) -> Sheet {
+    let panels = &figure.panels;
+    let y_axes = Vec::from_iter(panels.iter().enumerate().map(|(index, panel)| {
+        let sharing = Vec::from_iter(panels.iter().filter(|other| share_y(panel, other)));
+        let is_labelled = index % columns == 0 || !share_y(panel, &panels[index - 1]);
+        YAxis::new(panel, &sharing, plot_height, is_labelled)
+    }));
+    let margins = Vec::from_iter((0..columns).map(|column| {
+        let own = y_axes.iter().skip(column).step_by(columns);
+        own.map(YAxis::width).fold(0.0, f64::max)
+    }));
+    let plot_width = (width - margins.iter().sum::<f64>()) / columns as f64 - RIGHT_MARGIN;
+    let title = |index: usize| {
+        let letter = if panels.len() > 1 {
+            letters(&[index])
+        } else {
+            String::new()
+        };
+        let words = format!("{letter} {}", panels[index].title);
+        wrap(&words, LABEL_FONT, plot_width + RIGHT_MARGIN - 2.0, 3)
     };
-    Ruler::covering(&figure.y_scale, &values, &ends, [footroom, headroom])
-}
-
-fn widest(ticks: &[Tick]) -> f64 {
-    ticks
-        .iter()
-        .map(|tick| text_width(&tick.label, TICK_FONT))
-        .fold(0.0, f64::max)
-}
-
-fn draw_y_axis(canvas: &Canvas, frame: &Frame, ticks: &[Tick]) -> Drawn {
-    for tick in ticks {
-        let y = frame.down(tick.value);
-        let major = !tick.label.is_empty();
-        if major {
-            canvas.line(&[(frame.left, y), (frame.left + frame.width, y)], GRID, 0.8)?;
-            canvas.text(&tick.label, (frame.left - 8.0, y), TICK_FONT, Align::Right)?;
+    let (mut sheet, mut top) = (Sheet::new(width, 0.0), 0.0);
+    for row in Vec::from_iter(0..panels.len()).chunks(columns) {
+        let titles = Vec::from_iter(row.iter().map(|&index| title(index)));
+        let lines = titles.iter().map(Vec::len).max().unwrap_or(0);
+        top += (lines as f64 * LABEL_LINE + 6.0).max(14.0);
+        let (mut left, mut depth) = (0.0, 14.0_f64);
+        for ((&index, title), margin) in row.iter().zip(&titles).zip(&margins) {
+            let (panel, y_axis) = (&panels[index], &y_axes[index]);
+            let x_axis = XAxis::new(panel, plot_width);
+            let frame = Frame {
+                left: left + margin,
+                top,
+                width: plot_width,
+                height: plot_height,
+                x: &x_axis.ruler,
+                y: &y_axis.ruler,
+            };
+            let first_line = top - 4.0 - (title.len() as f64 - 0.5) * LABEL_LINE;
+            sheet.paragraph(title, (frame.left, first_line), LABEL_FONT, Align::Left);
+            y_axis.draw(&mut sheet, &frame, left);
+            x_axis.draw(&mut sheet, &frame);
+            sheet.outline(&frame.corners(), Colour::INK, 0.9);
+            marks::draw(&mut sheet, &frame, panel);
+            (left, depth) = (frame.right() + RIGHT_MARGIN, depth.max(x_axis.depth()));
         }
-        canvas.line(
-            &[
-                (frame.left - if major { 5.0 } else { 2.5 }, y),
-                (frame.left, y),
-            ],
-            INK,
-            0.8,
-        )?;
+        top += plot_height + depth + ROW_GAP;
     }
-    Ok(())
-}
-
-struct XAxis<'a> {
-    ruler: Ruler<'a>,
-    ticks: Vec<Tick>,
-    /// The labels are too wide to lie side by side.
-    upright: bool,
-    label_depth: f64,
-}
-
-impl<'a> XAxis<'a> {
-    fn new(panel: &'a Panel, length: f64) -> Self {
-        let data: Vec<f64> = panel
-            .series
-            .iter()
-            .flat_map(|series| &series.marks)
-            .map(|mark| mark.x)
-            .collect();
-        let ruler = Ruler::covering(&panel.x_scale, &data, &[], [0.09; 2]);
-        let mut ticks = ruler.ticks_for(&data, length, TICK_FONT);
-        let slot = length / ticks.len() as f64;
-        let upright = matches!(panel.x_scale, Scale::Categories(_)) && widest(&ticks) + 6.0 > slot;
-        if upright {
-            let stride = ((TICK_FONT + 1.0) / slot).ceil() as usize;
-            for (index, tick) in ticks.iter_mut().enumerate() {
-                tick.label = if index % stride == 0 {
-                    shorten(&tick.label, TICK_FONT, LONGEST_CATEGORY)
-                } else {
-                    String::new()
-                };
-            }
-        }
-        let label_depth = if upright { widest(&ticks) } else { TICK_FONT };
-        Self {
-            ruler,
-            ticks,
-            upright,
-            label_depth,
-        }
-    }
-
-    fn draw(&self, canvas: &Canvas, frame: &Frame, label: &str) -> Drawn {
-        let bottom = frame.bottom();
-        if let Scale::Categories(names) = self.ruler.scale {
-            for x in (1..names.len()).map(|index| frame.across(index as f64 - 0.5)) {
-                canvas.line(&[(x, frame.top), (x, bottom)], GRID, 0.8)?;
-            }
-        }
-        for tick in &self.ticks {
-            let x = frame.across(tick.value);
-            canvas.line(
-                &[
-                    (x, bottom),
-                    (x, bottom + if tick.label.is_empty() { 2.5 } else { 5.0 }),
-                ],
-                INK,
-                0.8,
-            )?;
-            if self.upright {
-                canvas.text(&tick.label, (x, bottom + 8.0), TICK_FONT, Align::Hanging)?;
-            } else if !tick.label.is_empty() {
-                canvas.text(&tick.label, (x, bottom + 15.0), TICK_FONT, Align::Centre)?;
-            }
-        }
-        let spot = (
-            frame.left + frame.width / 2.0,
-            bottom + self.label_depth + 23.0,
-        );
-        canvas.text(
-            &shorten(label, LABEL_FONT, frame.width),
-            spot,
-            LABEL_FONT,
-            Align::Centre,
-        )
-    }
+    sheet.height = Legend::new(figure, width).draw(&mut sheet, top - ROW_GAP / 2.0) + 2.0;
+    sheet
 }

@@ -2,34 +2,44 @@
 
 use spinsweep_analysis::text::distinct;
 
-use super::canvas::{Align, Canvas, Drawn, FALLBACK_FONT, Style, shorten, text_width};
-use super::marks::{self, HELD_OUT_RADIUS, RADIUS};
-use super::model::{Figure, Role};
-use super::palette::Palette;
+use super::marks::{self, RADIUS, SMALL_RADIUS};
+use super::model::{Figure, Panel, Role, Series, letters};
+use super::scale::Scale;
+use super::sheet::{Align, LEADING, Sheet, Spot};
+use super::style::Style;
+use super::typeface::{text_width, wrap};
 
-const FONT: f64 = 13.0;
-const ROW: f64 = 21.0;
-const SYMBOL: f64 = 30.0;
-const GAP: f64 = 20.0;
+const FONT: f64 = 12.0;
+const LINE: f64 = LEADING * FONT;
+const SYMBOL: f64 = 29.0;
+const GAP: f64 = 14.0;
 
 #[derive(Clone, Copy)]
 enum Symbol {
-    Series(Style),
-    Line(Style),
-    Dashed(Style),
+    /// Its marker, if it has one, and the role of its line, if it has one.
+    Curve(Style, bool, Option<Role>),
     HeldOut,
     Bound,
     Dagger,
+    None,
 }
 
 struct Item {
     symbol: Symbol,
-    words: String,
+    lines: Vec<String>,
 }
 
 impl Item {
+    fn indent(&self) -> f64 {
+        match self.symbol {
+            Symbol::None => 0.0,
+            _ => SYMBOL,
+        }
+    }
+
     fn width(&self) -> f64 {
-        SYMBOL + FALLBACK_FONT * text_width(&self.words, FONT) + GAP
+        let widths = self.lines.iter().map(|line| text_width(line, FONT));
+        self.indent() + widths.fold(0.0, f64::max) + GAP
     }
 }
 
@@ -39,114 +49,139 @@ pub(super) struct Legend {
 }
 
 impl Legend {
-    pub fn new(figure: &Figure, palette: &Palette, width: f64) -> Self {
-        let room = (width - SYMBOL - 2.0 * GAP) / FALLBACK_FONT;
-        let named = figure
-            .series()
-            .filter(|series| series.role != Role::Fit)
-            .map(|series| (&series.name, &series.remark));
-        let series = distinct(named).into_iter().map(|(name, remark)| {
-            // The name gives way to the remark, which may be a caveat.
-            let remark = if remark.is_empty() {
-                String::new()
-            } else {
-                shorten(&format!(" ({remark})"), FONT, room * 0.7)
-            };
-            let words = shorten(name, FONT, room - text_width(&remark, FONT)) + &remark;
-            let is_all = |role| {
-                figure
-                    .series()
-                    .all(|series| series.name != *name || series.role == role)
-            };
-            let symbol = if is_all(Role::Line) {
-                Symbol::Line
-            } else if is_all(Role::Dashed) {
-                Symbol::Dashed
-            } else {
-                Symbol::Series
-            };
-            Item {
-                symbol: symbol(palette.style(name)),
-                words,
-            }
-        });
-        let marks = || figure.series().flat_map(|series| &series.marks);
-        let explanations = [
-            (
-                figure.series().any(|series| series.role == Role::HeldOut),
-                Symbol::HeldOut,
-                "held-out (small, pale)",
-            ),
-            (
-                marks().any(|mark| mark.y.bound),
-                Symbol::Bound,
-                "lower bound, at the foot of its dotted line",
-            ),
-            (
-                marks().any(|mark| mark.dagger),
-                Symbol::Dagger,
-                figure.dagger_means,
-            ),
-        ];
-        let explanations =
-            explanations
-                .into_iter()
-                .filter(|(used, ..)| *used)
-                .map(|(_, symbol, words)| Item {
-                    symbol,
-                    words: words.to_owned(),
-                });
-        let mut rows = wrap(series, width - GAP);
-        rows.extend(wrap(explanations, width - GAP));
-        Self { rows, width }
-    }
-
-    pub fn height(&self) -> f64 {
-        ROW * self.rows.len() as f64
-    }
-
-    pub fn draw(&self, canvas: &Canvas, top: f64) -> Drawn {
-        for (index, row) in self.rows.iter().enumerate() {
-            let y = top + ROW * (index as f64 + 0.6);
-            let mut x = (self.width + GAP - row.iter().map(Item::width).sum::<f64>()) / 2.0;
-            for item in row {
-                let near = x + SYMBOL - 11.0;
-                match item.symbol {
-                    Symbol::Series(style) => {
-                        canvas.line(&[(x, y), (x + 24.0, y)], style.colour, 1.5)?;
-                        canvas.marker((x + 12.0, y), style, RADIUS, false)?;
-                    }
-                    Symbol::Line(style) => {
-                        canvas.line(&[(x, y), (x + 24.0, y)], style.colour, 1.5)?
-                    }
-                    Symbol::Dashed(style) => {
-                        canvas.dashed(&[(x, y), (x + 24.0, y)], style.colour, 1.5)?
-                    }
-                    Symbol::HeldOut => {
-                        canvas.marker((near, y), Style::NEUTRAL.pale(), HELD_OUT_RADIUS, false)?
-                    }
-                    Symbol::Bound => {
-                        marks::bound(canvas, (near, y + 4.0), Style::NEUTRAL, 3.0, 13.0)?
-                    }
-                    Symbol::Dagger => canvas.text("†", (near, y), FONT, Align::Centre)?,
-                }
-                canvas.text(&item.words, (x + SYMBOL, y), FONT, Align::Left)?;
-                x += item.width();
+    pub fn new(figure: &Figure, width: f64) -> Self {
+        let mut legend = Self {
+            rows: Vec::new(),
+            width,
+        };
+        let names = distinct(figure.series().map(|series| &series.name));
+        let parts_with = |name: &String| {
+            let has_it = |panel: &&Panel| panel.series.iter().any(|series| series.name == *name);
+            distinct(figure.panels.iter().filter(has_it).map(|panel| panel.part))
+        };
+        // Curves that only some parts of the figure have are listed under those panels' letters.
+        let places = Vec::from_iter(names.iter().map(|name| parts_with(name)));
+        let groups = distinct(&places);
+        for parts in &groups {
+            let panels = (0..figure.panels.len())
+                .filter(|&index| parts.contains(&figure.panels[index].part));
+            let heading = (groups.len() > 1)
+                .then(|| legend.item(Symbol::None, &letters(&Vec::from_iter(panels)), ""));
+            let own = names.iter().zip(&places).filter(|(_, own)| own == parts);
+            let curves = Vec::from_iter(own.filter_map(|(name, _)| legend.curve(figure, name)));
+            if !curves.is_empty() {
+                legend.add_rows(heading.into_iter().chain(curves).collect());
             }
         }
-        Ok(())
+        legend.add_rows(legend.explanations(figure));
+        legend
+    }
+
+    /// A long name gives way to the remark, which may be a caveat.
+    fn item(&self, symbol: Symbol, name: &str, remark: &str) -> Item {
+        let lines = |words: &str, most| wrap(words, FONT, self.width - SYMBOL - GAP, most);
+        let remark = match remark {
+            "" => String::new(),
+            remark => format!("({remark})"),
+        };
+        let together = lines(&format!("{name} {remark}"), 5);
+        Item {
+            symbol,
+            lines: match together.len() {
+                ..=4 => together,
+                _ => [lines(name, 3), lines(&remark, 3)].concat(),
+            },
+        }
+    }
+
+    /// `None` for a curve that an axis already names.
+    fn curve(&self, figure: &Figure, name: &str) -> Option<Item> {
+        let own: Vec<&Series> = figure.series().filter(|each| each.name == name).collect();
+        let first = own.first()?;
+        let remarks = distinct(own.iter().flat_map(|series| series.remark.split(", ")));
+        let remark = Vec::from_iter(remarks.into_iter().filter(|each| !each.is_empty())).join(", ");
+        let names_it = |panel: &Panel| matches!(&panel.x.scale, Scale::Categories(names) if names.contains(&first.legend));
+        if remark.is_empty() && figure.panels.iter().all(names_it) {
+            return None;
+        }
+        let has = |role: &Role| own.iter().any(|series| series.role == *role);
+        let has_marker = [Role::Curve, Role::Points, Role::Scatter].iter().any(has);
+        let lines = [Role::Curve, Role::Line, Role::Fit, Role::Dashed];
+        let symbol = Symbol::Curve(first.style, has_marker, lines.into_iter().find(has));
+        Some(self.item(symbol, &first.legend, &remark))
+    }
+
+    fn explanations(&self, figure: &Figure) -> Vec<Item> {
+        let with = |test: fn(&Panel) -> bool| figure.panels.iter().filter(move |each| test(each));
+        let mut items = Vec::new();
+        if figure.series().any(|series| series.role == Role::HeldOut) {
+            items.push(self.item(Symbol::HeldOut, "held-out (small, pale)", ""));
+        }
+        let bounded = with(|panel| panel.marks().any(|mark| mark.x.bound || mark.y.bound));
+        let meanings = bounded.map(|panel| match panel.has_diagonal {
+            true => "no hit, so drawn at the edge",
+            false => "lower bound, at the foot of its dotted line",
+        });
+        let meanings = distinct(meanings).into_iter();
+        items.extend(meanings.map(|words| self.item(Symbol::Bound, words, "")));
+        let doubted = with(|panel| panel.marks().any(|mark| mark.dagger));
+        let doubts = distinct(doubted.map(|panel| panel.dagger_means)).join(", or ");
+        items.extend((!doubts.is_empty()).then(|| self.item(Symbol::Dagger, &doubts, "")));
+        items
+    }
+
+    fn add_rows(&mut self, items: Vec<Item>) {
+        let (first, mut used) = (self.rows.len(), 0.0);
+        for item in items {
+            used += item.width();
+            match self.rows[first..].last_mut() {
+                Some(row) if used <= self.width => row.push(item),
+                _ => {
+                    used = item.width();
+                    self.rows.push(vec![item]);
+                }
+            }
+        }
+    }
+
+    /// Returns where it ends.
+    pub fn draw(&self, sheet: &mut Sheet, mut top: f64) -> f64 {
+        for row in &self.rows {
+            let y = top + 3.0 + LINE / 2.0;
+            let mut x = (self.width + GAP - row.iter().map(Item::width).sum::<f64>()) / 2.0;
+            for item in row {
+                draw_symbol(sheet, item.symbol, (x, y));
+                sheet.paragraph(&item.lines, (x + item.indent(), y), FONT, Align::Left);
+                x += item.width();
+            }
+            let lines = row.iter().map(|item| item.lines.len()).max().unwrap_or(0);
+            top += 4.0 + LINE * lines.max(1) as f64;
+        }
+        top
     }
 }
 
-fn wrap(items: impl Iterator<Item = Item>, width: f64) -> Vec<Vec<Item>> {
-    let mut rows: Vec<Vec<Item>> = Vec::new();
-    for item in items {
-        match rows.last_mut() {
-            Some(row) if row.iter().map(Item::width).sum::<f64>() + item.width() <= width => {
-                row.push(item)
+fn draw_symbol(sheet: &mut Sheet, symbol: Symbol, (x, y): Spot) {
+    let near = x + SYMBOL - 11.0;
+    match symbol {
+        Symbol::Curve(style, has_marker, line) => {
+            let ends = [(x, y), (x + 24.0, y)];
+            match line {
+                Some(Role::Dashed) => sheet.dashed(&ends, style.colour, 1.5),
+                Some(_) => sheet.line(&ends, style.colour, 1.5),
+                None => {}
             }
-            _ => rows.push(vec![item]),
+            if has_marker {
+                let x = if line.is_some() { x + 12.0 } else { near };
+                sheet.marker((x, y), style, RADIUS, false);
+            }
         }
+        Symbol::HeldOut => sheet.marker((near, y), Style::NEUTRAL.pale(), SMALL_RADIUS, false),
+        Symbol::Bound => {
+            marks::arrow(sheet, (near, y + 4.0), marks::UP, Style::NEUTRAL, 3.0);
+            sheet.marker((near, y + 4.0), Style::NEUTRAL, 3.0, true);
+        }
+        Symbol::Dagger => sheet.text("†", (near, y), FONT, Align::Centre),
+        Symbol::None => {}
     }
-    rows
 }

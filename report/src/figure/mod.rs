@@ -1,14 +1,30 @@
-//! Figures: `model` says what they show, and the other modules draw them as SVG.
+//! Figures. `model` says what one shows, `palette` gives its curves their styles, and `layout`
+//! turns it into a `sheet` of lines, shapes and text, which `svg`, `pdf` and `png` each write out.
 
-mod canvas;
+mod axes;
+mod form;
 mod layout;
 mod legend;
 mod marks;
 mod model;
 mod palette;
+mod pdf;
+mod png;
 mod scale;
+mod sheet;
+mod style;
+mod svg;
+mod typeface;
 
-pub(crate) use layout::svg;
-pub(crate) use model::{Figure, Mark, PANELS_IN_A_FIGURE, Panel, Role, Series, even_chunks};
-pub(crate) use palette::Palette;
+pub use form::Form;
+pub(crate) use form::{missing_characters, print};
+pub(crate) use layout::{PAGE_HEIGHT, lay_out, millimetres};
+pub(crate) use model::{
+    Axis, Figure, Mark, ONE_COLUMN, PANELS_IN_A_FIGURE, Panel, Role, Series, Size, Subject,
+    TWO_COLUMNS, even_chunks, letters,
+};
+pub use palette::Palette;
+pub(crate) use palette::Styles;
 pub(crate) use scale::Scale;
+pub(crate) use style::Colour;
+pub(crate) use svg::svg;

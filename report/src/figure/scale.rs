@@ -3,10 +3,10 @@
 use spinsweep_analysis::stats::spans_decades;
 use spinsweep_analysis::text;
 
-use super::canvas::text_width;
+use super::typeface::text_width;
 
 /// How far a label may reach past the end of an x axis without being cut off.
-const OVERHANG: f64 = 10.0;
+const OVERHANG: f64 = 9.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Scale {
@@ -53,10 +53,18 @@ impl Scale {
         }
     }
 
+    pub fn has_place_for(&self, value: f64) -> bool {
+        match self {
+            Self::Log => value > 0.0,
+            Self::Root => value >= 0.0,
+            Self::Linear | Self::Categories(_) => true,
+        }
+    }
+
     fn straighten(&self, value: f64) -> f64 {
         match self {
             Self::Log => libm::log10(value.max(f64::MIN_POSITIVE)),
-            Self::Root => value.sqrt(),
+            Self::Root => value.abs().sqrt().copysign(value),
             Self::Linear | Self::Categories(_) => value,
         }
     }
@@ -100,7 +108,13 @@ pub(super) struct Ruler<'a> {
 
 impl<'a> Ruler<'a> {
     /// Covers all `values`, and `ends` (of error bars) as far as that leaves the values legible.
-    pub fn covering(scale: &'a Scale, values: &[f64], ends: &[f64], margins: [f64; 2]) -> Self {
+    /// An end that has one of the `limits` is exactly there.
+    pub fn covering(
+        scale: &'a Scale,
+        values: &[f64],
+        ends: &[f64],
+        limits: [Option<f64>; 2],
+    ) -> Self {
         if let Scale::Categories(names) = scale {
             return Self {
                 scale,
@@ -114,6 +128,7 @@ impl<'a> Ruler<'a> {
                 (least.min(place), most.max(place))
             })
         };
+        let values = &Vec::from_iter(values.iter().chain(limits.iter().flatten()).copied());
         let (least, most) = if values.is_empty() {
             (0.0, 1.0)
         } else {
@@ -132,12 +147,29 @@ impl<'a> Ruler<'a> {
             _ => 1e-3 * from.abs().max(to.abs()),
         };
         let growth = (narrowest - (to - from)).max(0.0) / 2.0;
-        let (from, to) = (from - growth, to + growth);
+        let [least, most] = limits.map(|limit| limit.map(|limit| scale.straighten(limit)));
         Self {
             scale,
-            from: from - margins[0] * (to - from),
-            to: to + margins[1] * (to - from),
+            from: least.unwrap_or(from - growth),
+            to: most.unwrap_or(to + growth),
         }
+    }
+
+    /// With these shares of its range added at its ends. Names have their room already.
+    pub fn padded(self, margins: [f64; 2]) -> Self {
+        let span = match self.scale {
+            Scale::Categories(_) => 0.0,
+            _ => self.to - self.from,
+        };
+        Self {
+            from: self.from - margins[0] * span,
+            to: self.to + margins[1] * span,
+            ..self
+        }
+    }
+
+    pub fn value_at(&self, share: f64) -> f64 {
+        self.scale.bend(self.from + share * (self.to - self.from))
     }
 
     /// From 0 at the start of the axis to 1 at its end.
@@ -157,14 +189,14 @@ impl<'a> Ruler<'a> {
                 })
                 .collect(),
             Scale::Log if self.to - self.from > 0.75 => self.decades(wanted),
-            _ => steps(self.scale.bend(self.from), self.scale.bend(self.to), wanted),
+            _ => steps(self.value_at(0.0), self.value_at(1.0), wanted),
         };
-        ticks.retain(|tick| (0.0..=1.0).contains(&self.share(tick.value)));
+        ticks.retain(|tick| (-1e-9..=1.0 + 1e-9).contains(&self.share(tick.value)));
         ticks
     }
 
     /// Ticks for an x axis `length` long: at the data, labelled as far as labels fit, if the data
-    /// are few, and otherwise at round values.
+    /// are few but some, and otherwise at round values.
     pub fn ticks_for(&self, data: &[f64], length: f64, font: f64) -> Vec<Tick> {
         if matches!(self.scale, Scale::Categories(_)) {
             return self.ticks(0);
@@ -178,9 +210,9 @@ impl<'a> Ruler<'a> {
                     label: plain(value),
                 })
                 .collect(),
-            _ => self.ticks((length / 70.0) as usize),
+            _ => self.ticks(((length / 60.0) as usize).max(3)),
         };
-        let mut free_from = f64::MIN;
+        let mut free_from = -OVERHANG;
         for tick in ticks.iter_mut().filter(|tick| !tick.label.is_empty()) {
             let (centre, half) = (
                 self.share(tick.value) * length,
@@ -237,7 +269,7 @@ fn steps(from: f64, to: f64, wanted: usize) -> Vec<Tick> {
         };
         Tick { value, label }
     };
-    ((from / step).ceil() as i64..=(to / step).floor() as i64)
+    ((from / step - 1e-9).ceil() as i64..=(to / step + 1e-9).floor() as i64)
         .take(50)
         .map(tick)
         .collect()
@@ -269,7 +301,9 @@ mod tests {
     use super::*;
 
     fn labels(scale: &Scale, values: &[f64]) -> Vec<String> {
-        let ticks = Ruler::covering(scale, values, &[], [0.05; 2]).ticks(5);
+        let ticks = Ruler::covering(scale, values, &[], [None; 2])
+            .padded([0.05; 2])
+            .ticks(5);
         ticks
             .into_iter()
             .map(|tick| tick.label)

@@ -5,7 +5,7 @@ use spinsweep_analysis::frames::ChainLevel;
 use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::text::{self, distinct};
 
-use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
 use crate::listing::Entry;
 
 pub(super) const DENSITY: &str = "Density, over its highest peak";
@@ -57,63 +57,68 @@ pub(super) fn notes(unsettled: usize, instances: usize, caveat: &Option<String>)
 }
 
 pub(super) fn mark(x: f64, y: Estimate, unsettled: usize) -> Mark {
-    Mark {
-        x,
-        y,
-        dagger: unsettled > 0,
-    }
+    Mark::new(x, y, unsettled > 0)
 }
 
 /// A panel whose x axis is the sparsity or the temperature.
-pub(super) fn panel(title: String, control: Control, series: Vec<Series>) -> Panel {
+pub(super) fn panel(subject: Subject, control: Control, series: Vec<Series>) -> Panel {
     let marks = series.iter().flat_map(|series| &series.marks);
-    let x_scale = control_scale(control, marks.map(|mark| mark.x));
+    let scale = control_scale(control, marks.map(|mark| mark.x.value));
     Panel {
-        title,
-        x_label: control_heading(control).to_owned(),
-        x_scale,
-        series,
+        dagger_means: UNSETTLED,
+        ..Panel::new(subject, Axis::new(control_heading(control), scale), series)
     }
 }
 
-pub(super) fn figure(name: &str, mut caption: String, y_label: &str, panels: Vec<Panel>) -> Figure {
+/// The subject of a panel of one solver's chains. It names the solver only if `all` have several.
+pub(super) fn subject<'a>(
+    family: &str,
+    n: Option<usize>,
+    solver: &str,
+    mut all: impl Iterator<Item = &'a String>,
+) -> Subject {
+    Subject::new(Some(family), n).with(all.any(|other| other != solver).then_some(solver))
+}
+
+pub(super) fn figure(plot: &str, mut caption: String, y: &Axis, panels: Vec<Panel>) -> Figure {
     let has_markers = |series: &&Series| series.role == Role::Curve;
     if panels
         .iter()
         .any(|panel| panel.series.iter().filter(has_markers).count() > 1)
     {
-        caption += " Markers are shifted slightly sideways to keep them apart.";
+        caption = format!("{caption} {}", Figure::SHIFTED);
     }
-    Figure {
-        dagger_means: UNSETTLED,
-        ..Figure::linear(name, caption, y_label, panels)
-    }
+    Figure::new(plot, caption, y, panels)
 }
 
-/// A line through the bins. Colours repeat after seven, so a solid one has a marker at its peak.
-pub(super) fn histogram(name: &str, role: Role, bins: &[(f64, f64)]) -> Vec<Series> {
+/// A line through the bins of `solver`'s chains at one value of the `control`. Neighbours have
+/// similar colours, so a solid line has a marker at its peak.
+pub(super) fn histogram(
+    solver: &str,
+    (control, at): (Control, f64),
+    role: Role,
+    bins: &[(f64, f64)],
+) -> Vec<Series> {
     let marks: Vec<Mark> = bins.iter().map(|&(x, y)| Mark::at(x, y)).collect();
     let peak = marks.iter().max_by(|a, b| a.y.value.total_cmp(&b.y.value));
-    let peak = peak
-        .filter(|_| role == Role::Line)
-        .map(|&peak| Series::new(name, Role::Points, [peak]));
-    [Series::new(name, role, marks)]
-        .into_iter()
-        .chain(peak)
-        .collect()
+    let peak = peak.filter(|_| role == Role::Line).copied();
+    let series = |role, marks| Series {
+        name: control.at(at),
+        order: Some(at),
+        ..Series::of_solver(solver, "", role, marks)
+    };
+    vec![
+        series(role, marks),
+        series(Role::Points, Vec::from_iter(peak)),
+    ]
 }
 
 /// Scaled to its highest peak, since panels share a y axis and larger problems have wider histograms.
-pub(super) fn histogram_panel(family: &str, n: usize, mut series: Vec<Series>) -> Panel {
+pub(super) fn histogram_panel(subject: Subject, mut series: Vec<Series>) -> Panel {
     let marks = series.iter().flat_map(|series| &series.marks);
     let peak = marks.map(|mark| mark.y.value).fold(0.0, f64::max);
     for mark in series.iter_mut().flat_map(|series| &mut series.marks) {
         mark.y.value /= peak;
     }
-    Panel {
-        title: format!("{family}, N = {n}"),
-        x_label: "Energy".to_owned(),
-        x_scale: Scale::Linear,
-        series,
-    }
+    Panel::new(subject, Axis::measured("Energy", Scale::Linear), series)
 }

@@ -5,7 +5,7 @@ use spinsweep_analysis::frames::{ChainLevels, CollapsePoint, CollapseSpread};
 use super::chains;
 use super::view::View;
 use crate::error::Error;
-use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
 use crate::listing::{Entry, Listing};
 
 pub(super) fn view(
@@ -20,7 +20,7 @@ pub(super) fn view(
             "The mean energy in equilibrium as an accuracy, which for a spin glass is E / E_GS. {what_ran} Bars are {} intervals.",
             chains.confidence
         ),
-        "Accuracy, E / E_GS",
+        &Axis::linear("Accuracy, E / E_GS"),
         panels(points, |point| {
             Some(chains::mark(point.at, point.accuracy, point.unsettled))
         }),
@@ -30,7 +30,7 @@ pub(super) fn view(
         format!(
             "How good the collapse is: each point's rms distance from the other curves that span its place. {what_ran}"
         ),
-        "Distance from the other curves",
+        &Axis::new("Distance from the other curves", Scale::Log),
         panels(points, |point| {
             let distance = point
                 .distance_from_others
@@ -38,13 +38,7 @@ pub(super) fn view(
             Some(Mark::at(point.at, distance))
         }),
     );
-    let figures = [
-        energies,
-        Figure {
-            y_scale: Scale::Log,
-            ..gaps
-        },
-    ];
+    let figures = [energies, gaps];
     let header = ["Solver", "Against", "Curves", "Spread", "Largest gap"];
     let view = View::new(
         figures.into_iter().flat_map(Figure::parted).collect(),
@@ -56,13 +50,16 @@ pub(super) fn view(
 /// A panel for each solver, with a curve for each problem and size.
 fn panels(points: &[CollapsePoint], mark: fn(&CollapsePoint) -> Option<Mark>) -> Vec<Panel> {
     let series = |curve: &[CollapsePoint]| {
-        let name = format!("{}, N = {}", curve[0].family, curve[0].n);
-        Series::new(&name, Role::Curve, curve.iter().filter_map(mark))
+        let subject = Subject::new(Some(&curve[0].family), Some(curve[0].n));
+        Series {
+            solver: Some(curve[0].solver.clone()),
+            ..Series::of_subject(subject, Role::Curve, curve.iter().filter_map(mark))
+        }
     };
     let panel = |own: &[CollapsePoint]| {
         let curves = own.chunk_by(|a, b| (&a.family, a.n) == (&b.family, b.n));
         chains::panel(
-            own[0].solver.clone(),
+            Subject::default().with(Some(&own[0].solver)),
             own[0].control,
             curves.map(series).collect(),
         )

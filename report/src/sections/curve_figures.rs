@@ -4,39 +4,55 @@ use std::collections::BTreeMap;
 
 use spinsweep_analysis::text::{self, distinct};
 use spinsweep_analysis::{Axis, Curves, Point};
+use spinsweep_ising::TimeSource;
 
-use crate::figure::{Figure, Mark, PANELS_IN_A_FIGURE, Panel, Role, Scale, Series, even_chunks};
+use crate::figure::{
+    self, Figure, Mark, PANELS_IN_A_FIGURE, Panel, Role, Scale, Series, Subject, even_chunks,
+};
+use crate::text::capitalised;
 
 const INSTANCES_IN_A_FIGURE: usize = 24;
 
+/// The y axis for the values of `curves`.
+pub(super) fn value_axis(curves: &Curves) -> figure::Axis {
+    let (measure, label) = (curves.measure, curves.measure.axis_label());
+    match measure.cost() {
+        Some(_) => figure::Axis::new(&label, Scale::Log),
+        None => figure::Axis {
+            most: Some(1.0),
+            ..figure::Axis::linear(&label)
+        },
+    }
+}
+
 /// `points` are the rows of `curves`.
-pub(super) fn figures(curves: &Curves, points: &[Point], name: &str) -> Vec<Figure> {
-    let (measure, axis) = (curves.measure, &curves.axis);
-    let figure = |panels: &[(String, Vec<Point>)]| {
+pub(super) fn figures(curves: &Curves, points: &[Point], plot: &str) -> Vec<Figure> {
+    let about = |points: &[Point]| caption(curves, points);
+    figures_of(curves, points, plot, &value_axis(curves), about)
+}
+
+/// The same for points whose values are another quantity, which `y` and `caption` describe.
+pub(super) fn figures_of(
+    curves: &Curves,
+    points: &[Point],
+    plot: &str,
+    y: &figure::Axis,
+    caption: impl Fn(&[Point]) -> String,
+) -> Vec<Figure> {
+    let axis = &curves.axis;
+    let figure = |panels: &[(Subject, Vec<Point>)]| {
         let points: Vec<Point> = panels.iter().flat_map(|(_, own)| own.clone()).collect();
-        let panel = |(title, own): &(String, Vec<Point>)| {
-            let (x_scale, xs) = positions(axis, own);
-            Panel {
-                title: title.clone(),
-                x_label: axis_heading(axis).to_owned(),
-                x_scale,
-                series: series(&Vec::from_iter(xs.into_iter().zip(own)), &points),
-            }
+        let panel = |(subject, own): &(Subject, Vec<Point>)| {
+            let (scale, xs) = positions(axis, own);
+            let series = series(&Vec::from_iter(xs.into_iter().zip(own)), &points);
+            Panel::new(subject.clone(), x_axis(curves, scale), series)
         };
-        Figure {
-            y_scale: if measure.cost().is_some() {
-                Scale::Log
-            } else {
-                Scale::Linear
-            },
-            y_most: measure.cost().is_none().then_some(1.0),
-            ..Figure::linear(
-                name,
-                caption(curves, &points),
-                &measure.heading(),
-                panels.iter().map(panel).collect(),
-            )
-        }
+        Figure::new(
+            plot,
+            caption(&points),
+            y,
+            panels.iter().map(panel).collect(),
+        )
     };
     let panels = panels(axis, points);
     // If there are too many panels for one figure, each problem gets figures of its own.
@@ -53,8 +69,8 @@ pub(super) fn figures(curves: &Curves, points: &[Point], name: &str) -> Vec<Figu
         .collect()
 }
 
-/// Each panel's title and points.
-fn panels(axis: &Axis, points: &[Point]) -> Vec<(String, Vec<Point>)> {
+/// Each panel's subject and points.
+fn panels(axis: &Axis, points: &[Point]) -> Vec<(Subject, Vec<Point>)> {
     if *axis == Axis::Instance {
         let instances: Vec<_> = points
             .chunk_by(|a, b| a.instance_index == b.instance_index)
@@ -62,26 +78,22 @@ fn panels(axis: &Axis, points: &[Point]) -> Vec<(String, Vec<Point>)> {
         let panel = |instances: &[&[Point]]| {
             let family = &instances[0][0].family;
             let has_one_family = instances.iter().all(|points| points[0].family == *family);
-            (
-                if has_one_family {
-                    family.clone()
-                } else {
-                    String::new()
-                },
-                instances.concat(),
-            )
+            let subject = Subject::new(has_one_family.then_some(family), None);
+            (subject, instances.concat())
         };
         return even_chunks(&instances, INSTANCES_IN_A_FIGURE)
             .map(panel)
             .collect();
     }
-    let title = |point: &Point| match axis {
-        Axis::Size => point.family.clone(),
-        _ => format!("{}, N = {}", point.family, point.n),
+    let subject = |point: &Point| {
+        Subject::new(
+            Some(&point.family),
+            (*axis != Axis::Size).then_some(point.n),
+        )
     };
-    let panels = points.chunk_by(|a, b| title(a) == title(b));
+    let panels = points.chunk_by(|a, b| subject(a) == subject(b));
     panels
-        .map(|points| (title(&points[0]), points.to_vec()))
+        .map(|points| (subject(&points[0]), points.to_vec()))
         .collect()
 }
 
@@ -124,23 +136,15 @@ fn instance_names(points: &[Point]) -> Vec<String> {
     points.iter().map(name).collect()
 }
 
-pub(super) fn axis_heading(axis: &Axis) -> &str {
-    match axis {
-        Axis::Size => "Number of spins, N",
-        Axis::Instance => "Instance",
-        Axis::Setting(key) if key == "sweeps" => "Sweeps per trial",
-        Axis::Setting(key) => key,
-    }
+pub(super) fn x_axis(curves: &Curves, scale: Scale) -> figure::Axis {
+    let symbol = if curves.axis == Axis::Size { ", N" } else { "" };
+    figure::Axis::new(&(capitalised(&curves.axis_name) + symbol), scale)
 }
 
-/// Ends the sentence "…, against".
-pub(super) fn axis_phrase(axis: &Axis) -> &str {
-    match axis {
-        Axis::Size => "the number of spins",
-        Axis::Instance => "the instance",
-        Axis::Setting(key) if key == "sweeps" => "the sweeps in a trial",
-        Axis::Setting(key) => key,
-    }
+/// The heading of a column for the setting on the x axis, if one is there.
+pub(super) fn setting_heading(curves: &Curves) -> String {
+    let name = curves.axis.key().map(|_| capitalised(&curves.axis_name));
+    name.unwrap_or_default()
 }
 
 /// Says what the points are, and what was run to get them.
@@ -165,9 +169,9 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
         .map(|_| format!(" of {}", text::counted_range(sweeps, "sweep")))
         .unwrap_or_default();
     let mut sentences = vec![format!(
-        "{}, against {}.",
+        "{}, against the {}.",
         measure.definition(),
-        axis_phrase(&curves.axis)
+        curves.axis_name
     )];
     sentences.push(if any(|point| point.instances > 1) {
             format!("A point is the {} over {instances}, each with {trials}{sweeps}; bars are {level} intervals.", measure.statistic.name())
@@ -192,7 +196,7 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
         (
             curves.axis != Axis::Instance
                 && points.iter().any(|point| point.curve != points[0].curve),
-            "Markers are shifted slightly sideways to keep them apart.",
+            Figure::SHIFTED,
         ),
         (
             any(|point| point.stopped_early),
@@ -224,10 +228,13 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
 /// legend in all its panels.
 pub(super) fn series(placed: &[(f64, &Point)], figure: &[Point]) -> Vec<Series> {
     let mut all = Vec::new();
+    let mut sources = figure.iter().flat_map(|point| &point.time_sources);
+    let all_measured = sources.all(|source| *source == TimeSource::Measured);
     for curve in distinct(placed.iter().map(|(_, point)| &point.curve)) {
         let everywhere = || figure.iter().filter(|point| point.curve == *curve);
-        let sources = everywhere()
-            .flat_map(|point| &point.time_sources)
+        let sources = everywhere().flat_map(|point| &point.time_sources);
+        let sources = sources
+            .filter(|_| !all_measured)
             .map(|source| source.name());
         let remarks = distinct(
             everywhere()
@@ -235,12 +242,8 @@ pub(super) fn series(placed: &[(f64, &Point)], figure: &[Point]) -> Vec<Series> 
                 .chain(sources),
         );
         let own = || placed.iter().filter(|(_, point)| point.curve == *curve);
-        let mark = |x: f64, point: &Point, y| Mark {
-            x,
-            y,
-            dagger: point.weak_reference,
-        };
-        let best = own()
+        let mark = |x: f64, point: &Point, y| Mark::new(x, y, point.weak_reference);
+        let best: Vec<Mark> = own()
             .map(|(x, point)| mark(*x, point, point.value))
             .collect();
         // Beside a bound, a weaker one from half the trials would add nothing.
@@ -248,12 +251,16 @@ pub(super) fn series(placed: &[(f64, &Point)], figure: &[Point]) -> Vec<Series> 
             .filter(|(_, point)| !point.value.bound)
             .filter_map(|(x, point)| Some(mark(*x, point, point.held_out?)))
             .collect();
+        let Some((_, first)) = own().next() else {
+            continue;
+        };
         for (role, marks) in [(Role::Curve, best), (Role::HeldOut, held_out)] {
             all.push(Series {
-                name: curve.clone(),
-                remark: remarks.join(", "),
-                role,
-                marks,
+                name: match &*first.series {
+                    "" => first.curve.clone(),
+                    setting => format!("{}, {setting}", first.solver),
+                },
+                ..Series::of_solver(&first.solver, &remarks.join(", "), role, marks)
             });
         }
     }

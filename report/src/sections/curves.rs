@@ -2,7 +2,7 @@
 
 use spinsweep_analysis::{Curves, Point, text};
 
-use super::curve_figures::figures;
+use super::curve_figures::{figures, setting_heading};
 use super::view::View;
 use crate::error::Error;
 use crate::listing::{Entry, Listing};
@@ -33,11 +33,11 @@ fn listing(curves: &Curves, points: &[Point]) -> Listing {
         "N",
         "Instance",
         "Solver",
-        curves.axis.key().unwrap_or_default(),
-        &if is_averaged {
-            "Mean".into()
-        } else {
-            measure.heading()
+        &setting_heading(curves),
+        &match (is_averaged, measure.cost()) {
+            (true, Some(cost)) => format!("Mean ({})", cost.unit()),
+            (true, None) => "Mean".into(),
+            (false, _) => measure.heading(),
         },
         "Median",
         &format!("Held-out {}", measure.statistic.name()),

@@ -7,7 +7,7 @@ use spinsweep_analysis::text::distinct;
 use super::chains;
 use super::view::View;
 use crate::error::Error;
-use crate::figure::{Figure, Role, Series};
+use crate::figure::{Axis, Figure, Role, Series, Subject};
 use crate::listing::{Entry, Listing};
 
 type Level<'a> = (&'a ChainLevel, &'a Histogram);
@@ -34,10 +34,12 @@ pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<Vie
             .collect();
         let sizes: Vec<&[Level]> = own.chunk_by(|(a, _), (b, _)| a.n == b.n).collect();
         let what_ran = chains::what_ran(own.iter().map(|&(level, _)| level), chains.burn_in);
-        figures.extend(
-            AVERAGES.map(|average| average_figure(&sizes, average, &what_ran, chains.confidence)),
-        );
-        figures.extend(histogram_figures(&sizes, &what_ran));
+        let solvers = levels.iter().map(|level| &level.solver);
+        let subject = chains::subject(&wanted.0, None, &wanted.1, solvers);
+        figures.extend(AVERAGES.map(|average| {
+            average_figure(&sizes, &subject, average, &what_ran, chains.confidence)
+        }));
+        figures.extend(histogram_figures(&sizes, &subject, &what_ran));
     }
     let header = [
         "Problem",
@@ -58,6 +60,7 @@ pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<Vie
 
 fn average_figure(
     sizes: &[&[Level]],
+    subject: &Subject,
     (name, heading, of): Average,
     what_ran: &str,
     confidence: Confidence,
@@ -66,7 +69,10 @@ fn average_figure(
         let marks = levels
             .iter()
             .map(|(level, _)| chains::mark(level.at, of(level), level.unsettled));
-        Series::new(&format!("N = {}", levels[0].0.n), Role::Curve, marks)
+        Series {
+            solver: Some(levels[0].0.solver.clone()),
+            ..Series::of_subject(Subject::new(None, Some(levels[0].0.n)), Role::Curve, marks)
+        }
     };
     let (first, _) = sizes[0][0];
     let caption = format!(
@@ -75,27 +81,29 @@ fn average_figure(
         first.control.name(),
     );
     let panel = chains::panel(
-        first.family.clone(),
+        subject.clone(),
         first.control,
         sizes.iter().map(series).collect(),
     );
-    chains::figure(
-        &format!("{name} {}", first.family),
-        caption,
-        heading,
-        vec![panel],
-    )
+    chains::figure(name, caption, &Axis::linear(heading), vec![panel]).of(&first.family)
 }
 
-fn histogram_figures(sizes: &[&[Level]], what_ran: &str) -> Vec<Figure> {
+fn histogram_figures(sizes: &[&[Level]], subject: &Subject, what_ran: &str) -> Vec<Figure> {
     let (first, _) = sizes[0][0];
     let line = |(level, histogram): &Level| {
-        chains::histogram(&level.control.at(level.at), Role::Line, &histogram.bins)
+        chains::histogram(
+            &level.solver,
+            (level.control, level.at),
+            Role::Line,
+            &histogram.bins,
+        )
     };
     let panel = |levels: &&[Level]| {
         chains::histogram_panel(
-            &first.family,
-            levels[0].0.n,
+            Subject {
+                n: Some(levels[0].0.n),
+                ..subject.clone()
+            },
             levels.iter().flat_map(line).collect(),
         )
     };
@@ -103,14 +111,10 @@ fn histogram_figures(sizes: &[&[Level]], what_ran: &str) -> Vec<Figure> {
         "Histograms of the energy under {}, on the first instance of each size. {what_ran}",
         first.solver
     );
-    let name = format!("histograms {}", first.family);
-    Figure::linear(
-        &name,
-        caption,
-        chains::DENSITY,
-        sizes.iter().map(panel).collect(),
-    )
-    .parted()
+    let (y, panels) = (Axis::linear(chains::DENSITY), sizes.iter().map(panel));
+    Figure::new("histograms", caption, &y, panels.collect())
+        .of(&first.family)
+        .parted()
 }
 
 fn entries(level: &ChainLevel) -> Vec<Entry> {

@@ -4,10 +4,10 @@ use spinsweep_analysis::frames::InstanceResult;
 use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::{Curves, Point, text};
 
-use super::curve_figures::figures;
+use super::curve_figures::figures_of;
 use super::view::View;
 use crate::error::Error;
-use crate::figure::{Figure, Scale};
+use crate::figure::{Axis, Figure};
 use crate::listing::{Entry, Listing};
 
 /// `results` has a row for each point of `curves`.
@@ -70,13 +70,9 @@ fn gap_figures(curves: &Curves, points: Vec<Point>, results: &[InstanceResult]) 
         })
     };
     let points = Vec::from_iter(points.into_iter().zip(results).filter_map(at_gap));
-    let mut figures = figures(curves, &points, "gap");
-    for figure in &mut figures {
-        figure.caption =
-            "How far the mean trial ends from the best known objective, as a share of it. \
-                          An instance whose best known objective is 0 has no gap."
-                .into();
-        (figure.y_label, figure.y_scale) = ("Gap (%)".into(), Scale::Linear);
-    }
-    figures
+    let caption = "How far the mean trial ends from the best known objective, as a share of it. \
+                   An instance whose best known objective is 0 has no gap.";
+    figures_of(curves, &points, "gap", &Axis::linear("Gap (%)"), |_| {
+        caption.into()
+    })
 }

@@ -1,18 +1,24 @@
 //! Turns the frames of each kind of analysis into figures and listings.
 
+mod answer;
 mod attachment;
 mod chains;
 mod collapse;
+mod comparison;
 mod curve_figures;
 mod curves;
 mod equilibrium;
+mod gap;
 mod instances;
+mod performance_profile;
+mod ranking;
 mod scaling;
 mod temperature;
 mod timing;
 mod traces;
 mod view;
 
+pub(crate) use answer::Answer;
 use spinsweep_analysis::{Frames, Section};
 pub(crate) use view::View;
 
@@ -29,6 +35,10 @@ pub(crate) fn view(section: &Section) -> Result<View, Error> {
             exponents,
         } => scaling::view(curves, &fits.rows()?, &exponents.rows()?),
         Frames::Timing { curves, times } => timing::view(curves, &times.rows()?),
+        Frames::Ranking(ranking) => ranking::view(ranking),
+        Frames::Comparison(comparison) => comparison::view(comparison),
+        Frames::PerformanceProfile(profile) => performance_profile::view(profile),
+        Frames::Gap(curves) => gap::view(curves),
         Frames::Traces(traces) => traces::view(traces),
         Frames::Equilibrium { chains, histograms } => {
             equilibrium::view(chains, &histograms.rows()?)

@@ -1,12 +1,12 @@
 //! Fits of the work against the number of spins.
 
 use spinsweep_analysis::frames::{Exponent, Law, ScalingFit};
-use spinsweep_analysis::{Axis, Curves, Point, text};
+use spinsweep_analysis::{Curves, Point, text};
 
-use super::curve_figures::{axis_heading, caption, series};
+use super::curve_figures::{caption, series, value_axis, x_axis};
 use super::view::View;
 use crate::error::Error;
-use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::figure::{Figure, Mark, Panel, Role, Scale, Series, Subject};
 use crate::listing::{Entry, Listing};
 
 pub(super) fn view(
@@ -36,6 +36,7 @@ pub(super) fn view(
         figures: families
             .map(|family| figure(curves, family, fits))
             .collect(),
+        answer: None,
         listing: Listing::new(&header, fits.iter().map(entries)),
         extra: (!exponents.is_empty()).then(|| (ABOUT_EXPONENTS, exponent_listing(exponents))),
         digest: (!fits.is_empty()).then_some(("the law that fits best", closest)),
@@ -104,32 +105,26 @@ fn figure(curves: &Curves, points: &[Point], fits: &[ScalingFit]) -> Figure {
             .iter()
             .filter(|fit| fit.family == *family && fit.law == law && !fit.is_held_out);
         let lines = own.map(|fit| {
-            Series::new(
+            Series::of_solver(
                 &fit.solver,
+                "",
                 Role::Fit,
                 fit.line.iter().map(|&(n, work)| Mark::at(n, work)),
             )
         });
-        Panel {
-            title: format!("{family}: {}", law.formula()),
-            x_label: axis_heading(&Axis::Size).to_owned(),
-            x_scale: match law {
-                Law::Power => Scale::Log,
-                Law::Exponential => Scale::Linear,
-                Law::RootExponential => Scale::Root,
-            },
-            series: lines.chain(data.clone()).collect(),
-        }
+        let scale = match law {
+            Law::Power => Scale::Log,
+            Law::Exponential => Scale::Linear,
+            Law::RootExponential => Scale::Root,
+        };
+        let subject = Subject::new(Some(family), None).with(Some(law.formula()));
+        Panel::new(
+            subject,
+            x_axis(curves, scale),
+            lines.chain(data.clone()).collect(),
+        )
     };
     let caption = caption(curves, points)
         + " Lines are weighted fits that leave bounds out; each x axis makes its law straight.";
-    Figure {
-        y_scale: Scale::Log,
-        ..Figure::linear(
-            family,
-            caption,
-            &curves.measure.heading(),
-            Law::ALL.map(panel).into(),
-        )
-    }
+    Figure::new("", caption, &value_axis(curves), Law::ALL.map(panel).into()).of(family)
 }

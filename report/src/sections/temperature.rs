@@ -9,7 +9,7 @@ use spinsweep_analysis::text::distinct;
 use super::chains;
 use super::view::View;
 use crate::error::Error;
-use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
 use crate::listing::{Entry, Listing};
 
 const LAW: &str = "law: u √(π/2 · Ps / (1 − Ps))";
@@ -35,18 +35,22 @@ pub(super) fn view(
                 .copied()
                 .filter(|curve| (&curve[0].family, &curve[0].solver) == (family, label))
         };
-        figures.push(Figure::linear(
-            &format!("histograms {family}"),
+        let subject = |curve: &Curve| {
+            let solvers = points.iter().map(|point| &point.solver);
+            chains::subject(family, Some(curve[0].n), label, solvers)
+        };
+        figures.push(Figure::new(
+            "histograms",
             format!("Histograms of the energy under {label} at fixed sparsities (solid), and of Metropolis chains at the fitted temperatures (dashed), on the first instance. {what_ran}"),
-            chains::DENSITY,
-            own().map(histogram_panel).collect(),
-        ));
+            &Axis::linear(chains::DENSITY),
+            own().map(|curve| histogram_panel(curve, subject(curve))).collect(),
+        ).of(family));
         figures.push(temperature_figure(
-            &format!("fits {family}"),
+            "fits",
             format!("The temperature at which Metropolis chains have the mean energy of {label}, with {level} intervals, two fits, and a law that has no free parameter. {what_ran}"),
             "Temperature, T",
-            own().map(|curve| fit_panel(curve, fits)).collect(),
-        ));
+            own().map(|curve| fit_panel(curve, subject(curve), fits)).collect(),
+        ).of(family));
     }
     if curves.len() > 1 {
         figures.push(temperature_figure(
@@ -91,20 +95,16 @@ fn entries(point: &SparsityTemperature) -> Vec<Entry> {
     ]
 }
 
-fn histogram_panel(curve: &Curve) -> Panel {
+fn histogram_panel(curve: &Curve, subject: Subject) -> Panel {
     let pair = |point: &SparsityTemperature| {
-        let name = Control::Sparsity.at(point.sparsity);
+        let at = (Control::Sparsity, point.sparsity);
         [
-            chains::histogram(&name, Role::Line, &point.sampled),
-            chains::histogram(&name, Role::Dashed, &point.metropolis),
+            chains::histogram(&point.solver, at, Role::Line, &point.sampled),
+            chains::histogram("Metropolis", at, Role::Dashed, &point.metropolis),
         ]
         .concat()
     };
-    chains::histogram_panel(
-        &curve[0].family,
-        curve[0].n,
-        curve.iter().flat_map(pair).collect(),
-    )
+    chains::histogram_panel(subject, curve.iter().flat_map(pair).collect())
 }
 
 /// Marks close enough to look smooth, where `of` is above 0.
@@ -122,7 +122,7 @@ fn law(curve: &Curve, unit: f64) -> Series {
     )
 }
 
-fn fit_panel(curve: &Curve, fits: &[SparsityFit]) -> Panel {
+fn fit_panel(curve: &Curve, subject: Subject, fits: &[SparsityFit]) -> Panel {
     let first = &curve[0];
     let line = |kind: SparsityFitKind| {
         let fit = fits.iter().find(|fit| {
@@ -151,7 +151,7 @@ fn fit_panel(curve: &Curve, fits: &[SparsityFit]) -> Panel {
         Some(law(curve, first.natural_temperature)),
     ];
     chains::panel(
-        format!("{}, N = {}", first.family, first.n),
+        subject,
         Control::Sparsity,
         series.into_iter().flatten().collect(),
     )
@@ -163,35 +163,19 @@ fn relative_panel(curves: &[&Curve]) -> Panel {
         .all(|curve| curve[0].solver == curves[0][0].solver);
     let series = |curve: &&Curve| {
         let first = &curve[0];
-        let label = if has_one_label {
-            String::new()
-        } else {
-            format!("{}, ", first.solver)
-        };
+        let subject = Subject::new(Some(&first.family), Some(first.n));
+        let subject = subject.with((!has_one_label).then_some(&first.solver));
         let marks = curve
             .iter()
             .map(|point| chains::mark(point.sparsity, point.relative, point.unsettled));
-        Series::new(
-            &format!("{label}{}, N = {}", first.family, first.n),
-            Role::Points,
-            marks,
-        )
+        Series::of_subject(subject, Role::Points, marks)
     };
     let series = curves.iter().map(series).chain([law(curves[0], 1.0)]);
-    chains::panel(
-        "All problems and sizes".into(),
-        Control::Sparsity,
-        series.collect(),
-    )
+    chains::panel(Subject::default(), Control::Sparsity, series.collect())
 }
 
-fn temperature_figure(name: &str, caption: String, y_label: &str, panels: Vec<Panel>) -> Figure {
-    let marks = panels
-        .iter()
-        .flat_map(|panel| &panel.series)
-        .flat_map(|series| &series.marks);
-    Figure {
-        y_scale: Scale::for_range(marks.map(|mark| mark.y.value)),
-        ..chains::figure(name, caption, y_label, panels)
-    }
+fn temperature_figure(plot: &str, caption: String, y_label: &str, panels: Vec<Panel>) -> Figure {
+    let marks = panels.iter().flat_map(Panel::marks);
+    let y = Axis::new(y_label, Scale::for_range(marks.map(|mark| mark.y.value)));
+    chains::figure(plot, caption, &y, panels)
 }

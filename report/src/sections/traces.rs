@@ -6,7 +6,7 @@ use spinsweep_analysis::{Control, text};
 use super::chains::{control_heading, control_scale};
 use super::view::View;
 use crate::error::Error;
-use crate::figure::{Figure, Mark, Panel, Role, Scale, Series};
+use crate::figure::{Axis, Figure, Mark, Panel, Role, Series, Subject};
 use crate::listing::{Entry, Listing};
 
 /// Up to this many points have a marker each.
@@ -33,23 +33,11 @@ pub(super) fn view(traces: &Traces) -> Result<View, Error> {
 /// `runs` are on one instance, and not empty.
 fn figures(traces: &Traces, runs: &[TracedRun]) -> Vec<Figure> {
     let (first, shows) = (&runs[0], |subject| traces.show.contains(&subject));
-    let title = format!(
-        "{}, N = {}, instance {}",
-        first.family, first.n, first.instance
-    );
-    let figure = |name: &str, caption: String, y_label: &str, series: Vec<Series>| {
-        let panel = Panel {
-            title: title.clone(),
-            x_label: "Sweep".to_owned(),
-            x_scale: Scale::Linear,
-            series,
-        };
-        Figure::linear(
-            &format!("{name} {} {}", first.family, first.n),
-            caption,
-            y_label,
-            vec![panel],
-        )
+    let instance = format!("instance {}", first.instance);
+    let subject = Subject::new(Some(&first.family), Some(first.n)).with(Some(&instance));
+    let figure = |plot: &str, caption: String, y: Axis, series: Vec<Series>| {
+        let panel = Panel::new(subject.clone(), Axis::linear("Sweep"), series);
+        Figure::new(plot, caption, &y, vec![panel]).of(&format!("{} {}", first.family, first.n))
     };
     let sweeps = text::counted_range(runs.iter().map(|run| run.sweeps), "sweep");
     let trials = text::counted_range(runs.iter().map(|run| run.trials as u64), "trial");
@@ -69,7 +57,7 @@ fn figures(traces: &Traces, runs: &[TracedRun]) -> Vec<Figure> {
             series
                 .iter()
                 .flat_map(|series| &series.marks)
-                .map(|mark| mark.x)
+                .map(|mark| mark.x.value)
         };
         let ends = [xs().reduce(f64::min), xs().reduce(f64::max)]
             .into_iter()
@@ -89,7 +77,7 @@ fn figures(traces: &Traces, runs: &[TracedRun]) -> Vec<Figure> {
         figures.push(figure(
             name,
             format!("The energy{part}, {which} of {trials} of {sweeps}."),
-            "Energy",
+            Axis::linear("Energy"),
             series,
         ));
     }
@@ -105,10 +93,9 @@ fn figures(traces: &Traces, runs: &[TracedRun]) -> Vec<Figure> {
             "The {} in each sweep of a trial of {sweeps}.",
             control.name()
         );
-        figures.push(Figure {
-            y_scale: control_scale(control, own().flat_map(|run| run.schedule.iter().copied())),
-            ..figure(control.name(), caption, control_heading(control), series)
-        });
+        let scale = control_scale(control, own().flat_map(|run| run.schedule.iter().copied()));
+        let y = Axis::new(control_heading(control), scale);
+        figures.push(figure(control.name(), caption, y, series));
     }
     if shows(TraceSubject::Votes) {
         let series = runs
@@ -118,7 +105,12 @@ fn figures(traces: &Traces, runs: &[TracedRun]) -> Vec<Figure> {
         let caption = format!(
             "The votes drawn by a spin with the most neighbours, in each sweep of a trial of {sweeps}."
         );
-        figures.push(figure("votes", caption, "Votes drawn, n", series));
+        figures.push(figure(
+            "votes",
+            caption,
+            Axis::linear("Votes drawn, n"),
+            series,
+        ));
     }
     figures.into_iter().flat_map(Figure::parted).collect()
 }
@@ -132,10 +124,12 @@ fn series_of(run: &TracedRun, values: &[f64], last: u64) -> Series {
     } else {
         Role::Line
     };
-    Series {
-        remark: run.caveat.clone().unwrap_or_default(),
-        ..Series::new(&run.solver, role, marks)
-    }
+    Series::of_solver(
+        &run.solver,
+        run.caveat.as_deref().unwrap_or_default(),
+        role,
+        marks,
+    )
 }
 
 fn entries(run: &TracedRun) -> Vec<Entry> {

@@ -1,5 +1,6 @@
 //! What a report shows of one section.
 
+use super::answer::Answer;
 use crate::figure::Figure;
 use crate::listing::Listing;
 
@@ -7,9 +8,12 @@ use crate::listing::Listing;
 pub(crate) struct View {
     /// Each is named by a suffix for the section's id, until the report gives it a whole name.
     pub figures: Vec<Figure>,
+    /// The first section that has one opens the report.
+    pub answer: Option<Answer>,
     /// The main table, as the page shows it.
     pub listing: Listing,
-    /// A second table for the page, with a sentence that introduces it.
+    /// A second table for the page, with a sentence that introduces it. It shows the section's
+    /// last table.
     pub extra: Option<(&'static str, Listing)>,
     /// A short table for the terminal, and what it holds.
     pub digest: Option<(&'static str, Listing)>,

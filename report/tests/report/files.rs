@@ -4,9 +4,10 @@ use std::fs;
 
 use serde_json::{Value, json};
 use spinsweep_analysis::{Check, Claim};
-use spinsweep_report::Index;
+use spinsweep_report::{Form, Index};
 
 use crate::synthetic::*;
+use crate::write;
 
 #[test]
 fn labels_stay_text_and_caveats_are_named_everywhere() {
@@ -18,7 +19,7 @@ fn labels_stay_text_and_caveats_are_named_everywhere() {
     let report =
         experiment.report(&[json!({ "kind": "accuracy", "name": "../../up", "title": "<b>" })]);
     let folder = tempfile::tempdir().unwrap();
-    report.write(folder.path()).unwrap();
+    write(&report, folder.path(), &[]).unwrap();
     let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
     for markup in [read("index.html"), read("figures/up.svg")] {
         assert!(
@@ -45,32 +46,25 @@ fn only_our_own_stale_files_are_removed() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);
     let named = |name: &str| json!({ "kind": "accuracy", "name": name });
-    experiment
-        .report(&[named("old"), named("Summary"), named("OLD")])
-        .write(folder.path())
-        .unwrap();
+    let report = experiment.report(&[named("old"), named("Summary"), named("OLD")]);
+    write(&report, folder.path(), &[Form::Pdf]).unwrap();
     assert!(path("figures/old-2.svg").exists() && path("tables/summary-2.csv").exists());
     fs::write(path("figures/mine.svg"), "").unwrap();
-    experiment
-        .report(&[named("new")])
-        .write(folder.path())
-        .unwrap();
+    write(&experiment.report(&[named("new")]), folder.path(), &[]).unwrap();
     let mut figures: Vec<_> = fs::read_dir(path("figures"))
         .unwrap()
         .map(|entry| entry.unwrap().file_name())
         .collect();
     figures.sort();
     assert_eq!(figures, ["mine.svg", "new.svg"]);
-    assert!(!path("tables/old.csv").exists());
+    assert!(!path("tables/old.csv").exists() && !path("tables/old.tex").exists());
 }
 
 #[test]
 fn a_folder_that_cannot_be_made_is_named() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let error = Experiment::single(instance("f", 10, "i"), &[MISS])
-        .report(&[])
-        .write(file.path())
-        .unwrap_err();
+    let report = Experiment::single(instance("f", 10, "i"), &[MISS]).report(&[]);
+    let error = write(&report, file.path(), &[]).unwrap_err();
     assert!(
         error
             .to_string()

@@ -8,6 +8,7 @@ use spinsweep_ising::Configuration;
 use spinsweep_report::Report;
 
 use crate::synthetic::*;
+use crate::write;
 
 /// Writes the report, checks that every coordinate lies on its sheet, and returns the page.
 fn publish(name: &str, report: &Report) -> String {
@@ -15,7 +16,7 @@ fn publish(name: &str, report: &Report) -> String {
     let folder = std::env::var_os("SPINSWEEP_GALLERY")
         .map_or(scratch.path().to_owned(), PathBuf::from)
         .join(name);
-    let page = std::fs::read_to_string(report.write(&folder).unwrap()).unwrap();
+    let page = std::fs::read_to_string(write(report, &folder, &[]).unwrap()).unwrap();
     std::fs::write(folder.join("summary.txt"), report.summary()).unwrap();
     let numbers = |text: &str| -> Vec<f64> {
         text.split('"')

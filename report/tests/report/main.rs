@@ -7,11 +7,17 @@ mod summary;
 #[path = "../../../analysis/tests/results/synthetic.rs"]
 mod synthetic;
 
+use std::path::{Path, PathBuf};
+
 use serde_json::Value;
-use spinsweep_report::Report;
+use spinsweep_report::{Design, Error, Form, Report};
 
 impl synthetic::Experiment {
     fn report(&self, analyses: &[Value]) -> Report {
-        Report::new(self.results(analyses)).unwrap()
+        Report::new(self.results(analyses), &Design::default()).unwrap()
     }
+}
+
+fn write(report: &Report, folder: &Path, forms: &[Form]) -> Result<PathBuf, Error> {
+    report.write(folder, &Report::palette([report]), forms)
 }

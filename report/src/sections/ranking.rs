@@ -1,0 +1,93 @@
+//! The solvers in order: a figure of how far each trails the first, and the table.
+
+use spinsweep_analysis::frames::{RankedSolver, Ranking};
+use spinsweep_analysis::stats::Estimate;
+use spinsweep_analysis::{Cost, text};
+
+use super::answer::answer;
+use super::view::View;
+use crate::error::Error;
+use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
+use crate::listing::{Entry, Listing};
+
+pub(super) fn view(ranking: &Ranking) -> Result<View, Error> {
+    let (solvers, measure) = (ranking.solvers.rows()?, ranking.measure);
+    let behind = match measure.cost() {
+        Some(_) => "Times the first",
+        None => "Behind the first",
+    };
+    let header = ["Solver", &measure.axis_label(), behind, "Unsolved"];
+    let row = |row: &RankedSolver| {
+        let unsolved = (row.unsolved > 0).then(|| format!("{} of {}", row.unsolved, row.instances));
+        let behind = row.behind.map(|behind| match behind.bound {
+            true => Entry::measured(measure, behind),
+            false => Entry::estimate(behind),
+        });
+        vec![
+            Entry::text(&row.solver).with_aside(row.caveat.clone()),
+            Entry::measured(measure, row.value),
+            behind.unwrap_or_default(),
+            Entry::number(unsolved.unwrap_or_default()),
+        ]
+    };
+    let listing = Listing::new(&header, solvers.iter().map(row));
+    Ok(View {
+        answer: Some(answer(ranking, &solvers)),
+        ..View::new(figure(ranking, &solvers).parted(), listing)
+    })
+}
+
+/// Work is drawn as the paired ratio to the first solver, as the answer gives it. The intervals of
+/// the values themselves would mostly show how much the instances differ.
+fn figure(ranking: &Ranking, solvers: &[RankedSolver]) -> Figure {
+    let (measure, level) = (ranking.measure, ranking.confidence);
+    let is_relative = measure.cost().is_some() && solvers.iter().any(|row| row.behind.is_some());
+    let series = solvers.iter().zip(0..).map(|(row, place)| {
+        let y = match is_relative {
+            true => row.behind.unwrap_or(Estimate::exact(1.0)),
+            false => row.value,
+        };
+        let mark = Mark::new(f64::from(place), y, ranking.has_weak_reference);
+        Series::of_solver(&row.solver, &row.caveat, Role::Points, [mark])
+    });
+    let names = solvers.iter().map(|row| row.solver.clone()).collect();
+    let x = Axis::new("", Scale::Categories(names));
+    let panel = Panel::new(Subject::default(), x, series.collect());
+    let instances = text::counted(ranking.instances as u64, "instance");
+    let (definition, label) = (measure.definition(), measure.axis_label());
+    let (y, caption) = match measure.cost() {
+        Some(cost) if is_relative => {
+            let unit = if cost == Cost::Sweeps {
+                "in sweeps, "
+            } else {
+                ""
+            };
+            (
+                Axis::new(
+                    &format!("{}, {unit}over the best", measure.title()),
+                    Scale::Log,
+                ),
+                format!(
+                    "{definition}, divided by those of {}, so lower is better. A point is the geometric mean over {instances}; bars are {level} intervals from the pairs.",
+                    solvers[0].solver
+                ),
+            )
+        }
+        Some(_) => (
+            Axis::new(&label, Scale::Log),
+            format!(
+                "{definition}. A point is the geometric mean over {instances}; bars are {level} intervals."
+            ),
+        ),
+        None => (
+            Axis {
+                most: Some(1.0),
+                ..Axis::linear(&label)
+            },
+            format!(
+                "{definition}. A point is the mean over {instances}; bars are {level} intervals."
+            ),
+        ),
+    };
+    Figure::new("", caption, &y, vec![panel])
+}

@@ -1,0 +1,75 @@
+//! `[figures]` and `[[figure]]`: how the report's figures look, and which panels they have.
+
+use schemars::{JsonSchema, schema_for};
+use spinsweep_analysis::Analysis;
+use spinsweep_report::{Design, FigureSettings, PanelSettings, SharedSettings};
+
+use super::node::{Node, Table};
+use super::settings_error;
+use crate::error::Result;
+
+pub(super) fn read_design(root: &Node, analyses: &[(Analysis, Node)]) -> Result<Design> {
+    let analyses = Vec::from_iter(analyses.iter().map(|(analysis, _)| analysis));
+    let shared = root.optional("figures", |table| {
+        table.entries()?;
+        SharedSettings::parse(&table.json()).map_err(|error| settings_error(table, error))
+    })?;
+    let styles = root.get("figures").and_then(|table| table.get("style"));
+    let styles = styles.map(Node::entries).transpose()?.into_iter().flatten();
+    let is_own = |style: &Node| {
+        let path = &style.at.source.path;
+        path.is_none() || *path == root.at.source.path
+    };
+    let own_styles = styles.filter(|(_, style)| is_own(style));
+    let figures = root.get("figure").map_or(&[][..], Node::items).iter();
+    Ok(Design {
+        shared: shared.unwrap_or_default(),
+        own_styles: own_styles.map(|(key, _)| key.clone()).collect(),
+        figures: figures
+            .map(|table| read_figure(table, &analyses))
+            .collect::<Result<_>>()?,
+        drops_defaults: !analyses.is_empty() && root.get("default-analyses").is_none(),
+    })
+}
+
+/// A key of a panel that the figure has holds for all its panels. A figure with no
+/// `[[figure.panel]]` is one such table itself.
+fn read_figure(
+    table: &Node,
+    analyses: &[&Analysis],
+) -> Result<(FigureSettings, Vec<PanelSettings>)> {
+    let own_keys = keys_of::<FigureSettings>();
+    let known = [
+        own_keys.clone(),
+        keys_of::<PanelSettings>(),
+        vec!["panel".into()],
+    ]
+    .concat();
+    table.allow_keys(&Vec::from_iter(known.iter().map(String::as_str)))?;
+    let mut for_all = table.clone();
+    let own = own_keys
+        .into_iter()
+        .filter_map(|key| Some((for_all.take(&key)?, key)));
+    let own = Node::table(own.map(|(node, key)| (key, node)).collect(), &table.at);
+    let figure = FigureSettings::parse(&own.json()).map_err(|error| settings_error(&own, error))?;
+    let panels = for_all
+        .take("panel")
+        .filter(|panels| !panels.items().is_empty());
+    let panels = panels.unwrap_or_else(|| Node::table(Table::new(), &table.at));
+    let read = |panel: &Node| {
+        let keys = for_all.entries()?.iter().chain(panel.entries()?);
+        let keys = keys.map(|(key, node)| (key.clone(), node.clone()));
+        let whole = Node::table(keys.collect(), &panel.at);
+        PanelSettings::parse(&whole.json(), analyses).map_err(|error| settings_error(&whole, error))
+    };
+    Ok((
+        figure,
+        panels.items().iter().map(read).collect::<Result<_>>()?,
+    ))
+}
+
+fn keys_of<T: JsonSchema>() -> Vec<String> {
+    let schema = schema_for!(T).to_value();
+    let keys = schema["properties"].as_object().into_iter().flatten();
+    keys.map(|(key, _)| key.clone()).collect()
+}
