@@ -140,6 +140,7 @@ impl Listing {
         let marks = [
             ('[', brackets.as_str()),
             ('>', "A number after > is a lower bound."),
+            ('<', "A number after < is an upper bound."),
             ('†', "A number with † is against a weak reference."),
             ('*', "A number with * has trials missing."),
         ];

@@ -65,7 +65,7 @@ pub(crate) fn wrap(
         let after = |marks: &[char], reach: usize| {
             (rest[..reach].iter().rposition(|c| marks.contains(c))).map(|place| place + 1)
         };
-        let end = after(&[' '], fit + 1).or(after(&['-', '_', '/', ','], fit));
+        let end = after(&[' '], fit + 1).or(after(&['-', '_', '/', ',', '\u{a0}'], fit));
         let (line, others) = rest.split_at(end.unwrap_or(fit));
         lines.push(String::from_iter(line).trim_end().to_owned());
         rest = &others[others.iter().take_while(|c| **c == ' ').count()..];

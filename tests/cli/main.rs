@@ -7,6 +7,7 @@ mod errors;
 mod experiments;
 #[cfg(unix)]
 mod faults;
+mod figures;
 mod files;
 mod hardware;
 mod lab;

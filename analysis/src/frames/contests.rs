@@ -108,7 +108,7 @@ pub struct GapCurves {
     pub cost: Cost,
     pub statistic: Statistic,
     pub confidence: Confidence,
-    /// By problem, size, solver and rising cost.
+    /// By problem, size, solver and rising length.
     pub points: Frame<GapPoint>,
 }
 

@@ -63,9 +63,7 @@ impl Kind for Gap {
                 }
             }
         }
-        rows.sort_by(|(a, one), (b, other)| {
-            a.cmp(b).then(one.cost.value.total_cmp(&other.cost.value))
-        });
+        rows.sort_by_key(|(place, _)| *place);
         let points = Frame::new(&Vec::from_iter(rows.into_iter().map(|(_, row)| row)))?;
         let table = points.table("", COLUMNS)?;
         let frames = Frames::Gap(GapCurves {

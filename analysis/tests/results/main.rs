@@ -1,6 +1,7 @@
 //! The crate as its caller sees it, on synthetic trials with known answers.
 
 mod claims;
+mod contests;
 mod equilibrium;
 mod metrics;
 mod rounds;

@@ -3,12 +3,15 @@
 use std::collections::BTreeSet;
 
 use spinsweep_analysis::Section;
-use spinsweep_analysis::text::{self, distinct};
+use spinsweep_analysis::text::distinct;
 use spinsweep_ising::names::suggest;
 
+use super::adjust::{adjust, show_held_out};
+use super::caption::caption;
 use super::overlay::{Captioned, overlay};
-use super::settings::{AxisSettings, Design, FigureSettings, PanelSettings, Width};
-use crate::figure::{Axis, Figure, Panel, Role, Scale, Series, Subject, letters};
+use super::select::{selected, unmatched};
+use super::settings::{Design, FigureSettings, PanelSettings, Width};
+use crate::figure::{Figure, Panel, Role, Scale};
 use crate::sections::View;
 
 /// Adds each `[[figure]]` to the view of its first panel's analysis, where it has the name that
@@ -30,7 +33,8 @@ pub(crate) fn apply(design: &Design, sections: &[Section], views: &mut [View]) -
     for (section, view) in views.iter_mut().enumerate() {
         let own = std::mem::take(&mut view.figures).into_iter().enumerate();
         let kept = own.filter(|(index, figure)| {
-            !(0..figure.panels.len()).all(|panel| used.contains(&(section, *index, panel)))
+            let is_used = |panel| used.contains(&(section, *index, panel));
+            !figure.is_on_request && !(0..figure.panels.len()).all(is_used)
         });
         let kept = kept.map(|(_, mut figure)| {
             (figure.panels.iter_mut())
@@ -54,12 +58,12 @@ struct Composer<'a> {
     design: &'a Design,
     sections: &'a [Section],
     views: &'a [View],
-    /// The section, figure and panel of each panel that has been taken.
+    /// The section, figure and panel of each panel that has been taken whole.
     used: BTreeSet<(usize, usize, usize)>,
     notices: Vec<String>,
 }
 
-impl<'a> Composer<'a> {
+impl Composer<'_> {
     /// The figure, and the section that it belongs to. `None` if it has no panel.
     fn figure(
         &mut self,
@@ -67,25 +71,37 @@ impl<'a> Composer<'a> {
         tables: &[PanelSettings],
         number: usize,
     ) -> Option<(usize, Figure)> {
-        let (mut home, mut panels, mut captions, mut faults) = (None, vec![], vec![], vec![]);
+        let (mut home, mut faults) = (None, Vec::new());
+        let (mut left, mut right, mut latest) = (Vec::new(), Vec::new(), 0..0);
         for (part, table) in tables.iter().enumerate() {
-            let (section, picked) = match self.pick(table, &mut faults) {
+            let (section, mut picked) = match self.pick(table, &mut faults) {
                 Ok(picked) => picked,
                 Err(why) => {
-                    faults.push(format!(
-                        "nothing is drawn of `{}`, since {why}",
-                        table.analysis
-                    ));
+                    let analysis = &table.analysis;
+                    faults.push(format!("nothing is drawn of `{analysis}`, since {why}"));
+                    latest = 0..0;
                     continue;
                 }
             };
             home = home.or(Some(section));
-            for (mut panel, caption) in picked {
-                adjust(&mut panel, table, &mut faults);
-                show_held_out(&mut panel, table.held_out.or(self.design.shared.held_out));
-                panels.push(Panel { part, ..panel });
-                captions.push(caption);
+            for (panel, _) in &mut picked {
+                panel.part = part;
+                adjust(panel, table, &mut faults);
+                show_held_out(panel, table.held_out.or(self.design.shared.held_out));
             }
+            if table.right_axis == Some(true) {
+                let hosts = std::mem::take(&mut latest);
+                if can_share_frames(&left[hosts.clone()], &picked) {
+                    let guests = picked.into_iter().zip(hosts);
+                    right.extend(guests.map(|((panel, caption), host)| {
+                        (on_right_axis(panel, host, &left[host].0), caption)
+                    }));
+                    continue;
+                }
+                faults.push("`right-axis` needs as many panels as the table before it has, along the same x axis".into());
+            }
+            latest = left.len()..left.len() + picked.len();
+            left.extend(picked);
         }
         let name = settings.name.clone().unwrap_or_default();
         let which = match &*name {
@@ -93,14 +109,16 @@ impl<'a> Composer<'a> {
             name => format!("The figure `{name}`"),
         };
         (self.notices).extend(faults.iter().map(|fault| format!("{which}: {fault}.")));
-        let is_shifted = tables.iter().any(|table| table.overlay.is_some());
-        let figure = Figure {
+        let (panels, captions): (_, Vec<_>) = left.into_iter().chain(right).unzip();
+        let mut figure = Figure {
             name,
-            caption: caption(settings, &panels, &captions, is_shifted),
+            caption: String::new(),
             plot: String::new(),
+            is_on_request: false,
             size: settings.size(),
             panels,
         };
+        figure.caption = caption(settings.caption.as_deref(), &figure, &captions);
         Some((home?, figure))
     }
 
@@ -109,7 +127,7 @@ impl<'a> Composer<'a> {
         &mut self,
         table: &PanelSettings,
         faults: &mut Vec<String>,
-    ) -> Result<(usize, Vec<Captioned<'a>>), String> {
+    ) -> Result<(usize, Vec<Captioned>), String> {
         let own = self
             .sections
             .iter()
@@ -132,13 +150,21 @@ impl<'a> Composer<'a> {
             .filter(|(_, each)| each.plot == plot);
         let all = Vec::from_iter(figures.clone().flat_map(|(_, figure)| &figure.panels));
         let unmatched = unmatched(table, &all);
+        let only = (table.curves.as_ref())
+            .map(|names| format!(" Of these curves, it has only: {}.", names.join(", ")));
         let mut picked = Vec::new();
         for (index, figure) in figures {
-            for (place, panel) in figure.panels.iter().enumerate() {
-                if let Some(panel) = selected(panel, table) {
+            for (place, whole) in figure.panels.iter().enumerate() {
+                let Some(panel) = selected(whole, table) else {
+                    continue;
+                };
+                if panel.series.len() == whole.series.len() {
                     self.used.insert((section, index, place));
-                    picked.push((panel, figure.caption.as_str()));
                 }
+                picked.push((
+                    panel,
+                    figure.caption.clone() + only.as_deref().unwrap_or_default(),
+                ));
             }
         }
         if picked.is_empty() {
@@ -153,163 +179,29 @@ impl<'a> Composer<'a> {
     }
 }
 
-fn is_called(series: &Series, name: &str) -> bool {
-    series.name == name || series.solver.as_deref() == Some(name)
-}
-
-/// Says which of the values that `table` lists are in none of the `panels`.
-fn unmatched(table: &PanelSettings, panels: &[&Panel]) -> Vec<String> {
-    let series = || panels.iter().flat_map(|panel| &panel.series);
-    let subjects =
-        (panels.iter().map(|panel| &panel.subject)).chain(series().map(|each| &each.subject));
-    let names = series().flat_map(|each| each.solver.iter().chain([&each.name]).cloned());
-    let sizes = table.n.iter().flatten().map(u64::to_string);
-    let lists = [
-        (
-            "problem",
-            table.problem.clone().unwrap_or_default(),
-            distinct(subjects.clone().filter_map(|each| each.problem.clone())),
-        ),
-        (
-            "size",
-            sizes.collect(),
-            distinct(subjects.filter_map(|each| Some(each.n?.to_string()))),
-        ),
-        (
-            "curve",
-            table.curves.clone().unwrap_or_default(),
-            distinct(names),
-        ),
-    ];
-    let fault = |(what, mut wanted, known): (&str, Vec<String>, Vec<String>)| {
-        wanted.retain(|value| !known.contains(value));
-        let known = match text::some_of(known, 12) {
-            known if known.is_empty() => format!("none is of one {what}"),
-            known => format!("they have {known}"),
-        };
-        (!wanted.is_empty())
-            .then(|| format!("its panels lack the {what} {} ({known})", wanted.join(", ")))
+fn can_share_frames(hosts: &[Captioned], guests: &[Captioned]) -> bool {
+    let fits = |((host, _), (guest, _)): (&Captioned, &Captioned)| {
+        let has_names = [host, guest]
+            .iter()
+            .any(|each| matches!(each.x.scale, Scale::Categories(_)));
+        host.x.quantity == guest.x.quantity
+            && (!has_names || host.x.scale == guest.x.scale)
+            && !host.has_diagonal
     };
-    lists.into_iter().filter_map(fault).collect()
+    hosts.len() == guests.len() && hosts.iter().zip(guests).all(fits)
 }
 
-/// The panel with only the curves that `table` asks for, if it has any.
-fn selected(panel: &Panel, table: &PanelSettings) -> Option<Panel> {
-    fn keep<T: PartialEq>(panel: &mut Panel, wanted: Option<&[T]>, of: fn(&Subject) -> Option<T>) {
-        let Some(wanted) = wanted else { return };
-        let whole = &panel.subject;
-        let fits = |series: &Series| Some(wanted.contains(&of(&series.subject).or(of(whole))?));
-        // A curve that is of no one problem or size, such as a law, stays beside those that are.
-        let has_any = panel.series.iter().any(|series| fits(series) == Some(true));
-        panel
-            .series
-            .retain(|series| fits(series).unwrap_or(has_any));
+/// Its curves get names of their own, and so styles of their own, and its lines are dashed.
+fn on_right_axis(mut panel: Panel, index: usize, host: &Panel) -> Panel {
+    for series in &mut panel.series {
+        series.name += ", right axis";
+        if series.role == Role::Line {
+            series.role = Role::Dashed;
+        }
     }
-    let mut panel = panel.clone();
-    keep(&mut panel, table.problem.as_deref(), |each| {
-        each.problem.clone()
-    });
-    keep(&mut panel, table.n.as_deref(), |each| Some(each.n? as u64));
-    if let Some(names) = &table.curves {
-        (panel.series).retain(|series| names.iter().any(|name| is_called(series, name)));
+    Panel {
+        host: Some(index),
+        x: host.x.clone(),
+        ..panel
     }
-    panel.keep_drawn().then_some(panel)
-}
-
-fn show_held_out(panel: &mut Panel, shows: Option<bool>) {
-    (panel.series).retain(|series| series.role != Role::HeldOut || shows != Some(false));
-}
-
-fn adjust(panel: &mut Panel, table: &PanelSettings, faults: &mut Vec<String>) {
-    if let Some(title) = &table.title {
-        let Subject { problem, n, .. } = &panel.subject;
-        panel.title = title
-            .replace("{n}", &n.map(|n| n.to_string()).unwrap_or_default())
-            .replace("{problem}", problem.as_deref().unwrap_or_default());
-    }
-    panel.shares_y = table.share_y != Some(false);
-    for (axis, settings) in [&mut panel.x, &mut panel.y].into_iter().zip(table.axes()) {
-        faults.extend(adjust_axis(axis, settings));
-    }
-}
-
-/// Says what it could not set.
-fn adjust_axis(axis: &mut Axis, settings: AxisSettings) -> Option<String> {
-    let name = settings.name;
-    if let Some(label) = settings.label {
-        label.clone_into(&mut axis.label);
-    }
-    if matches!(axis.scale, Scale::Categories(_)) {
-        let is_set = settings.scale.is_some() || settings.limits != [None; 2];
-        return is_set.then(|| format!("its {name} axis has names, and so no scale or limits"));
-    }
-    axis.scale = settings.scale.unwrap_or(axis.scale.clone());
-    axis.limits =
-        (settings.limits).map(|limit| limit.filter(|&limit| axis.scale.has_place_for(limit)));
-    (axis.limits != settings.limits).then(|| {
-        format!(
-            "its {name} axis has no place for a limit of 0 or less; set `{name}-scale = \"linear\"`"
-        )
-    })
-}
-
-/// The spec's own words, then what is true of only some panels, and then what is true of all.
-fn caption(
-    settings: &FigureSettings,
-    panels: &[Panel],
-    captions: &[&str],
-    is_shifted: bool,
-) -> String {
-    fn sentences(caption: &str) -> Vec<&str> {
-        caption.split_inclusive(". ").map(str::trim).collect()
-    }
-    let different = distinct(captions.iter().copied());
-    let mut shared = different.first().map_or(vec![], |first| sentences(first));
-    shared.retain(|sentence| {
-        different
-            .iter()
-            .all(|each| sentences(each).contains(sentence))
-    });
-    let mut parts = Vec::from_iter(settings.caption.clone());
-    // The first sentence says what is shown, so it comes first even if all panels have it.
-    let opening = different
-        .first()
-        .and_then(|first| sentences(first).first().copied());
-    if shared.first().copied() == opening && !shared.is_empty() {
-        parts.push(shared.remove(0).to_owned());
-    }
-    for caption in &different {
-        let mut own = sentences(caption);
-        own.retain(|sentence| {
-            !shared.contains(sentence) && !parts.iter().any(|part| part == sentence)
-        });
-        let places =
-            Vec::from_iter((0..captions.len()).filter(|&index| captions[index] == *caption));
-        parts.extend((!own.is_empty()).then(|| format!("{} {}", letters(&places), own.join(" "))));
-    }
-    if different.len() > 1 && !shared.is_empty() {
-        parts.push("In all panels:".into());
-    }
-    parts.extend(shared.into_iter().map(String::from));
-    if is_shifted && !parts.iter().any(|part| part.contains(Figure::SHIFTED)) {
-        parts.push(Figure::SHIFTED.into());
-    }
-    let has_markers =
-        |series: &&Series| matches!(series.role, Role::Curve | Role::Points | Role::Scatter);
-    let hidden = panels.iter().flat_map(|panel| {
-        let marks = panel
-            .series
-            .iter()
-            .filter(has_markers)
-            .flat_map(|each| &each.marks);
-        marks.filter(|mark| !panel.shows(mark))
-    });
-    match hidden.count() {
-        0 => {}
-        count => parts.push(format!(
-            "The axes leave out {}.",
-            text::counted(count as u64, "point")
-        )),
-    }
-    parts.join(" ")
 }

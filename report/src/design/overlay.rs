@@ -6,22 +6,22 @@ use super::settings::Overlay;
 use crate::figure::{Panel, Scale, Series, Subject};
 
 /// A panel with the caption of the figure that it comes from.
-pub(super) type Captioned<'a> = (Panel, &'a str);
+pub(super) type Captioned = (Panel, String);
 
 /// A panel that is made of several has the first one's caption.
-pub(super) fn overlay<'a>(panels: Vec<Captioned<'a>>, over: &[Overlay]) -> Vec<Captioned<'a>> {
+pub(super) fn overlay(panels: Vec<Captioned>, over: &[Overlay]) -> Vec<Captioned> {
     let [by_problem, by_size] = [Overlay::Problem, Overlay::N].map(|each| over.contains(&each));
     let kept = |panel: &Panel| Subject {
         problem: panel.subject.problem.clone().filter(|_| !by_problem),
         n: panel.subject.n.filter(|_| !by_size),
         detail: panel.subject.detail.clone(),
     };
-    let key = |panel: &Panel| (kept(panel), panel.x.label.clone());
+    let key = |panel: &Panel| (kept(panel), panel.x.quantity.clone());
     let merge = |wanted| {
         let own = Vec::from_iter(panels.iter().filter(|(panel, _)| key(panel) == wanted));
         let (first, caption) = own[0];
         let layers = Vec::from_iter(own.into_iter().map(|(panel, _)| panel));
-        (merged(&layers, kept(first)), *caption)
+        (merged(&layers, kept(first)), caption.clone())
     };
     let keys = distinct(panels.iter().map(|(panel, _)| key(panel)));
     keys.into_iter().map(merge).collect()

@@ -180,6 +180,8 @@ pub struct PanelSettings {
     y_scale: Option<ScaleName>,
     y_min: Option<f64>,
     y_max: Option<f64>,
+    /// Draws these panels inside those of the table before, against a y axis on the right.
+    pub(crate) right_axis: Option<bool>,
     /// Whether these panels have one range of y. By default they do.
     pub(crate) share_y: Option<bool>,
     /// Whether held-out values get their small markers.

@@ -86,32 +86,52 @@ impl<'a> YAxis<'a> {
         }
     }
 
-    /// The room that it takes to the left of its panel.
+    fn numbers_width(&self) -> f64 {
+        widest(self.ticks.iter().map(|tick| &tick.label))
+    }
+
+    /// The room that it takes beside its panel.
     pub fn width(&self) -> f64 {
         self.label.as_ref().map_or(8.0, |lines| {
-            let numbers = widest(self.ticks.iter().map(|tick| &tick.label));
-            lines.len() as f64 * LABEL_LINE + numbers + 15.0
+            lines.len() as f64 * LABEL_LINE + self.numbers_width() + 15.0
         })
     }
 
-    /// `left` is the edge of the room that it has.
-    pub fn draw(&self, sheet: &mut Sheet, frame: &Frame, left: f64) {
+    /// `edge` is where the room that it has begins.
+    pub fn draw_left(&self, sheet: &mut Sheet, frame: &Frame, edge: f64) {
+        for tick in self.ticks.iter().filter(|tick| !tick.label.is_empty()) {
+            let y = frame.down(tick.value);
+            sheet.line(&[(frame.left, y), (frame.right(), y)], Colour::GRID, 0.8);
+        }
+        self.draw(sheet, frame, (frame.left, -1.0, Align::Right), edge + 1.0);
+    }
+
+    pub fn draw_right(&self, sheet: &mut Sheet, frame: &Frame) {
+        let label = frame.right() + self.numbers_width() + 14.0;
+        self.draw(sheet, frame, (frame.right(), 1.0, Align::Left), label);
+    }
+
+    /// Its ticks point `outwards` from the side of the frame at `x`, and its label starts at `label`.
+    fn draw(
+        &self,
+        sheet: &mut Sheet,
+        frame: &Frame,
+        (x, outwards, align): (f64, f64, Align),
+        label: f64,
+    ) {
         for tick in &self.ticks {
             let y = frame.down(tick.value);
-            if !tick.label.is_empty() {
-                sheet.line(&[(frame.left, y), (frame.right(), y)], Colour::GRID, 0.8);
-                if self.label.is_some() {
-                    sheet.text(&tick.label, (frame.left - 8.0, y), TICK_FONT, Align::Right);
-                }
+            if !tick.label.is_empty() && self.label.is_some() {
+                sheet.text(&tick.label, (x + 8.0 * outwards, y), TICK_FONT, align);
             }
-            let ends = [(frame.left - tick_length(tick), y), (frame.left, y)];
-            sheet.line(&ends, Colour::INK, 0.8);
+            sheet.line(
+                &[(x + tick_length(tick) * outwards, y), (x, y)],
+                Colour::INK,
+                0.8,
+            );
         }
         if let Some(lines) = &self.label {
-            let spot = (
-                left + 1.0 + LABEL_LINE / 2.0,
-                frame.top + frame.height / 2.0,
-            );
+            let spot = (label + LABEL_LINE / 2.0, frame.top + frame.height / 2.0);
             sheet.paragraph(lines, spot, LABEL_FONT, Align::Upright);
         }
     }
@@ -127,8 +147,13 @@ pub(super) struct XAxis<'a> {
 }
 
 impl<'a> XAxis<'a> {
-    pub fn new(panel: &'a Panel, length: f64) -> Self {
-        let all = estimates(panel, |mark| mark.x);
+    /// `sharing` are the panels that it covers, `panel` among them.
+    pub fn new(panel: &'a Panel, sharing: &[&Panel], length: f64) -> Self {
+        let all = Vec::from_iter(
+            sharing
+                .iter()
+                .flat_map(|each| estimates(each, |mark| mark.x)),
+        );
         let ruler = ruler(&panel.x, &all, [(0.07 * length).max(12.0); 2], length);
         let chosen = all.iter().filter(|_| !panel.x.is_measured);
         let ticks = ruler.ticks_for(&Vec::from_iter(chosen.map(|x| x.value)), length, TICK_FONT);
@@ -138,13 +163,14 @@ impl<'a> XAxis<'a> {
             true => wrap(&tick.label, TICK_FONT, slot - 6.0, 4),
             false => Vec::from_iter((!tick.label.is_empty()).then(|| tick.label.clone())),
         };
-        let is_upright = (ticks.iter()).any(|tick| {
-            has_names
-                && !lying(tick)
-                    .join(" ")
-                    .split(' ')
-                    .eq(tick.label.split_whitespace())
-        });
+        let breaks_badly = |tick: &Tick| {
+            let words = tick.label.split_inclusive([' ', '-']).map(str::trim_end);
+            lying(tick).len() > 3
+                || words
+                    .into_iter()
+                    .any(|word| text_width(word, TICK_FONT) > slot - 6.0)
+        };
+        let is_upright = has_names && ticks.iter().any(breaks_badly);
         let stride = (TICK_LINE / slot).ceil() as usize;
         let most_lines = ((slot / TICK_LINE) as usize).clamp(1, 3);
         let labelled = ticks.into_iter().enumerate().map(|(index, tick)| {

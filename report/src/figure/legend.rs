@@ -3,7 +3,7 @@
 use spinsweep_analysis::text::distinct;
 
 use super::marks::{self, RADIUS, SMALL_RADIUS};
-use super::model::{Figure, Panel, Role, Series, letters};
+use super::model::{Figure, Panel, Role, Series};
 use super::scale::Scale;
 use super::sheet::{Align, LEADING, Sheet, Spot};
 use super::style::Style;
@@ -65,8 +65,8 @@ impl Legend {
         for parts in &groups {
             let panels = (0..figure.panels.len())
                 .filter(|&index| parts.contains(&figure.panels[index].part));
-            let heading = (groups.len() > 1)
-                .then(|| legend.item(Symbol::None, &letters(&Vec::from_iter(panels)), ""));
+            let heading = (groups.len() > 1 && figure.framed().len() > 1)
+                .then(|| legend.item(Symbol::None, &figure.letters(panels), ""));
             let own = names.iter().zip(&places).filter(|(_, own)| own == parts);
             let curves = Vec::from_iter(own.filter_map(|(name, _)| legend.curve(figure, name)));
             if !curves.is_empty() {

@@ -4,6 +4,8 @@
 mod axes;
 mod form;
 mod layout;
+#[cfg(test)]
+mod layout_tests;
 mod legend;
 mod marks;
 mod model;
@@ -21,7 +23,7 @@ pub(crate) use form::{missing_characters, print};
 pub(crate) use layout::{PAGE_HEIGHT, lay_out, millimetres};
 pub(crate) use model::{
     Axis, Figure, Mark, ONE_COLUMN, PANELS_IN_A_FIGURE, Panel, Role, Series, Size, Subject,
-    TWO_COLUMNS, even_chunks, letters,
+    TWO_COLUMNS, even_chunks,
 };
 pub use palette::Palette;
 pub(crate) use palette::Styles;

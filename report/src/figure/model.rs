@@ -1,5 +1,7 @@
 //! What a figure shows, apart from how it is drawn.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 use spinsweep_analysis::stats::Estimate;
 
@@ -22,6 +24,9 @@ pub(crate) struct Figure {
     /// that the spec has composed.
     #[serde(skip)]
     pub plot: String,
+    /// It is drawn only where a spec asks for its panels.
+    #[serde(skip)]
+    pub is_on_request: bool,
     #[serde(skip)]
     pub size: Size,
     #[serde(skip)]
@@ -50,6 +55,8 @@ pub(crate) struct Panel {
     /// y axes are equal.
     pub part: usize,
     pub shares_y: bool,
+    /// The panel in whose frame it is drawn, against an axis on the right. Such panels come last.
+    pub host: Option<usize>,
     /// Both axes have one range, and a line marks where x equals y.
     pub has_diagonal: bool,
     /// What the legend says of marks with a dagger.
@@ -67,7 +74,11 @@ pub(crate) struct Subject {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Axis {
+    /// Its own label, whatever a spec calls it.
+    pub quantity: String,
     pub label: String,
+    /// The solver whose label starts its label, if one does.
+    pub solver: Option<String>,
     pub scale: Scale,
     /// The ends that the spec fixes.
     pub limits: [Option<f64>; 2],
@@ -204,7 +215,9 @@ impl Subject {
 impl Axis {
     pub fn new(label: &str, scale: Scale) -> Self {
         Self {
+            quantity: label.to_owned(),
             label: label.to_owned(),
+            solver: None,
             scale,
             limits: [None; 2],
             most: None,
@@ -243,6 +256,7 @@ impl Panel {
             series,
             part: 0,
             shares_y: true,
+            host: None,
             has_diagonal: false,
             dagger_means: "weak reference",
         }
@@ -274,20 +288,6 @@ pub(crate) fn even_chunks<T>(items: &[T], most: usize) -> std::slice::Chunks<'_,
     )
 }
 
-/// Names panels by their positions, which are rising: "(a)", "(a, c)", "(c–f)".
-pub(crate) fn letters(panels: &[usize]) -> String {
-    let letter = |index: usize| {
-        char::from(b'a' + (index % 26) as u8)
-            .to_string()
-            .repeat(1 + index / 26)
-    };
-    let runs = panels.chunk_by(|a, b| a + 1 == *b).map(|run| match *run {
-        [first, _, .., last] => format!("{}–{}", letter(first), letter(last)),
-        _ => Vec::from_iter(run.iter().copied().map(letter)).join(", "),
-    });
-    format!("({})", Vec::from_iter(runs).join(", "))
-}
-
 impl Figure {
     /// For the caption of one in which several curves have markers at one x.
     pub const SHIFTED: &str = "Markers are shifted slightly sideways to keep them apart.";
@@ -299,6 +299,7 @@ impl Figure {
             name: plot.to_owned(),
             caption,
             plot: if plot.is_empty() { "main" } else { plot }.to_owned(),
+            is_on_request: false,
             size: Size::default(),
             panels,
         }
@@ -319,6 +320,28 @@ impl Figure {
             ..self.clone()
         };
         even_chunks(&panels, PANELS_IN_A_FIGURE).map(part).collect()
+    }
+
+    /// The panels that have a frame and a letter of their own.
+    pub fn framed(&self) -> &[Panel] {
+        &self.panels[..self.panels.partition_point(|panel| panel.host.is_none())]
+    }
+
+    /// Names some of its panels: "(a)", "(a, c)", "(c–f)".
+    pub fn letters(&self, panels: impl IntoIterator<Item = usize>) -> String {
+        let frames = panels
+            .into_iter()
+            .map(|index| self.panels[index].host.unwrap_or(index));
+        let frames = Vec::from_iter(BTreeSet::from_iter(frames));
+        let letter = |index: usize| {
+            let letter = char::from(b'a' + (index % 26) as u8);
+            letter.to_string().repeat(1 + index / 26)
+        };
+        let runs = frames.chunk_by(|a, b| a + 1 == *b).map(|run| match *run {
+            [first, _, .., last] => format!("{}–{}", letter(first), letter(last)),
+            _ => Vec::from_iter(run.iter().copied().map(letter)).join(", "),
+        });
+        format!("({})", Vec::from_iter(runs).join(", "))
     }
 
     pub fn series(&self) -> impl Iterator<Item = &Series> + Clone {

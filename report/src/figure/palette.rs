@@ -52,6 +52,13 @@ impl Palette {
                 series.legend =
                     (asked_name(&series.name).or(by_solver)).unwrap_or_else(|| series.name.clone());
             }
+            for axis in [&mut panel.x, &mut panel.y] {
+                if let Some(label) = &axis.solver
+                    && let Some(name) = asked_name(label)
+                {
+                    axis.label = axis.label.replacen(label, &name, 1);
+                }
+            }
             if let Scale::Categories(names) = &mut panel.x.scale {
                 for name in names {
                     if panel.series.iter().any(|series| series.name == *name) {

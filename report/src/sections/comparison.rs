@@ -82,6 +82,7 @@ fn figure(comparison: &Comparison, pairs: &[InstancePair], ratios: &[&PairedRati
             format!(" ({caveat})")
         };
         Axis {
+            solver: Some(label.to_owned()),
             most: measure.cost().is_none().then_some(1.0),
             ..Axis::measured(
                 &format!("{label}{caveat}: {}", measure.axis_label().to_lowercase()),

@@ -1,7 +1,7 @@
 //! The energy's mean, deviation and histogram at a fixed sparsity or temperature.
 
 use spinsweep_analysis::frames::{ChainLevel, ChainLevels, Histogram};
-use spinsweep_analysis::stats::{Confidence, Estimate};
+use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::text::distinct;
 
 use super::chains;
@@ -21,6 +21,10 @@ const AVERAGES: [Average; 2] = [
     }),
 ];
 
+const SPREAD: Average = ("spread", "Mean energy", |level| {
+    Estimate::around(level.mean.value, level.deviation.value)
+});
+
 /// `histograms` has a row for each level.
 pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<View, Error> {
     let levels = chains.levels.rows()?;
@@ -36,10 +40,17 @@ pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<Vie
         let what_ran = chains::what_ran(own.iter().map(|&(level, _)| level), chains.burn_in);
         let solvers = levels.iter().map(|level| &level.solver);
         let subject = chains::subject(&wanted.0, None, &wanted.1, solvers);
-        figures.extend(AVERAGES.map(|average| {
-            average_figure(&sizes, &subject, average, &what_ran, chains.confidence)
-        }));
+        let about = format!(
+            "{what_ran} Bars are {} intervals that allow for autocorrelation.",
+            chains.confidence
+        );
+        figures.extend(AVERAGES.map(|average| average_figure(&sizes, &subject, average, &about)));
         figures.extend(histogram_figures(&sizes, &subject, &what_ran));
+        let bars = "Bars reach one standard deviation of the energy to each side.";
+        figures.push(Figure {
+            is_on_request: true,
+            ..average_figure(&sizes, &subject, SPREAD, &format!("{what_ran} {bars}"))
+        });
     }
     let header = [
         "Problem",
@@ -62,8 +73,7 @@ fn average_figure(
     sizes: &[&[Level]],
     subject: &Subject,
     (name, heading, of): Average,
-    what_ran: &str,
-    confidence: Confidence,
+    about: &str,
 ) -> Figure {
     let series = |levels: &&[Level]| {
         let marks = levels
@@ -76,7 +86,7 @@ fn average_figure(
     };
     let (first, _) = sizes[0][0];
     let caption = format!(
-        "{heading} under {} at a fixed {}. {what_ran} Bars are {confidence} intervals that allow for autocorrelation.",
+        "{heading} under {} at a fixed {}. {about}",
         first.solver,
         first.control.name(),
     );

@@ -20,6 +20,8 @@ struct Column {
     /// The lines of the heading, and then of each row.
     cells: Vec<Vec<String>>,
     is_numeric: bool,
+    /// Its heading starts with a small letter, as "held-out" does, and needs the column before it.
+    is_dependent: bool,
     width: f64,
 }
 
@@ -27,9 +29,12 @@ impl Column {
     fn new(listing: &Listing, index: usize, room: f64) -> Self {
         let lines = |entry: &Entry| {
             let room = if entry.numeric { TEXT_WIDTHS[0] } else { room };
-            let parts = [&entry.text, &entry.aside];
+            let parts = [&entry.text, &entry.aside].map(|text| match entry.numeric {
+                true => with_minus_signs(text),
+                false => text.clone(),
+            });
             parts
-                .map(|text| wrap(text, room, LINES_IN_A_CELL, width))
+                .map(|text| wrap(&text, room, LINES_IN_A_CELL, width))
                 .concat()
         };
         let widest = |lines: &mut dyn Iterator<Item = &str>| {
@@ -48,6 +53,7 @@ impl Column {
             width: widest(&mut cells.iter().flatten().map(String::as_str)),
             cells,
             is_numeric: heading.numeric,
+            is_dependent: heading.text.starts_with(char::is_lowercase),
         }
     }
 
@@ -64,6 +70,19 @@ impl Column {
         let lines = lines.join(r"\\");
         format!(r"\begin{{tabular}}[{anchor}]{{@{{}}{letter}@{{}}}}{lines}\end{{tabular}}")
     }
+}
+
+/// A hyphen that follows no letter or digit is a number's sign.
+fn with_minus_signs(text: &str) -> String {
+    let pairs = " ".chars().chain(text.chars()).zip(text.chars());
+    let sign = |(before, c): (char, char)| {
+        if c == '-' && !before.is_alphanumeric() {
+            '−'
+        } else {
+            c
+        }
+    };
+    pairs.map(sign).collect()
 }
 
 fn span<'a>(columns: impl IntoIterator<Item = &'a Column>) -> f64 {
@@ -107,12 +126,12 @@ fn side_by_side(columns: &[Column]) -> Vec<Vec<&Column>> {
     let keys = (roomy.clone().find(|&count| tells_rows_apart(count))).or(roomy.last());
     let (keys, others) = columns.split_at(keys.unwrap_or(0));
     let mut parts: Vec<Vec<&Column>> = Vec::new();
-    for column in others {
+    let pairs = others.chunk_by(|_, next| next.is_dependent);
+    for together in pairs.flat_map(|run| run.chunks(2)) {
+        let fits = |part: &[&Column]| span(part.iter().copied().chain(together)) <= TWO_COLUMNS;
         match parts.last_mut() {
-            Some(part) if span(part.iter().copied().chain([column])) <= TWO_COLUMNS => {
-                part.push(column)
-            }
-            _ => parts.push(keys.iter().chain([column]).collect()),
+            Some(part) if fits(part) => part.extend(together),
+            _ => parts.push(keys.iter().chain(together).collect()),
         }
     }
     parts
@@ -152,7 +171,7 @@ fn float(columns: &[&Column], rows: &[usize], heading: &str) -> String {
     };
     format!(
         "\\begin{{{kind}}}[tp]\n{heading}\n\
-         \\centering\\fontsize{{8}}{{9.6}}\\selectfont\\setlength{{\\tabcolsep}}{{4pt}}\n\
+         \\smallskip\\centering\\fontsize{{8}}{{9.6}}\\selectfont\\setlength{{\\tabcolsep}}{{4pt}}\n\
          \\begin{{tabular}}{{@{{}}{letters}@{{}}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\
          \\end{{tabular}}\n\\end{{{kind}}}\n",
         line(&0),

@@ -107,12 +107,14 @@ fn character(c: char) -> String {
 /// In ems: a little more than a character takes in Computer Modern at 8 pt, which is wider than Times.
 pub(super) fn width(c: char) -> f64 {
     match c {
-        'i' | 'l' | '.' | ',' | ':' | ';' | '\'' | '[' | ']' | '!' | '|' => 0.31,
-        'f' | 'j' | 't' | 'r' | 's' | 'I' | '-' | '(' | ')' | ' ' | '\u{a0}' => 0.42,
-        'm' | '%' => 0.9,
+        'i' | 'l' | '.' | ',' | ':' | ';' | '\'' | '[' | ']' | '!' | '|' => 0.3,
+        'f' | 'j' | '-' | ' ' | '\u{a0}' => 0.36,
+        't' | 'r' | 's' | 'I' | '(' | ')' => 0.42,
+        'c' | 'e' | 'z' => 0.48,
+        '0'..='9' | '–' | 'a' | 'g' | 'o' | '/' => 0.54,
+        'm' | '%' => 0.89,
         'M' | 'W' => 1.1,
-        'A'..='Z' | 'w' | '&' | '#' | '@' | '+' | '=' | '<' | '>' | '_' => 0.84,
-        '0'..='9' | '–' => 0.54,
+        'A'..='Z' | 'w' | '&' | '#' | '@' | '+' | '=' | '<' | '>' | '_' | '−' => 0.84,
         c if c.is_ascii() => 0.6,
         c if character(c).contains("U+") => code_of(c).chars().map(width).sum(),
         _ => 1.1,

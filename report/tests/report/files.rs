@@ -3,7 +3,7 @@
 use std::fs;
 
 use serde_json::{Value, json};
-use spinsweep_analysis::{Check, Claim};
+use spinsweep_analysis::{Check, Claim, Section, Table};
 use spinsweep_report::{Form, Index};
 
 use crate::synthetic::*;
@@ -97,4 +97,54 @@ fn the_index_lists_claims_in_order_and_keeps_text_as_text() {
         [&claims[0]["id"], &claims[1]["id"], &claims[1]["verdict"]],
         ["C2", "C10", "reproduced"]
     );
+}
+
+#[test]
+fn a_formula_in_a_header_is_escaped_as_one_in_a_cell_is() {
+    let mut experiment = Experiment::single(instance("f", 10, "i"), &trials(5, 10));
+    let table = Table::from_csv("=1+1,@x,-5\n=1+1,@x,-5").map_err(|error| error.to_string());
+    experiment.outline.attachments = vec![Section::attached("Extra", "", table)];
+    let folder = tempfile::tempdir().unwrap();
+    write(&experiment.report(&[]), folder.path(), &[]).unwrap();
+    let csv = fs::read_to_string(folder.path().join("tables/extra.csv")).unwrap();
+    assert_eq!(csv, "'=1+1,'@x,-5\n'=1+1,'@x,-5\n");
+}
+
+#[test]
+fn labels_stay_text_in_latex_and_markdown() {
+    let label = r"\input{x}%&$#|<b>[β]中";
+    let mut experiment = Experiment::single(instance("f", 10, "i"), &trials(5, 10));
+    experiment.input.configurations[0].label = label.into();
+    let folder = tempfile::tempdir().unwrap();
+    write(&experiment.report(&[]), folder.path(), &[]).unwrap();
+    let read = |name: &str| fs::read_to_string(folder.path().join("tables").join(name)).unwrap();
+    let latex = r"\textbackslash{}input\{x\}\%\&\$\#\textbar{}\textless{}b\textgreater{}{[}\ensuremath{\beta}{]}{[U+4E2D]}";
+    assert!(
+        read("accuracy.tex").contains(latex),
+        "{}",
+        read("accuracy.tex")
+    );
+    assert!(read("accuracy.md").contains(r"| \\input{x}%\&\$#\|\<b\>\[β\]中 |"));
+}
+
+#[test]
+fn pdf_and_png_are_the_same_bytes_each_time_and_have_the_size_of_a_column() {
+    let experiment = Experiment::single(instance("f", 10, "i"), &trials(5, 10));
+    let [first, second] = [(); 2].map(|()| {
+        let folder = tempfile::tempdir().unwrap();
+        let report = experiment.report(&[json!({ "kind": "accuracy" })]);
+        write(&report, folder.path(), &[Form::Pdf, Form::Png]).unwrap();
+        ["pdf", "png"]
+            .map(|form| fs::read(folder.path().join(format!("figures/accuracy.{form}"))).unwrap())
+    });
+    assert!(first == second);
+    let pdf = String::from_utf8_lossy(&first[0]);
+    // The font is embedded, with the map that lets a reader copy its text. 85 mm are 240.9 pt.
+    for part in ["%PDF-1.5", "/FontFile2", "/ToUnicode", "0 0 240.9"] {
+        assert!(pdf.contains(part), "{part}");
+    }
+    let image = png::Decoder::new(std::io::Cursor::new(&first[1]))
+        .read_info()
+        .unwrap();
+    assert_eq!(image.info().width, 1004, "85 mm at 300 dots to the inch");
 }

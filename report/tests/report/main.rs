@@ -1,5 +1,6 @@
 //! Reports of synthetic trials: their files, pages, figures and summaries.
 
+mod answer;
 mod files;
 mod gallery;
 mod summary;
