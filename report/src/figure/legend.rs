@@ -55,19 +55,18 @@ impl Legend {
             width,
         };
         let names = distinct(figure.series().map(|series| &series.name));
-        let parts_with = |name: &String| {
-            let has_it = |panel: &&Panel| panel.series.iter().any(|series| series.name == *name);
-            distinct(figure.panels.iter().filter(has_it).map(|panel| panel.part))
-        };
         // Curves that only some parts of the figure have are listed under those panels' letters.
-        let places = Vec::from_iter(names.iter().map(|name| parts_with(name)));
+        let place = |name: &&String| {
+            let has_it = |panel: &&Panel| panel.series.iter().any(|series| series.name == **name);
+            let parts = distinct(figure.panels.iter().filter(has_it).map(|panel| panel.part));
+            let panels = 0..figure.panels.len();
+            figure.letters(panels.filter(|&index| parts.contains(&figure.panels[index].part)))
+        };
+        let places = Vec::from_iter(names.iter().map(place));
         let groups = distinct(&places);
-        for parts in &groups {
-            let panels = (0..figure.panels.len())
-                .filter(|&index| parts.contains(&figure.panels[index].part));
-            let heading = (groups.len() > 1 && figure.framed().len() > 1)
-                .then(|| legend.item(Symbol::None, &figure.letters(panels), ""));
-            let own = names.iter().zip(&places).filter(|(_, own)| own == parts);
+        for letters in &groups {
+            let heading = (groups.len() > 1).then(|| legend.item(Symbol::None, letters, ""));
+            let own = names.iter().zip(&places).filter(|(_, own)| own == letters);
             let curves = Vec::from_iter(own.filter_map(|(name, _)| legend.curve(figure, name)));
             if !curves.is_empty() {
                 legend.add_rows(heading.into_iter().chain(curves).collect());
