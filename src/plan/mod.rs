@@ -11,8 +11,10 @@ mod edition;
 mod files;
 mod findings;
 mod group;
+mod names;
 mod narrow;
 mod problems;
+mod recorded;
 mod solvers;
 
 use std::borrow::Cow;
@@ -25,6 +27,8 @@ pub(crate) use depth::Depth;
 pub(crate) use edition::Edition;
 pub(crate) use findings::Findings;
 pub(crate) use group::Group;
+pub(crate) use names::FileStems;
+pub(crate) use recorded::Recordings;
 pub(crate) use solvers::{describe, parse_solver};
 use spinsweep_analysis::StopRule;
 use spinsweep_ising::{Configuration, Settings, Solver};
@@ -32,6 +36,7 @@ use spinsweep_runners::Job;
 
 use crate::id::Id;
 use crate::spec::{Derived, Spec};
+use crate::store::{ProgramIds, RecordedJob};
 
 #[derive(Clone)]
 pub(crate) struct Plan {
@@ -43,11 +48,14 @@ pub(crate) struct Plan {
     pub scope: Scope,
     pub decisions: Decisions,
     pub groups: Arc<[Group]>,
+    pub recordings: Arc<Recordings>,
     pub configurations: Vec<Configuration>,
     /// For each group, the settings that run on it.
     pub pairings: Vec<Pairing>,
     /// Jobs that cannot be made until another spec, or the tuning, has run.
     pub waiting: Vec<Waiting>,
+    /// The solvers that are known by their files' content, which they were not in release 0.1.
+    pub programs: Vec<ProgramIds>,
 }
 
 /// The stored trials whose lowest energies are the references.
@@ -117,6 +125,27 @@ impl Plan {
         &self.configurations[cell.configuration as usize]
     }
 
+    /// The trials that a job has; the most that it may have, under a stopping rule.
+    pub fn trials(&self, cell: CellIndex) -> u64 {
+        if self.is_recorded(cell) {
+            return self
+                .recorded(cell)
+                .map_or(0, |job| job.energies.len() as u64);
+        }
+        self.configuration(cell).trials
+    }
+
+    /// Whether the job's trials come from a file, and cannot be run.
+    pub fn is_recorded(&self, cell: CellIndex) -> bool {
+        self.configuration(cell).solver.is_recorded()
+    }
+
+    /// Those trials, if the file has any.
+    pub fn recorded(&self, cell: CellIndex) -> Option<&RecordedJob> {
+        let job = self.is_recorded(cell).then(|| self.job_id(cell))?;
+        self.recordings.jobs.get(&job)
+    }
+
     /// The configuration's solver, in the revision that runs on this instance.
     pub fn solver(&self, cell: CellIndex) -> Cow<'_, Solver> {
         let first = &self.configuration(cell).solver;
@@ -157,8 +186,9 @@ impl Plan {
                 .any(|instance| solver.latest_for(&self.groups[group].outline(instance)) != *solver)
         };
         self.edition == Edition::First
-            && (self.spec.searchers.is_empty()
-                && self.groups.iter().zip(&self.pairings).any(is_searched)
+            && (!self.programs.is_empty()
+                || self.spec.searchers.is_empty()
+                    && self.groups.iter().zip(&self.pairings).any(is_searched)
                 || self.paired().any(is_revised))
     }
 

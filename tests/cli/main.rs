@@ -16,10 +16,15 @@ mod merge;
 mod mix_ups;
 mod own_solver;
 mod penalties;
+#[cfg(unix)]
+mod programs;
+mod recorded;
 mod references;
 mod released;
 mod reproducibility;
 mod runners;
 mod schema;
+#[cfg(unix)]
+mod seconds;
 mod specs;
 mod time_limits;
