@@ -1,13 +1,13 @@
 //! The energy's mean, deviation and histogram at a fixed sparsity or temperature.
 
 use spinsweep_analysis::frames::{ChainLevel, ChainLevels, Histogram};
-use spinsweep_analysis::stats::{Confidence, Estimate};
+use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::text::distinct;
 
 use super::chains;
 use super::view::View;
 use crate::error::Error;
-use crate::figure::{Figure, Role, Series};
+use crate::figure::{Axis, Figure, Role, Series, Subject};
 use crate::listing::{Entry, Listing};
 
 type Level<'a> = (&'a ChainLevel, &'a Histogram);
@@ -20,6 +20,10 @@ const AVERAGES: [Average; 2] = [
         level.deviation
     }),
 ];
+
+const SPREAD: Average = ("spread", "Mean energy", |level| {
+    Estimate::around(level.mean.value, level.deviation.value)
+});
 
 /// `histograms` has a row for each level.
 pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<View, Error> {
@@ -34,10 +38,19 @@ pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<Vie
             .collect();
         let sizes: Vec<&[Level]> = own.chunk_by(|(a, _), (b, _)| a.n == b.n).collect();
         let what_ran = chains::what_ran(own.iter().map(|&(level, _)| level), chains.burn_in);
-        figures.extend(
-            AVERAGES.map(|average| average_figure(&sizes, average, &what_ran, chains.confidence)),
+        let solvers = levels.iter().map(|level| &level.solver);
+        let subject = chains::subject(&wanted.0, None, &wanted.1, solvers);
+        let about = format!(
+            "{what_ran} Bars are {} intervals that allow for autocorrelation.",
+            chains.confidence
         );
-        figures.extend(histogram_figures(&sizes, &what_ran));
+        figures.extend(AVERAGES.map(|average| average_figure(&sizes, &subject, average, &about)));
+        figures.extend(histogram_figures(&sizes, &subject, &what_ran));
+        let bars = "Bars reach one standard deviation of the energy to each side.";
+        figures.push(Figure {
+            is_on_request: true,
+            ..average_figure(&sizes, &subject, SPREAD, &format!("{what_ran} {bars}"))
+        });
     }
     let header = [
         "Problem",
@@ -58,44 +71,49 @@ pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<Vie
 
 fn average_figure(
     sizes: &[&[Level]],
+    subject: &Subject,
     (name, heading, of): Average,
-    what_ran: &str,
-    confidence: Confidence,
+    about: &str,
 ) -> Figure {
     let series = |levels: &&[Level]| {
         let marks = levels
             .iter()
             .map(|(level, _)| chains::mark(level.at, of(level), level.unsettled));
-        Series::new(&format!("N = {}", levels[0].0.n), Role::Curve, marks)
+        Series {
+            solver: Some(levels[0].0.solver.clone()),
+            ..Series::of_subject(Subject::new(None, Some(levels[0].0.n)), Role::Curve, marks)
+        }
     };
     let (first, _) = sizes[0][0];
     let caption = format!(
-        "{heading} under {} at a fixed {}. {what_ran} Bars are {confidence} intervals that allow for autocorrelation.",
+        "{heading} under {} at a fixed {}. {about}",
         first.solver,
         first.control.name(),
     );
     let panel = chains::panel(
-        first.family.clone(),
+        subject.clone(),
         first.control,
         sizes.iter().map(series).collect(),
     );
-    chains::figure(
-        &format!("{name} {}", first.family),
-        caption,
-        heading,
-        vec![panel],
-    )
+    chains::figure(name, caption, &Axis::linear(heading), vec![panel]).of(&first.family)
 }
 
-fn histogram_figures(sizes: &[&[Level]], what_ran: &str) -> Vec<Figure> {
+fn histogram_figures(sizes: &[&[Level]], subject: &Subject, what_ran: &str) -> Vec<Figure> {
     let (first, _) = sizes[0][0];
     let line = |(level, histogram): &Level| {
-        chains::histogram(&level.control.at(level.at), Role::Line, &histogram.bins)
+        chains::histogram(
+            &level.solver,
+            (level.control, level.at),
+            Role::Line,
+            &histogram.bins,
+        )
     };
     let panel = |levels: &&[Level]| {
         chains::histogram_panel(
-            &first.family,
-            levels[0].0.n,
+            Subject {
+                n: Some(levels[0].0.n),
+                ..subject.clone()
+            },
             levels.iter().flat_map(line).collect(),
         )
     };
@@ -103,14 +121,10 @@ fn histogram_figures(sizes: &[&[Level]], what_ran: &str) -> Vec<Figure> {
         "Histograms of the energy under {}, on the first instance of each size. {what_ran}",
         first.solver
     );
-    let name = format!("histograms {}", first.family);
-    Figure::linear(
-        &name,
-        caption,
-        chains::DENSITY,
-        sizes.iter().map(panel).collect(),
-    )
-    .parted()
+    let (y, panels) = (Axis::linear(chains::DENSITY), sizes.iter().map(panel));
+    Figure::new("histograms", caption, &y, panels.collect())
+        .of(&first.family)
+        .parted()
 }
 
 fn entries(level: &ChainLevel) -> Vec<Entry> {
