@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import os
+import platform
 import shutil
 import subprocess
 from pathlib import Path
@@ -42,12 +43,14 @@ def build_own_worker() -> Path:
 
 
 def gather_workers() -> None:
-    workers = [build_own_worker()]
+    workers = []
     if folder := os.environ.get("SPINSWEEP_WORKERS"):
-        portable = list(Path(folder).glob("spinsweep-worker-*"))
-        if not portable:
+        workers = list(Path(folder).glob("spinsweep-worker-*"))
+        if not workers:
             raise SystemExit(f"{folder} has no workers: run scripts/build-workers {folder}")
-        workers += portable
+    own = f"spinsweep-worker-{platform.system().lower()}-{platform.machine()}"
+    if all(worker.name != own for worker in workers):
+        workers.append(build_own_worker())
     shutil.rmtree(WORKERS, ignore_errors=True)
     WORKERS.mkdir()
     for worker in workers:

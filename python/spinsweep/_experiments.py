@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
     problems: Mapping[str, Any] | None
     name: str | None
     depth: int | None
+    figures: Sequence[str] | str | None
     runner: str | None
     runners: AnyPath | None
     threads: int | None
@@ -59,6 +60,7 @@ def run(
             them by name. A model is a `Model`, or what one can be made of without a format.
         name: Names the report of a spec that is a dict; "spec" by default.
         depth: Cuts the spec to the depth that a run with a time limit reported.
+        figures: Writes the figures in these forms too, beside SVG: `["pdf", "png"]`.
         runner: Where to run: a name from runners.toml.
         runners: Reads the runners from this file.
         threads: Trials at once; by default, one for each core.
@@ -110,6 +112,7 @@ class Request:
     profile: str | None
     assignments: list[str]
     depth: int | None
+    figures: list[str]
     problems: list[tuple[str, list[tuple[str, _native.Instance]]]]
     runner: str | None
     runners: AnyPath | None
@@ -130,6 +133,7 @@ class Request:
         else:
             paths = [Path(spec)] if isinstance(spec, str | os.PathLike) else list(map(Path, spec))
         depth, problems = options.get("depth"), options.get("problems") or {}
+        figures = options.get("figures") or []
         return cls(
             paths=paths,
             text=text,
@@ -137,6 +141,7 @@ class Request:
             profile=options.get("profile"),
             assignments=assignments(options.get("set") or []),
             depth=None if depth is None else whole("depth", depth, 1, 1000),
+            figures=figures.split(",") if isinstance(figures, str) else list(figures),
             problems=[(label, instances(label, models)) for label, models in problems.items()],
             runner=options.get("runner"),
             runners=options.get("runners"),

@@ -21,6 +21,7 @@ struct Request {
     profile: Option<String>,
     assignments: Vec<String>,
     depth: Option<u32>,
+    figures: Vec<String>,
     problems: Vec<(String, Vec<(String, Instance)>)>,
     runner: Option<String>,
     runners: Option<PathBuf>,
@@ -34,7 +35,10 @@ impl Request {
             Some((name, text)) => spinsweep::Experiment::parse(name, text)?,
             None => spinsweep::Experiment::load_all(&self.paths)?,
         };
-        experiment = experiment.out(self.out).threads(self.threads);
+        experiment = experiment
+            .out(self.out)
+            .threads(self.threads)
+            .figures(self.figures);
         if let Some(profile) = self.profile {
             experiment = experiment.profile(profile);
         }

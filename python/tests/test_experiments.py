@@ -47,9 +47,10 @@ def test_load_runs_and_writes_nothing_until_the_report_is_asked_for(spec):
     page = spinsweep.run(spec, name="race").report()
     assert page == Path("results/reports/race/index.html")
     page.unlink()
-    results = spinsweep.load(spec, name="race")
+    results = spinsweep.load(spec, name="race", figures="pdf")
     assert "<svg" in results._repr_html_().replace("&lt;", "<") and "emvl" in repr(results)
     assert not page.exists() and results.report().exists()
+    assert (page.parent / "figures/stt.pdf").exists()
 
 
 def test_plan_counts_what_is_left(spec):
@@ -102,6 +103,18 @@ def test_models_in_memory_are_problems():
     assert dict(zip(found["instance"], found["objective"])) == {"six": 6, "pair": -3}
 
 
+@pytest.mark.parametrize("compression", ["snappy", "zstd", "gzip", "lz4"])
+def test_a_frame_that_pandas_saved_is_a_recorded_solver(compression):
+    states = [[1, -1, 1], [1, 1, 1]]
+    frame = pd.DataFrame({"state": states, "objective": np.float32([2, np.nan])}, index=[5, 3])
+    frame["instance"], frame["at"] = pd.Categorical(["path"] * 2), pd.Timestamp(0, tz="Asia/Tokyo")
+    frame.to_parquet("device.parquet", compression=compression)
+    solver = {"kind": "recorded", "file": Path("device.parquet"), "settings": []}
+    path = spinsweep.Model({(0, 1): 1, (1, 2): 1}, "maxcut")
+    results = spinsweep.run({"solver": [solver]}, problems={"path": path})
+    assert results.trials()["objective"] == [2, 0]
+
+
 def test_errors_have_the_commands_message(spec):
     spec["solver"][0]["sweep"] = 3
     Path("spec.toml").write_text(tomli_w.dumps(spec))
@@ -116,6 +129,7 @@ def test_errors_have_the_commands_message(spec):
     [
         ({"time": "soon"}, "such as 90s"),
         ({"time": -1}, "such as 90s"),
+        ({"figures": ["eps"]}, "cannot be written as"),
         ({"threads": 0}, "threads is 0"),
         ({"profile": "none"}, "profile"),
         ({"runner": "nowhere"}, "nowhere"),
@@ -202,6 +216,7 @@ def test_the_manuals_examples_run():
 
 
 def test_the_package_has_a_worker_of_its_own_version():
-    worker = Path(spinsweep.__file__).parent / "workers/spinsweep-worker"
+    workers = Path(spinsweep.__file__).parent / "workers"
+    [worker] = [*workers.glob("spinsweep-worker"), *workers.glob(f"*-{os.uname().machine}")]
     said = subprocess.run([worker, "--as-worker", "--version"], capture_output=True, text=True)
     assert spinsweep.__version__ in said.stdout

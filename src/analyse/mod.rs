@@ -78,7 +78,6 @@ pub(crate) fn analyse(
     notices.extend(recorded::notices(plan, status, instance_of));
     notices.extend(notices::progress_notices(plan, &failures, status));
     notices.extend(notices::untimed_notice(runner, &timers));
-    notices.extend(notices::timing_notices(plan, &timing.flaws(plan, status)));
     let outline = Outline {
         title: spec.title.clone(),
         description: spec.description.clone(),
@@ -107,5 +106,10 @@ pub(crate) fn analyse(
         let energies = recorded::unrounded(plan, job, instance, trials.energies);
         (analyser.push(cell, trials.first, &energies)).map_err(Error::failed)
     })?;
-    analyser.finish().map_err(Error::failed)
+    let mut results = analyser.finish().map_err(Error::failed)?;
+    if notices::shows_seconds(&results) {
+        let about_times = notices::timing_notices(plan, &timing.flaws(plan, status));
+        about_times.iter().for_each(|text| results.add_notice(text));
+    }
+    Ok(results)
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use spinsweep_analysis::text::some_of;
-use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance, Target};
+use spinsweep_analysis::{Column, Evidence, Input, Notice, Results, ScoredInstance, Target};
 use spinsweep_ising::{TimeSource, Timer};
 
 use crate::error::Result;
@@ -188,8 +188,17 @@ pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) ->
     )
 }
 
+/// Whether any analysis has results in seconds.
+pub(super) fn shows_seconds(results: &Results) -> bool {
+    results.tables().any(|table| {
+        let units = table.column("unit").ok();
+        let mut units = units.iter().filter_map(Column::text).flatten().flatten();
+        units.any(|unit| unit == "seconds")
+    })
+}
+
 /// Says so if times were taken on a busy machine, or on unlike ones.
-pub(super) fn timing_notices(plan: &Plan, flaws: &Flaws) -> Vec<Notice> {
+pub(super) fn timing_notices(plan: &Plan, flaws: &Flaws) -> Vec<String> {
     let mut notices = Vec::new();
     if let Some(worst) = flaws.slowdowns.values().copied().reduce(f64::max) {
         let points = flaws.slowdowns.keys().map(|(group, label)| {
@@ -207,5 +216,5 @@ pub(super) fn timing_notices(plan: &Plan, flaws: &Flaws) -> Vec<Notice> {
             some_of(flaws.processors.iter().cloned(), 4)
         ));
     }
-    notices.into_iter().map(Notice::from).collect()
+    notices
 }
