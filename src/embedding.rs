@@ -87,7 +87,8 @@ pub fn pages(results: &Results) -> Result<Vec<String>> {
     let reports = results.specs.iter().filter_map(|spec| spec.report.as_ref());
     let pages = reports.map(|report| {
         let folder = tempfile::tempdir().cannot("write to", &std::env::temp_dir())?;
-        let page = report.write(&folder.path().join("report"));
+        let palette = spinsweep_report::Report::palette([report]);
+        let page = report.write(&folder.path().join("report"), &palette, &[]);
         let page = page.map_err(Error::failed)?;
         std::fs::read_to_string(&page).cannot("read", &page)
     });

@@ -8,6 +8,7 @@ use spinsweep_analysis::{Measure, Point, Results};
 use spinsweep_ising::TimeSource;
 
 use crate::error::Error;
+use crate::figure::even_chunks;
 use crate::listing::{Entry, Listing};
 
 #[derive(Debug)]
@@ -15,7 +16,8 @@ pub(crate) struct Overview {
     /// Whether any analysis has a column in it.
     pub has_measures: bool,
     pub listing: Listing,
-    /// The same, split to suit a terminal.
+    /// The same, split to suit a page, and to suit a terminal.
+    pub wide: Vec<Listing>,
     pub narrow: Vec<Listing>,
     /// Explains the marks that the listing uses.
     pub key: Vec<String>,
@@ -52,18 +54,22 @@ impl Overview {
                 "* has trials missing.",
             ),
             (
-                any(|point| !point.time_sources.is_empty()),
-                "Times are measured unless marked rtl-sim or model.",
+                any(is_unmeasured),
+                "A time that was not measured here is followed by its source.",
             ),
         ];
         let best = results.best_objectives.rows()?;
-        let narrow = columns.chunks(if tuned { 2 } else { 3 }).enumerate();
+        let split = |most: usize| {
+            let parts = even_chunks(&columns, most).enumerate();
+            Vec::from_iter(
+                parts.map(|(index, part)| listing(part, if index == 0 { &best } else { &[] })),
+            )
+        };
         Ok(Self {
             has_measures: !columns.is_empty(),
             listing: listing(&columns, &best),
-            narrow: narrow
-                .map(|(index, part)| listing(part, if index == 0 { &best } else { &[] }))
-                .collect(),
+            wide: split(if tuned { 4 } else { 6 }),
+            narrow: split(if tuned { 2 } else { 3 }),
             key: key
                 .into_iter()
                 .filter(|(applies, _)| *applies)
@@ -126,16 +132,17 @@ fn listing(columns: &[(Measure, Vec<Point>)], best: &[BestObjective]) -> Listing
     Listing::new(&header, rows)
 }
 
+fn is_unmeasured(point: &Point) -> bool {
+    let mut sources = point.time_sources.iter();
+    sources.any(|source| *source != TimeSource::Measured)
+}
+
 /// The value and the held-out value.
 fn entries(measure: Measure, point: &Point) -> [Entry; 2] {
     let mut value = Entry::measured(measure, point.value);
     value.text.extend(point.weak_reference.then_some('†'));
     value.text.extend((point.missing_trials > 0).then_some('*'));
-    if point
-        .time_sources
-        .iter()
-        .any(|source| *source != TimeSource::Measured)
-    {
+    if is_unmeasured(point) {
         value.text += &format!(" ({})", point.time_source);
     }
     let held_out = point

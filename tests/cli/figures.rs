@@ -166,7 +166,7 @@ fn dropping_the_default_analyses_is_said_and_can_be_undone() {
         fs::read_to_string(lab.path(page.as_str().unwrap())).unwrap()
     };
     let says =
-        |page: String| ["default-analyses", "Time to solution"].map(|text| page.contains(text));
+        |page: String| ["adds the usual ones", "Time to solution"].map(|text| page.contains(text));
     assert_eq!(says(page("run spec.toml")), [true, false]);
     assert_eq!(
         says(page("report spec.toml --set default-analyses=true")),

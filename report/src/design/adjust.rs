@@ -1,6 +1,6 @@
 //! Gives a panel the title, labels, scales and limits that a spec asks for.
 
-use super::settings::{AxisSettings, PanelSettings};
+use super::panel_settings::{AxisSettings, PanelSettings};
 use crate::figure::{Axis, Panel, Role, Scale, Subject};
 
 pub(super) fn show_held_out(panel: &mut Panel, shows: Option<bool>) {

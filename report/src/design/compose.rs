@@ -9,8 +9,9 @@ use spinsweep_ising::names::suggest;
 use super::adjust::{adjust, show_held_out};
 use super::caption::caption;
 use super::overlay::{Captioned, overlay};
+use super::panel_settings::PanelSettings;
 use super::select::{selected, unmatched};
-use super::settings::{Design, FigureSettings, PanelSettings, Width};
+use super::settings::{Design, FigureSettings, Width};
 use crate::figure::{Figure, Panel, Role, Scale};
 use crate::sections::View;
 

@@ -2,7 +2,7 @@
 
 use spinsweep_analysis::text::distinct;
 
-use super::settings::Overlay;
+use super::panel_settings::Overlay;
 use crate::figure::{Panel, Scale, Series, Subject};
 
 /// A panel with the caption of the figure that it comes from.

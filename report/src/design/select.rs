@@ -2,7 +2,7 @@
 
 use spinsweep_analysis::text::{self, distinct};
 
-use super::settings::PanelSettings;
+use super::panel_settings::PanelSettings;
 use crate::figure::{Panel, Series, Subject};
 
 fn is_called(series: &Series, name: &str) -> bool {
