@@ -85,9 +85,11 @@ def section(spec: Json) -> Iterator[str]:
         for figure in analysis["figures"]:
             yield f"![{analysis['title']}]({place}/{figure['name']}.svg)"
             yield figure["caption"]
-        if not analysis["figures"]:
+        # An analysis whose panels are in another's figure has only long tables, which are linked.
+        short = [table for table in analysis["tables"] if len(table["rows"]) <= 20]
+        if short and not analysis["figures"]:
             yield f"{analysis['title']}:"
-            yield from (markdown_table(t["columns"], t["rows"]) for t in analysis["tables"])
+            yield from (markdown_table(t["columns"], t["rows"]) for t in short)
     names = [table["name"] for analysis in report["analyses"] for table in analysis["tables"]]
     yield "Tables: " + ", ".join(f"[{name}]({place}/{name}.csv)" for name in names) + "."
     if report["notices"]:

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use spinsweep_ising::formats::{Numbers, ReadOptions};
 use spinsweep_ising::{Instance, Solver};
+use spinsweep_report::Report;
 use spinsweep_runners::{Installation, WorkerSetup, standard_kinds};
 
 use crate::error::{Error, IoContext, Result};
@@ -85,9 +86,9 @@ pub fn solve(
 /// The HTML of each report. Nothing is written to the experiment's folder.
 pub fn pages(results: &Results) -> Result<Vec<String>> {
     let reports = results.specs.iter().filter_map(|spec| spec.report.as_ref());
+    let palette = Report::palette(reports.clone());
     let pages = reports.map(|report| {
         let folder = tempfile::tempdir().cannot("write to", &std::env::temp_dir())?;
-        let palette = spinsweep_report::Report::palette([report]);
         let page = report.write(&folder.path().join("report"), &palette, &[]);
         let page = page.map_err(Error::failed)?;
         std::fs::read_to_string(&page).cannot("read", &page)

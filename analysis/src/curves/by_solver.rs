@@ -56,7 +56,7 @@ pub(crate) fn caveat(points: &[&ScoredPoint], sources: &[TimeSource]) -> String 
     let unmeasured = sources.iter().filter(|each| **each != TimeSource::Measured);
     let is_flattered = points.iter().any(|point| point.unbiased().is_none());
     let all = own
-        .chain(unmeasured.map(|source| format!("times: {}", source.name())))
+        .chain(unmeasured.map(|source| format!("{} times", source.name())))
         .chain(is_flattered.then(|| "tuned on the same trials".to_owned()));
     distinct(all).join(", ")
 }

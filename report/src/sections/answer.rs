@@ -34,7 +34,7 @@ pub(super) fn answer(ranking: &Ranking, solvers: &[RankedSolver]) -> Answer {
     let left_out =
         (ranking.left_out.iter()).map(|label| format!("{label} has no {unit}, and is left out."));
     let caveats = solvers.iter().filter(|row| !row.caveat.is_empty());
-    let caveats = caveats.map(|row| format!("{} has a caveat ({}).", row.solver, row.caveat));
+    let caveats = caveats.map(|row| format!("Caveat for {}: {}.", row.solver, row.caveat));
     let unshared = text::counted(ranking.unshared_instances as u64, "instance");
     let others = [
         (ranking.unshared_instances > 0 && !solvers.is_empty())
@@ -103,6 +103,13 @@ fn verdict(ranking: &Ranking, solvers: &[RankedSolver]) -> String {
         };
     };
     let (name, amount) = (&rival.solver, text::number(behind.value));
+    if behind.bound && unbeaten.is_some() {
+        return format!(
+            "No solver clearly leads. {leader} comes first, but {name} never reached {goal} on {} of the \
+             {instances}, and has too few trials to show that it needs more work.",
+            rival.unsolved
+        );
+    }
     let at_least = if behind.bound { "at least " } else { "" };
     let lag = match cost {
         None => format!("the accuracy of {name} is lower by {amount}"),
@@ -121,7 +128,7 @@ fn verdict(ranking: &Ranking, solvers: &[RankedSolver]) -> String {
     };
     match (unbeaten, others.len()) {
         (Some(_), _) => {
-            format!("No solver clearly leads. {leader} comes first: {lag} ({support}).{unsolved}")
+            format!("No solver clearly leads. {leader} comes first: {lag} ({support}).")
         }
         (None, 1) => format!("{leader} leads: {lag} ({support}).{unsolved}"),
         (None, count) => format!(

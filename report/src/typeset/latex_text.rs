@@ -41,8 +41,8 @@ const GREEK: [(char, &str); 34] = [
     ('µ', "mu"),
 ];
 
-/// LaTeX's default encoding lacks these, or has only a likeness that cannot be searched for.
-const ONLY_IN_T1: &str = "_~^\"«»ÐðÞþĄąĐđĘęĮįŊŋŲų";
+/// LaTeX's default encoding lacks these.
+const ONLY_IN_T1: &str = "«»ÐðÞþĄąĐđĘęĮįŊŋŲų";
 /// Latin letters that LaTeX does not define.
 const UNDEFINED: &str = "ĦħĸĿŀŉŦŧ";
 
@@ -64,13 +64,12 @@ pub(super) fn escaped(text: &str) -> String {
 fn character(c: char) -> String {
     let maths = |command: &str| format!(r"\ensuremath{{{command}}}");
     let plain = match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!(r"\{c}"),
+        '#' | '$' | '%' | '&' | '{' | '}' => format!(r"\{c}"),
         // After `\\` or a rule, these would be read as its options.
         '[' | ']' | '*' => format!("{{{c}}}"),
         '\\' => r"\textbackslash{}".into(),
-        '~' => r"\textasciitilde{}".into(),
-        '^' => r"\textasciicircum{}".into(),
-        '"' => r"\textquotedbl{}".into(),
+        // Of the default fonts, only the typewriter has these, and not just a likeness.
+        '_' | '~' | '^' | '"' => format!(r"\texttt{{\char{}}}", u32::from(c)),
         '`' => r"\textasciigrave{}".into(),
         '<' => r"\textless{}".into(),
         '>' => r"\textgreater{}".into(),
@@ -98,7 +97,7 @@ fn character(c: char) -> String {
         },
     };
     if ONLY_IN_T1.contains(c) {
-        format!(r"{{\fontencoding{{T1}}\selectfont{plain}}}").replace("selectfont", "selectfont ")
+        format!(r"{{\fontencoding{{T1}}\selectfont {plain}}}")
     } else {
         plain
     }

@@ -53,6 +53,22 @@ fn a_lead_is_stated_only_if_its_interval_shows_one() {
 }
 
 #[test]
+fn a_bound_that_shows_nothing_is_not_quoted() {
+    let solvers = vec![solver("A", 1000, 0.3), solver("B", 1, 0.3)];
+    let experiment = Experiment::new(numbered(4), solvers, |_, solver| {
+        trials(if solver.label == "A" { 5 } else { 0 }, 10)
+    });
+    assert_says(
+        &experiment,
+        &[
+            "No solver clearly leads",
+            "B never reached",
+            "on 4 of the 4",
+        ],
+    );
+}
+
+#[test]
 fn a_size_at_which_another_solver_wins_is_named() {
     let mut instances = numbered(12);
     instances[8..].iter_mut().for_each(|each| each.n = 20);
