@@ -20,7 +20,7 @@ pub(super) fn view(profile: &PerformanceProfile) -> Result<View, Error> {
     let x = Axis::measured("Factor of the best solver's work", Scale::Log);
     let panel = Panel::new(Subject::default(), x, lines.collect());
     let caption = format!(
-        "Performance profile on {}. {} is the work. A curve gives the share of instances on which a \
+        "Performance profile on {}. {} are the work. A curve gives the share of instances on which a \
          solver is within a factor of the best solver there, so higher is better. An instance on \
          which it had no hit never counts. A solver with several configurations has its best for \
          each size, scored on held-out trials.",
