@@ -15,14 +15,22 @@ use crate::error::Result;
 use crate::id::Id;
 use crate::plan::Plan;
 use crate::status::{Counted, Demand, JobStatus, PlanStatus, ladder};
-use crate::store::{Record, Writer};
+use crate::store::{Coverage, Record, Writer};
 
 /// How many times the trials that a rule asks for may run, from the most to the fewest.
 const STRIDES: [u64; 5] = [u64::MAX, 1024, 128, 24, 4];
 /// The longest stride is taken whose spare trials cost no more than this, or else the shortest.
 const CHEAP_CORE_SECONDS: f64 = 600.0;
 /// They are held in memory.
-const MOST_SPARE_TRIALS: u64 = 20_000_000;
+const MOST_SPARE_TRIALS: u64 = 50_000_000;
+
+/// A job whose rule may yet ask for more.
+struct OpenJob {
+    /// Of its plan.
+    position: usize,
+    job: JobStatus,
+    stored: Coverage,
+}
 
 /// By job and first trial.
 #[derive(Default)]
@@ -37,6 +45,52 @@ impl SpareTrials {
         self.0
             .range((job, 0)..=(job, u64::MAX))
             .map(|(_, record)| record)
+    }
+
+    /// For each plan, the spare trials that are not yet here: as far as they have been `submitted`,
+    /// or else up to `stride` times what the job's rule asks for.
+    fn further(
+        &self,
+        plans: &[Ready],
+        open: &[OpenJob],
+        first_spare: &HashMap<Id, u64>,
+        submitted: &HashMap<Id, u64>,
+        stride: u64,
+    ) -> Vec<Workload> {
+        let mut spare: Vec<Workload> = plans
+            .iter()
+            .map(|ready| (Arc::clone(&ready.plan), Vec::new()))
+            .collect();
+        let mut asked = Counted::default();
+        for OpenJob {
+            position,
+            job,
+            stored,
+        } in open
+        {
+            let (plan, demands) = &mut spare[*position];
+            let last = match submitted.get(&job.job) {
+                Some(&end) if end >= job.run_to => end,
+                // A job that only waits for others is not worth a place in the queue.
+                _ if stored.prefix() >= job.run_to => 0,
+                _ => job.run_to.saturating_mul(stride),
+            };
+            let mut known = stored.clone();
+            self.of_job(job.job)
+                .for_each(|record| known.insert(record.trials()));
+            // A result cannot be cut, since it has only its best state. So none spans two rungs.
+            let (mut next, mut pieces) = (first_spare[&job.job], Vec::new());
+            for rung in ladder(plan, job).into_iter().filter(|&rung| rung <= last) {
+                let missing = known.missing(next..rung.max(next));
+                pieces.extend(missing.map(|trials| Demand {
+                    cell: job.cell,
+                    trials,
+                }));
+                next = rung.max(next);
+            }
+            demands.extend(asked.add(plan, &pieces));
+        }
+        spare
     }
 
     /// Takes out the records that lie within these trials.
@@ -133,14 +187,15 @@ impl Executor<'_> {
                 let first = first_spare.entry(job.job).or_default();
                 *first = end(job).max(*first);
                 let stored = status.index.coverage(job.job).clone();
-                open.push((
+                let job = JobStatus {
+                    run_to: end(job),
+                    ..*job
+                };
+                open.push(OpenJob {
                     position,
-                    JobStatus {
-                        run_to: end(job),
-                        ..*job
-                    },
+                    job,
                     stored,
-                ));
+                });
             }
         }
         // Another spec may need more of a job whatever its results.
@@ -155,36 +210,8 @@ impl Executor<'_> {
 
         let submitted = submitted_ends(earlier);
         let spare_with = |stride: u64| {
-            let mut spare: Vec<Workload> = plans
-                .iter()
-                .map(|ready| (Arc::clone(&ready.plan), Vec::new()))
-                .collect();
-            let mut asked = Counted::default();
-            for (position, job, stored) in &open {
-                let (plan, demands) = &mut spare[*position];
-                let last = match submitted.get(&job.job) {
-                    Some(&end) if end >= job.run_to => end,
-                    // A job that only waits for others is not worth a place in the queue.
-                    _ if stored.prefix() >= job.run_to => 0,
-                    _ => job.run_to.saturating_mul(stride),
-                };
-                let mut known = stored.clone();
-                self.spare
-                    .of_job(job.job)
-                    .for_each(|record| known.insert(record.trials()));
-                // A result cannot be cut, since it has only its best state. So none spans two rungs.
-                let (mut next, mut pieces) = (first_spare[&job.job], Vec::new());
-                for rung in ladder(plan, job).into_iter().filter(|&rung| rung <= last) {
-                    let missing = known.missing(next..rung.max(next));
-                    pieces.extend(missing.map(|trials| Demand {
-                        cell: job.cell,
-                        trials,
-                    }));
-                    next = rung.max(next);
-                }
-                demands.extend(asked.add(plan, &pieces));
-            }
-            spare
+            self.spare
+                .further(plans, &open, &first_spare, &submitted, stride)
         };
         let spare = if may_add_spare && !open.is_empty() {
             longest_cheap_stride(spare_with)?
@@ -203,19 +230,20 @@ impl Executor<'_> {
 fn longest_cheap_stride(spare_with: impl Fn(u64) -> Vec<Workload>) -> Result<Vec<Workload>> {
     let [longer @ .., shortest] = STRIDES;
     let fewest = spare_with(shortest);
+    let fits = |spare: &[Workload]| {
+        let demands = spare.iter().flat_map(|(_, demands)| demands);
+        demands.map(Demand::len).fold(0, u64::saturating_add) <= MOST_SPARE_TRIALS
+    };
+    if !fits(&fewest) {
+        return Ok(spare_with(1));
+    }
     let prices = estimate(&fewest)?;
+    let seconds = |(plan, demands): &Workload| {
+        let seconds = |demand: &Demand| demand.len() as f64 * prices.trial_seconds(plan, demand);
+        demands.iter().map(seconds).sum::<f64>()
+    };
     let is_cheap = |spare: &Vec<Workload>| {
-        let demands = || {
-            spare
-                .iter()
-                .flat_map(|(plan, all)| all.iter().map(move |one| (plan, one)))
-        };
-        let trials = demands()
-            .map(|(_, demand)| demand.len())
-            .fold(0, u64::saturating_add);
-        let seconds = demands()
-            .map(|(plan, demand)| demand.len() as f64 * prices.trial_seconds(plan, demand));
-        trials <= MOST_SPARE_TRIALS && seconds.sum::<f64>() <= CHEAP_CORE_SECONDS
+        fits(spare) && spare.iter().map(seconds).sum::<f64>() <= CHEAP_CORE_SECONDS
     };
     Ok(longer
         .into_iter()

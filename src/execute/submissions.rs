@@ -27,17 +27,22 @@ pub(super) fn jobs_of(note: &Submission) -> impl Iterator<Item = Id> {
     spans.filter_map(|span| Id::parse(&span.job))
 }
 
-/// Whether the note names this spec's file and profile.
+/// Whether the note's specs have all moved, or release 0.1 wrote it and noted no path.
+fn lacks_paths(note: &Submission) -> bool {
+    !note.specs.iter().any(|key| Path::new(&key.path).exists())
+}
+
+/// Whether the note names this spec's file and profile, or failing any file, its name.
 pub(super) fn names(note: &Submission, spec: &Spec) -> bool {
     let own = key_of(spec);
     let mut keys = note.specs.iter();
     keys.any(|key| (&key.path, &key.profile) == (&own.path, &own.profile))
+        || note.spec == spec.name && lacks_paths(note)
 }
 
-/// Whether a note that holds jobs of this spec was made for it. If its specs have moved, or release
-/// 0.1 wrote it, there is nothing to say that it was not.
+/// Whether a note that holds jobs of this spec was made for it, perhaps before it was renamed.
 pub(super) fn was_made_for(note: &Submission, spec: &Spec) -> bool {
-    names(note, spec) || !note.specs.iter().any(|key| Path::new(&key.path).exists())
+    names(note, spec) || !note.specs.is_empty() && lacks_paths(note)
 }
 
 /// The submissions that name the spec of one of the plans, or hold any of their jobs.

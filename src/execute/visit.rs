@@ -91,15 +91,10 @@ fn may_cancel(note: &Submission, plans: &[Ready]) -> bool {
     let is_own = plans
         .iter()
         .any(|ready| was_made_for(note, &ready.plan.spec));
-    if let Some(key) = note.specs.first().filter(|_| !is_own) {
-        let profile = key
-            .profile
-            .as_ref()
-            .map(|name| format!(" --profile {name}"));
+    if !is_own {
+        let spec = note.specs.first().map_or(&note.spec, |key| &key.path);
         tracing::info!(
-            "jobs that were submitted for another spec go on; `spinsweep cancel {}{}` ends them",
-            key.path,
-            profile.unwrap_or_default()
+            "jobs that were submitted for {spec} go on; `cancel` with that spec ends them"
         );
     }
     is_own
