@@ -25,7 +25,7 @@ pub(super) struct Serial {
 
 impl Serial {
     pub fn open(path: &Path, baud: u32, patience: Duration) -> Result<Self, RunnerError> {
-        let port = SerialPort::open(path, baud).map_err(|error| cannot_open(path, &error))?;
+        let port = open_port(path, baud).map_err(|error| cannot_open(path, &error))?;
         #[cfg(unix)]
         if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&port).try_clone_to_owned() {
             super::bus::claim(&descriptor.into(), path)?;
@@ -107,6 +107,33 @@ impl Serial {
             "connect the board again, and repeat the command",
         ))
     }
+}
+
+fn open_port(path: &Path, baud: u32) -> io::Result<SerialPort> {
+    match SerialPort::open(path, baud) {
+        #[cfg(target_os = "linux")]
+        Err(error) if error.kind() == io::ErrorKind::Unsupported => open_with_stty(path, baud),
+        opened => opened,
+    }
+}
+
+/// For systems without Linux's newer calls to set a port up, such as QEMU's user mode.
+#[cfg(target_os = "linux")]
+fn open_with_stty(path: &Path, baud: u32) -> io::Result<SerialPort> {
+    use rustix::fs::{Mode, OFlags};
+    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
+    let port = rustix::fs::open(path, flags, Mode::empty())?;
+    let stty = std::process::Command::new("stty")
+        .arg(baud.to_string())
+        .args("raw -echo -iexten cs8 -parenb -cstopb -crtscts clocal cread".split(' '))
+        .stdin(port.try_clone()?)
+        .output()?;
+    if !stty.status.success() {
+        return Err(io::Error::other(
+            String::from_utf8_lossy(&stty.stderr).trim(),
+        ));
+    }
+    Ok(port.into())
 }
 
 fn header(first: u16, count: usize) -> u32 {

@@ -131,11 +131,13 @@ fn the_aarch64_worker_drives_a_simulated_core_through_its_serial_port() {
         site.assert_trials_are_right();
 
         // A board that goes away stops the run, and fails no job.
-        let run = site.start(&format!("{RUN} --set trials=1000000"));
-        wait_until("more trials", || site.store_files().len() > 2);
+        const MORE: &str = "--set problem.instances=5000";
+        let stored = site.store_files();
+        let run = site.start(&format!("{RUN} {MORE}"));
+        wait_until("more trials", || site.store_files() != stored);
         drop(board);
         run.end(1).assert_says("on arm: ");
-        let status = site.call("status spec.toml --set trials=1000000", 0);
+        let status = site.call(&format!("status spec.toml {MORE}"), 0);
         assert_eq!(status.result["failed"], 0);
     }
 }
