@@ -10,9 +10,9 @@ pub(super) struct Arguments {
     specs: SpecArguments,
     #[command(flatten)]
     runner: RunnerArguments,
-    /// How many trials of each job to time
-    #[arg(long, value_name = "COUNT", default_value = "10", value_parser = |text: &str| count(text, 1_000_000))]
-    trials: u64,
+    /// How many trials of each job to time [default: 10, or a whole batch of a kernel that has batches]
+    #[arg(long, value_name = "COUNT", value_parser = |text: &str| count(text, 1_000_000))]
+    trials: Option<u64>,
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {

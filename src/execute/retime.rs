@@ -12,10 +12,12 @@ use crate::plan::Plan;
 use crate::status::{Demand, PlanStatus, Timing};
 use crate::store::TrialRequest;
 
+const USUAL_TRIALS: u64 = 10;
+
 impl Executor<'_> {
     /// Runs the first `trials` stored trials of each job that the runner takes, unless it has sound
     /// times for as many.
-    pub fn retime(&mut self, plan: &Arc<Plan>, trials: u64) -> Result<Work> {
+    pub fn retime(&mut self, plan: &Arc<Plan>, trials: Option<u64>) -> Result<Work> {
         let status = PlanStatus::of(plan, self.context.store)?;
         let demands = in_turns(plan, &self.jobs_to_time(plan, &status, trials)?);
         let mut known = KnownEnergies {
@@ -47,7 +49,12 @@ impl Executor<'_> {
         Ok(work)
     }
 
-    fn jobs_to_time(&self, plan: &Plan, status: &PlanStatus, trials: u64) -> Result<Vec<Demand>> {
+    fn jobs_to_time(
+        &self,
+        plan: &Plan,
+        status: &PlanStatus,
+        trials: Option<u64>,
+    ) -> Result<Vec<Demand>> {
         let runner = self.runner;
         let mut timing = Timing::of(status, Some(&runner.name))?;
         let others = timing
@@ -65,7 +72,11 @@ impl Executor<'_> {
             let solver = &plan.configuration(need.cell).solver;
             let stored = need.count_to.min(status.index.coverage(need.job).prefix());
             // A kernel that runs trials side by side is slower on a part of a batch.
-            let wanted = trials.next_multiple_of(solver.batch_width()).min(stored);
+            let wanted = match trials {
+                Some(trials) if !is_flawed(need.cell.group) => trials,
+                _ => (trials.unwrap_or(USUAL_TRIALS)).next_multiple_of(solver.batch_width()),
+            };
+            let wanted = wanted.min(stored);
             let timed: u64 = timing.of_job(need.job).map(|(_, spent)| spent.trials).sum();
             if (timed < wanted || is_flawed(need.cell.group) && wanted > 0)
                 && !solver.is_recorded()

@@ -136,7 +136,7 @@ impl Experiment {
     }
 
     /// Runs the first `trials` stored trials of each job again on the runner, for their times.
-    pub(crate) fn retime(&self, trials: u64, observer: &dyn Observer) -> Result<Results> {
+    pub(crate) fn retime(&self, trials: Option<u64>, observer: &dyn Observer) -> Result<Results> {
         let session = self.open()?;
         let (runner, workers) = (self.open_runner(&session)?, self.workers());
         let store = &session.store;

@@ -194,13 +194,14 @@ fn annealing_follows_the_metropolis_rule_and_not_a_warmer_one() {
 #[test]
 fn the_heat_bath_follows_its_rule_and_not_that_of_metropolis() {
     for (name, model) in models() {
-        let temperatures = [2.5, 0.0, 4.0].map(|times| times * largest_coupling(&model));
-        for (order, delta) in [
-            ("index", "cached"),
-            ("index", "fresh"),
-            ("random", "cached"),
-            ("with-replacement", "cached"),
+        // With replacement, the two rules differ enough only in a hotter last sweep.
+        for (order, delta, last) in [
+            ("index", "cached", 4.0),
+            ("index", "fresh", 4.0),
+            ("random", "cached", 4.0),
+            ("with-replacement", "cached", 16.0),
         ] {
+            let temperatures = [2.5, 0.0, last].map(|times| times * largest_coupling(&model));
             let settings = json!({
                 "rule": "heat-bath", "order": order, "delta": delta,
                 "schedule": { "list": temperatures },
