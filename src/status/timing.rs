@@ -8,8 +8,10 @@ use crate::id::Id;
 use crate::plan::Plan;
 use crate::store::{Spent, Times};
 
-/// Less waiting than this, over all the jobs of a point, is what any machine does now and then.
+/// Less waiting than this is what any machine does now and then: in one solver's jobs on a group,
+/// and in all the disturbed ones together.
 const LEAST_WAITING_SECONDS: f64 = 0.02;
+const LEAST_WAITING_SECONDS_IN_ALL: f64 = 0.1;
 
 pub(crate) struct Timing {
     pub times: Times,
@@ -63,6 +65,8 @@ impl Timing {
             processors.extend(&spent.processors);
         }
         points.retain(|_, all| all.is_disturbed() && all.waiting_seconds >= LEAST_WAITING_SECONDS);
+        let waiting: f64 = points.values().map(|all| all.waiting_seconds).sum();
+        points.retain(|_, _| waiting >= LEAST_WAITING_SECONDS_IN_ALL);
 
         let models = BTreeSet::from_iter(processors.iter().filter_map(|each| each.model.as_ref()));
         let sets = BTreeSet::from_iter(processors.iter().map(|each| &each.instruction_set));
