@@ -26,6 +26,8 @@ pub struct Input {
     pub instances: Vec<ScoredInstance>,
     /// Whether some instances are the user's own, and not drawn from a family.
     pub has_own_instances: bool,
+    /// Whether some times are from a busy machine, or from unlike ones.
+    pub has_flawed_times: bool,
     /// For some instances, by their index: the energy at which plain descent typically ends.
     pub descents: BTreeMap<usize, f64>,
     /// The groups with planned instances that have no trials yet, and so are not in `instances`.
@@ -84,6 +86,7 @@ impl Default for Input {
             looks: 1,
             instances: Vec::new(),
             has_own_instances: false,
+            has_flawed_times: false,
             descents: BTreeMap::new(),
             unstarted: BTreeSet::new(),
             thinned: BTreeSet::new(),

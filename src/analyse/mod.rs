@@ -67,6 +67,8 @@ pub(crate) fn analyse(
     } = describe(plan, status, &failures, &timing)?;
     let survey = Survey::of(plan, status, |job| Some(input.cells[cells[job]?].instance))?;
     input.descents = survey.descents.clone();
+    let about_times = notices::timing_notices(plan, &timing.flaws(plan, status));
+    input.has_flawed_times = !about_times.is_empty();
     let timers = notices::timers_used(&input);
     notices.splice(..0, decisions::notices(plan));
     let instance_of = |job: usize| Some(&input.instances[input.cells[cells[job]?].instance]);
@@ -108,7 +110,6 @@ pub(crate) fn analyse(
     })?;
     let mut results = analyser.finish().map_err(Error::failed)?;
     if notices::shows_seconds(&results) {
-        let about_times = notices::timing_notices(plan, &timing.flaws(plan, status));
         about_times.iter().for_each(|text| results.add_notice(text));
     }
     Ok(results)

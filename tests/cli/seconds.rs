@@ -45,6 +45,8 @@ fn times_from_a_busy_machine_draw_a_notice_until_they_are_measured_again() {
     let lab = lab();
     under_load(&lab, "run spec.toml", "4");
     assert!(report(&lab, "index.html").contains("up to 4.0 times as long as the processor"));
+    let answer = &lab.result("report spec.toml")["report"]["answer"];
+    assert!(answer.as_str().unwrap().contains("busy machine"));
     let trials = lab.export("spec.toml");
 
     fs::remove_file(lab.path("turns.log")).unwrap();

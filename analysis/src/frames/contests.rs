@@ -58,6 +58,8 @@ pub struct Ranking {
     /// The instances that only some of the solvers ran.
     pub unshared_instances: usize,
     pub has_weak_reference: bool,
+    /// Whether it is in seconds, some of which are from a busy machine or from unlike ones.
+    pub has_flawed_times: bool,
     /// The best first. It is empty if the solvers share no instance.
     pub solvers: Frame<RankedSolver>,
     /// The labels that have trials, but no value for the cost.

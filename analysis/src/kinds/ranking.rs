@@ -123,6 +123,8 @@ impl Kind for Ranking {
             unshared_instances: ran.len() - shared.len(),
             has_weak_reference: measure.target() == Some(Target::SOLUTION)
                 && shared.iter().any(is_weak),
+            has_flawed_times: measure.cost() == Some(Cost::Seconds)
+                && context.input.has_flawed_times,
             solvers: Frame::new(&rows)?,
             left_out,
             upsets: if has_leader {

@@ -41,6 +41,9 @@ pub(super) fn answer(ranking: &Ranking, solvers: &[RankedSolver]) -> Answer {
             .then(|| format!("This leaves out {unshared} that only some of the solvers ran.")),
         (ranking.has_weak_reference)
             .then(|| "Few searches have confirmed some of the best known solutions.".to_owned()),
+        (ranking.has_flawed_times).then(|| {
+            "Some times are from a busy machine or from unlike ones: see the notices.".to_owned()
+        }),
     ];
     let reservations = left_out.chain(caveats).chain(others.into_iter().flatten());
     Answer {
