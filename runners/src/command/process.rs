@@ -200,6 +200,10 @@ impl ProcessGroup {
             .stderr(Stdio::null())
             .process_group(0)
             .spawn()?;
+        // Under an emulator `spawn` can return before the guard has made its group. Elsewhere this
+        // fails, as the group is already there.
+        let leader = Some(rustix::process::Pid::from_child(&guard));
+        rustix::process::setpgid(leader, leader).ok();
         let child = command
             .process_group(guard.id() as i32)
             .spawn()
