@@ -47,9 +47,9 @@ pub(super) fn notices(plan: &Plan) -> Vec<Notice> {
         notices.push(format!("The rounds ran out of instances before their goal was met on {places}. Raise `instances`, or `trials` where a value is only a bound.").into());
     }
     if plan.is_outdated() {
-        let text = "These trials are of an earlier revision: release 0.1 ran them, and a kernel or \
-                    the default reference search has changed since. They remain valid. \
-                    `spinsweep run --afresh` runs today's.";
+        let text = "These trials are of an earlier revision: release 0.1 ran them, and a kernel, \
+                    the default reference search or the way that programs are told apart has \
+                    changed since. They remain valid. `spinsweep run --afresh` runs today's.";
         notices.push(text.to_owned().into());
     }
     notices

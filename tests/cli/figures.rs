@@ -173,3 +173,16 @@ fn dropping_the_default_analyses_is_said_and_can_be_undone() {
         [false, true]
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn an_attached_table_may_have_one_column() {
+    let lab = Lab::with(
+        r#"problem = [{ family = "sk-bimodal", n = 4, instances = 1 }]
+        solver = [{ kind = "exact" }]
+        attachment = [{ title = "One", command = ["printf", "part\nZU15EG\n"], version = "1" }]"#,
+    );
+    let page = lab.result("run spec.toml")["page"].clone();
+    let page = std::fs::read_to_string(lab.path(page.as_str().unwrap())).unwrap();
+    assert!(page.contains("ZU15EG"));
+}
