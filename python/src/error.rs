@@ -1,4 +1,6 @@
-//! The library's errors as Python's exceptions.
+//! The library's errors as Python's exceptions, and those that Python raises meanwhile.
+
+use std::cell::RefCell;
 
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::{PyErr, import_exception};
@@ -15,4 +17,22 @@ pub(crate) fn exception(error: impl Into<Error>) -> PyErr {
         ErrorKind::Interrupted => PyKeyboardInterrupt::new_err(message),
         _ => RunError::new_err(message),
     }
+}
+
+thread_local! {
+    /// What Python raised while the library was at work on this thread: Ctrl-C, most often.
+    static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
+}
+
+/// Keeps an exception until the library has saved its work.
+pub(crate) fn defer(error: PyErr) {
+    RAISED.with_borrow_mut(|raised| *raised = raised.take().or(Some(error)));
+}
+
+pub(crate) fn has_deferred() -> bool {
+    RAISED.with_borrow(Option::is_some)
+}
+
+pub(crate) fn take_deferred() -> Option<PyErr> {
+    RAISED.take()
 }

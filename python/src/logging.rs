@@ -49,7 +49,7 @@ impl Write for Logger {
                 .and_then(|logger| logger.call_method1(method, (text.trim(),)));
             // Python may have taken a Ctrl-C while it logged, and that must still stop the run.
             if let Err(error) = logged {
-                crate::observer::defer(error);
+                crate::error::defer(error);
             }
         });
         Ok(line.len())

@@ -1,22 +1,10 @@
 //! Tells Python how a run goes, and stops the run when Python raises.
 
-use std::cell::RefCell;
-
 use pyo3::prelude::*;
 use spinsweep::{Event, Observer};
 
-use crate::error::exception;
+use crate::error::{defer, exception, has_deferred, take_deferred};
 use crate::logging::detached;
-
-thread_local! {
-    /// What Python raised while the library was at work on this thread: Ctrl-C, most often.
-    static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
-}
-
-/// Keeps an exception until the library has saved its work.
-pub(crate) fn defer(error: PyErr) {
-    RAISED.with_borrow_mut(|raised| *raised = raised.take().or(Some(error)));
-}
 
 /// Calls the library without the interpreter, and raises what went wrong meanwhile.
 pub(crate) fn call<T: Send>(
@@ -24,7 +12,7 @@ pub(crate) fn call<T: Send>(
     work: impl FnOnce() -> spinsweep::Result<T> + Send,
 ) -> PyResult<T> {
     let done = detached(py, work);
-    RAISED.take().map_or_else(|| done.map_err(exception), Err)
+    take_deferred().map_or_else(|| done.map_err(exception), Err)
 }
 
 /// Holds a `spinsweep._progress.Follower`.
@@ -50,6 +38,6 @@ impl Observer for Follower {
 
     fn should_stop(&self) -> bool {
         Python::attach(|py| py.check_signals().unwrap_or_else(defer));
-        RAISED.with_borrow(Option::is_some)
+        has_deferred()
     }
 }
