@@ -9,7 +9,6 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-
 import spinsweep
 
 pytestmark = pytest.mark.rig
