@@ -89,7 +89,7 @@ def test_tables_keep_their_types_and_join_without_casts(spec):
     assert len(joined) == len(trials) and joined.schema["gap"] == pl.Float64
     assert joined.schema["closing-sweeps"] == joined.schema["closing-sweeps_right"]
 
-    assert duckdb.sql("select count(*) from cells").fetchone() == (len(cells),)
+    assert duckdb.sql("select count(*) from cells").fetchall() == [(len(cells),)]
     for table in [cells, results.claims(), *map(results.table, results.table_names)]:
         arrow = pa.table(table)
         assert {name: table[name] for name in table.columns} == arrow.to_pydict()
