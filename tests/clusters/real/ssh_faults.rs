@@ -84,9 +84,10 @@ fn neither_a_slow_host_nor_a_dead_one_holds_up_the_run() {
     site.write("hold-node1", "0");
     let run = site.start(RUN);
     let worker = site.held_at("node1").1;
+    // A dropped login is first tried again for some seconds, in which the run could end.
+    run.wait_to_say("cannot reach dead");
     site.remove("hold");
     let ended = run.end(0);
-    ended.assert_says("cannot reach dead");
     assert_eq!(ended.result["trials_run"], 96);
     assert!(
         site.logged("finished")
