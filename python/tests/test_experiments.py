@@ -220,3 +220,9 @@ def test_the_package_has_a_worker_of_its_own_version():
     [worker] = [*workers.glob("spinsweep-worker"), *workers.glob(f"*-{os.uname().machine}")]
     said = subprocess.run([worker, "--as-worker", "--version"], capture_output=True, text=True)
     assert spinsweep.__version__ in said.stdout
+
+
+def test_every_public_name_is_there_and_the_command_needs_no_numpy():
+    assert all(getattr(spinsweep, name).__doc__ for name in spinsweep.__all__)
+    script = "import sys, spinsweep.__main__; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
