@@ -54,13 +54,21 @@ impl SpecResults {
         Ok(Self::new(plan, status, None))
     }
 
-    /// Times are those of the runner `timed_on`, where it has any.
-    pub fn analyse(plan: Arc<Plan>, store: &Store, timed_on: Option<&str>) -> Result<Self> {
+    /// Times are those of the runner `timed_on`, where it has any. Among the `others` are
+    /// those of the specs whose panels it draws.
+    pub fn analyse(
+        plan: Arc<Plan>,
+        others: &[Arc<Plan>],
+        store: &Store,
+        timed_on: Option<&str>,
+    ) -> Result<Self> {
         let status = PlanStatus::of(&plan, store)?;
         let has_trials = status.counted().next().is_some();
         let report = has_trials.then(|| {
             let results = analyse(&plan, store, &status, timed_on)?;
-            Report::new(results, &plan.spec.design).map_err(Error::failed)
+            let lent = lent_results(&plan, others, store, timed_on)?;
+            let lent = Vec::from_iter(lent.iter().map(|(path, results)| (*path, results)));
+            Report::with_other_specs(results, &plan.spec.design, &lent).map_err(Error::failed)
         });
         let report = report.transpose()?;
         Ok(Self::new(plan, status, report))
@@ -258,6 +266,27 @@ impl Results {
             )
         })
     }
+}
+
+/// The results of the specs whose panels `plan` draws, by the paths that it writes for them.
+fn lent_results<'a>(
+    plan: &'a Plan,
+    others: &[Arc<Plan>],
+    store: &Store,
+    timed_on: Option<&str>,
+) -> Result<Vec<(&'a str, spinsweep_analysis::Results)>> {
+    let mut lent = Vec::new();
+    for panel in &plan.spec.borrowed_panels {
+        let is_known = lent.iter().any(|(path, _)| *path == panel.written);
+        let lender = others.iter().find(|other| panel.is_from(&other.spec));
+        if let (false, Some(lender)) = (is_known, lender) {
+            let status = PlanStatus::of(lender, store)?;
+            if status.counted().next().is_some() {
+                lent.push((&*panel.written, analyse(lender, store, &status, timed_on)?));
+            }
+        }
+    }
+    Ok(lent)
 }
 
 pub(crate) fn nothing_stored(spec: impl Display) -> Error {

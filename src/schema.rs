@@ -6,7 +6,7 @@
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
-use spinsweep_analysis::{Analysis, Check, StopRule, TargetKeys};
+use spinsweep_analysis::{Analysis, Check, ClaimKind, StopRule, TargetKeys};
 use spinsweep_ising::formats::Format;
 use spinsweep_ising::{Family, Kinds, SettingError};
 use spinsweep_report::{FigureSettings, PanelSettings, SharedSettings};
@@ -40,6 +40,10 @@ pub(crate) fn spec(kinds: &Kinds) -> Value {
             "claim": one_or_more(claim(generator)),
             "attachment": one_or_more(attachment()),
             "exclude": one_or_more(table("Conditions that together take a job out of the matrix.")),
+            "limit": one_or_more(json!({
+                "type": "object", "required": ["budget"], "properties": { "budget": budget() },
+                "description": "A budget for the jobs that meet its other keys, as conditions.",
+            })),
             "stop": { "anyOf": [rule_with_target::<StopRule>(generator), { "const": false }] },
             "reference": { "anyOf": [search, { "type": "boolean" }] },
             "tuning": { "anyOf": [rule_with_target::<Tuning>(generator), { "type": "boolean" }] },
@@ -112,11 +116,15 @@ fn claim(generator: &mut SchemaGenerator) -> Value {
     let keys = json!({
         "id": text("Its name in claims.json."),
         "text": text("What is claimed."),
+        "kind": { "enum": ClaimKind::ALL.map(ClaimKind::name), "description": "A published claim is reproduced or not. The others hold or are refuted." },
+        "not-testable": text("Why no run can test it. It then has no check."),
         "note": text("How the checks stand for the text."),
         "margin": { "type": "number", "minimum": 0, "description": "How near to a limit a result is a tie." },
         "check": one_or_more(Check::json_schema(generator).to_value()),
     });
-    closed(keys, &["id", "text", "check"])
+    let mut claim = closed(keys, &["id", "text"]);
+    claim["oneOf"] = json!([{ "required": ["check"] }, { "required": ["not-testable"] }]);
+    claim
 }
 
 /// It takes the keys of its panels too, which then hold for all of them.
@@ -255,11 +263,14 @@ fn solver(kinds: &Kinds, generator: &mut SchemaGenerator) -> Value {
     json!({ "type": "object", "required": ["kind"], "properties": shared, "allOf": cases })
 }
 
+fn budget() -> Value {
+    json!({ "type": "number", "minimum": 1, "description": "The sweeps that one job may spend on its trials." })
+}
+
 fn problem(generator: &mut SchemaGenerator) -> Value {
     let (families, label) = (Family::names(), text("The problem's name in reports."));
-    let budget = json!({ "type": "number", "minimum": 1, "description": "The sweeps that one job may spend on its trials." });
     let shared = json!({
-        "budget": budget,
+        "budget": budget(),
         "family": axis(json!({ "enum": families, "description": "A family of random instances." }), false),
         "instances": { "type": "integer", "minimum": 1, "description": "How many to generate of each size." },
         "label": label,
@@ -275,7 +286,7 @@ fn problem(generator: &mut SchemaGenerator) -> Value {
     );
     let formats = Format::ALL.map(Format::name);
     let file = json!({
-        "budget": budget,
+        "budget": budget(),
         "file": axis(text("A path or a glob, relative to the spec. `file#3` picks one instance."), false),
         "format": axis(json!({ "enum": formats, "description": "What the file's numbers mean." }), false),
         "maximize": axis(json!({ "type": "boolean", "description": "Maximise what the format minimises." }), false),

@@ -122,13 +122,19 @@ impl Session {
 
     /// Visits the specs that the user named.
     pub fn each_named<T>(&self, mut visit: impl FnMut(Arc<Plan>) -> Result<T>) -> Result<Vec<T>> {
-        let all = self.each(|entry| {
-            entry
-                .plan
-                .spec
-                .is_named
-                .then(|| visit(entry.plan))
-                .transpose()
+        self.each_named_with_earlier(|plan, _| visit(plan))
+    }
+
+    /// The same, with the plans of all the specs that come before each.
+    pub fn each_named_with_earlier<T>(
+        &self,
+        mut visit: impl FnMut(Arc<Plan>, &[Arc<Plan>]) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut earlier = Vec::new();
+        let all = self.each(|Entry { plan, .. }| {
+            let result = (plan.spec.is_named).then(|| visit(Arc::clone(&plan), &earlier));
+            earlier.push(plan);
+            result.transpose()
         })?;
         Ok(all.into_iter().flatten().collect())
     }

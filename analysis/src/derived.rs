@@ -11,8 +11,8 @@ use crate::text::{self, distinct};
 #[derive(Clone, Debug, Serialize)]
 pub struct Derived {
     pub solver: String,
-    pub family: String,
-    /// `None` if it holds for every size.
+    /// `None` if it holds for every problem; and so for the size.
+    pub family: Option<String>,
     pub n: Option<usize>,
     pub key: String,
     #[serde(skip)]
@@ -20,6 +20,11 @@ pub struct Derived {
     /// The value as a report's JSON shows it. Nothing reads it back.
     #[serde(rename = "value")]
     pub shown: String,
+}
+
+impl Derived {
+    /// The key of the one value that holds for every problem and size: T / u at a sparsity.
+    pub const POOLED: &str = "pooled";
 }
 
 /// Asks for a value such as "the best `schedule.from` of E-MVL for this family and size".
@@ -45,9 +50,10 @@ pub(crate) fn find<'a>(offered: &'a [Derived], query: &Query) -> Result<&'a Sett
         n,
     } = *query;
     let mut found: Vec<&Derived> = offered.iter().collect();
-    let mut narrow = |thing: &str, wanted: &str, field: fn(&Derived) -> &str| {
-        let known = distinct(found.iter().map(|&derived| field(derived)));
-        found.retain(|derived| field(derived) == wanted);
+    // A value that lacks the field suits any query.
+    let mut narrow = |thing: &str, wanted: &str, field: fn(&Derived) -> Option<&str>| {
+        let known = distinct(found.iter().filter_map(|&derived| field(derived)));
+        found.retain(|derived| field(derived).is_none_or(|own| own == wanted));
         if found.is_empty() {
             let fix = suggest(wanted, &known);
             return Err(Error::Lookup(format!(
@@ -56,9 +62,9 @@ pub(crate) fn find<'a>(offered: &'a [Derived], query: &Query) -> Result<&'a Sett
         }
         Ok(())
     };
-    narrow("solver", solver, |derived| &derived.solver)?;
-    narrow("problem", family, |derived| &derived.family)?;
-    narrow("key", key, |derived| &derived.key)?;
+    narrow("solver", solver, |derived| Some(&derived.solver))?;
+    narrow("key", key, |derived| Some(&derived.key))?;
+    narrow("problem", family, |derived| derived.family.as_deref())?;
     let sized = found
         .iter()
         .find(|derived| derived.n.is_none_or(|size| size == n));

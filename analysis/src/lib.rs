@@ -52,7 +52,7 @@ pub mod text;
 
 pub use analyser::{Analyser, Outline};
 pub use analysis::Analysis;
-pub use claims::{Check, Claim, JudgedClaim, JudgedPart, Verdict};
+pub use claims::{Check, Claim, ClaimKind, JudgedClaim, JudgedPart, Verdict};
 pub use curves::{Axis, Curves, Point};
 pub use derived::{Derived, Query};
 pub use error::Error;

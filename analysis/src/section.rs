@@ -7,8 +7,8 @@ use crate::derived::Derived;
 use crate::finding::Finding;
 use crate::frames::{
     ChainLevels, CollapsePoint, CollapseSpread, Comparison, Exponent, GapCurves, Histogram,
-    InstanceResult, PerformanceProfile, Ranking, ScalingFit, SparsityFit, SparsityTemperature,
-    Times, Traces,
+    InstanceResult, PerformanceProfile, PooledTemperature, Ranking, ScalingFit, SparsityFit,
+    SparsityTemperature, Times, Traces,
 };
 use crate::input::Group;
 use crate::notice::Notice;
@@ -77,6 +77,7 @@ pub enum Frames {
         chains: ChainLevels,
         temperatures: Frame<SparsityTemperature>,
         fits: Frame<SparsityFit>,
+        pooled: Frame<PooledTemperature>,
     },
     Collapse {
         chains: ChainLevels,

@@ -13,6 +13,17 @@ pub(crate) fn score(claim: &JudgedClaim) -> String {
     Vec::from_iter(counts.map(|(count, verdict)| format!("{count} {}", verdict.name()))).join(", ")
 }
 
+/// "about 2.5 more core-hours would decide it".
+pub(crate) fn cost(claim: &JudgedClaim) -> Option<String> {
+    let (amount, unit) = match claim.core_seconds_to_decide? {
+        seconds if seconds < 120.0 => (seconds, "seconds"),
+        seconds if seconds < 7200.0 => (seconds / 60.0, "minutes"),
+        seconds => (seconds / 3600.0, "hours"),
+    };
+    let amount = text::round(amount, 2);
+    Some(format!("about {amount} more core-{unit} would decide it"))
+}
+
 /// A row for each part of the claim.
 pub(crate) fn listing(claim: &JudgedClaim) -> Listing {
     let header = [
@@ -25,10 +36,10 @@ pub(crate) fn listing(claim: &JudgedClaim) -> Listing {
 pub(crate) fn digest<'a>(claims: impl IntoIterator<Item = &'a JudgedClaim>) -> Listing {
     let row = |claim: &JudgedClaim| {
         vec![
-            Entry::text(&claim.id),
+            Entry::text(&claim.id).with_aside(claim.kind.label().unwrap_or_default().into()),
             Entry::text(claim.verdict.name()),
             Entry::text(score(claim)),
-            Entry::text(claim.reason.as_deref().unwrap_or_default()),
+            Entry::text(claim.reason.clone().or(cost(claim)).unwrap_or_default()),
         ]
     };
     Listing::new(
@@ -65,6 +76,8 @@ fn entries(part: &JudgedPart) -> Vec<Entry> {
             }
         }
     };
+    let growth =
+        (part.growth_to_decide).map(|times| format!("needs about {times} times the instances"));
     vec![
         Entry::text(&part.what),
         Entry::text(&part.selection),
@@ -72,6 +85,6 @@ fn entries(part: &JudgedPart) -> Vec<Entry> {
         Entry::number(accepted),
         found,
         Entry::text(part.verdict.name()),
-        Entry::text(part.reason.as_deref().unwrap_or_default()),
+        Entry::text(Vec::from_iter(part.reason.clone().into_iter().chain(growth)).join("; ")),
     ]
 }

@@ -12,7 +12,7 @@ use crate::{claims, page};
 pub struct Index<'a>(pub Vec<(&'a str, &'a Results)>);
 
 impl Index<'_> {
-    /// Each claim with its report's folder, in the order of the ids: C2 before C10.
+    /// Each claim with its report's folder, in the order of the ids: C2b before C10a.
     fn claims(&self) -> Vec<(&str, &JudgedClaim)> {
         let claims = self
             .0
@@ -20,8 +20,15 @@ impl Index<'_> {
             .flat_map(|&(name, results)| results.verdicts.iter().map(move |claim| (name, claim)));
         let mut claims: Vec<_> = claims.collect();
         claims.sort_by_key(|(_, claim)| {
-            let stem = claim.id.trim_end_matches(|c: char| c.is_ascii_digit());
-            (stem, claim.id.len(), &claim.id)
+            let digit = |letter: char| letter.is_ascii_digit();
+            let (stem, rest) = claim
+                .id
+                .split_at(claim.id.find(digit).unwrap_or(claim.id.len()));
+            (
+                stem,
+                rest.len() - rest.trim_start_matches(digit).len(),
+                rest,
+            )
         });
         claims
     }

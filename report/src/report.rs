@@ -8,7 +8,7 @@ use spinsweep_analysis::text::{distinct, printable};
 use spinsweep_analysis::{Derived, FileStems, JudgedClaim, Results};
 use spinsweep_ising::names::suggest;
 
-use crate::design::{self, Design};
+use crate::design::{self, Design, Lent};
 use crate::error::Error;
 use crate::figure::{self, Figure, Form, PAGE_HEIGHT, Palette};
 use crate::glossary::Glossary;
@@ -37,15 +37,32 @@ pub struct Report {
 
 impl Report {
     /// Arranges the figures and listings. Nothing is written yet.
-    pub fn new(mut results: Results, design: &Design) -> Result<Self, Error> {
-        let views = results.sections.iter().map(sections::view);
-        let mut views = views.collect::<Result<Vec<_>, _>>()?;
-        let mut notices = design::apply(design, &results.sections, &mut views);
+    pub fn new(results: Results, design: &Design) -> Result<Self, Error> {
+        Self::with_other_specs(results, design, &[])
+    }
+
+    /// The same, where figures have panels from `others`, each under the path that they name it by.
+    pub fn with_other_specs(
+        mut results: Results,
+        design: &Design,
+        others: &[(&str, &Results)],
+    ) -> Result<Self, Error> {
+        let views_of = |results: &Results| -> Result<Vec<View>, Error> {
+            results.sections.iter().map(sections::view).collect()
+        };
+        let mut lent: Vec<Lent> = Vec::new();
+        for &(path, other) in others {
+            lent.push((path, &other.sections, views_of(other)?));
+        }
+        let mut views = views_of(&results)?;
+        let mut notices = design::apply(design, &results.sections, &mut views, &lent);
         name_figures(&results, &mut views);
         let solvers = results.solvers.rows()?;
         let series = || (views.iter().flat_map(|view| &view.figures)).flat_map(Figure::series);
         // There are few colours, so none is kept for a label that no figure shows.
-        let mut drawn_labels = Vec::from_iter(solvers.iter().map(|row| row.solver.clone()));
+        let own_labels = solvers.iter().map(|row| row.solver.clone());
+        let labels = series().filter_map(|series| series.label().map(String::from));
+        let mut drawn_labels = distinct(own_labels.chain(labels));
         let known = drawn_labels
             .iter()
             .chain(series().map(|series| &series.name));

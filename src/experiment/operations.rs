@@ -59,8 +59,9 @@ impl Experiment {
     /// Analyses the named specs, including those with no stored trial.
     pub(crate) fn analyse(&self) -> Result<Results> {
         let (session, timed_on) = (self.open()?, self.runner.name.as_deref());
-        let specs =
-            session.each_named(|plan| SpecResults::analyse(plan, &session.store, timed_on))?;
+        let specs = session.each_named_with_earlier(|plan, earlier| {
+            SpecResults::analyse(plan, earlier, &session.store, timed_on)
+        })?;
         Ok(Results::new(specs, session.destination()))
     }
 
@@ -148,7 +149,7 @@ impl Experiment {
             },
             &runner,
         );
-        let specs = session.each_named(|plan| {
+        let specs = session.each_named_with_earlier(|plan, earlier| {
             if PlanStatus::of(&plan, store)?.counted().next().is_none() {
                 return Err(nothing_stored(plan.spec.path.display()));
             }
@@ -162,7 +163,7 @@ impl Experiment {
                     counted(work.trials_run, "trial")
                 );
             }
-            Ok(SpecResults::analyse(plan, store, None)?.with(work))
+            Ok(SpecResults::analyse(plan, earlier, store, None)?.with(work))
         })?;
         let mut results = Results::new(specs, session.destination());
         results.write_reports()?;

@@ -130,9 +130,9 @@ impl<'a> Run<'a> {
                 .attachments
                 .iter()
                 .try_for_each(|attachment| attachment.make(store, self.observer))?;
-            SpecResults::analyse(plan, store, Some(&self.runner.name))
+            SpecResults::analyse(plan, &plans, store, Some(&self.runner.name))
         };
-        let specs = plans.into_iter().map(analyse).collect::<Result<_>>()?;
+        let specs = plans.iter().cloned().map(analyse).collect::<Result<_>>()?;
         let mut results = Results::new(specs, self.session.destination());
         results.write_reports()?;
         Ok(results)

@@ -115,7 +115,7 @@ struct Builder {
     plan: Plan,
     /// Where each configuration is in the plan, by label, identity and trials.
     positions: HashMap<(String, Id, u64), u32>,
-    /// Filled only if the spec has exclusions.
+    /// Filled only if the spec has exclusions or limits.
     descriptions: Vec<Settings>,
     may_lack_values: bool,
 }
@@ -173,7 +173,7 @@ impl Builder {
                 }
             }
         }
-        builder.check_exclusions()?;
+        builder.check_conditions()?;
         builder.add_searchers()?;
         let Plan {
             configurations,
@@ -221,9 +221,12 @@ impl Builder {
                 Some(Ok(())) => {}
                 Some(Err(error)) if !self.may_lack_values => return Err(error),
                 _ => {
-                    let fewer = stand_in.as_deref().zip(group.budget).and_then(
-                        |((_, stand_in), budget)| solvers::within_budget(stand_in, budget),
-                    );
+                    let fewer = stand_in
+                        .as_deref()
+                        .zip(budget(&spec, group, &solver))
+                        .and_then(|((_, stand_in), budget)| {
+                            solvers::within_budget(stand_in, budget)
+                        });
                     self.plan.waiting.push(Waiting {
                         group: position,
                         solver: solver.clone(),
@@ -253,7 +256,7 @@ impl Builder {
         point: &Node,
     ) -> Result<()> {
         configuration.solver = self.in_edition(configuration.solver);
-        let description = if self.plan.spec.exclusions.is_empty() {
+        let description = if self.plan.spec.conditions().next().is_none() {
             Settings::new()
         } else {
             solvers::describe(&configuration)
@@ -269,8 +272,7 @@ impl Builder {
             {
                 let configuration = &self.plan.configurations[position as usize];
                 check_fits(&configuration.solver, group, point)?;
-                let fewer = group
-                    .budget
+                let fewer = budget(&spec, group, &description)
                     .and_then(|budget| solvers::within_budget(configuration, budget));
                 let position = fewer.map_or(position, |fewer| self.intern(fewer));
                 self.plan.pairings[index].solvers.push(position);
@@ -309,7 +311,7 @@ impl Builder {
             })
     }
 
-    fn check_exclusions(&self) -> Result<()> {
+    fn check_conditions(&self) -> Result<()> {
         let Plan {
             spec,
             groups,
@@ -322,9 +324,7 @@ impl Builder {
             .map(|group| &group.description)
             .chain(&self.descriptions)
             .collect();
-        spec.exclusions
-            .iter()
-            .try_for_each(|exclusion| exclusion.check(&all))?;
+        spec.conditions().try_for_each(|each| each.check(&all))?;
         if waiting.is_empty() && pairings.iter().all(|pairing| pairing.solvers.is_empty()) {
             return Err(
                 Error::at(spec.solvers[0].grid.place(), "every job is excluded")
@@ -370,6 +370,13 @@ impl Builder {
         }
         Ok(())
     }
+}
+
+/// The sweeps that one job of `solver` may spend on this group: the least that is given.
+fn budget(spec: &Spec, group: &Group, solver: &Settings) -> Option<u64> {
+    let limits = spec.limits.iter();
+    let limits = limits.filter(|limit| limit.conditions.covers(&group.description, solver));
+    limits.map(|limit| limit.budget).chain(group.budget).min()
 }
 
 fn check_fits(solver: &Solver, group: &Group, point: &Node) -> Result<()> {

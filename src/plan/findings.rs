@@ -68,11 +68,8 @@ fn check(
         ..
     } = value;
     let (family, n) = looked_up(value, group);
-    if !needed
-        .groups
-        .iter()
-        .any(|group| group.label == family && group.n == n)
-    {
+    let is_run = |group: &Group| group.label == family && group.n == n;
+    if key != spinsweep_analysis::Derived::POOLED && !needed.groups.iter().any(is_run) {
         let fix = "add that problem there, or choose another here with `family` and `n`";
         return refuse(format!("{family} with n = {n}"), fix.into());
     }

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use spinsweep_analysis::{Check, Claim};
+use spinsweep_analysis::{Check, Claim, ClaimKind};
+use spinsweep_ising::names::suggest;
 
-use super::node::Node;
+use super::node::{Node, same_name};
 use super::settings_error;
 use crate::error::Result;
 
@@ -30,12 +31,29 @@ impl ClaimTable {
     }
 
     fn read(table: &Node) -> Result<Self> {
-        table.allow_keys(&["id", "text", "note", "margin", "check"])?;
+        table.allow_keys(&[
+            "id",
+            "text",
+            "kind",
+            "note",
+            "margin",
+            "check",
+            "not-testable",
+        ])?;
         let checks = table.get("check").map_or(&[][..], Node::items);
-        if checks.is_empty() {
-            return Err(table
-                .error("nothing would decide this claim")
-                .fix("add a [[claim.check]]"));
+        let untestable = table.optional("not-testable", Node::string)?;
+        match (checks.is_empty(), &untestable) {
+            (true, None) => {
+                return Err(table.error("nothing would decide this claim").fix(
+                    "add a [[claim.check]], or say with `not-testable` why there can be none",
+                ));
+            }
+            (false, Some(_)) => {
+                return Err(table
+                    .error_below("not-testable", "this claim has a check")
+                    .fix("move the check to a claim of its own, with kind = \"hypothesis\""));
+            }
+            _ => {}
         }
         let check = |check: &Node| {
             check.entries()?;
@@ -50,6 +68,8 @@ impl ClaimTable {
         Ok(Self {
             claim: Claim {
                 id: table.required("id", "\"C1\"")?.string()?,
+                kind: table.optional("kind", read_kind)?.unwrap_or_default(),
+                untestable,
                 text: table
                     .required("text", "\"SA needs fewer steps\"")?
                     .string()?,
@@ -60,4 +80,15 @@ impl ClaimTable {
             checks: checks.to_vec(),
         })
     }
+}
+
+fn read_kind(node: &Node) -> Result<ClaimKind> {
+    let given = node.text()?;
+    let mut kinds = ClaimKind::ALL.into_iter();
+    kinds
+        .find(|kind| same_name(kind.name(), given))
+        .ok_or_else(|| {
+            node.error(format!("`{given}` is not a kind of claim"))
+                .fix(suggest(given, ClaimKind::ALL.map(ClaimKind::name)))
+        })
 }

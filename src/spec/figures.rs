@@ -1,14 +1,43 @@
 //! `[figures]` and `[[figure]]`: how the report's figures look, and which panels they have.
 
+use std::path::PathBuf;
+
 use schemars::{JsonSchema, schema_for};
 use spinsweep_analysis::Analysis;
 use spinsweep_report::{Design, FigureSettings, PanelSettings, SharedSettings};
 
 use super::node::{Node, Table};
-use super::settings_error;
+use super::{Spec, canonical, settings_error};
 use crate::error::Result;
 
-pub(super) fn read_design(root: &Node, analyses: &[(Analysis, Node)]) -> Result<Design> {
+/// A table of panels that come from another spec's analysis.
+pub(crate) struct BorrowedPanel {
+    /// The other spec, as the table writes it and as a path.
+    pub written: String,
+    pub spec: PathBuf,
+    settings: PanelSettings,
+    pub table: Node,
+}
+
+impl BorrowedPanel {
+    pub fn is_from(&self, other: &Spec) -> bool {
+        canonical(&self.spec) == canonical(&other.path)
+    }
+
+    /// Checks, before anything runs, that `lender` has the analysis.
+    pub fn check(&self, lender: &Spec) -> Result<()> {
+        let analyses = Vec::from_iter(lender.analyses.iter().map(|(analysis, _)| analysis));
+        (self.settings.check_analysis(&analyses))
+            .map_err(|error| settings_error(&self.table, error))
+    }
+}
+
+/// Adds to `borrowed` the panels that come from other specs.
+pub(super) fn read_design(
+    root: &Node,
+    analyses: &[(Analysis, Node)],
+    borrowed: &mut Vec<BorrowedPanel>,
+) -> Result<Design> {
     let analyses = Vec::from_iter(analyses.iter().map(|(analysis, _)| analysis));
     let shared = root.optional("figures", |table| {
         table.entries()?;
@@ -26,7 +55,7 @@ pub(super) fn read_design(root: &Node, analyses: &[(Analysis, Node)]) -> Result<
         shared: shared.unwrap_or_default(),
         own_styles: own_styles.map(|(key, _)| key.clone()).collect(),
         figures: figures
-            .map(|table| read_figure(table, &analyses))
+            .map(|table| read_figure(table, &analyses, borrowed))
             .collect::<Result<_>>()?,
         drops_defaults: !analyses.is_empty() && root.get("default-analyses").is_none(),
     })
@@ -37,6 +66,7 @@ pub(super) fn read_design(root: &Node, analyses: &[(Analysis, Node)]) -> Result<
 fn read_figure(
     table: &Node,
     analyses: &[&Analysis],
+    borrowed: &mut Vec<BorrowedPanel>,
 ) -> Result<(FigureSettings, Vec<PanelSettings>)> {
     let own_keys = keys_of::<FigureSettings>();
     let known = [
@@ -60,7 +90,17 @@ fn read_figure(
         let keys = for_all.entries()?.iter().chain(panel.entries()?);
         let keys = keys.map(|(key, node)| (key.clone(), node.clone()));
         let whole = Node::table(keys.collect(), &panel.at);
-        PanelSettings::parse(&whole.json(), analyses).map_err(|error| settings_error(&whole, error))
+        let settings = PanelSettings::parse(&whole.json(), analyses)
+            .map_err(|error| settings_error(&whole, error))?;
+        if let Some(spec) = whole.get("spec") {
+            borrowed.push(BorrowedPanel {
+                written: spec.text()?.to_owned(),
+                spec: spec.at.resolve(spec.text()?),
+                settings: settings.clone(),
+                table: whole.clone(),
+            });
+        }
+        Ok(settings)
     };
     Ok((
         figure,

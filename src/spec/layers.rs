@@ -116,7 +116,7 @@ fn tables<'a>(spec: &'a Node, list: &str) -> &'a [Node] {
 
 fn change(spec: &mut Node, list: &str, changes: Node, kinds: &Kinds) -> Result<()> {
     if !CHANGEABLE.contains(&list) || !changes.is_section() {
-        if list == "exclude" {
+        if ["exclude", "limit"].contains(&list) {
             spec.take(list);
         }
         spec.overlay_key(list, changes);

@@ -70,6 +70,11 @@ impl Loader<'_> {
         spec.derived().try_for_each(|derived| {
             self.load(&SpecSource::File(derived.spec.clone()), Some(&derived.at))
         })?;
+        for panel in &spec.borrowed_panels {
+            self.load(&SpecSource::File(panel.spec.clone()), Some(&panel.table.at))?;
+            let mut lenders = self.loaded.iter().filter(|other| panel.is_from(other));
+            lenders.try_for_each(|lender| panel.check(lender))?;
+        }
         self.open.pop();
         self.loaded.push(spec);
         Ok(())

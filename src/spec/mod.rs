@@ -3,8 +3,8 @@
 //! Every value keeps its place, so that any later stage can point at the line to change.
 
 mod claims;
+mod conditions;
 mod derived;
-mod exclusion;
 mod figures;
 mod grid;
 mod include;
@@ -21,8 +21,8 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use crate::location::{Location, Source};
 pub(crate) use claims::ClaimTable;
+pub(crate) use conditions::{Conditions, Limit};
 pub(crate) use derived::Derived;
-pub(crate) use exclusion::Exclusion;
 pub(crate) use grid::Grid;
 pub(crate) use include::canonical;
 pub(crate) use load::{find_specs, load_all};
@@ -33,12 +33,13 @@ use spinsweep_analysis::{Analysis, StopRule};
 use spinsweep_ising::{Kinds, SettingError};
 use spinsweep_report::Design;
 
+use self::figures::BorrowedPanel;
 use self::node::Value;
 use crate::attachment::Attachment;
 use crate::error::{Error, Result};
 use crate::limits;
 
-const TOP_KEYS: [&str; 17] = [
+const TOP_KEYS: [&str; 18] = [
     "title",
     "description",
     "seed",
@@ -50,6 +51,7 @@ const TOP_KEYS: [&str; 17] = [
     "problem",
     "solver",
     "exclude",
+    "limit",
     "analysis",
     "claim",
     "attachment",
@@ -58,11 +60,12 @@ const TOP_KEYS: [&str; 17] = [
     "figure",
 ];
 /// The keys that hold lists of tables.
-const REPEATED: [&str; 7] = [
+const REPEATED: [&str; 8] = [
     "figure",
     "problem",
     "solver",
     "exclude",
+    "limit",
     "analysis",
     "claim",
     "attachment",
@@ -103,11 +106,13 @@ pub(crate) struct Spec {
     pub solvers: Vec<SolverTable>,
     /// The solvers of the reference search, if the spec chooses them.
     pub searchers: Vec<SolverTable>,
-    pub exclusions: Vec<Exclusion>,
+    pub exclusions: Vec<Conditions>,
+    pub limits: Vec<Limit>,
     pub analyses: Vec<(Analysis, Node)>,
     /// Whether the default analyses follow its own.
     pub keeps_default_analyses: bool,
     pub design: Design,
+    pub borrowed_panels: Vec<BorrowedPanel>,
     pub claims: Vec<ClaimTable>,
     pub attachments: Vec<Attachment>,
 }
@@ -216,6 +221,7 @@ impl Spec {
         let analyses: Vec<_> = tables("analysis")
             .map(read_analysis)
             .collect::<Result<_>>()?;
+        let mut borrowed_panels = Vec::new();
         Ok(Self {
             path: path.to_owned(),
             kinds: options.kinds.clone(),
@@ -250,10 +256,12 @@ impl Spec {
             solvers: tables("solver").map(read_solver).collect::<Result<_>>()?,
             searchers,
             exclusions: tables("exclude")
-                .map(Exclusion::read)
+                .map(Conditions::read_exclusion)
                 .collect::<Result<_>>()?,
+            limits: tables("limit").map(Limit::read).collect::<Result<_>>()?,
             keeps_default_analyses: root.optional("default-analyses", Node::flag)? == Some(true),
-            design: figures::read_design(root, &analyses)?,
+            design: figures::read_design(root, &analyses, &mut borrowed_panels)?,
+            borrowed_panels,
             analyses,
             claims: ClaimTable::read_all(tables("claim").as_slice())?,
             attachments: tables("attachment")
@@ -268,6 +276,12 @@ impl Spec {
             || self.search.is_some()
             || self.tuning.is_some()
             || self.rounds.is_some()
+    }
+
+    /// Those of its exclusions and limits.
+    pub fn conditions(&self) -> impl Iterator<Item = &Conditions> {
+        let of_limits = self.limits.iter().map(|limit| &limit.conditions);
+        self.exclusions.iter().chain(of_limits)
     }
 
     /// The values that the spec takes from other specs.

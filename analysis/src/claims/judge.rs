@@ -2,25 +2,28 @@
 
 use super::check::Check;
 use super::coverage::Coverage;
-use super::decide::{Margin, Test};
+use super::decide::{Decision, Margin, Test};
 use super::loss::Loss;
 use super::selection::Selection;
-use super::verdict::{JudgedClaim, JudgedPart, Verdict};
+use super::verdict::{ClaimKind, JudgedClaim, JudgedPart, Verdict};
 use crate::analysis::Analysis;
-use crate::finding::{Assessor, Basis, Finding, Operation, Outcome, Relation};
+use crate::finding::{Assessor, Basis, Finding, Operation, Relation};
 use crate::section::Section;
 use crate::text;
 
 /// One `[[claim]]` of a spec.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Claim {
     pub id: String,
+    pub kind: ClaimKind,
     pub text: String,
     /// How the checks stand for the text, where that is not plain.
     pub note: String,
     /// The margin of the checks that have none of their own.
     pub margin: Option<f64>,
     pub checks: Vec<Check>,
+    /// Why no run can test it, if that is so. It then has no checks.
+    pub untestable: Option<String>,
 }
 
 /// All that claims are judged on.
@@ -61,23 +64,28 @@ impl Judge<'_> {
             .iter()
             .flat_map(|check| self.parts(check))
             .collect();
-        let judged = parts
-            .iter()
-            .map(|part| self.judge_part(part, part.check.margin.or(claim.margin), parts.len()));
+        let judged = parts.iter().map(|part| {
+            let judged = self.judge_part(part, part.check.margin.or(claim.margin), parts.len());
+            JudgedPart {
+                verdict: claim.kind.reword(judged.verdict),
+                ..judged
+            }
+        });
         let parts: Vec<JudgedPart> = judged.collect();
-        let verdict = parts
-            .iter()
-            .map(|part| part.verdict)
-            .max()
-            .unwrap_or(Verdict::Inconclusive);
+        let worst = parts.iter().map(|part| part.verdict).max();
+        let verdict = worst.unwrap_or(Verdict::NotTestable);
         let untestable = parts
             .iter()
             .filter(|part| part.verdict == Verdict::NotTestable);
-        let reasons = text::distinct(untestable.filter_map(|part| part.reason.clone()));
+        let reasons = untestable.filter_map(|part| part.reason.clone());
+        let reasons = text::distinct(reasons.chain(claim.untestable.clone()));
         JudgedClaim {
             id: claim.id.clone(),
+            kind: claim.kind,
             verdict,
             reason: (verdict == Verdict::NotTestable).then(|| reasons.join(". Also, ")),
+            core_seconds_to_decide: (self.coverage.seconds_to_decide(&parts))
+                .filter(|_| verdict == Verdict::Inconclusive),
             text: claim.text.clone(),
             note: claim.note.clone(),
             parts,
@@ -157,6 +165,7 @@ impl Judge<'_> {
             interval: [f64::NEG_INFINITY, f64::INFINITY],
             verdict: Verdict::Inconclusive,
             reason: None,
+            growth_to_decide: None,
             groups: part
                 .sides()
                 .flat_map(|side| self.coverage.groups_of(side.selection))
@@ -164,7 +173,13 @@ impl Judge<'_> {
         };
         let mut obstacle = None;
         match self.test(part, margin, parts, &mut judged) {
-            Ok((outcome, verdict, reason)) => {
+            Ok(Decision {
+                outcome,
+                verdict,
+                reason,
+                growth,
+            }) => {
+                judged.growth_to_decide = growth;
                 (judged.value, judged.relation) = (Some(outcome.value), outcome.relation);
                 (judged.interval, judged.verdict, judged.reason) =
                     (outcome.interval, verdict, reason);
@@ -191,6 +206,7 @@ impl Judge<'_> {
         if (part.sides()).any(|side| self.coverage.is_thinned(side.selection)) {
             judged.verdict = Verdict::Inconclusive;
             judged.reason = Some("some of its settings have not been tried".into());
+            judged.growth_to_decide = None;
         }
         judged
     }
@@ -203,7 +219,7 @@ impl Judge<'_> {
         margin: Option<f64>,
         parts: usize,
         judged: &mut JudgedPart,
-    ) -> Result<(Outcome, Verdict, Option<String>), &'static str> {
+    ) -> Result<Decision, &'static str> {
         let first = usable(part.first)?;
         let second = part
             .second
@@ -225,6 +241,7 @@ impl Judge<'_> {
             let test = Test {
                 accepted: judged.accepted,
                 margin: Margin::None,
+                is_relative: loss.is_work(),
                 parts,
             };
             return Ok(test.decide(self.assessor, |assessor| loss.outcome(assessor)));
@@ -243,6 +260,7 @@ impl Judge<'_> {
         let test = Test {
             accepted: judged.accepted,
             margin,
+            is_relative,
             parts,
         };
         Ok(test.decide(self.assessor, |assessor| match second {

@@ -98,7 +98,7 @@ impl<'a> Loss<'a> {
         }
     }
 
-    fn is_work(&self) -> bool {
+    pub fn is_work(&self) -> bool {
         self.inside[0].is_work()
     }
 }

@@ -16,4 +16,4 @@ pub(crate) use coverage::Coverage;
 pub use judge::Claim;
 pub(crate) use judge::Judge;
 pub(crate) use tables::{claims_table, parts_table};
-pub use verdict::{JudgedClaim, JudgedPart, Verdict};
+pub use verdict::{ClaimKind, JudgedClaim, JudgedPart, Verdict};

@@ -13,6 +13,8 @@ record! {
         note: String,
         parts: usize,
         reproduced_parts: usize,
+        kind: String,
+        core_seconds_to_decide: Option<f64>,
     }
 }
 
@@ -30,6 +32,7 @@ record! {
         high: f64,
         verdict: String,
         reason: Option<String>,
+        growth_to_decide: Option<f64>,
     }
 }
 
@@ -42,7 +45,9 @@ pub(crate) fn claims_table(claims: &[JudgedClaim]) -> Result<Table, Error> {
         reason: claim.reason.clone(),
         note: claim.note.clone(),
         parts: claim.parts.len(),
-        reproduced_parts: claim.count(Verdict::Reproduced),
+        reproduced_parts: claim.count(Verdict::Reproduced) + claim.count(Verdict::Holds),
+        kind: claim.kind.name().into(),
+        core_seconds_to_decide: claim.core_seconds_to_decide,
     };
     let frame = Frame::new(&Vec::from_iter(claims.iter().map(row)))?;
     Ok(Table::new("claims", frame.data().clone()))
@@ -64,6 +69,7 @@ pub(crate) fn parts_table(claims: &[JudgedClaim]) -> Result<Table, Error> {
             high: part.interval[1],
             verdict: part.verdict.name().into(),
             reason: part.reason.clone(),
+            growth_to_decide: part.growth_to_decide,
         })
     });
     let frame = Frame::new(&rows.collect::<Vec<_>>())?;

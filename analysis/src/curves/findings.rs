@@ -45,16 +45,16 @@ pub(crate) fn finding(measure: Measure, point: &ScoredPoint) -> Finding {
         .into_iter()
         .flatten()
         .filter(|remark| !remark.is_empty());
-    let (mut estimate, basis) = match point.unbiased() {
+    let (estimate, basis) = match point.unbiased() {
         Some(score) => (
-            score.estimate,
+            point.despite_weak_references.unwrap_or(score.estimate),
             Basis::Samples(score.samples_of(measure, row.weak_reference)),
         ),
-        None => (row.value, Basis::NotHeldOut),
+        None => (
+            point.despite_weak_references.unwrap_or(row.value),
+            Basis::NotHeldOut,
+        ),
     };
-    if row.weak_reference {
-        (estimate.high, estimate.bound) = (None, true);
-    }
     Finding {
         family: Some(row.family.clone()),
         n: Some(row.n),

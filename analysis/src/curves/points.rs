@@ -13,6 +13,7 @@ use crate::grid::{GridPoint, varied_keys};
 use crate::input::{Group, Input};
 use crate::measure::Cost;
 use crate::setting_names::setting_name;
+use crate::stats::Estimate;
 use crate::table::{Frame, Table};
 use crate::tally::Trials;
 use crate::target::Target;
@@ -34,6 +35,8 @@ pub(crate) struct ScoredPoint {
     pub configuration: usize,
     pub best: Score,
     pub held_out: Option<Score>,
+    /// What claims use in place of the estimate, if some of the references are weak.
+    pub despite_weak_references: Option<Estimate>,
     pub edges: Vec<Edge>,
 }
 
@@ -217,7 +220,10 @@ fn score_point(
         caveat: caveats.join("; "),
         caveats,
     };
+    let judged = held_out.as_ref().unwrap_or(&best);
     Some(ScoredPoint {
+        despite_weak_references: (row.weak_reference)
+            .then(|| judged.allowing_for_weak_references(input, measure.statistic)),
         row,
         configuration: winner.configuration,
         best,

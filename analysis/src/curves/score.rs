@@ -6,6 +6,7 @@ use crate::input::Input;
 use crate::measure::{Measure, Statistic};
 use crate::stats::bootstrap::mean_and_median;
 use crate::stats::sample::Sample;
+use crate::stats::steps::Hits;
 use crate::stats::{Confidence, Estimate, variance};
 use crate::tally::Trials;
 
@@ -55,6 +56,33 @@ impl Score {
             instances: self.instances.clone(),
             samples: self.samples.clone(),
             has_weak_reference,
+        }
+    }
+
+    /// The estimate, with an upper end for which instances with a weak reference count as unsolved.
+    /// A mean is then a bound, while a median can bear a few of them.
+    pub fn allowing_for_weak_references(&self, input: &Input, statistic: Statistic) -> Estimate {
+        let at_worst = |(&instance, &sample): (&usize, &Sample)| match sample {
+            Sample::Steps { hits, cost }
+                if input.instances[instance].reference.evidence.is_weak() =>
+            {
+                let hits = Hits {
+                    hits: 0,
+                    inverse: false,
+                    ..hits
+                };
+                Sample::Steps { hits, cost }
+            }
+            _ => sample,
+        };
+        let samples = Vec::from_iter(self.instances.iter().zip(&self.samples).map(at_worst));
+        let both = mean_and_median(&samples, input.seed, input.confidence());
+        let worst = both[usize::from(statistic == Statistic::Median)];
+        let high = worst.high.zip(self.estimate.high);
+        Estimate {
+            high: high.map(|(worst, own)| worst.max(own)),
+            bound: worst.bound || self.estimate.bound,
+            ..self.estimate
         }
     }
 

@@ -90,7 +90,17 @@ impl Assessor {
             _ if self.wanted == self.reported || own.low.is_none() => own,
             Basis::Samples(basis) => {
                 let both = bootstrap::mean_and_median(&basis.samples, self.seed, self.wanted);
-                with_ends(both[usize::from(basis.measure.statistic == Statistic::Median)].ends())
+                let is_median = basis.measure.statistic == Statistic::Median;
+                let [low, high] = both[usize::from(is_median)].ends();
+                // Weak references are allowed for only at the finding's own level.
+                with_ends([
+                    low,
+                    if basis.has_weak_reference {
+                        f64::INFINITY
+                    } else {
+                        high
+                    },
+                ])
             }
             Basis::Slope(slope) => slope.interval(self.wanted).map_or(own, with_ends),
             &Basis::Interval { instances } => {
@@ -148,14 +158,21 @@ impl Assessor {
 
     /// For medians, single instances, differences of work and results without samples.
     fn compare_estimates(self, a: &Finding, b: &Finding, operation: Operation) -> Outcome {
+        // The samples do not know which of them have weak references, but the estimates allow for that.
+        let is_plain =
+            |side: &Finding, samples: &Samples| side.estimate.bound || !samples.has_weak_reference;
         let [low, high] = match a.samples().zip(b.samples()) {
-            Some((own, other)) if own.instances == other.instances => bootstrap::paired(
-                [&own.samples, &other.samples],
-                own.measure.statistic == Statistic::Median,
-                |a, b| operation.apply(a, b),
-                self.seed,
-                self.wanted,
-            ),
+            Some((own, other))
+                if own.instances == other.instances && is_plain(a, own) && is_plain(b, other) =>
+            {
+                bootstrap::paired(
+                    [&own.samples, &other.samples],
+                    own.measure.statistic == Statistic::Median,
+                    |a, b| operation.apply(a, b),
+                    self.seed,
+                    self.wanted,
+                )
+            }
             _ => independent(self.estimate(a), self.estimate(b), operation),
         };
         // A bound leaves one side open, even if some replicates drew no unsolved instance.

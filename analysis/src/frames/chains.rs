@@ -106,6 +106,18 @@ impl SparsityFitKind {
 }
 
 record! {
+    /// The temperature of one sparsity, over the instances of all problems and sizes.
+    pub struct PooledTemperature {
+        solver: String,
+        sparsity: f64,
+        /// T / u.
+        relative: Estimate,
+        instances: usize,
+        is_extrapolated: bool,
+    }
+}
+
+record! {
     /// A law of temperature against sparsity, for one solver, problem and size.
     pub struct SparsityFit {
         family: String,

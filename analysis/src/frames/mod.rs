@@ -8,8 +8,8 @@ mod timing;
 mod traces;
 
 pub use chains::{
-    ChainLevel, ChainLevels, CollapsePoint, CollapseSpread, Histogram, SparsityFit,
-    SparsityFitKind, SparsityTemperature, probit_law,
+    ChainLevel, ChainLevels, CollapsePoint, CollapseSpread, Histogram, PooledTemperature,
+    SparsityFit, SparsityFitKind, SparsityTemperature, probit_law,
 };
 pub use contests::{
     Comparison, GapCurves, GapPoint, InstancePair, PairedRatio, PerformanceProfile, ProfileStep,

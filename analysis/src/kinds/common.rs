@@ -315,7 +315,7 @@ pub(super) fn best_settings(by_size: &ScoredCurves, grid: &[GridPoint]) -> Vec<D
             let value = best.get(key)?;
             Some(Derived {
                 solver: best.label.clone(),
-                family: point.row.family.clone(),
+                family: Some(point.row.family.clone()),
                 n: Some(point.row.n),
                 key: key.to_owned(),
                 value: value.clone(),

@@ -90,9 +90,8 @@ pub fn claim(id: &str, checks: &[Value]) -> Claim {
     Claim {
         id: id.into(),
         text: "<b>so</b>".into(),
-        note: String::new(),
-        margin: None,
         checks: checks.iter().map(check).collect(),
+        ..Claim::default()
     }
 }
 

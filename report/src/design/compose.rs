@@ -15,14 +15,23 @@ use super::settings::{Design, FigureSettings, Width};
 use crate::figure::{Figure, Panel, Role, Scale};
 use crate::sections::View;
 
-/// Adds each `[[figure]]` to the view of its first panel's analysis, where it has the name that
-/// the spec gives it or none. An analysis's own figure goes if they show all its panels. Returns
-/// notices of what could not be done.
-pub(crate) fn apply(design: &Design, sections: &[Section], views: &mut [View]) -> Vec<String> {
+/// The sections of another spec and their views, by the path that a panel's `spec` has.
+pub(crate) type Lent<'a> = (&'a str, &'a [Section], Vec<View>);
+
+/// Adds each `[[figure]]` to the view of the first of the spec's own analyses that it draws, where
+/// it has the name that the spec gives it or none. An analysis's own figure goes if they show all
+/// its panels. Returns notices of what could not be done.
+pub(crate) fn apply(
+    design: &Design,
+    sections: &[Section],
+    views: &mut [View],
+    lent: &[Lent],
+) -> Vec<String> {
     let mut composer = Composer {
         design,
         sections,
         views,
+        lent,
         used: BTreeSet::new(),
         notices: Vec::new(),
     };
@@ -59,6 +68,7 @@ struct Composer<'a> {
     design: &'a Design,
     sections: &'a [Section],
     views: &'a [View],
+    lent: &'a [Lent<'a>],
     /// The section, figure and panel of each panel that has been taken whole.
     used: BTreeSet<(usize, usize, usize)>,
     notices: Vec<String>,
@@ -73,7 +83,7 @@ impl Composer<'_> {
         number: usize,
     ) -> Option<(usize, Figure)> {
         let (mut home, mut faults) = (None, Vec::new());
-        let (mut left, mut right, mut latest) = (Vec::new(), Vec::new(), 0..0);
+        let (mut left, mut inside, mut latest) = (Vec::new(), Vec::new(), 0..0);
         for (part, table) in tables.iter().enumerate() {
             let (section, mut picked) = match self.pick(table, &mut faults) {
                 Ok(picked) => picked,
@@ -84,7 +94,7 @@ impl Composer<'_> {
                     continue;
                 }
             };
-            home = home.or(Some(section));
+            home = home.or(section);
             for (panel, _) in &mut picked {
                 panel.part = part;
                 adjust(panel, table, &mut faults);
@@ -94,12 +104,23 @@ impl Composer<'_> {
                 let hosts = std::mem::take(&mut latest);
                 if can_share_frames(&left[hosts.clone()], &picked) {
                     let guests = picked.into_iter().zip(hosts);
-                    right.extend(guests.map(|((panel, caption), host)| {
+                    inside.extend(guests.map(|((panel, caption), host)| {
                         (on_right_axis(panel, host, &left[host].0), caption)
                     }));
                     continue;
                 }
                 faults.push("`right-axis` needs as many panels as the table before it has, along the same x axis".into());
+            }
+            if table.inset == Some(true) {
+                let hosts = std::mem::take(&mut latest);
+                if hosts.len() == picked.len() {
+                    let guests = picked.into_iter().zip(hosts);
+                    inside.extend(
+                        guests.map(|((panel, caption), host)| (as_inset(panel, host), caption)),
+                    );
+                    continue;
+                }
+                faults.push("`inset` needs as many panels as the table before it has".into());
             }
             latest = left.len()..left.len() + picked.len();
             left.extend(picked);
@@ -110,7 +131,7 @@ impl Composer<'_> {
             name => format!("The figure `{name}`"),
         };
         (self.notices).extend(faults.iter().map(|fault| format!("{which}: {fault}.")));
-        let (panels, captions): (_, Vec<_>) = left.into_iter().chain(right).unzip();
+        let (panels, captions): (_, Vec<_>) = left.into_iter().chain(inside).unzip();
         let mut figure = Figure {
             name,
             caption: String::new(),
@@ -120,22 +141,27 @@ impl Composer<'_> {
             panels,
         };
         figure.caption = caption(settings.caption.as_deref(), &figure, &captions);
-        Some((home?, figure))
+        (!figure.panels.is_empty()).then_some((home.unwrap_or(0), figure))
     }
 
-    /// The table's section, and its panels with their captions; or why there are none.
+    /// The table's section if that is the spec's own, and its panels with their captions; or why there are none.
     fn pick(
         &mut self,
         table: &PanelSettings,
         faults: &mut Vec<String>,
-    ) -> Result<(usize, Vec<Captioned>), String> {
-        let own = self
-            .sections
-            .iter()
-            .take_while(|section| section.is_from_spec);
+    ) -> Result<(Option<usize>, Vec<Captioned>), String> {
+        let (sections, views) = match &table.spec {
+            None => (self.sections, self.views),
+            Some(spec) => {
+                let lent = self.lent.iter().find(|(path, ..)| path == spec);
+                let (_, sections, views) = lent.ok_or(format!("{spec} has no results yet"))?;
+                (*sections, &views[..])
+            }
+        };
+        let own = sections.iter().take_while(|section| section.is_from_spec);
         let names = Vec::from_iter(own.map(|section| (section.name.as_deref(), section.kind)));
         let section = table.find_among(&names).map_err(|error| error.problem)?;
-        let figures = &self.views[section].figures;
+        let figures = &views[section].figures;
         let plots = distinct(figures.iter().map(|figure| figure.plot.as_str()));
         let first = plots.first().ok_or("it has no results")?;
         let plot = table.plot.as_deref().unwrap_or(first);
@@ -159,7 +185,7 @@ impl Composer<'_> {
                 let Some(panel) = selected(whole, table) else {
                     continue;
                 };
-                if panel.series.len() == whole.series.len() {
+                if table.spec.is_none() && panel.series.len() == whole.series.len() {
                     self.used.insert((section, index, place));
                 }
                 picked.push((
@@ -176,7 +202,7 @@ impl Composer<'_> {
         if let Some(over) = &table.overlay {
             picked = overlay(picked, over);
         }
-        Ok((section, picked))
+        Ok((table.spec.is_none().then_some(section), picked))
     }
 }
 
@@ -203,6 +229,14 @@ fn on_right_axis(mut panel: Panel, index: usize, host: &Panel) -> Panel {
     Panel {
         host: Some(index),
         x: host.x.clone(),
+        ..panel
+    }
+}
+
+fn as_inset(panel: Panel, host: usize) -> Panel {
+    Panel {
+        host: Some(host),
+        is_inset: true,
         ..panel
     }
 }

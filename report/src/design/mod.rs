@@ -8,6 +8,6 @@ mod panel_settings;
 mod select;
 mod settings;
 
-pub(crate) use compose::apply;
+pub(crate) use compose::{Lent, apply};
 pub use panel_settings::PanelSettings;
 pub use settings::{Design, FigureSettings, SharedSettings};

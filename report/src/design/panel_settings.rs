@@ -12,6 +12,8 @@ use crate::figure::Scale;
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct PanelSettings {
+    /// Another spec, whose analysis this is. It runs first.
+    pub(crate) spec: Option<String>,
     /// The name of an analysis, or its kind if the spec has one of that kind.
     #[schemars(with = "Option<String>")]
     pub(crate) analysis: String,
@@ -41,6 +43,8 @@ pub struct PanelSettings {
     y_max: Option<f64>,
     /// Draws these panels inside those of the table before, against a y axis on the right.
     pub(crate) right_axis: Option<bool>,
+    /// Draws these panels small, in a corner of those of the table before.
+    pub(crate) inset: Option<bool>,
     /// Whether these panels have one range of y. By default they do.
     pub(crate) share_y: Option<bool>,
     /// Whether held-out values get their small markers.
@@ -80,7 +84,7 @@ pub(crate) struct AxisSettings<'a> {
 }
 
 impl PanelSettings {
-    /// Reads the table, and checks that it names one of the spec's `analyses`.
+    /// Reads the table, and checks that it names one of the spec's `analyses` or another spec.
     pub fn parse(table: &Value, analyses: &[&Analysis]) -> Result<Self, SettingError> {
         let mut table = table.clone();
         for key in ["problem", "n", "curves", "overlay"] {
@@ -95,9 +99,24 @@ impl PanelSettings {
         }
         let settings: Self = setting::read(&table)?;
         settings.axes().iter().try_for_each(AxisSettings::check)?;
-        let names = analyses.iter().map(|each| (each.name(), each.kind_name()));
-        settings.find_among(&Vec::from_iter(names))?;
+        if settings.right_axis == Some(true) && settings.inset == Some(true) {
+            let fix = "remove `inset` or `right-axis`";
+            return Err(SettingError::new(
+                "inset",
+                "an inset has axes of its own",
+                fix,
+            ));
+        }
+        if settings.spec.is_none() {
+            settings.check_analysis(analyses)?;
+        }
         Ok(settings)
+    }
+
+    /// Checks that it names one of these analyses.
+    pub fn check_analysis(&self, analyses: &[&Analysis]) -> Result<(), SettingError> {
+        let names = analyses.iter().map(|each| (each.name(), each.kind_name()));
+        self.find_among(&Vec::from_iter(names)).map(drop)
     }
 
     /// The position of its analysis among some that each have a kind and perhaps a name.

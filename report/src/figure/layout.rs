@@ -1,6 +1,7 @@
 //! Lays a figure out at its size in print: panels in a grid, and the legend beneath them.
 
 use super::axes::{LABEL_FONT, LABEL_LINE, XAxis, YAxis};
+use super::inset;
 use super::legend::Legend;
 use super::marks::{self, Frame};
 use super::model::{Figure, ONE_COLUMN, Panel, TWO_COLUMNS};
@@ -75,7 +76,11 @@ impl<'a> YAxes<'a> {
     fn new(figure: &'a Figure, index: usize, columns: usize, length: f64) -> Self {
         let (panels, panel) = (&figure.panels, &figure.panels[index]);
         let sharing = |own| Vec::from_iter(panels.iter().filter(|other| share_y(own, other)));
-        let guest = |host: usize| panels.iter().find(|panel| panel.host == Some(host));
+        let guest = |host: usize| {
+            panels
+                .iter()
+                .find(|panel| panel.host == Some(host) && !panel.is_inset)
+        };
         let is_labelled = index.is_multiple_of(columns)
             || !share_y(panel, &panels[index - 1])
             || guest(index - 1).is_some();
@@ -151,6 +156,10 @@ fn draw(figure: &Figure, width: f64, columns: usize, plot_height: f64) -> Sheet 
                 };
                 axis.draw_right(&mut sheet, &frame);
                 marks::draw(&mut sheet, &frame, guest);
+            }
+            let is_inset = |each: &&Panel| each.is_inset && each.host == Some(index);
+            if let Some(guest) = figure.panels.iter().find(is_inset) {
+                inset::draw(&mut sheet, &frame, panel, guest);
             }
             (left, depth) = (frame.right() + after, depth.max(x_axis.depth()));
         }

@@ -3,6 +3,7 @@
 
 mod axes;
 mod form;
+mod inset;
 mod layout;
 #[cfg(test)]
 mod layout_tests;

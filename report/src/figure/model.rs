@@ -55,8 +55,10 @@ pub(crate) struct Panel {
     /// y axes are equal.
     pub part: usize,
     pub shares_y: bool,
-    /// The panel in whose frame it is drawn, against an axis on the right. Such panels come last.
+    /// The panel in whose frame it is drawn, against an axis on the right or as an inset. Such
+    /// panels come last.
     pub host: Option<usize>,
+    pub is_inset: bool,
     /// Both axes have one range, and a line marks where x equals y.
     pub has_diagonal: bool,
     /// What the legend says of marks with a dagger.
@@ -257,6 +259,7 @@ impl Panel {
             part: 0,
             shares_y: true,
             host: None,
+            is_inset: false,
             has_diagonal: false,
             dagger_means: "weak reference",
         }

@@ -193,6 +193,8 @@ fn claim(claim: &JudgedClaim, link: Option<String>) -> Value {
     context! {
         id => text::printable(&claim.id),
         verdict => claim.verdict.name(),
+        kind => claim.kind.label().unwrap_or_default(),
+        cost => claims::cost(claim).unwrap_or_default(),
         text => text::printable(&claim.text),
         reason => text::printable(claim.reason.as_deref().unwrap_or_default()),
         note => text::printable(&claim.note),

@@ -47,7 +47,13 @@ pub(crate) fn view(section: &Section) -> Result<View, Error> {
             chains,
             temperatures,
             fits,
-        } => temperature::view(chains, &temperatures.rows()?, &fits.rows()?),
+            pooled,
+        } => temperature::view(
+            chains,
+            &temperatures.rows()?,
+            &fits.rows()?,
+            &pooled.rows()?,
+        ),
         Frames::Collapse {
             chains,
             points,

@@ -2,7 +2,7 @@
 
 use spinsweep_analysis::Control;
 use spinsweep_analysis::frames::{
-    ChainLevels, SparsityFit, SparsityFitKind, SparsityTemperature, probit_law,
+    ChainLevels, PooledTemperature, SparsityFit, SparsityFitKind, SparsityTemperature, probit_law,
 };
 use spinsweep_analysis::text::distinct;
 
@@ -21,6 +21,7 @@ pub(super) fn view(
     chains: &ChainLevels,
     points: &[SparsityTemperature],
     fits: &[SparsityFit],
+    pooled: &[PooledTemperature],
 ) -> Result<View, Error> {
     let what_ran = chains::what_ran(chains.levels.rows()?.iter(), chains.burn_in);
     let curves: Vec<&Curve> = points
@@ -55,9 +56,9 @@ pub(super) fn view(
     if curves.len() > 1 {
         figures.push(temperature_figure(
             "relative",
-            format!("The same temperatures over u, the rms local field of a random state, which is σ√N for an SK model. {what_ran}"),
+            format!("The same temperatures over u, the rms local field of a random state, which is σ√N for an SK model. The pooled curve is their mean over all instances. {what_ran}"),
             "T / u",
-            vec![relative_panel(&curves)],
+            vec![relative_panel(&curves, pooled)],
         ));
     }
     let header = [
@@ -73,10 +74,29 @@ pub(super) fn view(
         "Width ratio",
         "Notes",
     ];
-    Ok(View::new(
+    let view = View::new(
         figures.into_iter().flat_map(Figure::parted).collect(),
         Listing::new(&header, points.iter().map(entries)),
-    ))
+    );
+    let header = ["Solver", "Ps", "T / u", "Instances", "Notes"];
+    let extra = (
+        "The pooled curve, over all problems and sizes:",
+        Listing::new(&header, pooled.iter().map(pooled_entries)),
+    );
+    Ok(View {
+        extra: (curves.len() > 1).then_some(extra),
+        ..view
+    })
+}
+
+fn pooled_entries(point: &PooledTemperature) -> Vec<Entry> {
+    vec![
+        Entry::text(&point.solver),
+        Entry::number(point.sparsity),
+        Entry::estimate(point.relative),
+        Entry::number(point.instances),
+        Entry::notes([point.is_extrapolated.then(|| "extrapolated".to_owned())]),
+    ]
 }
 
 fn entries(point: &SparsityTemperature) -> Vec<Entry> {
@@ -157,7 +177,7 @@ fn fit_panel(curve: &Curve, subject: Subject, fits: &[SparsityFit]) -> Panel {
     )
 }
 
-fn relative_panel(curves: &[&Curve]) -> Panel {
+fn relative_panel(curves: &[&Curve], pooled: &[PooledTemperature]) -> Panel {
     let has_one_label = curves
         .iter()
         .all(|curve| curve[0].solver == curves[0][0].solver);
@@ -170,7 +190,19 @@ fn relative_panel(curves: &[&Curve]) -> Panel {
             .map(|point| chains::mark(point.sparsity, point.relative, point.unsettled));
         Series::of_subject(subject, Role::Points, marks)
     };
-    let series = curves.iter().map(series).chain([law(curves[0], 1.0)]);
+    let pooled = pooled.chunk_by(|a, b| a.solver == b.solver).map(|own| {
+        let name = match has_one_label {
+            true => "pooled".to_owned(),
+            false => format!("{}, pooled", own[0].solver),
+        };
+        let own = own.iter().filter(|point| point.relative.value > 0.0);
+        Series::new(
+            &name,
+            Role::Line,
+            own.map(|point| Mark::at(point.sparsity, point.relative.value)),
+        )
+    });
+    let series = (curves.iter().map(series).chain(pooled)).chain([law(curves[0], 1.0)]);
     chains::panel(Subject::default(), Control::Sparsity, series.collect())
 }
 

@@ -80,9 +80,8 @@ fn the_index_lists_claims_in_order_and_keeps_text_as_text() {
         experiment.outline.claims = vec![Claim {
             id: id.into(),
             text: "<b>so</b>".into(),
-            note: String::new(),
-            margin: None,
             checks: vec![Check::parse(&json!({ "analysis": "stt", "at-least": 0 })).unwrap()],
+            ..Claim::default()
         }];
         experiment.results(&[json!({ "kind": "steps-to-target", "name": "stt" })])
     });

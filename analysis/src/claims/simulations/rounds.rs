@@ -37,6 +37,7 @@ fn ratio_claim(ratio: f64, margin: Margin, parts: usize, random: &mut Random) ->
     let test = Test {
         accepted: [f64::NEG_INFINITY, 1.0],
         margin,
+        is_relative: true,
         parts,
     };
     in_rounds(|count, assessor| {
@@ -45,7 +46,7 @@ fn ratio_claim(ratio: f64, margin: Margin, parts: usize, random: &mut Random) ->
             test.decide(assessor, |assessor| {
                 assessor.compare(&a, &b, Operation::Ratio)
             })
-            .1
+            .verdict
         });
         verdicts.max().unwrap()
     })
@@ -103,9 +104,11 @@ fn rounds_are_rarely_wrong_about_the_best_range() {
             let test = Test {
                 accepted: loss.accepted(None),
                 margin: Margin::None,
+                is_relative: true,
                 parts: 1,
             };
-            test.decide(assessor, |assessor| loss.outcome(assessor)).1
+            test.decide(assessor, |assessor| loss.outcome(assessor))
+                .verdict
         });
         verdict != Verdict::Inconclusive
     });

@@ -79,7 +79,7 @@ impl Fit {
         let row = &self.row;
         [("a", row.a.value), ("b", row.b.value)].map(|(name, value)| Derived {
             solver: row.solver.clone(),
-            family: row.family.clone(),
+            family: Some(row.family.clone()),
             n: None,
             key: format!("{}.{name}", row.law.name()),
             value: SettingValue::number(text::round(value, 4)),

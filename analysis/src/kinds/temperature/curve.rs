@@ -34,10 +34,7 @@ impl Point<'_> {
 
     /// In units of `u`.
     pub fn relative(&self) -> Estimate {
-        self.average(|each| {
-            each.temperature
-                .times(1.0 / each.chains.natural_temperature)
-        })
+        self.average(|each| each.relative())
     }
 
     pub fn natural_temperature(&self) -> f64 {
@@ -83,6 +80,34 @@ impl Point<'_> {
     }
 }
 
+/// A fitted line is a weighted sum of its points' values, with weights that depend on x alone.
+pub(super) struct LeastSquares {
+    count: f64,
+    centre: f64,
+    spread: f64,
+}
+
+impl LeastSquares {
+    /// Two of the `xs` must differ.
+    pub fn through(xs: &[f64]) -> Self {
+        let centre = mean(xs);
+        Self {
+            count: xs.len() as f64,
+            centre,
+            spread: xs.iter().map(|x| (x - centre) * (x - centre)).sum(),
+        }
+    }
+
+    fn weight_in_slope(&self, x: f64) -> f64 {
+        (x - self.centre) / self.spread
+    }
+
+    /// The weight of the point at `x` in the line's height at `at`.
+    pub fn weight_in_height(&self, x: f64, at: f64) -> f64 {
+        1.0 / self.count + (x - self.centre) * (at - self.centre) / self.spread
+    }
+}
+
 /// Least squares through the `points` up to the sparsity `up_to`; `None` without two sparsities.
 /// Each instance is fitted by itself, so that the intervals cover the instances' scatter.
 pub(super) fn fit(points: &[Point], up_to: f64, kind: SparsityFitKind) -> Option<SparsityFit> {
@@ -93,10 +118,7 @@ pub(super) fn fit(points: &[Point], up_to: f64, kind: SparsityFitKind) -> Option
         .first()
         .zip(xs.last())
         .filter(|(first, last)| first < last)?;
-    let centre = mean(&xs);
-    let spread: f64 = xs.iter().map(|x| (x - centre) * (x - centre)).sum();
-    // The weight of the point at `x` in the line's height at `at`.
-    let weight = |x: f64, at: f64| 1.0 / xs.len() as f64 + (x - centre) * (at - centre) / spread;
+    let line = LeastSquares::through(&xs);
     let on_instance = |position: usize| {
         let value = |point: &Point| {
             let found = point
@@ -114,13 +136,13 @@ pub(super) fn fit(points: &[Point], up_to: f64, kind: SparsityFitKind) -> Option
         let sum = |weight: &dyn Fn(f64) -> f64| {
             Measured::sum(xs.iter().zip(&ys).map(|(&x, y)| y.times(weight(x))))
         };
-        let slope = sum(&|x| (x - centre) / spread);
+        let slope = sum(&|x| line.weight_in_slope(x));
         let residuals = xs
             .iter()
-            .map(|&at| sum(&|x| f64::from(x == at) - weight(x, at)));
+            .map(|&at| sum(&|x| f64::from(x == at) - line.weight_in_height(x, at)));
         let largest = residuals.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()))?;
         let misfit = largest.times(largest.value.signum() / (slope.value * (last - first)).abs());
-        Some([sum(&|x| weight(x, 0.0)), slope, misfit])
+        Some([sum(&|x| line.weight_in_height(x, 0.0)), slope, misfit])
     };
     let fits: Vec<_> = points[0]
         .matches

@@ -60,4 +60,10 @@ impl<'a> Match<'a> {
                 .all(|each| each.averages.is_in_equilibrium()),
         })
     }
+
+    /// The temperature in units of `u`.
+    pub fn relative(&self) -> Measured {
+        self.temperature
+            .times(1.0 / self.chains.natural_temperature)
+    }
 }

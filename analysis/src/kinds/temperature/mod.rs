@@ -2,6 +2,7 @@
 
 mod curve;
 mod matching;
+mod pooled;
 
 use curve::{Curve, Point, fit};
 use matching::Match;
@@ -89,14 +90,19 @@ impl Kind for TemperatureFit {
         let fits = Frame::new(&Vec::from_iter(
             curves.iter().flat_map(|curve| curve.fits.clone()),
         ))?;
+        let pooled = pooled::pool(&curves, self.extrapolated_range());
+        let of_pool = Vec::from_iter(pooled.iter().map(pooled::derived));
+        let pooled = Frame::new(&pooled)?;
         let tables = vec![
             temperatures.table("", COLUMNS)?,
             fits.table("fits", FIT_COLUMNS)?,
+            pooled.table("pooled", POOLED_COLUMNS)?,
         ];
         let frames = Frames::TemperatureFit {
             chains: all.frame()?,
             temperatures,
             fits,
+            pooled,
         };
         let mut section = self
             .common()
@@ -110,7 +116,7 @@ impl Kind for TemperatureFit {
             )]);
         }
         section.findings = curves.iter().flat_map(findings).collect();
-        section.derived = curves.iter().flat_map(derived).collect();
+        section.derived = curves.iter().flat_map(derived).chain(of_pool).collect();
         Ok(section)
     }
 }
@@ -119,8 +125,14 @@ const COLUMNS: &str = "family n solver sparsity temperature low=temperature_low 
     high=temperature_high doubled relative law distance distance_low distance_high \
     width_ratio instances unsettled caveat";
 const FIT_COLUMNS: &str = "family n solver fit up_to a a_low a_high b b_low b_high misfit";
+const POOLED_COLUMNS: &str =
+    "solver sparsity relative low=relative_low high=relative_high instances is_extrapolated";
 
 impl TemperatureFit {
+    fn extrapolated_range(&self) -> f64 {
+        self.extrapolate_up_to.unwrap_or(0.4)
+    }
+
     fn curve<'a>(
         &self,
         all: &'a Equilibria<'a>,
@@ -155,10 +167,7 @@ impl TemperatureFit {
             (SparsityFitKind::Linear, self.linear_up_to.unwrap_or(0.6)),
             // At Ps = 1 the number of votes is held at one, so that point is off any smooth law.
             (SparsityFitKind::Exponential, 1.0_f64.next_down()),
-            (
-                SparsityFitKind::Extrapolation,
-                self.extrapolate_up_to.unwrap_or(0.4),
-            ),
+            (SparsityFitKind::Extrapolation, self.extrapolated_range()),
         ];
         let fits = ranges
             .into_iter()
@@ -212,7 +221,7 @@ fn derived(curve: &Curve) -> Vec<Derived> {
     });
     let derived = |(key, estimate): (String, Estimate)| Derived {
         solver: first.solver.label.clone(),
-        family: first.family.to_owned(),
+        family: Some(first.family.to_owned()),
         n: Some(first.n),
         key,
         value: SettingValue::number(estimate.value),

@@ -1,4 +1,5 @@
-//! `[[exclude]]`: conditions that, when all hold, take a job out of the matrix.
+//! `[[exclude]]` and `[[limit]]`: conditions that, when all hold, take a job out of the matrix or
+//! give it fewer trials.
 
 use spinsweep_ising::names::{nearest, suggest};
 use spinsweep_ising::{SettingValue, Settings};
@@ -8,8 +9,25 @@ use super::node::{Node, same_name};
 use crate::error::{Error, Result};
 use crate::location::Location;
 
-pub(crate) struct Exclusion {
-    conditions: Vec<Condition>,
+pub(crate) struct Conditions(Vec<Condition>);
+
+pub(crate) struct Limit {
+    pub conditions: Conditions,
+    /// The sweeps that each job which meets them may spend.
+    pub budget: u64,
+}
+
+impl Limit {
+    pub(super) fn read(table: &Node) -> Result<Self> {
+        table.entries()?;
+        let budget = table.required("budget", "100_000")?.whole(1..=u64::MAX)?;
+        let mut rest = table.clone();
+        rest.take("budget");
+        Ok(Self {
+            conditions: Conditions::read(&rest)?,
+            budget,
+        })
+    }
 }
 
 struct Condition {
@@ -23,23 +41,28 @@ enum Test {
     Between { above: f64, below: f64 },
 }
 
-impl Exclusion {
-    pub(super) fn read(table: &Node) -> Result<Self> {
+impl Conditions {
+    fn read(table: &Node) -> Result<Self> {
         let mut conditions = Vec::new();
         for (key, node) in table.entries()? {
             read_conditions(key.clone(), node, &mut conditions)?;
         }
-        if conditions.is_empty() {
+        Ok(Self(conditions))
+    }
+
+    pub(super) fn read_exclusion(table: &Node) -> Result<Self> {
+        let conditions = Self::read(table)?;
+        if conditions.0.is_empty() {
             return Err(table
                 .error("this would exclude everything")
                 .fix("add a condition, such as n = 1600"));
         }
-        Ok(Self { conditions })
+        Ok(conditions)
     }
 
     /// Whether every condition holds of this problem or this solver.
     pub fn covers(&self, problem: &Settings, solver: &Settings) -> bool {
-        self.conditions.iter().all(|Condition { key, test, .. }| {
+        self.0.iter().all(|Condition { key, test, .. }| {
             problem
                 .get(key)
                 .or_else(|| solver.get(key))
@@ -55,7 +78,7 @@ impl Exclusion {
     /// Refuses a key that nothing has, and a name that looks misspelt. A value that matches nothing
     /// is otherwise allowed, since a profile may have removed it.
     pub fn check(&self, all: &[&Settings]) -> Result<()> {
-        for Condition { key, test, at } in &self.conditions {
+        for Condition { key, test, at } in &self.0 {
             let mut values: Vec<String> = all
                 .iter()
                 .filter_map(|keys| keys.get(key))
