@@ -36,7 +36,12 @@ pub(crate) fn listing(claim: &JudgedClaim) -> Listing {
 pub(crate) fn digest<'a>(claims: impl IntoIterator<Item = &'a JudgedClaim>) -> Listing {
     let row = |claim: &JudgedClaim| {
         vec![
-            Entry::text(&claim.id).with_aside(claim.kind.label().unwrap_or_default().into()),
+            Entry::text(&claim.id).with_aside(
+                claim
+                    .kind
+                    .label()
+                    .map_or(String::new(), |label| format!("({label})")),
+            ),
             Entry::text(claim.verdict.name()),
             Entry::text(score(claim)),
             Entry::text(claim.reason.clone().or(cost(claim)).unwrap_or_default()),

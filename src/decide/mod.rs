@@ -7,6 +7,7 @@
 mod halving;
 mod racing;
 mod rounds;
+mod waiting;
 
 use std::sync::Arc;
 
@@ -68,7 +69,11 @@ impl Driver<'_> {
 pub(crate) fn decide(mut plan: Arc<Plan>, driver: &mut Driver) -> Result<Arc<Plan>> {
     let spec = Arc::clone(&plan.spec);
     if let Some(rule) = &spec.tuning {
-        plan = Arc::new(racing::tune(&plan, rule, driver)?);
+        let mut tuned = racing::tune(&plan, rule, driver)?;
+        if driver.is_forecast() {
+            waiting::assume_races(&mut tuned, rule);
+        }
+        plan = Arc::new(tuned);
     }
     if let Some(rule) = spec
         .rounds

@@ -169,6 +169,109 @@ fn missing_tools_are_left_out_and_the_rest_is_judged() {
 }
 
 #[test]
+fn the_pooled_temperature_serves_problems_that_had_no_chains() {
+    let lab = Lab::with(
+        "trials = 2
+        problem = [{ family = 'sk-gaussian', n = 12, instances = 1 }]
+        [[solver]]
+        kind = 'sa'
+        unit = 'natural'
+        schedule.from = { spec = 'chains.toml', analysis = 'fit', solver = 'emvl', value = 'pooled', at = 0.4 }",
+    );
+    lab.write("chains.toml", CHAINS);
+    lab.json("run spec.toml");
+    let fitted: f64 = table(&lab, "chains/tables/fit.csv")[1]["relative"]
+        .parse()
+        .unwrap();
+    let taken: f64 = lab.rows("spec.toml")[0]["schedule.from"].parse().unwrap();
+    assert!((taken / fitted - 1.0).abs() < 0.005, "{taken} {fitted}");
+}
+
+#[test]
+fn a_job_has_the_least_budget_of_the_limits_that_it_meets() {
+    let spec = "trials = 100
+        problem = [{ family = 'sk-bimodal', n = [8, 12], instances = 1, budget = 700 }]
+        solver = [{ kind = ['emvl', 'sa'], sweeps = 10 }]
+        limit = [{ kind = 'sa', budget = 300 }, { n.above = 8, budget = 500 }, { budget = 900 }]
+        profile.whole.limit = []";
+    let lab = Lab::with(spec);
+    let trials = |options: &str| {
+        lab.json(&format!("run spec.toml {options}"));
+        let rows = lab.rows(&format!("spec.toml {options}"));
+        [["8", "emvl"], ["8", "sa"], ["12", "emvl"], ["12", "sa"]].map(|job| {
+            rows.iter()
+                .filter(|row| [&*row["n"], &*row["kind"]] == job)
+                .count()
+        })
+    };
+    assert_eq!(trials(""), [70, 30, 50, 30]);
+    assert_eq!(trials("--profile whole"), [70; 4]);
+    for (wrong, message) in [
+        ("kinds = 'sa', budget = 300", "did you mean `kind`?"),
+        ("kind = 'sa'", "budget"),
+    ] {
+        lab.write(
+            "spec.toml",
+            spec.replace("kind = 'sa', budget = 300", wrong),
+        );
+        let stderr = lab.stderr("run spec.toml", 2);
+        assert!(
+            stderr.contains(message) && stderr.contains("spec.toml:4"),
+            "{stderr}"
+        );
+    }
+}
+
+#[test]
+fn claims_say_whose_they_are_why_they_cannot_be_tested_and_what_deciding_would_cost() {
+    let spec = "trials = 20
+        problem = [{ family = 'sk-gaussian', n = 30, instances = 2 }]
+        solver = [{ kind = 'sa', sweeps = 4 }]
+        analysis = [{ kind = 'accuracy', name = 'a' }]
+        claim = [
+            { id = 'C1', text = 'T', not-testable = 'no <settings> are given' },
+            { id = 'C1-reading', text = 'T', kind = 'reading', check = { analysis = 'a', at-most = 2 } },
+            { id = 'C2', text = 'T', kind = 'Hypothesis', check = { analysis = 'a', at-least = 0.9 } },
+        ]";
+    let lab = Lab::with(spec);
+    let claims = lab.result("run spec.toml")["report"]["claims"].take();
+    let verdicts = [0, 1, 2].map(|index| &claims[index]["verdict"]);
+    assert_eq!(verdicts, ["not testable", "holds", "inconclusive"]);
+    assert!(claims[2]["core_seconds_to_decide"].as_f64().unwrap() > 0.0);
+    let page = fs::read_to_string(lab.path("results/reports/spec/index.html")).unwrap();
+    for words in [
+        "no &lt;settings&gt; are given",
+        "a reading found afterwards",
+        "would decide it",
+    ] {
+        assert!(page.contains(words), "{words}");
+    }
+    for (right, wrong, message) in [
+        (
+            "kind = 'reading'",
+            "kind = 'readng'",
+            "did you mean `reading`?",
+        ),
+        (
+            "kind = 'reading'",
+            "not-testable = 'why'",
+            "a claim of its own",
+        ),
+        (
+            ", not-testable = 'no <settings> are given'",
+            "",
+            "nothing would decide",
+        ),
+    ] {
+        lab.write("spec.toml", spec.replace(right, wrong));
+        assert!(
+            lab.stderr("run spec.toml", 2).contains(message),
+            "{message}"
+        );
+    }
+}
+
+#[test]
 fn a_claim_that_cannot_be_judged_is_refused_before_anything_runs() {
     for (check, message) in [
         ("analysis = 'best', at-most = 1", "use one of `a`"),

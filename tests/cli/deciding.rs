@@ -255,3 +255,27 @@ fn the_total_of_a_plan_has_shared_jobs_once_and_waiting_jobs_too() {
         6 * 50 + 3 * 7
     );
 }
+
+#[test]
+fn a_plan_scores_one_setting_of_a_race_that_waits_for_another_spec() {
+    let problem = "problem = [{ family = 'sk-bimodal', n = 10, instances = 5 }]";
+    let lab = Lab::with(&format!(
+        "trials = 10\n{problem}
+        tuning.budget = 2000
+        [[solver]]
+        kind = 'emvl'
+        sweeps = [10, 20, 40]
+        schedule.from = {{ spec = 'first.toml', analysis = 'best', solver = 'emvl', value = 'schedule.from' }}"
+    ));
+    lab.write(
+        "first.toml",
+        format!(
+            "trials = 2\n{problem}
+            solver = [{{ kind = 'emvl' }}]
+            analysis = [{{ kind = 'accuracy', name = 'best' }}]"
+        ),
+    );
+    // The first spec, the setting that is scored, and the race's budget in trials of 20 sweeps.
+    let total = &lab.json("plan spec.toml")["total"];
+    assert_eq!(total["trials_to_run"], 5 * 2 + 5 * 10 + 2000 / 20);
+}

@@ -45,6 +45,20 @@ fn every_shipped_spec_runs_in_its_tiny_profile() {
 }
 
 #[test]
+fn the_readme_shows_the_quickstart_and_the_figure_that_it_gives() {
+    let spec = include_str!("../../experiments/quickstart.toml");
+    let (shown, _) = spec.split_once("\n[profile").unwrap();
+    assert!(include_str!("../../README.md").contains(shown));
+    let lab = Lab::with(spec);
+    lab.json("run spec.toml");
+    let drawn = fs::read_to_string(lab.path("results/reports/spec/figures/steps-to-99.svg"));
+    assert!(
+        drawn.unwrap() == include_str!("../../docs/quickstart.svg"),
+        "copy the quickstart's steps-to-99.svg to docs/quickstart.svg"
+    );
+}
+
+#[test]
 #[ignore = "needs SPINSWEEP_INSTANCES"]
 fn both_solvers_find_the_proven_ground_states() {
     let folder =

@@ -186,3 +186,42 @@ fn an_attached_table_may_have_one_column() {
     let page = std::fs::read_to_string(lab.path(page.as_str().unwrap())).unwrap();
     assert!(page.contains("ZU15EG"));
 }
+
+#[test]
+fn a_panel_of_another_spec_runs_that_spec_and_can_be_an_inset() {
+    let spec = "trials = 4
+        problem = [{ family = 'sk-bimodal', n = [8, 10], instances = 2 }]
+        solver = [{ label = 'Annealer', kind = 'sa', sweeps = 10 }]
+        analysis = [{ kind = 'accuracy' }]
+        [[figure]]
+        name = 'both'
+        panel = [
+            { analysis = 'accuracy' },
+            { spec = 'other/sweep.toml', analysis = 'steps-to-target', problem = 'sk-gaussian' },
+        ]";
+    let lab = Lab::with(&spec.replace("'steps-to-target'", "'strat'"));
+    lab.write("other/sweep.toml", SWEEP);
+    let stderr = lab.stderr("run spec.toml", 2);
+    assert!(
+        stderr.contains("spec.toml:9") && stderr.contains("`start`"),
+        "{stderr}"
+    );
+    assert!(lab.store_files().is_empty());
+
+    lab.write("spec.toml", spec);
+    lab.json("run spec.toml");
+    let drawn = figure(&lab, "spec", "both");
+    for text in ["Annealer", "E-MVL", "(b) sk-gaussian", "16"] {
+        assert!(texts(&drawn).contains(&text), "{text}");
+    }
+    lab.json("report spec.toml");
+    assert_eq!(texts(&figure(&lab, "spec", "both")), texts(&drawn));
+
+    lab.write(
+        "spec.toml",
+        spec.replace("{ spec =", "{ inset = true, spec ="),
+    );
+    lab.json("report spec.toml");
+    let drawn = figure(&lab, "spec", "both");
+    assert!(texts(&drawn).contains(&"E-MVL") && !texts(&drawn).contains(&"(b) sk-gaussian"));
+}

@@ -109,6 +109,69 @@ fn steps_to_a_weak_reference_are_only_a_bound() {
 }
 
 #[test]
+fn a_median_bears_a_few_weak_references() {
+    for (weak, verdict) in [(2, Verdict::Reproduced), (11, Verdict::Inconclusive)] {
+        let solvers = vec![solver("A", 100, 0.3)];
+        let mut experiment = Experiment::new(numbered(20), solvers, |_, _| trials(50, 100));
+        for instance in &mut experiment.input.instances[..weak] {
+            instance.reference.evidence = Evidence::BestFound {
+                reached: 1,
+                searches: 9,
+                is_unconfirmed: false,
+            };
+        }
+        experiment.outline.claims = vec![claim("C", &[json!({ "at-most": 1e6 })])];
+        let analysis =
+            json!({ "kind": "steps-to-solution", "name": "stt", "x": "n", "statistic": "median" });
+        assert_eq!(experiment.results(&[analysis]).verdicts[0].verdict, verdict);
+    }
+}
+
+#[test]
+fn only_what_is_published_is_reproduced() {
+    for (kind, words) in [
+        (ClaimKind::Published, ["reproduced", "not reproduced"]),
+        (ClaimKind::Reading, ["holds", "refuted"]),
+        (ClaimKind::Hypothesis, ["holds", "refuted"]),
+    ] {
+        let claims = [1000, 100].map(|most| Claim {
+            kind,
+            ..claim("C", &[json!({ "solver": "A", "at-most": most })])
+        });
+        let verdicts = results(&mut race(), "n", claims.into()).verdicts;
+        for (judged, word) in verdicts.iter().zip(words) {
+            let judged = json!(judged);
+            assert_eq!(
+                [&judged["verdict"], &judged["parts"][0]["verdict"]],
+                [word; 2]
+            );
+        }
+    }
+}
+
+#[test]
+fn an_open_claim_is_decided_by_about_as_many_instances_as_it_asks_for() {
+    let check = json!({ "solver": "A", "over": { "solver": "B" }, "at-most": 1 });
+    let judged = |instances: usize| {
+        let solvers = vec![solver("A", 100, 0.3), solver("B", 100, 0.4)];
+        let mut experiment = Experiment::new(numbered(instances), solvers, |instance, solver| {
+            let is_even = instance.name.parse::<usize>().unwrap() % 2 == 0;
+            let of_a = if is_even { 70 } else { 38 };
+            trials(if solver.label == "A" { of_a } else { 50 }, 100)
+        });
+        let claims = vec![claim("C", std::slice::from_ref(&check))];
+        results(&mut experiment, "n", claims).verdicts.remove(0)
+    };
+    let open = judged(20);
+    assert_eq!(open.verdict, Verdict::Inconclusive);
+    let needed = 20.0 * open.parts[0].growth_to_decide.unwrap();
+    let [fewer, enough] = [0.35, 0.5].map(|share| judged(2 * (share * needed).ceil() as usize));
+    assert_eq!(fewer.verdict, Verdict::Inconclusive);
+    assert_eq!(enough.verdict, Verdict::Reproduced);
+    assert_eq!(enough.core_seconds_to_decide, None);
+}
+
+#[test]
 fn paired_ratios_are_covered_and_ignore_how_hard_the_instances_are() {
     let (mut covered, mut widest) = (0, 0.0_f64);
     for seed in 0..100 {

@@ -114,6 +114,35 @@ fn burn_in_removes_the_start_and_its_absence_is_noticed() {
 }
 
 #[test]
+fn the_pooled_curve_is_the_mean_over_instances_and_holds_for_any_problem() {
+    let instances = [("f", 10, "0"), ("f", 10, "1"), ("g", 20, "0")];
+    let instances = instances.map(|(family, n, name)| instance(family, n, name));
+    // The one instance of `g` is 30% hotter, so the mean of the three is 10% hotter.
+    let law = |instance: &ScoredInstance, control, level| {
+        let (mean, deviation) = thermal(instance, control, level);
+        let is_hotter = instance.family == "g" && control == Control::Sparsity;
+        (if is_hotter { mean / 1.3 } else { mean }, deviation)
+    };
+    let experiment = chains(instances.into(), 4000, 2, law);
+    let results = experiment.results(&[json!({ "kind": "temperature-fit", "name": "fit" })]);
+    for sparsity in [0.0, 0.2, 0.6] {
+        let query = Query {
+            analysis: "fit",
+            solver: "votes",
+            key: &format!("pooled at {sparsity}"),
+            family: "another",
+            n: 999,
+        };
+        let found = results.lookup(&query).unwrap().as_number().unwrap();
+        assert_near(
+            &found.into(),
+            1.1 * true_temperature(sparsity) / NATURAL,
+            0.03,
+        );
+    }
+}
+
+#[test]
 fn the_fit_finds_the_temperatures_and_hands_them_on() {
     let experiment = chains(numbered(2), 4000, 2, thermal);
     let analysis = json!({ "kind": "temperature-fit", "name": "fit" });

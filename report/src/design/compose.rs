@@ -12,7 +12,7 @@ use super::overlay::{Captioned, overlay};
 use super::panel_settings::PanelSettings;
 use super::select::{selected, unmatched};
 use super::settings::{Design, FigureSettings, Width};
-use crate::figure::{Figure, Panel, Role, Scale};
+use crate::figure::{Figure, Panel, Role, Scale, Series};
 use crate::sections::View;
 
 /// The sections of another spec and their views, by the path that a panel's `spec` has.
@@ -115,9 +115,9 @@ impl Composer<'_> {
                 let hosts = std::mem::take(&mut latest);
                 if hosts.len() == picked.len() {
                     let guests = picked.into_iter().zip(hosts);
-                    inside.extend(
-                        guests.map(|((panel, caption), host)| (as_inset(panel, host), caption)),
-                    );
+                    inside.extend(guests.map(|((panel, caption), host)| {
+                        (as_inset(panel, host, &left[host].0), caption)
+                    }));
                     continue;
                 }
                 faults.push("`inset` needs as many panels as the table before it has".into());
@@ -233,9 +233,20 @@ fn on_right_axis(mut panel: Panel, index: usize, host: &Panel) -> Panel {
     }
 }
 
-fn as_inset(panel: Panel, host: usize) -> Panel {
+/// Markers would crowd so small a panel, so a curve that its host draws as a line is one here too.
+fn as_inset(mut panel: Panel, index: usize, host: &Panel) -> Panel {
+    for series in panel
+        .series
+        .iter_mut()
+        .filter(|each| each.role == Role::Curve)
+    {
+        let is_line = |own: &Series| own.name == series.name && own.role == Role::Line;
+        if host.series.iter().any(is_line) {
+            series.role = Role::Line;
+        }
+    }
     Panel {
-        host: Some(host),
+        host: Some(index),
         is_inset: true,
         ..panel
     }

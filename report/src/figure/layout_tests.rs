@@ -87,6 +87,18 @@ fn text_fits_whatever_the_labels_and_panels() {
 }
 
 #[test]
+fn an_inset_takes_no_room_and_its_text_fits() {
+    let (x, y) = (Axis::linear("x"), Axis::linear("y"));
+    let alone = sheet(&figure(1, "SA", &x, &y));
+    let mut figure = figure(2, "SA", &x, &y);
+    (figure.panels[1].host, figure.panels[1].is_inset) = (Some(0), true);
+    let with_inset = sheet(&figure);
+    check(&with_inset, "an inset");
+    assert_eq!(with_inset.height, alone.height);
+    assert!(with_inset.shapes.len() > alone.shapes.len());
+}
+
+#[test]
 fn a_figure_has_the_size_that_is_asked_for() {
     let mut figure = figure(2, "SA", &Axis::linear("x"), &Axis::linear("y"));
     (figure.size.width, figure.size.height) = (Some(120.0), Some(130.0));
