@@ -1,7 +1,6 @@
-"""Copies the reports of a `standard` run into results/, with a README that shows them.
+"""Publishes a run of the paper in results/: its store, figures, tables and verdicts.
 
-spinsweep run experiments/paper experiments/beyond --profile standard
-python scripts/publish_results.py --commit "$(git rev-parse --short HEAD)" --hardware "..."
+It rewrites results/README.md from the marker on. The findings above it are kept.
 """
 
 import argparse
@@ -9,50 +8,73 @@ import csv
 import json
 import shutil
 import subprocess
+import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from pack_store import pack
+
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "results"
-FOLDERS = ["experiments/paper", "experiments/beyond"]
+PUBLISHED_RUN = RESULTS / "run"
+FOLDERS = ["paper", "beyond"]
+SPECS = ["experiments/paper", "experiments/beyond", "experiments/beyond/_public.toml"]
+MARKER = "<!-- scripts/publish_results.py writes the rest. -->"
+LARGEST_STORE = 30_000_000
+KIND_LABELS = {"reading": " (a reading found afterwards)", "hypothesis": ""}
 
 Json = dict[str, Any]
 
 
-def stored_reports(program: str, out: Path) -> list[Json]:
-    command = [program, "report", *FOLDERS, "--profile", "standard", "--out", str(out), "--json"]
+def reports_of_published_run(program: str) -> list[Json]:
+    command = [program, "report", *SPECS, "--out", str(PUBLISHED_RUN), "--json"]
     printed = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
-    specs: list[Json] = json.loads(printed)["specs"]
-    return sorted(specs, key=lambda spec: ("beyond" in spec["spec"], spec["spec"]))
+    return sorted(json.loads(printed)["specs"], key=place_of)
 
 
 def place_of(spec: Json) -> Path:
     """Under results/, as the spec is under experiments/."""
-    return Path(spec["spec"]).relative_to("experiments").with_suffix("")
+    path = Path(spec["spec"]).resolve().relative_to(ROOT / "experiments")
+    return path.with_name(path.stem.lstrip("_"))
+
+
+def own_figures(spec: Json) -> list[Json]:
+    """Those that the spec composes. The report has more."""
+    written = tomllib.loads((ROOT / spec["spec"]).read_text())
+    drawn = {
+        figure["name"]: figure
+        for analysis in spec["report"]["analyses"]
+        for figure in analysis["figures"]
+    }
+    return [drawn[figure["name"]] for figure in written.get("figure", [])]
+
+
+def table_names(spec: Json) -> list[str]:
+    report = spec["report"]
+    names = [table["name"] for analysis in report["analyses"] for table in analysis["tables"]]
+    return names + ["claims"] * bool(report["claims"])
 
 
 def copy_files(spec: Json) -> None:
     source, target = Path(spec["page"]).parent, RESULTS / place_of(spec)
     target.mkdir(parents=True)
-    for analysis in spec["report"]["analyses"]:
-        for figure in analysis["figures"]:
-            shutil.copy(source / "figures" / f"{figure['name']}.svg", target)
-        for table in analysis["tables"]:
-            shutil.copy(source / "tables" / f"{table['name']}.csv", target)
-    if spec["report"]["claims"]:
-        shutil.copy(source / "tables" / "claims.csv", target)
+    for figure in own_figures(spec):
+        shutil.copy(source / "figures" / f"{figure['name']}.svg", target)
+    for name in table_names(spec):
+        shutil.copy(source / "tables" / f"{name}.csv", target)
 
 
 def write_references(specs: Sequence[Json]) -> None:
-    """Each instance once, with the evidence of the spec that searched it most."""
-    rows: dict[tuple[str, int, str], Json] = {}
+    """Each instance once, with the evidence of the spec in which most runs agreed."""
+    rows: dict[tuple[str, int, str, float], Json] = {}
     for spec in specs:
         table = spec["report"]["references"]
         for values in table["rows"]:
             row = dict(zip(table["columns"], values))
-            key = (row["family"], row["n"], row["instance"])
-            rows[key] = max(rows.get(key, row), row, key=lambda each: each["searches"] or 0)
+            # Instances of two seeds can have one name, but hardly one energy as well.
+            key = (row["family"], row["n"], row["instance"].zfill(4), row["energy"])
+            rows[key] = max(rows.get(key, row), row, key=lambda each: each["reached"] or 0)
     with (RESULTS / "references.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, list(next(iter(rows.values()))), lineterminator="\n")
         writer.writeheader()
@@ -64,70 +86,103 @@ def markdown_table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> st
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
+def rounded(value: float) -> str:
+    """Three digits, and one more for an accuracy, which is near 1."""
+    if abs(value) >= 1000:
+        return f"{float(f'{value:.3g}'):,.0f}"
+    return f"{value:.4g}" if 0.9 < value < 1 else f"{value:.3g}"
+
+
+def found(claim: Json) -> str:
+    """For each sort of check, its one value with the interval, or the range of its values."""
+    if not claim["parts"]:
+        return f"No test: {claim['reason']}"
+    sentences = []
+    for what in dict.fromkeys(part["what"] for part in claim["parts"]):
+        parts = [part for part in claim["parts"] if part["what"] == what]
+        known = [part for part in parts if part["value"] is not None and part["relation"] != "?"]
+        known.sort(key=lambda part: part["value"])
+        ends = [part["relation"] + rounded(part["value"]) for part in known[:1] + known[-1:]]
+        shown = " to ".join(dict.fromkeys(ends)) or "no value"
+        if len(parts) == 1 and None not in parts[0]["interval"]:
+            shown += " [{}, {}]".format(*map(rounded, parts[0]["interval"]))
+        sentences.append(f"{what}: {shown}")
+    if seconds := claim.get("core_seconds_to_decide"):
+        sentences.append(f"About {seconds / 3600:.2g} more core-hours would decide it")
+    return ". ".join(sentences)
+
+
 def verdicts(claims: Sequence[Json], specs: Sequence[Json]) -> str:
     places = {claim["id"]: place_of(spec) for spec in specs for claim in spec["report"]["claims"]}
 
     def row(claim: Json) -> list[object]:
-        parts = [part["verdict"] for part in claim["parts"]]
-        counts = ", ".join(f"{parts.count(name)} {name}" for name in sorted(set(parts)))
-        link = f"[{counts}]({places[claim['id']]}/claims.csv)"
-        return [claim["id"], claim["text"], f"**{claim['verdict']}**", link]
+        link = f"[{claim['id']}]({places[claim['id']]}/claims.csv)"
+        says = claim["text"] + KIND_LABELS.get(claim["kind"], "")
+        return [link, says, f"**{claim['verdict']}**", found(claim)]
 
-    heads = ["Claim", "Says", "Verdict", "Parts"]
-    return markdown_table(heads, [row(claim) for claim in claims])
+    return markdown_table(["Claim", "Says", "Verdict", "We find"], [row(each) for each in claims])
 
 
 def section(spec: Json) -> Iterator[str]:
-    report, place = spec["report"], place_of(spec)
-    yield f"## {report['title']}"
-    yield f"{report['description']} [Spec](../{spec['spec']}). {report['extent']}"
+    report, place, figures = spec["report"], place_of(spec), own_figures(spec)
+    yield f"### {report['title']}"
+    yield from (f"![{report['title']}]({place}/{figure['name']}.svg)" for figure in figures)
     for analysis in report["analyses"]:
-        for figure in analysis["figures"]:
-            yield f"![{analysis['title']}]({place}/{figure['name']}.svg)"
-            yield figure["caption"]
-        # An analysis whose panels are in another's figure has only long tables, which are linked.
-        short = [table for table in analysis["tables"] if len(table["rows"]) <= 20]
-        if short and not analysis["figures"]:
+        if analysis["name"] is None and analysis["title"] in attachment_titles(spec):
             yield f"{analysis['title']}:"
-            yield from (markdown_table(t["columns"], t["rows"]) for t in short)
-    names = [table["name"] for analysis in report["analyses"] for table in analysis["tables"]]
-    yield "Tables: " + ", ".join(f"[{name}]({place}/{name}.csv)" for name in names) + "."
-    if report["notices"]:
-        notices = "\n".join(f"- {notice}" for notice in report["notices"])
-        yield f"<details><summary>Notices</summary>\n\n{notices}\n\n</details>"
+            yield from (markdown_table(t["columns"], t["rows"]) for t in analysis["tables"])
+    tables = ", ".join(f"[{name}]({place}/{name}.csv)" for name in table_names(spec))
+    details = [
+        f"{report['description']} {report['extent']}",
+        *(figure["caption"] for figure in figures),
+        "\n".join(f"- {notice}" for notice in report["notices"]),
+        f"[The spec](../{spec['spec']}). Tables: {tables}.",
+    ]
+    body = "\n\n".join(filter(None, details))
+    yield f"<details><summary>What ran, notices and tables</summary>\n\n{body}\n\n</details>"
+
+
+def attachment_titles(spec: Json) -> list[str]:
+    written = tomllib.loads((ROOT / spec["spec"]).read_text())
+    return [attachment["title"] for attachment in written.get("attachment", [])]
+
+
+def generated_part(claims: Sequence[Json], specs: Sequence[Json]) -> Iterator[str]:
+    of_paper = [claim for claim in claims if claim["id"].startswith("C")]
+    yield "## The paper's claims"
+    yield verdicts(of_paper, specs)
+    yield "## Our hypotheses"
+    yield verdicts([claim for claim in claims if claim not in of_paper], specs)
+    for folder, heading in zip(FOLDERS, ["The paper's figures", "Beyond the paper"]):
+        yield f"## {heading}"
+        for spec in specs:
+            if place_of(spec).parts[0] == folder and own_figures(spec):
+                yield from section(spec)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--commit", required=True, help="the commit that ran")
-    parser.add_argument("--hardware", required=True, help="the machine, and the time taken")
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", default="spinsweep")
-    parser.add_argument("--out", type=Path, default=RESULTS, help="the run's --out")
+    parser.add_argument(
+        "--out", type=Path, help="the --out of a new run; by default the published one stays"
+    )
     arguments = parser.parse_args()
 
-    out = arguments.out.resolve()
-    specs = stored_reports(arguments.program, out)
+    if arguments.out:
+        size = pack(arguments.out / "store", PUBLISHED_RUN / "store")
+        if size > LARGEST_STORE:
+            raise SystemExit(f"The store has {size:,} bytes, which is too many to commit.")
+    specs = reports_of_published_run(arguments.program)
     for folder in FOLDERS:
-        shutil.rmtree(RESULTS / Path(folder).name, ignore_errors=True)
+        shutil.rmtree(RESULTS / folder, ignore_errors=True)
     for spec in specs:
         copy_files(spec)
     write_references(specs)
-    claims = json.loads(Path(shutil.copy(out / "reports" / "claims.json", RESULTS)).read_text())
-    claims.sort(key=lambda claim: claim["id"].startswith("B"))
-    paragraphs = [
-        "# Results",
-        'A reproduction of Shimada, Awaya, Yonemoto, Zhao and Shirakashi, "Quantum-inspired Ising '
-        'machine using sparsified spin connectivity", with some questions beyond it (B1 and on). '
-        "[The manual](../docs/paper.md) says what the verdicts mean and how far they reach. "
-        "`scripts/publish_results.py` writes this folder.",
-        f"```sh\nspinsweep run {' '.join(FOLDERS)} --profile standard\n```",
-        f"Commit `{arguments.commit}`, on {arguments.hardware}.",
-        "[claims.json](claims.json) has every part of every claim with its interval, and "
-        "[references.csv](references.csv) each reference energy with its evidence.",
-        verdicts(claims, specs),
-        *(paragraph for spec in specs for paragraph in section(spec)),
-    ]
-    (RESULTS / "README.md").write_text("\n\n".join(paragraphs) + "\n")
+    shutil.copy(PUBLISHED_RUN / "reports" / "claims.json", RESULTS)
+    claims = json.loads((RESULTS / "claims.json").read_text())
+    readme = RESULTS / "README.md"
+    findings = readme.read_text().partition(MARKER)[0].rstrip()
+    readme.write_text("\n\n".join([findings, MARKER, *generated_part(claims, specs)]) + "\n")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,18 @@
+import runpy
+from pathlib import Path
+
+import spinsweep
+
+SCRIPT = Path(__file__).parents[2] / "scripts/pack_store.py"
+
+
+def test_a_packed_store_gives_the_same_results_and_can_be_continued(spec):
+    spec["solver"].append({"label": "traced", "kind": "sa", "sweeps": 20, "trace": 1})
+    spec["analysis"].append({"name": "trace", "kind": "trace", "solvers": "traced"})
+    first = spinsweep.run(spec)
+    runpy.run_path(SCRIPT)["pack"](Path("results/store"), Path("packed/store"))
+    packed = spinsweep.load(spec, out="packed")
+    assert packed.trials().to_pandas().equals(first.trials().to_pandas())
+    assert packed.table("trace").to_pandas().equals(first.table("trace").to_pandas())
+    more = spinsweep.run(spec | {"trials": 21}, out="packed")
+    assert more.trials_run == len(first.trials()) // 20
