@@ -46,7 +46,7 @@ pub(crate) fn spec(kinds: &Kinds) -> Value {
             })),
             "stop": { "anyOf": [rule_with_target::<StopRule>(generator), { "const": false }] },
             "reference": { "anyOf": [search, { "type": "boolean" }] },
-            "tuning": { "anyOf": [rule_with_target::<Tuning>(generator), { "type": "boolean" }] },
+            "tuning": { "anyOf": [tuning(generator), { "type": "boolean" }] },
             "rounds": { "anyOf": [rule::<Rounds>(generator), { "type": "boolean" }] },
             "profile": {
                 "type": "object",
@@ -109,6 +109,15 @@ fn rule_with_target<T: JsonSchema>(generator: &mut SchemaGenerator) -> Value {
     for (key, value) in targets["properties"].as_object().into_iter().flatten() {
         schema["properties"][key] = value.clone();
     }
+    schema
+}
+
+fn tuning(generator: &mut SchemaGenerator) -> Value {
+    let mut schema = rule_with_target::<Tuning>(generator);
+    let keep = &mut schema["properties"]["keep"];
+    let description = keep["description"].take();
+    *keep = one_or_more(json!({ "type": "string" }));
+    keep["description"] = description;
     schema
 }
 
