@@ -80,7 +80,7 @@ pub(super) fn apply_profile(spec: &mut Node, profile: &Node, kinds: &Kinds) -> R
 /// Puts a bare key such as `sweeps` under the top-level key that it belongs to.
 fn qualify<'a>(spec: &Node, key: &'a str, node: &Node, kinds: &Kinds) -> Result<(&'a str, Node)> {
     // `tuning.x = …` can also mean the analysis of that kind, or a solver with that label.
-    let names_a_table = ["tuning", "rounds"].contains(&key)
+    let names_a_table = ["tuning", "rounds", "limit"].contains(&key)
         && node.is_section()
         && spec.get(key).is_none()
         && CHANGEABLE

@@ -332,3 +332,14 @@ fn the_shipped_specs_can_be_written_out_but_replace_nothing() {
         b"mine"
     );
 }
+
+#[test]
+fn a_solver_called_limit_can_still_be_set_by_its_label() {
+    let lab = Lab::with(
+        "trials = 1
+        problem = [{ family = 'sk-bimodal', n = 8, instances = 1 }]
+        solver = [{ label = 'limit', kind = 'sa' }]",
+    );
+    lab.json("run spec.toml --set limit.sweeps=7");
+    assert_eq!(lab.rows("spec.toml --set limit.sweeps=7")[0]["sweeps"], "7");
+}
