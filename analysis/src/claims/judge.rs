@@ -280,6 +280,7 @@ fn usable<'a>(side: Side<'a>) -> Result<&'a Finding, &'static str> {
         Basis::Curve(_) | Basis::NotHeldOut => Err(
             "there are too few trials to choose settings on some and score them on others; raise `trials`",
         ),
+        Basis::Lacking(why) => Err(why),
         _ => Ok(finding),
     }
 }

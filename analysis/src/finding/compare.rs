@@ -114,7 +114,7 @@ impl Assessor {
                         .map(|end| own.value + stretch * (end - own.value)),
                 )
             }
-            Basis::Curve(_) | Basis::NotHeldOut => own,
+            Basis::Curve(_) | Basis::NotHeldOut | Basis::Lacking(_) => own,
         }
     }
 

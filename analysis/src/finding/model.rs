@@ -35,6 +35,8 @@ pub(crate) enum Basis {
     Curve(Vec<Finding>),
     /// Settings were chosen on all the trials, and none are left to score them fairly.
     NotHeldOut,
+    /// The trials gave no value, for this reason. The estimate means nothing.
+    Lacking(&'static str),
 }
 
 /// What each instance's trials say.
@@ -80,6 +82,24 @@ impl Finding {
             estimate,
             basis,
         }
+    }
+
+    /// Stands for a result that the trials did not give, so that no claim passes without it.
+    pub fn lacking(quantity: &'static str, solver: &str, why: &'static str) -> Self {
+        let estimate = Estimate::exact(f64::NAN);
+        Self::new(quantity, solver, estimate, Basis::Lacking(why))
+    }
+
+    /// Whether a check would select both or neither.
+    pub fn is_of_same(&self, other: &Self) -> bool {
+        (self.quantity, &self.solver, &self.family, self.n, self.at)
+            == (
+                other.quantity,
+                &other.solver,
+                &other.family,
+                other.n,
+                other.at,
+            )
     }
 
     pub fn samples(&self) -> Option<&Samples> {

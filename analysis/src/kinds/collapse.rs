@@ -94,9 +94,12 @@ impl Kind for Collapse {
             if curves.has_disjoint_curves() {
                 section.notify([format!("Some curves of {label} have no range in common, and the spread does not see the gap between them. Widen the range of values.")]);
             }
-            section.findings.extend(curves.spread().map(|spread| {
-                Finding::new("spread", label, spread, Basis::Interval { instances })
-            }));
+            let basis = Basis::Interval { instances };
+            let spread =
+                (curves.spread()).map(|spread| Finding::new("spread", label, spread, basis));
+            let why = "its curves have no range in common; widen the range of values";
+            let lacking = (curves.0.len() > 1).then(|| Finding::lacking("spread", label, why));
+            section.findings.extend(spread.or(lacking));
         }
         Ok(section)
     }

@@ -306,6 +306,20 @@ fn a_narrow_miss_refutes_one_part_but_not_one_of_many() {
 }
 
 #[test]
+fn a_claim_on_all_solvers_does_not_pass_over_one_without_a_fit() {
+    let instances = [10, 20, 40].map(|n| ["0", "1", "2", "3"].map(|name| instance("f", n, name)));
+    let solvers = vec![solver("A", 100, 0.3), solver("C", 100, 0.3)];
+    let mut experiment = Experiment::new(instances.concat(), solvers, |_, solver| {
+        trials(if solver.label == "C" { 0 } else { 500 }, 1000)
+    });
+    experiment.outline.claims = vec![claim("C", &[json!({ "at-most": 1 })])];
+    let scaling = json!({ "kind": "scaling", "name": "stt", "statistic": "median" });
+    let results = experiment.results(&[scaling]);
+    let verdicts = Vec::from_iter(results.verdicts[0].parts.iter().map(|part| part.verdict));
+    assert_eq!(verdicts, [Verdict::Reproduced, Verdict::NotTestable]);
+}
+
+#[test]
 fn a_missing_result_is_not_testable_unless_it_is_still_to_run() {
     let check = [json!({ "solver": "A", "n": 20, "at-least": 0 })];
     let judged = judge(&mut race(), "n", &check);

@@ -247,6 +247,30 @@ fn a_histogram_of_another_width_or_off_the_ladder_is_no_match() {
 }
 
 #[test]
+fn a_claim_on_all_problems_does_not_pass_over_one_without_a_temperature() {
+    let law = |instance: &ScoredInstance, control, level| match (&*instance.family, control) {
+        ("g", Control::Sparsity) if level > 0.1 => (0.0, WIDTH),
+        _ => thermal(instance, control, level),
+    };
+    let instances = vec![instance("f", 10, "0"), instance("g", 10, "0")];
+    let mut experiment = chains(instances, 2000, 4, law);
+    let checks = [
+        json!({ "at": 0.1, "at-most": 100 }),
+        json!({ "at": 0.2, "at-most": 100 }),
+        json!({ "at": 0, "at-most": 100 }),
+        json!({ "quantity": "misfit", "at-most": 100 }),
+    ];
+    experiment.outline.claims = checks.map(|check| claim("C", &[check])).into();
+    let results = experiment.results(&[json!({ "kind": "temperature-fit", "name": "stt" })]);
+    assert_eq!(results.verdicts[0].verdict, Verdict::Reproduced);
+    for judged in &results.verdicts[1..] {
+        let verdicts = Vec::from_iter(judged.parts.iter().map(|part| part.verdict));
+        assert_eq!(verdicts, [Verdict::Reproduced, Verdict::NotTestable]);
+        assert!(judged.reason.as_ref().unwrap().contains("widen the ladder"));
+    }
+}
+
+#[test]
 fn the_spread_is_the_gap_between_the_curves() {
     let law = |instance: &ScoredInstance, control, level: f64| match control {
         Control::Sparsity => (GROUND * (0.9 - level), 1.0),
@@ -297,4 +321,7 @@ fn curves_that_share_no_range_are_named() {
         }
     }
     assert!(notices(&experiment).contains("Some curves of heat have no range in common"));
+    experiment.outline.claims = vec![claim("C", &[json!({ "at-most": 100 })])];
+    let results = experiment.results(&[json!({ "kind": "collapse", "name": "stt" })]);
+    assert_eq!(results.verdicts[0].verdict, Verdict::NotTestable);
 }

@@ -12,6 +12,7 @@ use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{Axis, ScoredPoint};
 use crate::error::Error;
+use crate::finding::Finding;
 use crate::frames::Law;
 use crate::grid::GridPoint;
 use crate::measure::{Cost, Measure, Metric};
@@ -92,7 +93,8 @@ impl Kind for Scaling {
                         let fit = found
                             .iter()
                             .find(|fit| (fit.row.law, fit.row.is_held_out) == (law, is_tuned));
-                        findings.extend(fit.map(|fit| fit.finding(&points[0].row)));
+                        let finding = fit.map(|fit| fit.finding(&points[0].row));
+                        findings.extend(finding.or_else(|| lacking(law, &points)));
                     }
                 }
                 if found.is_empty() {
@@ -157,4 +159,14 @@ fn fit_every_law(points: &[&ScoredPoint], confidence: Confidence) -> Vec<Fit> {
         }
     }
     fits
+}
+
+/// `None` if the spec has too few sizes for any fit, since no claim can then have meant this curve.
+fn lacking(law: Law, points: &[&ScoredPoint]) -> Option<Finding> {
+    let why = "too many sizes have only a bound for a fit; raise `trials` or `sweeps`";
+    let row = &points[0].row;
+    (points.len() >= Line::FEWEST_POINTS).then(|| Finding {
+        family: Some(row.family.clone()),
+        ..Finding::lacking(fit::SLOPES[law as usize], &row.solver, why)
+    })
 }

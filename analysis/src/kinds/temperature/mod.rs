@@ -110,12 +110,19 @@ impl Kind for TemperatureFit {
         section.tables = tables;
         section.notify(all.notices.clone());
         if !unmatched.is_empty() {
+            let names = unmatched.iter().map(|level| {
+                let at = level.control.at(level.value);
+                format!("{at} on {} N = {}", level.family, level.n)
+            });
             section.notify([format!(
                 "No temperature is given for {}: on some instance, no two temperatures have mean energies on either side. Widen the ladder of temperatures.",
-                text::some_of(unmatched, 6)
+                text::some_of(names, 6)
             )]);
         }
         section.findings = curves.iter().flat_map(findings).collect();
+        for level in unmatched {
+            add_lacking(level, &mut section.findings);
+        }
         section.derived = curves.iter().flat_map(derived).chain(of_pool).collect();
         Ok(section)
     }
@@ -137,7 +144,7 @@ impl TemperatureFit {
         &self,
         all: &'a Equilibria<'a>,
         levels: &'a [Level<'a>],
-        unmatched: &mut Vec<String>,
+        unmatched: &mut Vec<&'a Level<'a>>,
     ) -> Option<Curve<'a>> {
         let thermal = all
             .levels
@@ -155,12 +162,7 @@ impl TemperatureFit {
         for level in levels {
             match level.members.iter().map(matched).collect() {
                 Some(matches) => points.push(Point { level, matches }),
-                None => unmatched.push(format!(
-                    "{} on {} N = {}",
-                    level.control.at(level.value),
-                    level.family,
-                    level.n
-                )),
+                None => unmatched.push(level),
             }
         }
         let ranges = [
@@ -204,6 +206,25 @@ fn findings(curve: &Curve) -> Vec<Finding> {
         .chain(at_zero)
         .chain(misfit)
         .collect()
+}
+
+/// What an unmatched level leaves unknown: its own values, and the fits if too few others remain.
+fn add_lacking(level: &Level, findings: &mut Vec<Finding>) {
+    let why = "on some instance, no two temperatures have mean energies on either side of a sparsity's; widen the ladder, or lengthen its chains";
+    let own = ["temperature", "doubled", "relative", "distance"];
+    let own = own.map(|quantity| (quantity, Some(level.value)));
+    let fitted = [("temperature", Some(0.0)), ("misfit", None)];
+    for (quantity, at) in own.into_iter().chain(fitted) {
+        let lacking = Finding {
+            family: Some(level.family.to_owned()),
+            n: Some(level.n),
+            at,
+            ..Finding::lacking(quantity, &level.solver.label, why)
+        };
+        if !findings.iter().any(|known| known.is_of_same(&lacking)) {
+            findings.push(lacking);
+        }
+    }
 }
 
 fn derived(curve: &Curve) -> Vec<Derived> {
