@@ -6,17 +6,24 @@ use super::model::Panel;
 use super::sheet::Sheet;
 use super::style::Colour;
 
-/// The inset's share of its host's width and height, with its labels.
+/// The inset's largest share of its host's width and height, with its labels.
 const SHARE: [f64; 2] = [0.66, 0.56];
+const SHRINKINGS: [f64; 4] = [1.0, 0.9, 0.8, 0.7];
+/// It does not shrink below this width, where its labels would leave no room for its curves.
+const NARROWEST: f64 = 180.0;
 const PADDING: f64 = 6.0;
 const SMALLEST_PLOT: f64 = 20.0;
 
-/// It takes the corner of `outer` where it hides the fewest of the host's marks.
-pub(super) fn draw(sheet: &mut Sheet, outer: &Frame, host: &Panel, inset: &Panel) {
-    let (width, height) = (SHARE[0] * outer.width, SHARE[1] * outer.height);
-    let lefts = [outer.right() - width - PADDING, outer.left + PADDING];
-    let tops = [outer.top + PADDING, outer.bottom() - height - PADDING];
-    let hidden = |&(left, top): &(f64, f64)| {
+/// The left, top, width and height at which it hides the fewest of the host's marks. Of equals, the largest.
+fn place(outer: &Frame, host: &Panel) -> [f64; 4] {
+    let corners = |shrinking: f64| {
+        let width = shrinking * SHARE[0] * outer.width;
+        let height = shrinking * SHARE[1] * outer.height;
+        let lefts = [outer.right() - width - PADDING, outer.left + PADDING];
+        let tops = [outer.top + PADDING, outer.bottom() - height - PADDING];
+        (tops.into_iter()).flat_map(move |top| lefts.map(|left| [left, top, width, height]))
+    };
+    let hidden = |&[left, top, width, height]: &[f64; 4]| {
         let spots =
             (host.marks()).map(|mark| (outer.across(mark.x.value), outer.down(mark.y.value)));
         let is_hidden = |(x, y): &(f64, f64)| {
@@ -24,8 +31,13 @@ pub(super) fn draw(sheet: &mut Sheet, outer: &Frame, host: &Panel, inset: &Panel
         };
         spots.filter(is_hidden).count()
     };
-    let corners = tops.iter().flat_map(|&top| lefts.map(|left| (left, top)));
-    let (left, top) = corners.min_by_key(hidden).unwrap_or((lefts[0], tops[0]));
+    let is_legible = |&by: &f64| by == 1.0 || by * SHARE[0] * outer.width >= NARROWEST;
+    let places = SHRINKINGS.into_iter().filter(is_legible).flat_map(corners);
+    places.min_by_key(hidden).unwrap_or_default()
+}
+
+pub(super) fn draw(sheet: &mut Sheet, outer: &Frame, host: &Panel, inset: &Panel) {
+    let [left, top, width, height] = place(outer, host);
     let (right, bottom) = (left + width, top + height);
     sheet.polygon(
         &[(left, top), (right, top), (right, bottom), (left, bottom)],

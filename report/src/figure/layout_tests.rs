@@ -99,6 +99,21 @@ fn an_inset_takes_no_room_and_its_text_fits() {
 }
 
 #[test]
+fn a_long_remark_of_several_curves_is_written_once() {
+    let mut figure = figure(1, "SA", &Axis::linear("x"), &Axis::linear("y"));
+    for series in &mut figure.panels[0].series {
+        series.remark = "normal approximation".into();
+    }
+    let sheet = sheet(&figure);
+    let words = sheet.shapes.iter().filter_map(|shape| match shape {
+        Shape::Text(text) if text.words.contains(['*', '(']) => Some(&*text.words),
+        _ => None,
+    });
+    let expected = ["SA 0*", "SA 1*", "SA 2*", "* normal approximation"];
+    assert_eq!(Vec::from_iter(words), expected);
+}
+
+#[test]
 fn a_figure_has_the_size_that_is_asked_for() {
     let mut figure = figure(2, "SA", &Axis::linear("x"), &Axis::linear("y"));
     (figure.size.width, figure.size.height) = (Some(120.0), Some(130.0));

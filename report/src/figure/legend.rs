@@ -13,6 +13,8 @@ const FONT: f64 = 12.0;
 const LINE: f64 = LEADING * FONT;
 const SYMBOL: f64 = 29.0;
 const GAP: f64 = 14.0;
+/// A remark of more letters than this is written once, as a footnote, if over two curves have it.
+const LONGEST_REPEATED_REMARK: usize = 12;
 
 #[derive(Clone, Copy)]
 enum Symbol {
@@ -46,15 +48,22 @@ impl Item {
 pub(super) struct Legend {
     rows: Vec<Vec<Item>>,
     width: f64,
+    footnote: Option<String>,
 }
 
 impl Legend {
     pub fn new(figure: &Figure, width: f64) -> Self {
+        let names = distinct(figure.series().map(|series| &series.name));
+        let remarks = Vec::from_iter(names.iter().map(|name| remark_of(figure, name)));
+        let is_repeated = |remark: &&String| {
+            let curves = remarks.iter().filter(|other| other == remark).count();
+            curves > 2 && remark.len() > LONGEST_REPEATED_REMARK
+        };
         let mut legend = Self {
             rows: Vec::new(),
             width,
+            footnote: remarks.iter().find(is_repeated).cloned(),
         };
-        let names = distinct(figure.series().map(|series| &series.name));
         // Curves that only some parts of the figure have are listed under those panels' letters.
         let place = |name: &&String| {
             let has_it = |panel: &&Panel| panel.series.iter().any(|series| series.name == **name);
@@ -97,8 +106,7 @@ impl Legend {
     fn curve(&self, figure: &Figure, name: &str) -> Option<Item> {
         let own: Vec<&Series> = figure.series().filter(|each| each.name == name).collect();
         let first = own.first()?;
-        let remarks = distinct(own.iter().flat_map(|series| series.remark.split(", ")));
-        let remark = Vec::from_iter(remarks.into_iter().filter(|each| !each.is_empty())).join(", ");
+        let remark = remark_of(figure, name);
         let names_it = |panel: &Panel| matches!(&panel.x.scale, Scale::Categories(names) if names.contains(&first.legend));
         if remark.is_empty() && figure.panels.iter().all(names_it) {
             return None;
@@ -107,12 +115,17 @@ impl Legend {
         let has_marker = [Role::Curve, Role::Points, Role::Scatter].iter().any(has);
         let lines = [Role::Curve, Role::Line, Role::Fit, Role::Dashed];
         let symbol = Symbol::Curve(first.style, has_marker, lines.into_iter().find(has));
-        Some(self.item(symbol, &first.legend, &remark))
+        Some(if self.footnote.as_ref() == Some(&remark) {
+            self.item(symbol, &format!("{}*", first.legend), "")
+        } else {
+            self.item(symbol, &first.legend, &remark)
+        })
     }
 
     fn explanations(&self, figure: &Figure) -> Vec<Item> {
         let with = |test: fn(&Panel) -> bool| figure.panels.iter().filter(move |each| test(each));
-        let mut items = Vec::new();
+        let footnote = |remark| self.item(Symbol::None, &format!("* {remark}"), "");
+        let mut items = Vec::from_iter(self.footnote.as_ref().map(footnote));
         if figure.series().any(|series| series.role == Role::HeldOut) {
             items.push(self.item(Symbol::HeldOut, "held-out (small, pale)", ""));
         }
@@ -183,4 +196,11 @@ fn draw_symbol(sheet: &mut Sheet, symbol: Symbol, (x, y): Spot) {
         Symbol::Dagger => sheet.text("†", (near, y), FONT, Align::Centre),
         Symbol::None => {}
     }
+}
+
+/// What the curves of that name remark, in any panel.
+fn remark_of(figure: &Figure, name: &str) -> String {
+    let own = figure.series().filter(|each| each.name == name);
+    let remarks = own.flat_map(|series| series.remark.split(", "));
+    distinct(remarks.filter(|each| !each.is_empty())).join(", ")
 }

@@ -7,6 +7,7 @@ use super::typeface::text_width;
 
 /// How far a label may reach past the end of an x axis without being cut off.
 const OVERHANG: f64 = 9.0;
+const LABEL_GAP: f64 = 4.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Scale {
@@ -202,26 +203,37 @@ impl<'a> Ruler<'a> {
             return self.ticks(0);
         }
         let data = sorted(data);
-        let mut ticks = match data.len() {
-            1..=10 => data
-                .iter()
-                .map(|&value| Tick {
-                    value,
-                    label: plain(value),
-                })
-                .collect(),
-            _ => self.ticks(((length / 60.0) as usize).max(3)),
+        let is_at_data = (1..=10).contains(&data.len());
+        let mut ticks = if is_at_data {
+            let tick = |&value| Tick {
+                value,
+                label: plain(value),
+            };
+            data.iter().map(tick).collect()
+        } else {
+            self.ticks(((length / 60.0) as usize).max(3))
         };
-        let mut free_from = -OVERHANG;
-        for tick in ticks.iter_mut().filter(|tick| !tick.label.is_empty()) {
-            let (centre, half) = (
-                self.share(tick.value) * length,
-                text_width(&tick.label, font) / 2.0,
-            );
-            if centre - half < free_from || centre + half > length + OVERHANG {
+        let ends = |tick: &Tick| {
+            let half = text_width(&tick.label, font) / 2.0;
+            [-half, half].map(|side| self.share(tick.value) * length + side)
+        };
+        let (mut free_from, mut free_to) = (-OVERHANG, length + OVERHANG);
+        let mut unplaced = &mut ticks[..];
+        // Readers look for the largest size first, so the labels before it give way.
+        if is_at_data
+            && let [first, .., last] = &*unplaced
+            && ends(first)[1] + LABEL_GAP <= ends(last)[0]
+            && ends(last)[1] <= free_to
+        {
+            free_to = ends(last)[0] - LABEL_GAP;
+            unplaced = &mut unplaced[..data.len() - 1];
+        }
+        for tick in unplaced.iter_mut().filter(|tick| !tick.label.is_empty()) {
+            let [left, right] = ends(tick);
+            if left < free_from || right > free_to {
                 tick.label.clear();
             } else {
-                free_from = centre + half + 4.0;
+                free_from = right + LABEL_GAP;
             }
         }
         ticks
@@ -340,6 +352,15 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn the_last_value_keeps_its_label_on_a_crowded_axis() {
+        let sizes = [100.0, 400.0, 1225.0, 1600.0];
+        let ruler = Ruler::covering(&Scale::Log, &sizes, &[], [None; 2]).padded([0.1; 2]);
+        let ticks = ruler.ticks_for(&sizes, 200.0, 12.0);
+        let labels = Vec::from_iter(ticks.into_iter().map(|tick| tick.label));
+        assert_eq!(labels, ["100", "400", "", "1600"]);
     }
 
     #[test]

@@ -236,11 +236,12 @@ pub(super) fn series(placed: &[(f64, &Point)], figure: &[Point]) -> Vec<Series> 
         let sources = sources
             .filter(|_| !all_measured)
             .map(|source| source.name());
-        let remarks = distinct(
-            everywhere()
-                .flat_map(|point| point.caveats.iter().map(String::as_str))
-                .chain(sources),
-        );
+        let points = Vec::from_iter(everywhere());
+        let caveats = distinct(points.iter().flat_map(|point| &point.caveats));
+        let caveats = caveats
+            .into_iter()
+            .map(|caveat| with_extent(caveat, &points));
+        let remarks = distinct(caveats.chain(sources.map(String::from)));
         let own = || placed.iter().filter(|(_, point)| point.curve == *curve);
         let mark = |x: f64, point: &Point, y| Mark::new(x, y, point.weak_reference);
         let best: Vec<Mark> = own()
@@ -266,4 +267,26 @@ pub(super) fn series(placed: &[(f64, &Point)], figure: &[Point]) -> Vec<Series> 
     }
     all.retain(|series| !series.marks.is_empty());
     all
+}
+
+/// A caveat that only some of a curve's points have says which they are.
+fn with_extent(caveat: &String, points: &[&Point]) -> String {
+    let has_it = |point: &Point| point.caveats.contains(caveat);
+    let smallest = points
+        .iter()
+        .filter(|point| has_it(point))
+        .min_by_key(|point| point.n);
+    let Some(first) = smallest.filter(|_| !points.iter().all(|point| has_it(point))) else {
+        return caveat.clone();
+    };
+    let is_exactly =
+        |test: &dyn Fn(&Point) -> bool| points.iter().all(|point| has_it(point) == test(point));
+    let (family, n) = (&first.family, first.n);
+    if is_exactly(&|point| point.family == *family) {
+        format!("{caveat} on {family}")
+    } else if is_exactly(&|point| point.family == *family && point.n >= n) {
+        format!("{caveat} on {family} from N = {n}")
+    } else {
+        format!("{caveat} at some points")
+    }
 }

@@ -41,6 +41,35 @@ fn labels_stay_text_and_caveats_are_named_everywhere() {
 }
 
 #[test]
+fn a_legend_says_which_points_have_a_caveat() {
+    let places = [("f", 10), ("f", 20), ("g", 10), ("g", 20)];
+    let cases: [(&[usize], &str); 4] = [
+        (&[0, 1, 2, 3], ""),
+        (&[2, 3], " on g"),
+        (&[3], " on g from N = 20"),
+        (&[0, 3], " at some points"),
+    ];
+    for (approximate, extent) in cases {
+        let instances = places.map(|(family, n)| instance(family, n, "0"));
+        let solvers = ["exact", "normal"]
+            .map(|sampler| configuration("A", "emvl", json!({ "sampler": sampler })));
+        let mut experiment =
+            Experiment::new(instances.into(), solvers.into(), |_, _| trials(5, 10));
+        (experiment.input.cells)
+            .retain(|cell| approximate.contains(&cell.instance) == (cell.configuration == 1));
+        experiment.energies.truncate(places.len());
+        let report = experiment.report(&[json!({ "kind": "accuracy", "x": "n" })]);
+        let folder = tempfile::tempdir().unwrap();
+        write(&report, folder.path(), &[]).unwrap();
+        let figure = fs::read_to_string(folder.path().join("figures/accuracy.svg")).unwrap();
+        assert!(
+            figure.contains(&format!("A (normal approximation{extent})")),
+            "{extent}"
+        );
+    }
+}
+
+#[test]
 fn only_our_own_stale_files_are_removed() {
     let experiment = Experiment::single(instance("f", 10, "i"), &trials(5, 10));
     let folder = tempfile::tempdir().unwrap();
