@@ -1,18 +1,37 @@
-"""Rewrites a store as one small file, for publishing. It takes about a third off its size."""
+"""Rewrites a store as one small file, for publishing. It takes about a third off its size.
+
+Measured times are rounded to four digits. All else is kept.
+"""
 
 import shutil
 from pathlib import Path
 
+import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 from blake3 import blake3
 
 FORMAT_KEY = b"spinsweep.format"
 # Like rows compress best side by side.
-ORDER = ["family", "n", "instance_id", "job", "first_trial", "timing_round"]
+ORDER = ["family", "n", "instance_id", "kind", "sweeps", "settings", "job", "first_trial"]
 # Energies are mostly whole numbers, of whose eight bytes only two or three vary.
-SPLIT_INTO_BYTES = ["energies.list.element", "traces.list.element"]
+ENERGIES = ["energies.list.element", "traces.list.element"]
+TIMES = ["seconds", "load_seconds", "cpu_seconds"]
+BITS_OF_A_TIME = 14
 # A reader holds one group in memory at a time.
-ROWS_IN_A_GROUP = 1000
+ROWS_IN_A_GROUP = 3000
+
+
+def with_rounded_times(table: pa.Table) -> pa.Table:
+    """The later digits of a measured time are noise, which does not compress. A core's are exact."""
+    is_measured = table["timing"].to_numpy() == "measured"
+    for name in set(TIMES) & set(table.column_names):
+        times = table[name].to_numpy()
+        fraction, exponent = np.frexp(times)
+        rounded = np.ldexp(np.round(np.ldexp(fraction, BITS_OF_A_TIME)), exponent - BITS_OF_A_TIME)
+        column = pa.array(np.where(is_measured, rounded, times), mask=np.isnan(times))
+        table = table.set_column(table.column_names.index(name), table.field(name), column)
+    return table
 
 
 def pack(source: Path, target: Path) -> int:
@@ -26,13 +45,13 @@ def pack(source: Path, target: Path) -> int:
     (target / "jobs").mkdir(parents=True)
     unnamed = target / "jobs" / "packed"
     pq.write_table(
-        table.replace_schema_metadata({FORMAT_KEY: formats.pop()}),
+        with_rounded_times(table).replace_schema_metadata({FORMAT_KEY: formats.pop()}),
         unnamed,
         row_group_size=ROWS_IN_A_GROUP,
         compression="zstd",
         compression_level=19,
         use_dictionary=False,
-        column_encoding=dict.fromkeys(SPLIT_INTO_BYTES, "BYTE_STREAM_SPLIT"),
+        column_encoding=dict.fromkeys(ENERGIES + TIMES, "BYTE_STREAM_SPLIT"),
         write_statistics=False,
     )
     content = unnamed.read_bytes()

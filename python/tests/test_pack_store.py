@@ -1,6 +1,7 @@
 import runpy
 from pathlib import Path
 
+import numpy as np
 import spinsweep
 
 SCRIPT = Path(__file__).parents[2] / "scripts/pack_store.py"
@@ -12,7 +13,10 @@ def test_a_packed_store_gives_the_same_results_and_can_be_continued(spec):
     first = spinsweep.run(spec)
     runpy.run_path(SCRIPT)["pack"](Path("results/store"), Path("packed/store"))
     packed = spinsweep.load(spec, out="packed")
-    assert packed.trials().to_pandas().equals(first.trials().to_pandas())
+    kept, made = (results.trials().to_pandas() for results in (packed, first))
+    times = [column for column in made if column.endswith("seconds")]
+    assert kept.drop(columns=times).equals(made.drop(columns=times))
+    np.testing.assert_allclose(kept[times], made[times], rtol=1e-4)
     assert packed.table("trace").to_pandas().equals(first.table("trace").to_pandas())
     more = spinsweep.run(spec | {"trials": 21}, out="packed")
     assert more.trials_run == len(first.trials()) // 20
