@@ -23,7 +23,7 @@ ROWS_IN_A_GROUP = 3000
 
 
 def with_rounded_times(table: pa.Table) -> pa.Table:
-    """The later digits of a measured time are noise, which does not compress. Clocks are exact."""
+    """A measured time ends in noise, which does not compress. FPGA times are counted, and stay."""
     is_measured = table["timing"].to_numpy() == "measured"
     for name in set(TIMES) & set(table.column_names):
         times = table[name].to_numpy()
