@@ -291,5 +291,5 @@ fn lent_results<'a>(
 
 pub(crate) fn nothing_stored(spec: impl Display) -> Error {
     Error::failed(format!("no trial of {spec} is stored"))
-        .fix("use `spinsweep run` first, with the same --profile, --set and --out")
+        .fix("use `spinsweep run` first, with the same --profile, --set, --depth and --out")
 }

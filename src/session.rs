@@ -27,8 +27,16 @@ pub(crate) struct Session {
     out: PathBuf,
     /// As the specs give them, before any result has shaped them.
     plans: Vec<Arc<Plan>>,
-    /// One for each plan.
-    editions: OnceCell<Vec<Edition>>,
+    /// For each plan, what an earlier release made of it, if one completed it.
+    completed: OnceCell<Vec<Option<Completed>>>,
+}
+
+/// A spec that an earlier release ran to its end.
+struct Completed {
+    /// With its decisions taken.
+    plan: Arc<Plan>,
+    /// Its analyses, if another spec takes values from them.
+    findings: Option<spinsweep_analysis::Results>,
 }
 
 /// Where reports are written, and in which forms their figures are beside SVG.
@@ -85,7 +93,7 @@ impl Session {
             figure_forms: Vec::new(),
             out: out.to_owned(),
             plans,
-            editions: OnceCell::new(),
+            completed: OnceCell::new(),
         })
     }
 
@@ -157,7 +165,27 @@ impl Session {
             if_missing,
         };
         let (mut findings, mut results, needed) = (Findings::new(), Vec::new(), self.needed());
-        for (written, &edition) in self.plans.iter().zip(self.editions()?) {
+        for (written, completed) in self.plans.iter().zip(self.completed()?) {
+            if let (Some(completed), None) = (completed, depth) {
+                let plan = Arc::clone(&completed.plan);
+                findings.extend(
+                    completed
+                        .findings
+                        .clone()
+                        .map(|own| (canonical(&plan.spec.path), own)),
+                );
+                results.push(visit(
+                    Entry {
+                        plan,
+                        is_settled: true,
+                    },
+                    &mut driver,
+                )?);
+                continue;
+            }
+            let edition = completed
+                .as_ref()
+                .map_or(Edition::Current, |completed| completed.plan.edition);
             let has_values = has_values(written, &findings);
             let mut plan = written
                 .resolved(&findings, edition, depth.is_some())
@@ -180,12 +208,12 @@ impl Session {
             let path = canonical(&plan.spec.path);
             if is_settled && needed.contains(&path) {
                 // Values must not change when other specs add trials, or their jobs would be lost.
-                let plan = plan.in_scope(match (edition, depth) {
-                    (Edition::First, None) => Scope::FirstRelease,
-                    _ => Scope::Own,
-                });
+                let plan = plan.in_scope(Scope::Own);
                 if let Some(status) = driver.finish(&plan)? {
-                    findings.insert(path, analyse::analyse(&plan, &self.store, &status, None)?);
+                    findings.insert(
+                        path,
+                        analyse::analyse_to_decide(&plan, &self.store, &status)?,
+                    );
                 }
             }
         }
@@ -198,57 +226,88 @@ impl Session {
         values.map(|value| canonical(&value.spec)).collect()
     }
 
-    fn editions(&self) -> Result<&[Edition]> {
-        if let Some(known) = self.editions.get() {
+    fn completed(&self) -> Result<&[Option<Completed>]> {
+        if let Some(known) = self.completed.get() {
             return Ok(known);
         }
-        let mut editions = vec![Edition::Current; self.plans.len()];
-        if !self.is_afresh
-            && self
-                .store
-                .index_of(&self.store.snapshot()?)?
-                .has_first_release
-        {
-            let (mut findings, needed) = (Findings::new(), self.needed());
-            for (written, edition) in self.plans.iter().zip(&mut editions) {
-                let Some((plan, status)) = self.completed_by_first_release(written, &findings)?
-                else {
-                    continue;
+        let mut editions = self
+            .store
+            .index_of(&self.store.snapshot()?)?
+            .editions
+            .clone();
+        editions.retain(|&edition| edition < Edition::Current && !self.is_afresh);
+        let (mut all, mut findings, needed) = (Vec::new(), Findings::new(), self.needed());
+        for written in &self.plans {
+            let mut found = None;
+            for &edition in &editions {
+                found = match found {
+                    None => self.completed_in(edition, written, &findings)?,
+                    known => known,
                 };
-                *edition = Edition::First;
-                let path = canonical(&plan.spec.path);
-                if needed.contains(&path) {
-                    findings.insert(path, analyse::analyse(&plan, &self.store, &status, None)?);
-                }
             }
+            let Some(plan) = found else {
+                all.push(None);
+                continue;
+            };
+            let path = canonical(&plan.spec.path);
+            if needed.contains(&path) {
+                let scored = plan.in_scope(match plan.edition {
+                    Edition::First => Scope::UpTo(Edition::First),
+                    _ => Scope::Own,
+                });
+                let status = PlanStatus::of(&scored, &self.store)?;
+                findings.insert(
+                    path.clone(),
+                    analyse::analyse_to_decide(&scored, &self.store, &status)?,
+                );
+            }
+            all.push(Some(Completed {
+                plan,
+                findings: findings.get(&path).cloned(),
+            }));
         }
-        Ok(self.editions.get_or_init(|| editions))
+        Ok(self.completed.get_or_init(|| all))
     }
 
-    /// The spec's jobs as release 0.1 made them, if that release ran them all and the spec has not
-    /// been run afresh since.
-    fn completed_by_first_release(
+    /// The spec's jobs as an earlier release made them, if that release ran them all and the spec has
+    /// not been run afresh since.
+    fn completed_in(
         &self,
-        plan: &Arc<Plan>,
+        edition: Edition,
+        written: &Arc<Plan>,
         findings: &Findings,
-    ) -> Result<Option<(Arc<Plan>, PlanStatus)>> {
-        if plan.spec.tuning.is_some() || plan.spec.rounds.is_some() || !has_values(plan, findings) {
+    ) -> Result<Option<Arc<Plan>>> {
+        let decides = written.spec.tuning.is_some() || written.spec.rounds.is_some();
+        if decides && edition == Edition::First || !has_values(written, findings) {
             return Ok(None);
         }
-        let first = plan
-            .resolved(findings, Edition::First, false)?
-            .in_scope(Scope::FirstRelease);
-        let then = PlanStatus::of(&first, &self.store)?;
-        let is_credited = |&program: &ProgramIds| self.may_credit(program);
-        if !then.has_all_required(&first) || !first.programs.iter().all(is_credited) {
+        let complete = |edition, scope| {
+            let mut driver = Driver {
+                store: &self.store,
+                if_missing: IfMissing::Stop,
+            };
+            let plan = decide(written.resolved(findings, edition, false)?, &mut driver)?;
+            let status = PlanStatus::of(&plan.in_scope(scope), &self.store)?;
+            let is_complete =
+                plan.decisions.pending_race.is_none() && status.has_all_required(&plan);
+            Ok::<_, Error>(is_complete.then_some((plan, status)))
+        };
+        let Some((plan, then)) = complete(edition, Scope::UpTo(edition))? else {
+            return Ok(None);
+        };
+        if edition == Edition::First && !plan.programs.iter().all(|&each| self.may_credit(each)) {
             return Ok(None);
         }
-        let current = plan.resolved(findings, Edition::Current, false)?;
-        let now = PlanStatus::of(&current, &self.store)?;
-        let is_new = |job: &crate::status::JobStatus| now.is_done(job) && !then.is_done(job);
-        let was_run_afresh =
-            first.is_outdated() && now.has_all_required(&current) && now.all().any(is_new);
-        Ok((!was_run_afresh).then_some((first, then)))
+        let has_later_rows = self.store.index_of(&then.snapshot)?.editions.last() > Some(&edition);
+        if has_later_rows
+            && (edition > Edition::First || plan.is_outdated())
+            && let Some((_, now)) = complete(Edition::Current, Scope::Store)?
+        {
+            if now.all().any(|job| now.is_done(job) && !then.is_done(job)) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(plan))
     }
 
     /// Whether the trials that release 0.1 stored under a program's command and version can be

@@ -5,6 +5,7 @@ use crate::cells::Cells;
 use crate::claims::{Claim, Coverage, Judge};
 use crate::context::Context;
 use crate::curves::{Axis, CurveRequest, Curves, POINT_COLUMNS, Point};
+use crate::doubt::{Cause, Doubts};
 use crate::error::Error;
 use crate::grid::{GridPoint, grid_of};
 use crate::input::Input;
@@ -12,7 +13,7 @@ use crate::inventory;
 use crate::measure::{Cost, Measure};
 use crate::notice::Notice;
 use crate::results::Results;
-use crate::section::{Section, name_sections};
+use crate::section::{Frames, Section, name_sections};
 use crate::table::{Frame, Table, select};
 use crate::tally::Tally;
 use crate::{claims, text};
@@ -68,6 +69,7 @@ impl<'a> Analyser<'a> {
         }
         let measures = measures(&outline.analyses, Cost::default_for(input));
         let targets = measures.into_iter().filter_map(Measure::target);
+        let targets = targets.chain(input.races.values().map(|race| race.target));
         Ok(Self {
             input,
             tally: Tally::new(input, targets),
@@ -117,6 +119,7 @@ impl<'a> Analyser<'a> {
         sections.extend(outline.attachments);
         name_sections(&mut sections);
         let judge = Judge {
+            input,
             analyses: &outline.analyses,
             sections: &sections,
             coverage: Coverage::new(input, &tally),
@@ -129,16 +132,17 @@ impl<'a> Analyser<'a> {
             .collect();
         sections
             .iter_mut()
-            .for_each(|section| section.findings = Vec::new());
+            .for_each(|section| (section.findings, section.pooled_findings) = Default::default());
 
         let cells = &context.cells;
-        let about_input = inventory::missing_trials_notice(cells)?
+        let about_input = inventory::looks_notice(input)
             .into_iter()
-            .chain(inventory::looks_notice(input))
-            .chain(inventory::reference_notices(input))
-            .chain(inventory::easy_target_notices(input, tally.targets()));
+            .chain(inventory::reference_notices(input));
         let notices = (outline.notices.into_iter())
+            .chain(inventory::missing_trials_notice(cells)?)
             .chain(about_input.map(Notice::from))
+            .chain(inventory::doubts_of_instances(input, tally.targets()).sentences(input))
+            .chain(doubt_notices(input, &sections))
             .chain(sections.iter().flat_map(|section| section.notices.clone()))
             .map(|notice| Notice {
                 text: text::printable(&notice.text),
@@ -167,6 +171,23 @@ impl<'a> Analyser<'a> {
             sections,
         })
     }
+}
+
+/// The doubts about solvers that the user can mend. Each is told once, as the answer has it or else
+/// as the first analysis does: another metric may have another best setting.
+fn doubt_notices(input: &Input, sections: &[Section]) -> Vec<Notice> {
+    let is_answer = |section: &&Section| matches!(section.frames, Frames::Ranking(_));
+    let (answers, others): (Vec<_>, Vec<_>) = sections.iter().partition(is_answer);
+    let mut told = Doubts::default();
+    for section in answers.into_iter().chain(others) {
+        let new = section
+            .doubts
+            .clone()
+            .only(Cause::needs_notice)
+            .besides(&told);
+        told.inherit(&new);
+    }
+    told.sentences(input)
 }
 
 /// What the analyses measure, each once.

@@ -55,6 +55,8 @@ record! {
         time_source: Option<TimeSource>,
         missing_trials: u64,
         stopped_early: bool,
+        /// Whether its trials ended at more than one energy.
+        varies: bool,
         best_energy: Option<f64>,
         best_objective: Option<f64>,
         mean_objective: Option<f64>,
@@ -204,6 +206,7 @@ fn counts(input: &Input, tally: &Tally) -> PolarsResult<DataFrame> {
             time_source: time.map(|time| input.timers[time.timer].source),
             missing_trials: tally.missing(index),
             stopped_early: tally.stopped(index),
+            varies: tally.varies(index),
             best_energy,
             best_objective: best_energy.map(|energy| text::tidy(instance.sense.apply(energy))),
             mean_objective: accuracy

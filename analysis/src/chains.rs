@@ -6,6 +6,7 @@ use polars::prelude::{IntoLazy, SortMultipleOptions, col};
 use spinsweep_ising::SettingError;
 
 use crate::context::Context;
+use crate::doubt::{Cause, Doubts};
 use crate::error::Error;
 use crate::finding::{Basis, Finding};
 use crate::frames::{ChainLevel, ChainLevels};
@@ -70,8 +71,23 @@ impl Level<'_> {
             .count()
     }
 
+    /// `is_settled` says whether the chains behind a result on a member's instance are in equilibrium.
+    pub fn doubts(&self, is_settled: impl Fn(&Chains) -> bool) -> Doubts {
+        let mut doubts = Doubts::about(
+            &self.solver.label,
+            self.members.iter().map(|each| each.position),
+        );
+        let is_unsettled = |position| {
+            (self.members.iter()).any(|each| each.position == position && !is_settled(each))
+        };
+        doubts.add_where(Cause::Unsettled, is_unsettled);
+        doubts.add(self.solver.caveat.map(Cause::Caveat));
+        doubts
+    }
+
     pub fn finding(&self, quantity: &'static str, estimate: Estimate) -> Finding {
         Finding {
+            doubts: self.doubts(|each| each.averages.is_in_equilibrium()),
             family: Some(self.family.to_owned()),
             n: Some(self.n),
             at: Some(self.value),

@@ -36,7 +36,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn assessor(&self) -> Assessor {
-        Assessor::new(self.input.seed, self.input.confidence())
+        Assessor::new(self.input.bootstrap())
     }
 
     pub fn curves(&self, request: CurveRequest) -> Result<Rc<ScoredCurves>, Error> {

@@ -1,6 +1,6 @@
 //! The settings of every configuration, by key, and how configurations differ in them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use spinsweep_ising::{Configuration, SettingValue, Settings};
 
@@ -12,14 +12,22 @@ use crate::text::{self, distinct};
 #[derive(Clone, Debug)]
 pub(crate) struct GridPoint {
     pub label: String,
+    /// The position of the configuration that it lists.
+    pub origin: usize,
     /// They include `kind`, and `sweeps` if the solver has any.
     pub settings: Settings,
     pub caveat: Option<&'static str>,
 }
 
 impl GridPoint {
+    /// Keys that come from the headings of a file may be in any letter case.
     pub fn get(&self, key: &str) -> Option<&SettingValue> {
-        self.settings.get(key)
+        let in_other_case = || {
+            self.settings
+                .iter()
+                .find(|(own, _)| own.eq_ignore_ascii_case(key))
+        };
+        self.settings.get(key).or_else(|| Some(in_other_case()?.1))
     }
 
     /// 0 for a solver that has no sweeps.
@@ -37,7 +45,19 @@ impl GridPoint {
 
 /// A point for each of the input's configurations, in order, and then for each waiting solver.
 pub(crate) fn grid_of(input: &Input) -> Vec<GridPoint> {
-    let listed = |configuration: &Configuration| {
+    let mut grid = points_of(&input.configurations);
+    let waiting = input.waiting.iter().zip(grid.len()..);
+    grid.extend(waiting.map(|((label, settings), origin)| GridPoint {
+        label: label.clone(),
+        origin,
+        settings: settings.clone(),
+        caveat: None,
+    }));
+    grid
+}
+
+pub(crate) fn points_of(configurations: &[Configuration]) -> Vec<GridPoint> {
+    let listed = |(origin, configuration): (usize, &Configuration)| {
         let (solver, mut settings) = (&configuration.solver, configuration.settings());
         settings.insert("kind".into(), solver.kind().into());
         if solver.sweeps() > 0 {
@@ -45,17 +65,13 @@ pub(crate) fn grid_of(input: &Input) -> Vec<GridPoint> {
         }
         GridPoint {
             label: configuration.label.clone(),
+            origin,
             settings,
             caveat: solver.caveat(),
         }
     };
-    let mut grid: Vec<GridPoint> = input.configurations.iter().map(listed).collect();
-    hide_dependent_defaults(&input.configurations, &mut grid);
-    grid.extend(input.waiting.iter().map(|(label, settings)| GridPoint {
-        label: label.clone(),
-        settings: settings.clone(),
-        caveat: None,
-    }));
+    let mut grid = Vec::from_iter(configurations.iter().enumerate().map(listed));
+    hide_dependent_defaults(configurations, &mut grid);
     grid
 }
 
@@ -87,11 +103,14 @@ pub(crate) fn labels(grid: &[GridPoint]) -> Vec<&str> {
 /// Every key that these configurations may have, with `kind` and `sweeps` first.
 pub(crate) fn setting_keys<'a>(points: &[&'a GridPoint]) -> Vec<&'a str> {
     let own = points.iter().flat_map(|point| point.settings.keys());
-    distinct(
+    let mut keys = distinct(
         ["kind", "sweeps"]
             .into_iter()
             .chain(own.map(String::as_str)),
-    )
+    );
+    let mut seen = BTreeSet::new();
+    keys.retain(|key| seen.insert(key.to_ascii_lowercase()));
+    keys
 }
 
 /// The keys in which these configurations differ.

@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use spinsweep_ising::{Configuration, Settings, Timer};
 
+use crate::grid::GridPoint;
 use crate::reference::ScoredInstance;
 use crate::schedule::TracedCell;
-use crate::stats::Confidence;
+use crate::stats::bootstrap::Bootstrap;
+use crate::stats::{Confidence, Revision};
 use crate::target::Target;
 use crate::text::distinct;
 
@@ -19,6 +21,7 @@ pub type Group = (String, usize);
 pub struct Input {
     /// Seeds the bootstrap.
     pub seed: u64,
+    pub revision: Revision,
     /// How many times the results may be looked at before the run stops, as in rounds. Intervals
     /// and verdicts share their 5% chance of error among the looks.
     pub looks: u32,
@@ -26,8 +29,15 @@ pub struct Input {
     pub instances: Vec<ScoredInstance>,
     /// Whether some instances are the user's own, and not drawn from a family.
     pub has_own_instances: bool,
-    /// Whether some times are from a busy machine, or from unlike ones.
-    pub has_flawed_times: bool,
+    /// By group and label, where a busy machine made the clock run longer than the processor: how
+    /// many times as long.
+    pub slowdowns: BTreeMap<(Group, String), f64>,
+    /// The kinds of processor that the times are from, if there are several.
+    pub unlike_processors: Vec<String>,
+    /// The labels of the solvers whose every trial is a call in Python.
+    pub python_labels: BTreeSet<String>,
+    /// By group and label, the races that chose among settings before any trial was scored.
+    pub races: BTreeMap<(Group, String), Race>,
     /// For some instances, by their index: the energy at which plain descent typically ends.
     pub descents: BTreeMap<usize, f64>,
     /// The groups with planned instances that have no trials yet, and so are not in `instances`.
@@ -44,6 +54,15 @@ pub struct Input {
     pub traced: BTreeMap<usize, TracedCell>,
     /// Everyone who timed a cell.
     pub timers: Vec<Timer>,
+}
+
+/// The settings that raced under one label. Only the winners are among the input's configurations.
+#[derive(Clone, Debug)]
+pub struct Race {
+    pub target: Target,
+    /// The keys that were not tuned: each of their values had a race of its own.
+    pub kept: Vec<String>,
+    pub candidates: Vec<Configuration>,
 }
 
 /// The trials of one configuration on one instance. A pair appears at most once.
@@ -83,10 +102,14 @@ impl Default for Input {
     fn default() -> Self {
         Self {
             seed: 0,
+            revision: Revision::LATEST,
             looks: 1,
             instances: Vec::new(),
             has_own_instances: false,
-            has_flawed_times: false,
+            slowdowns: BTreeMap::new(),
+            unlike_processors: Vec::new(),
+            python_labels: BTreeSet::new(),
+            races: BTreeMap::new(),
             descents: BTreeMap::new(),
             unstarted: BTreeSet::new(),
             thinned: BTreeSet::new(),
@@ -104,6 +127,48 @@ impl Input {
     /// The level of every interval.
     pub(crate) fn confidence(&self) -> Confidence {
         Confidence::USUAL.shared_by(self.looks as usize)
+    }
+
+    pub(crate) fn bootstrap(&self) -> Bootstrap {
+        Bootstrap {
+            seed: self.seed,
+            confidence: self.confidence(),
+            revision: self.revision,
+        }
+    }
+
+    /// The instances on which `target` asks for nothing: a random state meets it, or plain descent
+    /// does without finding the reference, as where penalties make random states very bad. An
+    /// instance on which no descent was tried follows most of those of its problem.
+    pub(crate) fn where_empty(&self, target: Target) -> BTreeSet<usize> {
+        let is_met_by = |energy: f64, index: usize| {
+            let each = &self.instances[index];
+            let is_reference = (energy - each.reference.energy).abs() <= each.reference.tolerance;
+            energy <= each.threshold(target) && !is_reference
+        };
+        let mut majorities = BTreeMap::<&str, i64>::new();
+        for (&index, &descent) in &self.descents {
+            let vote = if is_met_by(descent, index) { 1 } else { -1 };
+            *majorities.entry(&self.instances[index].family).or_default() += vote;
+        }
+        let is_empty = |&index: &usize| {
+            let each = &self.instances[index];
+            is_met_by(each.baseline, index)
+                || match self.descents.get(&index) {
+                    Some(&descent) => is_met_by(descent, index),
+                    None => majorities.get(each.family.as_str()) > Some(&0),
+                }
+        };
+        (0..self.instances.len()).filter(is_empty).collect()
+    }
+
+    /// `point` must not be that of a waiting solver.
+    pub(crate) fn configuration_of(&self, point: &GridPoint) -> &Configuration {
+        &self.configurations[point.origin]
+    }
+
+    pub(crate) fn has_weak_reference(&self, instance: usize) -> bool {
+        self.instances[instance].reference.evidence.is_weak()
     }
 
     /// Whether a cell's trials were made elsewhere. They all count, under a stopping rule too, and

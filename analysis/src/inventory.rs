@@ -4,10 +4,12 @@ use polars::prelude::*;
 use spinsweep_ising::Sense;
 
 use crate::cells::Cells;
+use crate::doubt::{Cause, Doubts};
 use crate::error::Error;
 use crate::frames::{BestObjective, ReferenceRow, SolverRow};
 use crate::grid::{self, GridPoint};
 use crate::input::Input;
+use crate::notice::Notice;
 use crate::reference::{Evidence, ScoredInstance};
 use crate::stats::Confidence;
 use crate::table::{Field, Frame, Record};
@@ -26,7 +28,7 @@ pub(crate) fn extent(input: &Input, cells: &Cells) -> Result<String, Error> {
     ))
 }
 
-pub(crate) fn missing_trials_notice(cells: &Cells) -> Result<Option<String>, Error> {
+pub(crate) fn missing_trials_notice(cells: &Cells) -> Result<Option<Notice>, Error> {
     let missing: u64 = u64::read_all("missing_trials", &cells.frame)?.iter().sum();
     if missing == 0 {
         return Ok(None);
@@ -35,11 +37,15 @@ pub(crate) fn missing_trials_notice(cells: &Cells) -> Result<Option<String>, Err
         .filter(col("missing_trials").gt(lit(0)))
         .select([col("solver").unique_stable()])
         .collect()?;
-    Ok(Some(format!(
+    let text = format!(
         "Results are incomplete for {}, with {} missing. Run the spec again to finish them.",
         text::some_of(String::read_all("solver", &incomplete)?, 6),
-        text::counted(missing, "planned trial"),
-    )))
+        text::counted(missing, "planned trial")
+    );
+    Ok(Some(Notice {
+        topic: Some(Cause::MissingTrials.topic()),
+        ..text.into()
+    }))
 }
 
 pub(crate) fn looks_notice(input: &Input) -> Option<String> {
@@ -47,17 +53,6 @@ pub(crate) fn looks_notice(input: &Input) -> Option<String> {
         "Intervals and verdicts are at {}, because the results may be looked at {} times. Over all those looks they hold at {}.",
         input.confidence(), input.looks, Confidence::USUAL
     ))
-}
-
-fn full_name(instance: &ScoredInstance) -> String {
-    if instance.name.contains(&instance.family) {
-        instance.name.clone()
-    } else {
-        format!(
-            "instance {} ({}, N = {})",
-            instance.name, instance.family, instance.n
-        )
-    }
 }
 
 pub(crate) fn reference_notices(input: &Input) -> Vec<String> {
@@ -75,48 +70,28 @@ pub(crate) fn reference_notices(input: &Input) -> Vec<String> {
         &|each| {
             let [old, new] = [each.reference.beaten?, each.reference.energy]
                 .map(|energy| each.objective(energy));
-            Some(format!("{} ({new} replaces {old})", full_name(each)))
+            Some(format!("{} ({new} replaces {old})", each.full_name()))
         },
     );
-    let weak = format!(
-        "Fewer than {} independent searches reached it, so it may not be the ground state and steps to solution may be too low.",
-        Evidence::ENOUGH_SEARCHES
-    );
-    about("The reference is weak for", &weak, &|each| {
-        each.reference.evidence.is_rare().then(|| full_name(each))
-    });
-    let unconfirmed = "Only one of the search's methods reached it. The others are trapped above it, and that one may be trapped too.";
-    about("The reference is weak for", unconfirmed, &|each| {
-        let evidence = &each.reference.evidence;
-        (evidence.is_weak() && !evidence.is_rare()).then(|| full_name(each))
-    });
     let flat = "Accuracy there is 1 for a trial that reaches it and 0 for any other.";
     about(
         "The reference is no better than a random state for",
         flat,
-        &|each| (!each.has_scale()).then(|| full_name(each)),
+        &|each| (!each.has_scale()).then(|| each.full_name()),
     );
     notices
 }
 
-/// Names the targets that a descent meets without finding the reference, as happens where
-/// penalties make random states very bad.
-pub(crate) fn easy_target_notices(input: &Input, targets: &[Target]) -> Vec<String> {
-    let notice = |&target: &Target| {
-        let easy = input.descents.iter().filter_map(|(&index, &descent)| {
-            let each = &input.instances[index];
-            let is_easy =
-                descent <= each.threshold(target) && descent > each.threshold(Target::SOLUTION);
-            let [ends, reference] =
-                [descent, each.reference.energy].map(|energy| each.objective(energy));
-            is_easy.then(|| format!("{} ({ends} against {reference})", full_name(each)))
-        });
-        let easy = text::some_of(easy, 4);
-        (!easy.is_empty()).then(|| format!(
-            "Plain descent from a random state mostly reaches {target} on {easy}. Such hits say little about a solver: use a smaller `gap`, an `objective`, or steps to solution."
-        ))
-    };
-    targets.iter().filter_map(notice).collect()
+/// The doubts that concern every solver, whichever analyses the spec has.
+pub(crate) fn doubts_of_instances(input: &Input, targets: &[Target]) -> Doubts {
+    let mut doubts = Doubts::about("", 0..input.instances.len());
+    let weak = Cause::WeakReference { is_target: true };
+    doubts.add_where(weak, |index| input.has_weak_reference(index));
+    for &target in targets {
+        let empty = input.where_empty(target);
+        doubts.add_where(Cause::EmptyTarget(target), |index| empty.contains(&index));
+    }
+    doubts
 }
 
 pub(crate) const REFERENCE_COLUMNS: &str = "family n instance sense objective energy \

@@ -18,7 +18,8 @@
 //! frame with a row for each instance and configuration (`cells`). polars then selects, groups,
 //! joins and ranks (`curves`, `chains`, `kinds`), and calls on plain functions for the statistics
 //! (`stats`). polars never adds floating-point numbers, and every order is fixed by a sort, so
-//! results are the same for any number of threads.
+//! results are the same for any number of threads. Each result carries its doubts (`doubt`), and
+//! whatever is derived from it inherits them.
 //!
 //! This crate is a part of `spinsweep`. Only [`Table`] and its companions are stable.
 
@@ -30,6 +31,7 @@ mod claims;
 mod context;
 mod curves;
 mod derived;
+mod doubt;
 mod error;
 mod finding;
 pub mod frames;
@@ -55,9 +57,10 @@ pub use analysis::Analysis;
 pub use claims::{Check, Claim, ClaimKind, JudgedClaim, JudgedPart, Verdict};
 pub use curves::{Axis, Curves, Point};
 pub use derived::{Derived, Query};
+pub use doubt::{Dagger, Notes};
 pub use error::Error;
 pub use finding::Relation;
-pub use input::{Cell, Group, Input, StopRule, TrialTime};
+pub use input::{Cell, Group, Input, Race, StopRule, TrialTime};
 pub use measure::{Cost, Measure, Metric, Statistic};
 pub use notice::Notice;
 pub use reference::{Evidence, Reference, ScoredInstance};

@@ -76,6 +76,8 @@ impl Statistic {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Metric {
     Accuracy,
+    /// The mean trial's distance from the reference, as a share of it. Settings are chosen by accuracy.
+    Gap,
     /// Steps to target; with the reference as the target, steps to solution.
     Steps {
         target: Target,
@@ -92,22 +94,24 @@ pub struct Measure {
 impl Measure {
     pub fn target(self) -> Option<Target> {
         match self.metric {
-            Metric::Accuracy => None,
+            Metric::Accuracy | Metric::Gap => None,
             Metric::Steps { target, .. } => Some(target),
         }
     }
 
     pub fn cost(self) -> Option<Cost> {
         match self.metric {
-            Metric::Accuracy => None,
+            Metric::Accuracy | Metric::Gap => None,
             Metric::Steps { cost, .. } => Some(cost),
         }
     }
 
     /// "Steps to 99%", "Time to solution".
     pub fn title(self) -> String {
-        let Metric::Steps { target, cost } = self.metric else {
-            return "Accuracy".to_owned();
+        let (target, cost) = match self.metric {
+            Metric::Accuracy => return "Accuracy".to_owned(),
+            Metric::Gap => return "Gap".to_owned(),
+            Metric::Steps { target, cost } => (target, cost),
         };
         let work = match cost {
             Cost::Sweeps => "Steps",
@@ -134,7 +138,7 @@ impl Measure {
     /// The heading of a column: "STT 99% (sweeps)".
     pub fn heading(self) -> String {
         let name = match self.metric {
-            Metric::Accuracy => "Accuracy".to_owned(),
+            Metric::Accuracy | Metric::Gap => self.title(),
             Metric::Steps { target, cost } => {
                 let initial = if cost == Cost::Seconds { 'T' } else { 'S' };
                 let goal = if target != Target::SOLUTION {
@@ -153,12 +157,15 @@ impl Measure {
 
     /// The measure in words, to open a caption.
     pub fn definition(self) -> String {
-        let Metric::Steps { target, cost } = self.metric else {
-            return "Accuracy (0 for random states, 1 for the reference)".to_owned();
-        };
-        format!(
-            "The {} needed to reach {target} with 99% certainty",
-            cost.unit()
-        )
+        match self.metric {
+            Metric::Accuracy => "Accuracy (0 for random states, 1 for the reference)".to_owned(),
+            Metric::Gap => {
+                "How far the mean trial ends from the reference, as a share of it".to_owned()
+            }
+            Metric::Steps { target, cost } => format!(
+                "The {} needed to reach {target} with 99% certainty",
+                cost.unit()
+            ),
+        }
     }
 }

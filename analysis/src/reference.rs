@@ -52,6 +52,15 @@ impl ScoredInstance {
         }
     }
 
+    /// Its name, with its problem and size unless the name shows them.
+    pub fn full_name(&self) -> String {
+        if self.name.contains(&self.family) {
+            self.name.clone()
+        } else {
+            format!("instance {} ({}, N = {})", self.name, self.family, self.n)
+        }
+    }
+
     /// An energy in the problem's own objective, without the noise of binary arithmetic.
     pub(crate) fn objective(&self, energy: f64) -> f64 {
         text::tidy(self.sense.apply(energy))

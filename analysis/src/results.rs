@@ -104,6 +104,15 @@ impl Results {
             .collect()
     }
 
+    /// The topics of the doubts that the notices tell of.
+    pub fn notice_topics(&self) -> Vec<&str> {
+        Vec::from_iter(
+            self.notices
+                .iter()
+                .filter_map(|notice| notice.topic.as_deref()),
+        )
+    }
+
     /// For what only the drawing of the results can show.
     pub fn add_notice(&mut self, text: &str) {
         self.notices.push(crate::text::printable(text).into());
@@ -123,7 +132,7 @@ impl Results {
         wide.map(|(group, _)| group.clone()).collect()
     }
 
-    /// Whether any analysis has a cost, which is what [`Results::wide_points`] looks at.
+    /// Whether any analysis has a cost, which is what a precision is asked of.
     pub fn has_costs(&self) -> bool {
         self.sections
             .iter()
@@ -140,6 +149,13 @@ impl Results {
             .flat_map(|claim| &claim.parts)
             .filter(|part| part.verdict == Verdict::Inconclusive);
         undecided.flat_map(|part| part.groups.clone()).collect()
+    }
+
+    /// The groups on which rounds have not met their goal: a `precision`, deciding the `claims`, or both.
+    pub fn unfinished_points(&self, precision: Option<f64>, claims: bool) -> BTreeSet<Group> {
+        let wide = precision.map(|precision| self.wide_points(precision));
+        let open = claims.then(|| self.open_points());
+        wide.into_iter().chain(open).flatten().collect()
     }
 
     /// The value that a named analysis found, for use in another spec. A setting is that of the

@@ -1,13 +1,14 @@
 //! The result of one analysis.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::curves::Curves;
+use crate::curves::{Curves, ScoredCurves};
 use crate::derived::Derived;
+use crate::doubt::{Cause, Doubts};
 use crate::finding::Finding;
 use crate::frames::{
     ChainLevels, CollapsePoint, CollapseSpread, Comparison, Exponent, GapCurves, Histogram,
-    InstanceResult, PerformanceProfile, PooledTemperature, Ranking, ScalingFit, SparsityFit,
+    InstanceResult, Law, PerformanceProfile, PooledTemperature, Ranking, ScalingFit, SparsityFit,
     SparsityTemperature, Times, Traces,
 };
 use crate::input::Group;
@@ -34,7 +35,12 @@ pub struct Section {
     pub frames: Frames,
     pub derived: Vec<Derived>,
     pub(crate) notices: Vec<Notice>,
+    /// The doubts of all its results together.
+    pub(crate) doubts: Doubts,
     pub(crate) findings: Vec<Finding>,
+    /// If the findings are of single instances only because the spec names no axis: those of each
+    /// problem and size, which comparisons use.
+    pub(crate) pooled_findings: Vec<Finding>,
     /// The relative half-width of each interval on a cost, with its group.
     pub(crate) widths: Vec<(Group, f64)>,
 }
@@ -57,6 +63,8 @@ pub enum Frames {
         curves: Curves,
         fits: Frame<ScalingFit>,
         exponents: Frame<Exponent>,
+        /// For each problem, the one law by which all its solvers are shown.
+        laws: BTreeMap<String, Law>,
     },
     Timing {
         curves: Curves,
@@ -101,7 +109,9 @@ impl Section {
             frames,
             derived: Vec::new(),
             notices: Vec::new(),
+            doubts: Doubts::default(),
             findings: Vec::new(),
+            pooled_findings: Vec::new(),
             widths: Vec::new(),
         }
     }
@@ -117,6 +127,17 @@ impl Section {
                 .push(Notice::left_out(&format!("{title}. {why}"))),
         }
         section
+    }
+
+    /// Takes on the notices and doubts of curves that it shows or is derived from.
+    pub(crate) fn inherit(&mut self, scored: &ScoredCurves) {
+        self.notify(scored.notices.clone());
+
+        let all = Doubts::of_all(scored.points.iter().map(|point| &point.best.doubts));
+        // Along a setting, most points are not the solver's best, so their edges call for nothing.
+        // Nor do those of a target that asks for nothing.
+        let is_of_best = scored.curves.axis.key().is_none() && !all.is_void();
+        (self.doubts).inherit(&all.only(|cause| is_of_best || !matches!(cause, Cause::Edge(_))));
     }
 
     pub(crate) fn notify(&mut self, notices: impl IntoIterator<Item = String>) {

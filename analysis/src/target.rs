@@ -1,5 +1,6 @@
 //! What a trial must reach to count as a hit.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use schemars::JsonSchema;
@@ -7,7 +8,7 @@ use spinsweep_ising::SettingError;
 
 use crate::text;
 
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Target {
     /// A share of the way from random states to the reference.
     Accuracy(f64),
@@ -15,6 +16,28 @@ pub enum Target {
     Gap(f64),
     /// A value of the problem's own objective, or a better one.
     Objective(f64),
+}
+
+// A target that has been validated is never NaN.
+impl Eq for Target {}
+
+impl Ord for Target {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let parts = |target: &Self| match *target {
+            Self::Accuracy(value) => (0, value),
+            Self::Gap(value) => (1, value),
+            Self::Objective(value) => (2, value),
+        };
+        parts(self)
+            .partial_cmp(&parts(other))
+            .unwrap_or(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Target {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Target {

@@ -32,6 +32,11 @@ pub fn number(value: f64) -> String {
     to_digits(value, 3)
 }
 
+/// A share as a percentage, to three digits.
+pub fn percent(share: f64) -> String {
+    number(100.0 * share) + "%"
+}
+
 /// Like [`number`], with this many significant digits.
 pub fn to_digits(value: f64, digits: usize) -> String {
     let scientific = format!("{value:.0$e}", digits - 1).replace("inf", "∞");

@@ -33,6 +33,8 @@ pub struct Recorded {
 
 impl Recorded {
     pub const KIND: &'static str = "recorded";
+    /// For trials whose objectives could not be checked against their states.
+    pub const CAVEAT: &'static str = "unverified";
 
     pub fn into_solver(self) -> Solver {
         Solver::of(Self::KIND, self)
@@ -55,7 +57,7 @@ impl Algorithm for Recorded {
     }
 
     fn caveat(&self) -> Option<&'static str> {
-        (!self.is_verified).then_some("unverified")
+        (!self.is_verified).then_some(Self::CAVEAT)
     }
 
     fn solve(&self, _: &Instance, _: &mut TrialRng) -> Result<State, SolveError> {

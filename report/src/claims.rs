@@ -1,7 +1,7 @@
 //! Verdicts as listings and as JSON.
 
 use spinsweep_analysis::stats::Estimate;
-use spinsweep_analysis::{JudgedClaim, JudgedPart, Relation, Verdict, text};
+use spinsweep_analysis::{JudgedClaim, JudgedPart, Verdict, text};
 
 use crate::error::Error;
 use crate::listing::{Entry, Listing};
@@ -27,7 +27,7 @@ pub(crate) fn cost(claim: &JudgedClaim) -> Option<String> {
 /// A row for each part of the claim.
 pub(crate) fn listing(claim: &JudgedClaim) -> Listing {
     let header = [
-        "What", "Where", "Stated", "Accepted", "Found", "Verdict", "Why",
+        "What", "Where", "Stated", "Accepted", "Found", "Verdict", "Why", "Doubts",
     ];
     Listing::new(&header, claim.parts.iter().map(entries))
 }
@@ -35,6 +35,15 @@ pub(crate) fn listing(claim: &JudgedClaim) -> Listing {
 /// A row for each claim.
 pub(crate) fn digest<'a>(claims: impl IntoIterator<Item = &'a JudgedClaim>) -> Listing {
     let row = |claim: &JudgedClaim| {
+        let open = claim
+            .parts
+            .iter()
+            .filter(|part| part.verdict == claim.verdict);
+        let why = (claim.reason.clone().or(cost(claim)))
+            .or(open.filter_map(|part| part.reason.clone()).next());
+        let mut doubts = text::distinct(claim.parts.iter().flat_map(|part| part.doubts.clone()));
+        let more = doubts.split_off(doubts.len().min(3)).len();
+        doubts.extend((more > 0).then(|| format!("{more} more")));
         vec![
             Entry::text(&claim.id).with_aside(
                 claim
@@ -44,11 +53,12 @@ pub(crate) fn digest<'a>(claims: impl IntoIterator<Item = &'a JudgedClaim>) -> L
             ),
             Entry::text(claim.verdict.name()),
             Entry::text(score(claim)),
-            Entry::text(claim.reason.clone().or(cost(claim)).unwrap_or_default()),
+            Entry::text(why.unwrap_or_default()),
+            Entry::text(doubts.join("; ")),
         ]
     };
     Listing::new(
-        &["Claim", "Verdict", "Its parts", "Why"],
+        &["Claim", "Verdict", "Its parts", "Why", "Doubts"],
         claims.into_iter().map(row),
     )
 }
@@ -63,23 +73,16 @@ pub(crate) fn json<'a>(
 fn entries(part: &JudgedPart) -> Vec<Entry> {
     let accepted = text::range(part.accepted[0], part.accepted[1]);
     let [low, high] = part.interval.map(Some);
-    let found = match (part.value, part.relation) {
-        (None, _) => Entry::number("no result"),
-        (_, Relation::Unknown) => Entry::number("two bounds"),
-        (Some(value), relation) => {
-            let entry = Entry::estimate(Estimate {
-                value,
+    let found = match part.value {
+        None => Entry::number("no result"),
+        Some(value) => Entry::related(
+            part.relation,
+            Estimate {
                 low,
                 high,
-                bound: false,
-            });
-            Entry {
-                text: format!("{} {}", relation.symbol(), entry.text)
-                    .trim_start()
-                    .to_owned(),
-                ..entry
-            }
-        }
+                ..Estimate::exact(value)
+            },
+        ),
     };
     let growth =
         (part.growth_to_decide).map(|times| format!("needs about {times} times the instances"));
@@ -91,5 +94,6 @@ fn entries(part: &JudgedPart) -> Vec<Entry> {
         found,
         Entry::text(part.verdict.name()),
         Entry::text(Vec::from_iter(part.reason.clone().into_iter().chain(growth)).join("; ")),
+        Entry::text(part.doubts.join("; ")),
     ]
 }

@@ -31,6 +31,7 @@ mod page;
 mod report;
 mod sections;
 mod table;
+mod terminal;
 mod text;
 mod typeset;
 

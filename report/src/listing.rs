@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use spinsweep_analysis::stats::{Confidence, Estimate};
-use spinsweep_analysis::{Measure, Metric, text};
+use spinsweep_analysis::{Measure, Metric, Notes, Relation, text};
 
 use crate::text::columns;
 
@@ -44,6 +44,7 @@ impl Entry {
     pub fn measured(measure: Measure, estimate: Estimate) -> Self {
         let show = |value: f64| match measure.metric {
             Metric::Accuracy => format!("{value:.4}"),
+            Metric::Gap => text::percent(value),
             Metric::Steps { .. } => text::number(value),
         };
         if estimate.bound {
@@ -75,6 +76,25 @@ impl Entry {
             String::new()
         };
         Self::number(show(estimate.value)).with_aside(interval)
+    }
+
+    /// An estimate with its interval, or else the bound that is known.
+    pub fn related(relation: Relation, estimate: Estimate) -> Self {
+        match relation {
+            Relation::Near => Self::estimate(estimate),
+            Relation::Unknown => Self::number("unknown"),
+            _ => Self::number(format!(
+                "{} {}",
+                relation.symbol(),
+                text::number(estimate.value)
+            )),
+        }
+    }
+
+    /// With a dagger, if one of its doubts calls for it.
+    pub fn doubted(mut self, doubts: &Notes) -> Self {
+        self.text.extend(doubts.dagger.map(|_| '†'));
+        self
     }
 
     pub fn with_aside(self, aside: String) -> Self {
@@ -141,8 +161,7 @@ impl Listing {
             ('[', brackets.as_str()),
             ('>', "A number after > is a lower bound."),
             ('<', "A number after < is an upper bound."),
-            ('†', "A number with † is against a weak reference."),
-            ('*', "A number with * has trials missing."),
+            ('†', "A number with † is in doubt, for a reason in its row."),
         ];
         let used = marks
             .into_iter()

@@ -16,9 +16,10 @@ pub(crate) struct Overview {
     /// Whether any analysis has a column in it.
     pub has_measures: bool,
     pub listing: Listing,
-    /// The same, split to suit a page, and to suit a terminal.
+    /// The same, split to suit a page.
     pub wide: Vec<Listing>,
-    pub narrow: Vec<Listing>,
+    /// As many of its columns as suit a terminal.
+    pub narrow: Listing,
     /// Explains the marks that the listing uses.
     pub key: Vec<String>,
 }
@@ -46,12 +47,8 @@ impl Overview {
                 "> is a lower bound: some instance had no hit.",
             ),
             (
-                any(|point| point.weak_reference),
-                "† is against a weak reference.",
-            ),
-            (
-                any(|point| point.missing_trials > 0),
-                "* has trials missing.",
+                any(|point| point.doubts.dagger.is_some()),
+                "† is in doubt, for a reason in the last column.",
             ),
             (
                 any(is_unmeasured),
@@ -69,7 +66,10 @@ impl Overview {
             has_measures: !columns.is_empty(),
             listing: listing(&columns, &best),
             wide: split(if tuned { 4 } else { 6 }),
-            narrow: split(if tuned { 2 } else { 3 }),
+            narrow: listing(
+                &columns[..columns.len().min(if tuned { 1 } else { 2 })],
+                &best,
+            ),
             key: key
                 .into_iter()
                 .filter(|(applies, _)| *applies)
@@ -101,6 +101,7 @@ fn listing(columns: &[(Measure, Vec<Point>)], best: &[BestObjective]) -> Listing
             rows.entry(key).or_insert_with(|| vec![None; columns.len()])[index] = Some(point);
         }
     }
+    header.push("Doubts".into());
     let rows = rows.into_iter().map(|((_, n, _, family, label), points)| {
         let caveats = distinct(
             points
@@ -120,6 +121,12 @@ fn listing(columns: &[(Measure, Vec<Point>)], best: &[BestObjective]) -> Listing
             Entry::text(solver),
             objective.unwrap_or_default(),
         ];
+        let daggers = distinct(
+            points
+                .iter()
+                .flatten()
+                .filter_map(|point| point.doubts.dagger),
+        );
         for ((measure, _), point) in columns.iter().zip(points) {
             row.extend(
                 point
@@ -127,6 +134,9 @@ fn listing(columns: &[(Measure, Vec<Point>)], best: &[BestObjective]) -> Listing
                     .unwrap_or_default(),
             );
         }
+        row.push(Entry::notes(
+            daggers.iter().map(|each| Some(each.name().into())),
+        ));
         row
     });
     Listing::new(&header, rows)
@@ -139,9 +149,7 @@ fn is_unmeasured(point: &Point) -> bool {
 
 /// The value and the held-out value.
 fn entries(measure: Measure, point: &Point) -> [Entry; 2] {
-    let mut value = Entry::measured(measure, point.value);
-    value.text.extend(point.weak_reference.then_some('†'));
-    value.text.extend((point.missing_trials > 0).then_some('*'));
+    let mut value = Entry::measured(measure, point.value).doubted(&point.doubts);
     if is_unmeasured(point) {
         value.text += &format!(" ({})", point.time_source);
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde::{Serialize, Serializer};
-use spinsweep_analysis::text::{distinct, printable};
+use spinsweep_analysis::text::distinct;
 use spinsweep_analysis::{Derived, FileStems, JudgedClaim, Results};
 use spinsweep_ising::names::suggest;
 
@@ -17,7 +17,7 @@ use crate::overview::Overview;
 use crate::page::Page;
 use crate::sections::{self, Answer, View};
 use crate::table::{self, AsJson};
-use crate::{claims, folder, inventory, typeset};
+use crate::{claims, folder, inventory, terminal, typeset};
 
 const DROPPED_DEFAULTS: &str =
     "Only the spec's own analyses were made. `default-analyses = true` adds the usual ones.";
@@ -48,7 +48,8 @@ impl Report {
         others: &[(&str, &Results)],
     ) -> Result<Self, Error> {
         let views_of = |results: &Results| -> Result<Vec<View>, Error> {
-            results.sections.iter().map(sections::view).collect()
+            let view = |section| sections::view(section, results);
+            results.sections.iter().map(view).collect()
         };
         let mut lent: Vec<Lent> = Vec::new();
         for &(path, other) in others {
@@ -215,50 +216,10 @@ impl Report {
         self.views.iter().find_map(|view| view.answer.as_ref())
     }
 
-    /// The main results and the notices, as plain text for a terminal.
+    /// The answer, one table, the verdicts and the doubts, as plain text for a terminal.
     pub fn summary(&self) -> String {
-        let results = &self.results;
-        let mut parts = vec![format!(
-            "{}\n{}\n",
-            printable(&results.title),
-            results.extent
-        )];
-        parts.extend(self.answer().map(|answer| answer.whole() + "\n"));
-        if !self.overview.listing.rows.is_empty() {
-            parts.extend(self.overview.narrow.iter().map(Listing::plain));
-            let terms = self
-                .glossary
-                .clone()
-                .explain(&self.overview.listing.words());
-            let terms = terms.split_inclusive(". ").map(str::trim_end);
-            let key = terms.chain(self.overview.key.iter().map(String::as_str));
-            parts.push(key.map(|line| format!("{line}\n")).collect());
-        }
-        for (section, view) in results.sections.iter().zip(&self.views) {
-            if let Some((what, listing)) = &view.digest {
-                parts.push(format!(
-                    "{} ({what})\n{}",
-                    printable(&section.title),
-                    listing.plain()
-                ));
-            }
-        }
-        if !results.verdicts.is_empty() {
-            parts.push(claims::digest(&results.verdicts).plain());
-        }
-        if self.design.drops_defaults {
-            parts.push(format!("{DROPPED_DEFAULTS}\n"));
-        }
-        let notices = results.notices();
-        if !notices.is_empty() {
-            parts.push(
-                notices
-                    .iter()
-                    .map(|notice| format!("Notice: {notice}\n"))
-                    .collect(),
-            );
-        }
-        parts.join("\n")
+        let remark = self.design.drops_defaults.then_some(DROPPED_DEFAULTS);
+        terminal::summary(&self.results, &self.views, &self.overview, remark)
     }
 }
 

@@ -31,7 +31,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use check::Finding;
 pub use command::files::ProgramFiles;
-pub use command::{is_kept_running, output_of, run_inside_python, without_content};
+pub use command::{is_in_python, output_of, run_inside_python, without_content};
 pub use config::{CpuConfig, FpgaConfig, RunnerConfig, SlurmConfig, SshConfig};
 pub use cpu::CpuRunner;
 pub use installation::Installation;

@@ -1,13 +1,14 @@
 //! What a report says of how its jobs were chosen: the depth, the tuning and the rounds.
 
+use spinsweep_analysis::stats::Revision;
 use spinsweep_analysis::text::some_of;
-use spinsweep_analysis::{Column, Notice, Section, Table};
+use spinsweep_analysis::{Column, Notice, Results, Section, Table};
 
 use crate::error::Result;
 use crate::plan::{Plan, Winner};
 use crate::words::{counted, grouped};
 
-pub(super) fn notices(plan: &Plan) -> Vec<Notice> {
+pub(super) fn notices(plan: &Plan, is_complete: bool) -> Vec<Notice> {
     let mut notices = Vec::new();
     if let Some(depth) = plan.decisions.depth {
         let instances = plan
@@ -21,14 +22,22 @@ pub(super) fn notices(plan: &Plan) -> Vec<Notice> {
         } else {
             ", and none of the longest trials"
         };
-        notices.push(Notice {
-            text: format!(
-                "This is depth {depth} of the spec: up to {} of each size and {} on each{longest}. \
-                 `--depth {depth}` gives these numbers again, and `run` goes on from here.",
-                counted(instances.max().unwrap_or(0), "instance"),
-                counted(trials.max().unwrap_or(0), "trial"),
+        let next = match is_complete {
+            true => {
+                format!("`--depth {depth}` gives these numbers again, and `run` goes on from here.")
+            }
+            false => format!(
+                "This depth has not been run in full: it may need other trials than the whole spec does. `spinsweep run --depth {depth}` runs them."
             ),
+        };
+        let text = format!(
+            "This is depth {depth} of the spec: up to {} of each size and {} on each{longest}. {next}",
+            counted(instances.max().unwrap_or(0), "instance"),
+            counted(trials.max().unwrap_or(0), "trial")
+        );
+        notices.push(Notice {
             is_omission: true,
+            ..text.into()
         });
     }
     let at_cap = plan
@@ -53,6 +62,28 @@ pub(super) fn notices(plan: &Plan) -> Vec<Notice> {
         notices.push(text.to_owned().into());
     }
     notices
+}
+
+/// Says so if an earlier release ended the rounds where today's statistics would go on.
+pub(super) fn earlier_rounds_notice(plan: &Plan, results: &Results) -> Option<String> {
+    let (rule, outcome) = plan
+        .spec
+        .rounds
+        .as_ref()
+        .zip(plan.decisions.rounds.as_ref())?;
+    let is_earlier = plan.edition.statistics() < Revision::LATEST && plan.decisions.depth.is_none();
+    let mut open = results.unfinished_points(rule.precision, rule.claims);
+    for group in outcome.at_cap.iter().map(|&group| &plan.groups[group]) {
+        open.remove(&(group.label.clone(), group.n));
+    }
+    let places = some_of(
+        open.iter()
+            .map(|(family, n)| format!("{family} with N = {n}")),
+        6,
+    );
+    (is_earlier && !open.is_empty()).then(|| format!(
+        "An earlier release ended these rounds, and by today's intervals their goal is not met on {places}. `spinsweep run --afresh` goes on from the stored trials."
+    ))
 }
 
 /// For the foot of the page.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use spinsweep_analysis::{Cell, Evidence, Input, Notice, ScoredInstance, Target, TrialTime};
+use spinsweep_analysis::{Cell, Input, Notice, Race, TrialTime};
 use spinsweep_ising::Configuration;
 
 use super::notices::unreachable_notice;
@@ -100,6 +100,38 @@ pub(super) fn describe(
     }
     input.has_own_instances = plan.groups.iter().any(|group| !group.is_generated());
     input.timers = timing.times.keys().cloned().collect();
+    let place = |group: usize, label: &str| {
+        (
+            (plan.groups[group].label.clone(), plan.groups[group].n),
+            label.to_owned(),
+        )
+    };
+    let flaws = timing.flaws(plan, status);
+    let slowdowns = flaws.slowdowns.iter();
+    input.slowdowns = slowdowns
+        .map(|((group, label), &times)| (place(*group as usize, label), times))
+        .collect();
+    input.unlike_processors = flaws.processors.into_iter().collect();
+    let in_python =
+        (input.configurations.iter()).filter(|each| spinsweep_runners::is_in_python(&each.solver));
+    input.python_labels = in_python.map(|each| each.label.clone()).collect();
+    if let Some((outcome, rule)) = plan
+        .decisions
+        .tuning
+        .as_ref()
+        .zip(plan.spec.tuning.as_ref())
+    {
+        for winner in &outcome.winners {
+            input
+                .races
+                .entry(place(winner.group, &winner.label))
+                .or_insert_with(|| Race {
+                    target: rule.target,
+                    kept: rule.keep.iter().map(|(key, _)| key.clone()).collect(),
+                    candidates: winner.grid.clone(),
+                });
+        }
+    }
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
     for jobs in status.jobs.chunk_by(JobStatus::is_on_same_instance) {
         let Some(instance) = scored_instance(plan, status, jobs[0].cell) else {
@@ -128,7 +160,7 @@ pub(super) fn describe(
         input.instances.push(instance);
     }
     input.traced = traced_cells(plan, status, &cells)?;
-    count_trials_as_searches(&mut input, plan, status, &cells)?;
+
     Ok(Described {
         input,
         cells,
@@ -144,59 +176,4 @@ fn times_of(timing: &Timing, job: Id) -> Vec<TrialTime> {
         load_seconds: spent.load_seconds,
     };
     timing.of_job(job).map(time).collect()
-}
-
-/// Where no search ran, the spec's own trials are the evidence for a best-found reference.
-fn count_trials_as_searches(
-    input: &mut Input,
-    plan: &Plan,
-    status: &PlanStatus,
-    cells: &[Option<usize>],
-) -> Result<()> {
-    let is_unsearched = |instance: &ScoredInstance| {
-        matches!(
-            instance.reference.evidence,
-            Evidence::BestFound { searches: 0, .. }
-        )
-    };
-    let unsearched: Vec<bool> = input.instances.iter().map(is_unsearched).collect();
-    let instance_of = |tag: usize| {
-        cells[tag]
-            .map(|cell| input.cells[cell].instance)
-            .filter(|&instance| unsearched[instance])
-    };
-    // A job listed under two labels is one piece of evidence.
-    let mut first_tags = HashMap::new();
-    let wanted = status.counted().filter(|wanted| {
-        let cell = status.jobs[wanted.tag].cell;
-        !plan.configuration(cell).solver.repeats_itself()
-            && plan
-                .recorded(cell)
-                .is_none_or(|job| !job.has_bare_objectives)
-            && instance_of(wanted.tag).is_some_and(|instance| {
-                *first_tags
-                    .entry((instance, wanted.job))
-                    .or_insert(wanted.tag)
-                    == wanted.tag
-            })
-    });
-    status.snapshot.read(wanted, |trials| {
-        if let Some(instance) =
-            instance_of(trials.tag).map(|instance| &mut input.instances[instance])
-        {
-            let threshold = instance.threshold(Target::SOLUTION);
-            if let Evidence::BestFound {
-                reached, searches, ..
-            } = &mut instance.reference.evidence
-            {
-                *reached += trials
-                    .energies
-                    .iter()
-                    .filter(|&&energy| energy <= threshold)
-                    .count() as u64;
-                *searches += trials.energies.len() as u64;
-            }
-        }
-        Ok(())
-    })
 }

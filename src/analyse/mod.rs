@@ -1,14 +1,17 @@
 //! Hands a plan and its stored trials to the analysis crate, and gets the results.
 
 mod decisions;
+mod evidence;
 mod input;
 mod notices;
 mod recorded;
 mod survey;
 mod traces;
 
+use spinsweep_analysis::stats::Revision;
 use spinsweep_analysis::{Analyser, Analysis, Outline, Results};
 
+use self::evidence::{check_proofs, count_trials_as_searches, refute_by_descents};
 use self::input::{Described, describe, describe_solvers};
 use self::survey::Survey;
 use crate::error::{Error, Result};
@@ -50,8 +53,28 @@ fn analyses(plan: &Plan) -> Vec<Analysis> {
         .collect()
 }
 
-/// Analyses the trials that count. Times are those of `runner` where it has any.
+/// Analyses the trials that count, for a reader. Times are those of `runner` where it has any.
 pub(crate) fn analyse(
+    plan: &Plan,
+    store: &Store,
+    status: &PlanStatus,
+    runner: Option<&str>,
+) -> Result<Results> {
+    check_proofs(plan, status)?;
+    analyse_as(Revision::LATEST, plan, store, status, runner)
+}
+
+/// The same for a decision about what runs, which is taken as the plan's edition takes it.
+pub(crate) fn analyse_to_decide(
+    plan: &Plan,
+    store: &Store,
+    status: &PlanStatus,
+) -> Result<Results> {
+    analyse_as(plan.edition.statistics(), plan, store, status, None)
+}
+
+fn analyse_as(
+    revision: Revision,
     plan: &Plan,
     store: &Store,
     status: &PlanStatus,
@@ -66,11 +89,17 @@ pub(crate) fn analyse(
         mut notices,
     } = describe(plan, status, &failures, &timing)?;
     let survey = Survey::of(plan, status, |job| Some(input.cells[cells[job]?].instance))?;
-    input.descents = survey.descents.clone();
-    let about_times = notices::timing_notices(plan, &timing.flaws(plan, status));
-    input.has_flawed_times = !about_times.is_empty();
+    (input.revision, input.descents) = (revision, survey.descents.clone());
+    count_trials_as_searches(&mut input, plan, status, &cells)?;
+    notices.extend(refute_by_descents(&mut input, &survey.best_descents));
     let timers = notices::timers_used(&input);
-    notices.splice(..0, decisions::notices(plan));
+    notices.splice(
+        ..0,
+        decisions::notices(
+            plan,
+            status.has_all_required(plan) && plan.waiting.is_empty(),
+        ),
+    );
     let instance_of = |job: usize| Some(&input.instances[input.cells[cells[job]?].instance]);
     notices.extend(notices::foreign_reference_notice(
         plan,
@@ -109,8 +138,8 @@ pub(crate) fn analyse(
         (analyser.push(cell, trials.first, &energies)).map_err(Error::failed)
     })?;
     let mut results = analyser.finish().map_err(Error::failed)?;
-    if notices::shows_seconds(&results) {
-        about_times.iter().for_each(|text| results.add_notice(text));
+    if let Some(text) = decisions::earlier_rounds_notice(plan, &results) {
+        results.add_notice(&text);
     }
     Ok(results)
 }

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use spinsweep_analysis::text::some_of;
-use spinsweep_analysis::{Column, Evidence, Input, Notice, Results, ScoredInstance, Target};
+use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance, Target};
 use spinsweep_ising::{TimeSource, Timer};
 
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::{CellIndex, Plan, Scope};
-use crate::status::{Flaws, JobStatus, PlanStatus, scored_instance};
+use crate::status::{JobStatus, PlanStatus, scored_instance};
 use crate::store::FailedJob;
 use crate::words::{counted, grouped};
 
@@ -57,10 +57,15 @@ pub(super) fn foreign_reference_notice<'a>(
         .jobs
         .chunk_by(JobStatus::is_on_same_instance)
         .filter_map(|jobs| {
-            let own = own.get(&plan.instance_id(jobs[0].cell))?;
+            let id = plan.instance_id(jobs[0].cell);
+            // A race on files runs on the very instances that are scored.
+            let raced = (plan.decisions.tuning.as_ref()).and_then(|tuning| tuning.lowest.get(&id));
+            let own = raced
+                .map_or(f64::INFINITY, |&raced| raced)
+                .min(own.get(&id)?.energy);
             let instance = scored_instance(plan, status, jobs[0].cell)?;
             let is_found = matches!(instance.reference.evidence, Evidence::BestFound { .. });
-            (is_found && own.energy > instance.threshold(Target::SOLUTION))
+            (is_found && own > instance.threshold(Target::SOLUTION))
                 .then(|| format!("{} N = {} #{}", instance.family, instance.n, instance.name))
         });
     let foreign: Vec<_> = foreign.collect();
@@ -186,35 +191,4 @@ pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) ->
         )
         .into(),
     )
-}
-
-/// Whether any analysis has results in seconds.
-pub(super) fn shows_seconds(results: &Results) -> bool {
-    results.tables().any(|table| {
-        let units = table.column("unit").ok();
-        let mut units = units.iter().filter_map(Column::text).flatten().flatten();
-        units.any(|unit| unit == "seconds")
-    })
-}
-
-/// Says so if times were taken on a busy machine, or on unlike ones.
-pub(super) fn timing_notices(plan: &Plan, flaws: &Flaws) -> Vec<String> {
-    let mut notices = Vec::new();
-    if let Some(worst) = flaws.slowdowns.values().copied().reduce(f64::max) {
-        let points = flaws.slowdowns.keys().map(|(group, label)| {
-            let group = &plan.groups[*group as usize];
-            format!("{label} on {} N = {}", group.label, group.n)
-        });
-        notices.push(format!(
-            "Times in seconds are too long for {}: the clock ran up to {worst:.1} times as long as the processor, as it does on a busy machine. `spinsweep time` measures them again.",
-            some_of(points, 4)
-        ));
-    }
-    if !flaws.processors.is_empty() {
-        notices.push(format!(
-            "Times in seconds come from unlike processors: {}. `spinsweep time` on one of them measures all the solvers there.",
-            some_of(flaws.processors.iter().cloned(), 4)
-        ));
-    }
-    notices
 }

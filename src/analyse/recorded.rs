@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 use spinsweep_analysis::text::{distinct, some_of};
 use spinsweep_analysis::{Notice, ScoredInstance};
 
+use spinsweep_ising::Recorded;
+
 use crate::error::{Error, Result};
 use crate::plan::{CellIndex, Plan};
 use crate::status::PlanStatus;
@@ -93,12 +95,9 @@ pub(super) fn notices<'a>(
         }
     }
     let mut notices = Vec::new();
-    if !unverified.is_empty() {
-        notices.push(format!(
+    let about_states = (!unverified.is_empty()).then(|| Notice { topic: Some(Recorded::CAVEAT.into()), ..format!(
             "The trials of {} are unverified: they have objectives without states, which cannot be checked and never lower a reference.",
-            some_of(unverified.into_iter().map(String::from), 6)
-        ));
-    }
+            some_of(unverified.into_iter().map(String::from), 6)).into() });
     notices.extend(too_good.into_iter().map(|(label, names)| format!(
         "{label} reports an objective better than the reference of {}. It counts as a hit, but the reference stays. Check its sign and constant, or record its state.",
         some_of(distinct(names), 4)
@@ -113,5 +112,10 @@ pub(super) fn notices<'a>(
             counted(*rows, "row")
         )
     }));
-    notices.into_iter().map(Notice::from).collect()
+    notices.extend(plan.recordings.assumed_settings.iter().map(|(file, names)| format!(
+ "These columns of {file} were taken as settings, and the best of their values is shown: `{}`. If one is an outcome of the trials, list only the others in `settings`.", names.join("`, `"))));
+    about_states
+        .into_iter()
+        .chain(notices.into_iter().map(Notice::from))
+        .collect()
 }

@@ -25,6 +25,8 @@ const DESCENTS: u64 = 15;
 pub(super) struct Survey {
     /// The median energy after a descent from a random state, by the input's instance.
     pub descents: BTreeMap<usize, f64>,
+    /// The lowest of those energies.
+    pub best_descents: BTreeMap<usize, f64>,
     chosen: Vec<Chosen>,
     is_partial: bool,
 }
@@ -61,9 +63,9 @@ impl Survey {
                 continue;
             }
             let instance = group.source(index).load().map_err(Error::failed)?;
-            survey
-                .descents
-                .insert(position, median_descent(plan, cell, &instance)?);
+            let ends = descents(plan, cell, &instance)?;
+            survey.descents.insert(position, ends[ends.len() / 2]);
+            survey.best_descents.insert(position, ends[0]);
             survey.note_chosen(plan, jobs, &instance);
         }
         Ok(survey)
@@ -129,7 +131,8 @@ impl Survey {
     }
 }
 
-fn median_descent(plan: &Plan, cell: CellIndex, instance: &Instance) -> Result<f64> {
+/// The energies at which they end, lowest first.
+fn descents(plan: &Plan, cell: CellIndex, instance: &Instance) -> Result<Vec<f64>> {
     let settings = json!({ "sweeps": 10, "schedule": { "shape": "constant", "from": 0 } });
     let descent = plan.spec.kinds.parse("sa", &settings)?;
     let identity = plan.group(cell).source(cell.instance as usize).identity();
@@ -140,5 +143,5 @@ fn median_descent(plan: &Plan, cell: CellIndex, instance: &Instance) -> Result<f
         .map_err(Error::failed)?;
     let mut energies = Vec::from_iter(states.iter().map(|state| instance.energy(state)));
     energies.sort_by(f64::total_cmp);
-    Ok(energies[energies.len() / 2])
+    Ok(energies)
 }

@@ -40,6 +40,7 @@ pub(super) fn tune(plan: &Plan, rule: &Tuning, driver: &mut Driver) -> Result<Pl
     let mut judge = Judge {
         target: rule.target,
         thresholds: HashMap::new(),
+        lowest: HashMap::new(),
         searches: HashMap::new(),
     };
     loop {
@@ -81,6 +82,7 @@ pub(super) fn tune(plan: &Plan, rule: &Tuning, driver: &mut Driver) -> Result<Pl
     tuned.decisions.tuning = Some(TuningOutcome {
         winners: races.iter().map(|race| race.winner(plan)).collect(),
         search_sweeps: judge.searches.into_values().fold(0, u64::saturating_add) as f64,
+        lowest: judge.lowest,
     });
     Ok(tuned)
 }
@@ -251,10 +253,8 @@ impl Race {
         let winner = &plan.configurations[self.candidates[self.halving.leader()] as usize];
         let rivals = plan.pairings[self.group].solvers.iter();
         let rivals = rivals.map(|&position| &plan.configurations[position as usize]);
-        let rivals: Vec<Settings> = rivals
-            .filter(|rival| rival.label == winner.label)
-            .map(describe)
-            .collect();
+        let grid = Vec::from_iter(rivals.filter(|rival| rival.label == winner.label).cloned());
+        let rivals: Vec<Settings> = grid.iter().map(describe).collect();
         let mut settings = describe(winner);
         settings.retain(|key, value| rivals.iter().any(|rival| rival.get(key) != Some(value)));
         let sweeps = |(&(candidate, _), &trials): (&(usize, usize), &u64)| {
@@ -265,6 +265,7 @@ impl Race {
             label: winner.label.clone(),
             settings,
             candidates: self.candidates.len(),
+            grid,
             instances: self
                 .trials
                 .keys()
@@ -283,6 +284,7 @@ struct Judge {
     /// The highest energy that is a hit on each instance. It never rises, even when the candidate
     /// that found the best energy has been dropped.
     thresholds: HashMap<Id, f64>,
+    lowest: HashMap<Id, f64>,
     /// The sweeps of each job of the reference search.
     searches: HashMap<Id, u64>,
 }
@@ -322,6 +324,11 @@ impl Judge {
                 .entry(stage.instance_id(cell))
                 .or_insert(f64::INFINITY);
             *threshold = instance.threshold(self.target).min(*threshold);
+            let lowest = self
+                .lowest
+                .entry(stage.instance_id(cell))
+                .or_insert(f64::INFINITY);
+            *lowest = instance.reference.energy.min(*lowest);
             let tally = &mut own[cell.instance as usize];
             for &energy in trials.energies {
                 tally.trials += 1;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Driver;
-use crate::analyse::analyse;
+use crate::analyse::analyse_to_decide;
 use crate::error::{Error, Result};
 use crate::plan::{Plan, RoundsOutcome, Scope};
 use crate::spec::Rounds;
@@ -43,7 +43,7 @@ pub(super) fn widen(plan: &Plan, rule: &Rounds, driver: &mut Driver) -> Result<P
             }
             return Ok(part(&counts, reached, Vec::new()));
         };
-        let results = analyse(&round, driver.store, &status, None)?;
+        let results = analyse_to_decide(&round, driver.store, &status)?;
         if rule.precision.is_some() && !rule.claims && !results.has_costs() {
             return Err(Error::failed(format!(
                 "{}: `rounds.precision` is for costs, and no analysis has one",
@@ -53,13 +53,7 @@ pub(super) fn widen(plan: &Plan, rule: &Rounds, driver: &mut Driver) -> Result<P
                 "add an analysis such as `steps-to-target`, or decide a [[claim]] about accuracy",
             ));
         }
-        let mut open = rule
-            .precision
-            .map(|precision| results.wide_points(precision))
-            .unwrap_or_default();
-        if rule.claims {
-            open.extend(results.open_points());
-        }
+        let open = results.unfinished_points(rule.precision, rule.claims);
         let is_open = |&group: &usize| {
             open.contains(&(plan.groups[group].label.clone(), plan.groups[group].n))
         };

@@ -201,7 +201,7 @@ fn measure(job: &Job, isa: Isa, time: Duration) -> Option<Prices> {
     let (load, spins) = (lap(), instance.spins());
     let solver = shortened(&job.solver, spins);
     let seeds = TrialSeeds::new(instance.identity(), &solver, job.seed);
-    if spinsweep_runners::is_kept_running(&solver) {
+    if spinsweep_runners::is_in_python(&solver) {
         // Its start is paid once in a run, and not by every job.
         let first = solver.prepare(&instance, isa).ok()?;
         first.run(&[seeds.trial(0)]).ok()?;

@@ -136,7 +136,7 @@ impl Builder {
         let pairing = |group: &Group| Pairing {
             instances: group.ids.len(),
             searches,
-            is_wary: edition == Edition::Current
+            is_wary: edition > Edition::First
                 && spec.searchers.is_empty()
                 && group.may_have_penalties(),
             ..Pairing::default()
@@ -293,7 +293,7 @@ impl Builder {
         });
         match self.plan.edition {
             Edition::First => first,
-            Edition::Current => solver,
+            _ => solver,
         }
     }
 

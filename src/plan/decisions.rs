@@ -1,10 +1,13 @@
 //! What was decided on the way from a spec to the jobs that are scored, for the report to say.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
+
+use spinsweep_ising::Configuration;
 
 use super::Plan;
 use super::depth::Depth;
+use crate::id::Id;
 
 #[derive(Clone, Default)]
 pub(crate) struct Decisions {
@@ -24,6 +27,8 @@ pub(crate) struct TuningOutcome {
     pub winners: Vec<Winner>,
     /// The sweeps of the search for the references of the tuning instances.
     pub search_sweeps: f64,
+    /// The lowest energy that the races found on each of their instances.
+    pub lowest: HashMap<Id, f64>,
 }
 
 /// The end of one race.
@@ -34,6 +39,8 @@ pub(crate) struct Winner {
     /// Its values of the keys in which the label's configurations differ.
     pub settings: spinsweep_ising::Settings,
     pub candidates: usize,
+    /// All the label's configurations on the group, those of its other races included.
+    pub grid: Vec<Configuration>,
     pub instances: usize,
     /// Of all the candidates together.
     pub trials: u64,

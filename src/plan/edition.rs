@@ -1,19 +1,39 @@
 //! What a spec means where spinsweep's own choices have changed between releases.
 
 use serde_json::json;
+use spinsweep_analysis::stats::Revision;
 use spinsweep_ising::{Kinds, Solver};
 
 use crate::error::Result;
 
 /// The kernels' revisions, the programs' identities and the defaults that a spec's jobs are made with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+///
+/// A spec keeps those of an earlier release if that release ran it to the end in this store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Edition {
-    /// Those of release 0.1. A spec keeps them if that release ran it to the end in this store.
     First,
+    Second,
     Current,
 }
 
 impl Edition {
+    /// That of the release with this version.
+    pub fn of_version(version: &str) -> Self {
+        match version.split('.').take(2).collect::<Vec<_>>()[..] {
+            ["0", "1"] => Self::First,
+            ["0", "2"] => Self::Second,
+            _ => Self::Current,
+        }
+    }
+
+    /// The statistics by which rounds end, and values are taken from other specs.
+    pub fn statistics(self) -> Revision {
+        match self {
+            Self::Current => Revision::LATEST,
+            _ => Revision::First,
+        }
+    }
+
     /// The solvers that take turns in a search for a reference, unless the spec names others.
     pub(super) fn searchers(
         self,
@@ -35,7 +55,7 @@ impl Edition {
             }
             // Many runs of medium length reach a ground state more often than a few long ones, and
             // methods that have little in common are unlikely to agree on a wrong one.
-            Self::Current => {
+            Self::Second | Self::Current => {
                 let sweeps = per_spin(6 * scaled * scaled).max(1000);
                 let mut tables = vec![
                     ("sb", json!({ "sweeps": 2 * sweeps })),
@@ -64,7 +84,7 @@ impl Edition {
     /// The most searches on one instance for each that must agree, unless the spec says.
     pub(super) fn searches_per_agreement(self, has_own_searchers: bool) -> u64 {
         match self {
-            Self::Current if !has_own_searchers => 512,
+            Self::Second | Self::Current if !has_own_searchers => 512,
             _ => 16,
         }
     }

@@ -65,8 +65,8 @@ pub(crate) enum Scope {
     Store,
     /// Only those that the plan itself asks for.
     Own,
-    /// Those that release 0.1 wrote. No other trial counts as stored.
-    FirstRelease,
+    /// Those that were written up to this release. No other trial counts as stored.
+    UpTo(Edition),
 }
 
 /// What runs on one group.
@@ -151,9 +151,7 @@ impl Plan {
         let first = &self.configuration(cell).solver;
         match self.edition {
             Edition::First => Cow::Borrowed(first),
-            Edition::Current => {
-                Cow::Owned(first.latest_for(&self.group(cell).outline(cell.instance as usize)))
-            }
+            _ => Cow::Owned(first.latest_for(&self.group(cell).outline(cell.instance as usize))),
         }
     }
 

@@ -96,13 +96,17 @@ impl Sheet {
         plain.parse().ok().filter(|number: &f64| number.is_finite())
     }
 
+    /// Whether a cell is empty or marked as missing.
+    pub fn is_missing(cell: &str) -> bool {
+        ["", "NA", "N/A", "#N/A", "NaN", "null"]
+            .iter()
+            .any(|mark| same_name(cell, mark))
+    }
+
     /// The number in a cell, or `None` if it is empty or marked as missing.
     pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>> {
         let cell = &row.cells[column];
-        if ["", "NA", "N/A", "#N/A", "NaN", "null"]
-            .iter()
-            .any(|mark| same_name(cell, mark))
-        {
+        if Self::is_missing(cell) {
             return Ok(None);
         }
         // Where the decimal mark is a comma, `1.200` may be 1200.

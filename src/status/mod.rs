@@ -18,8 +18,8 @@ use std::sync::Arc;
 
 pub(crate) use counted::Counted;
 pub(crate) use ladder::ladder;
-pub(crate) use reference::{Agreement, scored_instance};
-pub(crate) use timing::{Flaws, Timing};
+pub(crate) use reference::{Agreement, Runs, proven_optimum, scored_instance};
+pub(crate) use timing::Timing;
 
 use crate::error::Result;
 use crate::id::Id;
@@ -80,7 +80,7 @@ impl PlanStatus {
     pub fn of(plan: &Plan, store: &Store) -> Result<Self> {
         let mut snapshot = store.snapshot()?;
         let index = match plan.scope {
-            Scope::FirstRelease => Arc::new(snapshot.first_release_index()?),
+            Scope::UpTo(last) => store.index_up_to(&snapshot, last)?,
             Scope::Store | Scope::Own => store.index_of(&snapshot)?,
         };
         snapshot.recorded = Arc::clone(&plan.recordings.jobs);
@@ -94,7 +94,7 @@ impl PlanStatus {
         };
         match plan.scope {
             Scope::Own => status.apply_rules_to_own_trials(plan)?,
-            Scope::Store | Scope::FirstRelease => status.apply_rules(plan)?,
+            Scope::Store | Scope::UpTo(_) => status.apply_rules(plan)?,
         }
         Ok(status)
     }

@@ -95,3 +95,76 @@ pub(crate) fn scored_instance(
         reference,
     })
 }
+
+/// The energy that is proven to be the lowest on the instance of `cell`, the least that a trial may
+/// then have, and where the proof is from.
+pub(crate) fn proven_optimum(
+    plan: &Plan,
+    status: &PlanStatus,
+    cell: CellIndex,
+) -> Option<(f64, f64, &'static str)> {
+    let (group, index) = (plan.group(cell), cell.instance as usize);
+    let (lowest, facts) = (
+        status.index.lowest(plan.instance_id(cell))?,
+        group.facts(index),
+    );
+    let stated = group.given(index).filter(|given| given.proven);
+    let proofs = [
+        stated.map(|given| {
+            (
+                given.energy,
+                given.energy - given.tolerance,
+                "stated in the spec",
+            )
+        }),
+        facts
+            .planted
+            .map(|energy| (energy, energy - facts.tolerance, "planted")),
+        lowest
+            .enumerated
+            .map(|energy| (energy, energy - facts.tolerance, "by enumeration")),
+    ];
+    proofs
+        .into_iter()
+        .flatten()
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// Trials on one instance, as evidence for its reference.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Runs {
+    pub count: u64,
+    pub reached: u64,
+}
+
+impl Runs {
+    /// `threshold` is the highest energy that counts as the reference.
+    pub fn add(&mut self, energies: &[f64], threshold: f64) {
+        self.count += energies.len() as u64;
+        self.reached += energies.iter().filter(|&&each| each <= threshold).count() as u64;
+    }
+
+    /// Whether some reached the reference and some did not.
+    pub fn vary(self) -> bool {
+        (1..self.count).contains(&self.reached)
+    }
+
+    /// The evidence of one solver's `jobs` on an instance. Where all the trials of a job end at the
+    /// reference they may be copies of one state, so such jobs together count as a single run.
+    pub fn independent(jobs: impl IntoIterator<Item = Self>) -> Self {
+        let (alike, others): (Vec<_>, Vec<_>) =
+            jobs.into_iter().partition(|job| job.reached == job.count);
+        let one = u64::from(alike.iter().any(|job| job.count > 0));
+        Self::sum(others.into_iter().chain([Self {
+            count: one,
+            reached: one,
+        }]))
+    }
+
+    pub fn sum(jobs: impl IntoIterator<Item = Self>) -> Self {
+        jobs.into_iter().fold(Self::default(), |sum, job| Self {
+            count: sum.count + job.count,
+            reached: sum.reached + job.reached,
+        })
+    }
+}

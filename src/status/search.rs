@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Agreement, JobStatus, PlanStatus};
+use super::{Agreement, JobStatus, PlanStatus, Runs};
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::{CellIndex, Edition, Plan};
@@ -127,7 +127,7 @@ impl PlanStatus {
                 continue;
             }
             let stored = self.index.coverage(job.job).prefix().min(trials);
-            own.count += stored;
+
             own.is_incomplete |= stored < trials;
             if self.index.lowest(plan.instance_id(job.cell)).is_some() {
                 requests.push(TrialRequest {
@@ -137,19 +137,28 @@ impl PlanStatus {
                 });
             }
         }
+        let mut runs = HashMap::<_, HashMap<usize, Runs>>::new();
         self.snapshot.read(requests, |trials| {
             let job = &self.jobs[trials.tag];
-            if let (Some(own), Some(threshold)) =
-                (own.get_mut(&place(job)), self.threshold(plan, job.cell))
-            {
-                own.reached += trials
-                    .energies
-                    .iter()
-                    .filter(|&&energy| energy <= threshold)
-                    .count() as u64;
+            if let Some(threshold) = self.threshold(plan, job.cell) {
+                let label = plan.configuration(job.cell).label.as_str();
+                runs.entry((place(job), label))
+                    .or_default()
+                    .entry(trials.tag)
+                    .or_default()
+                    .add(trials.energies, threshold);
             }
             Ok(())
         })?;
+        for ((place, _), runs) in runs {
+            let runs = match plan.edition {
+                Edition::Current => Runs::independent(runs.into_values()),
+                _ => Runs::sum(runs.into_values()),
+            };
+            let own = own.entry(place).or_default();
+            own.count += runs.count;
+            own.reached += runs.reached;
+        }
         Ok(own)
     }
 

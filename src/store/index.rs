@@ -1,19 +1,20 @@
 //! What the store holds, learnt without reading any trial.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::{Coverage, RecordedJobs, Snapshot, Store};
 use crate::error::Result;
 use crate::id::Id;
+use crate::plan::Edition;
 
 #[derive(Default)]
 pub(crate) struct Index {
     jobs: Arc<HashMap<Id, Coverage>>,
     recorded: Arc<RecordedJobs>,
     instances: HashMap<Id, Lowest>,
-    /// Whether release 0.1 wrote any row.
-    pub has_first_release: bool,
+    /// The releases that wrote its rows.
+    pub editions: BTreeSet<Edition>,
     /// Jobs with a trial in more than one row.
     pub(super) doubled: HashSet<Id>,
 }
@@ -63,7 +64,7 @@ impl Index {
         }
         Arc::new(Self {
             recorded: Arc::clone(recorded),
-            has_first_release: self.has_first_release,
+            editions: self.editions.clone(),
             ..self.with_lowest(instances)
         })
     }
@@ -92,19 +93,23 @@ impl Store {
         }
         Ok(Arc::clone(&indexed.1))
     }
+
+    /// The index of only the rows that were written up to the `last` release.
+    pub fn index_up_to(&self, snapshot: &Snapshot, last: Edition) -> Result<Arc<Index>> {
+        let whole = self.index_of(snapshot)?;
+        match whole.editions.last() > Some(&last) {
+            true => snapshot.index_rows(last).map(Arc::new),
+            false => Ok(whole),
+        }
+    }
 }
 
 impl Snapshot {
     pub fn index(&self) -> Result<Index> {
-        self.index_rows(false)
+        self.index_rows(Edition::Current)
     }
 
-    /// The index of only the rows that release 0.1 wrote.
-    pub fn first_release_index(&self) -> Result<Index> {
-        self.index_rows(true)
-    }
-
-    fn index_rows(&self, only_first_release: bool) -> Result<Index> {
+    fn index_rows(&self, last: Edition) -> Result<Index> {
         const COLUMNS: [&str; 7] = [
             "job",
             "first_trial",
@@ -117,11 +122,11 @@ impl Snapshot {
         let (mut index, mut jobs) = (Index::default(), HashMap::<Id, Coverage>::new());
         for file in &self.files {
             file.scan(&COLUMNS, None, |row| {
-                let is_of_first_release = row.text("version")?.starts_with("0.1.");
-                index.has_first_release |= is_of_first_release;
-                if only_first_release && !is_of_first_release {
+                let edition = Edition::of_version(row.text("version")?);
+                if edition > last {
                     return Ok(());
                 }
+                index.editions.insert(edition);
                 let (job, trials) = (row.id("job")?, row.trials()?);
                 let coverage = jobs.entry(job).or_default();
                 if coverage.count(trials.clone()) > 0 {

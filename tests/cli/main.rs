@@ -1,5 +1,6 @@
 //! Tests of the real binary. They are one test program, because each links the whole product.
 
+mod answers;
 mod claims;
 mod commands;
 mod deciding;

@@ -79,9 +79,18 @@ fn its_specs_are_complete_and_give_the_same_export_tables_and_verdicts() {
                         "value" | "low" => "is_bound".to_owned(),
                         estimate => format!("{estimate}_is_bound"),
                     };
+                    let [before, after] = [value, new].map(|each| each.parse::<f64>().ok());
+                    // A bound is now the lower end of its interval, and that of a mean of work is wider.
+                    let is_work = then.get("unit").is_some_and(|unit| !unit.is_empty())
+                        && !column.starts_with("median");
                     if then.get(&flag).is_some_and(|is_bound| is_bound == "true") {
-                        let [old, new] = [value, new].map(|bound| bound.parse::<f64>().unwrap());
-                        assert!(new >= old, "{place}");
+                        assert_eq!(new, &now[&flag.replace("is_bound", "low")], "{place}");
+                    } else if is_work && column.ends_with("low") {
+                        assert!(after <= before, "{place}");
+                    } else if column == "notes" {
+ assert!(new.contains(value), "{place}");
+} else if is_work && column.ends_with("high") {
+                        assert!(after >= before, "{place}");
                     } else {
                         assert_eq!(value, new, "{place}");
                     }

@@ -1,7 +1,9 @@
 //! Tests of the public library, as another crate would use it.
 
+mod coin;
 mod experiments;
 mod own_solver;
+mod truth;
 
 use spinsweep::Table;
 

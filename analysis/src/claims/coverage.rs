@@ -81,9 +81,10 @@ impl<'a> Coverage<'a> {
             .iter()
             .filter(|part| part.verdict == Verdict::Inconclusive)
         {
+            let growth = part.growth_to_decide?;
             for group in &part.groups {
                 let most = growths.entry(group).or_insert(1.0);
-                *most = most.max(part.growth_to_decide?);
+                *most = most.max(growth);
             }
         }
         let more = |((family, n), growth): (&Group, f64)| {

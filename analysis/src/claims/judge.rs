@@ -7,8 +7,11 @@ use super::loss::Loss;
 use super::selection::Selection;
 use super::verdict::{ClaimKind, JudgedClaim, JudgedPart, Verdict};
 use crate::analysis::Analysis;
+use crate::doubt::Doubts;
 use crate::finding::{Assessor, Basis, Finding, Operation, Relation};
+use crate::input::Input;
 use crate::section::Section;
+use crate::stats::Revision;
 use crate::text;
 
 /// One `[[claim]]` of a spec.
@@ -28,6 +31,7 @@ pub struct Claim {
 
 /// All that claims are judged on.
 pub(crate) struct Judge<'a> {
+    pub input: &'a Input,
     pub analyses: &'a [Analysis],
     pub sections: &'a [Section],
     pub coverage: Coverage<'a>,
@@ -55,6 +59,10 @@ impl<'a> Part<'a> {
     fn sides(&self) -> impl Iterator<Item = Side<'a>> + Clone {
         std::iter::once(self.first).chain(self.second.map(|(_, side)| side))
     }
+
+    fn doubts(&self) -> Doubts {
+        Doubts::of_all(self.sides().filter_map(|side| Some(&side.finding?.doubts)))
+    }
 }
 
 impl Judge<'_> {
@@ -71,6 +79,8 @@ impl Judge<'_> {
                 ..judged
             }
         });
+        let doubts =
+            Doubts::of_all(&Vec::from_iter(parts.iter().map(Part::doubts))).sentences(self.input);
         let parts: Vec<JudgedPart> = judged.collect();
         let worst = parts.iter().map(|part| part.verdict).max();
         let verdict = worst.unwrap_or(Verdict::NotTestable);
@@ -88,6 +98,7 @@ impl Judge<'_> {
                 .filter(|_| verdict == Verdict::Inconclusive),
             text: claim.text.clone(),
             note: claim.note.clone(),
+            doubts: doubts.into_iter().map(|doubt| doubt.text).collect(),
             parts,
         }
     }
@@ -99,14 +110,23 @@ impl Judge<'_> {
             .iter()
             .filter(|section| section.name.as_ref() == Some(&check.analysis));
         let findings = own
-            .flat_map(|section| &section.findings)
+            .flat_map(|section| match check.comparison() {
+                Some(_) if !section.pooled_findings.is_empty() => &section.pooled_findings,
+                _ => &section.findings,
+            })
             .filter(|finding| finding.quantity == quantity);
         // A selection with no finding still makes a part, which cannot be reproduced.
-        let sides = |selection: Selection<'a>| {
-            let found = findings
-                .clone()
-                .filter(|finding| selection.matches(finding));
+        let sides = |selection: Selection<'a>, beside: Option<&Finding>| {
+            let mut found = Vec::from_iter(
+                findings
+                    .clone()
+                    .filter(|finding| selection.matches(finding)),
+            );
+            if let Some(first) = beside.filter(|_| self.input.revision > Revision::First) {
+                found = first.counterparts(found);
+            }
             let found: Vec<Side> = found
+                .into_iter()
                 .map(|finding| Side {
                     selection: Selection::of(finding),
                     finding: Some(finding),
@@ -123,7 +143,10 @@ impl Judge<'_> {
         };
         let remark = |side: Side<'a>| side.finding.map_or("", |finding| &finding.remark);
         let mut parts = Vec::new();
-        for first in Selection::all_of(check).into_iter().flat_map(sides) {
+        for first in Selection::all_of(check)
+            .into_iter()
+            .flat_map(|each| sides(each, None))
+        {
             let description = first.selection.describe(remark(first));
             let Some((operation, other)) = check.comparison() else {
                 parts.push(Part {
@@ -139,7 +162,7 @@ impl Judge<'_> {
             } else {
                 "minus"
             };
-            for second in sides(first.selection.with(other)) {
+            for second in sides(first.selection.with(other), first.finding) {
                 let other = Selection::default().with(other).describe(remark(second));
                 parts.push(Part {
                     check,
@@ -155,6 +178,7 @@ impl Judge<'_> {
     fn judge_part(&self, part: &Part, margin: Option<f64>, parts: usize) -> JudgedPart {
         let check = part.check;
         let quantity = check.quantity(self.analyses);
+        let doubts = part.doubts();
         let mut judged = JudgedPart {
             what: (check.what.clone()).unwrap_or_else(|| format!("{}: {quantity}", check.analysis)),
             selection: part.description.clone(),
@@ -166,13 +190,15 @@ impl Judge<'_> {
             verdict: Verdict::Inconclusive,
             reason: None,
             growth_to_decide: None,
+            doubts: doubts.labels(),
             groups: part
                 .sides()
                 .flat_map(|side| self.coverage.groups_of(side.selection))
                 .collect(),
         };
         let mut obstacle = None;
-        match self.test(part, margin, parts, &mut judged) {
+        let untested = judged.clone();
+        match self.test(part, margin, parts, self.assessor, &mut judged) {
             Ok(Decision {
                 outcome,
                 verdict,
@@ -202,11 +228,34 @@ impl Judge<'_> {
                 (Verdict::NotTestable, Some(why.into()))
             };
         }
+        if self.assessor.heeds_doubts() {
+            let heedless = || {
+                self.test(
+                    part,
+                    margin,
+                    parts,
+                    self.assessor.heedless(),
+                    &mut untested.clone(),
+                )
+            };
+            let is_decided =
+                |verdict| !matches!(verdict, Verdict::Inconclusive | Verdict::NotTestable);
+            let reason = match is_decided(judged.verdict) {
+                true => doubts
+                    .is_void()
+                    .then_some("the target is empty: plain descent reaches it"),
+                false => (heedless().is_ok_and(|decision| is_decided(decision.verdict)))
+                    .then_some("the doubts could overturn what its interval shows"),
+            };
+            if let Some(reason) = reason {
+                judged.withhold(reason);
+                // More instances of the same kind remove no doubt.
+                judged.groups.clear();
+            }
+        }
         // Fewer trials only widen an interval, but a missing setting can move it.
         if (part.sides()).any(|side| self.coverage.is_thinned(side.selection)) {
-            judged.verdict = Verdict::Inconclusive;
-            judged.reason = Some("some of its settings have not been tried".into());
-            judged.growth_to_decide = None;
+            judged.withhold("some of its settings have not been tried");
         }
         judged
     }
@@ -218,6 +267,7 @@ impl Judge<'_> {
         part: &Part,
         margin: Option<f64>,
         parts: usize,
+        assessor: Assessor,
         judged: &mut JudgedPart,
     ) -> Result<Decision, &'static str> {
         let first = usable(part.first)?;
@@ -244,7 +294,7 @@ impl Judge<'_> {
                 is_relative: loss.is_work(),
                 parts,
             };
-            return Ok(test.decide(self.assessor, |assessor| loss.outcome(assessor)));
+            return Ok(test.decide(assessor, |assessor| loss.outcome(assessor)));
         }
         let is_relative = second.map_or(first.is_work(), |(operation, _)| {
             operation == Operation::Ratio
@@ -263,7 +313,7 @@ impl Judge<'_> {
             is_relative,
             parts,
         };
-        Ok(test.decide(self.assessor, |assessor| match second {
+        Ok(test.decide(assessor, |assessor| match second {
             Some((operation, second)) => assessor.compare(first, second, operation),
             None => assessor.alone(first),
         }))

@@ -15,6 +15,7 @@ record! {
         reproduced_parts: usize,
         kind: String,
         core_seconds_to_decide: Option<f64>,
+        doubts: String,
     }
 }
 
@@ -33,6 +34,7 @@ record! {
         verdict: String,
         reason: Option<String>,
         growth_to_decide: Option<f64>,
+        doubts: String,
     }
 }
 
@@ -48,6 +50,7 @@ pub(crate) fn claims_table(claims: &[JudgedClaim]) -> Result<Table, Error> {
         reproduced_parts: claim.count(Verdict::Reproduced) + claim.count(Verdict::Holds),
         kind: claim.kind.name().into(),
         core_seconds_to_decide: claim.core_seconds_to_decide,
+        doubts: claim.doubts.join(" "),
     };
     let frame = Frame::new(&Vec::from_iter(claims.iter().map(row)))?;
     Ok(Table::new("claims", frame.data().clone()))
@@ -70,6 +73,7 @@ pub(crate) fn parts_table(claims: &[JudgedClaim]) -> Result<Table, Error> {
             verdict: part.verdict.name().into(),
             reason: part.reason.clone(),
             growth_to_decide: part.growth_to_decide,
+            doubts: part.doubts.join("; "),
         })
     });
     let frame = Frame::new(&rows.collect::<Vec<_>>())?;

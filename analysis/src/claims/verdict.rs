@@ -109,6 +109,9 @@ pub struct JudgedClaim {
     pub core_seconds_to_decide: Option<f64>,
     pub text: String,
     pub note: String,
+    /// What the verdict rests on that a reader must know, in sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<String>,
     pub parts: Vec<JudgedPart>,
 }
 
@@ -131,9 +134,19 @@ pub struct JudgedPart {
     /// If it is inconclusive: about how many times as many instances would decide it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub growth_to_decide: Option<f64>,
-    /// The problems and sizes whose trials it rests on.
+    /// The doubts of its results, in a few words each.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<String>,
+    /// The problems and sizes on which more instances could decide it.
     #[serde(skip)]
     pub groups: BTreeSet<Group>,
+}
+
+impl JudgedPart {
+    pub(super) fn withhold(&mut self, reason: &str) {
+        (self.verdict, self.reason) = (Verdict::Inconclusive, Some(reason.into()));
+        self.growth_to_decide = None;
+    }
 }
 
 impl JudgedClaim {

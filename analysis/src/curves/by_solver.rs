@@ -2,26 +2,32 @@
 
 use std::collections::BTreeMap;
 
-use spinsweep_ising::TimeSource;
-
 use super::points::{ScoredCurves, ScoredPoint};
+use crate::doubt::{Cause, Doubts};
 use crate::finding::{Assessor, Basis, Finding, Operation, Outcome, Relation, Samples};
 use crate::input::Input;
-use crate::measure::Measure;
-use crate::stats::Estimate;
-use crate::stats::bootstrap::mean_and_median;
+use crate::measure::{Cost, Measure, Metric};
 use crate::stats::sample::Sample;
-use crate::text::distinct;
+use crate::stats::{Estimate, mean};
+
+/// With fewer held-out trials on a point, all its trials say more, even at a level that allows for
+/// the choice among its configurations.
+const FEWEST_HELD_OUT: u64 = 10;
+/// Beyond this, more choices hardly widen an interval.
+const MOST_CHOICES: usize = 1_000_000;
 
 /// One solver, at its best configuration for each problem and size.
 pub(crate) struct SolverSamples<'a> {
     input: &'a Input,
     measure: Measure,
     pub label: String,
-    /// What a reader must know of its results, such as that its times come from a model.
-    pub caveat: String,
-    /// By instance. Where a configuration was chosen, they are of the held-out trials.
+    pub doubts: Doubts,
+    /// By instance. Where a configuration was chosen, they are of the held-out trials if they can be.
     pub samples: BTreeMap<usize, Sample>,
+    /// The cell of each instance.
+    cells: BTreeMap<usize, usize>,
+    /// In how many ways configurations were chosen on the very trials of `samples`.
+    choices: usize,
 }
 
 impl ScoredCurves {
@@ -29,36 +35,9 @@ impl ScoredCurves {
     pub fn by_solver<'a>(&self, input: &'a Input) -> Vec<SolverSamples<'a>> {
         let mut points: Vec<&ScoredPoint> = self.points.iter().collect();
         points.sort_by_key(|point| point.row.solver_rank);
-        let solver = |points: &[&ScoredPoint]| {
-            let scores = points
-                .iter()
-                .map(|point| point.unbiased().unwrap_or(&point.best));
-            let samples = scores.flat_map(|score| score.instances.iter().zip(&score.samples));
-            let sources = points.iter().flat_map(|point| &point.row.time_sources);
-            SolverSamples {
-                input,
-                measure: self.curves.measure,
-                label: points[0].row.solver.clone(),
-                caveat: caveat(points, &Vec::from_iter(sources.copied())),
-                samples: samples.map(|(&index, &sample)| (index, sample)).collect(),
-            }
-        };
-        points
-            .chunk_by(|a, b| a.row.solver == b.row.solver)
-            .map(solver)
-            .collect()
+        let solvers = points.chunk_by(|a, b| a.row.solver == b.row.solver);
+        Vec::from_iter(solvers.map(|points| SolverSamples::new(input, self.curves.measure, points)))
     }
-}
-
-/// The caveats of one solver's points, for a result that rests on their held-out scores.
-pub(crate) fn caveat(points: &[&ScoredPoint], sources: &[TimeSource]) -> String {
-    let own = points.iter().flat_map(|point| point.row.caveats.clone());
-    let unmeasured = sources.iter().filter(|each| **each != TimeSource::Measured);
-    let is_flattered = points.iter().any(|point| point.unbiased().is_none());
-    let all = own
-        .chain(unmeasured.map(|source| format!("{} times", source.name())))
-        .chain(is_flattered.then(|| "tuned on the same trials".to_owned()));
-    distinct(all).join(", ")
 }
 
 /// The instances that every one of `solvers` ran, in rising order.
@@ -72,7 +51,47 @@ pub(crate) fn shared_instances(solvers: &[&SolverSamples]) -> Vec<usize> {
 }
 
 /// `instances` below are not empty, are in rising order, and have all been run by the solver.
-impl SolverSamples<'_> {
+impl<'a> SolverSamples<'a> {
+    fn new(input: &'a Input, measure: Measure, points: &[&ScoredPoint]) -> Self {
+        let mut solver = Self {
+            input,
+            measure,
+            label: points[0].row.solver.clone(),
+            doubts: Doubts::default(),
+            samples: BTreeMap::new(),
+            cells: BTreeMap::new(),
+            choices: 1,
+        };
+        for point in points {
+            let held_out = point.held_out.as_ref();
+            let held_out = held_out.filter(|_| point.row.trials >= 2 * FEWEST_HELD_OUT);
+            let score = held_out.unwrap_or(&point.best);
+            let mut doubts = score.doubts.clone();
+            if held_out.is_none() && point.row.configurations > 1 {
+                doubts.add([Cause::TunedOnSameTrials]);
+                solver.choices = (solver.choices * point.row.configurations).min(MOST_CHOICES);
+            }
+            solver.doubts.inherit(&doubts);
+            let instances = || score.instances.iter().copied();
+            solver
+                .samples
+                .extend(instances().zip(score.samples.iter().copied()));
+            solver
+                .cells
+                .extend(instances().zip(score.cells.iter().copied()));
+        }
+        solver
+    }
+
+    /// Accuracies as gaps. `None` if some instance has no gap.
+    pub fn into_gaps(mut self) -> Option<Self> {
+        for (&index, sample) in &mut self.samples {
+            *sample = sample.one_less_gap(self.input.instances[index].gap(0.0)?);
+        }
+        self.measure.metric = Metric::Gap;
+        Some(self)
+    }
+
     fn on(&self, instances: &[usize]) -> Samples {
         Samples {
             measure: self.measure,
@@ -85,8 +104,9 @@ impl SolverSamples<'_> {
 
     fn finding(&self, instances: &[usize]) -> Finding {
         let samples = self.on(instances);
-        let [mean, _] = mean_and_median(&samples.samples, self.input.seed, self.input.confidence());
+        let [mean, _] = self.input.bootstrap().mean_and_median(&samples.samples);
         Finding::new("value", &self.label, mean, Basis::Samples(samples))
+            .with_doubts(self.doubts.on(instances))
     }
 
     pub fn unsolved(&self, instances: &[usize]) -> usize {
@@ -94,24 +114,31 @@ impl SolverSamples<'_> {
         instances.iter().filter(unsolved).count()
     }
 
-    /// The geometric mean of the work, or the mean accuracy.
-    pub fn typical(&self, instances: &[usize]) -> Estimate {
+    pub fn hits(&self) -> u64 {
+        self.samples.values().map(|sample| sample.hits()).sum()
+    }
+
+    /// The geometric mean of the work, or the mean accuracy or gap.
+    pub fn typical(&self, instances: &[usize], assessor: Assessor) -> Estimate {
         let contrast = self.on(instances).contrast();
         let on_log_costs = contrast.filter(|_| self.measure.cost().is_some());
-        let geometric = on_log_costs.and_then(|contrast| {
-            let [low, high] = contrast.interval(self.input.confidence())?;
-            let bound = contrast.is_open[1];
-            Some(Estimate {
-                value: if bound { low } else { contrast.value() },
-                low: Some(low),
-                high: (!bound).then_some(high),
-                bound,
-            })
-        });
-        geometric.map_or_else(
-            || self.finding(instances).estimate,
-            |estimate| estimate.map(libm::exp),
-        )
+        let geometric = on_log_costs.and_then(|contrast| assessor.of_contrast(contrast));
+        match geometric.map(|outcome| (outcome.value, outcome.interval)) {
+            Some((_, [low, f64::INFINITY])) => Estimate::lower_bound(libm::exp(low)),
+            Some((value, [low, high])) => {
+                let (low, high) = (Some(low), Some(high));
+                Estimate {
+                    low,
+                    high,
+                    ..Estimate::exact(value)
+                }
+                .map(libm::exp)
+            }
+            None if self.measure.metric == Metric::Gap => {
+                self.finding(instances).estimate.complement()
+            }
+            None => self.finding(instances).estimate,
+        }
     }
 
     /// Its work divided by that of `other`, or its accuracy less that of `other`, as a claim has it.
@@ -120,14 +147,40 @@ impl SolverSamples<'_> {
             Some(_) => Operation::Ratio,
             None => Operation::Difference,
         };
-        let (own, other) = (self.finding(instances), other.finding(instances));
-        let outcome = assessor.compare(&own, &other, operation);
-        // Against a bound, only the end of the interval is known.
-        let value = match outcome.relation {
-            Relation::Above => outcome.interval[0],
-            Relation::Below => outcome.interval[1],
-            Relation::Near | Relation::Unknown => outcome.value,
+        let findings = [self, other].map(|side| side.finding(instances));
+        let allowing_for = |side: &Self| {
+            (assessor.shared_by(side.choices)).compare(&findings[0], &findings[1], operation)
         };
-        Outcome { value, ..outcome }
+        let own = allowing_for(self);
+        if self.choices == other.choices {
+            return own;
+        }
+        // A lucky choice flatters a side, so it matters only at the end where that side wins.
+        let (low, high) = match operation {
+            Operation::Ratio => (allowing_for(other), own),
+            Operation::Difference => (own, allowing_for(other)),
+        };
+        Outcome {
+            interval: [low.interval[0], high.interval[1]],
+            ..if own.relation == Relation::Below {
+                high
+            } else {
+                low
+            }
+        }
+    }
+
+    /// The typical cost of its trials over that of `other`'s, in a unit that both have.
+    pub fn effort_over(&self, other: &Self, instances: &[usize]) -> Option<f64> {
+        let in_unit = |cost: Cost| {
+            let of = |solver: &Self, index| {
+                cost.of_trial(self.input, &self.input.cells[solver.cells[index]])
+            };
+            let logs = instances
+                .iter()
+                .map(|index| Some(libm::log(of(self, index)? / of(other, index)?)));
+            Some(libm::exp(mean(&logs.collect::<Option<Vec<_>>>()?)))
+        };
+        in_unit(Cost::Seconds).or_else(|| in_unit(Cost::SpinUpdates))
     }
 }

@@ -38,9 +38,11 @@ record! {
         label_rank: usize,
         /// Of one trial. For accuracy it is the spin updates, which only break ties.
         cost: f64,
+        seconds: Option<f64>,
         time_source: Option<TimeSource>,
         missing_trials: u64,
         stopped_early: bool,
+        varies: bool,
         trials: ByHalf<u64>,
         hits: ByHalf<u64>,
         accuracy: ByHalf<Option<Spread>>,
@@ -52,7 +54,7 @@ impl SelectedCell {
     pub fn sample(&self, metric: Metric, stop: Option<StopRule>, trials: Trials) -> Option<Sample> {
         let spread = self.accuracy.of(trials)?;
         Some(match metric {
-            Metric::Accuracy => Sample::Accuracy {
+            Metric::Accuracy | Metric::Gap => Sample::Accuracy {
                 mean: spread.mean,
                 deviation: spread.deviation,
                 trials: spread.trials,
@@ -158,7 +160,7 @@ fn select_cells(cells: &Cells, request: &CurveRequest) -> Result<LazyFrame, Erro
         .map(|(from, to)| col(from).alias(to));
     let accuracies =
         by_half("accuracy").map(|name| [format!("{name}_sd"), format!("{name}_trials"), name]);
-    let kept = "cell instance_index configuration family_rank instance_rank group_rank time_source missing_trials stopped_early";
+    let kept = "cell instance_index configuration family_rank instance_rank group_rank seconds time_source missing_trials stopped_early varies";
     let columns = (kept.split(' ').map(col))
         .chain(by_half("trials").map(col))
         .chain(accuracies.concat().into_iter().map(col))

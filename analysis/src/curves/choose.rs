@@ -83,7 +83,7 @@ fn rank(
             shortfalls.push(1.0 - accuracy.mean);
             costs.push(cell.cost);
             losses.push(match measure.metric {
-                Metric::Accuracy => 1.0 - accuracy.mean,
+                Metric::Accuracy | Metric::Gap => 1.0 - accuracy.mean,
                 Metric::Steps { .. } if sample.unsolved() => f64::INFINITY,
                 Metric::Steps { .. } => sample.value(Confidence::USUAL),
             });

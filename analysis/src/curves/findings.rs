@@ -1,6 +1,8 @@
 //! Curves as findings, for claims.
 
+use super::point::Curves;
 use super::points::{ScoredCurves, ScoredPoint};
+use crate::doubt::{Cause, Edge};
 use crate::finding::{Assessor, Basis, Finding, Operation};
 use crate::measure::Measure;
 use crate::stats::Estimate;
@@ -19,7 +21,7 @@ pub(crate) fn findings(scored: &ScoredCurves, assessor: Assessor) -> Vec<Finding
         for curve in distinct(group.iter().map(|point| &point.row.curve)) {
             let points = group.iter().filter(|point| point.row.curve == *curve);
             let values: Vec<Finding> = points.map(|point| finding(measure, point)).collect();
-            findings.extend(best_x(measure, &values, assessor));
+            findings.extend(best_x(&scored.curves, &values, assessor));
             findings.extend(values.iter().map(|value| Finding {
                 quantity: "held-out",
                 ..value.clone()
@@ -60,14 +62,20 @@ pub(crate) fn finding(measure: Measure, point: &ScoredPoint) -> Finding {
         n: Some(row.n),
         at: row.setting_number,
         remark: Vec::from_iter(remarks).join(", "),
+        instance: row.instance_index,
+        traits: vec![
+            row.series.clone(),
+            row.setting_value.clone().unwrap_or_default(),
+        ],
         ..Finding::new("value", &row.solver, estimate, basis)
+            .with_doubts(point.judged().doubts.clone())
     }
 }
 
 /// Where on the x axis a curve is best. The interval spans the values of x that are not clearly
 /// worse. If every point is a bound, so is this finding, and it spans the whole axis.
-fn best_x(measure: Measure, values: &[Finding], assessor: Assessor) -> Option<Finding> {
-    let is_work = measure.cost().is_some();
+fn best_x(curves: &Curves, values: &[Finding], assessor: Assessor) -> Option<Finding> {
+    let is_work = curves.measure.cost().is_some();
     let loss = |finding: &Finding| {
         if is_work {
             finding.estimate.value
@@ -104,9 +112,16 @@ fn best_x(measure: Measure, values: &[Finding], assessor: Assessor) -> Option<Fi
         high: Some(xs.iter().copied().fold(x, f64::max)),
         bound: best.estimate.bound,
     };
+    let (key, goal) = (curves.axis.key()?, curves.measure.title().to_lowercase());
+    let tried = Vec::from_iter(values.iter().filter_map(|other| other.at));
+    let mut doubts = best.doubts.clone();
+    doubts.add(Edge::find(key, x, &tried, goal).map(Cause::Edge));
     Some(Finding {
         quantity: "best-x",
         at: None,
+        traits: best.traits[..1].to_vec(),
+        doubts,
+        leeway: [false; 2],
         estimate,
         basis: Basis::Curve(values.to_vec()),
         ..best.clone()

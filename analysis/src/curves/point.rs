@@ -3,6 +3,7 @@
 use spinsweep_ising::TimeSource;
 
 use super::request::Axis;
+use crate::doubt::Notes;
 use crate::measure::Measure;
 use crate::stats::{Confidence, Estimate};
 use crate::table::{Frame, record};
@@ -25,7 +26,7 @@ pub(crate) const POINT_COLUMNS: &str = "family n instance solver curve setting s
     mean mean_low mean_high mean_is_bound standard_error \
     median median_low median_high median_is_bound \
     instances unsolved hits trials missing_trials stopped_early configurations sweeps \
-    best_settings held_out_settings on_edge weak_reference time_source caveat";
+    best_settings held_out_settings on_edge weak_reference time_source caveat doubts";
 
 record! {
     /// One point of a curve: the best of the configurations that share a label.
@@ -73,9 +74,8 @@ record! {
         sweeps: u64,
         best_settings: String,
         held_out_settings: Option<String>,
-        /// The settings whose best value is at an end of the grid, as text and as a list.
+        /// The settings whose best value is at an end of the grid.
         on_edge: String,
-        edge_keys: Vec<String>,
         /// Steps to solution against a reference that may not be the ground state.
         weak_reference: bool,
         /// As text and as a list. They are empty unless the cost is in seconds.
@@ -84,5 +84,6 @@ record! {
         /// As text and as a list.
         caveat: String,
         caveats: Vec<String>,
+        doubts: Notes,
     }
 }

@@ -4,10 +4,13 @@ use spinsweep_ising::SettingValue;
 
 use super::candidates::{Candidate, Candidates};
 use super::choose::{Choice, choose};
+use super::contenders::Contenders;
+use super::doubts::Examiner;
 use super::point::{Curves, POINT_COLUMNS, Point};
 use super::request::{Axis, CurveRequest};
 use super::score::Score;
 use crate::cells::Cells;
+use crate::doubt::Cause;
 use crate::error::Error;
 use crate::grid::{GridPoint, varied_keys};
 use crate::input::{Group, Input};
@@ -37,7 +40,6 @@ pub(crate) struct ScoredPoint {
     pub held_out: Option<Score>,
     /// What claims use in place of the estimate, if some of the references are weak.
     pub despite_weak_references: Option<Estimate>,
-    pub edges: Vec<Edge>,
 }
 
 impl ScoredPoint {
@@ -48,26 +50,31 @@ impl ScoredPoint {
             .as_ref()
             .or((self.row.configurations == 1).then_some(&self.best))
     }
-}
 
-/// A setting whose best value is the least or the greatest tried.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Edge {
-    pub key: String,
-    /// As it is shown.
-    pub value: String,
-    pub greatest: bool,
+    /// The score that claims and fits use: the held-out one, if there is one.
+    pub fn judged(&self) -> &Score {
+        self.held_out.as_ref().unwrap_or(&self.best)
+    }
 }
 
 impl ScoredCurves {
     pub fn new(input: &Input, cells: &Cells, request: &CurveRequest) -> Result<Self, Error> {
         let candidates = Candidates::new(cells, request)?;
         let choices = choose(&candidates, request.measure, input.stop)?;
+        let examiner = Examiner::new(input, request);
         let rivals = candidates.rows.chunk_by(|a, b| a.point == b.point);
         let points: Vec<ScoredPoint> = rivals
             .zip(&choices)
             .filter_map(|(rivals, choice)| {
-                score_point(input, &cells.grid, request, &candidates, rivals, choice)
+                score_point(
+                    input,
+                    &cells.grid,
+                    request,
+                    &examiner,
+                    &candidates,
+                    rivals,
+                    choice,
+                )
             })
             .collect();
         let rows: Vec<Point> = points.iter().map(|point| point.row.clone()).collect();
@@ -117,6 +124,7 @@ fn score_point(
     input: &Input,
     grid: &[GridPoint],
     request: &CurveRequest,
+    examiner: &Examiner,
     candidates: &Candidates,
     rivals: &[Candidate],
     choice: &Choice,
@@ -127,40 +135,51 @@ fn score_point(
         candidates.cells_of(winner),
         candidates.cells_of(half_winner),
     );
-    let best = Score::new(input, measure, cells, Trials::All)?;
+    let mut best = Score::new(input, measure, cells, Trials::All)?;
     let was_chosen = rivals.len() > 1
         && half_cells
             .iter()
             .any(|cell| cell.trials.of(Trials::Choosing) > 0);
-    let held_out = was_chosen
+    let mut held_out = was_chosen
         .then(|| Score::new(input, measure, half_cells, Trials::Scoring))
         .flatten()
         // Dropping the instances that ended too soon to split would favour the hard ones.
         .filter(|held_out| held_out.cells.len() == best.cells.len());
 
+    let lacks_trials = (rivals.iter().flat_map(|rival| candidates.cells_of(rival)))
+        .any(|cell| cell.missing_trials > 0);
     let rivals: Vec<&GridPoint> = rivals
         .iter()
         .map(|rival| &grid[rival.configuration])
         .collect();
     let (solver, varied) = (&grid[winner.configuration], varied_keys(&rivals));
     let half_solver = held_out.as_ref().map(|_| &grid[half_winner.configuration]);
-    let edges: Vec<Edge> = varied
-        .iter()
-        .filter_map(|key| edge(key, solver, &rivals))
-        .collect();
-    let edge_keys: Vec<String> = edges.iter().map(|edge| edge.key.clone()).collect();
+    let first = &input.instances[cells[0].instance_index];
+    let place = (
+        (first.family.clone(), first.n),
+        input.configuration_of(solver).label.clone(),
+    );
+    let contenders = Contenders::new(
+        solver,
+        &rivals,
+        input.races.get(&place),
+        request,
+        lacks_trials,
+    );
+    best.doubts = examiner.examine(solver, (cells, Trials::All), &best, &contenders);
+    if let Some((score, solver)) = held_out.as_mut().zip(half_solver) {
+        score.doubts = examiner.examine(solver, (half_cells, Trials::Scoring), score, &contenders);
+    }
     let caveats = [Some(solver), half_solver]
         .into_iter()
         .filter_map(|solver| solver?.caveat);
     let caveats = distinct(caveats.map(String::from));
-    let tried = || cells.iter().filter(|cell| cell.trials.of(Trials::All) > 0);
-    let time_sources = tried().filter_map(|cell| cell.time_source);
+    let time_sources = best.times.iter().map(|(source, _)| *source);
     let time_sources = distinct(time_sources.filter(|_| measure.cost() == Some(Cost::Seconds)));
-    let first = &input.instances[cells[0].instance_index];
     let own_instance = request.axis == Axis::Instance;
     let x = request.axis.key().and_then(|key| solver.get(key));
     let series = (request.series.as_deref()).and_then(|key| Some((key, solver.get(key)?)));
-    let is_weak = |&instance: &usize| input.instances[instance].reference.evidence.is_weak();
+
     let row = Point {
         family: first.family.clone(),
         family_rank: cells[0].family_rank,
@@ -211,10 +230,10 @@ fn score_point(
         sweeps: solver.sweeps(),
         best_settings: solver.describe(&varied),
         held_out_settings: half_solver.map(|solver| solver.describe(&varied)),
-        on_edge: edge_keys.join(", "),
-        edge_keys,
-        weak_reference: measure.target() == Some(Target::SOLUTION)
-            && best.instances.iter().any(is_weak),
+        on_edge: Vec::from_iter(contenders.edges.iter().map(|edge| &*edge.key)).join(", "),
+        weak_reference: (best.doubts)
+            .has(|cause| *cause == Cause::WeakReference { is_target: true }),
+        doubts: best.doubts.notes(),
         time_source: Vec::from_iter(time_sources.iter().map(|source| source.name())).join(" and "),
         time_sources,
         caveat: caveats.join("; "),
@@ -228,28 +247,5 @@ fn score_point(
         configuration: winner.configuration,
         best,
         held_out,
-        edges,
-    })
-}
-
-/// `Some` if a better value of `key` may lie outside the grid.
-fn edge(key: &str, best: &GridPoint, rivals: &[&GridPoint]) -> Option<Edge> {
-    let value = best.get(key)?;
-    let number = value.as_number()?;
-    let tried = || {
-        rivals
-            .iter()
-            .filter_map(|rival| rival.get(key)?.as_number())
-    };
-    let (below, above) = (
-        tried().any(|other| other < number),
-        tried().any(|other| other > number),
-    );
-    // No setting goes below zero, nor a trial below one sweep.
-    let at_limit = number == 0.0 || (key == "sweeps" && number == 1.0);
-    (below != above && !at_limit).then(|| Edge {
-        key: key.to_owned(),
-        value: value.to_string(),
-        greatest: below,
     })
 }

@@ -3,6 +3,7 @@
 use crate::grid::{GridPoint, grid_keys};
 use crate::input::Input;
 use crate::measure::Measure;
+use crate::stats::Revision;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CurveRequest {
@@ -33,7 +34,8 @@ impl Axis {
         }
     }
 
-    /// The size if it varies, then the sweeps, then the instance, then any other setting.
+    /// The size if it varies, then the sweeps, and then any setting if there is a single instance.
+    /// Otherwise the user's own instances have a point each, while generated ones are pooled.
     pub(crate) fn default_for(input: &Input, solvers: &[&GridPoint]) -> Self {
         const MOST_PANELS: usize = 6;
         if input.most_sizes() > 1 {
@@ -47,6 +49,7 @@ impl Axis {
                 Some("sweeps")
             }
             1 => keys.first().copied(),
+            _ if !input.has_own_instances && input.revision > Revision::First => return Self::Size,
             _ => None,
         };
         key.map_or(Self::Instance, |key| Self::Setting(key.to_owned()))

@@ -1,10 +1,13 @@
 //! The result of one configuration at one point, with its intervals.
 
+use spinsweep_ising::TimeSource;
+
 use super::candidates::SelectedCell;
+use crate::doubt::Doubts;
 use crate::finding::Samples;
 use crate::input::Input;
 use crate::measure::{Measure, Statistic};
-use crate::stats::bootstrap::mean_and_median;
+
 use crate::stats::sample::Sample;
 use crate::stats::steps::Hits;
 use crate::stats::{Confidence, Estimate, variance};
@@ -16,14 +19,19 @@ pub(crate) struct Score {
     pub estimate: Estimate,
     pub mean: Estimate,
     pub median: Estimate,
+    /// The estimate before its correction for skew. Its width serves as a standard error in fits.
+    pub resampled: Estimate,
     /// The `cell` of each cell that has trials. The next two have an entry for each.
     pub cells: Vec<usize>,
     pub instances: Vec<usize>,
     pub samples: Vec<Sample>,
+    /// The source and the time of a trial, for each of those cells that has been timed.
+    pub times: Vec<(TimeSource, f64)>,
+    pub doubts: Doubts,
 }
 
 impl Score {
-    /// `None` if the cells have no such trials.
+    /// `None` if the cells have no such trials. It has no doubts yet.
     pub(super) fn new(
         input: &Input,
         measure: Measure,
@@ -34,9 +42,14 @@ impl Score {
             let sample = cell.sample(measure.metric, input.stop, trials)?;
             Some((cell.cell, cell.instance_index, sample))
         });
+        let timed = cells.iter().filter(|cell| cell.trials.of(trials) > 0);
+        let times = timed
+            .filter_map(|cell| cell.time_source.zip(cell.seconds))
+            .collect();
         let (cells, instances, samples): (Vec<_>, Vec<_>, Vec<_>) = sampled.collect();
         samples.first()?;
-        let [mean, median] = mean_and_median(&samples, input.seed, input.confidence());
+        let resampled = input.bootstrap().resampled(&samples);
+        let [mean, median] = input.bootstrap().corrected(resampled, &samples);
         Some(Self {
             estimate: match measure.statistic {
                 Statistic::Mean => mean,
@@ -44,9 +57,12 @@ impl Score {
             },
             mean,
             median,
+            resampled: resampled[usize::from(measure.statistic == Statistic::Median)],
             cells,
             instances,
             samples,
+            times,
+            doubts: Doubts::default(),
         })
     }
 
@@ -63,9 +79,7 @@ impl Score {
     /// A mean is then a bound, while a median can bear a few of them.
     pub fn allowing_for_weak_references(&self, input: &Input, statistic: Statistic) -> Estimate {
         let at_worst = |(&instance, &sample): (&usize, &Sample)| match sample {
-            Sample::Steps { hits, cost }
-                if input.instances[instance].reference.evidence.is_weak() =>
-            {
+            Sample::Steps { hits, cost } if input.has_weak_reference(instance) => {
                 let hits = Hits {
                     hits: 0,
                     inverse: false,
@@ -76,8 +90,7 @@ impl Score {
             _ => sample,
         };
         let samples = Vec::from_iter(self.instances.iter().zip(&self.samples).map(at_worst));
-        let both = mean_and_median(&samples, input.seed, input.confidence());
-        let worst = both[usize::from(statistic == Statistic::Median)];
+        let worst = input.bootstrap().estimate(&samples, statistic);
         let high = worst.high.zip(self.estimate.high);
         Estimate {
             high: high.map(|(worst, own)| worst.max(own)),

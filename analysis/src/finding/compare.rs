@@ -2,10 +2,13 @@
 
 use super::model::{Basis, Finding, Samples};
 use super::outcome::{Outcome, Relation};
+use super::slope::Slope;
+use crate::doubt::Leeway;
 use crate::measure::Statistic;
+use crate::stats::bootstrap::{self, Bootstrap};
 use crate::stats::contrast::Contrast;
 use crate::stats::pooled::pooled_bounds;
-use crate::stats::{Confidence, Estimate, bootstrap};
+use crate::stats::{Confidence, Estimate, Revision};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Operation {
@@ -14,6 +17,13 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
+    fn least(self) -> f64 {
+        match self {
+            Self::Ratio => 0.0,
+            Self::Difference => f64::NEG_INFINITY,
+        }
+    }
+
     fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Ratio => a / b,
@@ -25,18 +35,19 @@ impl Operation {
 /// Gives intervals at one level.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Assessor {
-    seed: u64,
-    /// The level of the findings' own estimates.
-    reported: Confidence,
+    /// It has the level of the findings' own estimates.
+    reported: Bootstrap,
     wanted: Confidence,
+    /// Whether doubts open the ends of intervals.
+    heeds_doubts: bool,
 }
 
 impl Assessor {
-    pub fn new(seed: u64, reported: Confidence) -> Self {
+    pub fn new(reported: Bootstrap) -> Self {
         Self {
-            seed,
             reported,
-            wanted: reported,
+            wanted: reported.confidence,
+            heeds_doubts: reported.revision > Revision::First,
         }
     }
 
@@ -48,16 +59,51 @@ impl Assessor {
         }
     }
 
+    /// The same, with intervals that allow only for the luck of instances and trials.
+    pub fn heedless(self) -> Self {
+        Self {
+            heeds_doubts: false,
+            ..self
+        }
+    }
+
+    pub fn heeds_doubts(self) -> bool {
+        self.heeds_doubts
+    }
+
+    fn heeded(self, leeway: Leeway) -> Leeway {
+        leeway.map(|is_open| is_open && self.heeds_doubts)
+    }
+
     pub fn alone(self, finding: &Finding) -> Outcome {
-        let estimate = self.estimate(finding);
-        if let Basis::Slope(slope) = &finding.basis {
-            return Outcome::new(estimate.value, estimate.ends(), slope.is_open);
-        }
-        Outcome {
-            value: estimate.value,
-            interval: estimate.ends(),
-            relation: Relation::of_open_ends([false, estimate.bound]),
-        }
+        let least = if finding.is_work() {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
+        self.of_finding(finding)
+            .opened(self.heeded(finding.leeway), least)
+    }
+
+    fn of_finding(self, finding: &Finding) -> Outcome {
+        let of_slope = match &finding.basis {
+            Basis::Slope(slope) => self.of_contrast(slope.alone()),
+            _ => None,
+        };
+        of_slope.unwrap_or_else(|| {
+            let estimate = self.estimate(finding);
+            Outcome::new(estimate.value, estimate.ends(), [false, estimate.bound])
+        })
+    }
+
+    /// `None` if some term of it has a single instance.
+    pub fn of_contrast(self, contrast: Contrast) -> Option<Outcome> {
+        let outcome = Outcome::new(
+            contrast.value(),
+            contrast.interval(self.wanted)?,
+            contrast.is_open,
+        );
+        Some(outcome.opened(self.heeded(contrast.outliers()), f64::NEG_INFINITY))
     }
 
     /// `a` divided by `b`, or `a` minus `b`.
@@ -72,11 +118,19 @@ impl Assessor {
                     .and_then(|(own, other)| self.difference(own, other))
             }
             (Basis::Slope(own), Basis::Slope(other), Operation::Difference) => {
-                self.difference(own.clone(), other.clone())
+                // Growth is rarely an exact law, so slopes through unlike sizes would differ for one solver.
+                match Slope::sizes_to_fit(&[own, other])
+                    .filter(|_| self.reported.revision > Revision::First)
+                {
+                    Some(sizes) => self.difference(own.through(&sizes), other.through(&sizes)),
+                    None => self.difference(own.alone(), other.alone()),
+                }
             }
             _ => None,
         };
-        by_student.unwrap_or_else(|| self.compare_estimates(a, b, operation))
+        let outcome = by_student.unwrap_or_else(|| self.compare_estimates(a, b, operation));
+        let leeway = [0, 1].map(|end| a.leeway[end] || b.leeway[1 - end]);
+        outcome.opened(self.heeded(leeway), operation.least())
     }
 
     fn estimate(self, finding: &Finding) -> Estimate {
@@ -87,11 +141,16 @@ impl Assessor {
             ..own
         };
         match &finding.basis {
-            _ if self.wanted == self.reported || own.low.is_none() => own,
+            Basis::Slope(slope) => slope.alone().interval(self.wanted).map_or(own, with_ends),
+            _ if self.wanted == self.reported.confidence || own.low.is_none() => own,
             Basis::Samples(basis) => {
-                let both = bootstrap::mean_and_median(&basis.samples, self.seed, self.wanted);
-                let is_median = basis.measure.statistic == Statistic::Median;
-                let [low, high] = both[usize::from(is_median)].ends();
+                let bootstrap = Bootstrap {
+                    confidence: self.wanted,
+                    ..self.reported
+                };
+                let [low, high] = bootstrap
+                    .estimate(&basis.samples, basis.measure.statistic)
+                    .ends();
                 // Weak references are allowed for only at the finding's own level.
                 with_ends([
                     low,
@@ -102,13 +161,13 @@ impl Assessor {
                     },
                 ])
             }
-            Basis::Slope(slope) => slope.interval(self.wanted).map_or(own, with_ends),
+
             &Basis::Interval { instances } => {
                 let width = |confidence: Confidence| match instances {
                     0 | 1 => confidence.normal(),
                     many => confidence.student(many - 1),
                 };
-                let stretch = width(self.wanted) / width(self.reported);
+                let stretch = width(self.wanted) / width(self.reported.confidence);
                 with_ends(
                     own.ends()
                         .map(|end| own.value + stretch * (end - own.value)),
@@ -119,13 +178,7 @@ impl Assessor {
     }
 
     fn difference(self, a: Contrast, b: Contrast) -> Option<Outcome> {
-        let difference = a.plus(b.times(-1.0));
-        let interval = difference.interval(self.wanted)?;
-        Some(Outcome::new(
-            difference.value(),
-            interval,
-            difference.is_open,
-        ))
+        self.of_contrast(a.plus(b.times(-1.0)))
     }
 
     /// The ratio of the geometric means.
@@ -135,7 +188,7 @@ impl Assessor {
             own.interval(self.wanted)?[1],
             other.interval(self.wanted)?[1],
         );
-        let is_open = [other.is_open[1], own.is_open[1]];
+
         let Outcome {
             value,
             interval: [mut low, mut high],
@@ -152,7 +205,7 @@ impl Assessor {
         Some(Outcome::new(
             libm::exp(value),
             [low, high].map(libm::exp),
-            is_open,
+            relation.open_ends(),
         ))
     }
 
@@ -169,27 +222,16 @@ impl Assessor {
                     [&own.samples, &other.samples],
                     own.measure.statistic == Statistic::Median,
                     |a, b| operation.apply(a, b),
-                    self.seed,
+                    self.reported.seed,
                     self.wanted,
                 )
             }
             _ => independent(self.estimate(a), self.estimate(b), operation),
         };
         // A bound leaves one side open, even if some replicates drew no unsolved instance.
-        let least = if operation == Operation::Ratio {
-            0.0
-        } else {
-            f64::NEG_INFINITY
-        };
-        let (a, b) = (a.estimate, b.estimate);
-        Outcome {
-            value: operation.apply(a.value, b.value),
-            interval: [
-                if b.bound { least } else { low },
-                if a.bound { f64::INFINITY } else { high },
-            ],
-            relation: Relation::of_open_ends([b.bound, a.bound]),
-        }
+        let is_open = [b, a].map(|side| side.is_bound());
+        let centre = operation.apply(a.estimate.value, b.estimate.value);
+        Outcome::new(centre, [low, high], [false; 2]).opened(is_open, operation.least())
     }
 }
 

@@ -1,5 +1,7 @@
 //! One result of an analysis, with the data behind it.
 
+use super::slope::Slope;
+use crate::doubt::{Doubts, Leeway};
 use crate::measure::{Measure, Statistic};
 use crate::stats::Estimate;
 use crate::stats::contrast::Contrast;
@@ -17,8 +19,16 @@ pub(crate) struct Finding {
     pub at: Option<f64>,
     /// What else tells it from its neighbours: a series, an instance, a runner.
     pub remark: String,
+    /// The one instance that it is of, if it is of one.
+    pub instance: Option<usize>,
+    /// Its series, its place on the x axis and the like, as text. It is compared with the findings
+    /// that have the same, if any do.
+    pub traits: Vec<String>,
     pub estimate: Estimate,
     pub basis: Basis,
+    pub doubts: Doubts,
+    /// The ends of its interval that those doubts leave open.
+    pub leeway: Leeway,
 }
 
 /// What a finding was computed from, as far as claims need to know.
@@ -30,7 +40,7 @@ pub(crate) enum Basis {
     },
     Samples(Samples),
     /// The slope of a scaling law, through the mean log costs.
-    Slope(Contrast),
+    Slope(Slope),
     /// The finding is the best x of a curve, and these are the curve's points.
     Curve(Vec<Finding>),
     /// Settings were chosen on all the trials, and none are left to score them fairly.
@@ -79,9 +89,35 @@ impl Finding {
             n: None,
             at: None,
             remark: String::new(),
+            instance: None,
+            traits: Vec::new(),
             estimate,
             basis,
+            doubts: Doubts::default(),
+            leeway: [false; 2],
         }
+    }
+
+    pub fn with_doubts(self, doubts: Doubts) -> Self {
+        Self {
+            leeway: doubts.leeway(),
+            doubts,
+            ..self
+        }
+    }
+
+    /// Those of `others` that it is to be compared with, so that like is paired with like.
+    pub fn counterparts<'a>(&self, mut others: Vec<&'a Self>) -> Vec<&'a Self> {
+        others.retain(|other| {
+            (&other.family, other.n) != (&self.family, self.n) || other.instance == self.instance
+        });
+        for (place, own) in self.traits.iter().enumerate() {
+            let is_alike = |other: &&Self| other.traits.get(place) == Some(own);
+            if others.iter().any(is_alike) {
+                others.retain(is_alike);
+            }
+        }
+        others
     }
 
     /// Stands for a result that the trials did not give, so that no claim passes without it.
@@ -100,6 +136,11 @@ impl Finding {
                 other.n,
                 other.at,
             )
+    }
+
+    pub fn is_bound(&self) -> bool {
+        self.estimate.bound
+            || matches!(&self.basis, Basis::Slope(slope) if slope.alone().is_open[1])
     }
 
     pub fn samples(&self) -> Option<&Samples> {

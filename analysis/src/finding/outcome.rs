@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::doubt::Leeway;
 use crate::table::named_field;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +27,21 @@ impl Outcome {
             interval,
             relation,
         }
+    }
+
+    /// The same with further ends open. `least` is the lowest that such a value can be.
+    pub(super) fn opened(self, [below, above]: Leeway, least: f64) -> Self {
+        let [low, high] = self.interval;
+        let interval = [
+            if below { least } else { low },
+            if above { f64::INFINITY } else { high },
+        ];
+        let was_open = self.relation.open_ends();
+        Self::new(
+            self.value,
+            interval,
+            [was_open[0] || below, was_open[1] || above],
+        )
     }
 }
 
@@ -53,6 +69,10 @@ impl Relation {
             [true, false] => Self::Below,
             [true, true] => Self::Unknown,
         }
+    }
+
+    pub(super) fn open_ends(self) -> [bool; 2] {
+        [Self::Below, Self::Above].map(|side| self == side || self == Self::Unknown)
     }
 
     pub(crate) fn name(self) -> &'static str {

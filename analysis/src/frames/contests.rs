@@ -1,7 +1,9 @@
 //! The frames of the analyses that set solvers against each other.
 
+use crate::doubt::Notes;
 use crate::finding::Relation;
 use crate::measure::{Cost, Measure, Statistic};
+use crate::notice::Notice;
 use crate::stats::{Confidence, Estimate};
 use crate::table::{Frame, record};
 
@@ -25,6 +27,7 @@ record! {
         value: Estimate,
         other_value: Estimate,
         weak_reference: bool,
+        doubts: Notes,
     }
 }
 
@@ -46,6 +49,7 @@ record! {
         other_unsolved: usize,
         caveat: String,
         other_caveat: String,
+        doubts: Notes,
     }
 }
 
@@ -57,15 +61,33 @@ pub struct Ranking {
     pub instances: usize,
     /// The instances that only some of the solvers ran.
     pub unshared_instances: usize,
-    pub has_weak_reference: bool,
-    /// Whether it is in seconds, some of which are from a busy machine or from unlike ones.
-    pub has_flawed_times: bool,
+    pub standing: Standing,
+    /// How many instances each solver never solved, in sentences.
+    pub unsolved: Vec<String>,
+    /// Its other doubts.
+    pub doubts: Vec<Notice>,
     /// The best first. It is empty if the solvers share no instance.
     pub solvers: Frame<RankedSolver>,
     /// The labels that have trials, but no value for the cost.
     pub left_out: Vec<String>,
     /// The problems and sizes on which another solver clearly beats the first, with its label.
     pub upsets: Vec<(String, usize, String)>,
+}
+
+/// What a ranking can say of its first solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// Every other that can be ranked is clearly behind it.
+    Leads,
+    Unclear,
+    /// No other can be ranked.
+    Alone,
+    /// There is no instance that all the solvers ran.
+    NothingShared,
+    /// Every solver has only a bound.
+    Unreached,
+    TooFewTrials,
+    EmptyTarget,
 }
 
 record! {
@@ -75,12 +97,16 @@ record! {
         unit: Option<String>,
         instances: usize,
         unsolved: usize,
-        /// The geometric mean of the work, or the mean accuracy.
+        /// The geometric mean of the work, or the mean accuracy or gap.
         value: Estimate,
-        /// Its work over that of the first, or the accuracy by which it trails. `None` for the
-        /// first, and for all if the first has only a bound.
+        /// Its work over that of the first, or the accuracy or gap by which it trails. `None` for
+        /// the first, and for one that cannot be ranked.
         behind: Option<Estimate>,
+        behind_relation: Option<Relation>,
+        /// The same on the instances that both solved, if the first's unsolved ones leave it open.
+        behind_where_solved: Option<Estimate>,
         caveat: String,
+        doubts: Notes,
     }
 }
 
@@ -101,6 +127,7 @@ record! {
         instances: usize,
         share: Estimate,
         caveat: String,
+        doubts: Notes,
     }
 }
 
@@ -129,5 +156,6 @@ record! {
         instances: usize,
         weak_reference: bool,
         caveat: String,
+        doubts: Notes,
     }
 }

@@ -13,7 +13,7 @@ pub use chains::{
 };
 pub use contests::{
     Comparison, GapCurves, GapPoint, InstancePair, PairedRatio, PerformanceProfile, ProfileStep,
-    RankedSolver, Ranking,
+    RankedSolver, Ranking, Standing,
 };
 pub use inventory::{BestObjective, InstanceResult, ReferenceRow, SolverRow};
 pub use scaling::{Exponent, Law, ScalingFit};

@@ -1,11 +1,17 @@
 //! The frame of a scaling analysis.
 
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::finding::Relation;
 use crate::stats::Estimate;
 use crate::table::{named_field, record};
 
 /// A law under which the logarithm of the work is a straight line in some function of N.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 pub enum Law {
+    #[serde(rename = "power-law")]
     Power,
     Exponential,
     RootExponential,
@@ -60,8 +66,7 @@ record! {
         smallest_n: usize,
         largest_n: usize,
         notes: String,
-        /// Whether this law has the least χ² on all trials.
-        is_closest: bool,
+
         /// Each fitted size, with the work that the law gives there.
         line: Vec<(f64, f64)>,
     }
@@ -74,7 +79,11 @@ record! {
         solver: String,
         scoring: String,
         law: Law,
+        /// If it is a bound, its value is that end of its interval.
         b: Estimate,
+        relation: Relation,
+        /// The slope of the line itself.
+        slope: f64,
         sizes: usize,
         smallest_n: usize,
         largest_n: usize,

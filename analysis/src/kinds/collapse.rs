@@ -6,6 +6,7 @@ use super::common::settings;
 use super::kind::Kind;
 use crate::chains::{self, Equilibria, Level};
 use crate::context::Context;
+use crate::doubt::Doubts;
 use crate::error::Error;
 use crate::finding::{Basis, Finding};
 use crate::frames::{CollapsePoint, CollapseSpread};
@@ -95,8 +96,12 @@ impl Kind for Collapse {
                 section.notify([format!("Some curves of {label} have no range in common, and the spread does not see the gap between them. Widen the range of values.")]);
             }
             let basis = Basis::Interval { instances };
-            let spread =
-                (curves.spread()).map(|spread| Finding::new("spread", label, spread, basis));
+            let doubts = curves
+                .points()
+                .map(|point| point.level.doubts(|each| each.averages.is_in_equilibrium()));
+            let doubts = Doubts::of_all(&Vec::from_iter(doubts));
+            let spread = (curves.spread())
+                .map(|spread| Finding::new("spread", label, spread, basis).with_doubts(doubts));
             let why = "its curves have no range in common; widen the range of values";
             let lacking = (curves.0.len() > 1).then(|| Finding::lacking("spread", label, why));
             section.findings.extend(spread.or(lacking));

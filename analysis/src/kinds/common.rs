@@ -11,6 +11,7 @@ use crate::error::Error;
 use crate::grid::{self, GridPoint, setting_keys};
 use crate::measure::{Cost, Measure, Metric, Statistic};
 use crate::section::{Frames, Section};
+use crate::stats::Revision;
 use crate::target::{Target, TargetKeys};
 
 /// Declares the settings of a kind, after the keys that all have. serde's `flatten` would lose
@@ -230,8 +231,9 @@ impl Common<'_> {
             ));
         }
         let keys = setting_keys(&self.included(grid));
+        let is_known = |key: &str| keys.iter().any(|own| own.eq_ignore_ascii_case(key));
         if let Some(Axis::Setting(key)) = x.map(Axis::named)
-            && !keys.contains(&key.as_str())
+            && !is_known(&key)
         {
             return Err(SettingError::unknown(
                 "x",
@@ -241,7 +243,7 @@ impl Common<'_> {
             ));
         }
         match series {
-            Some(key) if !keys.contains(&key) => Err(SettingError::unknown(
+            Some(key) if !is_known(key) => Err(SettingError::unknown(
                 "series",
                 "solver setting",
                 key,
@@ -283,6 +285,17 @@ impl Common<'_> {
                 .curves(self.request(metric, Axis::Size))?
                 .relative_widths();
         }
+        if scored.curves.axis == Axis::Instance
+            && x.is_none()
+            && context.has_claims
+            && context.input.revision > Revision::First
+        {
+            let by_size = context.curves(CurveRequest {
+                series: series.map(str::to_owned),
+                ..self.request(metric, Axis::Size)
+            })?;
+            section.pooled_findings = curves::findings(&by_size, context.assessor());
+        }
         if self.name.is_some() {
             let by_size = context.curves(self.request(metric, Axis::Size))?;
             section.derived = best_settings(&by_size, &context.cells.grid);
@@ -298,7 +311,7 @@ pub(super) fn add_curves(
     scored: &ScoredCurves,
 ) -> Result<(), Error> {
     section.tables.push(scored.table("")?);
-    section.notify(scored.notices.clone());
+    section.inherit(scored);
     section.widths = scored.relative_widths();
     if context.has_claims {
         section.findings = curves::findings(scored, context.assessor());

@@ -8,6 +8,7 @@ use super::common::{MetricName, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{Axis, SolverSamples, shared_instances};
+use crate::doubt::Doubts;
 use crate::error::Error;
 use crate::finding::Relation;
 use crate::frames::{self, InstancePair, PairedRatio};
@@ -30,9 +31,9 @@ settings! {
 }
 
 const INSTANCE_COLUMNS: &str = "family n instance solver other value is_bound other_value \
-    other_is_bound=other_value_is_bound weak_reference";
+    other_is_bound=other_value_is_bound weak_reference doubts";
 const RATIO_COLUMNS: &str = "family n solver other instances value low high relation unsolved \
-    other_unsolved caveat other_caveat";
+    other_unsolved caveat other_caveat doubts";
 
 impl Comparison {
     fn metric(&self, default_cost: Cost) -> Metric {
@@ -65,7 +66,7 @@ impl Kind for Comparison {
         let (measure, solvers) = (scored.curves.measure, scored.by_solver(context.input));
         let labels = common.labels(&context.cells.grid);
         let find = |label: &str| solvers.iter().find(|solver| solver.label == label);
-        let (mut pairs, mut ratios, mut notices) = (Vec::new(), Vec::new(), scored.notices.clone());
+        let (mut pairs, mut ratios, mut notices) = (Vec::new(), Vec::new(), Vec::new());
         for other in &labels[1..] {
             let both = find(labels[0]).zip(find(other)).map(<[_; 2]>::from);
             match both.filter(|both| !shared_instances(both).is_empty()) {
@@ -94,6 +95,7 @@ impl Kind for Comparison {
         let title = format!("Comparison: {}", measure.title().to_lowercase());
         let mut section = common.section(title, frames);
         section.tables = tables;
+        section.inherit(&scored);
         section.notify(notices);
         Ok(section)
     }
@@ -108,6 +110,7 @@ fn instance_pairs(
         bound: sample.unsolved(),
         ..Estimate::exact(sample.value(context.input.confidence()))
     };
+    let doubts = Doubts::of_all(both.map(|solver| &solver.doubts));
     let pair = |index: usize| {
         let instance = &context.input.instances[index];
         InstancePair {
@@ -120,6 +123,7 @@ fn instance_pairs(
             other_value: estimate(both[1].samples[&index]),
             weak_reference: measure.target() == Some(Target::SOLUTION)
                 && instance.reference.evidence.is_weak(),
+            doubts: doubts.on(&[index]).notes(),
         }
     };
     shared_instances(&both).into_iter().map(pair).collect()
@@ -128,6 +132,7 @@ fn instance_pairs(
 /// A row for each problem and size, for each problem of several sizes, and for all problems if
 /// there are several.
 fn paired_ratios(context: &Context, both @ [own, other]: [&SolverSamples; 2]) -> Vec<PairedRatio> {
+    let doubts = Doubts::of_all(both.map(|solver| &solver.doubts));
     let row = |family: Option<&str>, n: Option<usize>, instances: &[usize]| {
         let outcome = own.against(other, instances, context.assessor());
         let is_known = outcome.relation != Relation::Unknown;
@@ -147,8 +152,9 @@ fn paired_ratios(context: &Context, both @ [own, other]: [&SolverSamples; 2]) ->
             relation: outcome.relation,
             unsolved: own.unsolved(instances),
             other_unsolved: other.unsolved(instances),
-            caveat: own.caveat.clone(),
-            other_caveat: other.caveat.clone(),
+            caveat: own.doubts.caveat(),
+            other_caveat: other.doubts.caveat(),
+            doubts: doubts.on(instances).notes(),
         }
     };
     let (shared, mut rows) = (shared_instances(&both), Vec::new());

@@ -6,6 +6,7 @@ use super::common::settings;
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{self, Axis, CurveRequest, ScoredPoint};
+use crate::doubt::{Cause, Doubts};
 use crate::error::Error;
 use crate::frames::{GapCurves, GapPoint};
 use crate::grid::{GridPoint, varied_keys};
@@ -13,7 +14,6 @@ use crate::input::Input;
 use crate::measure::{Cost, Measure, Metric, Statistic};
 use crate::section::{Frames, Section};
 use crate::stats::Estimate;
-use crate::stats::bootstrap::mean_and_median;
 use crate::stats::sample::Sample;
 use crate::table::Frame;
 use crate::text::distinct;
@@ -27,7 +27,7 @@ settings! {
 }
 
 const COLUMNS: &str = "family n solver settings unit cost cost_low cost_high gap gap_low gap_high \
-    instances weak_reference caveat";
+    instances weak_reference caveat doubts";
 
 impl Kind for Gap {
     fn name(&self) -> Option<&str> {
@@ -49,7 +49,7 @@ impl Kind for Gap {
         } else {
             context.default_cost
         });
-        let (mut rows, mut notices) = (Vec::new(), Vec::new());
+        let (mut rows, mut notices, mut doubts) = (Vec::new(), Vec::new(), Doubts::default());
         for (rank, label) in common.labels(grid).into_iter().enumerate() {
             let own = Vec::from_iter(grid.iter().filter(|point| point.label == label));
             let scored = context.curves(CurveRequest {
@@ -57,8 +57,11 @@ impl Kind for Gap {
                 ..common.request(Metric::Accuracy, length_axis(&own))
             })?;
             for point in &scored.points {
-                match gap_point(input, point, cost, common.statistic) {
-                    Ok(row) => rows.push(((point.row.family_rank, row.n, rank), row)),
+                match gap_point(input, grid, point, cost, common.statistic) {
+                    Ok((row, own)) => {
+                        doubts.inherit(&own.only(|cause| !matches!(cause, Cause::Edge(_))));
+                        rows.push(((point.row.family_rank, row.n, rank), row));
+                    }
                     Err(why) => notices.push(why),
                 }
             }
@@ -79,6 +82,7 @@ impl Kind for Gap {
         };
         let mut section = common.section(format!("Gap against {against}"), frames);
         section.tables.push(table);
+        section.doubts = doubts;
         section.notify(distinct(notices));
         Ok(section)
     }
@@ -104,17 +108,18 @@ fn length_axis(own: &[&GridPoint]) -> Axis {
 /// Fails with a notice that says why the point is left out.
 fn gap_point(
     input: &Input,
+    grid: &[GridPoint],
     point: &ScoredPoint,
     cost: Cost,
     statistic: Statistic,
-) -> Result<GapPoint, String> {
-    let (row, score) = (&point.row, point.unbiased().unwrap_or(&point.best));
+) -> Result<(GapPoint, Doubts), String> {
+    let (row, score) = (&point.row, point.judged());
     let costs: Option<Vec<f64>> = (score.cells.iter())
         .map(|&cell| cost.of_trial(input, &input.cells[cell]))
         .collect();
     let costs = costs.ok_or_else(|| curves::left_out_notice(&row.solver, cost.unit()))?;
     let samples: Option<Vec<Sample>> = (score.instances.iter().zip(&score.samples))
-        .map(|(&index, &sample)| one_less_gap(sample, input.instances[index].gap(0.0)?))
+        .map(|(&index, &sample)| Some(sample.one_less_gap(input.instances[index].gap(0.0)?)))
         .collect();
     let samples = samples.ok_or_else(|| {
         format!(
@@ -122,16 +127,28 @@ fn gap_point(
             row.family, row.n
         )
     })?;
-    let both = mean_and_median(&samples, input.seed, input.confidence());
-    let rest = both[usize::from(statistic == Statistic::Median)];
+
     let length = (row.setting.as_ref().zip(row.setting_value.as_ref()))
         .map(|(key, value)| format!("{key} = {value}"));
     let chosen = row.held_out_settings.as_ref().unwrap_or(&row.best_settings);
-    let sources = score.cells.iter().filter(|_| cost == Cost::Seconds);
-    let sources = sources.filter_map(|&cell| input.cells[cell].times.first());
-    let sources = distinct(sources.map(|time| input.timers[time.timer].source));
-    let is_weak = |&index: &usize| input.instances[index].reference.evidence.is_weak();
-    Ok(GapPoint {
+    let mut doubts = score.doubts.clone();
+    doubts.add(curves::about_cost(
+        input,
+        cost,
+        &grid[point.configuration],
+        score,
+    ));
+    doubts.add(
+        point
+            .unbiased()
+            .is_none()
+            .then_some(Cause::TunedOnSameTrials),
+    );
+    // A gap is measured from the reference itself.
+    doubts.add_where(Cause::WeakReference { is_target: true }, |each| {
+        input.has_weak_reference(each)
+    });
+    let point = GapPoint {
         family: row.family.clone(),
         n: row.n,
         solver: row.solver.clone(),
@@ -141,30 +158,14 @@ fn gap_point(
         .join(", "),
         unit: cost.unit().into(),
         cost: Estimate::mean_cost(&costs, input.confidence()),
-        gap: Estimate {
-            low: rest.high.map(|high| 1.0 - high),
-            high: rest.low.map(|low| 1.0 - low),
-            ..Estimate::exact(1.0 - rest.value)
-        },
+        gap: input.bootstrap().estimate(&samples, statistic).complement(),
         instances: samples.len(),
-        weak_reference: score.instances.iter().any(is_weak),
-        caveat: curves::caveat(&[point], &sources),
-    })
-}
-
-/// A gap is the shortfall in accuracy times the gap of a random state. So one less the gap has
-/// the form of an accuracy, and gets its interval in the same way.
-fn one_less_gap(sample: Sample, random_gap: f64) -> Option<Sample> {
-    match sample {
-        Sample::Accuracy {
-            mean,
-            deviation,
-            trials,
-        } => Some(Sample::Accuracy {
-            mean: 1.0 - (1.0 - mean) * random_gap,
-            deviation: deviation.map(|deviation| deviation * random_gap),
-            trials,
-        }),
-        Sample::Steps { .. } => None,
-    }
+        weak_reference: score
+            .instances
+            .iter()
+            .any(|&each| input.has_weak_reference(each)),
+        caveat: doubts.caveat(),
+        doubts: doubts.notes(),
+    };
+    Ok((point, doubts))
 }

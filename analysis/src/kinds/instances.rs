@@ -32,7 +32,7 @@ record! {
 
 const COLUMNS: &str = "family n instance solver best_known=reference best=best_objective \
     mean=mean_objective gap hits trials metric unit value low high is_bound best_settings \
-    weak_reference time_source caveat";
+    weak_reference time_source caveat doubts";
 
 impl Instances {
     fn metric(&self, default_cost: Cost) -> Metric {
@@ -96,7 +96,7 @@ impl Kind for Instances {
         };
         let mut section = self.common().section("Instances".into(), frames);
         section.tables.push(select(&both, "", COLUMNS)?);
-        section.notify(scored.notices.clone());
+        section.inherit(&scored);
         if context.has_claims {
             section.findings = curves::findings(&scored, context.assessor());
         }

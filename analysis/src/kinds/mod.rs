@@ -66,8 +66,8 @@ const fn register<K: Kind + DeserializeOwned + JsonSchema + 'static>(
 fn read<K: DeserializeOwned>(mut table: Map<String, Value>) -> Result<K, SettingError> {
     for (key, value) in &mut table {
         match (key.as_str(), &*value) {
-            ("cost" | "statistic" | "metric" | "trial", Value::String(_)) => {}
-            ("cost" | "statistic" | "metric" | "trial", other) => {
+            ("cost" | "statistic" | "metric" | "trial" | "law", Value::String(_)) => {}
+            ("cost" | "statistic" | "metric" | "trial" | "law", other) => {
                 return Err(SettingError::new(
                     key,
                     format!("expected one word, found {other}"),

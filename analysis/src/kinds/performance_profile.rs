@@ -23,7 +23,7 @@ settings! {
     }
 }
 
-const COLUMNS: &str = "solver factor within instances share share_low share_high caveat";
+const COLUMNS: &str = "solver factor within instances share share_low share_high caveat doubts";
 
 impl PerformanceProfile {
     fn metric(&self, default_cost: Cost) -> Metric {
@@ -65,7 +65,7 @@ impl Kind for PerformanceProfile {
         let title = format!("Performance profile: {}", measure.title().to_lowercase());
         let mut section = common.section(title, frames);
         section.tables.push(table);
-        section.notify(scored.notices.clone());
+        section.inherit(&scored);
         let all = distinct(solvers.iter().flat_map(|solver| solver.samples.keys())).len();
         section.notify((shared.len() < all).then(|| {
             format!(
@@ -91,6 +91,8 @@ fn steps(solvers: &[SolverSamples], shared: &[usize], confidence: Confidence) ->
     for solver in solvers.iter().filter(|_| !shared.is_empty()) {
         let mut factors = Vec::from_iter(shared.iter().filter_map(|index| factor(solver, index)));
         factors.sort_by(f64::total_cmp);
+        let doubts = solver.doubts.on(shared);
+        let notes = doubts.notes();
         let mut places = [&[1.0], &factors[..]].concat();
         places.dedup();
         steps.extend(places.into_iter().map(|factor| {
@@ -101,7 +103,8 @@ fn steps(solvers: &[SolverSamples], shared: &[usize], confidence: Confidence) ->
                 within,
                 instances: shared.len(),
                 share: wilson_share(within, shared.len(), confidence),
-                caveat: solver.caveat.clone(),
+                caveat: doubts.caveat(),
+                doubts: notes.clone(),
             }
         }));
     }

@@ -13,6 +13,7 @@ use super::kind::Kind;
 use crate::cells::Cells;
 use crate::context::Context;
 use crate::curves::{self, Axis, CurveRequest, POINT_COLUMNS, ScoredCurves, ScoredPoint};
+use crate::doubt::Cause;
 use crate::error::Error;
 use crate::finding::{Basis, Finding};
 use crate::frames::Times;
@@ -94,7 +95,7 @@ impl Kind for Timing {
         };
         let mut section = common.section("Times side by side".into(), frames);
         section.tables.push(select(&both, "", &columns)?);
-        section.notify(scored.notices.clone());
+        section.inherit(&scored);
         section.widths = if request.axis == Axis::Instance {
             let by_size = CurveRequest {
                 axis: Axis::Size,
@@ -105,18 +106,21 @@ impl Kind for Timing {
             scored.relative_widths()
         };
         for (point, times) in scored.points.iter().zip(&rows) {
-            let to_target = Finding {
+            let mut to_target = Finding {
                 solver: times.label.clone(),
                 remark: times.source.name().to_owned(),
                 ..curves::finding(measure, point)
             };
+            to_target.traits.push(times.runner.clone());
             let for_trial = Finding {
                 quantity: "trial-seconds",
                 estimate: times.trial_seconds,
                 basis: Basis::Interval {
                     instances: point.row.instances,
                 },
-                ..to_target.clone()
+                ..to_target
+                    .clone()
+                    .with_doubts(to_target.doubts.clone().only(Cause::is_of_time))
             };
             section.findings.extend([for_trial, to_target]);
         }

@@ -7,7 +7,7 @@ use spinsweep_ising::SettingError;
 use super::common::{MetricName, add_curves, best_settings, settings};
 use super::kind::Kind;
 use crate::context::Context;
-use crate::curves::{self, Axis, CurveRequest, Edge, ScoredCurves};
+use crate::curves::{self, Axis, CurveRequest, ScoredCurves};
 use crate::error::Error;
 use crate::grid::{GridPoint, grid_keys};
 use crate::measure::{Cost, Measure, Metric};
@@ -84,44 +84,28 @@ impl Kind for Tuning {
         );
         add_curves(&mut section, context, &best)?;
         section.tables.extend(tables);
-        section.notify(warnings(&best));
+        section.notify(without_hits(&best));
         section.derived = best_settings(&best, &context.cells.grid);
         Ok(section)
     }
 }
 
-/// Notices of best settings that lie on the edge of the grid, or were chosen without any hit.
-fn warnings(best: &ScoredCurves) -> Vec<String> {
-    let mut edges = BTreeMap::<(&str, Edge), Vec<String>>::new();
-    let mut without_hits = BTreeMap::<&str, Vec<String>>::new();
-    for point in best
-        .points
-        .iter()
-        .filter(|point| point.row.configurations > 1)
-    {
-        let place = format!("{} N = {}", point.row.family, point.row.n);
-        if point.row.hits == Some(0) {
-            without_hits
-                .entry(&point.row.solver)
+/// Notices of best settings that were chosen without any hit.
+fn without_hits(best: &ScoredCurves) -> Vec<String> {
+    let mut places = BTreeMap::<&str, Vec<String>>::new();
+    for row in best.points.iter().map(|point| &point.row) {
+        if row.configurations > 1 && row.hits == Some(0) {
+            places
+                .entry(&row.solver)
                 .or_default()
-                .push(place.clone());
-        }
-        for edge in point.edges.iter().cloned() {
-            edges
-                .entry((&point.row.solver, edge))
-                .or_default()
-                .push(place.clone());
+                .push(format!("{} N = {}", row.family, row.n));
         }
     }
-    let edges = edges.into_iter().map(|((label, Edge { key, value, greatest }), places)| {
-        let side = if greatest { "higher" } else { "lower" };
-        format!("{label}: the best {key}, {value}, is on the edge of the grid for {}. Try {side} values too.", text::some_of(places, 3))
-    });
-    let without_hits = without_hits.into_iter().map(|(label, places)| {
+    let notice = |(label, places)| {
         format!(
             "{label}: no configuration had a hit for {}, so the most accurate was chosen.",
             text::some_of(places, 3)
         )
-    });
-    edges.chain(without_hits).collect()
+    };
+    places.into_iter().map(notice).collect()
 }

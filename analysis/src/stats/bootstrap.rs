@@ -6,7 +6,10 @@ use super::estimate::Estimate;
 use super::moments::{mean, median};
 use super::pooled::pooled_bounds;
 use super::random::Random;
+use super::revision::Revision;
 use super::sample::Sample;
+use super::skew::{few_hits_factor, log_normal_limit};
+use crate::measure::Statistic;
 
 /// The number of bootstrap replicates behind an interval.
 pub const REPLICATES: usize = 1000;
@@ -100,52 +103,91 @@ pub(crate) fn paired(
     ]
 }
 
-/// The mean and the median of `samples`, which are of one kind and not empty.
-pub(crate) fn mean_and_median(
-    samples: &[Sample],
-    seed: u64,
-    confidence: Confidence,
-) -> [Estimate; 2] {
-    let [mut lows, mut highs] = replicates(samples, seed, 1, confidence);
-    let (scale, values) = (
-        Scale::of(samples, confidence),
-        samples.iter().map(|sample| sample.value(confidence)),
-    );
-    let centres = statistics(&mut Vec::from_iter(values));
-    let mut ceilings: Vec<f64> = samples
-        .iter()
-        .map(|sample| sample.at_worst(sample.value(confidence)))
-        .collect();
-    let ceilings = statistics(&mut ceilings);
-    let no_spread_known = matches!(
-        samples,
-        [Sample::Accuracy {
-            deviation: None,
-            ..
-        }]
-    );
-    [0, 1].map(|which| {
-        let value = centres[which];
-        // A statistic is only a lower bound if it depends on the values of unsolved instances.
-        let bound = ceilings[which] > value;
-        let low = end(&mut lows[which], 0, confidence)
-            .max(scale.least[which])
-            .min(value);
-        let high = end(&mut highs[which], 1, confidence)
-            .min(scale.most)
-            .max(value);
-        let least = if bound {
-            pooled_bounds(samples, confidence)[which]
-        } else {
-            f64::MIN
-        };
-        Estimate {
-            value: value.max(least),
-            low: (!no_spread_known).then_some(low.max(least)),
-            high: (!no_spread_known && !bound && high.is_finite()).then_some(high),
-            bound,
+/// All that decides an interval, beside the samples.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bootstrap {
+    pub seed: u64,
+    pub confidence: Confidence,
+    pub revision: Revision,
+}
+
+impl Bootstrap {
+    /// The mean and the median of `samples`, which are of one kind and not empty.
+    pub fn mean_and_median(self, samples: &[Sample]) -> [Estimate; 2] {
+        self.corrected(self.resampled(samples), samples)
+    }
+
+    /// The same from the replicates alone. A bound still has the value of the samples themselves.
+    pub fn resampled(self, samples: &[Sample]) -> [Estimate; 2] {
+        let confidence = self.confidence;
+        let [mut lows, mut highs] = replicates(samples, self.seed, 1, confidence);
+        let scale = Scale::of(samples, confidence);
+        let values = || samples.iter().map(|sample| sample.value(confidence));
+        let centres = statistics(&mut Vec::from_iter(values()));
+        let worst = samples
+            .iter()
+            .zip(values())
+            .map(|(sample, value)| sample.at_worst(value));
+        let ceilings = statistics(&mut Vec::from_iter(worst));
+        let no_spread_known = matches!(
+            samples,
+            [Sample::Accuracy {
+                deviation: None,
+                ..
+            }]
+        );
+
+        [0, 1].map(|which| {
+            let value = centres[which];
+            // A statistic is only a lower bound if it depends on the values of unsolved instances.
+            let bound = ceilings[which] > value;
+            let low = end(&mut lows[which], 0, confidence)
+                .max(scale.least[which])
+                .min(value);
+            let high = end(&mut highs[which], 1, confidence)
+                .min(scale.most)
+                .max(value);
+            let least = if bound {
+                pooled_bounds(samples, confidence)[which]
+            } else {
+                f64::MIN
+            };
+            Estimate {
+                value: value.max(least),
+                low: (!no_spread_known).then_some(low.max(least)),
+                high: (!no_spread_known && !bound && high.is_finite()).then_some(high),
+                bound,
+            }
+        })
+    }
+
+    /// Widens the interval of a mean of work for its skew, and makes each bound its interval's lower end.
+    pub fn corrected(self, [mut mean, median]: [Estimate; 2], samples: &[Sample]) -> [Estimate; 2] {
+        let (confidence, scale) = (self.confidence, Scale::of(samples, self.confidence));
+        if self.revision == Revision::First || !scale.logarithmic {
+            return [mean, median];
         }
-    })
+        let pooled = if mean.bound {
+            pooled_bounds(samples, confidence)[0]
+        } else {
+            0.0
+        };
+        let factor = few_hits_factor(samples, confidence);
+        mean.low = mean
+            .low
+            .map(|low| (factor * low).max(pooled).max(scale.least[0]).min(low));
+        mean.high = mean
+            .high
+            .map(|high| high.max(log_normal_limit(samples, confidence)));
+        [mean, median].map(|each| match each.bound {
+            true => Estimate::lower_bound(each.ends()[0]),
+            false => each,
+        })
+    }
+
+    pub fn estimate(self, samples: &[Sample], statistic: Statistic) -> Estimate {
+        self.mean_and_median(samples)[usize::from(statistic == Statistic::Median)]
+    }
 }
 
 fn statistics(values: &mut [f64]) -> [f64; 2] {

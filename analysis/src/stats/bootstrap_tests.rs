@@ -1,5 +1,7 @@
 //! Known answers for the bootstrap, and the coverage of its intervals and of the fits built on it.
 
+use super::Revision;
+use super::bootstrap::Bootstrap;
 use super::confidence::Confidence;
 use super::estimate::Estimate;
 use super::fit::{Line, Observation};
@@ -9,7 +11,12 @@ use super::sample::Sample;
 use super::steps::Hits;
 
 fn mean_and_median(samples: &[Sample], seed: u64) -> [Estimate; 2] {
-    super::bootstrap::mean_and_median(samples, seed, Confidence::USUAL)
+    let bootstrap = Bootstrap {
+        seed,
+        confidence: Confidence::USUAL,
+        revision: Revision::LATEST,
+    };
+    bootstrap.mean_and_median(samples)
 }
 
 fn steps(hits: u64, trials: u64) -> Sample {
@@ -82,7 +89,8 @@ fn all_hits_give_one_run_with_room_above_only_while_trials_are_few() {
 fn an_unsolved_instance_bounds_the_mean_but_not_always_the_median() {
     let [mean, median] = mean_and_median(&[steps(90, 100), steps(50, 100), steps(0, 100)], 1);
     assert!(mean.bound && mean.high.is_none());
-    assert!((mean.value - (200.0 + 664.385_619 + 15_372.435_737) / 3.0).abs() < 1e-3);
+    // The bound is the lower end, and not the mean of 200, 664 and 15,372.
+    assert!(Some(mean.value) == mean.low && (100.0..5412.0).contains(&mean.value));
     assert!(!median.bound && (median.value - 664.385_619).abs() < 1e-3);
     assert!(mean_and_median(&[steps(90, 100), steps(0, 100)], 1)[1].bound);
     // This bound lies below the median, so the instance could be on either side of it.
@@ -92,10 +100,17 @@ fn an_unsolved_instance_bounds_the_mean_but_not_always_the_median() {
 #[test]
 fn the_seed_fixes_the_interval() {
     let samples = [steps(9, 100), steps(50, 100), steps(21, 100)];
-    let [mean, _] = mean_and_median(&samples, 1);
+    let high = |seed| {
+        let bootstrap = Bootstrap {
+            seed,
+            confidence: Confidence::USUAL,
+            revision: Revision::First,
+        };
+        bootstrap.mean_and_median(&samples)[0].high
+    };
     // Pins the stream, which no platform or library update may change.
-    assert_eq!(mean.high, Some(14283.353703960802));
-    assert_ne!(mean_and_median(&samples, 2)[0].high, mean.high);
+    assert_eq!(high(1), Some(14283.353703960802));
+    assert_ne!(high(2), high(1));
 }
 
 #[test]
@@ -143,6 +158,29 @@ fn populations_of_instances_are_covered() {
                 covers(mean_and_median(&samples, seed)[which], expected)
             });
         }
+    }
+}
+
+#[test]
+fn means_are_covered_when_instances_differ_widely_or_hits_are_few() {
+    for (count, spread, runs) in [
+        (5, 1.3, 30.0),
+        (20, 1.3, 30.0),
+        (20, 0.0, 450.0),
+        (100, 0.0, 150.0),
+    ] {
+        let case = format!("mean of {count}, spread {spread}, {runs} runs");
+        assert_coverage(&case, 200, 0.93..=1.0, |seed, random| {
+            let mut instance = || {
+                let runs: f64 = runs * (spread * random.normal()).exp();
+                simulate(1.0 - 0.01f64.powf(1.0 / runs), u64::MAX, 300, random)
+            };
+            let samples: Vec<Sample> = (0..count).map(|_| instance()).collect();
+            covers(
+                mean_and_median(&samples, seed)[0],
+                100.0 * runs * f64::exp(spread * spread / 2.0),
+            )
+        });
     }
 }
 

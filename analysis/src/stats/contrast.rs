@@ -16,6 +16,9 @@ const UNSOLVED_ONE_IN: usize = 8;
 /// instances' variance is taken as at least this share of what their trials alone would cause.
 const LEAST_SHARE_OF_NOISE: f64 = 0.25;
 
+/// An unsolved instance is an outlier if it lies this many standard deviations beyond the others.
+const OUTLIER_DEVIATIONS: f64 = 3.0;
+
 /// What one instance contributes.
 #[derive(Clone, Copy, Debug)]
 struct Value {
@@ -26,6 +29,10 @@ struct Value {
     ends: [f64; 2],
     /// The variance that is due to the trials.
     noise: f64,
+    /// Where the instance is unsolved, the truth has no limit below, or above.
+    is_unlimited: [bool; 2],
+    /// How far in the other direction from `centre` it may then be.
+    slack: f64,
 }
 
 impl Value {
@@ -54,7 +61,13 @@ impl Value {
                 } else {
                     centre
                 };
-                (centre, [least, most], hits.log_cost_variance())
+                // With no miss the tables count one trial, and a ratio must agree with them.
+                let shown = if hits.hits == hits.trials {
+                    least
+                } else {
+                    centre
+                };
+                (shown, [least, most], hits.log_cost_variance())
             }
         };
         Self {
@@ -62,6 +75,13 @@ impl Value {
             centre,
             ends,
             noise,
+            is_unlimited: [false, sample.unsolved()],
+            // No hit is counted as half of one, and allows that three were expected.
+            slack: if sample.unsolved() {
+                libm::log(3.0 / 0.5)
+            } else {
+                0.0
+            },
         }
     }
 }
@@ -83,6 +103,8 @@ impl Term {
                 centre: own.centre + other.centre,
                 ends: [0, 1].map(|end| own.ends[end] + other.ends[end]),
                 noise: own.noise + other.noise,
+                is_unlimited: [0, 1].map(|end| own.is_unlimited[end] || other.is_unlimited[end]),
+                slack: own.slack + other.slack,
             })
         };
         let sums: Vec<Value> = self.0.iter().filter_map(sum).collect();
@@ -91,6 +113,25 @@ impl Term {
 
     fn each(&self, of: impl Fn(&Value) -> f64) -> Vec<f64> {
         self.0.iter().map(of).collect()
+    }
+
+    /// Whether an unsolved instance lies far beyond the solved ones, at this end. It is then not
+    /// just a little too hard for its trials, and no guess at its work is safe.
+    fn has_outlier(&self, end: usize) -> bool {
+        let is_solved = |value: &Value| value.is_unlimited == [false; 2];
+        let solved = Self(self.0.iter().copied().filter(is_solved).collect());
+        if solved.0.len() < 3 {
+            return false;
+        }
+        let centres = solved.each(|value| value.centre);
+        let spread = variance(&centres).max(mean(&solved.each(|value| value.noise)));
+        let (middle, sign) = (mean(&centres), [-1.0, 1.0][end]);
+        self.0.iter().any(|value| {
+            let least_distance = sign * (value.centre - middle) - value.slack;
+            value.is_unlimited[end]
+                && !value.is_unlimited[1 - end]
+                && least_distance > OUTLIER_DEVIATIONS * spread.sqrt()
+        })
     }
 }
 
@@ -123,8 +164,10 @@ impl Contrast {
             value.centre *= factor;
             value.ends = value.ends.map(|end| end * factor);
             value.noise *= factor * factor;
+            value.slack *= factor.abs();
             if factor < 0.0 {
                 value.ends.reverse();
+                value.is_unlimited.reverse();
             }
         }
         if factor < 0.0 {
@@ -148,6 +191,11 @@ impl Contrast {
         }
         self.is_open = [0, 1].map(|end| self.is_open[end] || other.is_open[end]);
         self
+    }
+
+    /// The ends that an unsolved instance leaves open, however few such instances there are.
+    pub fn outliers(&self) -> [bool; 2] {
+        [0, 1].map(|end| self.terms.iter().any(|term| term.has_outlier(end)))
     }
 
     pub fn value(&self) -> f64 {

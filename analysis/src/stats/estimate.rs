@@ -26,6 +26,16 @@ impl Estimate {
         }
     }
 
+    /// The truth is at least this, at the level of the intervals.
+    pub fn lower_bound(low: f64) -> Self {
+        Self {
+            value: low,
+            low: Some(low),
+            high: None,
+            bound: true,
+        }
+    }
+
     pub fn around(value: f64, half_width: f64) -> Self {
         Self {
             value,
@@ -59,6 +69,15 @@ impl Estimate {
             low: self.low.map(of),
             high: self.high.map(of),
             ..self
+        }
+    }
+
+    /// One less the value, whose ends change places.
+    pub(crate) fn complement(self) -> Self {
+        Self {
+            low: self.high.map(|high| 1.0 - high),
+            high: self.low.map(|low| 1.0 - low),
+            ..Self::exact(1.0 - self.value)
         }
     }
 

@@ -14,7 +14,9 @@ pub(crate) mod fit;
 mod moments;
 pub(crate) mod pooled;
 pub(crate) mod random;
+mod revision;
 pub(crate) mod sample;
+mod skew;
 pub(crate) mod steps;
 mod tails;
 
@@ -24,4 +26,6 @@ pub use estimate::Estimate;
 pub(crate) use estimate::Measured;
 pub use moments::spans_decades;
 pub(crate) use moments::{mean, median, variance};
+pub use revision::Revision;
 pub use steps::log_cost;
+pub(crate) use tails::chi_squared_tail;

@@ -24,6 +24,30 @@ impl Sample {
         }
     }
 
+    /// One less the gap, from an accuracy and the gap of a random state. It has the form of an
+    /// accuracy, and gets its interval in the same way.
+    pub fn one_less_gap(self, random_gap: f64) -> Self {
+        match self {
+            Self::Accuracy {
+                mean,
+                deviation,
+                trials,
+            } => Self::Accuracy {
+                mean: 1.0 - (1.0 - mean) * random_gap,
+                deviation: deviation.map(|deviation| deviation * random_gap),
+                trials,
+            },
+            Self::Steps { .. } => self,
+        }
+    }
+
+    pub fn hits(self) -> u64 {
+        match self {
+            Self::Steps { hits, .. } => hits.hits,
+            Self::Accuracy { .. } => 0,
+        }
+    }
+
     pub fn unsolved(self) -> bool {
         matches!(self, Self::Steps { hits, .. } if hits.hits == 0)
     }

@@ -50,6 +50,10 @@ impl Hits {
         }
     }
 
+    pub(super) fn runs_with_one_more_hit(self) -> f64 {
+        runs_needed((self.hits + 1) as f64 / (self.trials + 1) as f64)
+    }
+
     /// The hits and trials that were left to chance. The trial that stops a job is always a hit.
     fn by_chance(self) -> (u64, u64) {
         let last = u64::from(self.inverse && self.hits > 0);

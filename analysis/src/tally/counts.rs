@@ -108,6 +108,7 @@ pub(super) struct Counts {
     pub hits: Vec<[u64; 2]>,
     pub last: Option<Trial>,
     pub lowest: f64,
+    pub highest: f64,
     /// Trials pushed, those waiting included.
     pub received: u64,
     /// Hits of the stopping rule's target in the first half.
@@ -123,6 +124,7 @@ impl Counts {
             hits: vec![[0; 2]; targets],
             last: None,
             lowest: f64::INFINITY,
+            highest: f64::NEG_INFINITY,
             received: 0,
             early_hits: 0,
             waiting: BTreeMap::new(),
@@ -192,6 +194,7 @@ impl Counts {
             }
             self.early_hits += u64::from(half == 0 && energy <= stop_threshold);
             self.lowest = self.lowest.min(energy);
+            self.highest = self.highest.max(energy);
             if self.last.is_none_or(|last| number > last.number) {
                 self.last = Some(Trial {
                     number,

@@ -25,7 +25,7 @@ impl<'a> Tally<'a> {
             .chain(stop_target)
             .chain([Target::SOLUTION])
             .collect();
-        targets.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        targets.sort();
         targets.dedup();
         Self {
             input,
@@ -130,6 +130,12 @@ impl<'a> Tally<'a> {
 
     pub fn lowest_energy(&self, cell: usize) -> Option<f64> {
         Some(self.counts[cell].lowest).filter(|energy| energy.is_finite())
+    }
+
+    /// Whether the cell's trials ended at more than one energy.
+    pub fn varies(&self, cell: usize) -> bool {
+        let counts = &self.counts[cell];
+        counts.highest - counts.lowest > self.instance(cell).reference.tolerance
     }
 
     /// Whether the cell's trials ended because they had enough hits.

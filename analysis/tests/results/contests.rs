@@ -59,7 +59,8 @@ fn the_paired_ratio_is_students_on_the_log_ratios() {
 fn a_low_bound_wins_nothing() {
     // B's bounds are 7,700 sweeps, and A needs 46,000.
     let experiment = race(&[1; 4], &[0; 4]);
-    let ranking = experiment.rows(json!({ "kind": "ranking", "cost": "sweeps" }));
+    let ranking = experiment
+        .rows(json!({ "kind": "ranking", "cost": "sweeps", "metric": "steps-to-solution" }));
     assert_eq!(column(&ranking, "solver"), json!(["A", "B"]));
     assert_eq!(ranking[1]["behind_is_bound"], true);
     let profile = experiment.rows(json!({ "kind": "performance-profile" }));

@@ -232,10 +232,14 @@ fn the_default_axis_follows_what_varies() {
         against(&[(10, "a"), (10, "b")], &[(5, 0.1), (9, 0.1)]),
         json!([null, "sweeps"])
     );
+    // Generated instances are pooled, while the user's own have a point each.
     assert_eq!(
         against(&[(10, "a"), (10, "b")], &[(5, 0.1)]),
-        json!(["a", null])
+        json!([null, null])
     );
+    let mut own = Experiment::new(numbered(2), vec![solver("A", 5, 0.1)], |_, _| trials(1, 2));
+    own.input.has_own_instances = true;
+    assert_eq!(own.rows(json!({ "kind": "accuracy" }))[1]["instance"], "1");
     assert_eq!(
         against(&[(10, "a")], &[(5, 0.1), (5, 0.2)]),
         json!([null, "schedule.from"])

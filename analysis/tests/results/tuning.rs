@@ -32,7 +32,7 @@ fn the_best_settings_are_found_and_an_edge_is_reported() {
     assert_near(&rows[0]["held_out"], 200.0, 1e-12);
     let notices = grid().notices(&[json!({ "kind": "tuning" })]);
     assert!(
-        notices.contains("schedule.from, 0.4, is on the edge of the grid for f N = 20. Try higher"),
+        notices.contains("schedule.from for steps to 99%, 0.4, is the greatest tried, on the edge of the grid: A on f N = 20. Try higher"),
         "{notices}"
     );
 }
@@ -177,7 +177,7 @@ fn each_law_is_recovered_and_bounds_stay_out_of_the_fit() {
                 instances,
                 vec![solver("A", 100, 0.3)],
                 |each, _| match each.n {
-                    1600 => trials(0, 10),
+                    1600 => trials(0, 4),
                     n => trials(
                         (5e4 * (1.0 - 0.01f64.powf(1.0 / runs_under(law, n as f64)))).round()
                             as usize,
@@ -217,4 +217,70 @@ fn held_out_scoring_is_unbiased_when_trials_stop_at_a_few_hits() {
     };
     assert!(mean("value") < 0.6 * 4371.0);
     assert_near(&json!(mean("held_out")), 4371.0, 0.07);
+}
+
+/// Two solvers with one curve, whose work grows as `exp(N / 20)`. `B` has no hit at the largest size.
+fn exponential_twins() -> Experiment {
+    let instances =
+        [10, 20, 40, 80, 120].map(|n| ["0", "1", "2", "3"].map(|name| instance("f", n, name)));
+    let solvers = vec![solver("A", 100, 0.3), solver("B", 100, 0.4)];
+    Experiment::new(instances.concat(), solvers, |each, solver| {
+        let chance = 1.0 - 0.01f64.powf(0.5 * (each.n as f64 / -20.0).exp());
+        match (each.n, solver.label.as_str()) {
+            (120, "B") => trials(0, 4),
+            _ => trials((2e4 * chance) as usize, 20_000),
+        }
+    })
+}
+
+#[test]
+fn exponents_are_compared_on_the_same_sizes_and_a_poor_fit_is_named() {
+    let mut experiment = exponential_twins();
+    let check = json!({ "solver": "B", "minus": { "solver": "A" }, "at-most": 0 });
+    experiment.outline.claims = vec![claim("C", &[check])];
+    let results = experiment.results(&[json!({ "kind": "scaling", "name": "stt" })]);
+    let judged = &results.verdicts[0];
+    assert!(judged.verdict == Verdict::Inconclusive && judged.parts[0].value == Some(0.0));
+    assert!(
+        judged
+            .doubts
+            .iter()
+            .any(|doubt| doubt.contains("The law fits A, B poorly"))
+    );
+}
+
+#[test]
+fn one_law_serves_all_solvers() {
+    let law = |experiment: &Experiment, analysis| match &experiment.results(&[analysis]).sections[0]
+        .frames
+    {
+        Frames::Scaling { laws, .. } => laws["f"].name(),
+        _ => unreachable!(),
+    };
+    let mut experiment = exponential_twins();
+    assert_eq!(
+        law(&experiment, json!({ "kind": "scaling" })),
+        "exponential"
+    );
+    assert_eq!(
+        law(
+            &experiment,
+            json!({ "kind": "scaling", "law": "power-law" })
+        ),
+        "power-law"
+    );
+    experiment.outline.claims = vec![claim(
+        "C",
+        &[json!({ "solver": "A", "stated": 0.05, "factor": 1.1 })],
+    )];
+    let results =
+        experiment.results(&[json!({ "kind": "scaling", "name": "stt", "law": "exponential" })]);
+    assert_eq!(results.verdicts[0].verdict, Verdict::Reproduced);
+
+    // Few trials fit every law, so the closest is no evidence.
+    let instances = [10, 20, 30, 40].map(|n| instance("f", n, "0")).into();
+    let vague = Experiment::new(instances, vec![solver("A", 100, 0.3)], |each, _| {
+        trials(32 >> (each.n / 10), 60)
+    });
+    assert_eq!(law(&vague, json!({ "kind": "scaling" })), "power-law");
 }

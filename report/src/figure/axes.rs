@@ -14,7 +14,6 @@ pub(super) const LABEL_FONT: f64 = 13.0;
 pub(super) const LABEL_LINE: f64 = LEADING * LABEL_FONT;
 const TICK_LINE: f64 = LEADING * TICK_FONT;
 const LONGEST_CATEGORY: f64 = 170.0;
-const DAGGER_STRIP: f64 = 24.0;
 
 /// An axis `length` long that covers these `estimates`, with `margins` at its ends.
 fn ruler<'a>(axis: &'a Axis, estimates: &[Estimate], margins: [f64; 2], length: f64) -> Ruler<'a> {
@@ -60,13 +59,13 @@ impl<'a> YAxis<'a> {
     /// `sharing` are the panels that have this range, `panel` among them.
     pub fn new(panel: &'a Panel, sharing: &[&Panel], length: f64, is_labelled: bool) -> Self {
         let all = sharing.iter().map(|each| estimates(each, |mark| mark.y));
-        let has_dagger = (sharing.iter().flat_map(|each| each.marks())).any(|mark| mark.dagger);
+
         let margin = (0.05 * length).max(8.0);
-        let foot = if has_dagger { DAGGER_STRIP } else { margin };
+
         let ruler = ruler(
             &panel.y,
             &all.collect::<Vec<_>>().concat(),
-            [foot, margin],
+            [margin; 2],
             length,
         );
         let mut ticks = ruler.ticks(((length / 40.0) as usize).clamp(3, 6));

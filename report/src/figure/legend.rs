@@ -136,8 +136,8 @@ impl Legend {
         });
         let meanings = distinct(meanings).into_iter();
         items.extend(meanings.map(|words| self.item(Symbol::Bound, words, "")));
-        let doubted = with(|panel| panel.marks().any(|mark| mark.dagger));
-        let doubts = distinct(doubted.map(|panel| panel.dagger_means)).join(", or ");
+        let marks = figure.panels.iter().flat_map(Panel::marks);
+        let doubts = distinct(marks.filter_map(|mark| Some(mark.dagger?.name()))).join(", or ");
         items.extend((!doubts.is_empty()).then(|| self.item(Symbol::Dagger, &doubts, "")));
         items
     }

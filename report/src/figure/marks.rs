@@ -15,7 +15,7 @@ pub(super) const SMALL_RADIUS: f64 = 2.7;
 const BOUND_DEPTH: f64 = 17.0;
 /// The room at that edge which no value enters.
 pub(super) const BOUND_STRIP: f64 = BOUND_DEPTH + 13.0;
-const DAGGER_WIDTH: f64 = 8.0;
+
 const HELD_OUT_SHIFT: f64 = 7.0;
 
 pub(super) const UP: Spot = (0.0, -1.0);
@@ -173,15 +173,6 @@ pub(super) fn draw(sheet: &mut Sheet, frame: &Frame, panel: &Panel) {
             }
         }
     }
-    let weak = panel
-        .marks()
-        .filter(|mark| mark.dagger && panel.shows(mark));
-    let mut places: Vec<f64> = weak.map(|mark| frame.across(mark.x.value)).collect();
-    places.sort_by(f64::total_cmp);
-    places.dedup_by(|next, drawn| *next - *drawn < DAGGER_WIDTH);
-    for x in places {
-        sheet.text("†", (x, frame.bottom() - 10.0), 12.0, Align::Centre);
-    }
 }
 
 fn draw_lines(sheet: &mut Sheet, spacing: &Spacing, panel: &Panel, series: &Series) {
@@ -218,7 +209,8 @@ fn draw_mark(sheet: &mut Sheet, frame: &Frame, series: &Series, mark: &Mark, spo
         error_bar(sheet, frame, mark.y, upright, (cap, 0.0), style);
         let level = |value| (frame.across(value), y);
         error_bar(sheet, frame, mark.x, level, (0.0, cap), style);
-        return sheet.marker((x, y), style, radius, false);
+        sheet.marker((x, y), style, radius, false);
+        return draw_dagger(sheet, mark, (x, y), radius);
     }
     // Drawn at its own place, a low bound would look like the best result.
     let edge = (
@@ -243,6 +235,19 @@ fn draw_mark(sheet: &mut Sheet, frame: &Frame, series: &Series, mark: &Mark, spo
         }
     }
     sheet.marker(edge, style, radius, true);
+    draw_dagger(sheet, mark, edge, radius);
+}
+
+/// At the marker's upper left, where a rising curve leaves room.
+fn draw_dagger(sheet: &mut Sheet, mark: &Mark, (x, y): Spot, radius: f64) {
+    if mark.dagger.is_some() {
+        sheet.text(
+            "†",
+            (x - radius - 3.0, y - radius - 2.0),
+            10.0,
+            Align::Centre,
+        );
+    }
 }
 
 /// The arrow of a bound, which points from its open marker to where the truth lies.

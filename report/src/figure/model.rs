@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::Serialize;
+use spinsweep_analysis::Dagger;
 use spinsweep_analysis::stats::Estimate;
 
 use super::scale::Scale;
@@ -61,8 +62,6 @@ pub(crate) struct Panel {
     pub is_inset: bool,
     /// Both axes have one range, and a line marks where x equals y.
     pub has_diagonal: bool,
-    /// What the legend says of marks with a dagger.
-    pub dagger_means: &'static str,
 }
 
 /// What a panel or a curve is of, so that a spec can pick it, or lay several in one panel.
@@ -131,18 +130,18 @@ pub(crate) enum Role {
 pub(crate) struct Mark {
     pub x: Estimate,
     pub y: Estimate,
-    /// It is in doubt, for the reason that the panel gives.
-    pub dagger: bool,
+    /// Why it is in doubt, if it is.
+    pub dagger: Option<Dagger>,
 }
 
 impl Mark {
-    pub fn new(x: f64, y: Estimate, dagger: bool) -> Self {
+    pub fn new(x: f64, y: Estimate, dagger: Option<Dagger>) -> Self {
         let x = Estimate::exact(x);
         Self { x, y, dagger }
     }
 
     pub fn at(x: f64, y: f64) -> Self {
-        Self::new(x, Estimate::exact(y), false)
+        Self::new(x, Estimate::exact(y), None)
     }
 }
 
@@ -261,7 +260,6 @@ impl Panel {
             host: None,
             is_inset: false,
             has_diagonal: false,
-            dagger_means: "weak reference",
         }
     }
 

@@ -198,6 +198,7 @@ fn claim(claim: &JudgedClaim, link: Option<String>) -> Value {
         text => text::printable(&claim.text),
         reason => text::printable(claim.reason.as_deref().unwrap_or_default()),
         note => text::printable(&claim.note),
+        doubts => Serde(&claim.doubts),
         score => claims::score(claim),
         listing => Serde(claims::listing(claim)),
         link => link.unwrap_or_default(),

@@ -7,9 +7,9 @@ use spinsweep_analysis::text::{self, distinct};
 
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
 use crate::listing::Entry;
+use spinsweep_analysis::Dagger;
 
 pub(super) const DENSITY: &str = "Density, over its highest peak";
-const UNSETTLED: &str = "equilibrium in doubt";
 
 pub(super) fn control_heading(control: Control) -> &'static str {
     match control {
@@ -52,22 +52,20 @@ pub(super) fn what_ran<'a>(
 
 /// `unsettled` counts the instances on which equilibrium is in doubt.
 pub(super) fn notes(unsettled: usize, instances: usize, caveat: &Option<String>) -> Entry {
-    let doubt = (unsettled > 0).then(|| format!("{UNSETTLED} on {unsettled} of {instances}"));
+    let doubt = (unsettled > 0)
+        .then(|| format!("{} on {unsettled} of {instances}", Dagger::Unsettled.name()));
     Entry::notes([doubt, caveat.clone()])
 }
 
 pub(super) fn mark(x: f64, y: Estimate, unsettled: usize) -> Mark {
-    Mark::new(x, y, unsettled > 0)
+    Mark::new(x, y, (unsettled > 0).then_some(Dagger::Unsettled))
 }
 
 /// A panel whose x axis is the sparsity or the temperature.
 pub(super) fn panel(subject: Subject, control: Control, series: Vec<Series>) -> Panel {
     let marks = series.iter().flat_map(|series| &series.marks);
     let scale = control_scale(control, marks.map(|mark| mark.x.value));
-    Panel {
-        dagger_means: UNSETTLED,
-        ..Panel::new(subject, Axis::new(control_heading(control), scale), series)
-    }
+    Panel::new(subject, Axis::new(control_heading(control), scale), series)
 }
 
 /// The subject of a panel of one solver's chains. It names the solver only if `all` have several.

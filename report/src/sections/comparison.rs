@@ -1,9 +1,9 @@
 //! One solver against another: a point for each instance, and the paired ratio.
 
+use spinsweep_analysis::Measure;
 use spinsweep_analysis::frames::{Comparison, InstancePair, PairedRatio};
 use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::text::{self, distinct};
-use spinsweep_analysis::{Measure, Relation};
 
 use super::view::View;
 use crate::error::Error;
@@ -30,6 +30,7 @@ pub(super) fn view(comparison: &Comparison) -> Result<View, Error> {
         "Instances",
         quantity(measure),
         "Unsolved by each",
+        "Notes",
     ];
     let row = |row: &PairedRatio| {
         let unsolved = (row.unsolved + row.other_unsolved > 0)
@@ -42,6 +43,7 @@ pub(super) fn view(comparison: &Comparison) -> Result<View, Error> {
             Entry::number(row.instances),
             ratio_entry(row),
             Entry::number(unsolved.unwrap_or_default()),
+            Entry::text(&row.doubts.text),
         ]
     };
     let view = View::new(figures, Listing::new(&header, ratios.iter().map(row)));
@@ -56,18 +58,12 @@ fn quantity(measure: Measure) -> &'static str {
 }
 
 fn ratio_entry(row: &PairedRatio) -> Entry {
-    match (row.value, row.relation) {
-        (None, _) => Entry::number("unknown"),
-        (Some(value), Relation::Near) => Entry::estimate(Estimate {
-            value,
-            low: row.low,
-            high: row.high,
-            bound: false,
-        }),
-        (Some(value), relation) => {
-            Entry::number(format!("{} {}", relation.symbol(), text::number(value)))
-        }
-    }
+    let estimate = Estimate {
+        low: row.low,
+        high: row.high,
+        ..Estimate::exact(row.value.unwrap_or(f64::NAN))
+    };
+    Entry::related(row.relation, estimate).doubted(&row.doubts)
 }
 
 /// `pairs` and `ratios` are of the same two solvers. Of the ratios for some instances, the one for
@@ -157,7 +153,7 @@ fn series(pairs: &[&InstancePair], by_problem: bool) -> Vec<Series> {
     let mark = |pair: &&InstancePair| Mark {
         x: pair.other_value,
         y: pair.value,
-        dagger: pair.weak_reference,
+        dagger: pair.doubts.dagger,
     };
     let subjects = distinct(pairs.iter().map(|pair| subject(pair)));
     if subjects.len() > MOST_SERIES {

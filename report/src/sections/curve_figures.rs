@@ -207,8 +207,8 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
             "An open marker at the top has only a lower bound, where its dotted line starts: some instance had no hit.",
         ),
         (
-            any(|point| point.weak_reference),
-            "† above the axis marks a weak reference, which may not be the ground state.",
+            any(|point| point.doubts.dagger.is_some()),
+            "† marks a point that is in doubt, as the legend says.",
         ),
         (
             any(|point| point.missing_trials > 0),
@@ -243,14 +243,14 @@ pub(super) fn series(placed: &[(f64, &Point)], figure: &[Point]) -> Vec<Series> 
             .map(|caveat| with_extent(caveat, &points));
         let remarks = distinct(caveats.chain(sources.map(String::from)));
         let own = || placed.iter().filter(|(_, point)| point.curve == *curve);
-        let mark = |x: f64, point: &Point, y| Mark::new(x, y, point.weak_reference);
+
         let best: Vec<Mark> = own()
-            .map(|(x, point)| mark(*x, point, point.value))
+            .map(|(x, point)| Mark::new(*x, point.value, point.doubts.dagger))
             .collect();
         // Beside a bound, a weaker one from half the trials would add nothing.
         let held_out = own()
             .filter(|(_, point)| !point.value.bound)
-            .filter_map(|(x, point)| Some(mark(*x, point, point.held_out?)))
+            .filter_map(|(x, point)| Some(Mark::new(*x, point.held_out?, None)))
             .collect();
         let Some((_, first)) = own().next() else {
             continue;

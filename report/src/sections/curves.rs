@@ -65,26 +65,8 @@ fn listing(curves: &Curves, points: &[Point]) -> Listing {
             entry(point.held_out),
             Entry::number(hits.unwrap_or_default()),
             Entry::text(point.best_settings.replace(" = ", "\u{a0}=\u{a0}")),
-            notes(point),
+            Entry::text(&point.doubts.text),
         ]
     });
     Listing::new(&header, rows)
-}
-
-/// What a reader must know to trust the value.
-fn notes(point: &Point) -> Entry {
-    let unsolved = point.unsolved.filter(|&unsolved| unsolved > 0);
-    let notes = [
-        unsolved.map(|unsolved| format!("{unsolved} of {} unsolved", point.instances)),
-        (point.missing_trials > 0)
-            .then(|| format!("{} missing", text::counted(point.missing_trials, "trial"))),
-        point.weak_reference.then(|| "weak reference".to_owned()),
-        (!point.time_sources.is_empty()).then(|| point.time_source.clone()),
-    ];
-    let edges = point.edge_keys.iter().map(|key| format!("{key} on edge"));
-    Entry::notes(
-        notes
-            .into_iter()
-            .chain(point.caveats.iter().cloned().chain(edges).map(Some)),
-    )
 }

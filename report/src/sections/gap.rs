@@ -20,7 +20,7 @@ pub(super) fn view(curves: &GapCurves) -> Result<View, Error> {
         let marks = points.iter().map(|point| Mark {
             x: point.cost,
             y: percent(point),
-            dagger: point.weak_reference,
+            dagger: point.doubts.dagger,
         });
         let caveats = text::distinct(points.iter().map(|point| point.caveat.as_str()));
         Series::of_solver(&points[0].solver, &caveats.join(", "), Role::Curve, marks)
@@ -72,7 +72,7 @@ pub(super) fn view(curves: &GapCurves) -> Result<View, Error> {
             Entry::text(&point.settings),
             Entry::estimate(point.cost),
             Entry::estimate(percent(point)),
-            Entry::notes([point.weak_reference.then(|| "weak reference".into())]),
+            Entry::text(&point.doubts.text),
         ]
     };
     Ok(View::new(

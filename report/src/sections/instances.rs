@@ -2,7 +2,7 @@
 
 use spinsweep_analysis::frames::InstanceResult;
 use spinsweep_analysis::stats::Estimate;
-use spinsweep_analysis::{Curves, Point, text};
+use spinsweep_analysis::{Curves, Dagger, Notes, Point, text};
 
 use super::curve_figures::figures_of;
 use super::view::View;
@@ -30,6 +30,7 @@ fn listing(curves: &Curves, points: &[Point], results: &[InstanceResult]) -> Lis
         "Hits",
         &curves.measure.heading(),
         "Best settings",
+        "Notes",
     ];
     let row = |(point, result): (&Point, &InstanceResult)| {
         let instance = point.instance.as_deref().unwrap_or_default();
@@ -54,6 +55,7 @@ fn listing(curves: &Curves, points: &[Point], results: &[InstanceResult]) -> Lis
             Entry::number(format!("{hits} of {trials}")),
             Entry::measured(curves.measure, point.value),
             Entry::text(&point.best_settings),
+            Entry::text(&point.doubts.text),
         ]
     };
     Listing::new(&header, points.iter().zip(results).map(row))
@@ -66,6 +68,11 @@ fn gap_figures(curves: &Curves, points: Vec<Point>, results: &[InstanceResult]) 
             value: Estimate::exact(100.0 * result.gap?),
             held_out: None,
             time_sources: Vec::new(),
+            // The other doubts are about the work.
+            doubts: Notes {
+                dagger: point.weak_reference.then_some(Dagger::WeakReference),
+                ..Notes::default()
+            },
             ..point
         })
     };

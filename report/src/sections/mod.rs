@@ -19,12 +19,12 @@ mod traces;
 mod view;
 
 pub(crate) use answer::Answer;
-use spinsweep_analysis::{Frames, Section};
+use spinsweep_analysis::{Frames, Results, Section};
 pub(crate) use view::View;
 
 use crate::error::Error;
 
-pub(crate) fn view(section: &Section) -> Result<View, Error> {
+pub(crate) fn view(section: &Section, results: &Results) -> Result<View, Error> {
     match &section.frames {
         Frames::Curves(curves) => curves::view(curves),
         Frames::Instances { curves, results } => instances::view(curves, &results.rows()?),
@@ -33,9 +33,10 @@ pub(crate) fn view(section: &Section) -> Result<View, Error> {
             curves,
             fits,
             exponents,
-        } => scaling::view(curves, &fits.rows()?, &exponents.rows()?),
+            laws,
+        } => scaling::view(curves, fits.rows()?, &exponents.rows()?, laws),
         Frames::Timing { curves, times } => timing::view(curves, &times.rows()?),
-        Frames::Ranking(ranking) => ranking::view(ranking),
+        Frames::Ranking(ranking) => ranking::view(ranking, &results.best_objectives.rows()?),
         Frames::Comparison(comparison) => comparison::view(comparison),
         Frames::PerformanceProfile(profile) => performance_profile::view(profile),
         Frames::Gap(curves) => gap::view(curves),

@@ -41,6 +41,7 @@ pub(super) fn view(profile: &PerformanceProfile) -> Result<View, Error> {
         "Within 2 times",
         "Within 10 times",
         "Solved",
+        "Notes",
     ];
     let row = |steps: &&[ProfileStep]| {
         let share = |factor: f64| {
@@ -52,6 +53,7 @@ pub(super) fn view(profile: &PerformanceProfile) -> Result<View, Error> {
         [solver]
             .into_iter()
             .chain([1.0, 2.0, 10.0, end.max(10.0)].map(share))
+            .chain([Entry::text(&steps[0].doubts.text)])
             .collect()
     };
     let figures = Figure::new("", caption, &y, vec![panel]).parted();

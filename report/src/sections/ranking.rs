@@ -1,8 +1,8 @@
 //! The solvers in order: a figure of how far each trails the first, and the table.
 
-use spinsweep_analysis::frames::{RankedSolver, Ranking};
+use spinsweep_analysis::frames::{BestObjective, RankedSolver, Ranking};
 use spinsweep_analysis::stats::Estimate;
-use spinsweep_analysis::{Cost, text};
+use spinsweep_analysis::{Cost, Dagger, Metric, Relation, text};
 
 use super::answer::answer;
 use super::view::View;
@@ -10,24 +10,41 @@ use crate::error::Error;
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
 use crate::listing::{Entry, Listing};
 
-pub(super) fn view(ranking: &Ranking) -> Result<View, Error> {
+/// `best` has the solvers' best objectives on the problems that have a single instance.
+pub(super) fn view(ranking: &Ranking, best: &[BestObjective]) -> Result<View, Error> {
     let (solvers, measure) = (ranking.solvers.rows()?, ranking.measure);
     let behind = match measure.cost() {
         Some(_) => "Times the first",
         None => "Behind the first",
     };
-    let header = ["Solver", &measure.axis_label(), behind, "Unsolved"];
+    let header = [
+        "Solver",
+        &measure.axis_label(),
+        behind,
+        "Unsolved",
+        "Best objective",
+        "Doubts",
+    ];
     let row = |row: &RankedSolver| {
         let unsolved = (row.unsolved > 0).then(|| format!("{} of {}", row.unsolved, row.instances));
-        let behind = row.behind.map(|behind| match behind.bound {
-            true => Entry::measured(measure, behind),
-            false => Entry::estimate(behind),
-        });
+        let behind =
+            (row.behind_relation.zip(row.behind)).map(|(relation, behind)| match measure.metric {
+                Metric::Gap => Entry::measured(measure, behind),
+                _ => Entry::related(relation, behind),
+            });
+        let caveat = (!row.caveat.is_empty()).then(|| format!("({})", row.caveat));
+        let is_only_instance = ranking.instances + ranking.unshared_instances == 1;
+        let best = best
+            .iter()
+            .find(|best| is_only_instance && best.solver == row.solver);
         vec![
-            Entry::text(&row.solver).with_aside(row.caveat.clone()),
-            Entry::measured(measure, row.value),
+            Entry::text(&row.solver).with_aside(caveat.unwrap_or_default()),
+            Entry::measured(measure, row.value).doubted(&row.doubts),
             behind.unwrap_or_default(),
             Entry::number(unsolved.unwrap_or_default()),
+            best.map(|best| Entry::number(best.best_objective))
+                .unwrap_or_default(),
+            Entry::text(row.doubts.dagger.map_or("", Dagger::name)),
         ]
     };
     let listing = Listing::new(&header, solvers.iter().map(row));
@@ -41,13 +58,17 @@ pub(super) fn view(ranking: &Ranking) -> Result<View, Error> {
 /// the values themselves would mostly show how much the instances differ.
 fn figure(ranking: &Ranking, solvers: &[RankedSolver]) -> Figure {
     let (measure, level) = (ranking.measure, ranking.confidence);
-    let is_relative = measure.cost().is_some() && solvers.iter().any(|row| row.behind.is_some());
+    let is_drawable =
+        |row: &RankedSolver| matches!(row.behind_relation, Some(Relation::Near | Relation::Above));
+    let is_relative =
+        measure.cost().is_some() && solvers.len() > 1 && solvers[1..].iter().all(is_drawable);
     let series = solvers.iter().zip(0..).map(|(row, place)| {
         let y = match is_relative {
             true => row.behind.unwrap_or(Estimate::exact(1.0)),
+            false if measure.metric == Metric::Gap => row.value.map(|gap| 100.0 * gap),
             false => row.value,
         };
-        let mark = Mark::new(f64::from(place), y, ranking.has_weak_reference);
+        let mark = Mark::new(f64::from(place), y, row.doubts.dagger);
         Series::of_solver(&row.solver, &row.caveat, Role::Points, [mark])
     });
     let names = solvers.iter().map(|row| row.solver.clone()).collect();
@@ -80,9 +101,12 @@ fn figure(ranking: &Ranking, solvers: &[RankedSolver]) -> Figure {
             ),
         ),
         None => (
-            Axis {
-                most: Some(1.0),
-                ..Axis::linear(&label)
+            match measure.metric {
+                Metric::Gap => Axis::linear("Gap (%)"),
+                _ => Axis {
+                    most: Some(1.0),
+                    ..Axis::linear(&label)
+                },
             },
             format!(
                 "{definition}. A point is the mean over {instances}; bars are {level} intervals."

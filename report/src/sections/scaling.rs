@@ -1,7 +1,9 @@
 //! Fits of the work against the number of spins.
 
+use std::collections::BTreeMap;
+
 use spinsweep_analysis::frames::{Exponent, Law, ScalingFit};
-use spinsweep_analysis::{Curves, Point, text};
+use spinsweep_analysis::{Curves, Point, Relation, text};
 
 use super::curve_figures::{caption, series, value_axis, x_axis};
 use super::view::View;
@@ -11,9 +13,15 @@ use crate::listing::{Entry, Listing};
 
 pub(super) fn view(
     curves: &Curves,
-    fits: &[ScalingFit],
+    mut fits: Vec<ScalingFit>,
     exponents: &[Exponent],
+    laws: &BTreeMap<String, Law>,
 ) -> Result<View, Error> {
+    // Exponents of unlike laws cannot be compared, so each law has a block of rows.
+    fits.sort_by_key(|fit| fit.law as usize);
+    let fits = &fits[..];
+    let exponents = exponents.iter().filter(|row| row.law == laws[&row.family]);
+    let exponents = exponent_listing(exponents);
     let points = curves.points.rows()?;
     let families = points.chunk_by(|a, b| a.family == b.family);
     let header = [
@@ -28,38 +36,47 @@ pub(super) fn view(
         "Sizes",
         "Notes",
     ];
-    let closest = Listing::new(
-        &header,
-        fits.iter().filter(|fit| fit.is_closest).map(entries),
-    );
+    let digest = match exponents.rows.is_empty() {
+        true => Listing::new(
+            &header,
+            fits.iter()
+                .filter(|fit| fit.law == laws[&fit.family])
+                .map(entries),
+        ),
+        false => exponents.clone(),
+    };
     Ok(View {
         figures: families
             .map(|family| figure(curves, family, fits))
             .collect(),
         answer: None,
         listing: Listing::new(&header, fits.iter().map(entries)),
-        extra: (!exponents.is_empty()).then(|| (ABOUT_EXPONENTS, exponent_listing(exponents))),
-        digest: (!fits.is_empty()).then_some(("the law that fits best", closest)),
+        extra: (!exponents.rows.is_empty()).then_some((ABOUT_EXPONENTS, exponents)),
+        digest: Some(("exponents", digest)),
     })
 }
 
-const ABOUT_EXPONENTS: &str = "Claims are judged on these exponents: the slopes through the geometric means of the work, with every size weighted equally.";
+const ABOUT_EXPONENTS: &str = "Claims are judged on these exponents: the slopes through the geometric means of the work, with every size weighted equally. All the solvers of a problem are shown by one law; the CSV file has the others.";
 
-fn exponent_listing(exponents: &[Exponent]) -> Listing {
+fn exponent_listing<'a>(exponents: impl Iterator<Item = &'a Exponent>) -> Listing {
     let row = |row: &Exponent| {
         vec![
             Entry::text(&row.family),
             Entry::text(&row.solver),
             Entry::text(&row.scoring),
             Entry::text(row.law.formula()),
-            Entry::estimate(row.b),
+            match row.relation {
+                Relation::Near => Entry::estimate(row.b),
+                relation => Entry::related(relation, row.b)
+                    .with_aside(format!("(slope {})", text::number(row.slope))),
+            },
             Entry::number(format!("{} to {}", row.smallest_n, row.largest_n)),
             Entry::text(&row.notes),
         ]
     };
     Listing::new(
         &["Problem", "Solver", "Scoring", "Law", "b", "N", "Notes"],
-        exponents.iter().map(row),
+        exponents.map(row),
     )
 }
 

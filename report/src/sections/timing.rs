@@ -1,7 +1,7 @@
 //! Every runner's times side by side.
 
 use spinsweep_analysis::frames::Times;
-use spinsweep_analysis::{Curves, Point, text};
+use spinsweep_analysis::{Curves, Dagger, Point, text};
 
 use super::curve_figures::{figures, figures_of, setting_heading};
 use super::view::View;
@@ -38,6 +38,7 @@ fn listing(curves: &Curves, points: &[Point], times: &[Times]) -> Listing {
         &curves.measure.heading(),
         "Load (seconds)",
         "Best settings",
+        "Notes",
     ];
     let row = |(point, times): (&Point, &Times)| {
         let core = text::printable(times.core.as_deref().unwrap_or_default());
@@ -56,6 +57,7 @@ fn listing(curves: &Curves, points: &[Point], times: &[Times]) -> Listing {
             Entry::measured(curves.measure, point.value),
             Entry::rounded(times.load_seconds),
             Entry::text(&point.best_settings),
+            Entry::text(&point.doubts.text),
         ]
     };
     Listing::new(&header, points.iter().zip(times).map(row))
@@ -65,7 +67,11 @@ fn listing(curves: &Curves, points: &[Point], times: &[Times]) -> Listing {
 fn trial_figures(curves: &Curves, mut points: Vec<Point>, times: &[Times]) -> Vec<Figure> {
     for (point, times) in points.iter_mut().zip(times) {
         point.value = times.trial_seconds;
-        (point.weak_reference, point.held_out) = (false, None);
+        point.held_out = None;
+        point
+            .doubts
+            .dagger
+            .take_if(|dagger| *dagger != Dagger::BusyMachine);
     }
     let caption = |points: &[Point]| {
         let sweeps = points

@@ -15,7 +15,7 @@ pub(crate) struct View {
     /// A second table for the page, with a sentence that introduces it. It shows the section's
     /// last table.
     pub extra: Option<(&'static str, Listing)>,
-    /// A short table for the terminal, and what it holds.
+    /// A table for the terminal, and what it holds, in case this is the first section and there is no answer.
     pub digest: Option<(&'static str, Listing)>,
 }
 
@@ -28,7 +28,7 @@ impl View {
         }
     }
 
-    /// The terminal shows the main table too. `what` says what its numbers are.
+    /// The terminal may show the main table too. `what` says what its numbers are.
     pub(super) fn also_in_terminal(self, what: &'static str) -> Self {
         Self {
             digest: Some((what, self.listing.clone())),

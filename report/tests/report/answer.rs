@@ -44,7 +44,11 @@ fn a_lead_is_stated_only_if_its_interval_shows_one() {
     );
     assert_says(
         &race(numbered(6), |_| [100, 0]),
-        &["A leads", "B needs at least", "no hit on 6"],
+        &[
+            "A leads",
+            "B needs at least",
+            "B never solved 6 of 6 instances, and A solved all",
+        ],
     );
     assert_says(
         &race(numbered(6), |_| [0, 0]),
@@ -62,8 +66,8 @@ fn a_bound_that_shows_nothing_is_not_quoted() {
         &experiment,
         &[
             "No solver clearly leads",
-            "B never reached",
-            "on 4 of the 4",
+            "B has too few trials to show",
+            "B never solved 4 of 4",
         ],
     );
 }

@@ -112,7 +112,7 @@ fn many_long_names() {
         })
         .collect();
     let analyses = [
-        json!({ "kind": "steps-to-target" }),
+        json!({ "kind": "steps-to-target", "x": "instance" }),
         json!({ "kind": "accuracy", "x": "sweeps" }),
     ];
     assert!(publish("long", &annealed(instances, solvers, 50).report(&analyses)).contains('…'));

@@ -1,5 +1,6 @@
 //! The summary for a terminal.
 
+use serde_json::json;
 use spinsweep_analysis::Evidence;
 use spinsweep_ising::{Sense, TimeSource};
 
@@ -16,7 +17,9 @@ fn the_best_objective_is_in_the_problems_own_terms() {
         let mut each = instance("f", 10, "i");
         (each.baseline, each.reference.energy, each.sense) = (baseline, ground, Sense::Maximise);
         let experiment = Experiment::single(each, &[ground, (ground + baseline) / 2.0]);
-        let summary = experiment.report(&[]).summary();
+        let summary = experiment
+            .report(&[json!({ "kind": "accuracy" })])
+            .summary();
         assert!(
             summary.contains(&format!(" {}  0.7500", 0.0 - ground)),
             "{summary}"
@@ -34,9 +37,12 @@ fn bounds_weak_references_and_missing_trials_are_marked() {
     };
     let mut experiment = Experiment::single(each, &trials(0, 100));
     experiment.input.cells[0].planned_trials = 130;
-    let summary = experiment.report(&[]).summary();
+    let summary = experiment
+        .report(&[json!({ "kind": "steps-to-solution" })])
+        .summary();
     for expected in [
-        "> 15,400†*",
+        "> 15,400†",
+        "30 planned trials missing",
         "100 trials of 1 solver",
         "Notice: The reference is weak",
     ] {
@@ -49,5 +55,11 @@ fn a_time_that_was_not_measured_says_so() {
     let mut experiment = Experiment::single(instance("f", 10, "i"), &trials(2, 2));
     experiment.input.cells[0].times[0].seconds = 0.25;
     experiment.input.timers[0].source = TimeSource::RtlSim;
-    assert!(experiment.report(&[]).summary().contains("0.25 (rtl-sim)"));
+    let timed = json!({ "kind": "steps-to-solution", "cost": "seconds" });
+    assert!(
+        experiment
+            .report(&[timed])
+            .summary()
+            .contains("0.25† (rtl-sim)")
+    );
 }

@@ -175,8 +175,8 @@ pub fn without_content(solver: &Solver, kinds: &Kinds) -> Option<Solver> {
     kinds.parse(solver.kind(), &settings).ok()
 }
 
-/// Whether one process of this solver serves job after job.
-pub fn is_kept_running(solver: &Solver) -> bool {
+/// Whether it is a Python function or sampler. One process of it then serves job after job.
+pub fn is_in_python(solver: &Solver) -> bool {
     solver.downcast().is_some_and(Command::uses_adapter)
 }
 

@@ -3,14 +3,15 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use serde_json::Value;
 use spinsweep_analysis::text::distinct;
 use spinsweep_ising::names::{nearest, suggest};
-use spinsweep_ising::{Configuration, MAX_SWEEPS, Recorded, Sense, SettingValue};
+use spinsweep_ising::{Configuration, MAX_SWEEPS, Recorded, Sense};
 
 use super::instances::InstanceName;
+use super::settings::{Observation, SettingColumn, why_an_outcome};
 use crate::error::Result;
 use crate::sheet::{Row, Sheet};
+use crate::spec::same_name;
 
 const INSTANCE: [&str; 4] = ["instance", "name", "file", "graph"];
 /// Those that an export has, and that say nothing of a device.
@@ -36,7 +37,7 @@ pub(super) struct Columns<'a> {
     trial: Option<usize>,
     seconds: Option<usize>,
     sweeps: Option<usize>,
-    settings: Vec<usize>,
+    settings: Vec<SettingColumn<'a>>,
 }
 
 /// One trial, as its row gives it. It has a state, a stated value or both.
@@ -74,8 +75,12 @@ impl<'a> Columns<'a> {
     pub fn find(sheet: &'a Sheet, recorded: &Recorded) -> Result<Self> {
         let column = |name| sheet.column(&[name]);
         let headings = Vec::from_iter(sheet.headings.iter().filter(|name| !name.is_empty()));
-        if let Some(twice) = (1..headings.len()).find(|&at| headings[..at].contains(&headings[at]))
-        {
+        let is_repeat = |&at: &usize| {
+            headings[..at]
+                .iter()
+                .any(|other| same_name(other, headings[at]))
+        };
+        if let Some(twice) = (1..headings.len()).find(is_repeat) {
             let problem = format!("two columns are headed `{}`", headings[twice]);
             return Err(sheet.error(problem).fix("remove or rename one"));
         }
@@ -103,10 +108,14 @@ impl<'a> Columns<'a> {
             settings: Vec::new(),
         };
         columns.refuse_counts(recorded)?;
-        columns.settings = match &recorded.settings {
+        let settings = match &recorded.settings {
             Some(names) => columns.named(names)?,
             None => columns.remaining()?,
         };
+        columns.settings = settings
+            .into_iter()
+            .map(|column| SettingColumn::new(sheet, column))
+            .collect();
         Ok(columns)
     }
 
@@ -179,9 +188,39 @@ impl<'a> Columns<'a> {
                     .error(problem)
                     .fix(format!("name a time `seconds`, or {fix}")));
             }
+            if let Some(why) = why_an_outcome(sheet, &self.observations(column)) {
+                let problem = format!(
+                    "`{heading}` {why}, so it looks like an outcome of the trials and not a setting"
+                );
+                return Err(sheet
+                    .error(problem)
+                    .fix(format!("name a time `seconds`, or {fix}")));
+            }
             settings.push(column);
         }
         Ok(settings)
+    }
+
+    /// The rows of each instance and solver.
+    fn observations(&self, column: usize) -> Vec<Vec<Observation<'a>>> {
+        let mut series = HashMap::<_, Vec<_>>::new();
+        for row in &self.sheet.rows {
+            let key = (self.instance_name(row), cell(row, self.solver));
+            series.entry(key).or_default().push(Observation {
+                value: &row.cells[column],
+                objective: cell(row, self.objective.or(self.energy)),
+            });
+        }
+        series.into_values().collect()
+    }
+
+    /// The headings of the columns that are settings.
+    pub fn setting_names(&self) -> Vec<String> {
+        Vec::from_iter(
+            self.settings
+                .iter()
+                .map(|each| self.sheet.headings[each.column].clone()),
+        )
     }
 
     pub fn instance_name<'r>(&self, row: &'r Row) -> InstanceName<'r> {
@@ -205,7 +244,7 @@ impl<'a> Columns<'a> {
         let mut by_cells = HashMap::new();
         for row in rows {
             let keys = [self.solver, self.sweeps].into_iter().flatten();
-            let keys = keys.chain(self.settings.iter().copied());
+            let keys = keys.chain(self.settings.iter().map(|each| each.column));
             let cells = Vec::from_iter(keys.map(|column| &row.cells[column]));
             if !by_cells.contains_key(&cells) {
                 let mut own = self.solver_of(row, recorded)?;
@@ -234,18 +273,12 @@ impl<'a> Columns<'a> {
         let mut own = recorded.clone();
         let sweeps = self.count(row, self.sweeps, MAX_SWEEPS)?;
         own.sweeps = sweeps.filter(|&sweeps| sweeps > 0).or(recorded.sweeps);
-        for &column in &self.settings {
-            let (heading, text) = (&self.sheet.headings[column], &row.cells[column]);
-            let value = match (
-                self.sheet.as_number(text),
-                text.to_lowercase().parse::<bool>(),
-            ) {
-                _ if text.is_empty() => continue,
-                (Some(number), _) if heading != "version" => SettingValue::number(number).to_json(),
-                (_, Ok(flag)) => Value::Bool(flag),
-                _ => text.as_str().into(),
+        for setting in &self.settings {
+            let heading = &self.sheet.headings[setting.column];
+            let Some(value) = setting.value(row)? else {
+                continue;
             };
-            let key = if RESERVED.contains(&heading.as_str()) {
+            let key = if RESERVED.iter().any(|key| same_name(key, heading)) {
                 format!("column.{heading}")
             } else {
                 heading.clone()

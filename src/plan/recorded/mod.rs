@@ -2,6 +2,7 @@
 
 mod columns;
 mod instances;
+mod settings;
 mod states;
 
 use std::collections::{BTreeMap, HashMap};
@@ -27,6 +28,8 @@ pub(crate) struct Recordings {
     pub(super) tables: Vec<Vec<(Configuration, Vec<usize>)>>,
     /// The files with rows whose instances the spec lacks, and the numbers of those.
     pub skipped: Vec<(String, u64)>,
+    /// The files whose settings the spec does not list, and the columns that were taken for them.
+    pub assumed_settings: Vec<(String, Vec<String>)>,
 }
 
 pub(super) fn is_recorded(point: &Node) -> bool {
@@ -41,6 +44,7 @@ impl Recordings {
             groups,
             jobs: RecordedJobs::new(),
             skipped: Vec::new(),
+            assumed_settings: Vec::new(),
         };
         let mut tables = Vec::new();
         for table in &spec.solvers {
@@ -54,6 +58,7 @@ impl Recordings {
             jobs: Arc::new(reader.jobs),
             tables,
             skipped: reader.skipped,
+            assumed_settings: reader.assumed_settings,
         })
     }
 }
@@ -63,6 +68,7 @@ struct Reader<'a> {
     groups: &'a [Group],
     jobs: RecordedJobs,
     skipped: Vec<(String, u64)>,
+    assumed_settings: Vec<(String, Vec<String>)>,
 }
 
 impl Reader<'_> {
@@ -86,6 +92,10 @@ impl Reader<'_> {
         };
         let sheet = Sheet::read(&file.at.resolve(&recorded.file), &file.at)?;
         let columns = Columns::find(&sheet, recorded)?;
+        let assumed = Some(columns.setting_names())
+            .filter(|names| recorded.settings.is_none() && !names.is_empty());
+        self.assumed_settings
+            .extend(assumed.map(|names| (recorded.file.clone(), names)));
         let label = point.optional("label", Node::string)?;
         let (mut configurations, entries) = columns.read_rows(recorded, label)?;
 

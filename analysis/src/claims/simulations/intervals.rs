@@ -1,7 +1,7 @@
 //! How often the intervals of ratios, exponents and pooled bounds cover the truth.
 
 use super::model::{Solver, TYPICAL, finding, race, share};
-use crate::finding::{Assessor, Operation};
+use crate::finding::Operation;
 use crate::stats::Confidence;
 use crate::stats::contrast::Contrast;
 use crate::stats::pooled::pooled_bounds;
@@ -16,7 +16,7 @@ fn ratio_coverage(case: &str, solvers: [Solver; 2], count: usize, spread: f64) -
         1500,
         |random| {
             let samples = race(&solvers, count, spread, random);
-            let assessor = Assessor::new(0, Confidence::USUAL);
+            let assessor = super::model::assessor(Confidence::USUAL);
             let outcome = assessor.compare(
                 &finding(&samples[0]),
                 &finding(&samples[1]),
@@ -71,6 +71,39 @@ fn paired_ratios_are_covered() {
                 (0.93..=0.97).contains(&covered),
                 "{case}, {count}: {covered}"
             );
+        }
+    }
+}
+
+#[test]
+fn ratios_are_covered_when_instances_differ_widely() {
+    let many = Solver {
+        trials: 400,
+        ..TYPICAL
+    };
+    let cases = [
+        ("wide, alike", TYPICAL),
+        (
+            "wide, half as fast",
+            Solver {
+                work: 2000.0,
+                runs: 32.0,
+                ..TYPICAL
+            },
+        ),
+        ("wide, ten times the trials", many),
+        (
+            "wide, stopped at 10 hits",
+            Solver {
+                stop_at: 10,
+                ..many
+            },
+        ),
+    ];
+    for (case, solver) in cases {
+        for count in [8, 32, 128] {
+            let covered = ratio_coverage(case, [solver, TYPICAL], count, 1.3);
+            assert!(covered >= 0.93, "{case}, {count}: {covered}");
         }
     }
 }

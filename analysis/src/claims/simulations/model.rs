@@ -1,11 +1,12 @@
 //! Solvers whose true work is known, and their trials.
 
-use crate::finding::{Basis, Finding, Samples};
+use crate::finding::{Assessor, Basis, Finding, Samples};
 use crate::measure::{Cost, Measure, Metric, Statistic};
-use crate::stats::Estimate;
+use crate::stats::bootstrap::Bootstrap;
 use crate::stats::random::Random;
 use crate::stats::sample::Sample;
 use crate::stats::steps::Hits;
+use crate::stats::{Confidence, Estimate, Revision};
 use crate::target::Target;
 
 /// A solver whose work on an instance is `work`, times the instance's hardness.
@@ -89,4 +90,12 @@ pub(super) fn share(
     let share = (0..repeats).filter(|_| happens(&mut random)).count() as f64 / repeats as f64;
     println!("{case}: {:.1}% of {repeats}", 100.0 * share);
     share
+}
+
+pub(super) fn assessor(confidence: Confidence) -> Assessor {
+    Assessor::new(Bootstrap {
+        seed: 0,
+        confidence,
+        revision: Revision::LATEST,
+    })
 }

@@ -14,7 +14,7 @@ const ROUNDS: [usize; 5] = [8, 16, 32, 64, 128];
 /// Adds instances round by round until the claim is decided. `verdict_on` judges the claim on so
 /// many instances.
 fn in_rounds(verdict_on: impl Fn(usize, Assessor) -> Verdict) -> Verdict {
-    let assessor = Assessor::new(0, Confidence::USUAL.shared_by(ROUNDS.len()));
+    let assessor = super::model::assessor(Confidence::USUAL.shared_by(ROUNDS.len()));
     let mut verdicts = ROUNDS.into_iter().map(|count| verdict_on(count, assessor));
     verdicts
         .find(|verdict| *verdict != Verdict::Inconclusive)

@@ -1,104 +1,71 @@
 //! The exponent that claims are judged on: the slope through the instances' log costs.
 
-use super::fit::{notes, scoring, slope_finding};
-use crate::curves::ScoredPoint;
-use crate::finding::{Basis, Finding};
+use super::curve::Curve;
+use crate::context::Context;
+use crate::finding::{Basis, Finding, Relation, Size, Slope};
 use crate::frames::{Exponent, Law};
-use crate::measure::Measure;
-use crate::stats::contrast::Contrast;
-use crate::stats::fit::Line;
 use crate::stats::pooled::pooled_bounds;
-use crate::stats::{Confidence, Estimate, mean};
-
-/// One size of a curve.
-struct Size {
-    n: usize,
-    log_cost: Contrast,
-    /// The least that the mean log cost can be.
-    least: f64,
-}
+use crate::stats::{Estimate, Revision};
 
 /// The exponent as a row and as a finding. `None` for the median, for fewer than three sizes, and
 /// if a size has a single instance.
 pub(super) fn exponent(
+    context: &Context,
+    curve: &Curve,
     law: Law,
-    measure: Measure,
-    points: &[&ScoredPoint],
-    confidence: Confidence,
+    is_poor_fit: bool,
 ) -> Option<(Exponent, Finding)> {
-    let mut sizes = Vec::new();
-    for point in points {
+    let (confidence, mut sizes) = (context.input.confidence(), Vec::new());
+    for point in &curve.points {
         let Some(score) = point.unbiased() else {
             continue;
         };
         // A weak reference is noted, but as in the weighted fit it does not make a size a bound.
-        let log_cost = score.samples_of(measure, false).contrast()?;
+        let mut log_cost = score.samples_of(curve.measure, false).contrast()?;
+        log_cost.is_open[1] |=
+            score.doubts.has_few_trials() && context.input.revision > Revision::First;
         let pooled = libm::log(pooled_bounds(&score.samples, confidence)[0]);
-        let least = log_cost.interval(confidence)?[0].max(pooled);
         sizes.push(Size {
             n: point.row.n,
+            x: law.x(point.row.n),
+            least: log_cost.interval(confidence)?[0].max(pooled),
             log_cost,
-            least,
         });
     }
-    if sizes.len() < Line::FEWEST_POINTS {
-        return None;
-    }
-    let (mut bounds, mut fitted): (Vec<&Size>, Vec<&Size>) =
-        sizes.iter().partition(|size| size.log_cost.is_open[1]);
-    if fitted.len() < Line::FEWEST_POINTS {
-        // The slope through every size still has one end, if the bounds are all on one side.
-        (bounds, fitted) = (Vec::new(), sizes.iter().collect());
-    }
-    let line: Vec<_> = fitted
-        .iter()
-        .map(|size| (law.x(size.n), size.log_cost.clone()))
-        .collect();
-    let mut slope = Contrast::slope(&line);
-    let x_centre = mean(&Vec::from_iter(line.iter().map(|(x, _)| *x)));
-    let y_centre = mean(&Vec::from_iter(line.iter().map(|(_, y)| y.value())));
-    // A line that passes below a bound on its right is too flat; on its left, too steep.
-    for size in bounds {
-        let x = law.x(size.n) - x_centre;
-        if y_centre + slope.value() * x < size.least {
-            slope.is_open[usize::from(x > 0.0)] = true;
-        }
-    }
-    let [low, high] = slope.interval(confidence)?;
-    let b = Estimate {
-        value: slope.value(),
-        low: Some(low),
-        high: high.is_finite().then_some(high),
-        bound: slope.is_open[1],
-    };
-    let (first, is_held_out) = (
-        &points[0].row,
-        points.iter().any(|point| point.held_out.is_some()),
-    );
-    let row = Exponent {
-        family: first.family.clone(),
-        solver: first.solver.clone(),
-        scoring: scoring(is_held_out).into(),
+    let slope = Slope(sizes);
+    let fitted = Slope::sizes_to_fit(&[&slope])?;
+    let (centre, range) = (slope.alone().value(), [fitted[0], fitted[fitted.len() - 1]]);
+    let is_held_out = curve.points.iter().any(|point| point.held_out.is_some());
+    let basis = Basis::Slope(slope);
+    let finding = curve.finding(
         law,
-        b,
-        sizes: fitted.len(),
-        smallest_n: fitted[0].n,
-        largest_n: fitted[fitted.len() - 1].n,
-        notes: notes(
-            [slope
-                .is_open
-                .contains(&true)
-                .then(|| "only a bound".to_owned())],
-            points,
-        ),
-    };
-    let finding = slope_finding(
-        first,
-        law,
-        b,
-        [row.smallest_n, row.largest_n],
+        Estimate::exact(centre),
+        range,
         is_held_out,
-        Basis::Slope(slope),
+        is_poor_fit,
+        basis,
     );
+
+    let outcome = context.assessor().alone(&finding);
+    let [low, high] = outcome.interval.map(|end| end.is_finite().then_some(end));
+    let is_bound = (outcome.relation != Relation::Near).then(|| "only a bound".to_owned());
+    let row = Exponent {
+        family: curve.first().family.clone(),
+        solver: curve.first().solver.clone(),
+        scoring: super::fit::scoring(is_held_out).into(),
+        law,
+        b: Estimate {
+            value: outcome.value,
+            low,
+            high,
+            bound: outcome.relation == Relation::Above,
+        },
+        relation: outcome.relation,
+        slope: centre,
+        sizes: fitted.len(),
+        smallest_n: range[0],
+        largest_n: range[1],
+        notes: super::curve::notes([is_bound], &finding.doubts),
+    };
     Some((row, finding))
 }

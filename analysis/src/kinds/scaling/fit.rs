@@ -2,13 +2,16 @@
 
 use spinsweep_ising::SettingValue;
 
-use crate::curves::{Point, ScoredPoint};
+use super::curve::{Curve, notes};
 use crate::derived::Derived;
 use crate::finding::{Basis, Finding};
 use crate::frames::{Law, ScalingFit};
 use crate::stats::fit::{Line, Observation};
 use crate::stats::{Confidence, Estimate};
-use crate::text::{self, distinct};
+use crate::text;
+
+/// A fit is poor if its χ² has a smaller chance than this.
+pub(super) const POOR_FIT: f64 = 0.01;
 
 /// The quantities that claims may check, in the order of [`Law::ALL`].
 pub(super) const SLOPES: [&str; 3] = ["power-law.b", "exponential.b", "root-exponential.b"];
@@ -20,30 +23,29 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    /// `points` is the whole curve, bounds included. `None` if too few of them are values.
-    pub fn new(
-        law: Law,
-        points: &[&ScoredPoint],
-        is_held_out: bool,
-        confidence: Confidence,
-    ) -> Option<Self> {
+    /// `None` if too few of the curve's points are values.
+    pub fn new(law: Law, curve: &Curve, is_held_out: bool, confidence: Confidence) -> Option<Self> {
+        let points = &curve.points;
         let estimates = points.iter().filter_map(|point| {
             let score = if is_held_out {
                 point.unbiased()?
             } else {
                 &point.best
             };
-            Some((point.row.n, score.estimate))
+            Some((point.row.n, score))
         });
-        let observed = estimates.clone().filter_map(|(n, estimate)| {
-            Some((n, Observation::logarithm(law.x(n), estimate, confidence)?))
+        let observed = estimates.clone().filter_map(|(n, score)| {
+            Some((
+                n,
+                Observation::logarithm(law.x(n), score.resampled, confidence)?,
+            ))
         });
         let (sizes, observations): (Vec<_>, Vec<_>) = observed.unzip();
         let line = Line::fit(&observations, confidence)?;
-        let is_contradicted = estimates
-            .clone()
-            .any(|(n, found)| found.bound && line.at(law.x(n)) < libm::log(found.value));
-        let first = &points[0].row;
+        let is_contradicted = estimates.clone().any(|(n, score)| {
+            score.estimate.bound && line.at(law.x(n)) < libm::log(score.estimate.value)
+        });
+        let (first, range) = (curve.first(), [sizes[0], sizes[sizes.len() - 1]]);
         let row = ScalingFit {
             family: first.family.clone(),
             solver: first.solver.clone(),
@@ -60,9 +62,9 @@ impl Fit {
             largest_n: sizes[sizes.len() - 1],
             notes: notes(
                 fit_notes(&line, points.len() - sizes.len(), is_contradicted),
-                points,
+                &curve.doubts(law, range).0,
             ),
-            is_closest: false,
+
             line: sizes
                 .iter()
                 .map(|&n| (n as f64, libm::exp(line.at(law.x(n)))))
@@ -87,8 +89,11 @@ impl Fit {
         })
     }
 
-    /// `point` is any point of the curve.
-    pub fn finding(&self, point: &Point) -> Finding {
+    pub fn is_poor(&self) -> bool {
+        self.row.p_value < POOR_FIT
+    }
+
+    pub fn finding(&self, curve: &Curve) -> Finding {
         let row = &self.row;
         // A fit that leaves out a bound, and passes below it, understates the growth.
         let b = if self.is_contradicted {
@@ -101,12 +106,12 @@ impl Fit {
             row.b
         };
         let sizes = [row.smallest_n, row.largest_n];
-        slope_finding(
-            point,
+        curve.finding(
             row.law,
             b,
             sizes,
             row.is_held_out,
+            self.is_poor(),
             Basis::Interval { instances: 1 },
         )
     }
@@ -120,48 +125,10 @@ pub(super) fn scoring(is_held_out: bool) -> &'static str {
     }
 }
 
-/// The slope `b` of the curve that `point` is on.
-pub(super) fn slope_finding(
-    point: &Point,
-    law: Law,
-    b: Estimate,
-    [smallest, largest]: [usize; 2],
-    is_held_out: bool,
-    basis: Basis,
-) -> Finding {
-    let held_out = if is_held_out { ", held-out" } else { "" };
-    Finding {
-        family: Some(point.family.clone()),
-        remark: format!("N from {smallest} to {largest}{held_out}"),
-        ..Finding::new(SLOPES[law as usize], &point.solver, b, basis)
-    }
-}
-
 fn fit_notes(line: &Line, left_out: usize, is_contradicted: bool) -> [Option<String>; 3] {
     [
-        (line.p_value < 0.01).then(|| "poor fit".to_owned()),
+        (line.p_value < POOR_FIT).then(|| "poor fit".to_owned()),
         (left_out > 0).then(|| format!("{} left out", text::counted(left_out as u64, "bound"))),
         is_contradicted.then(|| "passes below a bound".to_owned()),
     ]
-}
-
-/// A fit's `own` notes, and then what a reader must know about its points.
-pub(super) fn notes(
-    own: impl IntoIterator<Item = Option<String>>,
-    points: &[&ScoredPoint],
-) -> String {
-    let rows = || points.iter().map(|point| &point.row);
-    let of_points = [
-        rows()
-            .any(|row| row.weak_reference)
-            .then(|| "weak reference".to_owned()),
-        rows()
-            .any(|row| row.missing_trials > 0)
-            .then(|| "trials missing".to_owned()),
-    ];
-    let caveats = rows().flat_map(|row| row.caveats.clone());
-    let sources = rows().flat_map(|row| &row.time_sources);
-    let sources = sources.map(|source| source.name().to_owned());
-    let notes = own.into_iter().chain(of_points).flatten();
-    distinct(notes.chain(caveats).chain(sources)).join("; ")
 }

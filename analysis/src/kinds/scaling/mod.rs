@@ -1,8 +1,12 @@
 //! `kind = "scaling"`: how the work grows with the number of spins.
 
+mod curve;
 mod exponent;
 mod fit;
 
+use std::collections::BTreeMap;
+
+use curve::Curve;
 use exponent::exponent;
 use fit::Fit;
 use spinsweep_ising::SettingError;
@@ -10,15 +14,16 @@ use spinsweep_ising::SettingError;
 use super::common::{MetricName, settings};
 use super::kind::Kind;
 use crate::context::Context;
-use crate::curves::{Axis, ScoredPoint};
+use crate::curves::Axis;
+use crate::doubt::Doubts;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::frames::Law;
 use crate::grid::GridPoint;
 use crate::measure::{Cost, Measure, Metric};
 use crate::section::{Frames, Section};
-use crate::stats::Confidence;
 use crate::stats::fit::Line;
+use crate::stats::{Confidence, chi_squared_tail};
 use crate::table::Frame;
 use crate::text::{self, distinct};
 
@@ -29,6 +34,8 @@ settings! {
         metric: Option<MetricName>,
         /// The unit of work. By default, sweeps.
         cost: Option<Cost>,
+        /// The law whose exponents are shown and claimed. By default `power-law`, unless the fits reject it.
+        law: Option<Law>,
     }
 }
 
@@ -67,7 +74,14 @@ impl Kind for Scaling {
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        &fit::SLOPES
+        const POWER: &str = fit::SLOPES[0];
+        const EXPONENTIAL: &str = fit::SLOPES[1];
+        const ROOT: &str = fit::SLOPES[2];
+        match self.law {
+            None | Some(Law::Power) => &[POWER, EXPONENTIAL, ROOT],
+            Some(Law::Exponential) => &[EXPONENTIAL, POWER, ROOT],
+            Some(Law::RootExponential) => &[ROOT, POWER, EXPONENTIAL],
+        }
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
@@ -78,30 +92,48 @@ impl Kind for Scaling {
         let (measure, confidence) = (scored.curves.measure, scored.curves.confidence);
         let (mut fits, mut unfitted) = (Vec::new(), Vec::new());
         let (mut exponents, mut findings) = (Vec::new(), Vec::new());
+        let (mut laws, mut doubts) = (BTreeMap::new(), Doubts::default());
         for family in scored.points.chunk_by(|a, b| a.row.family == b.row.family) {
+            let (name, earlier_fits, earlier_findings) =
+                (&family[0].row.family, fits.len(), findings.len());
             for label in distinct(family.iter().map(|point| &point.row.solver)) {
-                let own = family.iter().filter(|point| point.row.solver == *label);
-                let points: Vec<&ScoredPoint> = own.collect();
-                let found = fit_every_law(&points, confidence);
-                let is_tuned = points.iter().any(|point| point.row.configurations > 1);
+                let points = family.iter().filter(|point| point.row.solver == *label);
+                let curve = Curve {
+                    measure,
+                    points: points.collect(),
+                };
+                let found = fit_every_law(&curve, confidence);
+                let is_tuned = curve
+                    .points
+                    .iter()
+                    .any(|point| point.row.configurations > 1);
                 for law in Law::ALL {
-                    if let Some((row, finding)) = exponent(law, measure, &points, confidence) {
+                    let fit = (found.iter())
+                        .find(|fit| (fit.row.law, fit.row.is_held_out) == (law, is_tuned));
+                    if let Some((row, finding)) =
+                        exponent(context, &curve, law, fit.is_some_and(Fit::is_poor))
+                    {
                         exponents.push(row);
                         findings.push(finding);
                     } else {
                         // Medians and single instances have only the weighted fit.
-                        let fit = found
-                            .iter()
-                            .find(|fit| (fit.row.law, fit.row.is_held_out) == (law, is_tuned));
-                        let finding = fit.map(|fit| fit.finding(&points[0].row));
-                        findings.extend(finding.or_else(|| lacking(law, &points)));
+                        let finding = fit.map(|fit| fit.finding(&curve));
+                        findings.extend(finding.or_else(|| lacking(law, &curve)));
                     }
                 }
                 if found.is_empty() {
-                    unfitted.push(format!("{label} on {}", family[0].row.family));
+                    unfitted.push(format!("{label} on {name}"));
                 }
                 fits.extend(found);
             }
+            let law = self
+                .law
+                .unwrap_or_else(|| law_by_evidence(&fits[earlier_fits..]));
+            let of_law = findings[earlier_findings..]
+                .iter()
+                .filter(|each| each.quantity == fit::SLOPES[law as usize]);
+            of_law.for_each(|finding| doubts.inherit(&finding.doubts));
+            laws.insert(name.clone(), law);
         }
         let frame = Frame::new(&Vec::from_iter(fits.iter().map(|fit| fit.row.clone())))?;
         let exponents = Frame::new(&exponents)?;
@@ -116,10 +148,12 @@ impl Kind for Scaling {
                 curves: scored.curves.clone(),
                 fits: frame,
                 exponents,
+                laws,
             },
         );
         section.tables = tables;
-        section.notify(scored.notices.clone());
+        section.inherit(&scored);
+        section.doubts.inherit(&doubts);
         if !unfitted.is_empty() {
             section.notify([format!(
                 "{} has no scaling fit for {}: one needs {} sizes whose values are not bounds.",
@@ -138,34 +172,41 @@ impl Kind for Scaling {
 const COLUMNS: &str = "family solver scoring law b b_low b_high a a_low a_high \
     chi_squared degrees_of_freedom p_value sizes smallest_n largest_n notes";
 
-const EXPONENT_COLUMNS: &str =
-    "family solver scoring law b b_low b_high b_is_bound sizes smallest_n largest_n notes";
+const EXPONENT_COLUMNS: &str = "family solver scoring law b b_low b_high b_is_bound sizes smallest_n largest_n notes relation slope";
 
 /// Fits one curve on all trials and, if its settings were tuned, on the held-out trials too.
-fn fit_every_law(points: &[&ScoredPoint], confidence: Confidence) -> Vec<Fit> {
+fn fit_every_law(curve: &Curve, confidence: Confidence) -> Vec<Fit> {
     let fit_all = |is_held_out| {
         Law::ALL
             .into_iter()
-            .filter_map(move |law| Fit::new(law, points, is_held_out, confidence))
+            .filter_map(move |law| Fit::new(law, curve, is_held_out, confidence))
     };
     let mut fits: Vec<Fit> = fit_all(false).collect();
-    let closest = fits
-        .iter_mut()
-        .min_by(|a, b| a.row.chi_squared.total_cmp(&b.row.chi_squared));
-    if let Some(closest) = closest {
-        closest.row.is_closest = true;
-        if points.iter().any(|point| point.held_out.is_some()) {
-            fits.extend(fit_all(true));
-        }
+    if !fits.is_empty() && curve.points.iter().any(|point| point.held_out.is_some()) {
+        fits.extend(fit_all(true));
     }
     fits
 }
 
+/// One law for all the solvers of a problem, since exponents of unlike laws cannot be compared. It is
+/// the power law, unless their fits together reject that and another has under half its χ².
+fn law_by_evidence(fits: &[Fit]) -> Law {
+    let rows = |law| {
+        (fits.iter().map(|fit| &fit.row)).filter(move |row| row.law == law && !row.is_held_out)
+    };
+    let misfit = |law| rows(law).map(|row| row.chi_squared).sum::<f64>();
+    let degrees = rows(Law::Power).map(|row| row.degrees_of_freedom).sum();
+    let is_rejected = chi_squared_tail(misfit(Law::Power), degrees) < fit::POOR_FIT;
+    let closest = (Law::ALL.into_iter()).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)));
+    let better = closest.filter(|&law| is_rejected && 2.0 * misfit(law) < misfit(Law::Power));
+    better.unwrap_or(Law::Power)
+}
+
 /// `None` if the spec has too few sizes for any fit, since no claim can then have meant this curve.
-fn lacking(law: Law, points: &[&ScoredPoint]) -> Option<Finding> {
+fn lacking(law: Law, curve: &Curve) -> Option<Finding> {
     let why = "too many sizes have only a bound for a fit; raise `trials` or `sweeps`";
-    let row = &points[0].row;
-    (points.len() >= Line::FEWEST_POINTS).then(|| Finding {
+    let row = curve.first();
+    (curve.points.len() >= Line::FEWEST_POINTS).then(|| Finding {
         family: Some(row.family.clone()),
         ..Finding::lacking(fit::SLOPES[law as usize], &row.solver, why)
     })

@@ -2,6 +2,7 @@
 
 use super::matching::Match;
 use crate::chains::Level;
+use crate::doubt::Doubts;
 use crate::frames::{SparsityFit, SparsityFitKind, SparsityTemperature, probit_law};
 use crate::stats::{Estimate, Measured, mean};
 
@@ -21,6 +22,14 @@ impl Point<'_> {
 
     fn mean(&self, of: impl Fn(&Match) -> f64) -> f64 {
         mean(&Vec::from_iter(self.matches.iter().map(of)))
+    }
+
+    /// The Metropolis chains that it is matched with count too.
+    pub fn doubts(&self) -> Doubts {
+        self.level.doubts(|chains| {
+            (self.matches.iter())
+                .all(|each| each.is_settled || each.chains.position != chains.position)
+        })
     }
 
     pub fn temperature(&self) -> Estimate {

@@ -14,6 +14,7 @@ use super::kind::Kind;
 use crate::chains::{self, Chains, Equilibria, Level};
 use crate::context::Context;
 use crate::derived::Derived;
+use crate::doubt::Doubts;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::frames::SparsityFitKind;
@@ -182,6 +183,7 @@ impl TemperatureFit {
 fn findings(curve: &Curve) -> Vec<Finding> {
     let of_curve = |quantity, at, estimate: Estimate| Finding {
         at,
+        doubts: Doubts::of_all(&Vec::from_iter(curve.points.iter().map(Point::doubts))),
         ..curve.first().finding(quantity, estimate)
     };
     let of_point = |point: &Point| {
@@ -191,7 +193,10 @@ fn findings(curve: &Curve) -> Vec<Finding> {
             ("relative", point.relative()),
             ("distance", point.distance()),
         ];
-        found.map(|(quantity, estimate)| point.level.finding(quantity, estimate))
+        found.map(|(quantity, estimate)| Finding {
+            doubts: point.doubts(),
+            ..point.level.finding(quantity, estimate)
+        })
     };
     let at_zero = curve
         .at_zero()
