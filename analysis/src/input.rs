@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use schemars::JsonSchema;
-use spinsweep_ising::{Configuration, Settings, Timer};
+use spinsweep_ising::{Configuration, Settings, Solver, Timer};
 
 use crate::grid::GridPoint;
 use crate::reference::ScoredInstance;
@@ -63,6 +63,8 @@ pub struct Race {
     /// The keys that were not tuned: each of their values had a race of its own.
     pub kept: Vec<String>,
     pub candidates: Vec<Configuration>,
+    /// Each with its [`regret`](crate::stats::regret) against its runner-up.
+    pub winners: Vec<(Solver, f64)>,
 }
 
 /// The trials of one configuration on one instance. A pair appears at most once.

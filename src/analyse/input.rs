@@ -129,7 +129,10 @@ pub(super) fn describe(
                     target: rule.target,
                     kept: rule.keep.iter().map(|(key, _)| key.clone()).collect(),
                     candidates: winner.grid.clone(),
-                });
+                    winners: Vec::new(),
+                })
+                .winners
+                .push((winner.solver.clone(), winner.regret));
         }
     }
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use spinsweep_analysis::stats::log_cost;
+use spinsweep_analysis::stats::{log_cost, regret};
 
 /// One race. Candidates are known by their positions in the list of costs.
 pub(super) struct Halving {
@@ -13,6 +13,8 @@ pub(super) struct Halving {
     stage_budget: f64,
     /// The work that each living candidate may have had by now.
     allowance: f64,
+    /// By how much the last stage's second may truly have less log work than its first.
+    pub regret: f64,
 }
 
 /// One candidate's trials on one instance.
@@ -40,6 +42,7 @@ impl Halving {
             costs,
             stage_budget: 0.0,
             allowance: 0.0,
+            regret: 0.0,
         };
         race.stage_budget = budget / f64::from(race.stages_left().max(1));
         race
@@ -70,6 +73,18 @@ impl Halving {
         };
         let mut ranked: Vec<_> = self.alive.iter().map(score).collect();
         ranked.sort_by(|a, b| a.0.compare(&b.0).then(a.1.cmp(&b.1)));
+        if let [(Score::LogCost(_), first), (Score::LogCost(_), second), ..] = ranked[..] {
+            let [first, second] = [first, second].map(|candidate| {
+                Vec::from_iter(
+                    tallies(candidate)
+                        .iter()
+                        .map(|each| (self.costs[candidate], each.hits, each.trials)),
+                )
+            });
+            self.regret = regret(&first, &second);
+        } else {
+            self.regret = 0.0;
+        }
         ranked.truncate(ranked.len().div_ceil(2));
         self.alive = ranked.into_iter().map(|(_, candidate)| candidate).collect();
     }

@@ -264,6 +264,8 @@ impl Race {
             group: self.group,
             label: winner.label.clone(),
             settings,
+            solver: winner.solver.clone(),
+            regret: self.halving.regret,
             candidates: self.candidates.len(),
             grid,
             instances: self

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use spinsweep_ising::Configuration;
+use spinsweep_ising::{Configuration, Solver};
 
 use super::Plan;
 use super::depth::Depth;
@@ -38,6 +38,8 @@ pub(crate) struct Winner {
     pub label: String,
     /// Its values of the keys in which the label's configurations differ.
     pub settings: spinsweep_ising::Settings,
+    pub solver: Solver,
+    pub regret: f64,
     pub candidates: usize,
     /// All the label's configurations on the group, those of its other races included.
     pub grid: Vec<Configuration>,

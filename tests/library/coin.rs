@@ -2,7 +2,7 @@
 
 use spinsweep::{Algorithm, Instance, SolveError, State, TrialRng};
 
-/// Trials of this length need the least work. Ten times as long or short, they need four times as much.
+/// Trials of this length need the least work.
 pub const BEST_SWEEPS: u64 = 100;
 
 #[derive(Clone, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
@@ -10,6 +10,8 @@ pub struct Coin {
     sweeps: u64,
     /// The steps to solution for each spin, at the best length, on the median instance.
     work: f64,
+    /// Trials ten times as long or as short need this many times the work.
+    waste: f64,
     /// The standard deviation of the instances' log work.
     spread: f64,
     /// Coins of one repeat find the same instances hard.
@@ -46,7 +48,7 @@ impl Algorithm for Coin {
         let state = |bits: u32| State::from_ups((0..spins).map(|spin| bits >> spin & 1 == 1));
         let mut states = Vec::from_iter((0..1 << spins).map(state));
         states.sort_by(|a, b| instance.energy(a).total_cmp(&instance.energy(b)));
-        let waste = 4f64.powf((sweeps / BEST_SWEEPS as f64).log10().abs());
+        let waste = self.waste.powf((sweeps / BEST_SWEEPS as f64).log10().abs());
         let work = self.work * spins as f64 * waste * (self.spread * self.hardness(instance)).exp();
         let ends = [states[0].clone(), states[states.len() - 1].clone()];
         self.toss = Some((1.0 - 0.01f64.powf(sweeps / work), ends));

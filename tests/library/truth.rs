@@ -24,6 +24,8 @@ struct Shape {
     is_own: bool,
     /// Whether each solver has a grid of lengths. Those of `A` and `Twin` differ.
     has_grids: bool,
+    /// What the neighbours of the best length lose.
+    waste: f64,
 }
 
 const PLAIN: Shape = Shape {
@@ -34,9 +36,10 @@ const PLAIN: Shape = Shape {
     spread: 1.3,
     is_own: false,
     has_grids: false,
+    waste: 4.0,
 };
 
-const SHAPES: [Shape; 9] = [
+const SHAPES: [Shape; 11] = [
     PLAIN,
     Shape {
         name: "few hits",
@@ -78,6 +81,22 @@ const SHAPES: [Shape; 9] = [
         ..PLAIN
     },
     Shape {
+        name: "flat grids",
+        keys: "trials = 200",
+        instances: 12,
+        has_grids: true,
+        waste: 1.25,
+        ..PLAIN
+    },
+    Shape {
+        name: "flat tuning",
+        keys: "trials = 200\ntuning = { target = 1, instances = 8 }",
+        instances: 12,
+        has_grids: true,
+        waste: 1.25,
+        ..PLAIN
+    },
+    Shape {
         name: "stopping",
         keys: "trials = 2000\nstop = { hits = 10, target = 1 }",
         ..PLAIN
@@ -92,7 +111,13 @@ const SHAPES: [Shape; 9] = [
 
 impl Shape {
     fn spec(&self, repeats: usize) -> String {
-        let (keys, sizes, spread) = (self.keys, self.sizes, self.spread);
+        let Self {
+            keys,
+            sizes,
+            spread,
+            waste,
+            ..
+        } = self;
         let mut spec = format!("{keys}\nreference = true\n");
         if !self.is_own {
             let instances = self.instances;
@@ -126,7 +151,7 @@ impl Shape {
                 writeln!(
                     spec,
                     "[[solver]]\nlabel = '{name}{repeat}'\nkind = 'coin'\nsweeps = {sweeps}
-                    work = {work}\nspread = {spread}\nrepeat = {repeat}\nstream = {stream}"
+                    work = {work}\nspread = {spread}\nwaste = {waste}\nrepeat = {repeat}\nstream = {stream}"
                 )
                 .unwrap();
             }
@@ -230,11 +255,19 @@ fn count(shape: &Shape, results: &Results, shares: &mut [Share; 7]) {
     }
     let points = results.table("sts").unwrap();
     let sizes = points.column("n").unwrap().whole().unwrap().to_vec();
+    // A point is of the configuration that it names.
+    let lengths = points.column("sweeps").unwrap().whole().unwrap().to_vec();
     let (lows, highs) = (reals(&points, "low"), optional(&points, "high"));
     let bounds = points.column("is_bound").unwrap().flag().unwrap().to_vec();
     for (row, solver) in texts(&points, "solver").iter().enumerate() {
         let factor = if solver.starts_with("Slow") { 2.0 } else { 1.0 };
         let truth = factor * WORK * sizes[row].unwrap() as f64 * (shape.spread.powi(2) / 2.0).exp();
+        let truth = truth
+            * shape.waste.powf(
+                (lengths[row].unwrap() as f64 / BEST_SWEEPS as f64)
+                    .log10()
+                    .abs(),
+            );
         too_high.count(lows[row] > truth);
         too_low.count(highs[row].is_some_and(|high| high < truth));
         assert!(bounds[row] == Some(false) || reals(&points, "value")[row] == lows[row]);

@@ -240,12 +240,22 @@ impl Judge<'_> {
             };
             let is_decided =
                 |verdict| !matches!(verdict, Verdict::Inconclusive | Verdict::NotTestable);
+            let is_open = part
+                .sides()
+                .filter_map(|side| side.finding)
+                .any(|each| each.leeway != [false; 2]);
+            let overturned = match is_open || judged.relation != Relation::Near {
+                true => "the doubts could overturn what its interval shows",
+                false => {
+                    "a setting that narrowly lost could overturn it; raise `tuning.budget`, or `trials` if there is no race"
+                }
+            };
             let reason = match is_decided(judged.verdict) {
                 true => doubts
                     .is_void()
                     .then_some("the target is empty: plain descent reaches it"),
                 false => (heedless().is_ok_and(|decision| is_decided(decision.verdict)))
-                    .then_some("the doubts could overturn what its interval shows"),
+                    .then_some(overturned),
             };
             if let Some(reason) = reason {
                 judged.withhold(reason);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::points::{ScoredCurves, ScoredPoint};
 use crate::doubt::{Cause, Doubts};
-use crate::finding::{Assessor, Basis, Finding, Operation, Outcome, Relation, Samples};
+use crate::finding::{Assessor, Basis, Finding, Operation, Outcome, Samples};
 use crate::input::Input;
 use crate::measure::{Cost, Measure, Metric};
 use crate::stats::sample::Sample;
@@ -24,8 +24,8 @@ pub(crate) struct SolverSamples<'a> {
     pub doubts: Doubts,
     /// By instance. Where a configuration was chosen, they are of the held-out trials if they can be.
     pub samples: BTreeMap<usize, Sample>,
-    /// The cell of each instance.
-    cells: BTreeMap<usize, usize>,
+    /// The cell of each instance, and the regret of its point.
+    cells: BTreeMap<usize, (usize, f64)>,
     /// In how many ways configurations were chosen on the very trials of `samples`.
     choices: usize,
 }
@@ -78,7 +78,7 @@ impl<'a> SolverSamples<'a> {
                 .extend(instances().zip(score.samples.iter().copied()));
             solver
                 .cells
-                .extend(instances().zip(score.cells.iter().copied()));
+                .extend(instances().zip(score.cells.iter().map(|&cell| (cell, point.regret))));
         }
         solver
     }
@@ -104,9 +104,13 @@ impl<'a> SolverSamples<'a> {
 
     fn finding(&self, instances: &[usize]) -> Finding {
         let samples = self.on(instances);
-        let [mean, _] = self.input.bootstrap().mean_and_median(&samples.samples);
-        Finding::new("value", &self.label, mean, Basis::Samples(samples))
-            .with_doubts(self.doubts.on(instances))
+        let [estimate, _] = self.input.bootstrap().mean_and_median(&samples.samples);
+        let regrets = Vec::from_iter(instances.iter().map(|index| self.cells[index].1));
+        Finding {
+            regrets: [mean(&regrets), 0.0],
+            ..Finding::new("value", &self.label, estimate, Basis::Samples(samples))
+                .with_doubts(self.doubts.on(instances))
+        }
     }
 
     pub fn unsolved(&self, instances: &[usize]) -> usize {
@@ -160,21 +164,14 @@ impl<'a> SolverSamples<'a> {
             Operation::Ratio => (allowing_for(other), own),
             Operation::Difference => (own, allowing_for(other)),
         };
-        Outcome {
-            interval: [low.interval[0], high.interval[1]],
-            ..if own.relation == Relation::Below {
-                high
-            } else {
-                low
-            }
-        }
+        own.within([low.interval[0], high.interval[1]])
     }
 
     /// The typical cost of its trials over that of `other`'s, in a unit that both have.
     pub fn effort_over(&self, other: &Self, instances: &[usize]) -> Option<f64> {
         let in_unit = |cost: Cost| {
             let of = |solver: &Self, index| {
-                cost.of_trial(self.input, &self.input.cells[solver.cells[index]])
+                cost.of_trial(self.input, &self.input.cells[solver.cells[index].0])
             };
             let logs = instances
                 .iter()

@@ -4,9 +4,9 @@ use polars::prelude::*;
 
 use super::candidates::{Candidate, Candidates};
 use crate::error::Error;
-use crate::input::StopRule;
-use crate::measure::{Measure, Metric};
-use crate::stats::{Confidence, mean};
+use crate::input::Input;
+use crate::measure::{Measure, Metric, Statistic};
+use crate::stats::{Confidence, Revision, Tries, log_cost, mean};
 use crate::table::{Record, record};
 use crate::tally::Trials;
 
@@ -17,6 +17,8 @@ record! {
         best: usize,
         /// Chosen on the choosing half, to be scored on the other.
         held_out: usize,
+        /// The next best on the choosing half; `held_out` itself if it had no rival.
+        runner_up: usize,
     }
 }
 
@@ -36,20 +38,21 @@ record! {
 pub(super) fn choose(
     candidates: &Candidates,
     measure: Measure,
-    stop: Option<StopRule>,
+    input: &Input,
 ) -> Result<Vec<Choice>, Error> {
     let rows = &candidates.rows;
     if rows.windows(2).all(|pair| pair[0].point != pair[1].point) {
         let unopposed = |best| Choice {
             best,
             held_out: best,
+            runner_up: best,
         };
         return Ok((0..rows.len()).map(unopposed).collect());
     }
-    let winners = |trials: Trials, name: &str| -> PolarsResult<LazyFrame> {
+    let winners = |trials: Trials, [name, next]: [&str; 2]| -> PolarsResult<LazyFrame> {
         let ranks = rows
             .iter()
-            .map(|row| rank(candidates, row, measure, stop, trials));
+            .map(|row| rank(candidates, row, measure, input, trials));
         let ranks = Rank::to_frame(&ranks.collect::<Vec<_>>())?;
         let order = ["incompleteness", "unsolved", "loss", "cost", "candidate"];
         Ok(ranks
@@ -58,10 +61,17 @@ pub(super) fn choose(
             .with_row_index("candidate", None)
             .sort(order, SortMultipleOptions::default())
             .group_by_stable([col("point")])
-            .agg([col("candidate").first().alias(name)]))
+            .agg([
+                col("candidate").first().alias(name),
+                col("candidate").head(Some(2)).last().alias(next),
+            ]))
     };
-    let choices = winners(Trials::All, "best")?
-        .inner_join(winners(Trials::Choosing, "held_out")?, "point", "point")
+    let choices = winners(Trials::All, ["best", "second"])?
+        .inner_join(
+            winners(Trials::Choosing, ["held_out", "runner_up"])?,
+            "point",
+            "point",
+        )
         .sort(["point"], SortMultipleOptions::default())
         .collect()?;
     Ok(Choice::from_frame(&choices)?)
@@ -73,12 +83,12 @@ fn rank(
     candidates: &Candidates,
     candidate: &Candidate,
     measure: Measure,
-    stop: Option<StopRule>,
+    input: &Input,
     trials: Trials,
 ) -> Rank {
     let [mut shortfalls, mut costs, mut losses] = [const { Vec::new() }; 3];
     for cell in candidates.cells_of(candidate) {
-        let sample = cell.sample(measure.metric, stop, trials);
+        let sample = cell.sample(measure.metric, input.stop, trials);
         if let Some((sample, accuracy)) = sample.zip(cell.accuracy.of(trials)) {
             shortfalls.push(1.0 - accuracy.mean);
             costs.push(cell.cost);
@@ -101,11 +111,57 @@ fn rank(
     // Values that agree to single precision are a tie, which goes to the cheaper trial.
     let rounded = |value: f64| f64::from(value as f32);
     rank.cost = rounded(mean(&costs));
-    rank.loss = rounded(measure.statistic.of(&mut losses));
+    // Comparisons are of log costs. A choice by the mean would turn on one unsolved instance.
+    let for_comparisons = trials == Trials::Choosing
+        && measure.statistic == Statistic::Mean
+        && input.revision > Revision::First;
+    let tries =
+        tries(candidates, candidate).filter(|_| for_comparisons && measure.cost().is_some());
+    rank.loss = rounded(match tries {
+        Some(tries) => mean(&Vec::from_iter(
+            tries
+                .iter()
+                .map(|&(cost, hits, trials)| log_cost(cost, hits, trials)),
+        )),
+        None => measure.statistic.of(&mut losses),
+    });
     if rank.loss.is_infinite() {
         // A low bound shows only that little was tried, so bounds are ranked by accuracy.
         rank.unsolved = losses.iter().filter(|loss| loss.is_infinite()).count();
         rank.loss = rounded(mean(&shortfalls));
     }
     rank
+}
+
+/// A candidate's trials on the choosing half. `None` if over a quarter of its instances have no hit
+/// there, since its log costs would then be far too low.
+fn tries(candidates: &Candidates, candidate: &Candidate) -> Option<Vec<Tries>> {
+    let cells = candidates.cells_of(candidate).iter();
+    let tries = cells.map(|cell| {
+        (
+            cell.cost,
+            cell.hits.of(Trials::Choosing),
+            cell.trials.of(Trials::Choosing),
+        )
+    });
+    let tries = Vec::from_iter(tries.filter(|&(.., trials)| trials > 0));
+    let unsolved = tries.iter().filter(|&&(_, hits, _)| hits == 0).count();
+    (!tries.is_empty() && 4 * unsolved <= tries.len()).then_some(tries)
+}
+
+impl Choice {
+    /// By how much the runner-up's log work may be less than that of the held-out configuration.
+    pub fn regret(&self, candidates: &Candidates) -> f64 {
+        let [chosen, rival] =
+            [self.held_out, self.runner_up].map(|at| tries(candidates, &candidates.rows[at]));
+        match chosen
+            .zip(rival)
+            .filter(|_| self.held_out != self.runner_up)
+        {
+            Some((chosen, rival)) if chosen.len() == rival.len() => {
+                crate::stats::regret(&chosen, &rival)
+            }
+            _ => 0.0,
+        }
+    }
 }

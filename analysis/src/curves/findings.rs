@@ -63,6 +63,7 @@ pub(crate) fn finding(measure: Measure, point: &ScoredPoint) -> Finding {
         at: row.setting_number,
         remark: Vec::from_iter(remarks).join(", "),
         instance: row.instance_index,
+        regrets: [point.regret, 0.0],
         traits: vec![
             row.series.clone(),
             row.setting_value.clone().unwrap_or_default(),

@@ -40,6 +40,8 @@ pub(crate) struct ScoredPoint {
     pub held_out: Option<Score>,
     /// What claims use in place of the estimate, if some of the references are weak.
     pub despite_weak_references: Option<Estimate>,
+    /// By how much another setting that was tried may have less log work than the one that is judged.
+    pub regret: f64,
 }
 
 impl ScoredPoint {
@@ -60,7 +62,7 @@ impl ScoredPoint {
 impl ScoredCurves {
     pub fn new(input: &Input, cells: &Cells, request: &CurveRequest) -> Result<Self, Error> {
         let candidates = Candidates::new(cells, request)?;
-        let choices = choose(&candidates, request.measure, input.stop)?;
+        let choices = choose(&candidates, request.measure, input)?;
         let examiner = Examiner::new(input, request);
         let rivals = candidates.rows.chunk_by(|a, b| a.point == b.point);
         let points: Vec<ScoredPoint> = rivals
@@ -240,7 +242,20 @@ fn score_point(
         caveats,
     };
     let judged = held_out.as_ref().unwrap_or(&best);
+    let judged_solver = &input.configuration_of(half_solver.unwrap_or(solver)).solver;
+    let winners = input
+        .races
+        .get(&place)
+        .into_iter()
+        .flat_map(|race| &race.winners);
+    let of_race = winners
+        .filter(|(winner, _)| winner == judged_solver)
+        .map(|(_, regret)| *regret);
+    let regret = measure
+        .cost()
+        .map(|_| of_race.fold(choice.regret(candidates), f64::max));
     Some(ScoredPoint {
+        regret: regret.unwrap_or(0.0),
         despite_weak_references: (row.weak_reference)
             .then(|| judged.allowing_for_weak_references(input, measure.statistic)),
         row,

@@ -130,6 +130,15 @@ impl Assessor {
         };
         let outcome = by_student.unwrap_or_else(|| self.compare_estimates(a, b, operation));
         let leeway = [0, 1].map(|end| a.leeway[end] || b.leeway[1 - end]);
+        let [down, up] = [0, 1].map(|end| a.regrets[end] + b.regrets[1 - end]);
+        let [low, high] = outcome.interval;
+        let outcome = match (operation, a.is_work(), self.heeds_doubts) {
+            (Operation::Ratio, true, true) => {
+                outcome.within([low / libm::exp(down), high * libm::exp(up)])
+            }
+            (Operation::Difference, false, true) => outcome.within([low - down, high + up]),
+            _ => outcome,
+        };
         outcome.opened(self.heeded(leeway), operation.least())
     }
 

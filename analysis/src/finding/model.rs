@@ -29,6 +29,9 @@ pub(crate) struct Finding {
     pub doubts: Doubts,
     /// The ends of its interval that those doubts leave open.
     pub leeway: Leeway,
+    /// How much lower, and how much higher, its log work or its slope may be with another of the
+    /// settings that were tried.
+    pub regrets: [f64; 2],
 }
 
 /// What a finding was computed from, as far as claims need to know.
@@ -95,6 +98,7 @@ impl Finding {
             basis,
             doubts: Doubts::default(),
             leeway: [false; 2],
+            regrets: [0.0; 2],
         }
     }
 

@@ -29,6 +29,10 @@ impl Outcome {
         }
     }
 
+    pub fn within(self, interval: [f64; 2]) -> Self {
+        Self::new(self.value, interval, self.relation.open_ends())
+    }
+
     /// The same with further ends open. `least` is the lowest that such a value can be.
     pub(super) fn opened(self, [below, above]: Leeway, least: f64) -> Self {
         let [low, high] = self.interval;

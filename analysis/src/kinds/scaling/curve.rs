@@ -35,6 +35,27 @@ impl Curve<'_> {
         (doubts, leeway)
     }
 
+    /// Less work at a large size lowers the slope, and at a small size raises it. The sizes were
+    /// tuned apart, so their regrets add in quadrature.
+    fn regrets(&self, law: Law, [smallest, largest]: [usize; 2]) -> [f64; 2] {
+        let fitted = self
+            .points
+            .iter()
+            .filter(|point| (smallest..=largest).contains(&point.row.n));
+        let (xs, regrets): (Vec<_>, Vec<_>) = fitted
+            .map(|point| (law.x(point.row.n), point.regret))
+            .unzip();
+        let centre = mean(&xs);
+        let spread: f64 = xs.iter().map(|x| (x - centre) * (x - centre)).sum();
+        [1.0, -1.0].map(|side| {
+            let shifts = xs
+                .iter()
+                .zip(&regrets)
+                .map(|(x, regret)| (side * (x - centre)).max(0.0) * regret / spread);
+            shifts.fold(0.0, libm::hypot)
+        })
+    }
+
     /// The slope `b` through the sizes in this `range`.
     pub fn finding(
         &self,
@@ -53,6 +74,7 @@ impl Curve<'_> {
             remark: format!("N from {smallest} to {largest}{held_out}"),
             doubts,
             leeway,
+            regrets: self.regrets(law, range),
             ..Finding::new(SLOPES[law as usize], &self.first().solver, b, basis)
         }
     }
