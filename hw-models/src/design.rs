@@ -1,23 +1,6 @@
 //! The parameters that a core is built with.
 
-use crate::{MAX_SPINS, Program};
-
-/// The method that a core runs. The number is its `CORE` parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Core {
-    Emvl = 0,
-    Sa = 1,
-}
-
-impl Core {
-    /// The solver kind that it runs.
-    pub fn kind(self) -> &'static str {
-        match self {
-            Self::Emvl => "emvl-hw",
-            Self::Sa => "sa-hw",
-        }
-    }
-}
+use crate::{Core, MAX_SPINS, Program};
 
 /// One build of a core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +86,34 @@ impl Design {
         } else {
             Ok(())
         }
+    }
+
+    /// The words to load for `program`, in the order of `rtl/problem.v`.
+    pub fn image(&self, program: &Program) -> Vec<u32> {
+        let (problem, &Self { lanes, width, .. }) = (&program.problem, self);
+        let mut image: Vec<u32> = program.steps.iter().map(|step| step.value).collect();
+        image.extend(program.steps.iter().map(|step| step.sweeps - 1));
+        image.extend(problem.fields.iter().map(|&field| field as u32));
+        for first in (0..problem.spins()).step_by(lanes) {
+            for i in 0..problem.spins() {
+                let (mut pending, mut bits) = (0_u64, 0);
+                for j in first..first + lanes {
+                    let coupling = problem.row(i).get(j).copied().unwrap_or(0);
+                    // In one bit the diagonal is +1, which both cores allow for.
+                    let code = match width {
+                        1 => u64::from(coupling >= 0),
+                        _ => coupling as u64 & ((1 << width) - 1),
+                    };
+                    (pending, bits) = (pending | code << bits, bits + width);
+                    if bits >= 32 {
+                        image.push(pending as u32);
+                        (pending, bits) = (pending >> 32, bits - 32);
+                    }
+                }
+                image.extend((bits > 0).then_some(pending as u32));
+            }
+        }
+        image
     }
 
     pub fn seconds(&self, cycles: u64) -> f64 {

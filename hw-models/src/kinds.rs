@@ -12,7 +12,8 @@ use spinsweep_ising::{
 };
 
 use crate::{
-    Core, Design, MAX_SPINS, MAX_STEPS, Problem, Program, Step, registers, temperature_word,
+    Core, Design, MAX_SPINS, MAX_STEPS, Problem, Program, Seed, Step, Trial, emvl, registers, sa,
+    temperature_word,
 };
 
 /// Adds `emvl-hw` and `sa-hw` to `kinds`.
@@ -207,6 +208,19 @@ fn program(core: Core, instance: &Instance, steps: Vec<Step>) -> Result<Program,
         problem,
         steps,
     })
+}
+
+impl Program {
+    /// What a core with so many lanes gives, worked out with the instruction set `isa`.
+    pub fn run(&self, isa: Isa, seed: Seed, lanes: usize) -> Trial {
+        isa.call(
+            #[inline(always)]
+            || match self.core {
+                Core::Emvl => emvl::run(self, seed, lanes),
+                Core::Sa => sa::run(self, seed, lanes),
+            },
+        )
+    }
 }
 
 /// The model of a core, run on this processor.

@@ -15,10 +15,10 @@ mod random;
 pub mod registers;
 mod sa;
 
-pub use design::{Core, Design};
+pub use design::Design;
 pub use kinds::{has_core, program_for, register};
 pub use problem::Problem;
-pub use program::{Program, Seed, Step, Trial};
+pub use program::{Core, Program, Seed, Step, Trial};
 pub use sa::temperature_word;
 
 /// The most spins that a core can be built for.

@@ -2,9 +2,24 @@
 
 use std::iter::repeat_n;
 
-use spinsweep_ising::Isa;
+use crate::Problem;
 
-use crate::{Core, Design, Problem, emvl, sa};
+/// The method that a core runs. The number is its `CORE` parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Core {
+    Emvl = 0,
+    Sa = 1,
+}
+
+impl Core {
+    /// The solver kind that it runs.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::Emvl => "emvl-hw",
+            Self::Sa => "sa-hw",
+        }
+    }
+}
 
 /// The state of the core's generator at the start of a trial.
 pub type Seed = [u32; 4];
@@ -34,17 +49,6 @@ pub struct Trial {
 }
 
 impl Program {
-    /// What a core with so many lanes gives, worked out with the instruction set `isa`.
-    pub fn run(&self, isa: Isa, seed: Seed, lanes: usize) -> Trial {
-        isa.call(
-            #[inline(always)]
-            || match self.core {
-                Core::Emvl => emvl::run(self, seed, lanes),
-                Core::Sa => sa::run(self, seed, lanes),
-            },
-        )
-    }
-
     /// The schedule's value in each sweep.
     #[inline(always)]
     pub(crate) fn values(&self) -> impl Iterator<Item = u32> {
@@ -62,33 +66,5 @@ impl Program {
             .sum::<u64>();
         let spins = self.problem.spins();
         1000 + passes * (spins * (spins.div_ceil(lanes) + 32)) as u64
-    }
-
-    /// The words to load into `design`, in the order of `rtl/problem.v`.
-    pub fn image(&self, design: &Design) -> Vec<u32> {
-        let (problem, &Design { lanes, width, .. }) = (&self.problem, design);
-        let mut image: Vec<u32> = self.steps.iter().map(|step| step.value).collect();
-        image.extend(self.steps.iter().map(|step| step.sweeps - 1));
-        image.extend(problem.fields.iter().map(|&field| field as u32));
-        for first in (0..problem.spins()).step_by(lanes) {
-            for i in 0..problem.spins() {
-                let (mut pending, mut bits) = (0_u64, 0);
-                for j in first..first + lanes {
-                    let coupling = problem.row(i).get(j).copied().unwrap_or(0);
-                    // In one bit the diagonal is +1, which both cores allow for.
-                    let code = match width {
-                        1 => u64::from(coupling >= 0),
-                        _ => coupling as u64 & ((1 << width) - 1),
-                    };
-                    (pending, bits) = (pending | code << bits, bits + width);
-                    if bits >= 32 {
-                        image.push(pending as u32);
-                        (pending, bits) = (pending >> 32, bits - 32);
-                    }
-                }
-                image.extend((bits > 0).then_some(pending as u32));
-            }
-        }
-        image
     }
 }

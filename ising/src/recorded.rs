@@ -41,6 +41,13 @@ impl Recorded {
     }
 }
 
+impl Solver {
+    /// Whether its trials come from a file, and cannot be run.
+    pub fn is_recorded(&self) -> bool {
+        self.kind() == Recorded::KIND
+    }
+}
+
 impl Algorithm for Recorded {
     const REVISION: u32 = 1;
 

@@ -2,10 +2,10 @@
 
 use crate::config::RunnerConfig;
 use crate::cpu::CpuRunner;
-use crate::fpga::{FpgaRunner, RemoteFpgaRunner};
+use crate::fpga::FpgaRunner;
 use crate::remote::WorkerSetup;
 use crate::slurm::SlurmRunner;
-use crate::ssh::SshRunner;
+use crate::ssh::{RemoteFpgaRunner, SshRunner};
 use crate::{Runner, RunnerError};
 
 impl RunnerConfig {

@@ -2,6 +2,7 @@
 //!
 //! Every value keeps its place, so that any later stage can point at the line to change.
 
+mod attachment;
 mod claims;
 mod conditions;
 mod derived;
@@ -20,6 +21,7 @@ mod source;
 use std::path::{Path, PathBuf};
 
 pub(crate) use crate::location::{Location, Source};
+pub(crate) use attachment::Attachment;
 pub(crate) use claims::ClaimTable;
 pub(crate) use conditions::{Conditions, Limit};
 pub(crate) use derived::Derived;
@@ -35,7 +37,6 @@ use spinsweep_report::Design;
 
 use self::figures::BorrowedPanel;
 use self::node::Value;
-use crate::attachment::Attachment;
 use crate::error::{Error, Result};
 use crate::limits;
 

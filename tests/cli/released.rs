@@ -88,8 +88,8 @@ fn its_specs_are_complete_and_give_the_same_export_tables_and_verdicts() {
                     } else if is_work && column.ends_with("low") {
                         assert!(after <= before, "{place}");
                     } else if column == "notes" {
- assert!(new.contains(value), "{place}");
-} else if is_work && column.ends_with("high") {
+                        assert!(new.contains(value), "{place}");
+                    } else if is_work && column.ends_with("high") {
                         assert!(after >= before, "{place}");
                     } else {
                         assert_eq!(value, new, "{place}");

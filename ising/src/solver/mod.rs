@@ -159,11 +159,6 @@ impl Solver {
         self.algorithm.caveat()
     }
 
-    /// Whether its trials come from a file, and cannot be run.
-    pub fn is_recorded(&self) -> bool {
-        self.kind == crate::Recorded::KIND
-    }
-
     /// Whether every trial ends in a proven ground state, so that one is enough.
     pub fn is_exhaustive(&self) -> bool {
         self.algorithm.is_exhaustive()

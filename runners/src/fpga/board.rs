@@ -28,7 +28,7 @@ impl From<Design> for Board {
 }
 
 /// Without a board, a design is made for each job, so both cores are tried.
-pub(super) fn findings(
+pub(crate) fn findings(
     device: &str,
     board: Result<Option<Board>, RunnerError>,
     runner: &dyn Runner,

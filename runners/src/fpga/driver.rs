@@ -203,7 +203,7 @@ impl Driver {
             return Err(RunnerError::new(problem, "repeat the command").into());
         }
         let (started, clocks) = (Instant::now(), self.bus.simulated_clocks());
-        let image = program.image(&self.design);
+        let image = self.design.image(program);
         let mut checksum = crc32fast::Hasher::new();
         image
             .iter()

@@ -5,7 +5,6 @@ mod bus;
 mod clock;
 mod device;
 mod driver;
-mod remote;
 mod serial;
 mod simulation;
 #[cfg(test)]
@@ -16,9 +15,8 @@ mod verilator;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-pub(crate) use board::Board;
+pub(crate) use board::{Board, findings};
 use device::Device;
-pub(crate) use remote::RemoteFpgaRunner;
 use spinsweep_hw_models::has_core;
 use spinsweep_ising::Solver;
 
@@ -90,6 +88,6 @@ impl Runner for FpgaRunner {
     }
 
     fn check(&self) -> Vec<Finding> {
-        board::findings(&self.device.name, self.board(), self)
+        findings(&self.device.name, self.board(), self)
     }
 }

@@ -1,12 +1,14 @@
 //! Runs jobs on hosts that the system's `ssh` reaches.
 
 mod dispatcher;
+mod fpga;
 mod hosts;
 
 use std::sync::Mutex;
 use std::time::Duration;
 
 use dispatcher::Dispatcher;
+pub(crate) use fpga::RemoteFpgaRunner;
 use hosts::Hosts;
 
 use crate::fpga::Board;

@@ -3,10 +3,10 @@
 use spinsweep_hw_models::has_core;
 use spinsweep_ising::Solver;
 
-use super::board::findings;
+use super::SshRunner;
 use crate::config::USUAL_PATIENCE;
+use crate::fpga::findings;
 use crate::remote::{Site, WorkerSetup};
-use crate::ssh::SshRunner;
 use crate::{Cancel, Event, Finding, FpgaConfig, Jobs, Runner, RunnerError};
 
 pub(crate) struct RemoteFpgaRunner {
