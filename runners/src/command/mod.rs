@@ -77,6 +77,17 @@ pub(crate) struct Command {
     /// What goes with its jobs to other machines.
     #[serde(skip)]
     found: ProgramFiles,
+    #[serde(skip)]
+    program: Program,
+}
+
+/// Which of the keys `command`, `dimod` and `function` says what to run.
+#[derive(Clone, Debug, Default)]
+enum Program {
+    #[default]
+    Command,
+    Dimod(String),
+    Function(String),
 }
 
 impl Algorithm for Command {
@@ -87,39 +98,16 @@ impl Algorithm for Command {
     fn resolve(&mut self) -> Result<(), SettingError> {
         let fix = "give one of command = [\"python3\", \"solver.py\"], dimod = \
                    \"openjij.SASampler\" and function = \"solvers.py:descend\"";
-        let has_command = (self.command.first()).is_some_and(|program| !program.is_empty());
-        let pythons = [
-            self.dimod.as_ref().map(|_| "dimod"),
-            self.function.as_ref().map(|_| "function"),
-        ];
-        let mut pythons = pythons.into_iter().flatten();
-        if !has_command && pythons.clone().next().is_none() {
-            return Err(SettingError::new(
-                "command",
-                "there is no program to run",
-                fix,
-            ));
-        }
-        if let Some(key) = pythons.nth(usize::from(self.command.is_empty())) {
-            return Err(SettingError::new(key, "there are two programs to run", fix));
-        }
-        // A function is known by its code alone, unless the user says more.
-        if self.function.is_none()
-            && self
-                .version
-                .as_ref()
-                .is_none_or(|version| version.trim().is_empty())
-        {
-            let fix = match self.dimod {
-                Some(_) => "add the version of the sampler's package, as `pip list` gives it",
-                None => "add, say, version = \"1\", and change it whenever the solver changes",
-            };
-            return Err(SettingError::new(
-                "version",
-                "stored trials are told apart by the solver's version",
-                fix,
-            ));
-        }
+        let refuse = |key, problem| Err(SettingError::new(key, problem, fix));
+        self.program = match (&self.command[..], &self.dimod, &self.function) {
+            ([name, ..], None, None) if !name.is_empty() => Program::Command,
+            ([], Some(sampler), None) => Program::Dimod(sampler.clone()),
+            ([], None, Some(function)) => Program::Function(function.clone()),
+            (_, None, None) => return refuse("command", "there is no program to run"),
+            ([_, ..], Some(_), _) => return refuse("dimod", "there are two programs to run"),
+            (_, _, Some(_)) => return refuse("function", "there are two programs to run"),
+        };
+        self.check_version()?;
         if let Some(limit) = self.time_limit {
             require(
                 limit > 0.0 && limit <= 1e9,
@@ -169,7 +157,7 @@ pub(crate) fn for_worker(solver: &Solver) -> Option<(&ProgramFiles, Value)> {
 /// The solver as release 0.1 knew it, if it is a program that is now also known by its content.
 pub fn without_content(solver: &Solver, kinds: &Kinds) -> Option<Solver> {
     let command = solver.downcast::<Command>()?;
-    (command.content.as_ref()).filter(|_| command.function.is_none())?;
+    (command.content.as_ref()).filter(|_| !matches!(command.program, Program::Function(_)))?;
     let mut settings = solver.all_settings();
     settings["content"] = "".into();
     kinds.parse(solver.kind(), &settings).ok()
@@ -182,7 +170,22 @@ pub fn is_in_python(solver: &Solver) -> bool {
 
 impl Command {
     fn uses_adapter(&self) -> bool {
-        self.command.is_empty()
+        !matches!(self.program, Program::Command)
+    }
+
+    fn check_version(&self) -> Result<(), SettingError> {
+        let version = self.version.as_deref().unwrap_or_default();
+        let fix = match self.program {
+            _ if !version.trim().is_empty() => return Ok(()),
+            // A function is known by its code alone, unless the user says more.
+            Program::Function(_) => return Ok(()),
+            Program::Dimod(_) => "add the version of the sampler's package, as `pip list` gives it",
+            Program::Command => {
+                "add, say, version = \"1\", and change it whenever the solver changes"
+            }
+        };
+        let problem = "stored trials are told apart by the solver's version";
+        Err(SettingError::new("version", problem, fix))
     }
 
     fn folder(&self) -> PathBuf {
@@ -197,11 +200,10 @@ impl Command {
             return Ok(());
         }
         self.found = ProgramFiles::find(&self.folder(), &self.command, &self.files)?;
-        if let Some(sampler) = &self.dimod {
-            self.found.add_module("dimod", &sampler.replace(':', "."))?;
-        }
-        if let Some(function) = &self.function {
-            self.found.add("function", file_of(function)?.as_ref())?;
+        match &self.program {
+            Program::Command => {}
+            Program::Dimod(class) => self.found.add_module("dimod", &class.replace(':', "."))?,
+            Program::Function(name) => self.found.add("function", file_of(name)?.as_ref())?,
         }
         // Release 0.1 gave all these reads one seed, so its trials are not the same.
         let reads = self.has_reads_to_seed().then(|| "seeded-reads".into());
@@ -212,8 +214,8 @@ impl Command {
     /// OpenJij can start every read of a call from the same seed, which makes them all alike.
     fn has_reads_to_seed(&self) -> bool {
         let reads = self.parameters.get("num_reads").and_then(Value::as_u64);
-        let sampler = self.dimod.as_deref().unwrap_or_default();
-        sampler.starts_with("openjij") && reads.is_some_and(|reads| reads > 1)
+        matches!(&self.program, Program::Dimod(sampler) if sampler.starts_with("openjij"))
+            && reads.is_some_and(|reads| reads > 1)
     }
 
     fn python(&self) -> PathBuf {
@@ -228,21 +230,21 @@ impl Command {
 
     fn launch(&self) -> Launch {
         let folder = self.folder();
-        let (program, arguments) = match (&self.dimod, &self.function) {
-            (Some(sampler), _) => {
+        let (program, arguments) = match &self.program {
+            Program::Dimod(sampler) => {
                 let mut words = vec!["-c", PYTHON_PRELUDE, DIMOD_ADAPTER, sampler];
                 if self.has_reads_to_seed() && self.content.is_some() {
                     words.push("--seed-each-read");
                 }
                 (self.python(), words.into_iter().map(String::from).collect())
             }
-            (_, Some(function)) => {
+            Program::Function(function) => {
                 let file = file_of(function).unwrap_or(function);
                 let function = relocate(&folder, file) + &function[file.len()..];
                 let words = ["-c", PYTHON_PRELUDE, FUNCTION_ADAPTER, &function];
                 (self.python(), words.map(String::from).into())
             }
-            (None, None) => {
+            Program::Command => {
                 let mut words = self.command.iter().map(|word| relocate(&folder, word));
                 let program = words.next().unwrap_or_default();
                 (locate(&program, &folder), words.collect())
