@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use spinsweep_ising::{Configuration, SettingValue, Settings};
+use spinsweep_ising::{Configuration, Scheduled, SettingValue, Settings};
 
 use crate::input::Input;
 use crate::table::Column;
@@ -17,6 +17,7 @@ pub(crate) struct GridPoint {
     /// They include `kind`, and `sweeps` if the solver has any.
     pub settings: Settings,
     pub caveat: Option<&'static str>,
+    pub scheduled: Option<Scheduled>,
 }
 
 impl GridPoint {
@@ -52,6 +53,7 @@ pub(crate) fn grid_of(input: &Input) -> Vec<GridPoint> {
         origin,
         settings: settings.clone(),
         caveat: None,
+        scheduled: None,
     }));
     grid
 }
@@ -68,6 +70,7 @@ pub(crate) fn points_of(configurations: &[Configuration]) -> Vec<GridPoint> {
             origin,
             settings,
             caveat: solver.caveat(),
+            scheduled: solver.scheduled(),
         }
     };
     let mut grid = Vec::from_iter(configurations.iter().enumerate().map(listed));

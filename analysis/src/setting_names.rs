@@ -1,5 +1,7 @@
 //! Solvers' settings in words, for axes and legends.
 
+use spinsweep_ising::Scheduled;
+
 use crate::grid::GridPoint;
 use crate::text::distinct;
 
@@ -15,11 +17,11 @@ pub(crate) fn setting_name<'a>(key: &str, points: impl Iterator<Item = &'a GridP
 
 fn name_for(key: &str, point: &GridPoint) -> String {
     let text = |key| point.get(key).map(ToString::to_string).unwrap_or_default();
-    let scheduled = match text("kind").as_str() {
-        "emvl" | "emvl-hw" => "sparsity",
-        "sa" | "sa-hw" | "ma" => "temperature",
-        "sqa" => "transverse field",
-        _ => return general_name(key),
+    let scheduled = match point.scheduled {
+        Some(Scheduled::Sparsity) => "sparsity",
+        Some(Scheduled::Temperature) => "temperature",
+        Some(Scheduled::TransverseField) => "transverse field",
+        None => return general_name(key),
     };
     let name = match key {
         "schedule.from" if text("schedule.shape") == "constant" => scheduled.to_owned(),

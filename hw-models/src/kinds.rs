@@ -7,8 +7,8 @@ use spinsweep_ising::parts::{
     resolve_cooling, resolve_sparsity, resolve_sweeps, solve_by_sampler,
 };
 use spinsweep_ising::{
-    Algorithm, Instance, Isa, Kinds, Sampler, SettingError, SolveError, Solver, State, TrialRng,
-    TrialSeed, Trials,
+    Algorithm, Instance, Isa, Kinds, Sampler, Scheduled, SettingError, SolveError, Solver, State,
+    TrialRng, TrialSeed, Trials,
 };
 
 use crate::{
@@ -64,7 +64,7 @@ impl Default for EmvlHw {
 
 impl Algorithm for EmvlHw {
     const REVISION: u32 = registers::VERSION;
-    const SCHEDULES_SPARSITY: bool = true;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::Sparsity);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         resolve_sweeps(
@@ -128,6 +128,7 @@ impl Default for SaHw {
 
 impl Algorithm for SaHw {
     const REVISION: u32 = registers::VERSION;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::Temperature);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         resolve_cooling(&mut self.schedule, self.sweeps, &mut self.closing_sweeps)

@@ -8,7 +8,7 @@ use crate::instance::Instance;
 use crate::kernel::Isa;
 use crate::outline::Outline;
 use crate::sampler::{Sampler, SolveError, Trials};
-use crate::schedule::TraceSchedule;
+use crate::schedule::{Scheduled, TraceSchedule};
 use crate::seed::{TrialRng, TrialSeed};
 use crate::setting::SettingError;
 use crate::state::State;
@@ -103,9 +103,9 @@ pub trait Algorithm:
     #[doc(hidden)]
     const PROGRAM_KEYS: &'static [&'static str] = &[];
 
-    /// Whether the key `schedule` is a sparsity, and not a temperature or another energy.
+    /// What the key `schedule` controls, if the kind has one.
     #[doc(hidden)]
-    const SCHEDULES_SPARSITY: bool = false;
+    const SCHEDULED: Option<Scheduled> = None;
 
     /// The newest revision that differs from the one before it on such an instance.
     ///

@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::algorithm::Algorithm;
 use crate::keys::Keys;
 use crate::names::keyword;
+use crate::schedule::Scheduled;
 use crate::setting::SettingError;
 use crate::solver::Solver;
 
@@ -26,7 +27,7 @@ struct Kind {
     revision: u32,
     keys: Keys,
     program_keys: &'static [&'static str],
-    schedules_sparsity: bool,
+    scheduled: Option<Scheduled>,
     read: fn(&'static str, &Value) -> Result<Solver, SettingError>,
     schema: fn(&mut SchemaGenerator) -> Schema,
 }
@@ -71,7 +72,7 @@ impl Kinds {
             revision: A::REVISION,
             keys,
             program_keys: A::PROGRAM_KEYS,
-            schedules_sparsity: A::SCHEDULES_SPARSITY,
+            scheduled: A::SCHEDULED,
             read: Solver::read::<A>,
             schema: A::json_schema,
         });
@@ -132,10 +133,10 @@ impl Kinds {
         self.find(kind).map_or(&[], |kind| kind.program_keys)
     }
 
-    /// Whether a kind's `schedule` is a sparsity, and not a temperature or another energy.
+    /// What a kind's key `schedule` controls.
     #[doc(hidden)]
-    pub fn schedules_sparsity(&self, kind: &str) -> bool {
-        self.find(kind).is_ok_and(|kind| kind.schedules_sparsity)
+    pub fn scheduled(&self, kind: &str) -> Option<Scheduled> {
+        self.find(kind).ok()?.scheduled
     }
 
     fn find(&self, name: &str) -> Result<&Kind, SettingError> {

@@ -53,7 +53,7 @@ pub use kinds::Kinds;
 pub use outline::Outline;
 pub use recorded::Recorded;
 pub use sampler::{Sampler, SolveError, Trials};
-pub use schedule::TraceSchedule;
+pub use schedule::{Scheduled, TraceSchedule};
 pub use seed::{Identity, TrialRng, TrialSeed};
 pub use setting::{SettingError, SettingValue, Settings};
 pub use solver::{Solver, TrialSeeds};

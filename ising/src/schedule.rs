@@ -6,6 +6,14 @@ use serde::{Deserialize, Serialize};
 use crate::SettingError;
 use crate::setting::require;
 
+/// What a kind's key `schedule` controls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scheduled {
+    Sparsity,
+    Temperature,
+    TransverseField,
+}
+
 /// The path from `a` = `from` to `b` = `to`, as `x` goes from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]

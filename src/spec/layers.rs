@@ -4,7 +4,7 @@
 //! them: `solver.sweeps` in every solver that has sweeps, `solver.SA.sweeps` in the one named.
 
 use spinsweep_ising::names::{nearest, suggest};
-use spinsweep_ising::{Family, Kinds};
+use spinsweep_ising::{Family, Kinds, Scheduled};
 
 use super::node::{Node, Table, Value, same_name};
 use super::{FILE_KEYS, TOP_KEYS};
@@ -53,7 +53,7 @@ fn warn_of_mixed_schedules(spec: &Node, list: &str, changes: &Node, kinds: &Kind
         .filter(|table| takes(list, table, "schedule", kinds));
     let (emvl, others): (Vec<_>, Vec<_>) = scheduled
         .flat_map(|table| texts(table, "kind"))
-        .partition(|kind| kinds.schedules_sparsity(kind));
+        .partition(|kind| kinds.scheduled(kind) == Some(Scheduled::Sparsity));
     if let (Some(emvl), Some(other)) = (emvl.first(), others.first())
         && keys(schedule).any(|key| key != "shape")
     {

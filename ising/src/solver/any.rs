@@ -10,7 +10,7 @@ use crate::instance::Instance;
 use crate::kernel::Isa;
 use crate::outline::Outline;
 use crate::sampler::{Sampler, SolveError};
-use crate::schedule::TraceSchedule;
+use crate::schedule::{Scheduled, TraceSchedule};
 use crate::setting::{self, SettingError};
 
 pub(super) fn read<A: Algorithm>(settings: &Value) -> Result<Arc<dyn AnyAlgorithm>, SettingError> {
@@ -35,6 +35,7 @@ pub(super) trait AnyAlgorithm: Any + Send + Sync {
     fn settings(&self) -> Value;
     fn sweeps(&self) -> u64;
     fn spin_updates(&self, spins: usize) -> u64;
+    fn scheduled(&self) -> Option<Scheduled>;
     fn trace(&self) -> Option<u64>;
     fn trace_schedule(&self, instance: &Instance) -> Option<TraceSchedule>;
     fn caveat(&self) -> Option<&'static str>;
@@ -78,6 +79,9 @@ impl<A: Algorithm> AnyAlgorithm for A {
     }
     fn spin_updates(&self, spins: usize) -> u64 {
         Algorithm::spin_updates(self, spins)
+    }
+    fn scheduled(&self) -> Option<Scheduled> {
+        A::SCHEDULED
     }
     fn trace(&self) -> Option<u64> {
         Algorithm::trace(self)

@@ -16,7 +16,7 @@ use crate::instance::Instance;
 use crate::kernel::Isa;
 use crate::outline::Outline;
 use crate::sampler::{Sampler, SolveError};
-use crate::schedule::TraceSchedule;
+use crate::schedule::{Scheduled, TraceSchedule};
 use crate::seed::{Identity, TrialSeed, identity_of};
 use crate::setting::SettingError;
 
@@ -136,6 +136,11 @@ impl Solver {
     /// The attempted spin updates in a trial, over all slices or replicas.
     pub fn spin_updates(&self, spins: usize) -> u64 {
         self.algorithm.spin_updates(spins)
+    }
+
+    /// What its key `schedule` controls.
+    pub fn scheduled(&self) -> Option<Scheduled> {
+        self.algorithm.scheduled()
     }
 
     /// The sweeps between the points of a trace, if the solver records one.

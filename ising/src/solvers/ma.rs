@@ -15,7 +15,7 @@ use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::sampler::{Sampler, SolveError};
-use crate::schedule::{Ramp, Schedule, Shape, Steps};
+use crate::schedule::{Ramp, Schedule, Scheduled, Shape, Steps};
 use crate::setting::require_positive;
 use crate::{Instance, Isa, Outline, SettingError, State, TrialRng};
 
@@ -68,6 +68,7 @@ impl Default for Ma {
 
 impl Algorithm for Ma {
     const REVISION: u32 = 1;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::Temperature);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         self.schedule

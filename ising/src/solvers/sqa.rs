@@ -17,7 +17,7 @@ use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::sampler::{Sampler, SolveError};
-use crate::schedule::{Ramp, Schedule, Shape, Steps};
+use crate::schedule::{Ramp, Schedule, Scheduled, Shape, Steps};
 use crate::setting::{require, require_positive};
 use crate::{Instance, Isa, Outline, SettingError, State, TrialRng};
 
@@ -59,6 +59,7 @@ impl Default for Sqa {
 
 impl Algorithm for Sqa {
     const REVISION: u32 = 1;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::TransverseField);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         require(

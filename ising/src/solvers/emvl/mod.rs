@@ -24,7 +24,7 @@ use super::common::{DEFAULT_SWEEPS, resolve_sweeps, tracing_sampler as sampler};
 use super::trace;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::sampler::{Sampler, SolveError};
-use crate::schedule::{Ramp, Schedule, Shape, Steps, TraceSchedule};
+use crate::schedule::{Ramp, Schedule, Scheduled, Shape, Steps, TraceSchedule};
 use crate::{Instance, Isa, Outline, SettingError, State, TrialRng};
 
 /// The schedule of Ps where the settings give none.
@@ -81,7 +81,7 @@ impl Default for Emvl {
 
 impl Algorithm for Emvl {
     const REVISION: u32 = 1;
-    const SCHEDULES_SPARSITY: bool = true;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::Sparsity);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         resolve_sweeps(

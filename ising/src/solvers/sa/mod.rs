@@ -20,7 +20,7 @@ use super::trace::{self, Recorder};
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::model::Model;
 use crate::sampler::{Sampler, SolveError, Trials};
-use crate::schedule::{Steps, TraceSchedule};
+use crate::schedule::{Scheduled, Steps, TraceSchedule};
 use crate::setting::require;
 use crate::{Instance, Isa, Outline, SettingError, State, TrialRng, TrialSeed};
 
@@ -67,6 +67,7 @@ enum Delta {
 
 impl Algorithm for Sa {
     const REVISION: u32 = 1;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::Temperature);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         self.schedule
