@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
-use super::scale::best_scale;
+use super::scale::Scaled;
 use super::trace::Recorder;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
@@ -135,29 +135,13 @@ impl Algorithm for Ma {
     }
 }
 
-impl Ma {
-    /// What the defaults are multiples of, in the model's steps.
-    fn scale(&self, model: &Arc<Model>) -> f64 {
-        if !self.is_piloted {
-            return model.natural_temperature();
-        }
-        best_scale(model, |length, scale| {
-            let short = Self {
-                sweeps: length.sweeps,
-                closing_sweeps: length.closing_sweeps,
-                ..self.clone()
-            };
-            short.sampler_at(model, scale, Isa::best())
+impl Scaled for Ma {
+    fn pilot(&self, sweeps: u64, closing_sweeps: Option<u64>) -> Option<Self> {
+        self.is_piloted.then(|| Self {
+            sweeps,
+            closing_sweeps,
+            ..self.clone()
         })
-    }
-
-    fn ramp(&self, model: &Model, scale: f64) -> Ramp {
-        let default = Ramp {
-            shape: Shape::Exponential,
-            from: scale,
-            to: 0.05 * scale,
-        };
-        self.schedule.or(default, self.unit.in_steps(model))
     }
 
     fn sampler_at(&self, model: &Arc<Model>, scale: f64, isa: Isa) -> Box<dyn Sampler> {
@@ -169,6 +153,17 @@ impl Ma {
             pulls: pulls(model),
         };
         sampler(layers, model, isa)
+    }
+}
+
+impl Ma {
+    fn ramp(&self, model: &Model, scale: f64) -> Ramp {
+        let default = Ramp {
+            shape: Shape::Exponential,
+            from: scale,
+            to: 0.05 * scale,
+        };
+        self.schedule.or(default, self.unit.in_steps(model))
     }
 }
 

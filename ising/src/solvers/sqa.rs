@@ -11,7 +11,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
-use super::scale::best_scale;
+use super::scale::Scaled;
 use super::trace::Recorder;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
@@ -121,29 +121,13 @@ impl Algorithm for Sqa {
     }
 }
 
-impl Sqa {
-    /// What the defaults are multiples of, in the model's steps.
-    fn scale(&self, model: &Arc<Model>) -> f64 {
-        if !self.is_piloted {
-            return model.natural_temperature();
-        }
-        best_scale(model, |length, scale| {
-            let short = Self {
-                sweeps: length.sweeps,
-                closing_sweeps: length.closing_sweeps,
-                ..self.clone()
-            };
-            short.sampler_at(model, scale, Isa::best())
+impl Scaled for Sqa {
+    fn pilot(&self, sweeps: u64, closing_sweeps: Option<u64>) -> Option<Self> {
+        self.is_piloted.then(|| Self {
+            sweeps,
+            closing_sweeps,
+            ..self.clone()
         })
-    }
-
-    fn transverse(&self, model: &Model, scale: f64) -> Ramp {
-        let default = Ramp {
-            shape: Shape::Linear,
-            from: 1.5 * scale,
-            to: 0.001 * scale,
-        };
-        self.schedule.or(default, self.unit.in_steps(model))
     }
 
     fn sampler_at(&self, model: &Arc<Model>, scale: f64, isa: Isa) -> Box<dyn Sampler> {
@@ -160,6 +144,17 @@ impl Sqa {
             ),
         };
         sampler(ring, model, isa)
+    }
+}
+
+impl Sqa {
+    fn transverse(&self, model: &Model, scale: f64) -> Ramp {
+        let default = Ramp {
+            shape: Shape::Linear,
+            from: 1.5 * scale,
+            to: 0.001 * scale,
+        };
+        self.schedule.or(default, self.unit.in_steps(model))
     }
 }
 

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use sums::SignedSums;
 
 use super::common::{DEFAULT_SWEEPS, resolve_sweeps};
-use super::scale::best_scale;
+use super::scale::Scaled;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Layout, Sparse};
 use crate::model::Model;
@@ -152,25 +152,13 @@ impl Algorithm for Sb {
     }
 }
 
-impl Sb {
-    /// What the defaults are multiples of, in the model's steps.
-    fn scale(&self, model: &Arc<Model>) -> f64 {
-        if !self.is_piloted {
-            return model.natural_temperature();
-        }
-        best_scale(model, |length, scale| {
-            let short = Self {
-                sweeps: length.sweeps,
-                closing_sweeps: length.closing_sweeps,
-                ..self.clone()
-            };
-            short.sampler_at(model, scale, Isa::best())
+impl Scaled for Sb {
+    fn pilot(&self, sweeps: u64, closing_sweeps: Option<u64>) -> Option<Self> {
+        self.is_piloted.then(|| Self {
+            sweeps,
+            closing_sweeps,
+            ..self.clone()
         })
-    }
-
-    /// The value of `coupling` that suits a model of this scale.
-    fn strength(&self, model: &Model, scale: f64) -> f64 {
-        self.coupling.unwrap_or(1.0) * (model.natural_temperature() / scale)
     }
 
     fn sampler_at(&self, model: &Arc<Model>, scale: f64, isa: Isa) -> Box<dyn Sampler> {
@@ -203,6 +191,13 @@ impl Sb {
             model: Arc::clone(model),
             isa,
         })
+    }
+}
+
+impl Sb {
+    /// The value of `coupling` that suits a model of this scale.
+    fn strength(&self, model: &Model, scale: f64) -> f64 {
+        self.coupling.unwrap_or(1.0) * (model.natural_temperature() / scale)
     }
 }
 
