@@ -1,7 +1,7 @@
 //! What is refused, and which spellings are the same solver.
 
 use serde_json::{Value, json};
-use spinsweep_ising::{Family, Kinds, Solver};
+use spinsweep_ising::{Family, Kinds};
 
 #[test]
 fn a_bad_setting_is_named_with_its_fix() {
@@ -176,13 +176,13 @@ fn spelling_out_the_defaults_changes_no_identity() {
 
 #[test]
 fn every_solver_survives_being_sent_to_another_process() {
-    let defaults = Kinds::built_in()
-        .names()
-        .into_iter()
-        .filter_map(|kind| Kinds::built_in().parse(kind, &json!({})).ok());
-    for solver in defaults.chain(Solver::reference_searchers(400)) {
+    let kinds = Kinds::built_in();
+    for kind in kinds.names() {
+        let solver = kinds.parse(kind, &json!({})).expect(kind);
         let text = solver.all_settings().to_string();
-        let (kind, settings) = (solver.kind(), text.parse::<Value>().unwrap());
-        assert_eq!(Kinds::built_in().parse(kind, &settings), Ok(solver));
+        assert_eq!(
+            kinds.parse(kind, &text.parse::<Value>().unwrap()),
+            Ok(solver)
+        );
     }
 }
