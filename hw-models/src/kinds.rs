@@ -7,8 +7,8 @@ use spinsweep_ising::parts::{
     resolve_cooling, resolve_sparsity, resolve_sweeps, solve_by_sampler,
 };
 use spinsweep_ising::{
-    Algorithm, Instance, Isa, Kinds, Sampler, Scheduled, SettingError, SolveError, Solver, State,
-    TrialRng, TrialSeed, Trials,
+    Algorithm, Instance, Isa, Kinds, Sampler, Samples, Scheduled, SettingError, SolveError, Solver,
+    State, TrialRng, TrialSeed,
 };
 
 use crate::{
@@ -228,7 +228,7 @@ impl Program {
 struct Modelled(Program, Isa);
 
 impl Sampler for Modelled {
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let Self(program, isa) = self;
         let trial = |seed: &TrialSeed| program.run(*isa, seed.to_words(), Design::USUAL_LANES);
         Ok(seeds

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use crate::instance::Instance;
 use crate::kernel::Isa;
 use crate::outline::Outline;
-use crate::sampler::{Sampler, SolveError, Trials};
+use crate::sampler::{Sampler, Samples, SolveError};
 use crate::schedule::{Scheduled, TraceSchedule};
 use crate::seed::{TrialRng, TrialSeed};
 use crate::setting::SettingError;
@@ -196,7 +196,7 @@ struct OneByOne<A> {
 }
 
 impl<A: Algorithm> Sampler for OneByOne<A> {
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let trial = |&seed| {
             self.algorithm
                 .solve(&self.instance, &mut TrialRng::new(seed))

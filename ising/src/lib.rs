@@ -52,7 +52,7 @@ pub use kernel::Isa;
 pub use kinds::Kinds;
 pub use outline::Outline;
 pub use recorded::Recorded;
-pub use sampler::{Sampler, SolveError, Trials};
+pub use sampler::{Sampler, Samples, SolveError};
 pub use schedule::{Scheduled, TraceSchedule};
 pub use seed::{Identity, TrialRng, TrialSeed};
 pub use setting::{SettingError, SettingValue, Settings};

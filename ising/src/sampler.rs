@@ -8,7 +8,7 @@ use crate::state::State;
 /// A solver prepared for one instance.
 pub trait Sampler: Send + Sync {
     /// Runs one trial for each seed. How the seeds are grouped into calls changes no result.
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError>;
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError>;
 
     /// Calls are fastest with a multiple of this many seeds.
     fn batch_width(&self) -> usize {
@@ -23,7 +23,7 @@ pub trait Sampler: Send + Sync {
 
 /// What some trials gave.
 #[derive(Debug, Default)]
-pub struct Trials {
+pub struct Samples {
     /// The final state of each trial.
     pub states: Vec<State>,
     /// One trial's trace after another; empty if the solver records none.
@@ -34,7 +34,7 @@ pub struct Trials {
     pub cpu_time: Option<Duration>,
 }
 
-impl FromIterator<State> for Trials {
+impl FromIterator<State> for Samples {
     fn from_iter<I: IntoIterator<Item = State>>(states: I) -> Self {
         Self {
             states: states.into_iter().collect(),

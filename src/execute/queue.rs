@@ -166,7 +166,7 @@ impl Executor<'_> {
         ledger.spare = spare
             .map(|(job, &first)| (job.to_string(), first))
             .collect();
-        let round = queue.round(ledger, earlier, mode, cost);
+        let round = queue.wave(ledger, earlier, mode, cost);
         let waved = self.run_wave(Wave {
             assignment,
             runner_name: &runner.name,

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::sampler::{Sampler, SolveError, Trials};
+use crate::sampler::{Sampler, Samples, SolveError};
 use crate::seed::TrialSeed;
 
 pub(super) struct Checked {
@@ -16,7 +16,7 @@ impl Sampler for Checked {
         self.sampler.batch_width()
     }
 
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let Self { kind, spins, .. } = *self;
         let trials = catch_panic(kind, || self.sampler.run_in_full(seeds))?;
         let mut lengths = trials.states.iter().map(|state| state.spins().len());

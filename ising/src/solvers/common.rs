@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::trace::Recorder;
 use crate::kernel::{Kernel, Random, Rows, Vector};
 use crate::model::Model;
-use crate::sampler::{Sampler, SolveError, Trials};
+use crate::sampler::{Sampler, Samples, SolveError};
 use crate::setting::require;
 use crate::{Isa, MAX_SWEEPS, SettingError, State, TrialSeed};
 
@@ -104,14 +104,14 @@ struct Repeated<T> {
 }
 
 impl<T: Trial> Sampler for Repeated<T> {
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
-        let mut trials = Trials::default();
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
+        let mut samples = Samples::default();
         for seed in seeds {
-            let recorder = Recorder::new(&self.model, self.every, &mut trials.traces);
+            let recorder = Recorder::new(&self.model, self.every, &mut samples.traces);
             let run = (&self.trial, seed, recorder);
-            trials.states.push(self.isa.run(self.model.layout(), run));
+            samples.states.push(self.isa.run(self.model.layout(), run));
         }
-        Ok(trials)
+        Ok(samples)
     }
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::common::check_sweeps;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Vector, VectorKernel};
-use crate::sampler::{Sampler, SolveError, Trials};
+use crate::sampler::{Sampler, Samples, SolveError};
 use crate::{Instance, Isa, SettingError, State, TrialRng, TrialSeed};
 
 const MOST_SPINS: usize = 36;
@@ -150,7 +150,7 @@ impl Search {
 }
 
 impl Sampler for Search {
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         Ok(seeds.iter().map(|_| self.isa.run_vectors(self)).collect())
     }
 }

@@ -65,7 +65,7 @@ fn write(image: &mut Pixmap, text: &Text, view: Transform) {
     // In a font, y grows upwards.
     let line = (view.pre_concat(Transform::from_row(a, b, c, d, x, y))).pre_scale(size, -size);
     for (glyph, x, y) in glyphs {
-        let mut outline = Outline(PathBuilder::new());
+        let mut outline = GlyphPath(PathBuilder::new());
         FACE.outline_glyph(glyph, &mut outline);
         if let Some(path) = outline.0.finish() {
             let place = line.pre_translate(x as f32, y as f32).pre_scale(unit, unit);
@@ -110,9 +110,9 @@ fn path(spots: &[Spot]) -> Option<tiny_skia::Path> {
     path.finish()
 }
 
-struct Outline(PathBuilder);
+struct GlyphPath(PathBuilder);
 
-impl OutlineBuilder for Outline {
+impl OutlineBuilder for GlyphPath {
     fn move_to(&mut self, x: f32, y: f32) {
         self.0.move_to(x, y);
     }

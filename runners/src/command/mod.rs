@@ -17,8 +17,8 @@ use serde_json::{Map, Value};
 use spinsweep_ising::parts::{check_sweeps, solve_by_sampler};
 use spinsweep_ising::setting::require;
 use spinsweep_ising::{
-    Algorithm, Instance, Isa, Kinds, Sampler, SettingError, SolveError, Solver, State, TrialRng,
-    TrialSeed, Trials,
+    Algorithm, Instance, Isa, Kinds, Sampler, Samples, SettingError, SolveError, Solver, State,
+    TrialRng, TrialSeed,
 };
 
 use self::files::{ProgramFiles, relocate};
@@ -318,7 +318,7 @@ impl Programs {
         Conversation::open(&self.launch, &self.problem)
     }
 
-    fn converse(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn converse(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = if self.takes_new_problems {
             (kept::take(&self.launch).filter(|running| running.has_room_for(&self.problem)))
@@ -334,7 +334,7 @@ impl Programs {
         } else {
             idle().push(conversation);
         }
-        Ok(Trials {
+        Ok(Samples {
             time: Some(answers.iter().map(|trial| trial.time).sum()),
             cpu_time: answers.iter().map(|trial| trial.cpu_time).sum(),
             states: answers.into_iter().map(|trial| trial.state).collect(),
@@ -344,7 +344,7 @@ impl Programs {
 }
 
 impl Sampler for Programs {
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         match self.failure.get() {
             Some(failure) => Err(failure.clone()),
             None => self

@@ -42,14 +42,14 @@ pub struct SpecKey {
     pub assignments: Vec<String>,
 }
 
-/// What a job that takes a study to its next round knows of the rounds before it.
+/// What a job that takes a study to its next wave knows of the waves before it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct FollowUp {
     /// When the user submitted the study, in seconds since 1970.
     pub since: i64,
     /// A hash of the trials that it waits for.
     pub awaited: String,
-    /// How many rounds before this one waited for the very same.
+    /// How many waves before this one waited for the very same.
     pub idle_rounds: u32,
 }
 

@@ -1,7 +1,7 @@
 //! What a runner can do if its work outlives this process, as on a cluster with a batch system.
 //!
 //! Everything that is submitted is first noted in a [`Ledger`]. A later process reads those notes
-//! and starts a [`Round`] with them, to wait for the work, collect its results or cancel it.
+//! and starts a [`Wave`] with them, to wait for the work, collect its results or cancel it.
 
 mod ledger;
 
@@ -30,14 +30,14 @@ pub trait Queue: Send + Sync {
     /// whole nodes.
     fn preview(&self, jobs: Jobs, cost: &Cost) -> Preview;
 
-    /// Starts a round that picks up the `earlier` submissions, and notes new ones in `ledger`.
-    fn round(
+    /// Starts a wave that picks up the `earlier` submissions, and notes new ones in `ledger`.
+    fn wave(
         &self,
         ledger: Ledger,
         earlier: Vec<Submission>,
         mode: Mode,
         cost: Cost,
-    ) -> Arc<dyn Round>;
+    ) -> Arc<dyn Wave>;
 
     /// Whether a job in the queue can run a command of this machine, with this machine's files.
     fn can_follow_up(&self) -> bool;
@@ -74,8 +74,8 @@ pub struct NextCommand {
 }
 
 /// One visit to a queue. Give [`Runner::run`] all the trials that are still missing, store what it
-/// reports, and then call [`Round::finish`].
-pub trait Round: Runner {
+/// reports, and then call [`Wave::finish`].
+pub trait Wave: Runner {
     /// Removes the submissions whose results are all stored, and says what is left. Spare trials
     /// need not be stored, but tasks are left to finish them if they `may_be_needed`.
     fn finish(
@@ -85,7 +85,7 @@ pub trait Round: Runner {
     ) -> Result<QueueStatus, RunnerError>;
 }
 
-/// What a round does.
+/// What a wave does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mode {
     /// Submits, and stays until every trial is reported.
@@ -115,7 +115,7 @@ pub struct Preview {
     pub script: String,
 }
 
-/// What a round leaves in the queue.
+/// What a wave leaves in the queue.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct QueueStatus {
     /// The batch system's ids for the submissions, or our names where an id is not known.

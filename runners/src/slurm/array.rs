@@ -46,7 +46,7 @@ pub(super) struct Array {
     pub note: Submission,
     pub tasks: Vec<Task>,
     pub slurm_id: Option<String>,
-    /// Whether this round submitted it. Only then do its mishaps count against its jobs.
+    /// Whether this wave submitted it. Only then do its mishaps count against its jobs.
     pub is_new: bool,
     pub is_cancelled: bool,
     /// What `sbatch` said, if that left it unclear whether the array was submitted.
@@ -211,7 +211,7 @@ impl Array {
 
 impl Sink<'_> {
     /// Reports the trials of `event` that are still missing. `array` is the name of the array if this
-    /// round submitted it. Returns the trials that the event finished, unless they are refused.
+    /// wave submitted it. Returns the trials that the event finished, unless they are refused.
     fn take(
         &mut self,
         id: &str,

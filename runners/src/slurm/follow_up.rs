@@ -1,4 +1,4 @@
-//! A job that runs spinsweep again once a round's arrays have ended, so that a detached study needs
+//! A job that runs spinsweep again once a wave's arrays have ended, so that a detached study needs
 //! no process on the login node.
 
 use std::ffi::OsStr;

@@ -12,18 +12,18 @@ mod login;
 mod missing;
 mod pack;
 mod pending;
-mod round;
 mod script;
 mod submit;
+mod wave;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
 use login::Login;
 use missing::MissingTrials;
-use round::SlurmRound;
+use wave::SlurmWave;
 
 use crate::queue::{
-    Cost, FollowUp, Ledger, Mode, NextCommand, Preview, Queue, QueueStatus, Round, Submission,
+    Cost, FollowUp, Ledger, Mode, NextCommand, Preview, Queue, QueueStatus, Submission, Wave,
 };
 use crate::remote::{Site, WorkerSetup};
 use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerError, SlurmConfig, lock};
@@ -86,14 +86,14 @@ impl Queue for SlurmRunner {
         NAME
     }
 
-    fn round(
+    fn wave(
         &self,
         ledger: Ledger,
         earlier: Vec<Submission>,
         mode: Mode,
         cost: Cost,
-    ) -> Arc<dyn Round> {
-        Arc::new(SlurmRound::new(self, Some(ledger), earlier, mode, cost))
+    ) -> Arc<dyn Wave> {
+        Arc::new(SlurmWave::new(self, Some(ledger), earlier, mode, cost))
     }
 
     fn preview(&self, jobs: Jobs, cost: &Cost) -> Preview {
@@ -173,15 +173,15 @@ impl Runner for SlurmRunner {
         cancel: &Cancel,
     ) -> Result<(), RunnerError> {
         const TRIAL_SECONDS: f64 = 1.0;
-        let round = SlurmRound::new(
+        let wave = SlurmWave::new(
             self,
             None,
             Vec::new(),
             Mode::Wait,
             Box::new(|_| TRIAL_SECONDS),
         );
-        let ran = round.run(jobs, emit, cancel);
-        let cleared = round.finish(&|_| true, false);
+        let ran = wave.run(jobs, emit, cancel);
+        let cleared = wave.finish(&|_| true, false);
         ran.and(cleared.map(drop))
     }
 

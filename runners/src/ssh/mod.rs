@@ -19,7 +19,7 @@ pub(crate) struct SshRunner {
     sites: Vec<Site>,
     /// On each host; 0 for all its cores.
     threads: usize,
-    /// Connected at first need, and kept from one round of jobs to the next.
+    /// Connected at first need, and kept from one wave of jobs to the next.
     hosts: Mutex<Option<Hosts>>,
 }
 

@@ -35,7 +35,7 @@ fn one_process_serves_every_batch_and_may_report_its_time() {
     let (solver, instance) = (standard_kinds().parse("command", &sent).unwrap(), glass(2));
     let sampler = solver.prepare(&instance, Isa::from_env().unwrap()).unwrap();
     for batch in seeds(&instance, &solver, 6).chunks(2) {
-        let spinsweep_ising::Trials { states, time, .. } = sampler.run_in_full(batch).unwrap();
+        let spinsweep_ising::Samples { states, time, .. } = sampler.run_in_full(batch).unwrap();
         assert_eq!(
             (states[1].spins(), time),
             (&[1, -1][..], Some(Duration::from_secs(5)))

@@ -19,7 +19,7 @@ use super::common::{DEFAULT_SWEEPS, Unit};
 use super::trace::{self, Recorder};
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::model::Model;
-use crate::sampler::{Sampler, SolveError, Trials};
+use crate::sampler::{Sampler, Samples, SolveError};
 use crate::schedule::{Scheduled, Steps, TraceSchedule};
 use crate::setting::require;
 use crate::{Instance, Isa, Outline, SettingError, State, TrialRng, TrialSeed};
@@ -194,33 +194,33 @@ impl Sampler for Annealer {
         self.lanes.as_ref().map_or(1, |_| lanes::WIDTH)
     }
 
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let Self {
             chain, model, isa, ..
         } = self;
-        let mut trials = Trials::default();
+        let mut samples = Samples::default();
         for seeds in seeds.chunks(lanes::WIDTH) {
             if let Some(states) = self
                 .lanes
                 .as_ref()
                 .and_then(|lanes| lanes.run(chain, model, *isa, seeds))
             {
-                trials.states.extend(states);
+                samples.states.extend(states);
                 continue;
             }
             for seed in seeds {
-                let recorder = Recorder::new(model, self.trace, &mut trials.traces);
+                let recorder = Recorder::new(model, self.trace, &mut samples.traces);
                 let trial = OneTrial {
                     chain,
                     seed,
                     recorder,
                 };
-                trials.states.push(match self.delta {
+                samples.states.push(match self.delta {
                     Delta::Fresh => isa.run(model.layout(), Plain(trial)),
                     Delta::Cached => isa.run(model.layout(), Tuned(trial)),
                 });
             }
         }
-        Ok(trials)
+        Ok(samples)
     }
 }

@@ -22,7 +22,7 @@ use super::scale::Scaled;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Layout, Sparse};
 use crate::model::Model;
-use crate::sampler::{Sampler, SolveError, Trials};
+use crate::sampler::{Sampler, Samples, SolveError};
 use crate::setting::{require, require_positive};
 use crate::{Instance, Isa, Outline, SettingError, State, TrialRng, TrialSeed};
 
@@ -279,7 +279,7 @@ impl Sampler for Bifurcator {
         }
     }
 
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let alone = |seed| self.isa.run(self.model.layout(), (&self.particles, seed));
         let mut states = Vec::with_capacity(seeds.len());
         for seeds in seeds.chunks(self.batch_width()) {

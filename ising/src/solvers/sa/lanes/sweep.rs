@@ -23,7 +23,7 @@ pub(super) struct Batch<'a, F> {
 }
 
 /// The trials of a batch as they run.
-struct Trials<'a, F> {
+struct RunningBatch<'a, F> {
     fields: &'a F,
     spins: Spins,
     draws: Draws,
@@ -75,7 +75,7 @@ impl<F: Fields> VectorKernel for Batch<'_, F> {
 
 impl<'a, F: Fields> Batch<'a, F> {
     #[inline(always)]
-    fn start<V: Vector>(&self) -> Trials<'a, F> {
+    fn start<V: Vector>(&self) -> RunningBatch<'a, F> {
         let (mut downs, mut draws) = (
             vec![Block([0; 64]); self.size],
             Draws::new(self.seeds.len()),
@@ -87,7 +87,7 @@ impl<'a, F: Fields> Batch<'a, F> {
                 line.0[byte_of(trial)] = spin >> 7;
             }
         }
-        Trials {
+        RunningBatch {
             fields: self.fields,
             spins: self.fields.spins::<V>(downs),
             draws,
@@ -98,7 +98,7 @@ impl<'a, F: Fields> Batch<'a, F> {
     }
 }
 
-impl<F: Fields> Trials<'_, F> {
+impl<F: Fields> RunningBatch<'_, F> {
     #[inline(always)]
     fn sweep_by_chances<V: Vector>(&mut self, chances: Chances) {
         V::outlined(

@@ -1,4 +1,4 @@
-//! One round of jobs on a cluster: picks up earlier arrays, submits what they leave, and gathers
+//! One wave of jobs on a cluster: picks up earlier arrays, submits what they leave, and gathers
 //! results.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,7 +11,7 @@ use super::missing::MissingTrials;
 use super::submit::Submitter;
 use super::{NAME, SlurmRunner, pack, pending};
 use crate::process::wait_until;
-use crate::queue::{Cost, Ledger, Mode, QueueStatus, Round, Span, Submission};
+use crate::queue::{Cost, Ledger, Mode, QueueStatus, Span, Submission, Wave};
 use crate::remote::Vet;
 use crate::{Cancel, Event, Jobs, Runner, RunnerError, lock};
 
@@ -19,7 +19,7 @@ const USUAL_POLL: f64 = 30.0;
 /// A login node or controller that stops answering gets this many times the runner's `timeout`.
 const PATIENCES_IN_TROUBLE: u32 = 10;
 
-pub(super) struct SlurmRound {
+pub(super) struct SlurmWave {
     runner: SlurmRunner,
     ledger: Option<Ledger>,
     mode: Mode,
@@ -27,7 +27,7 @@ pub(super) struct SlurmRound {
     state: Mutex<(Vec<Array>, QueueStatus)>,
 }
 
-impl SlurmRound {
+impl SlurmWave {
     /// `earlier` are the submissions to pick up.
     pub fn new(
         runner: &SlurmRunner,
@@ -61,9 +61,9 @@ impl SlurmRound {
     }
 }
 
-/// A round while it runs.
+/// A wave while it runs.
 struct Watch<'a> {
-    round: &'a SlurmRound,
+    wave: &'a SlurmWave,
     login: &'a mut Login,
     arrays: &'a mut Vec<Array>,
     sink: Sink<'a>,
@@ -130,7 +130,7 @@ impl Watch<'_> {
     }
 
     fn submit(&mut self) -> Result<(), RunnerError> {
-        let (runner, cost, work) = (&self.round.runner, &self.round.cost, self.unsubmitted());
+        let (runner, cost, work) = (&self.wave.runner, &self.wave.cost, self.unsubmitted());
         if work.is_empty() {
             return Ok(());
         }
@@ -153,7 +153,7 @@ impl Watch<'_> {
     }
 
     fn wait(&mut self) -> Result<(), RunnerError> {
-        let poll = Duration::from_secs_f64(self.round.runner.config.poll.unwrap_or(USUAL_POLL));
+        let poll = Duration::from_secs_f64(self.wave.runner.config.poll.unwrap_or(USUAL_POLL));
         let (started, mut polled, mut trouble) = (Instant::now(), Instant::now(), None);
         let mut reasons = BTreeMap::new();
         while !self.sink.missing.is_empty() {
@@ -168,7 +168,7 @@ impl Watch<'_> {
                 continue;
             }
             let gathered = self.gather(is_due);
-            if self.round.was_cancelled_elsewhere(self.arrays) {
+            if self.wave.was_cancelled_elsewhere(self.arrays) {
                 return Err(RunnerError::new(
                     "the submission was cancelled",
                     "its finished trials are kept, and the same command submits the rest",
@@ -213,7 +213,7 @@ impl Watch<'_> {
         };
         let count = queued(self.arrays);
         for array in self.arrays.iter_mut() {
-            self.round
+            self.wave
                 .ledger
                 .iter()
                 .try_for_each(|ledger| ledger.mark_cancelled(&array.note.name))?;
@@ -241,7 +241,7 @@ impl Watch<'_> {
     }
 }
 
-impl Round for SlurmRound {
+impl Wave for SlurmWave {
     fn finish(
         &self,
         is_stored: &dyn Fn(&Span) -> bool,
@@ -296,7 +296,7 @@ impl Round for SlurmRound {
     }
 }
 
-impl Runner for SlurmRound {
+impl Runner for SlurmWave {
     fn slots(&self) -> usize {
         self.runner.slots()
     }
@@ -311,7 +311,7 @@ impl Runner for SlurmRound {
         let ((arrays, queue), config, missing) =
             (&mut *state, &self.runner.config, MissingTrials::new(jobs));
         let mut watch = Watch {
-            round: self,
+            wave: self,
             login: &mut login,
             arrays,
             task_length: None,
