@@ -20,28 +20,33 @@ struct Packed {
 }
 
 impl Packed {
+    /// With `runs`, each row takes the value of `column` at its run.
     fn new<'a, T, const WIDTH: usize>(
         dtype: &'static str,
         column: &'a [Option<T>],
+        runs: Option<&[u32]>,
         mut bytes: impl FnMut(&'a T) -> [u8; WIDTH],
     ) -> Self {
         let values = column.iter().map(Option::as_ref);
+        let values = Vec::from_iter(values.map(|value| value.map_or([0; WIDTH], &mut bytes)));
+        let rows = 0..runs.map_or(column.len(), <[_]>::len);
+        let stored = rows.map(|row| runs.map_or(row, |runs| runs[row] as usize));
         Self {
             dtype,
-            is_missing: values.clone().map(|value| value.is_none().into()).collect(),
-            values: (values.flat_map(|value| value.map_or([0; WIDTH], &mut bytes))).collect(),
+            is_missing: (stored.clone().map(|at| column[at].is_none().into())).collect(),
+            values: stored.flat_map(|at| values[at]).collect(),
             texts: None,
         }
     }
 
-    fn of(column: &Column) -> Option<Self> {
+    fn of(column: &Column, runs: Option<&[u32]>) -> Option<Self> {
         Some(match column {
-            Column::Whole(values) => Self::new("int64", values, |whole| whole.to_ne_bytes()),
-            Column::Real(values) => Self::new("float64", values, |real| real.to_ne_bytes()),
-            Column::Flag(values) => Self::new("bool", values, |&flag| [flag.into()]),
+            Column::Whole(values) => Self::new("int64", values, runs, |whole| whole.to_ne_bytes()),
+            Column::Real(values) => Self::new("float64", values, runs, |real| real.to_ne_bytes()),
+            Column::Flag(values) => Self::new("bool", values, runs, |&flag| [flag.into()]),
             Column::Text(values) => {
                 let (mut texts, mut positions) = (Vec::new(), HashMap::new());
-                let packed = Self::new("uint32", values, |text| {
+                let packed = Self::new("uint32", values, runs, |text| {
                     let position = positions.entry(text).or_insert_with(|| {
                         texts.push(text.clone());
                         texts.len() as u32 - 1
@@ -83,7 +88,10 @@ impl Table {
     }
 
     fn column<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Buffers<'py>> {
-        let packed = py.detach(|| self.0.column(name).map(|column| Packed::of(&column)));
+        let packed = py.detach(|| {
+            let stored = self.0.column_in_runs(name);
+            stored.map(|(column, runs)| Packed::of(&column, runs))
+        });
         let packed = (packed.map_err(exception)?)
             .ok_or_else(|| RunError::new_err(format!("NumPy has no type for `{name}`")))?;
         Ok((

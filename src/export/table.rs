@@ -1,5 +1,6 @@
 //! Trials as a table in memory.
 
+use std::collections::BTreeMap;
 use std::iter::repeat_n;
 
 use spinsweep_analysis::{Column, Table};
@@ -9,7 +10,8 @@ use crate::error::Result;
 use crate::plan::Plan;
 use crate::status::PlanStatus;
 
-/// The trials that count, with the columns of an export.
+/// The trials that count, with the columns of an export. What consecutive trials of a job share
+/// is kept once, as a run.
 pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
     let layout = Layout::of(specs, Type::Whole);
     let empty = |(_, kind): &(String, Type)| match kind {
@@ -19,44 +21,44 @@ pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
     };
     let names = || layout.columns.iter().map(|(name, _)| name);
     // In parts, because plain text takes several times the memory that a table needs for it.
-    const ROWS_IN_A_PART: usize = 1 << 16;
-    let (mut parts, mut rows_in_part) = (Vec::new(), 0);
+    const RUNS_IN_A_PART: u32 = 1 << 16;
+    let (mut parts, mut runs, mut run) = (Vec::new(), Vec::new(), 0);
     let mut columns: Vec<Column> = layout.columns.iter().map(empty).collect();
+    let mut wholes: BTreeMap<_, Vec<i64>> = BTreeMap::new();
+    let mut reals: BTreeMap<_, Vec<f64>> = BTreeMap::new();
     layout.read(specs, |rows, values| {
-        columns
-            .iter_mut()
-            .zip(values)
-            .for_each(|(column, values)| extend(column, values, rows));
-        rows_in_part += rows;
-        if rows_in_part >= ROWS_IN_A_PART {
+        for (position, values) in values.iter().enumerate() {
+            push(&mut columns[position], values);
+            match *values {
+                Values::CountingFrom(first) => {
+                    (wholes.entry(position).or_default()).extend((first as i64..).take(rows))
+                }
+                Values::Energies(energies, sense) => (reals.entry(position).or_default())
+                    .extend(energies.iter().map(|&energy| sense.apply(energy))),
+                _ => {}
+            }
+        }
+        runs.extend(repeat_n(run, rows));
+        run += 1;
+        if run % RUNS_IN_A_PART == 0 {
             let full = std::mem::replace(&mut columns, layout.columns.iter().map(empty).collect());
             parts.push(Table::from_columns("", names().zip(full))?);
-            rows_in_part = 0;
         }
         Ok(())
     })?;
     parts.push(Table::from_columns("", names().zip(columns))?);
-    Ok(Table::concat("trials", &parts)?)
+    Ok(Table::concat("trials", &parts)?.into_runs(runs, wholes, reals))
 }
 
-fn extend(column: &mut Column, values: &Values<'_>, rows: usize) {
+/// Adds the value that a run's rows share, or a gap if they share none.
+fn push(column: &mut Column, values: &Values<'_>) {
     match (column, values) {
-        (Column::Text(all), Values::Text(text)) => {
-            all.extend(repeat_n(Some((*text).to_owned()), rows))
-        }
-        (Column::Whole(all), &Values::Whole(number)) => {
-            all.extend(repeat_n(Some(number as i64), rows))
-        }
-        (Column::Whole(all), &Values::CountingFrom(first)) => {
-            all.extend((first as i64..).take(rows).map(Some))
-        }
-        (Column::Real(all), &Values::Real(number)) => all.extend(repeat_n(Some(number), rows)),
-        (Column::Real(all), Values::Energies(energies, sense)) => {
-            all.extend(energies.iter().map(|&energy| Some(sense.apply(energy))))
-        }
-        (Column::Text(all), _) => all.extend(repeat_n(None, rows)),
-        (Column::Real(all), _) => all.extend(repeat_n(None, rows)),
-        (Column::Whole(all), _) => all.extend(repeat_n(None, rows)),
+        (Column::Text(all), &Values::Text(text)) => all.push(Some(text.into())),
+        (Column::Whole(all), &Values::Whole(number)) => all.push(Some(number as i64)),
+        (Column::Real(all), &Values::Real(number)) => all.push(Some(number)),
+        (Column::Text(all), _) => all.push(None),
+        (Column::Real(all), _) => all.push(None),
+        (Column::Whole(all), _) => all.push(None),
         // An export has no other type of column.
         _ => {}
     }

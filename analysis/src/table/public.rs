@@ -1,8 +1,11 @@
 //! [`Table`], the form in which results leave the library.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
 
-use polars::prelude::{self as pl, DataFrame, DataType, PolarsError, PolarsResult};
+use polars::prelude::{self as pl, DataFrame, DataType, IntoColumn, PolarsError, PolarsResult};
 use spinsweep_ising::names::suggest;
 
 use super::arrow::{self, ArrowArrayStream};
@@ -13,9 +16,13 @@ use crate::text;
 #[derive(Clone, Debug)]
 pub struct Table {
     name: String,
-    /// Kept apart from the frame, since an attached CSV file may repeat a name.
+    /// Kept apart from the columns, since an attached CSV file may repeat a name.
     column_names: Vec<String>,
-    frame: DataFrame,
+    /// Each has a value for every row or, if it is shorter than `len`, for every run of rows.
+    columns: Vec<pl::Column>,
+    len: usize,
+    /// The run that each row is in; empty if the table has no runs.
+    runs: Arc<Vec<u32>>,
 }
 
 /// Why a table or a column could not be given. The message says how to fix it.
@@ -37,7 +44,7 @@ impl Table {
 
     /// The number of rows.
     pub fn len(&self) -> usize {
-        self.frame.height()
+        self.len
     }
 
     /// Whether the table has no rows.
@@ -52,20 +59,28 @@ impl Table {
 
     /// A copy of the values of one column. For an unknown name, the error suggests the nearest.
     pub fn column(&self, name: &str) -> Result<Column, TableError> {
-        let position = self.column_names.iter().position(|known| known == name);
-        let position = position.ok_or_else(|| {
-            let fix = suggest(name, self.column_names());
-            TableError(format!(
-                "the table `{}` has no column `{name}`; {fix}",
-                self.name
-            ))
-        })?;
-        Column::from_polars(&self.frame.columns()[position]).map_err(TableError::new)
+        let values = self.values(self.position(name)?, 0..self.len);
+        Column::from_polars(&values).map_err(TableError::new)
+    }
+
+    /// A column as it is stored and, if that is a value for each run, the run of each row.
+    #[doc(hidden)]
+    pub fn column_in_runs(&self, name: &str) -> Result<(Column, Option<&[u32]>), TableError> {
+        let stored = &self.columns[self.position(name)?];
+        let values = Column::from_polars(stored).map_err(TableError::new)?;
+        Ok((values, (stored.len() < self.len).then_some(&self.runs)))
     }
 
     /// The table as an Arrow C stream, which polars, pyarrow, DuckDB and arrow-rs can all import.
     pub fn to_arrow_c_stream(&self) -> ArrowArrayStream {
-        arrow::export(&self.column_names, &self.frame)
+        // Arrow repeats text in every row, so only one batch is spelt out at a time.
+        const BATCH_ROWS: usize = 1 << 16;
+        let table = self.clone();
+        let batches = (0..self.len.max(1)).step_by(BATCH_ROWS).map(move |first| {
+            let rows = first..table.len.min(first + BATCH_ROWS);
+            (rows.len(), table.rows(rows).collect())
+        });
+        arrow::export(&self.column_names, &self.columns, batches)
     }
 
     /// A table of these columns, which must be equally long and have different names.
@@ -79,6 +94,27 @@ impl Table {
             .map(|(name, column)| column.into_polars(name.as_ref()));
         let frame = DataFrame::new_infer_height(columns.collect()).map_err(TableError::new)?;
         Ok(Self::new(name, frame))
+    }
+
+    /// Repeats each row as a run of rows: row `i` of the result is this table's row `runs[i]`, but
+    /// for the columns at the positions in `wholes` and `reals`, which take the values given.
+    #[doc(hidden)]
+    pub fn into_runs(
+        mut self,
+        runs: Vec<u32>,
+        wholes: BTreeMap<usize, Vec<i64>>,
+        reals: BTreeMap<usize, Vec<f64>>,
+    ) -> Self {
+        // Otherwise polars would join the chunks again for every batch.
+        self.columns = self.columns.iter().map(pl::Column::rechunk).collect();
+        for (position, values) in wholes {
+            self.columns[position] = pl::Int64Chunked::from_vec("".into(), values).into_column();
+        }
+        for (position, values) in reals {
+            self.columns[position] = pl::Float64Chunked::from_vec("".into(), values).into_column();
+        }
+        (self.len, self.runs) = (runs.len(), runs.into());
+        self
     }
 
     /// The rows of all `tables`, one table after another. A column that a table lacks is null in
@@ -120,8 +156,9 @@ impl Table {
     /// The values of every column, in order.
     #[doc(hidden)]
     pub fn columns(&self) -> Result<Vec<Column>, TableError> {
-        let columns = self.frame.columns().iter().map(Column::from_polars);
+        let columns = self.rows(0..self.len);
         columns
+            .map(|column| Column::from_polars(&column))
             .collect::<PolarsResult<_>>()
             .map_err(TableError::new)
     }
@@ -134,8 +171,32 @@ impl Table {
         Self {
             name: name.to_owned(),
             column_names: names.collect(),
-            frame,
+            columns: frame.columns().to_vec(),
+            len: frame.height(),
+            runs: Arc::default(),
         }
+    }
+
+    fn position(&self, name: &str) -> Result<usize, TableError> {
+        let position = self.column_names.iter().position(|known| known == name);
+        position.ok_or_else(|| {
+            let (table, fix) = (&self.name, suggest(name, self.column_names()));
+            TableError(format!("the table `{table}` has no column `{name}`; {fix}"))
+        })
+    }
+
+    /// A value for each of these rows, from the column at `position`.
+    fn values(&self, position: usize, rows: Range<usize>) -> pl::Column {
+        let stored = &self.columns[position];
+        if stored.len() == self.len {
+            return stored.slice(rows.start as i64, rows.len());
+        }
+        let values = stored.take_slice(&self.runs[rows]);
+        values.expect("every run has a value")
+    }
+
+    fn rows(&self, rows: Range<usize>) -> impl Iterator<Item = pl::Column> {
+        (0..self.columns.len()).map(move |position| self.values(position, rows.clone()))
     }
 
     pub(crate) fn set_name(&mut self, name: String) {
@@ -145,10 +206,7 @@ impl Table {
 
 /// The column `name` of every table, end to end.
 fn stacked_column(name: &str, tables: &[Table]) -> Result<pl::Column, PolarsError> {
-    let own = |table: &Table| {
-        let position = table.column_names.iter().position(|known| known == name)?;
-        Some(table.frame.columns()[position].clone())
-    };
+    let own = |table: &Table| Some(table.values(table.position(name).ok()?, 0..table.len));
     let types = tables
         .iter()
         .filter_map(own)
@@ -171,10 +229,9 @@ fn stacked_column(name: &str, tables: &[Table]) -> Result<pl::Column, PolarsErro
 impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let shown = self.len().min(20);
-        let head = self.frame.head(Some(shown));
         let mut lines = vec![String::new(); shown + 1];
-        for (name, column) in self.column_names.iter().zip(head.columns()) {
-            let column = Column::from_polars(column).map_err(|_| fmt::Error)?;
+        for (name, column) in self.column_names.iter().zip(self.rows(0..shown)) {
+            let column = Column::from_polars(&column).map_err(|_| fmt::Error)?;
             let values = (0..shown).map(|row| column.show(row));
             let entries: Vec<_> = [text::printable(name)].into_iter().chain(values).collect();
             let width = entries.iter().map(|entry| entry.chars().count()).max();
