@@ -33,7 +33,8 @@ def _tuning_and_rounds(bench: Bench) -> Iterator[Row]:
     changes = [f"--set=rounds.precision={widest}", "--set=instances=256"]
     raced = bench.call("run", spec, "--out", bench.folder / "raced", *changes).output["specs"][0]
     reached = max(_widths(raced["page"]))
-    what = f"Tuning and rounds to ±{reached:.1%}, over the full matrix's time to ±{widest:.1%}"
+    widths = f"intervals of ±{reached:.1%} against ±{widest:.1%}"
+    what = f"The share of the full matrix's time that tuning and rounds took ({widths})"
     yield goal_row(what, raced["solver_seconds"] / full["solver_seconds"], "×", 0.1)
 
 

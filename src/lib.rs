@@ -27,9 +27,13 @@
 //! | Have the whole `spinsweep` command with that solver | [`main_with`] |
 //! | Run on instances that you build in memory | [`Instance`] and [`Experiment::problem`] |
 //!
-//! The library prints nothing and keeps no global state, so experiments can run one after another
-//! or side by side. Warnings are [`tracing`](https://docs.rs/tracing) events, which a program shows
-//! by installing a subscriber; those that bear on the results are also in [`Results::notices`].
+//! The library prints nothing, and experiments can run one after another or side by side. They share
+//! only a little state: cached hashes of programs' files, the host's name, the Python interpreter
+//! that spinsweep runs inside, and limits on how many SSH logins and Verilator builds run at once.
+//! Each thread also keeps its Python solvers running between jobs.
+//!
+//! Warnings are [`tracing`](https://docs.rs/tracing) events, which a program shows by installing a
+//! subscriber; those that bear on the results are also in [`Results::notices`].
 
 #![warn(missing_docs)]
 

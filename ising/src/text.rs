@@ -13,7 +13,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 /// The text, and the name of the encoding that it was taken to be in.
 pub(crate) fn decode_and_name(mut bytes: &[u8]) -> (Cow<'_, str>, &'static str) {
     let mut marked = None;
-    // A tool that takes a mark for text saves it again behind its own.
+    // There may be several byte-order marks: some tools keep the old one and add their own.
     while let Some((encoding, length)) = Encoding::for_bom(bytes) {
         marked.get_or_insert(encoding);
         bytes = &bytes[length..];

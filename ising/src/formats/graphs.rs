@@ -207,7 +207,7 @@ pub(super) fn named<'a>(
             .contains(&width)
             .then(|| (first, Columns::in_order(0, width)))
     })?;
-    // Words below numbered entries are a fault in those, and must not turn the entries into titles.
+    // Rows of numbers above the first named edge are entries, not titles: the names are then a fault.
     let is_entry =
         |row: &Rows| row.cells.len() >= 3 && row.cells.iter().all(|cell| is_number(cell));
     if sample[..first].iter().any(is_entry) {

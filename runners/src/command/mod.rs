@@ -205,7 +205,7 @@ impl Command {
             Program::Dimod(class) => self.found.add_module("dimod", &class.replace(':', "."))?,
             Program::Function(name) => self.found.add("function", file_of(name)?.as_ref())?,
         }
-        // Release 0.1 gave all these reads one seed, so its trials are not the same.
+        // Release 0.1 gave OpenJij's reads one seed. Another identity keeps those trials apart.
         let reads = self.has_reads_to_seed().then(|| "seeded-reads".into());
         self.content = self.content.take().or(self.found.content()).or(reads);
         Ok(())

@@ -177,7 +177,7 @@ impl Driver {
         seeds: &[Seed],
     ) -> Result<(Vec<Trial>, f64), Fault> {
         let is_new = !self.holds(program);
-        // Taken, so that after any fault it is loaded again.
+        // `self.loaded` stays empty if this batch fails, so the next one loads the program again.
         let loaded = match self.loaded.take() {
             Some(loaded) if !is_new => loaded,
             _ => self.load(program)?,

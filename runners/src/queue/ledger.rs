@@ -49,7 +49,7 @@ pub struct FollowUp {
     pub since: i64,
     /// A hash of the trials that it waits for.
     pub awaited: String,
-    /// How many waves before this one waited for the very same.
+    /// How many waves before this one waited for the same trials.
     pub idle_rounds: u32,
 }
 
@@ -181,7 +181,7 @@ impl Ledger {
                 ),
             }
         }
-        // Among many copies, one might have the right time by chance.
+        // If any note was copied here, treat all as copies: one could pass the check by chance.
         for submission in &mut submissions {
             submission.is_foreign = has_copies;
         }
@@ -243,7 +243,7 @@ impl Ledger {
     }
 
     pub(crate) fn remove(&self, name: &str) {
-        // Another run may have cleared it first; and one that stays is cleared next time.
+        // Failure is harmless: another run has removed the note, or the next one will.
         let _ = fs::remove_file(self.path(name, "json"));
     }
 

@@ -90,7 +90,7 @@ impl Binaries {
         match platform.is_ours() {
             true if self.suits(&portable) => Ok(portable),
             true => self.find_own(),
-            // It cannot be asked its version here, but must report it there.
+            // Another platform's worker cannot run here, so its version is checked on the host.
             false if self.has_standard_kinds && portable.is_file() => Ok(portable),
             false => Err(RunnerError::new(
                 format!("there is no worker for {platform}"),

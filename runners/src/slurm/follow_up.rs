@@ -27,7 +27,8 @@ pub(super) fn submit(
         1,
         "/dev/null",
     );
-    // A job can wait only for others on its own cluster. It finds any that remain, and waits again.
+    // Slurm lets a job depend only on jobs of its own cluster. If the follow-up job finds arrays
+    // still running on another, it submits a new follow-up for those.
     match left.queued.first() {
         Some((_, cluster)) => {
             let beside = left.queued.iter().filter(|(_, other)| other == cluster);
@@ -40,7 +41,8 @@ pub(super) fn submit(
                 .extend(cluster.iter().map(|name| format!("--clusters={name}")));
             note.clusters.clone_from(cluster);
         }
-        // Only results that may be late are left, or work that the queue had no room for.
+        // No array is known to be queued, so start after a delay: by then late files have arrived,
+        // or the queue may have room for the rest.
         None => {
             let seconds = config.patience().as_secs() + 1;
             batch.options.push(format!("--begin=now+{seconds}"));
@@ -98,7 +100,7 @@ pub(super) fn look_at(
         {
             return Ok(None);
         }
-        // One that ends in good order clears its own note.
+        // A follow-up job that succeeds removes its note, so this one failed.
         job if ledger.has(&note.name) => tracing::warn!(
             "the job that was to take {} further has ended ({}). follow-up.log in the results \
              folder may say why, and `run` goes on from here",
@@ -116,7 +118,7 @@ pub(super) fn dismiss(
     note: &Submission,
 ) -> Result<(), RunnerError> {
     if std::env::var(FOLLOW_UP_VARIABLE).as_ref() != Ok(&note.name) {
-        // If it is running, the mark keeps it from submitting another.
+        // A follow-up job that is already running sees this mark, and submits no successor.
         ledger.mark_cancelled(&note.name)?;
         login.cancel(note)?;
     }

@@ -159,7 +159,7 @@ impl<'a> Submitter<'a> {
                         array.doubt
                     );
                     arrays.push(array);
-                    // A controller in trouble is not given more at once.
+                    // The controller may be overloaded, so submit nothing more for now.
                     self.freed = Some(size);
                     break;
                 }
