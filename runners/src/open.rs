@@ -5,7 +5,7 @@ use crate::cpu::CpuRunner;
 use crate::fpga::FpgaRunner;
 use crate::remote::WorkerSetup;
 use crate::slurm::SlurmRunner;
-use crate::ssh::{RemoteFpgaRunner, SshRunner};
+use crate::ssh::SshRunner;
 use crate::{Runner, RunnerError};
 
 impl RunnerConfig {
@@ -20,7 +20,7 @@ impl RunnerConfig {
             Self::Ssh(config) => Box::new(SshRunner::new(config, worker)),
             Self::Slurm(config) => Box::new(SlurmRunner::new(config, worker)),
             Self::Fpga(config) => match &config.host {
-                Some(host) => Box::new(RemoteFpgaRunner::new(config, host, worker)),
+                Some(host) => Box::new(SshRunner::for_device(config, host, worker)),
                 None => Box::new(FpgaRunner::new(config)?),
             },
         })
