@@ -24,18 +24,26 @@ pub(super) fn read<A: Algorithm>(settings: &Value) -> Result<Arc<dyn AnyAlgorith
     Ok(Arc::new(algorithm))
 }
 
-pub(super) trait AnyAlgorithm: Any + Send + Sync {
-    fn read(&self, settings: &Value) -> Result<Arc<dyn AnyAlgorithm>, SettingError>;
-    fn first_revision(&self) -> u32;
-    fn latest_revision(&self, outline: &Outline) -> u32;
-    fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>>;
+/// Declares the methods that a trait object can take from [`Algorithm`] as they are.
+macro_rules! forwarded {
+    ($(fn $name:ident(&self $(, $argument:ident: $type:ty)*) -> $result:ty;)+) => {
+        pub(super) trait Forwarded {
+            $(fn $name(&self $(, $argument: $type)*) -> $result;)+
+        }
+
+        impl<A: Algorithm> Forwarded for A {
+            $(fn $name(&self $(, $argument: $type)*) -> $result {
+                Algorithm::$name(self $(, $argument)*)
+            })+
+        }
+    };
+}
+
+forwarded! {
     fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)>;
     fn batch_width(&self) -> usize;
-    fn all_settings(&self) -> Value;
-    fn settings(&self) -> Value;
     fn sweeps(&self) -> u64;
     fn spin_updates(&self, spins: usize) -> u64;
-    fn scheduled(&self) -> Option<Scheduled>;
     fn trace(&self) -> Option<u64>;
     fn trace_schedule(&self, instance: &Instance) -> Option<TraceSchedule>;
     fn caveat(&self) -> Option<&'static str>;
@@ -43,6 +51,16 @@ pub(super) trait AnyAlgorithm: Any + Send + Sync {
     fn repeats_itself(&self) -> bool;
     fn check_size(&self, spins: usize) -> Result<(), SettingError>;
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError>;
+}
+
+pub(super) trait AnyAlgorithm: Forwarded + Any + Send + Sync {
+    fn read(&self, settings: &Value) -> Result<Arc<dyn AnyAlgorithm>, SettingError>;
+    fn first_revision(&self) -> u32;
+    fn latest_revision(&self, outline: &Outline) -> u32;
+    fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>>;
+    fn all_settings(&self) -> Value;
+    fn settings(&self) -> Value;
+    fn scheduled(&self) -> Option<Scheduled>;
 }
 
 impl<A: Algorithm> AnyAlgorithm for A {
@@ -58,12 +76,6 @@ impl<A: Algorithm> AnyAlgorithm for A {
     fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>> {
         Some(Arc::new(Algorithm::at_revision(self, revision)?))
     }
-    fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
-        Algorithm::chosen_for(self, instance)
-    }
-    fn batch_width(&self) -> usize {
-        Algorithm::batch_width(self)
-    }
     fn all_settings(&self) -> Value {
         setting::canonical(self)
     }
@@ -74,34 +86,7 @@ impl<A: Algorithm> AnyAlgorithm for A {
         }
         settings
     }
-    fn sweeps(&self) -> u64 {
-        Algorithm::sweeps(self)
-    }
-    fn spin_updates(&self, spins: usize) -> u64 {
-        Algorithm::spin_updates(self, spins)
-    }
     fn scheduled(&self) -> Option<Scheduled> {
         A::SCHEDULED
-    }
-    fn trace(&self) -> Option<u64> {
-        Algorithm::trace(self)
-    }
-    fn trace_schedule(&self, instance: &Instance) -> Option<TraceSchedule> {
-        Algorithm::trace_schedule(self, instance)
-    }
-    fn caveat(&self) -> Option<&'static str> {
-        Algorithm::caveat(self)
-    }
-    fn is_exhaustive(&self) -> bool {
-        Algorithm::is_exhaustive(self)
-    }
-    fn repeats_itself(&self) -> bool {
-        Algorithm::repeats_itself(self)
-    }
-    fn check_size(&self, spins: usize) -> Result<(), SettingError> {
-        Algorithm::check_size(self, spins)
-    }
-    fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
-        Algorithm::sampler(self, instance, isa)
     }
 }
