@@ -22,8 +22,8 @@ const MOST_FILES: usize = 10_000;
 #[derive(Clone, Debug, Default)]
 pub struct ProgramFiles {
     /// Where the program runs.
-    folder: PathBuf,
-    hashes: BTreeMap<PathBuf, String>,
+    pub(crate) folder: PathBuf,
+    pub(crate) hashes: BTreeMap<PathBuf, String>,
 }
 
 impl ProgramFiles {
@@ -141,14 +141,6 @@ impl ProgramFiles {
             hasher.update(format!("\0{hash}\0").as_bytes());
         }
         (!self.hashes.is_empty()).then(|| hasher.finalize().to_hex()[..16].to_owned())
-    }
-
-    pub(crate) fn folder(&self) -> &Path {
-        &self.folder
-    }
-
-    pub(crate) fn hashes(&self) -> &BTreeMap<PathBuf, String> {
-        &self.hashes
     }
 
     /// Fails if a file is no longer what it was when it was added.

@@ -8,7 +8,7 @@ mod process;
 mod protocol;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
 use schemars::JsonSchema;
@@ -319,7 +319,7 @@ impl Programs {
     }
 
     fn converse(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = || crate::lock(&self.idle);
         let waiting = if self.takes_new_problems {
             (kept::take(&self.launch).filter(|running| running.has_room_for(&self.problem)))
                 .map(|running| running.about(&self.problem))

@@ -27,8 +27,8 @@ struct Listed {
 
 pub(super) fn pack(files: &ProgramFiles) -> Result<Vec<u8>, String> {
     let (mut list, mut contents) = (Vec::new(), Vec::new());
-    for (name, hash) in files.hashes() {
-        let path = place(files.folder(), name);
+    for (name, hash) in &files.hashes {
+        let path = place(&files.folder, name);
         let metadata = fs::metadata(&path).map_err(|_| changed(name))?;
         let is_sent = metadata.len() <= LARGEST_SENT;
         if is_sent {

@@ -39,7 +39,7 @@ impl Files {
     ) -> Result<(SentJob, Vec<Upload>), String> {
         let (mut sent, mut named) = (SentJob::from(job), Vec::new());
         if let Some((files, settings)) = command::for_worker(&job.solver) {
-            let origin = Origin::Program(job.solver.identity(), files.folder().into());
+            let origin = Origin::Program(job.solver.identity(), files.folder.clone());
             let (name, bytes) = self.name(origin, held, || bundle::pack(files))?;
             (sent.program, sent.settings) = (Some(format!("{FILES}/{name}").into()), settings);
             named.push((name, bytes));
