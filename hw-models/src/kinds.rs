@@ -7,12 +7,13 @@ use spinsweep_ising::parts::{
     resolve_cooling, resolve_sparsity, resolve_sweeps, solve_by_sampler,
 };
 use spinsweep_ising::{
-    Algorithm, Instance, Isa, Kinds, Sampler, SettingError, SolveError, Solver, State, TrialRng,
-    TrialSeed, Trials,
+    Algorithm, Instance, Isa, Kinds, Sampler, Samples, Scheduled, SettingError, SolveError, Solver,
+    State, TrialRng, TrialSeed,
 };
 
 use crate::{
-    Core, Design, MAX_SPINS, MAX_STEPS, Problem, Program, Step, registers, temperature_word,
+    Core, Design, MAX_SPINS, MAX_STEPS, Problem, Program, Seed, Step, Trial, emvl, registers, sa,
+    temperature_word,
 };
 
 /// Adds `emvl-hw` and `sa-hw` to `kinds`.
@@ -63,7 +64,7 @@ impl Default for EmvlHw {
 
 impl Algorithm for EmvlHw {
     const REVISION: u32 = registers::VERSION;
-    const SCHEDULES_SPARSITY: bool = true;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::Sparsity);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         resolve_sweeps(
@@ -127,6 +128,7 @@ impl Default for SaHw {
 
 impl Algorithm for SaHw {
     const REVISION: u32 = registers::VERSION;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::Temperature);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         resolve_cooling(&mut self.schedule, self.sweeps, &mut self.closing_sweeps)
@@ -209,11 +211,24 @@ fn program(core: Core, instance: &Instance, steps: Vec<Step>) -> Result<Program,
     })
 }
 
+impl Program {
+    /// What a core with so many lanes gives, worked out with the instruction set `isa`.
+    pub fn run(&self, isa: Isa, seed: Seed, lanes: usize) -> Trial {
+        isa.call(
+            #[inline(always)]
+            || match self.core {
+                Core::Emvl => emvl::run(self, seed, lanes),
+                Core::Sa => sa::run(self, seed, lanes),
+            },
+        )
+    }
+}
+
 /// The model of a core, run on this processor.
 struct Modelled(Program, Isa);
 
 impl Sampler for Modelled {
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let Self(program, isa) = self;
         let trial = |seed: &TrialSeed| program.run(*isa, seed.to_words(), Design::USUAL_LANES);
         Ok(seeds

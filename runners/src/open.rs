@@ -2,7 +2,7 @@
 
 use crate::config::RunnerConfig;
 use crate::cpu::CpuRunner;
-use crate::fpga::{FpgaRunner, RemoteFpgaRunner};
+use crate::fpga::FpgaRunner;
 use crate::remote::WorkerSetup;
 use crate::slurm::SlurmRunner;
 use crate::ssh::SshRunner;
@@ -20,7 +20,7 @@ impl RunnerConfig {
             Self::Ssh(config) => Box::new(SshRunner::new(config, worker)),
             Self::Slurm(config) => Box::new(SlurmRunner::new(config, worker)),
             Self::Fpga(config) => match &config.host {
-                Some(host) => Box::new(RemoteFpgaRunner::new(config, host, worker)),
+                Some(host) => Box::new(SshRunner::for_device(config, host, worker)),
                 None => Box::new(FpgaRunner::new(config)?),
             },
         })

@@ -16,7 +16,7 @@ use crate::instance::Instance;
 use crate::kernel::Isa;
 use crate::outline::Outline;
 use crate::sampler::{Sampler, SolveError};
-use crate::schedule::TraceSchedule;
+use crate::schedule::{Scheduled, TraceSchedule};
 use crate::seed::{Identity, TrialSeed, identity_of};
 use crate::setting::SettingError;
 
@@ -138,6 +138,11 @@ impl Solver {
         self.algorithm.spin_updates(spins)
     }
 
+    /// What its key `schedule` controls.
+    pub fn scheduled(&self) -> Option<Scheduled> {
+        self.algorithm.scheduled()
+    }
+
     /// The sweeps between the points of a trace, if the solver records one.
     pub fn trace(&self) -> Option<u64> {
         self.algorithm.trace()
@@ -157,11 +162,6 @@ impl Solver {
     /// An approximation that every table and figure with this solver must name.
     pub fn caveat(&self) -> Option<&'static str> {
         self.algorithm.caveat()
-    }
-
-    /// Whether its trials come from a file, and cannot be run.
-    pub fn is_recorded(&self) -> bool {
-        self.kind == crate::Recorded::KIND
     }
 
     /// Whether every trial ends in a proven ground state, so that one is enough.

@@ -11,13 +11,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, half_as_real, resolve_sweeps, sampler};
-use super::scale::best_scale;
+use super::scale::Scaled;
 use super::trace::Recorder;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Padded, Random, Rows, Vector, Walker};
 use crate::model::Model;
 use crate::sampler::{Sampler, SolveError};
-use crate::schedule::{Ramp, Schedule, Shape, Steps};
+use crate::schedule::{Ramp, Schedule, Scheduled, Shape, Steps};
 use crate::setting::{require, require_positive};
 use crate::{Instance, Isa, Outline, SettingError, State, TrialRng};
 
@@ -59,6 +59,7 @@ impl Default for Sqa {
 
 impl Algorithm for Sqa {
     const REVISION: u32 = 1;
+    const SCHEDULED: Option<Scheduled> = Some(Scheduled::TransverseField);
 
     fn resolve(&mut self) -> Result<(), SettingError> {
         require(
@@ -120,29 +121,13 @@ impl Algorithm for Sqa {
     }
 }
 
-impl Sqa {
-    /// What the defaults are multiples of, in the model's steps.
-    fn scale(&self, model: &Arc<Model>) -> f64 {
-        if !self.is_piloted {
-            return model.natural_temperature();
-        }
-        best_scale(model, |length, scale| {
-            let short = Self {
-                sweeps: length.sweeps,
-                closing_sweeps: length.closing_sweeps,
-                ..self.clone()
-            };
-            short.sampler_at(model, scale, Isa::best())
+impl Scaled for Sqa {
+    fn pilot(&self, sweeps: u64, closing_sweeps: Option<u64>) -> Option<Self> {
+        self.is_piloted.then(|| Self {
+            sweeps,
+            closing_sweeps,
+            ..self.clone()
         })
-    }
-
-    fn transverse(&self, model: &Model, scale: f64) -> Ramp {
-        let default = Ramp {
-            shape: Shape::Linear,
-            from: 1.5 * scale,
-            to: 0.001 * scale,
-        };
-        self.schedule.or(default, self.unit.in_steps(model))
     }
 
     fn sampler_at(&self, model: &Arc<Model>, scale: f64, isa: Isa) -> Box<dyn Sampler> {
@@ -159,6 +144,17 @@ impl Sqa {
             ),
         };
         sampler(ring, model, isa)
+    }
+}
+
+impl Sqa {
+    fn transverse(&self, model: &Model, scale: f64) -> Ramp {
+        let default = Ramp {
+            shape: Shape::Linear,
+            from: 1.5 * scale,
+            to: 0.001 * scale,
+        };
+        self.schedule.or(default, self.unit.in_steps(model))
     }
 }
 

@@ -177,7 +177,7 @@ impl Driver {
         seeds: &[Seed],
     ) -> Result<(Vec<Trial>, f64), Fault> {
         let is_new = !self.holds(program);
-        // Taken, so that after any fault it is loaded again.
+        // `self.loaded` stays empty if this batch fails, so the next one loads the program again.
         let loaded = match self.loaded.take() {
             Some(loaded) if !is_new => loaded,
             _ => self.load(program)?,
@@ -203,7 +203,7 @@ impl Driver {
             return Err(RunnerError::new(problem, "repeat the command").into());
         }
         let (started, clocks) = (Instant::now(), self.bus.simulated_clocks());
-        let image = program.image(&self.design);
+        let image = self.design.image(program);
         let mut checksum = crc32fast::Hasher::new();
         image
             .iter()

@@ -18,11 +18,11 @@ use serde::{Deserialize, Serialize, Serializer};
 use sums::SignedSums;
 
 use super::common::{DEFAULT_SWEEPS, resolve_sweeps};
-use super::scale::best_scale;
+use super::scale::Scaled;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Layout, Sparse};
 use crate::model::Model;
-use crate::sampler::{Sampler, SolveError, Trials};
+use crate::sampler::{Sampler, Samples, SolveError};
 use crate::setting::{require, require_positive};
 use crate::{Instance, Isa, Outline, SettingError, State, TrialRng, TrialSeed};
 
@@ -152,25 +152,13 @@ impl Algorithm for Sb {
     }
 }
 
-impl Sb {
-    /// What the defaults are multiples of, in the model's steps.
-    fn scale(&self, model: &Arc<Model>) -> f64 {
-        if !self.is_piloted {
-            return model.natural_temperature();
-        }
-        best_scale(model, |length, scale| {
-            let short = Self {
-                sweeps: length.sweeps,
-                closing_sweeps: length.closing_sweeps,
-                ..self.clone()
-            };
-            short.sampler_at(model, scale, Isa::best())
+impl Scaled for Sb {
+    fn pilot(&self, sweeps: u64, closing_sweeps: Option<u64>) -> Option<Self> {
+        self.is_piloted.then(|| Self {
+            sweeps,
+            closing_sweeps,
+            ..self.clone()
         })
-    }
-
-    /// The value of `coupling` that suits a model of this scale.
-    fn strength(&self, model: &Model, scale: f64) -> f64 {
-        self.coupling.unwrap_or(1.0) * (model.natural_temperature() / scale)
     }
 
     fn sampler_at(&self, model: &Arc<Model>, scale: f64, isa: Isa) -> Box<dyn Sampler> {
@@ -203,6 +191,13 @@ impl Sb {
             model: Arc::clone(model),
             isa,
         })
+    }
+}
+
+impl Sb {
+    /// The value of `coupling` that suits a model of this scale.
+    fn strength(&self, model: &Model, scale: f64) -> f64 {
+        self.coupling.unwrap_or(1.0) * (model.natural_temperature() / scale)
     }
 }
 
@@ -284,7 +279,7 @@ impl Sampler for Bifurcator {
         }
     }
 
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Trials, SolveError> {
+    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let alone = |seed| self.isa.run(self.model.layout(), (&self.particles, seed));
         let mut states = Vec::with_capacity(seeds.len());
         for seeds in seeds.chunks(self.batch_width()) {
