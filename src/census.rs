@@ -1,7 +1,6 @@
 //! Counts a spec's jobs: done, running, failed and missing.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
 use serde::Serialize;
 use spinsweep_runners::queue::QueueStatus;
@@ -9,7 +8,7 @@ use spinsweep_runners::queue::QueueStatus;
 use crate::error::Result;
 use crate::execute::Visit;
 use crate::id::Id;
-use crate::plan::Plan;
+use crate::resolve::Entry;
 use crate::status::PlanStatus;
 use crate::store::{FailedJob, Store};
 
@@ -53,14 +52,15 @@ pub(crate) fn warn_of_unreached(visits: &[Visit]) {
 
 /// `claimed` are the jobs that live runs have taken on.
 pub(crate) fn take(
-    plan: &Arc<Plan>,
+    entry: &Entry,
     store: &Store,
     claimed: &HashSet<Id>,
     visits: &[Visit],
 ) -> Result<Census> {
-    let waiting = plan.waiting_jobs();
+    let waiting = entry.plan.waiting_jobs();
     // While a spec is being tuned, its jobs are those of the stage that is running.
-    let plan = plan.active();
+    let stage = entry.stages.first().filter(|_| entry.plan.is_racing());
+    let plan = stage.unwrap_or(&entry.plan);
     let stored = PlanStatus::of(plan, store)?;
     let (mut running, mut queues) = (claimed.clone(), Vec::new());
     for visit in visits {

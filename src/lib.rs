@@ -41,7 +41,6 @@ mod analyse;
 mod attachment;
 mod census;
 mod cli;
-mod decide;
 #[doc(hidden)]
 pub mod embedding;
 mod error;
@@ -57,6 +56,7 @@ mod location;
 mod named_runner;
 mod plan;
 mod report_names;
+mod resolve;
 mod results;
 mod schema;
 mod session;

@@ -107,13 +107,13 @@ pub trait Algorithm:
     #[doc(hidden)]
     const SCHEDULED: Option<Scheduled> = None;
 
-    /// The newest revision that differs from the one before it on such an instance.
+    /// The revisions beside `REVISION` that differ from the one before them on such an instance.
     ///
     /// A kind that changes its stream for some instances only keeps `REVISION` for all the others,
     /// and keeps the old kernel, so that jobs which were begun with it can be finished.
     #[doc(hidden)]
-    fn latest_revision(&self, _outline: &Outline) -> u32 {
-        Self::REVISION
+    fn revisions_for(&self, _outline: &Outline) -> &'static [u32] {
+        &[]
     }
 
     /// The same settings, to run as this revision. `None` if the kind has no such revision.

@@ -84,6 +84,13 @@ impl Kinds {
         self.0.iter().map(|kind| kind.name).collect()
     }
 
+    /// The same kinds but one, whose name is then free.
+    #[doc(hidden)]
+    pub fn without(mut self, name: &str) -> Self {
+        Arc::make_mut(&mut self.0).retain(|kind| kind.name != name);
+        self
+    }
+
     /// Each kind's name and revision.
     #[doc(hidden)]
     pub fn revisions(&self) -> impl Iterator<Item = (&'static str, u32)> {

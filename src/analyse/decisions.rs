@@ -6,6 +6,7 @@ use spinsweep_analysis::{Column, Notice, Results, Section, Table};
 
 use crate::error::Result;
 use crate::plan::{Plan, Winner};
+use crate::store::Release;
 use crate::words::{counted, grouped};
 
 pub(super) fn notices(plan: &Plan, is_complete: bool) -> Vec<Notice> {
@@ -55,11 +56,9 @@ pub(super) fn notices(plan: &Plan, is_complete: bool) -> Vec<Notice> {
         let places = some_of(at_cap, 6);
         notices.push(format!("The rounds ran out of instances before their goal was met on {places}. Raise `instances`, or `trials` where a value is only a bound.").into());
     }
-    if plan.is_outdated() {
-        let text = "These trials are of an earlier revision: release 0.1 ran them, and a kernel, \
-                    the default reference search or the way that programs are told apart has \
-                    changed since. They remain valid. `spinsweep run --afresh` runs today's.";
-        notices.push(text.to_owned().into());
+    if plan.decisions.is_outdated {
+        let Release(major, minor) = plan.edition.release;
+        notices.push(format!("These trials are of an earlier revision: release {major}.{minor} ran them, and a kernel, a default or the way that programs are told apart has changed since. They remain valid. `spinsweep run --afresh` runs today's.").into());
     }
     notices
 }
@@ -71,7 +70,7 @@ pub(super) fn earlier_rounds_notice(plan: &Plan, results: &Results) -> Option<St
         .rounds
         .as_ref()
         .zip(plan.decisions.rounds.as_ref())?;
-    let is_earlier = plan.edition.statistics() < Revision::LATEST && plan.decisions.depth.is_none();
+    let is_earlier = plan.edition.statistics < Revision::LATEST && plan.decisions.depth.is_none();
     let mut open = results.unfinished_points(rule.precision, rule.claims);
     for group in outcome.at_cap.iter().map(|&group| &plan.groups[group]) {
         open.remove(&(group.label.clone(), group.n));

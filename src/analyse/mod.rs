@@ -70,7 +70,7 @@ pub(crate) fn analyse_to_decide(
     store: &Store,
     status: &PlanStatus,
 ) -> Result<Results> {
-    analyse_as(plan.edition.statistics(), plan, store, status, None)
+    analyse_as(plan.edition.statistics, plan, store, status, None)
 }
 
 fn analyse_as(

@@ -9,9 +9,10 @@ use spinsweep_runners::queue::{
 };
 
 use super::submissions::{belongs_to, ledger};
-use super::{Executor, Ready, runner_failed};
+use super::{Executor, runner_failed};
 use crate::error::{Error, IoContext, Result};
 use crate::plan::Plan;
+use crate::resolve::Need;
 use crate::store::{Store, now};
 
 /// Tasks that die without a word would otherwise be submitted for ever.
@@ -56,7 +57,7 @@ impl Executor<'_> {
     pub fn follow_up(
         &self,
         all: &[Arc<Plan>],
-        awaited: &[Ready],
+        awaited: &[Need],
         left: &mut QueueStatus,
         words: Vec<OsString>,
         own: Option<&Submission>,

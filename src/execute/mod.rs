@@ -22,7 +22,7 @@ use std::time::Instant;
 pub(crate) use estimate::{Workload, estimate};
 use serde::Serialize;
 pub(crate) use solve::{Solved, solve};
-pub(crate) use spare::Ready;
+
 use spinsweep_runners::queue::{Mode, QueueStatus};
 use spinsweep_runners::{RunnerError, WorkerSetup};
 pub(crate) use verify::{Difference, Sample, Verified, verify};
@@ -33,8 +33,10 @@ use self::failures::Failures;
 use self::spare::SpareTrials;
 use crate::error::{Error, Result};
 use crate::event::Observer;
+use crate::id::Id;
 use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
+use crate::resolve::Need;
 use crate::status::{Demand, PlanStatus};
 use crate::store::{Record, Store};
 
@@ -52,17 +54,36 @@ pub(crate) struct Work {
 }
 
 impl Work {
-    pub fn add(&mut self, other: Self) {
-        self.trials_run += other.trials_run;
-        self.jobs_failed += other.jobs_failed;
-        self.seconds += other.seconds;
-        self.solver_seconds += other.solver_seconds;
-    }
-
     fn count(&mut self, record: &Record) {
         self.trials_run += record.energies.len() as u64;
         self.solver_seconds += record.seconds;
     }
+}
+
+/// Whether a run waits for what it puts in a queue.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Patience {
+    Waits,
+    /// `since` is when the first of its chain of follow-up jobs began, if it is in one.
+    Detaches {
+        since: Option<i64>,
+    },
+}
+
+/// What came of an attempt to meet some needs.
+pub(crate) enum Progress {
+    /// They lacked nothing that can be had.
+    Idle,
+    Made,
+    Queued(Box<Left>),
+}
+
+/// What a detached run has in the queue.
+pub(crate) struct Left {
+    pub needs: Vec<Need>,
+    pub queue: QueueStatus,
+    /// Whether it also got results from there.
+    pub has_collected: bool,
 }
 
 fn runner_failed(error: RunnerError) -> Error {
@@ -87,6 +108,8 @@ pub(crate) struct Executor<'a> {
     spare: SpareTrials,
     /// What waves have done, by the spec's name.
     accounts: HashMap<String, Work>,
+    /// With the [`progress`](Self::progress) at that time.
+    last_met: Option<(Need, u64)>,
 }
 
 impl<'a> Executor<'a> {
@@ -98,29 +121,61 @@ impl<'a> Executor<'a> {
             failures: Failures::default(),
             spare: SpareTrials::default(),
             accounts: HashMap::new(),
+            last_met: None,
         }
     }
 
-    /// Runs waves until the plan needs nothing that has not failed. Without a stopping rule or a
-    /// search there is one wave. It is for runners without a queue.
-    pub fn complete(&mut self, plan: &Arc<Plan>, work: &mut Work) -> Result<()> {
-        self.adding_to(work, |executor| executor.run_waves(plan))
+    /// Runs what the `needs` lack. A queue takes one wave of them all. Any other runner takes each
+    /// in turn, until its stopping rule and its search ask for no more.
+    pub fn meet(&mut self, needs: &[Need], patience: Patience) -> Result<Progress> {
+        if self.runner.runner.queue().is_some() {
+            return self.meet_in_queue(needs, patience);
+        }
+        let before = self.progress();
+        for need in needs {
+            // Any new trial may lower a reference, so only the need that ran last is known to be met.
+            let is_met = |(last, then): &(Need, u64)| last == need && *then == self.progress();
+            if !self.last_met.as_ref().is_some_and(is_met) {
+                self.timed(&need.plan, |executor| executor.run_waves(need))?;
+                self.last_met = Some((need.clone(), self.progress()));
+            }
+        }
+        Ok(if self.progress() == before {
+            Progress::Idle
+        } else {
+            Progress::Made
+        })
     }
 
-    fn account(&mut self, plan: &Plan) -> &mut Work {
+    /// What has been done for the plan's spec.
+    pub fn account(&mut self, plan: &Plan) -> &mut Work {
         self.accounts.entry(plan.spec.name.clone()).or_default()
     }
 
-    /// Does a `task`, tidies the store, and adds what that took to `work` even if the task fails.
-    fn adding_to(
-        &mut self,
-        work: &mut Work,
-        task: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
+    /// The same for all the specs.
+    pub fn total(&self) -> Work {
+        let sum = |count: fn(&Work) -> u64| self.accounts.values().map(count).sum();
+        Work {
+            trials_run: sum(|work| work.trials_run),
+            jobs_failed: sum(|work| work.jobs_failed),
+            ..Work::default()
+        }
+    }
+
+    pub fn has_failed(&self, job: Id) -> bool {
+        self.failures.contains(job)
+    }
+
+    /// A number that rises whenever a trial is stored or a job fails.
+    fn progress(&self) -> u64 {
+        self.total().trials_run + self.failures.count()
+    }
+
+    /// Does a `task` and tidies the store. The time counts for the plan's spec even if that fails.
+    fn timed(&mut self, plan: &Plan, task: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let started = Instant::now();
         let done = task(self).and_then(|()| self.tidy());
-        self.accounts.drain().for_each(|(_, done)| work.add(done));
-        work.seconds += started.elapsed().as_secs_f64();
+        self.account(plan).seconds += started.elapsed().as_secs_f64();
         done
     }
 
@@ -129,14 +184,21 @@ impl<'a> Executor<'a> {
         self.context.store.tidy_failures()
     }
 
-    fn run_waves(&mut self, plan: &Arc<Plan>) -> Result<()> {
-        self.warn_of_submissions_elsewhere(plan)?;
+    /// The trials that a need lacks, of jobs that have not failed.
+    fn lacking(&self, need: &Need, status: &PlanStatus) -> Vec<Demand> {
+        status.demands(|job| {
+            if self.has_failed(job.job) {
+                0
+            } else {
+                need.end(job)
+            }
+        })
+    }
+
+    fn run_waves(&mut self, need: &Need) -> Result<()> {
+        let plan = &need.plan;
         loop {
-            let status = PlanStatus::of(plan, self.context.store)?;
-            let has_failed = |job| self.failures.contains(job);
-            let mut demands =
-                status.demands(|job| if has_failed(job.job) { 0 } else { job.run_to });
-            drop(status);
+            let mut demands = self.lacking(need, &PlanStatus::of(plan, self.context.store)?);
             if demands.is_empty() {
                 return Ok(());
             }
@@ -160,7 +222,7 @@ impl<'a> Executor<'a> {
         let (runner, assignment) = (self.runner, Arc::new(Assignment::of(plan, demands)));
         if runner.runner.queue().is_some() {
             let earlier = self.own_arrays([plan].into_iter())?;
-            return self.run_round(assignment, earlier, mode, known);
+            return self.run_in_queue(assignment, earlier, mode, known);
         }
         self.run_wave(wave::Wave {
             assignment,

@@ -2,7 +2,7 @@
 //!
 //! Each wave waits in the queue, so it takes all that is ready in every spec, and runs ahead of rules.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -12,11 +12,12 @@ use super::assignment::Assignment;
 use super::estimate::{Estimate, Workload, estimate};
 use super::submissions::{belongs_to, concerning, jobs_of, ledger};
 use super::wave::{KnownEnergies, Wave};
-use super::{Executor, Ready, Work, runner_failed};
-use crate::error::{ErrorKind, Result};
+use super::{Executor, Left, Patience, Progress, runner_failed};
+use crate::error::{Error, ErrorKind, Result};
 use crate::id::Id;
 use crate::plan::Plan;
-use crate::status::{JobStatus, PlanStatus};
+use crate::resolve::Need;
+use crate::status::PlanStatus;
 
 /// The cost of each demand in turn.
 fn cost(assignment: &Assignment, estimate: &Estimate) -> Cost {
@@ -61,31 +62,48 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// Whether the plan lacks trials of a job that has not failed.
-    pub fn lacks_trials(&self, ready: &Ready) -> Result<bool> {
-        let status = PlanStatus::of(&ready.plan, self.context.store)?;
-        let is_missing =
-            |job: &&JobStatus| status.index.coverage(job.job).prefix() < ready.end(job);
-        Ok(status
-            .all()
-            .filter(is_missing)
-            .any(|job| !self.failures.contains(job.job)))
-    }
-
-    /// A number that rises whenever a trial is stored or a job fails.
-    pub fn progress(&self) -> u64 {
-        let trials: u64 = self.accounts.values().map(|work| work.trials_run).sum();
-        trials + self.failures.count()
+    pub(super) fn meet_in_queue(&mut self, needs: &[Need], patience: Patience) -> Result<Progress> {
+        let before = self.progress();
+        self.store_all_spare_trials(needs)?;
+        let mut lacking = Vec::new();
+        for need in needs {
+            if let Patience::Detaches { since } = patience {
+                self.give_up_on_noted_failures(&need.plan, since)?;
+            }
+            let status = PlanStatus::of(&need.plan, self.context.store)?;
+            lacking.extend((!self.lacking(need, &status).is_empty()).then(|| need.clone()));
+        }
+        // A wave waits in the queue, so every decision that can be taken comes before it.
+        if self.progress() != before {
+            return Ok(Progress::Made);
+        }
+        let mode = if patience == Patience::Waits {
+            Mode::Wait
+        } else {
+            Mode::Detach
+        };
+        if lacking.is_empty() {
+            return self.run_together(needs, mode).map(|_| Progress::Idle);
+        }
+        if self.context.observer.should_stop() {
+            return Err(Error::interrupted());
+        }
+        let queue = self.run_together(&lacking, mode)?;
+        self.store_all_spare_trials(&lacking)?;
+        Ok(match queue.is_empty() {
+            true => Progress::Made,
+            false => Progress::Queued(Box::new(Left {
+                needs: lacking,
+                queue,
+                has_collected: self.progress() != before,
+            })),
+        })
     }
 
     /// A command that does not wait learns of a failure only from the store, and would otherwise
     /// submit the job again each time. This gives up on the noted failures of optional solvers, and on
     /// any others from the time `since`. A job that is in the queue again has its chance.
-    pub fn give_up_on_noted_failures(
-        &mut self,
-        plan: &Arc<Plan>,
-        since: Option<i64>,
-    ) -> Result<()> {
+    fn give_up_on_noted_failures(&mut self, plan: &Arc<Plan>, since: Option<i64>) -> Result<()> {
         let (store, observer) = (self.context.store, self.context.observer);
         let status = PlanStatus::of(plan, store)?;
         let mut noted = store.failures(&status.index)?;
@@ -95,10 +113,7 @@ impl Executor<'_> {
         }
         let arrays = self.own_arrays([plan].into_iter())?;
         let queued: HashSet<Id> = arrays.iter().flat_map(jobs_of).collect();
-        for job in status
-            .all()
-            .filter(|job| !status.is_done(job) && !queued.contains(&job.job))
-        {
+        for job in status.missing().filter(|job| !queued.contains(&job.job)) {
             let is_optional = plan.configuration(job.cell).is_optional;
             if let Some(note) = noted.remove(&job.job)
                 && (is_optional || since.is_some_and(|since| note.time >= since))
@@ -110,19 +125,16 @@ impl Executor<'_> {
         Ok(())
     }
 
-    /// Runs one wave with all that the plans lack, and says what it left in the queue. With nothing
+    /// Runs one wave with all that the needs lack, and says what it left in the queue. With nothing
     /// to run, it only clears their submissions.
-    pub fn run_together(&mut self, plans: &[Ready], detach: bool) -> Result<QueueStatus> {
-        let earlier = self.own_arrays(plans.iter().map(|ready| &ready.plan))?;
-        let assignment = Arc::new(self.assign(plans, &earlier, true)?);
+    fn run_together(&mut self, needs: &[Need], mode: Mode) -> Result<QueueStatus> {
+        let earlier = self.own_arrays(needs.iter().map(|need| &need.plan))?;
+        let assignment = Arc::new(self.assign(needs, &earlier, true)?);
         if assignment.is_empty() && earlier.is_empty() {
             return Ok(QueueStatus::default());
         }
-        let (started, mode) = (
-            Instant::now(),
-            if detach { Mode::Detach } else { Mode::Wait },
-        );
-        let left = self.run_round(Arc::clone(&assignment), earlier, mode, &Default::default());
+        let started = Instant::now();
+        let left = self.run_in_queue(Arc::clone(&assignment), earlier, mode, &Default::default());
         let mut timed = HashSet::new();
         for (plan, _) in assignment
             .iter()
@@ -133,13 +145,8 @@ impl Executor<'_> {
         left
     }
 
-    /// What has been done for each spec since this was last called.
-    pub fn take_accounts(&mut self) -> HashMap<String, Work> {
-        std::mem::take(&mut self.accounts)
-    }
-
     /// Runs a wave on a cluster. Its files there are removed only once their trials are stored.
-    pub(super) fn run_round(
+    pub(super) fn run_in_queue(
         &mut self,
         assignment: Arc<Assignment>,
         earlier: Vec<Submission>,
@@ -147,7 +154,7 @@ impl Executor<'_> {
         known: &KnownEnergies,
     ) -> Result<QueueStatus> {
         let (store, runner) = (self.context.store, self.runner);
-        let queue = runner.runner.queue().expect("only a queue has rounds");
+        let queue = runner.runner.queue().expect("the runner has a queue");
         let is_run = matches!(mode, Mode::Wait | Mode::Detach);
         let submits = is_run && !assignment.is_empty();
         if submits && !earlier.is_empty() {
@@ -166,11 +173,11 @@ impl Executor<'_> {
         ledger.spare = spare
             .map(|(job, &first)| (job.to_string(), first))
             .collect();
-        let round = queue.wave(ledger, earlier, mode, cost);
+        let queued = queue.wave(ledger, earlier, mode, cost);
         let waved = self.run_wave(Wave {
             assignment,
             runner_name: &runner.name,
-            runner: Arc::clone(&round) as _,
+            runner: Arc::clone(&queued) as _,
             queue_mode: Some(mode),
             known,
         });
@@ -186,7 +193,7 @@ impl Executor<'_> {
             let missing = |job| index.coverage(job).missing(span.trials.clone()).next();
             Id::parse(&span.job).is_some_and(|job| missing(job).is_none())
         };
-        round
+        queued
             .finish(&is_stored, submits || !is_run)
             .map_err(runner_failed)
     }

@@ -40,13 +40,13 @@ impl Executor<'_> {
                 .extend(stored.energies);
             Ok(())
         })?;
-        let mut work = Work::default();
+
         if !demands.is_empty() {
-            self.adding_to(&mut work, |executor| {
+            self.timed(plan, |executor| {
                 executor.run(plan, demands, Mode::Wait, &known).map(drop)
             })?;
         }
-        Ok(work)
+        Ok(std::mem::take(self.account(plan)))
     }
 
     fn jobs_to_time(

@@ -13,7 +13,7 @@ use super::assignment::Assignment;
 use super::estimate::{Workload, estimate};
 use crate::error::Result;
 use crate::id::Id;
-use crate::plan::Plan;
+use crate::resolve::Need;
 use crate::status::{Counted, Demand, JobStatus, PlanStatus, ladder};
 use crate::store::{Coverage, Record, Writer};
 
@@ -51,15 +51,15 @@ impl SpareTrials {
     /// or else up to `stride` times what the job's rule asks for.
     fn further(
         &self,
-        plans: &[Ready],
+        needs: &[Need],
         open: &[OpenJob],
         first_spare: &HashMap<Id, u64>,
         submitted: &HashMap<Id, u64>,
         stride: u64,
     ) -> Vec<Workload> {
-        let mut spare: Vec<Workload> = plans
+        let mut spare: Vec<Workload> = needs
             .iter()
-            .map(|ready| (Arc::clone(&ready.plan), Vec::new()))
+            .map(|need| (Arc::clone(&need.plan), Vec::new()))
             .collect();
         let mut asked = Counted::default();
         for OpenJob {
@@ -103,31 +103,12 @@ impl SpareTrials {
     }
 }
 
-/// A plan whose trials can run now.
-#[derive(Clone)]
-pub(crate) struct Ready {
-    pub plan: Arc<Plan>,
-    /// If more jobs are to join it, their trials may settle a search. So its rules ask only once.
-    pub is_settled: bool,
-}
-
-impl Ready {
-    /// How far a job must run now.
-    pub(super) fn end(&self, job: &JobStatus) -> u64 {
-        if self.is_settled || job.run_to == 0 {
-            job.run_to
-        } else {
-            ladder(&self.plan, job)[0].min(job.run_to)
-        }
-    }
-}
-
 impl Executor<'_> {
     /// Stores the spare trials that the plan's rules have come to ask for. Returns whether any were.
-    fn store_spare_trials(&mut self, ready: &Ready) -> Result<bool> {
-        let (plan, store, mut has_stored) = (&ready.plan, self.context.store, false);
+    fn store_spare_trials(&mut self, need: &Need) -> Result<bool> {
+        let (plan, store, mut has_stored) = (&need.plan, self.context.store, false);
         while !self.spare.0.is_empty() {
-            let demands = PlanStatus::of(plan, store)?.demands(|job| ready.end(job));
+            let demands = PlanStatus::of(plan, store)?.demands(|job| need.end(job));
             let take = |demand: Demand| self.spare.take(plan.job_id(demand.cell), demand.trials);
             let records: Vec<_> = demands.into_iter().flat_map(take).collect();
             if records.is_empty() {
@@ -146,11 +127,11 @@ impl Executor<'_> {
     }
 
     /// The same for several plans, of which one may lower a reference of another.
-    pub fn store_all_spare_trials(&mut self, plans: &[Ready]) -> Result<()> {
+    pub(super) fn store_all_spare_trials(&mut self, needs: &[Need]) -> Result<()> {
         let mut has_stored = true;
         while std::mem::take(&mut has_stored) {
-            for ready in plans {
-                has_stored |= self.store_spare_trials(ready)?;
+            for need in needs {
+                has_stored |= self.store_spare_trials(need)?;
             }
         }
         Ok(())
@@ -160,26 +141,23 @@ impl Executor<'_> {
     /// submissions have, and new ones if `may_add_spare`.
     pub(super) fn assign(
         &self,
-        plans: &[Ready],
+        needs: &[Need],
         earlier: &[Submission],
         may_add_spare: bool,
     ) -> Result<Assignment> {
         let (mut asked, mut first_spare) = (Counted::default(), HashMap::<Id, u64>::new());
         let (mut workloads, mut open) = (Vec::<Workload>::new(), Vec::new());
-        for (position, ready) in plans.iter().enumerate() {
-            let (plan, status) = (
-                &ready.plan,
-                PlanStatus::of(&ready.plan, self.context.store)?,
-            );
+        for (position, need) in needs.iter().enumerate() {
+            let (plan, status) = (&need.plan, PlanStatus::of(&need.plan, self.context.store)?);
             let end = |job: &JobStatus| {
                 if self.failures.contains(job.job) {
                     0
                 } else {
-                    ready.end(job)
+                    need.end(job)
                 }
             };
             let mut demands = status.demands(end);
-            if plans.len() > 1 {
+            if needs.len() > 1 {
                 demands = asked.add(plan, &demands);
             }
             workloads.push((Arc::clone(plan), demands));
@@ -211,7 +189,7 @@ impl Executor<'_> {
         let submitted = submitted_ends(earlier);
         let spare_with = |stride: u64| {
             self.spare
-                .further(plans, &open, &first_spare, &submitted, stride)
+                .further(needs, &open, &first_spare, &submitted, stride)
         };
         let spare = if may_add_spare && !open.is_empty() {
             longest_cheap_stride(spare_with)?

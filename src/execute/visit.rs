@@ -6,10 +6,11 @@ use std::sync::Arc;
 use spinsweep_runners::queue::{Mode, QueueStatus, Submission};
 
 use super::submissions::{belongs_to, concerning, jobs_of, ledger, names, was_made_for};
-use super::{Context, Executor, Ready, runner_failed};
+use super::{Context, Executor, runner_failed};
 use crate::error::{Error, ErrorKind, Result};
 use crate::id::Id;
 use crate::named_runner::NamedRunner;
+use crate::resolve::Need;
 use crate::spec::{Spec, same_name};
 
 /// What became of the submissions on one cluster.
@@ -34,14 +35,14 @@ impl Visit {
 /// Stores what the plans' submissions have finished, after ending them if `mode` says so. A note that
 /// may have come with someone's files is followed only if the user has named its runner as `trusted`.
 pub(crate) fn visit(
-    plans: &[Ready],
+    needs: &[Need],
     context: Context<'_>,
     mode: Mode,
     trusted: Option<&str>,
 ) -> Result<Vec<Visit>> {
-    let mut remaining = concerning(plans.iter().map(|ready| &ready.plan), context.store)?;
+    let mut remaining = concerning(needs.iter().map(|need| &need.plan), context.store)?;
     if mode == Mode::Cancel {
-        remaining.retain(|note| may_cancel(note, plans));
+        remaining.retain(|note| may_cancel(note, needs));
     }
     remaining.sort_by(|a, b| b.runner.cmp(&a.runner));
     let mut visits = Vec::new();
@@ -60,7 +61,7 @@ pub(crate) fn visit(
         notes.push(latest);
         let mut executor = Executor::new(context, &runner);
         let queue = if is_trusted {
-            executor.visit(plans, &notes, mode)
+            executor.visit(needs, &notes, mode)
         } else {
             let (name, folder) = (&runner.name, context.store.submissions_folder());
             Err(Error::failed(format!(
@@ -74,7 +75,7 @@ pub(crate) fn visit(
             queue => queue,
         };
         visits.push(Visit {
-            trials_stored: executor.accounts.values().map(|work| work.trials_run).sum(),
+            trials_stored: executor.total().trials_run,
             runner: runner.name.clone(),
             queue,
             notes,
@@ -87,10 +88,8 @@ pub(crate) fn visit(
 }
 
 /// Another spec's submission is not ended just because it has a job in common with these.
-fn may_cancel(note: &Submission, plans: &[Ready]) -> bool {
-    let is_own = plans
-        .iter()
-        .any(|ready| was_made_for(note, &ready.plan.spec));
+fn may_cancel(note: &Submission, needs: &[Need]) -> bool {
+    let is_own = needs.iter().any(|need| was_made_for(note, &need.plan.spec));
     if !is_own {
         let spec = note.specs.first().map_or(&note.spec, |key| &key.path);
         tracing::info!(
@@ -101,7 +100,7 @@ fn may_cancel(note: &Submission, plans: &[Ready]) -> bool {
 }
 
 impl Executor<'_> {
-    fn visit(&mut self, plans: &[Ready], notes: &[Submission], mode: Mode) -> Result<QueueStatus> {
+    fn visit(&mut self, needs: &[Need], notes: &[Submission], mode: Mode) -> Result<QueueStatus> {
         let runner = self.runner;
         let Some(queue) = runner.runner.queue() else {
             return Ok(QueueStatus::default());
@@ -119,9 +118,9 @@ impl Executor<'_> {
             };
             follow_up = seen.map_err(runner_failed)?.or(follow_up);
         }
-        let assignment = Arc::new(self.assign(plans, &arrays, false)?);
-        let mut left = self.run_round(assignment, arrays, mode, &Default::default())?;
-        self.store_all_spare_trials(plans)?;
+        let assignment = Arc::new(self.assign(needs, &arrays, false)?);
+        let mut left = self.run_in_queue(assignment, arrays, mode, &Default::default())?;
+        self.store_all_spare_trials(needs)?;
         left.follow_up = follow_up;
         Ok(left)
     }

@@ -1,7 +1,7 @@
 //! The entry to the library: some specs, where their results go, and where they run.
 
+mod detach;
 mod operations;
-mod queued;
 mod run;
 mod time_limit;
 
@@ -13,7 +13,7 @@ use std::time::Duration;
 use spinsweep_ising::{Instance, Kinds};
 use spinsweep_runners::{Installation, WorkerSetup, standard_kinds};
 
-pub(crate) use self::queued::Detach;
+pub(crate) use self::detach::Detach;
 use crate::error::{Error, Result};
 use crate::event::Observer;
 use crate::forecast::Forecast;

@@ -1,6 +1,7 @@
 //! What can be done with an experiment: each operation opens its specs, and visits them in order.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use spinsweep_runners::queue::Mode;
 
@@ -12,8 +13,9 @@ use crate::error::{Error, Result};
 use crate::event::Observer;
 use crate::execute::{Context, Executor, Sample, Verified, Visit, verify, visit};
 use crate::export::{self, FileKind};
+use crate::plan::Plan;
+use crate::resolve::Entry;
 use crate::results::{Results, SpecResults, nothing_stored};
-use crate::session::Entry;
 use crate::status::PlanStatus;
 use crate::words::counted;
 
@@ -59,9 +61,9 @@ impl Experiment {
     /// Analyses the named specs, including those with no stored trial.
     pub(crate) fn analyse(&self) -> Result<Results> {
         let (session, timed_on) = (self.open()?, self.runner.name.as_deref());
-        let specs = session.each_named_with_earlier(|plan, earlier| {
-            SpecResults::analyse(plan, earlier, &session.store, timed_on)
-        })?;
+        let plans = session.scored_plans()?;
+        let analyse = |plan| SpecResults::analyse(plan, &plans, &session.store, timed_on);
+        let specs = named(&plans).map(analyse).collect::<Result<_>>()?;
         Ok(Results::new(specs, session.destination()))
     }
 
@@ -70,14 +72,17 @@ impl Experiment {
     pub fn export(&self, file: impl AsRef<Path>) -> Result<u64> {
         let kind = FileKind::of(file.as_ref())?;
         let session = self.open()?;
-        let specs = session.each_named(|plan| {
+        let with_status = |plan: Arc<Plan>| {
             let status = PlanStatus::of(&plan, &session.store)?;
             if !status.is_complete() || !plan.waiting.is_empty() {
                 let spec = plan.spec.path.display();
                 tracing::warn!("{spec} has not run in full; only what is stored is exported");
             }
             Ok((plan, status))
-        })?;
+        };
+        let specs: Vec<_> = named(&session.scored_plans()?)
+            .map(with_status)
+            .collect::<Result<_>>()?;
         let specs: Vec<_> = specs
             .iter()
             .map(|(plan, status)| (&**plan, status))
@@ -99,14 +104,14 @@ impl Experiment {
         };
         // Read first: a run that ends meanwhile then shows as done, not as missing.
         let running = store.running()?;
-        let mut entries = session.each(Ok)?;
-        let plans: Vec<_> = entries.iter().filter_map(Entry::ready).collect();
-        let visits = visit(&plans, context, Mode::Collect, self.runner.name.as_deref())?;
+        let mut entries = session.entries()?;
+        let needs: Vec<_> = entries.iter().flat_map(Entry::needs).collect();
+        let visits = visit(&needs, context, Mode::Collect, self.runner.name.as_deref())?;
         census::warn_of_unreached(&visits);
         if visits.iter().any(|visit| visit.trials_stored > 0) {
-            entries = session.each(Ok)?;
+            entries = session.entries()?;
         }
-        let take = |entry: Entry| census::take(&entry.plan, store, &running, &visits);
+        let take = |entry: Entry| census::take(&entry, store, &running, &visits);
         entries.into_iter().map(take).collect()
     }
 
@@ -120,20 +125,21 @@ impl Experiment {
         };
         // All are listed first, since what one spec's visit stores changes the jobs of the next.
         let cancel = |entry: Entry| {
-            let plans = Vec::from_iter(entry.ready());
-            let visits = visit(&plans, context, Mode::Cancel, self.runner.name.as_deref())?;
+            let needs = Vec::from_iter(entry.needs());
+            let visits = visit(&needs, context, Mode::Cancel, self.runner.name.as_deref())?;
             Ok((entry.plan.spec.path.clone(), visits))
         };
-        session.each(Ok)?.into_iter().map(cancel).collect()
+        session.entries()?.into_iter().map(cancel).collect()
     }
 
     pub(crate) fn verify(&self, sample: Sample, observer: &dyn Observer) -> Result<Vec<Verified>> {
         let session = self.open()?;
         let runner = self.open_runner(&session)?;
-        session.each(|entry| {
-            let status = PlanStatus::of(&entry.plan, &session.store)?;
-            verify(&entry.plan, &status, sample, &runner, observer)
-        })
+        let check = |plan: &Arc<Plan>| {
+            let status = PlanStatus::of(plan, &session.store)?;
+            verify(plan, &status, sample, &runner, observer)
+        };
+        session.scored_plans()?.iter().map(check).collect()
     }
 
     /// Runs the first `trials` stored trials of each job again on the runner, for their times.
@@ -149,7 +155,8 @@ impl Experiment {
             },
             &runner,
         );
-        let specs = session.each_named_with_earlier(|plan, earlier| {
+        let plans = session.scored_plans()?;
+        let retime = |plan: Arc<Plan>| {
             if PlanStatus::of(&plan, store)?.counted().next().is_none() {
                 return Err(nothing_stored(plan.spec.path.display()));
             }
@@ -163,10 +170,16 @@ impl Experiment {
                     counted(work.trials_run, "trial")
                 );
             }
-            Ok(SpecResults::analyse(plan, earlier, store, None)?.with(work))
-        })?;
+            Ok(SpecResults::analyse(plan, &plans, store, None)?.with(work))
+        };
+        let specs = named(&plans).map(retime).collect::<Result<_>>()?;
         let mut results = Results::new(specs, session.destination());
         results.write_reports()?;
         Ok(results)
     }
+}
+
+/// Those of the specs that the user named.
+fn named(plans: &[Arc<Plan>]) -> impl Iterator<Item = Arc<Plan>> {
+    plans.iter().filter(|plan| plan.spec.is_named).cloned()
 }

@@ -1,16 +1,17 @@
 //! Runs an experiment's specs, and reports on them.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::queued::{Detach, QueuedRun};
-use crate::decide::IfMissing;
+use spinsweep_runners::queue::Submission;
+
+use super::Detach;
 use crate::error::Result;
 use crate::event::Observer;
-use crate::execute::{Context, Executor, Work};
+use crate::execute::follow_up::own_note;
+use crate::execute::{Context, Executor, Patience, Progress, Work};
 use crate::named_runner::NamedRunner;
-use crate::plan::{Depth, Edition, Plan, Scope};
+use crate::plan::{Depth, Plan};
+use crate::resolve::{Entry, Purpose};
 use crate::results::{Results, SpecResults};
 use crate::session::Session;
 use crate::words::{counted, duration};
@@ -22,8 +23,8 @@ pub(super) struct Run<'a> {
     observer: &'a dyn Observer,
     runner: &'a NamedRunner,
     detach: Option<&'a Detach>,
-    /// By the spec's name.
-    work: HashMap<String, Work>,
+    /// The follow-up job that this process is, if it is one.
+    own_note: Option<Submission>,
 }
 
 impl<'a> Run<'a> {
@@ -39,14 +40,14 @@ impl<'a> Run<'a> {
             observer: context.observer,
             runner,
             detach,
-            work: HashMap::new(),
+            own_note: detach.and_then(|_| own_note(&session.store)),
         }
     }
 
     /// Adds to the results what was run for each spec.
     pub fn finish(mut self, mut results: Results) -> Results {
         for spec in &mut results.specs {
-            let work = self.work.remove(&spec.plan.spec.name).unwrap_or_default();
+            let work = std::mem::take(self.executor.account(&spec.plan));
             log(&spec.plan, &work);
             spec.work = Some(work);
         }
@@ -55,58 +56,59 @@ impl<'a> Run<'a> {
 
     /// Runs every spec to `depth`, or to its end, and gives the plans that are scored.
     pub fn complete(&mut self, depth: Option<Depth>) -> Result<Vec<Arc<Plan>>> {
-        if self.runner.runner.queue().is_some() {
-            return self.complete_in_queue(depth);
+        let written = self.session.written_plans();
+        self.executor.take_over(written, self.own_note.as_ref())?;
+        for plan in written {
+            self.executor.warn_of_submissions_elsewhere(plan)?;
         }
-        let session = self.session;
-        let run = RefCell::new(&mut *self);
-        let mut run_missing = |plan: &Arc<Plan>| run.borrow_mut().run_missing(plan).map(|()| true);
-        let plans = session.drive(depth, IfMissing::Run(&mut run_missing), |entry, _| {
-            if entry.plan.decisions.pending_race.is_none() {
-                run.borrow_mut().run_missing(&entry.plan)?;
-            }
-            Ok(entry.plan)
-        })?;
-        // A later spec may lower a reference of an earlier one, whose rules then ask for more.
-        let has_rules = |plan: &&Arc<Plan>| {
-            let has_rule = plan.stop.is_some() || plan.spec.search.is_some();
-            has_rule && plan.scope == Scope::Store && plan.decisions.pending_race.is_none()
+        let entries = self.meet_needs(depth)?;
+        // After an error the note stays, so that `status` says that the study has stopped.
+        if let Some(own) = &self.own_note {
+            self.executor.dismiss(own)?;
+        }
+        self.executor.tidy()?;
+        Ok(entries.into_iter().map(|entry| entry.plan).collect())
+    }
+
+    /// Resolves the specs and runs what they need, until they need nothing that can be had.
+    fn meet_needs(&mut self, depth: Option<Depth>) -> Result<Vec<Entry>> {
+        let follow_up = self
+            .own_note
+            .as_ref()
+            .and_then(|note| note.follow_up.as_ref());
+        let patience = match self.detach {
+            None => Patience::Waits,
+            Some(_) => Patience::Detaches {
+                since: follow_up.map(|state| state.since),
+            },
         };
-        let mut trials_before = 0;
-        while plans.len() > 1 && trials_before != self.trials_run() {
-            trials_before = self.trials_run();
-            for plan in plans.iter().filter(has_rules) {
-                self.run_missing(plan)?;
+        let (mut resolver, mut has_collected) = (self.session.resolver(depth)?, false);
+        loop {
+            let has_failed = |job| self.executor.has_failed(job);
+            let entries = resolver.resolve(Purpose::Run {
+                has_failed: &has_failed,
+            })?;
+            let needs = Vec::from_iter(entries.iter().flat_map(Entry::needs));
+            match (self.executor.meet(&needs, patience)?, self.detach) {
+                (Progress::Idle, _) if !entries.iter().any(|entry| entry.can_go_on) => {
+                    return Ok(entries);
+                }
+                // What a detached run collects may make more ready. It looks for that once, since a
+                // busy cluster always has more to collect.
+                (Progress::Queued(left), Some(detach))
+                    if !left.has_collected || std::mem::replace(&mut has_collected, true) =>
+                {
+                    let (written, own) = (self.session.written_plans(), self.own_note.as_ref());
+                    detach.leave(&mut self.executor, written, &entries, *left, own)?;
+                    return Ok(entries);
+                }
+                _ => {}
             }
         }
-        Ok(plans)
-    }
-
-    fn complete_in_queue(&mut self, depth: Option<Depth>) -> Result<Vec<Arc<Plan>>> {
-        let run = QueuedRun::new(self.session, &mut self.executor, self.observer, self.detach);
-        let outcome = run.complete(depth);
-        for (name, done) in self.executor.take_accounts() {
-            self.work.entry(name).or_default().add(done);
-        }
-        let note_queue = |(plan, queue): (Arc<Plan>, _)| {
-            self.work.entry(plan.spec.name.clone()).or_default().queue = queue;
-            plan
-        };
-        let plans = outcome?.into_iter().map(note_queue).collect();
-        self.executor.tidy().map(|()| plans)
-    }
-
-    fn run_missing(&mut self, plan: &Arc<Plan>) -> Result<()> {
-        let work = self.work.entry(plan.spec.name.clone()).or_default();
-        self.executor.complete(plan, work)
-    }
-
-    fn trials_run(&self) -> u64 {
-        self.work.values().map(|work| work.trials_run).sum()
     }
 
     pub fn has_failed_jobs(&self) -> bool {
-        self.work.values().any(|work| work.jobs_failed > 0)
+        self.executor.total().jobs_failed > 0
     }
 
     /// Analyses the plans and writes their reports. This comes after all the trials, so that each
@@ -114,14 +116,10 @@ impl<'a> Run<'a> {
     pub fn report(&mut self, plans: Vec<Arc<Plan>>) -> Result<Results> {
         let store = &self.session.store;
         let analyse = |plan: Arc<Plan>| {
-            if self
-                .work
-                .get(&plan.spec.name)
-                .is_some_and(|work| work.queue.is_some())
-            {
+            if self.executor.account(&plan).queue.is_some() {
                 return SpecResults::unanalysed(plan, store);
             }
-            if plan.edition == Edition::First {
+            if !plan.edition.reads_programs {
                 plan.programs
                     .iter()
                     .try_for_each(|&ids| store.credit(ids))?;

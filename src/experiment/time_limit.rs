@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::run::Run;
-use crate::decide::IfMissing;
 use crate::error::{ErrorKind, Result};
 use crate::event::{Event, Observer};
 use crate::plan::{Depth, Plan};
+use crate::resolve::Purpose;
 use crate::results::Results;
 use crate::session::Session;
 use crate::status::PlanStatus;
@@ -122,7 +122,10 @@ pub(super) fn run_within(run: &mut Run, deadline: &Deadline) -> Result<Results> 
     match reporter.last {
         Some((results, _)) => Ok(results),
         // Not even the first depth is complete, which its report then says.
-        None => run.report(session.drive(steps[step], IfMissing::Stop, |entry, _| Ok(entry.plan))?),
+        None => {
+            let entries = session.resolver(steps[step])?.resolve(Purpose::Read)?;
+            run.report(entries.into_iter().map(|entry| entry.plan).collect())
+        }
     }
 }
 
@@ -137,14 +140,14 @@ fn steps(session: &Session) -> Vec<Option<Depth>> {
 /// Where an earlier run got to, by bisection.
 fn last_complete(session: &Session, steps: &[Option<Depth>]) -> Result<Option<usize>> {
     let is_complete = |depth| {
-        let mut is_complete = true;
-        session.drive(depth, IfMissing::Stop, |entry, _| {
-            is_complete = is_complete
-                && entry.is_settled
-                && PlanStatus::of(&entry.plan, &session.store)?.has_all_required(&entry.plan);
-            Ok(())
-        })?;
-        Ok::<_, crate::Error>(is_complete)
+        for entry in session.resolver(depth)?.resolve(Purpose::Read)? {
+            if !entry.has_all_solvers
+                || PlanStatus::if_complete(&entry.plan, &session.store)?.is_none()
+            {
+                return Ok(false);
+            }
+        }
+        Ok::<_, crate::Error>(true)
     };
     // A plain run completes the whole without passing through the depths, so that is tried first.
     let (mut found, mut open, mut probe) = (None, 0..steps.len(), steps.len() - 1);

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use serde::Serialize;
 use spinsweep_runners::queue::Preview;
 
-use crate::decide::IfMissing;
 use crate::error::Result;
 use crate::execute::{Workload, estimate, queue};
 use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
+use crate::resolve::{Entry, Purpose};
 use crate::session::Session;
 use crate::status::{Counted, Demand, PlanStatus};
 use crate::store::Store;
@@ -60,28 +60,25 @@ impl Forecast {
     }
 
     pub(crate) fn of(session: &Session, runner: &NamedRunner) -> Result<Self> {
-        let mut surveyor = Surveyor {
+        let mut forecaster = Forecaster {
             store: &session.store,
             runner,
             total: Total::default(),
             counted: None,
         };
-        let plans = session.drive(
-            session.depth,
-            IfMissing::Assume(Vec::new()),
-            |entry, driver| Ok((driver.take_assumed(&entry.plan), entry.plan)),
-        )?;
-        let has_repeats =
-            |(earlier, plan): &(Vec<_>, Arc<Plan>)| !earlier.is_empty() || plan.may_repeat_jobs();
+        let entries = session
+            .resolver(session.depth)?
+            .resolve(Purpose::Forecast)?;
+        let has_repeats = |entry: &Entry| !entry.stages.is_empty() || entry.plan.may_repeat_jobs();
         // A single plain spec, which may be vast, is spared a table with an entry for each job.
-        surveyor.counted =
-            (plans.len() > 1 || plans.iter().any(has_repeats)).then(Counted::default);
-        let specs = plans
+        forecaster.counted =
+            (entries.len() > 1 || entries.iter().any(has_repeats)).then(Counted::default);
+        let specs = entries
             .into_iter()
-            .map(|(earlier, plan)| surveyor.survey(&plan, earlier));
+            .map(|entry| forecaster.add(&entry.plan, entry.stages));
         Ok(Self {
             specs: specs.collect::<Result<_>>()?,
-            total: surveyor.total,
+            total: forecaster.total,
         })
     }
 }
@@ -121,7 +118,7 @@ pub(crate) struct Row {
     pub trials_stored: u64,
 }
 
-struct Surveyor<'a> {
+struct Forecaster<'a> {
     store: &'a Store,
     runner: &'a NamedRunner,
     total: Total,
@@ -129,9 +126,9 @@ struct Surveyor<'a> {
     counted: Option<Counted>,
 }
 
-impl Surveyor<'_> {
+impl Forecaster<'_> {
     /// `earlier` are the stages of tuning and the rounds that must run before `plan` is certain.
-    fn survey(&mut self, plan: &Arc<Plan>, earlier: Vec<Arc<Plan>>) -> Result<SpecForecast> {
+    fn add(&mut self, plan: &Arc<Plan>, earlier: Vec<Arc<Plan>>) -> Result<SpecForecast> {
         let status = PlanStatus::of(plan, self.store)?;
         let matrix = matrix(plan, &status);
         let upper_bound = !earlier.is_empty() || status.all().any(|job| job.run_to < job.cap);

@@ -16,6 +16,9 @@ use crate::spec::{Derived, Node, SolverTable, Spec, canonical};
 use crate::store::ProgramIds;
 use crate::words::grouped;
 
+/// The most runs of a search that the spec itself names, for each that must agree.
+const RUNS_OF_OWN_SEARCHERS: u64 = 16;
+
 impl Plan {
     /// The instances of a spec. Its solvers are not read.
     pub fn groups_of(spec: &Spec) -> Result<Vec<Group>> {
@@ -42,7 +45,7 @@ impl Plan {
             groups.into(),
             Arc::new(recordings),
             &Findings::new(),
-            Edition::Current,
+            Edition::CURRENT,
             false,
         )?;
         plan.check_kept_keys()?;
@@ -54,10 +57,10 @@ impl Plan {
     pub fn resolved(
         self: &Arc<Self>,
         findings: &Findings,
-        edition: Edition,
+        edition: &'static Edition,
         partial: bool,
     ) -> Result<Arc<Self>> {
-        if self.waiting.is_empty() && edition == self.edition {
+        if self.waiting.is_empty() && edition.release == self.edition.release {
             return Ok(Arc::clone(self));
         }
         let (spec, groups) = (Arc::clone(&self.spec), Arc::clone(&self.groups));
@@ -126,17 +129,21 @@ impl Builder {
         groups: Arc<[Group]>,
         recordings: Arc<Recordings>,
         findings: &Findings,
-        edition: Edition,
+        edition: &'static Edition,
         may_lack_values: bool,
     ) -> Result<Plan> {
         let searches = spec.search.map_or(0, |rule| {
-            let usual = edition.searches_per_agreement(!spec.searchers.is_empty());
+            let usual = if spec.searchers.is_empty() {
+                edition.search.runs_for_each
+            } else {
+                RUNS_OF_OWN_SEARCHERS
+            };
             rule.searches.unwrap_or(usual * rule.agree)
         });
         let pairing = |group: &Group| Pairing {
             instances: group.ids.len(),
             searches,
-            is_wary: edition > Edition::First
+            is_wary: edition.search.can_be_wary
                 && spec.searchers.is_empty()
                 && group.may_have_penalties(),
             ..Pairing::default()
@@ -148,6 +155,7 @@ impl Builder {
             stop: spec.stop,
             edition,
             scope: Scope::Store,
+            last_release: None,
             decisions: Decisions::default(),
             groups,
             recordings: Arc::clone(&recordings),
@@ -195,7 +203,11 @@ impl Builder {
             Derived::find_all(point)?
         };
         if values.is_empty() {
-            return self.pair(0..groups.len(), solvers::read(point, table, &spec)?, point);
+            return self.pair(
+                0..groups.len(),
+                solvers::read(point, table, &spec, self.plan.edition)?,
+                point,
+            );
         }
         let solver = solvers::describe_unresolved(point, &spec.kinds)?;
         let stand_in = solvers::stand_in(point, table, &spec).map(Arc::new);
@@ -241,7 +253,7 @@ impl Builder {
             let point = resolved;
             self.pair(
                 position..position + 1,
-                solvers::read(&point, table, &spec)?,
+                solvers::read(&point, table, &spec, self.plan.edition)?,
                 &point,
             )?;
         }
@@ -291,9 +303,10 @@ impl Builder {
             without_content: Id::of_solver(&first),
             with_content: Id::of_solver(&solver),
         });
-        match self.plan.edition {
-            Edition::First => first,
-            _ => solver,
+        if self.plan.edition.reads_programs {
+            solver
+        } else {
+            first
         }
     }
 
@@ -339,9 +352,10 @@ impl Builder {
         if spec.search.is_none() {
             return Ok(());
         }
+        let edition = self.plan.edition;
         let points = spec.searchers.iter().flat_map(|table| table.grid.points());
         let chosen: Vec<_> = points
-            .map(|point| Ok((solvers::parse_solver(&point, &spec.kinds)?, point)))
+            .map(|point| Ok((solvers::parse_in(edition, &point, &spec.kinds)?, point)))
             .collect::<Result<_>>()?;
         for (index, group) in groups.iter().enumerate() {
             if !self.plan.is_used(index) || group.is_planted() {
@@ -351,11 +365,10 @@ impl Builder {
                 .iter()
                 .try_for_each(|(solver, point)| check_fits(solver, group, point))?;
             let searchers = match chosen.as_slice() {
-                [] => self.plan.edition.searchers(
-                    group.n,
-                    self.plan.pairings[index].is_wary,
-                    &spec.kinds,
-                )?,
+                [] => (edition.search.searchers)(group.n as u64, self.plan.pairings[index].is_wary)
+                    .into_iter()
+                    .map(|(kind, settings)| edition.parse(&spec.kinds, kind, settings))
+                    .collect::<Result<Vec<_>, _>>()?,
                 chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),
             };
             for solver in searchers {

@@ -1,11 +1,9 @@
 //! What was decided on the way from a spec to the jobs that are scored, for the report to say.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
 
 use spinsweep_ising::{Configuration, Solver};
 
-use super::Plan;
 use super::depth::Depth;
 use crate::id::Id;
 
@@ -17,8 +15,8 @@ pub(crate) struct Decisions {
     pub thinned: BTreeSet<(usize, String)>,
     pub tuning: Option<TuningOutcome>,
     pub rounds: Option<RoundsOutcome>,
-    /// A stage of the tuning race, if that must finish before the plan's jobs are known.
-    pub pending_race: Option<Arc<Plan>>,
+    /// Whether it is of an earlier edition, and today's would run other solvers.
+    pub is_outdated: bool,
 }
 
 /// The settings that tuning froze, and what it cost.

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use spinsweep_analysis::{Query, Results};
 use spinsweep_ising::SettingValue;
@@ -12,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::spec::{Derived, canonical};
 
 /// The analyses of specs that have run in full, by canonical path.
-pub(crate) type Findings = HashMap<PathBuf, Results>;
+pub(crate) type Findings = HashMap<PathBuf, Arc<Results>>;
 
 impl Plan {
     /// Checks, before `needed` runs, that it will have the values that this plan waits for.

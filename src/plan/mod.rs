@@ -17,14 +17,13 @@ mod problems;
 mod recorded;
 mod solvers;
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use decisions::{Decisions, RoundsOutcome, TuningOutcome, Winner};
 pub(crate) use depth::Depth;
-pub(crate) use edition::Edition;
+pub(crate) use edition::{Edition, OwnTrials};
 pub(crate) use findings::Findings;
 pub(crate) use group::Group;
 pub(crate) use names::FileStems;
@@ -36,7 +35,7 @@ use spinsweep_runners::Job;
 
 use crate::id::Id;
 use crate::spec::{Derived, Spec};
-use crate::store::{ProgramIds, RecordedJob};
+use crate::store::{ProgramIds, RecordedJob, Release};
 
 #[derive(Clone)]
 pub(crate) struct Plan {
@@ -44,8 +43,10 @@ pub(crate) struct Plan {
     /// The spec's seed and stopping rule, except in a tuning race.
     pub seed: u64,
     pub stop: Option<StopRule>,
-    pub edition: Edition,
+    pub edition: &'static Edition,
     pub scope: Scope,
+    /// If this is set, what later releases wrote does not count as stored.
+    pub last_release: Option<Release>,
     pub decisions: Decisions,
     pub groups: Arc<[Group]>,
     pub recordings: Arc<Recordings>,
@@ -54,7 +55,7 @@ pub(crate) struct Plan {
     pub pairings: Vec<Pairing>,
     /// Jobs that cannot be made until another spec, or the tuning, has run.
     pub waiting: Vec<Waiting>,
-    /// The solvers that are known by their files' content, which they were not in release 0.1.
+    /// The solvers that are known by their files' content, if the edition reads that.
     pub programs: Vec<ProgramIds>,
 }
 
@@ -65,8 +66,6 @@ pub(crate) enum Scope {
     Store,
     /// Only those that the plan itself asks for.
     Own,
-    /// Those that were written up to this release. No other trial counts as stored.
-    UpTo(Edition),
 }
 
 /// What runs on one group.
@@ -147,12 +146,45 @@ impl Plan {
     }
 
     /// The configuration's solver, in the revision that runs on this instance.
-    pub fn solver(&self, cell: CellIndex) -> Cow<'_, Solver> {
-        let first = &self.configuration(cell).solver;
-        match self.edition {
-            Edition::First => Cow::Borrowed(first),
-            _ => Cow::Owned(first.latest_for(&self.group(cell).outline(cell.instance as usize))),
+    pub fn solver(&self, cell: CellIndex) -> Solver {
+        let (solver, outline) = (
+            &self.configuration(cell).solver,
+            self.group(cell).outline(cell.instance as usize),
+        );
+        match self.edition.revisions_of(solver.kind()) {
+            Some(revisions) => solver.latest_among(revisions, &outline),
+            None => solver.latest_for(&outline),
         }
+    }
+
+    /// The scored jobs, instance by instance.
+    pub fn cells(&self) -> impl Iterator<Item = CellIndex> {
+        self.cells_of(|pairing, _| &pairing.solvers)
+    }
+
+    /// The jobs of the reference search, instance by instance.
+    pub fn search_cells(&self) -> impl Iterator<Item = CellIndex> {
+        self.cells_of(|pairing, has_reference| {
+            if has_reference {
+                &[]
+            } else {
+                &pairing.searchers
+            }
+        })
+    }
+
+    fn cells_of(&self, listed: fn(&Pairing, bool) -> &[u32]) -> impl Iterator<Item = CellIndex> {
+        (0..).zip(&self.pairings).flat_map(move |(group, pairing)| {
+            (0..pairing.instances as u32).flat_map(move |instance| {
+                let given = self.groups[group as usize].given(instance as usize);
+                let cell = move |&configuration| CellIndex {
+                    group,
+                    instance,
+                    configuration,
+                };
+                listed(pairing, given.is_some()).iter().map(cell)
+            })
+        })
     }
 
     /// Each group's position with that of each configuration that is scored on it.
@@ -172,27 +204,19 @@ impl Plan {
             || self.waiting.iter().any(|waiting| waiting.group == group)
     }
 
-    /// Whether the current edition would run other jobs than this plan has.
-    pub fn is_outdated(&self) -> bool {
-        let is_searched = |(group, pairing): (&Group, &Pairing)| {
-            !pairing.searchers.is_empty()
-                && (0..pairing.instances).any(|instance| group.given(instance).is_none())
+    /// Whether the same solvers run on each instance, searchers included.
+    pub fn has_same_solvers(&self, other: &Self) -> bool {
+        let solvers = |plan| {
+            Self::cells(plan)
+                .chain(plan.search_cells())
+                .map(|cell| plan.solver(cell))
         };
-        let is_revised = |(group, position): (usize, u32)| {
-            let solver = &self.configurations[position as usize].solver;
-            (0..self.pairings[group].instances)
-                .any(|instance| solver.latest_for(&self.groups[group].outline(instance)) != *solver)
-        };
-        self.edition == Edition::First
-            && (!self.programs.is_empty()
-                || self.spec.searchers.is_empty()
-                    && self.groups.iter().zip(&self.pairings).any(is_searched)
-                || self.paired().any(is_revised))
+        solvers(self).eq(solvers(other))
     }
 
-    /// The plan whose jobs must run next: a stage of the tuning, or else this one.
-    pub fn active(self: &Arc<Self>) -> &Arc<Self> {
-        self.decisions.pending_race.as_ref().unwrap_or(self)
+    /// Whether some of its solvers wait for a race.
+    pub fn is_racing(&self) -> bool {
+        self.waiting.iter().any(|waiting| waiting.values.is_empty())
     }
 
     pub fn instance_id(&self, cell: CellIndex) -> Id {
@@ -212,7 +236,7 @@ impl Plan {
         Job {
             tag,
             instance,
-            solver: self.solver(cell).into_owned(),
+            solver: self.solver(cell),
             seed: self.seed,
             trials,
         }
@@ -286,11 +310,7 @@ impl Plan {
         let specs: std::collections::BTreeSet<_> = values
             .map(|value| value.spec.display().to_string())
             .collect();
-        let tuning = self
-            .decisions
-            .pending_race
-            .iter()
-            .map(|_| "its tuning".to_owned());
+        let tuning = self.is_racing().then(|| "its tuning".to_owned());
         specs.into_iter().chain(tuning).collect()
     }
 }

@@ -4,6 +4,7 @@ use spinsweep_ising::names::{did_you_mean, nearest};
 use spinsweep_ising::setting::flatten;
 use spinsweep_ising::{Configuration, Kinds, SettingError, Settings, Solver};
 
+use super::Edition;
 use crate::error::{Error, Result};
 use crate::spec::{Derived, Node, SolverTable, Spec};
 
@@ -30,13 +31,17 @@ pub(crate) fn describe(configuration: &Configuration) -> Settings {
     keys
 }
 
-fn try_parse(point: &Node, kinds: &Kinds) -> Result<Result<Solver, SettingError>> {
+fn try_parse(
+    point: &Node,
+    kinds: &Kinds,
+    edition: &Edition,
+) -> Result<Result<Solver, SettingError>> {
     let kind = point.required("kind", "\"sa\"")?.text()?;
     let mut settings = point.json();
     if let Some(settings) = settings.as_object_mut() {
         settings.retain(|key, _| key != "kind" && key != "label");
     }
-    Ok(kinds.parse(kind, &settings))
+    Ok(edition.parse(kinds, kind, settings))
 }
 
 fn explain(point: &Node, error: SettingError) -> Error {
@@ -47,12 +52,21 @@ fn explain(point: &Node, error: SettingError) -> Error {
 }
 
 pub(crate) fn parse_solver(point: &Node, kinds: &Kinds) -> Result<Solver> {
-    try_parse(point, kinds)?.map_err(|error| explain(point, error))
+    parse_in(Edition::CURRENT, point, kinds)
+}
+
+pub(super) fn parse_in(edition: &Edition, point: &Node, kinds: &Kinds) -> Result<Solver> {
+    try_parse(point, kinds, edition)?.map_err(|error| explain(point, error))
 }
 
 /// Reads a `point` of the grid of `table`.
-pub(super) fn read(point: &Node, table: &SolverTable, spec: &Spec) -> Result<Configuration> {
-    let solver = parse_solver(point, &spec.kinds)?;
+pub(super) fn read(
+    point: &Node,
+    table: &SolverTable,
+    spec: &Spec,
+    edition: &Edition,
+) -> Result<Configuration> {
+    let solver = parse_in(edition, point, &spec.kinds)?;
     let label = point
         .optional("label", Node::string)?
         .unwrap_or_else(|| solver.kind().into());
@@ -82,7 +96,7 @@ pub(super) fn stand_in(
     Derived::remove(&mut without);
     let hash = blake3::hash(format!("{} {}", spec.seed, point.json()).as_bytes());
     let seed = u64::from_le_bytes(*hash.as_bytes().first_chunk()?);
-    Some((seed, read(&without, table, spec).ok()?))
+    Some((seed, read(&without, table, spec, Edition::CURRENT).ok()?))
 }
 
 /// Checks all that can be checked of a point whose derived values are not known yet, and
@@ -92,13 +106,13 @@ pub(super) fn describe_unresolved(point: &Node, kinds: &Kinds) -> Result<Setting
     Derived::substitute(&mut guessed, &mut |_| Ok(1.into()))?;
     Derived::substitute(&mut blank, &mut |_| Ok("".into()))?;
     Derived::remove(&mut without);
-    let mut keys = match try_parse(&guessed, kinds)? {
+    let mut keys = match try_parse(&guessed, kinds, Edition::CURRENT)? {
         Ok(solver) => flatten(&solver.settings()),
         // The made-up value may itself be out of range. So a fault counts only if it is about a
         // key, or is still there when the value is left out.
         Err(error)
             if error.is_unknown_key()
-                || try_parse(&without, kinds)?.err().as_ref() == Some(&error) =>
+                || try_parse(&without, kinds, Edition::CURRENT)?.err().as_ref() == Some(&error) =>
         {
             return Err(explain(point, error));
         }

@@ -272,7 +272,7 @@ impl Spec {
     }
 
     /// Whether its own results decide what else it runs.
-    pub fn has_rounds(&self) -> bool {
+    pub fn decides_from_results(&self) -> bool {
         self.stop.is_some()
             || self.search.is_some()
             || self.tuning.is_some()

@@ -79,10 +79,7 @@ impl Demand {
 impl PlanStatus {
     pub fn of(plan: &Plan, store: &Store) -> Result<Self> {
         let mut snapshot = store.snapshot()?;
-        let index = match plan.scope {
-            Scope::UpTo(last) => store.index_up_to(&snapshot, last)?,
-            Scope::Store | Scope::Own => store.index_of(&snapshot)?,
-        };
+        let index = store.index_up_to(&snapshot, plan.last_release)?;
         snapshot.recorded = Arc::clone(&plan.recordings.jobs);
         let mut status = Self {
             index: index.with_recorded(&snapshot.recorded),
@@ -94,9 +91,25 @@ impl PlanStatus {
         };
         match plan.scope {
             Scope::Own => status.apply_rules_to_own_trials(plan)?,
-            Scope::Store | Scope::UpTo(_) => status.apply_rules(plan)?,
+            Scope::Store => status.apply_rules(plan)?,
         }
         Ok(status)
+    }
+
+    /// The same if every required job is done. A vast plan that has barely begun takes no time.
+    pub fn if_complete(plan: &Plan, store: &Store) -> Result<Option<Self>> {
+        let index = store.index_up_to(&store.snapshot()?, plan.last_release)?;
+        let is_required =
+            |&cell: &CellIndex| !plan.configuration(cell).is_optional && !plan.is_recorded(cell);
+        let is_unstarted = |cell| index.coverage(plan.job_id(cell)).prefix() == 0;
+        if plan.cells().filter(is_required).any(is_unstarted) {
+            return Ok(None);
+        }
+        let status = Self::of(plan, store)?;
+        let is_complete = status
+            .missing()
+            .all(|job| plan.configuration(job.cell).is_optional);
+        Ok(is_complete.then_some(status))
     }
 
     fn apply_rules(&mut self, plan: &Plan) -> Result<()> {
@@ -107,31 +120,18 @@ impl PlanStatus {
 
     /// Lists every job with all its trials, as if there were no rules.
     fn list_jobs(&mut self, plan: &Plan) {
-        let (mut jobs, mut searches) = (Vec::new(), Vec::new());
-        for (group, pairing) in plan.pairings.iter().enumerate() {
-            for instance in 0..pairing.instances {
-                let need = |&configuration: &u32| {
-                    let cell = CellIndex {
-                        group: group as u32,
-                        instance: instance as u32,
-                        configuration,
-                    };
-                    let trials = plan.trials(cell);
-                    JobStatus {
-                        cell,
-                        job: plan.job_id(cell),
-                        run_to: trials,
-                        count_to: trials,
-                        cap: trials,
-                    }
-                };
-                jobs.extend(pairing.solvers.iter().map(need));
-                if plan.groups[group].given(instance).is_none() {
-                    searches.extend(pairing.searchers.iter().map(need));
-                }
+        let whole = |cell| {
+            let trials = plan.trials(cell);
+            JobStatus {
+                cell,
+                job: plan.job_id(cell),
+                run_to: trials,
+                count_to: trials,
+                cap: trials,
             }
-        }
-        (self.jobs, self.searches) = (jobs, searches);
+        };
+        self.jobs = plan.cells().map(whole).collect();
+        self.searches = plan.search_cells().map(whole).collect();
         self.agreements.clear();
     }
 
@@ -143,14 +143,13 @@ impl PlanStatus {
         self.index.coverage(need.job).prefix() >= need.run_to
     }
 
-    pub fn is_complete(&self) -> bool {
-        self.all().all(|need| self.is_done(need))
+    /// The jobs that are not done.
+    pub fn missing(&self) -> impl Iterator<Item = &JobStatus> {
+        self.all().filter(|job| !self.is_done(job))
     }
 
-    /// Whether only jobs of optional solvers are missing, if any.
-    pub fn has_all_required(&self, plan: &Plan) -> bool {
-        self.all()
-            .all(|job| self.is_done(job) || plan.configuration(job.cell).is_optional)
+    pub fn is_complete(&self) -> bool {
+        self.missing().next().is_none()
     }
 
     /// The trials that are not stored below each job's `end`. A job that the plan has twice, under

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{Agreement, JobStatus, PlanStatus, Runs};
 use crate::error::Result;
 use crate::id::Id;
-use crate::plan::{CellIndex, Edition, Plan};
+use crate::plan::{CellIndex, OwnTrials, Plan};
 use crate::store::TrialRequest;
 
 /// The total number of searches after each round. It doubles from `first` up to `most`.
@@ -38,7 +38,7 @@ pub(super) fn totals(
 
 /// The spec's own trials on one instance, which are independent runs too.
 #[derive(Clone, Copy, Default)]
-struct OwnTrials {
+struct OwnRuns {
     count: u64,
     reached: u64,
     is_incomplete: bool,
@@ -98,15 +98,15 @@ impl PlanStatus {
 
     /// Counts the spec's own trials on each searched instance, by its group and position. Left out
     /// are those of solvers that repeat themselves, are recorded or may be missing, and those that a search shares.
-    fn own_trials(&self, plan: &Plan) -> Result<HashMap<(u32, u32), OwnTrials>> {
-        if plan.edition == Edition::First {
+    fn own_trials(&self, plan: &Plan) -> Result<HashMap<(u32, u32), OwnRuns>> {
+        if plan.edition.search.own_trials == OwnTrials::Never {
             return Ok(HashMap::new());
         }
         let place = |job: &JobStatus| (job.cell.group, job.cell.instance);
         let mut own: HashMap<_, _> = self
             .searches
             .iter()
-            .map(|job| (place(job), OwnTrials::default()))
+            .map(|job| (place(job), OwnRuns::default()))
             .collect();
         let mut seen: HashSet<(u32, Id)> = self
             .searches
@@ -151,8 +151,8 @@ impl PlanStatus {
             Ok(())
         })?;
         for ((place, _), runs) in runs {
-            let runs = match plan.edition {
-                Edition::Current => Runs::independent(runs.into_values()),
+            let runs = match plan.edition.search.own_trials {
+                OwnTrials::Independent => Runs::independent(runs.into_values()),
                 _ => Runs::sum(runs.into_values()),
             };
             let own = own.entry(place).or_default();
@@ -169,7 +169,7 @@ impl PlanStatus {
         agree: u64,
         needs: &mut [JobStatus],
         energies: &[Vec<f64>],
-        own: OwnTrials,
+        own: OwnRuns,
     ) {
         let cell = needs[0].cell;
         if let Some(need) = needs

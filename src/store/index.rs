@@ -1,12 +1,33 @@
 //! What the store holds, learnt without reading any trial.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Coverage, RecordedJobs, Snapshot, Store};
 use crate::error::Result;
 use crate::id::Id;
-use crate::plan::Edition;
+/// The first two numbers of a version. Versions that share them make the same jobs of a spec.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Release(pub u32, pub u32);
+
+impl Release {
+    /// What cannot be read counts as later than any release.
+    pub fn of(version: &str) -> Self {
+        let mut numbers = version.split('.').map(|number| number.parse().ok());
+        let mut next = || numbers.next().flatten().unwrap_or(u32::MAX);
+        Self(next(), next())
+    }
+}
+
+/// The indexes of the store as it last was.
+#[derive(Default)]
+pub(super) struct Indexes {
+    files: Vec<PathBuf>,
+    /// By the last release whose rows they have.
+    made: HashMap<Option<Release>, Arc<Index>>,
+}
 
 #[derive(Default)]
 pub(crate) struct Index {
@@ -14,7 +35,7 @@ pub(crate) struct Index {
     recorded: Arc<RecordedJobs>,
     instances: HashMap<Id, Lowest>,
     /// The releases that wrote its rows.
-    pub editions: BTreeSet<Edition>,
+    pub releases: BTreeSet<Release>,
     /// Jobs with a trial in more than one row.
     pub(super) doubled: HashSet<Id>,
 }
@@ -48,6 +69,7 @@ impl Index {
             jobs: Arc::clone(&self.jobs),
             recorded: Arc::clone(&self.recorded),
             instances,
+            releases: self.releases.clone(),
             ..Self::default()
         }
     }
@@ -64,7 +86,7 @@ impl Index {
         }
         Arc::new(Self {
             recorded: Arc::clone(recorded),
-            editions: self.editions.clone(),
+
             ..self.with_lowest(instances)
         })
     }
@@ -82,34 +104,35 @@ impl Index {
 impl Store {
     /// The index of one of this store's snapshots. It is made again only if the files have changed.
     pub fn index_of(&self, snapshot: &Snapshot) -> Result<Arc<Index>> {
-        let files: Vec<_> = snapshot
-            .files
-            .iter()
-            .map(|file| file.path.clone())
-            .collect();
-        let mut indexed = self.indexed.borrow_mut();
-        if indexed.0 != files {
-            *indexed = (files, Arc::new(snapshot.index()?));
-        }
-        Ok(Arc::clone(&indexed.1))
+        self.index_up_to(snapshot, None)
     }
 
-    /// The index of only the rows that were written up to the `last` release.
-    pub fn index_up_to(&self, snapshot: &Snapshot, last: Edition) -> Result<Arc<Index>> {
-        let whole = self.index_of(snapshot)?;
-        match whole.editions.last() > Some(&last) {
-            true => snapshot.index_rows(last).map(Arc::new),
-            false => Ok(whole),
+    /// The same without the rows of releases after the `last`.
+    pub fn index_up_to(&self, snapshot: &Snapshot, last: Option<Release>) -> Result<Arc<Index>> {
+        if last.is_some() && self.index_of(snapshot)?.releases.last() <= last.as_ref() {
+            return self.index_of(snapshot);
         }
+        let files = Vec::from_iter(snapshot.files.iter().map(|file| file.path.clone()));
+        let mut indexes = self.indexed.borrow_mut();
+        if indexes.files != files {
+            *indexes = Indexes {
+                files,
+                ..Indexes::default()
+            };
+        }
+        Ok(Arc::clone(match indexes.made.entry(last) {
+            Entry::Occupied(made) => made.into_mut(),
+            Entry::Vacant(place) => place.insert(Arc::new(snapshot.index_rows(last)?)),
+        }))
     }
 }
 
 impl Snapshot {
     pub fn index(&self) -> Result<Index> {
-        self.index_rows(Edition::Current)
+        self.index_rows(None)
     }
 
-    fn index_rows(&self, last: Edition) -> Result<Index> {
+    fn index_rows(&self, last: Option<Release>) -> Result<Index> {
         const COLUMNS: [&str; 7] = [
             "job",
             "first_trial",
@@ -122,11 +145,11 @@ impl Snapshot {
         let (mut index, mut jobs) = (Index::default(), HashMap::<Id, Coverage>::new());
         for file in &self.files {
             file.scan(&COLUMNS, None, |row| {
-                let edition = Edition::of_version(row.text("version")?);
-                if edition > last {
+                let release = Release::of(row.text("version")?);
+                if last.is_some_and(|last| release > last) {
                     return Ok(());
                 }
-                index.editions.insert(edition);
+                index.releases.insert(release);
                 let (job, trials) = (row.id("job")?, row.trials()?);
                 let coverage = jobs.entry(job).or_default();
                 if coverage.count(trials.clone()) > 0 {

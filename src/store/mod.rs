@@ -34,7 +34,7 @@ use tempfile::NamedTempFile;
 
 pub(crate) use coverage::Coverage;
 pub(crate) use file::write_error;
-pub(crate) use index::{Index, Lowest};
+pub(crate) use index::{Index, Lowest, Release};
 pub(crate) use join::{Joined, Source};
 pub(crate) use notes::FailedJob;
 pub(crate) use programs::ProgramIds;
@@ -52,7 +52,7 @@ pub(crate) struct Store {
     /// Files whose checksum this process has checked, or that it has warned about.
     examined: RefCell<HashSet<PathBuf>>,
     /// The last index that was made, and the files that it is of.
-    indexed: RefCell<(Vec<PathBuf>, Arc<Index>)>,
+    indexed: RefCell<index::Indexes>,
 }
 
 impl Store {

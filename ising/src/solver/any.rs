@@ -56,7 +56,7 @@ forwarded! {
 pub(super) trait AnyAlgorithm: Forwarded + Any + Send + Sync {
     fn read(&self, settings: &Value) -> Result<Arc<dyn AnyAlgorithm>, SettingError>;
     fn first_revision(&self) -> u32;
-    fn latest_revision(&self, outline: &Outline) -> u32;
+    fn revisions_for(&self, outline: &Outline) -> &'static [u32];
     fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>>;
     fn all_settings(&self) -> Value;
     fn settings(&self) -> Value;
@@ -70,8 +70,8 @@ impl<A: Algorithm> AnyAlgorithm for A {
     fn first_revision(&self) -> u32 {
         A::REVISION
     }
-    fn latest_revision(&self, outline: &Outline) -> u32 {
-        Algorithm::latest_revision(self, outline)
+    fn revisions_for(&self, outline: &Outline) -> &'static [u32] {
+        Algorithm::revisions_for(self, outline)
     }
     fn at_revision(&self, revision: u32) -> Option<Arc<dyn AnyAlgorithm>> {
         Some(Arc::new(Algorithm::at_revision(self, revision)?))

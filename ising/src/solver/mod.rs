@@ -5,6 +5,7 @@ mod checked;
 
 use std::any::Any;
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use any::AnyAlgorithm;
@@ -79,8 +80,17 @@ impl Solver {
     /// The revision with which to begin a job on such an instance. Reading settings always gives
     /// a kind's first revision, since a later one exists only for the instances that it changes.
     pub fn latest_for(&self, outline: &Outline) -> Self {
-        let latest = self.at_revision(self.algorithm.latest_revision(outline));
-        latest.unwrap_or_else(|| self.clone())
+        self.latest_among(self.algorithm.first_revision()..=u32::MAX, outline)
+    }
+
+    /// The same for a release that had only these `revisions`. One that the kind has since dropped
+    /// still identifies its stored trials, but cannot be prepared.
+    pub fn latest_among(&self, revisions: RangeInclusive<u32>, outline: &Outline) -> Self {
+        let later = self.algorithm.revisions_for(outline).iter().copied();
+        let revision = later.filter(|each| revisions.contains(each)).max();
+        let revision = revision.unwrap_or(*revisions.start());
+        let dropped = || Self::assemble(self.kind, revision, Arc::clone(&self.algorithm));
+        self.at_revision(revision).unwrap_or_else(dropped)
     }
 
     /// The settings that were left to the instance, with the values that they take on it. Energies
@@ -184,6 +194,10 @@ impl Solver {
     pub fn prepare(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
         let (kind, spins) = (self.kind, instance.spins());
         self.check_size(spins).map_err(|error| error.to_string())?;
+        if self.algorithm.at_revision(self.revision).is_none() {
+            let revision = self.revision;
+            return Err(format!("this release cannot run revision {revision} of `{kind}`; use the release that began the job, or `run --afresh`").into());
+        }
         let sampler = catch_panic(kind, || self.algorithm.sampler(instance, isa))?;
         Ok(Box::new(Checked {
             kind,

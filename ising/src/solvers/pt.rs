@@ -91,8 +91,9 @@ impl Algorithm for Pt {
             .saturating_mul((self.replicas(spins) * spins) as u64)
     }
 
-    fn latest_revision(&self, outline: &Outline) -> u32 {
-        1 + u32::from(outline.may_have_penalties() && self.schedule.is_open())
+    fn revisions_for(&self, outline: &Outline) -> &'static [u32] {
+        let has_pilot = outline.may_have_penalties() && self.schedule.is_open();
+        if has_pilot { &[2] } else { &[] }
     }
 
     fn at_revision(&self, revision: u32) -> Option<Self> {

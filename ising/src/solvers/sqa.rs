@@ -91,10 +91,10 @@ impl Algorithm for Sqa {
         solve_by_sampler(self, instance, rng)
     }
 
-    fn latest_revision(&self, outline: &Outline) -> u32 {
-        1 + u32::from(
-            outline.may_have_penalties() && (self.schedule.is_open() || self.temperature.is_none()),
-        )
+    fn revisions_for(&self, outline: &Outline) -> &'static [u32] {
+        let has_pilot =
+            outline.may_have_penalties() && (self.schedule.is_open() || self.temperature.is_none());
+        if has_pilot { &[2] } else { &[] }
     }
 
     fn at_revision(&self, revision: u32) -> Option<Self> {

@@ -97,14 +97,14 @@ impl Algorithm for Emvl {
         self.sweeps
     }
 
-    fn latest_revision(&self, outline: &Outline) -> u32 {
+    fn revisions_for(&self, outline: &Outline) -> &'static [u32] {
         // On sparser graphs, picks are as fast as masks.
         let is_dense =
             (0.125..1.0).contains(&outline.density()) && outline.couplings >= 16 * outline.spins;
         if self.sampler == Drawing::Exact && is_dense && !table::surely_fit(outline) {
-            2
+            &[2]
         } else {
-            1
+            &[]
         }
     }
 

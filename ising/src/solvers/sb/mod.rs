@@ -103,14 +103,17 @@ impl Algorithm for Sb {
         self.sweeps
     }
 
-    fn latest_revision(&self, outline: &Outline) -> u32 {
+    fn revisions_for(&self, outline: &Outline) -> &'static [u32] {
         let is_dense = outline.spins >= 128 && outline.density() >= 0.125;
-        if outline.may_have_penalties() && self.coupling.is_none() {
-            3
-        } else if self.form != Form::Discrete && is_dense && outline.has_one_magnitude {
-            2
-        } else {
-            1
+        let rounds = self.form != Form::Discrete && is_dense && outline.has_one_magnitude;
+        match (
+            rounds,
+            outline.may_have_penalties() && self.coupling.is_none(),
+        ) {
+            (true, true) => &[2, 3],
+            (true, false) => &[2],
+            (false, true) => &[3],
+            (false, false) => &[],
         }
     }
 

@@ -6,17 +6,15 @@ use std::sync::Arc;
 
 use spinsweep_ising::{SettingValue, Settings};
 
-use super::Driver;
 use super::halving::{Halving, Tally, stage_instances};
+use super::inquiry::Inquiry;
+use super::waiting::assume_races;
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::{CellIndex, Plan, Scope, TuningOutcome, Waiting, Winner, describe};
 use crate::spec::Tuning;
 use crate::status::{PlanStatus, scored_instance};
 
-/// Unless the spec gives a budget, each label may spend this many times what it takes to score one
-/// setting of average length.
-pub(super) const DEFAULT_BUDGET: f64 = 3.0;
 /// Flipping these bits of the spec's seed gives the tuning instances and trials.
 const TUNING_SEED_BITS: u64 = 0x7475_6e69_6e67_2121;
 /// The length that a solver without sweeps counts as.
@@ -34,7 +32,10 @@ struct Race {
 
 /// The plan with one configuration from each race. If a stage has not finished, the raced labels are
 /// left waiting for it.
-pub(super) fn tune(plan: &Plan, rule: &Tuning, driver: &mut Driver) -> Result<Plan> {
+pub(super) fn tune(plan: &Arc<Plan>, inquiry: &mut Inquiry) -> Result<Arc<Plan>> {
+    let Some(rule) = &plan.spec.tuning else {
+        return Ok(Arc::clone(plan));
+    };
     let mut races = races(plan, rule);
     let field = tuning_instances(plan, rule);
     let mut judge = Judge {
@@ -51,7 +52,11 @@ pub(super) fn tune(plan: &Plan, rule: &Tuning, driver: &mut Driver) -> Result<Pl
         }
         let instances = |group: usize| match stages_left[group] {
             0 => 0,
-            left => stage_instances(field.pairings[group].instances, left),
+            left => stage_instances(
+                field.pairings[group].instances,
+                left,
+                plan.edition.racing.keeps_one_in,
+            ),
         };
         let is_due =
             |race: &&mut Race| race.halving.stages_left() == stages_left[race.group].max(1);
@@ -66,16 +71,16 @@ pub(super) fn tune(plan: &Plan, rule: &Tuning, driver: &mut Driver) -> Result<Pl
         let stage = Arc::new(field.narrowed(instances, |group, position| {
             asked.get(&(group, position)).copied()
         }));
-        match driver.finish(&stage)? {
+        match inquiry.status(&stage)? {
             Some(status) => {
                 let tallies = judge.tally(&stage, &status)?;
                 due.into_iter()
                     .for_each(|race| race.end_stage(plan, &tallies));
             }
-            None if driver.is_forecast() => {
+            None if inquiry.is_forecast() => {
                 due.into_iter().for_each(|race| race.halving.skip_stage());
             }
-            None => return Ok(waiting_for(stage, plan, &races)),
+            None => return Ok(Arc::new(waiting_for(plan, &races))),
         }
     }
     let mut tuned = keeping(plan, &races, |race| Some(race.halving.leader()));
@@ -84,7 +89,10 @@ pub(super) fn tune(plan: &Plan, rule: &Tuning, driver: &mut Driver) -> Result<Pl
         search_sweeps: judge.searches.into_values().fold(0, u64::saturating_add) as f64,
         lowest: judge.lowest,
     });
-    Ok(tuned)
+    if inquiry.is_forecast() {
+        assume_races(&mut tuned, rule);
+    }
+    Ok(Arc::new(tuned))
 }
 
 /// A trial's work, in sweeps of one replica.
@@ -136,7 +144,8 @@ fn races(plan: &Plan, rule: &Tuning) -> Vec<Race> {
             .as_ref()
             .map_or(usize::MAX, |rounds| 4 * rounds.first);
         let instances = instances.min(pairing.instances) as f64;
-        let usual = DEFAULT_BUDGET * instances * scoring.iter().sum::<f64>() / scoring.len() as f64;
+        let usual = plan.edition.racing.budget * instances * scoring.iter().sum::<f64>()
+            / scoring.len() as f64;
         let budget = match rule.budget {
             Some(budget) if plan.decisions.depth.is_some() => usual.min(budget as f64),
             Some(budget) => budget as f64,
@@ -150,7 +159,11 @@ fn races(plan: &Plan, rule: &Tuning) -> Vec<Race> {
             races.push(Race {
                 group,
                 candidates: candidates.clone(),
-                halving: Halving::new(costs.collect(), budget / of_label as f64),
+                halving: Halving::new(
+                    costs.collect(),
+                    budget / of_label as f64,
+                    plan.edition.racing.keeps_one_in,
+                ),
                 trials: BTreeMap::new(),
             });
         }
@@ -204,9 +217,9 @@ fn keeping(plan: &Plan, races: &[Race], kept: impl Fn(&Race) -> Option<usize>) -
     )
 }
 
-fn waiting_for(stage: Arc<Plan>, plan: &Plan, races: &[Race]) -> Plan {
+fn waiting_for(plan: &Plan, races: &[Race]) -> Plan {
     let mut waiting = keeping(plan, races, |_| None);
-    waiting.decisions.pending_race = Some(stage);
+
     waiting.waiting.extend(races.iter().map(|race| {
         let first = &plan.configurations[race.candidates[0] as usize];
         Waiting {

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::racing::DEFAULT_BUDGET;
 use crate::plan::{Plan, Waiting};
 use crate::spec::Tuning;
 
@@ -26,7 +25,7 @@ pub(super) fn assume_races(plan: &mut Plan, rule: &Tuning) {
             if !candidates.is_empty() {
                 kept.trials = kept.trials.saturating_add(match rule.budget {
                     Some(budget) => budget / (count * instances * sweeps(&kept)).max(1),
-                    None => (DEFAULT_BUDGET * kept.trials as f64) as u64,
+                    None => (plan.edition.racing.budget * kept.trials as f64) as u64,
                 });
             }
             plan.waiting.push(kept);

@@ -9,6 +9,7 @@ pub(super) struct Halving {
     /// The work of one trial of each candidate.
     costs: Vec<f64>,
     alive: Vec<usize>,
+    keeps_one_in: usize,
     /// The new work of each stage, for all candidates together.
     stage_budget: f64,
     /// The work that each living candidate may have had by now.
@@ -26,20 +27,20 @@ pub(super) struct Tally {
     pub shortfall: f64,
 }
 
-/// The instances of a stage: `most` in the last, and half as many in each before it. Candidates
-/// halve as the instances double, so each has about as many trials on an instance in every stage.
-pub(super) fn stage_instances(most: usize, stages_left: u32) -> usize {
-    most.checked_shr(stages_left - 1)
-        .unwrap_or(0)
+/// The instances of a stage: `most` in the last. They grow as the candidates become fewer, so each
+/// of those has about as many trials on an instance in every stage.
+pub(super) fn stage_instances(most: usize, stages_left: u32, keeps_one_in: usize) -> usize {
+    (most / keeps_one_in.saturating_pow(stages_left - 1))
         .max(2)
         .min(most)
 }
 
 impl Halving {
-    pub fn new(costs: Vec<f64>, budget: f64) -> Self {
+    pub fn new(costs: Vec<f64>, budget: f64, keeps_one_in: usize) -> Self {
         let mut race = Self {
             alive: (0..costs.len()).collect(),
             costs,
+            keeps_one_in,
             stage_budget: 0.0,
             allowance: 0.0,
             regret: 0.0,
@@ -49,7 +50,9 @@ impl Halving {
     }
 
     pub fn stages_left(&self) -> u32 {
-        self.alive.len().next_power_of_two().ilog2()
+        (self.alive.len() - 1)
+            .checked_ilog(self.keeps_one_in)
+            .map_or(0, |stages| stages + 1)
     }
 
     /// Starts a stage, and gives each living candidate with its trials on each instance. Trials of
@@ -85,7 +88,7 @@ impl Halving {
         } else {
             self.regret = 0.0;
         }
-        ranked.truncate(ranked.len().div_ceil(2));
+        ranked.truncate(ranked.len().div_ceil(self.keeps_one_in));
         self.alive = ranked.into_iter().map(|(_, candidate)| candidate).collect();
     }
 
@@ -94,7 +97,7 @@ impl Halving {
     pub fn skip_stage(&mut self) {
         self.alive
             .sort_by(|&a, &b| self.costs[a].total_cmp(&self.costs[b]));
-        let kept = self.alive.len().div_ceil(2);
+        let kept = self.alive.len().div_ceil(self.keeps_one_in);
         self.alive.drain(..(self.alive.len() - kept) / 2);
         self.alive.truncate(kept);
     }
@@ -142,7 +145,7 @@ mod tests {
     use std::collections::HashMap;
 
     use super::*;
-    use crate::decide::racing::DEFAULT_BUDGET;
+    use crate::plan::Edition;
 
     /// A number in [0, 1) that follows from its coordinates.
     fn uniform(coordinates: [u64; 4]) -> f64 {
@@ -194,10 +197,11 @@ mod tests {
         let costs: Vec<f64> = (0..100).map(Landscape::sweeps).collect();
         let one_setting = 32.0 * 40.0 * costs.iter().sum::<f64>() / 100.0;
         let is_near_best = |landscape: &Landscape| {
+            let racing = &Edition::CURRENT.racing;
             let mut race = Halving::new(costs.clone(), DEFAULT_BUDGET * one_setting);
             let mut run: HashMap<(usize, u64), u64> = HashMap::new();
             while race.stages_left() > 0 {
-                let instances = stage_instances(16, race.stages_left()) as u64;
+                let instances = stage_instances(16, race.stages_left(), racing.keeps_one_in) as u64;
                 let trials: HashMap<_, _> =
                     race.start_stage(instances as usize).into_iter().collect();
                 for (&candidate, &trials) in &trials {
@@ -225,7 +229,7 @@ mod tests {
 
     #[test]
     fn without_hits_the_most_accurate_candidate_wins() {
-        let mut race = Halving::new(vec![1.0, 10.0, 100.0], 1000.0);
+        let mut race = Halving::new(vec![1.0, 10.0, 100.0], 1000.0, 2);
         while race.stages_left() > 0 {
             race.start_stage(1);
             race.end_stage(|candidate| {

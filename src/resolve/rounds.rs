@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use super::Driver;
-use crate::analyse::analyse_to_decide;
+use super::inquiry::Inquiry;
 use crate::error::{Error, Result};
 use crate::plan::{Plan, RoundsOutcome, Scope};
-use crate::spec::Rounds;
 
 /// The plan of the last round that is needed, or of the first that has not finished.
 ///
 /// A group that needs more takes the count of the new round, even if it sat earlier ones out. So
 /// no result is looked at more often than there are rounds.
-pub(super) fn widen(plan: &Plan, rule: &Rounds, driver: &mut Driver) -> Result<Plan> {
+pub(super) fn widen(plan: &Arc<Plan>, inquiry: &mut Inquiry) -> Result<Arc<Plan>> {
+    let Some(rule) = &plan.spec.rounds else {
+        return Ok(Arc::clone(plan));
+    };
     let cap = |group: usize| plan.pairings[group].instances;
     let largest = plan
         .groups
@@ -32,18 +33,18 @@ pub(super) fn widen(plan: &Plan, rule: &Rounds, driver: &mut Driver) -> Result<P
             reached,
             at_cap,
         });
-        part
+        Arc::new(part)
     };
     let mut reached = 1;
     loop {
-        let round = Arc::new(part(&counts, reached, Vec::new())).in_scope(Scope::Own);
-        let Some(status) = driver.finish(&round)? else {
-            if driver.is_forecast() {
+        let round = part(&counts, reached, Vec::new()).in_scope(Scope::Own);
+        let Some(results) = inquiry.results(&round)? else {
+            if inquiry.is_forecast() {
                 counts = (0..plan.groups.len()).map(cap).collect();
             }
             return Ok(part(&counts, reached, Vec::new()));
         };
-        let results = analyse_to_decide(&round, driver.store, &status)?;
+
         if rule.precision.is_some() && !rule.claims && !results.has_costs() {
             return Err(Error::failed(format!(
                 "{}: `rounds.precision` is for costs, and no analysis has one",
