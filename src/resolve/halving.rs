@@ -198,7 +198,11 @@ mod tests {
         let one_setting = 32.0 * 40.0 * costs.iter().sum::<f64>() / 100.0;
         let is_near_best = |landscape: &Landscape| {
             let racing = &Edition::CURRENT.racing;
-            let mut race = Halving::new(costs.clone(), DEFAULT_BUDGET * one_setting);
+            let mut race = Halving::new(
+                costs.clone(),
+                racing.budget * one_setting,
+                racing.keeps_one_in,
+            );
             let mut run: HashMap<(usize, u64), u64> = HashMap::new();
             while race.stages_left() > 0 {
                 let instances = stage_instances(16, race.stages_left(), racing.keeps_one_in) as u64;
@@ -218,7 +222,7 @@ mod tests {
             let work = run
                 .iter()
                 .map(|(&(candidate, _), &trials)| costs[candidate] * trials as f64);
-            assert!(work.sum::<f64>() <= 1.5 * DEFAULT_BUDGET * one_setting);
+            assert!(work.sum::<f64>() <= 1.5 * racing.budget * one_setting);
             let steps = |candidate| landscape.steps(candidate, 0.0);
             steps(race.leader()) <= 1.1 * (0..100).map(steps).fold(f64::INFINITY, f64::min)
         };

@@ -10,7 +10,7 @@ use crate::analyse::analyse_to_decide;
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::Plan;
-use crate::status::{JobStatus, PlanStatus};
+use crate::status::PlanStatus;
 use crate::store::Store;
 
 /// What the plans are wanted for, which decides what a missing trial means.
@@ -64,8 +64,8 @@ impl<'a> Inquiry<'a> {
             Purpose::Run { has_failed } => status.missing().any(|job| !has_failed(job.job)),
             Purpose::Read | Purpose::Forecast => false,
         };
-        let is_required = |job: &JobStatus| !plan.configuration(job.cell).is_optional;
-        let waits = can_come || status.missing().any(is_required);
+
+        let waits = can_come || !status.has_all_required(plan);
         if waits || self.is_forecast() && !status.is_complete() {
             self.needs.push(Arc::clone(plan));
         }

@@ -106,10 +106,7 @@ impl PlanStatus {
             return Ok(None);
         }
         let status = Self::of(plan, store)?;
-        let is_complete = status
-            .missing()
-            .all(|job| plan.configuration(job.cell).is_optional);
-        Ok(is_complete.then_some(status))
+        Ok(status.has_all_required(plan).then_some(status))
     }
 
     fn apply_rules(&mut self, plan: &Plan) -> Result<()> {
@@ -150,6 +147,12 @@ impl PlanStatus {
 
     pub fn is_complete(&self) -> bool {
         self.missing().next().is_none()
+    }
+
+    /// Whether only jobs of optional solvers are missing, if any.
+    pub fn has_all_required(&self, plan: &Plan) -> bool {
+        self.missing()
+            .all(|job| plan.configuration(job.cell).is_optional)
     }
 
     /// The trials that are not stored below each job's `end`. A job that the plan has twice, under
