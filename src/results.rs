@@ -58,7 +58,7 @@ impl SpecResults {
     /// those of the specs whose panels it draws.
     pub fn analyse(
         plan: Arc<Plan>,
-        others: &[Arc<Plan>],
+        earlier: &[Self],
         store: &Store,
         timed_on: Option<&str>,
     ) -> Result<Self> {
@@ -66,12 +66,28 @@ impl SpecResults {
         let has_trials = status.counted().next().is_some();
         let report = has_trials.then(|| {
             let results = analyse(&plan, store, &status, timed_on)?;
-            let lent = lent_results(&plan, others, store, timed_on)?;
-            let lent = Vec::from_iter(lent.iter().map(|(path, results)| (*path, results)));
+            let lent = lent_results(&plan, earlier);
             Report::with_other_specs(results, &plan.spec.design, &lent).map_err(Error::failed)
         });
         let report = report.transpose()?;
         Ok(Self::new(plan, status, report))
+    }
+
+    /// Analyses the specs that the user named, and for their sake those whose panels they draw.
+    pub fn of_named(
+        plans: &[Arc<Plan>],
+        store: &Store,
+        timed_on: Option<&str>,
+    ) -> Result<Vec<Self>> {
+        let panels = || plans.iter().flat_map(|plan| &plan.spec.borrowed_panels);
+        let mut specs = Vec::new();
+        for plan in plans {
+            if plan.spec.is_named || panels().any(|panel| panel.is_from(&plan.spec)) {
+                specs.push(Self::analyse(Arc::clone(plan), &specs, store, timed_on)?);
+            }
+        }
+        specs.retain(|spec| spec.plan.spec.is_named);
+        Ok(specs)
     }
 
     fn new(plan: Arc<Plan>, status: PlanStatus, report: Option<Report>) -> Self {
@@ -271,22 +287,15 @@ impl Results {
 /// The results of the specs whose panels `plan` draws, by the paths that it writes for them.
 fn lent_results<'a>(
     plan: &'a Plan,
-    others: &[Arc<Plan>],
-    store: &Store,
-    timed_on: Option<&str>,
-) -> Result<Vec<(&'a str, spinsweep_analysis::Results)>> {
-    let mut lent = Vec::new();
-    for panel in &plan.spec.borrowed_panels {
-        let is_known = lent.iter().any(|(path, _)| *path == panel.written);
-        let lender = others.iter().find(|other| panel.is_from(&other.spec));
-        if let (false, Some(lender)) = (is_known, lender) {
-            let status = PlanStatus::of(lender, store)?;
-            if status.counted().next().is_some() {
-                lent.push((&*panel.written, analyse(lender, store, &status, timed_on)?));
-            }
-        }
-    }
-    Ok(lent)
+    earlier: &'a [SpecResults],
+) -> Vec<(&'a str, &'a spinsweep_analysis::Results)> {
+    let lent = plan.spec.borrowed_panels.iter().filter_map(|panel| {
+        let lender = earlier
+            .iter()
+            .find(|other| panel.is_from(&other.plan.spec))?;
+        Some((&*panel.written, lender.report.as_ref()?.results()))
+    });
+    lent.collect()
 }
 
 pub(crate) fn nothing_stored(spec: impl Display) -> Error {

@@ -20,7 +20,7 @@ use crate::{claims, text};
 
 /// What the results should contain.
 #[derive(Clone, Debug, Default)]
-pub struct Outline {
+pub struct Contents {
     pub title: String,
     /// A paragraph shown under the title; may be empty.
     pub description: String,
@@ -43,8 +43,8 @@ pub struct Outline {
 #[derive(Debug)]
 pub struct Analyser<'a> {
     input: &'a Input,
-    outline: Outline,
-    /// How many of the outline's analyses are the spec's own. The default ones follow.
+    contents: Contents,
+    /// How many of the contents's analyses are the spec's own. The default ones follow.
     own_analyses: usize,
     grid: Vec<GridPoint>,
     tally: Tally<'a>,
@@ -52,28 +52,28 @@ pub struct Analyser<'a> {
 
 impl<'a> Analyser<'a> {
     /// Checks the input, and the analyses and claims against it.
-    pub fn new(input: &'a Input, mut outline: Outline) -> Result<Self, Error> {
+    pub fn new(input: &'a Input, mut contents: Contents) -> Result<Self, Error> {
         input.validate().map_err(Error::Input)?;
         let grid = grid_of(input);
-        Analysis::check_each(&outline.analyses, &grid)?;
-        let own_analyses = outline.analyses.len();
-        if own_analyses == 0 || outline.keeps_defaults {
-            let defaults = default_analyses(input, &grid, &outline.analyses)?;
-            outline.analyses.extend(defaults);
+        Analysis::check_each(&contents.analyses, &grid)?;
+        let own_analyses = contents.analyses.len();
+        if own_analyses == 0 || contents.keeps_defaults {
+            let defaults = default_analyses(input, &grid, &contents.analyses)?;
+            contents.analyses.extend(defaults);
         }
-        for claim in &outline.claims {
+        for claim in &contents.claims {
             let mut checks = claim.checks.iter();
             checks
-                .try_for_each(|check| check.check_labels(&outline.analyses, &grid))
+                .try_for_each(|check| check.check_labels(&contents.analyses, &grid))
                 .map_err(|error| Error::Input(format!("claim {}: {error}", claim.id)))?;
         }
-        let measures = measures(&outline.analyses, Cost::default_for(input));
+        let measures = measures(&contents.analyses, Cost::default_for(input));
         let targets = measures.into_iter().filter_map(Measure::target);
         let targets = targets.chain(input.races.values().map(|race| race.target));
         Ok(Self {
             input,
             tally: Tally::new(input, targets),
-            outline,
+            contents,
             own_analyses,
             grid,
         })
@@ -100,32 +100,32 @@ impl<'a> Analyser<'a> {
     pub fn finish(self) -> Result<Results, Error> {
         let Self {
             input,
-            outline,
+            contents,
             own_analyses,
             grid,
             mut tally,
         } = self;
         tally.finish();
         let cells = Cells::new(input, grid, &tally)?;
-        let context = Context::new(input, cells, &tally, !outline.claims.is_empty());
+        let context = Context::new(input, cells, &tally, !contents.claims.is_empty());
         let mut sections = Vec::new();
-        for analysis in &outline.analyses {
+        for analysis in &contents.analyses {
             let mut section = analysis.kind().run(&context)?;
             section.widths.retain(|_| analysis.sets_precision);
             section.kind = analysis.kind_name();
             section.is_from_spec = sections.len() < own_analyses;
             sections.push(section);
         }
-        sections.extend(outline.attachments);
+        sections.extend(contents.attachments);
         name_sections(&mut sections);
         let judge = Judge {
             input,
-            analyses: &outline.analyses,
+            analyses: &contents.analyses,
             sections: &sections,
             coverage: Coverage::new(input, &tally),
             assessor: context.assessor(),
         };
-        let judged: Vec<_> = outline
+        let judged: Vec<_> = contents
             .claims
             .iter()
             .map(|claim| judge.judge(claim))
@@ -138,7 +138,7 @@ impl<'a> Analyser<'a> {
         let about_input = inventory::looks_notice(input)
             .into_iter()
             .chain(inventory::reference_notices(input));
-        let notices = (outline.notices.into_iter())
+        let notices = (contents.notices.into_iter())
             .chain(inventory::missing_trials_notice(cells)?)
             .chain(about_input.map(Notice::from))
             .chain(inventory::doubts_of_instances(input, tally.targets()).sentences(input))
@@ -148,12 +148,12 @@ impl<'a> Analyser<'a> {
                 text: text::printable(&notice.text),
                 ..notice
             });
-        let (summary, summary_table) = summary(&context, &outline.analyses)?;
+        let (summary, summary_table) = summary(&context, &contents.analyses)?;
         let references = inventory::references(input)?;
         Ok(Results {
-            title: outline.title,
-            description: outline.description,
-            provenance: outline.provenance,
+            title: contents.title,
+            description: contents.description,
+            provenance: contents.provenance,
             confidence: input.confidence(),
             extent: inventory::extent(input, cells)?,
             notices: text::distinct(notices),

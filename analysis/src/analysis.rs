@@ -142,7 +142,7 @@ pub(crate) fn default_analyses(
         analysis.sets_precision = *table != time_to_solution;
         let stands_for_it = |other: &Analysis| {
             other.kind_name == analysis.kind_name
-                && (other.kind_name == "ranking"
+                && (other.kind.is_single()
                     || other.kind.measure(cost) == analysis.kind.measure(cost))
         };
         if !own.iter().any(stands_for_it) {

@@ -4,11 +4,11 @@
 //! [`Results`]:
 //!
 //! ```no_run
-//! # use spinsweep_analysis::{Analyser, Analysis, Input, Outline};
+//! # use spinsweep_analysis::{Analyser, Analysis, Input, Contents};
 //! # fn example(input: Input, energies: &[f64]) -> Result<(), Box<dyn std::error::Error>> {
 //! let stt = serde_json::json!({ "kind": "steps-to-target", "name": "stt" });
-//! let outline = Outline { analyses: vec![Analysis::parse(&stt)?], ..Outline::default() };
-//! let mut analyser = Analyser::new(&input, outline)?;
+//! let contents = Contents { analyses: vec![Analysis::parse(&stt)?], ..Contents::default() };
+//! let mut analyser = Analyser::new(&input, contents)?;
 //! analyser.push(0, 0, energies)?;
 //! print!("{}", analyser.finish()?.table("stt")?);
 //! # Ok(()) }
@@ -52,7 +52,7 @@ mod tally;
 mod target;
 pub mod text;
 
-pub use analyser::{Analyser, Outline};
+pub use analyser::{Analyser, Contents};
 pub use analysis::Analysis;
 pub use claims::{Check, Claim, ClaimKind, JudgedClaim, JudgedPart, Verdict};
 pub use curves::{Axis, Curves, Point};
@@ -63,7 +63,7 @@ pub use finding::Relation;
 pub use input::{Cell, Group, Input, Race, StopRule, TrialTime};
 pub use measure::{Cost, Measure, Metric, Statistic};
 pub use notice::Notice;
-pub use reference::{Evidence, Reference, ScoredInstance};
+pub use reference::{Evidence, Reference, ScoredInstance, hits, is_hit};
 pub use results::Results;
 pub use schedule::{Control, TracedCell};
 pub use section::{FileStems, Frames, Section};

@@ -23,8 +23,7 @@ pub struct ScoredInstance {
 
 impl ScoredInstance {
     /// The highest energy that is a hit of `target`.
-    ///
-    /// Whatever stops trials early must count hits as `energy <= threshold`, as the tally does.
+
     pub fn threshold(&self, target: Target) -> f64 {
         let Reference {
             energy, tolerance, ..
@@ -135,4 +134,17 @@ impl Evidence {
     pub(crate) fn is_rare(&self) -> bool {
         matches!(self, Self::BestFound { reached, .. } if *reached < Self::ENOUGH_SEARCHES)
     }
+}
+
+/// Whether a trial reached a [threshold](ScoredInstance::threshold). Races, stopping rules and analyses must agree on it.
+pub fn is_hit(energy: f64, threshold: f64) -> bool {
+    energy <= threshold
+}
+
+/// How many trials did.
+pub fn hits(energies: &[f64], threshold: f64) -> u64 {
+    energies
+        .iter()
+        .filter(|&&energy| is_hit(energy, threshold))
+        .count() as u64
 }

@@ -98,7 +98,7 @@ pub(crate) fn probe_with(
         for event in lock(&events).drain(..) {
             match event {
                 Event::Finished { outcome, .. } => {
-                    trials.extend(outcome.trials().zip(outcome.energies))
+                    trials.extend(outcome.trials.numbers().zip(outcome.trials.energies))
                 }
                 Event::Failed { failure, .. } => {
                     let problem = format!(
@@ -174,7 +174,7 @@ mod tests {
             self.0.iter().try_for_each(|&(trial, number)| {
                 let renumber = |mut event| {
                     if let Event::Finished { outcome, .. } = &mut event {
-                        (outcome.first_trial, outcome.best_trial) = (number, number);
+                        (outcome.trials.first_trial, outcome.trials.best_trial) = (number, number);
                     }
                     emit(event);
                 };

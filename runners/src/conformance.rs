@@ -85,12 +85,12 @@ fn conforms(runner: &dyn Runner) {
     for event in events(runner, &jobs, &Cancel::default()) {
         match event {
             Event::Finished { outcome, .. } => {
-                let best = State::from_bits(&outcome.best_state, 30).unwrap();
+                let best = State::from_bits(&outcome.trials.best_state, 30).unwrap();
                 assert_eq!(
                     Some(instance.energy(&best)),
-                    outcome.energies.iter().copied().reduce(f64::min)
+                    outcome.trials.energies.iter().copied().reduce(f64::min)
                 );
-                for (trial, energy) in outcome.trials().zip(outcome.energies) {
+                for (trial, energy) in outcome.trials.numbers().zip(outcome.trials.energies) {
                     assert_eq!(energies.insert(trial, energy), None);
                 }
             }

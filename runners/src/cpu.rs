@@ -5,12 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use spinsweep_ising::{Identity, Instance, Isa, SolveError, State, TrialSeeds};
+use spinsweep_ising::{Identity, Instance, Isa, SolveError, TrialSeeds};
 
-use crate::engine::{self, Batch, Clock, Engine, Prepare};
-use crate::job::sum_if_known;
+use crate::engine::{self, Batch, Engine, Prepare};
+
 use crate::weak_cache::WeakCache;
-use crate::{Cancel, Event, Failure, Job, Jobs, Outcome, Runner, RunnerError, host};
+use crate::{Cancel, Clock, Event, Failure, Job, Jobs, Outcome, Runner, RunnerError, Trials, host};
 
 /// A long job reports this often, so that little is lost with the process.
 const REPORT_EVERY: Duration = Duration::from_millis(200);
@@ -92,19 +92,42 @@ impl CpuRunner {
     }
 
     fn run_job(&self, job: &Job, in_use: &mut InUse, emit: &dyn Fn(Event), cancel: &Cancel) {
-        let mut pending = Pending::starting_at(job.trials.start);
-        let report = |pending: &mut Pending| {
-            if let Some(outcome) = pending.take(self) {
-                emit(Event::Finished {
-                    tag: job.tag,
-                    outcome,
-                });
+        let (mut pending, mut reported_to) = (None, job.trials.start);
+        let mut report = |pending: Option<(Trials, Clock)>| {
+            let Some((trials, clock)) = pending else {
+                return;
+            };
+            reported_to = trials.numbers().end;
+            let outcome = Outcome {
+                trials,
+                clock,
+                host: self.host.clone(),
+                processor: Some(crate::host::processor().into()),
+                isa: self.isa.name().into(),
+            };
+            emit(Event::Finished {
+                tag: job.tag,
+                outcome,
+            });
+        };
+        let mut reported = Instant::now();
+        let add = |trials, clock| {
+            match &mut pending {
+                None => pending = Some((trials, clock)),
+                Some((earlier, earlier_clock)) => {
+                    Trials::append(earlier, trials);
+                    *earlier_clock = clock;
+                }
+            }
+            if reported.elapsed() >= REPORT_EVERY {
+                report(pending.take());
+                reported = Instant::now();
             }
         };
         let attempt = catch_unwind(AssertUnwindSafe(|| {
-            self.run_trials(job, in_use, &mut pending, &report, cancel)
+            self.run_trials(job, in_use, cancel, add)
         }));
-        report(&mut pending);
+        report(pending);
         let panicked = |_| {
             Err(SolveError::from(
                 "the runner panicked, which is a bug in spinsweep",
@@ -112,7 +135,7 @@ impl CpuRunner {
         };
         if let Err(SolveError { message, stderr }) = attempt.unwrap_or_else(panicked) {
             let failure = Failure {
-                trials: pending.next_trial()..job.trials.end,
+                trials: reported_to..job.trials.end,
                 message,
                 stderr,
                 host: self.host.clone(),
@@ -128,9 +151,8 @@ impl CpuRunner {
         &self,
         job: &Job,
         in_use: &mut InUse,
-        pending: &mut Pending,
-        report: &dyn Fn(&mut Pending),
         cancel: &Cancel,
+        mut add: impl FnMut(Trials, Clock),
     ) -> Result<(), SolveError> {
         let identity = job.instance.identity();
         let seeds = TrialSeeds::new(identity, &job.solver, job.seed);
@@ -158,23 +180,24 @@ impl CpuRunner {
         }
         .clamp(1, largest_batch);
         let width = engine.batch_width() as u64;
-        let mut reported = Instant::now();
-        while pending.next_trial() < job.trials.end && !cancel.is_set() {
-            let first = pending.next_trial();
-            let trials: Vec<_> = (first..job.trials.end.min(first + batch.next_multiple_of(width)))
-                .map(|trial| seeds.trial(trial))
-                .collect();
+        let mut first_trial = job.trials.start;
+        while first_trial < job.trials.end && !cancel.is_set() {
+            let end = job
+                .trials
+                .end
+                .min(first_trial + batch.next_multiple_of(width));
+            let seeds = (first_trial..end).map(|trial| seeds.trial(trial)).collect();
             let started = Instant::now();
-            let done = engine.run(&trials)?;
-            let took = started.elapsed();
-            pending.add(instance, done);
-            if took < BATCH_TIME {
+            let (trials, clock) = engine.run(&Batch {
+                instance,
+                first_trial,
+                seeds,
+            })?;
+            if started.elapsed() < BATCH_TIME {
                 batch = (2 * batch).min(largest_batch);
             }
-            if reported.elapsed() >= REPORT_EVERY {
-                report(pending);
-                reported = Instant::now();
-            }
+            add(trials, clock);
+            first_trial = end;
         }
         Ok(())
     }
@@ -207,81 +230,5 @@ impl Runner for CpuRunner {
             }
         });
         Ok(())
-    }
-}
-
-/// Trials that have finished and are not yet reported.
-struct Pending {
-    first_trial: u64,
-    energies: Vec<f64>,
-    traces: Vec<f64>,
-    /// A position in `energies`, and its state.
-    best: Option<(usize, State)>,
-    seconds: f64,
-    cpu_seconds: Option<f64>,
-    clock: Option<Clock>,
-}
-
-impl Pending {
-    fn starting_at(first_trial: u64) -> Self {
-        Self {
-            first_trial,
-            energies: Vec::new(),
-            traces: Vec::new(),
-            best: None,
-            seconds: 0.0,
-            cpu_seconds: Some(0.0),
-            clock: None,
-        }
-    }
-
-    fn next_trial(&self) -> u64 {
-        self.first_trial + self.energies.len() as u64
-    }
-
-    fn add(&mut self, instance: &Instance, batch: Batch) {
-        self.seconds += batch.seconds;
-        self.cpu_seconds = sum_if_known(self.cpu_seconds, batch.cpu_seconds);
-        self.clock = Some(batch.clock);
-        self.traces.extend(batch.traces);
-        for state in batch.states {
-            let energy = instance.energy(&state);
-            if self
-                .best
-                .as_ref()
-                .is_none_or(|&(best, _)| energy < self.energies[best])
-            {
-                self.best = Some((self.energies.len(), state));
-            }
-            self.energies.push(energy);
-        }
-    }
-
-    fn take(&mut self, runner: &CpuRunner) -> Option<Outcome> {
-        let Self {
-            first_trial,
-            energies,
-            traces,
-            best,
-            seconds,
-            cpu_seconds,
-            clock,
-        } = std::mem::replace(self, Self::starting_at(self.next_trial()));
-        let ((best, state), clock) = best.zip(clock)?;
-        Some(Outcome {
-            first_trial,
-            energies,
-            traces,
-            best_trial: first_trial + best as u64,
-            best_state: state.to_bits(),
-            seconds,
-            cpu_seconds,
-            timing: clock.timing,
-            core: clock.core,
-            load_seconds: clock.load_seconds,
-            host: runner.host.clone(),
-            processor: Some(crate::host::processor().into()),
-            isa: runner.isa.name().into(),
-        })
     }
 }

@@ -1,4 +1,4 @@
-//! What turns seeds into states for one job, and says how long that took.
+//! What turns seeds into trials for one job, and says how long that took.
 
 use std::time::Instant;
 
@@ -6,10 +6,11 @@ use spinsweep_hw_models::{Design, Program, Trial, has_core, program_for};
 use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed};
 
 use crate::host::thread_time;
+use crate::{Clock, Trials};
 
 /// A solver made ready for one instance, in software or on a device.
 pub(crate) trait Engine: Send + Sync {
-    fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError>;
+    fn run(&self, batch: &Batch) -> Result<(Trials, Clock), SolveError>;
 
     /// Calls are fastest with a multiple of this many seeds.
     fn batch_width(&self) -> usize {
@@ -17,47 +18,39 @@ pub(crate) trait Engine: Send + Sync {
     }
 }
 
+/// The trials that one call asks for.
+pub(crate) struct Batch<'a> {
+    pub instance: &'a Instance,
+    pub first_trial: u64,
+    pub seeds: Vec<TrialSeed>,
+}
+
 pub(crate) type Prepared = Result<Box<dyn Engine>, SolveError>;
 pub(crate) type Prepare = Box<dyn Fn(&Solver, &Instance, Isa) -> Prepared + Send + Sync>;
 
-pub(crate) struct Batch {
-    pub states: Vec<State>,
-    pub traces: Vec<f64>,
-    pub seconds: f64,
-    pub cpu_seconds: Option<f64>,
-    pub clock: Clock,
-}
-
-/// What goes with a time. The fields are those of an [`Outcome`](crate::Outcome).
-pub(crate) struct Clock {
-    pub timing: TimeSource,
-    pub core: Option<String>,
-    pub load_seconds: Option<f64>,
-}
-
-impl Batch {
-    /// Trials of an FPGA core, timed by their clocks.
-    pub fn of_core(
-        trials: Vec<Trial>,
-        design: &Design,
-        timing: TimeSource,
-        load_seconds: Option<f64>,
-    ) -> Self {
-        Self {
-            seconds: design.seconds(trials.iter().map(|trial| trial.cycles).sum()),
-            cpu_seconds: None,
-            states: trials
-                .into_iter()
-                .map(|trial| State::from_ups(trial.ups))
-                .collect(),
-            traces: Vec::new(),
-            clock: Clock {
-                timing,
-                core: Some(design.describe()),
-                load_seconds,
-            },
-        }
-    }
+/// Trials of an FPGA core, timed by their clocks.
+pub(crate) fn of_core(
+    batch: &Batch,
+    ended: Vec<Trial>,
+    design: &Design,
+    timing: TimeSource,
+    load_seconds: Option<f64>,
+) -> (Trials, Clock) {
+    let seconds = design.seconds(ended.iter().map(|trial| trial.cycles).sum());
+    let states = Vec::from_iter(ended.into_iter().map(|trial| State::from_ups(trial.ups)));
+    let trials = Trials {
+        seconds,
+        ..Trials::scored(batch.instance, batch.first_trial, &states)
+    };
+    let core = Some(design.describe());
+    (
+        trials,
+        Clock {
+            timing,
+            core,
+            load_seconds,
+        },
+    )
 }
 
 /// On this machine's cores. How long a core's model takes here says nothing of the core, so
@@ -91,11 +84,11 @@ impl Engine for Software {
         self.sampler.batch_width()
     }
 
-    fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
+    fn run(&self, batch: &Batch) -> Result<(Trials, Clock), SolveError> {
         let (cpu_before, started) = (thread_time(), Instant::now());
-        let trials = self.sampler.run_in_full(seeds)?;
-        let (time, cpu_time) = match trials.time {
-            Some(time) => (time, trials.cpu_time),
+        let samples = self.sampler.run_in_full(&batch.seeds)?;
+        let (time, cpu_time) = match samples.time {
+            Some(time) => (time, samples.cpu_time),
             None => {
                 let (time, cpu) = (started.elapsed(), thread_time().zip(cpu_before));
                 (
@@ -104,17 +97,18 @@ impl Engine for Software {
                 )
             }
         };
-        Ok(Batch {
-            states: trials.states,
-            traces: trials.traces,
+        let trials = Trials {
+            traces: samples.traces,
             seconds: time.as_secs_f64(),
             cpu_seconds: cpu_time.map(|time| time.as_secs_f64()),
-            clock: Clock {
-                timing: TimeSource::Measured,
-                core: None,
-                load_seconds: Some(self.load_seconds),
-            },
-        })
+            ..Trials::scored(batch.instance, batch.first_trial, &samples.states)
+        };
+        let clock = Clock {
+            timing: TimeSource::Measured,
+            core: None,
+            load_seconds: Some(self.load_seconds),
+        };
+        Ok((trials, clock))
     }
 }
 
@@ -125,17 +119,12 @@ pub(crate) struct Model {
 }
 
 impl Engine for Model {
-    fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
+    fn run(&self, batch: &Batch) -> Result<(Trials, Clock), SolveError> {
         let trial = |seed: &TrialSeed| {
             self.program
                 .run(self.isa, seed.to_words(), self.design.lanes)
         };
-        let trials = seeds.iter().map(trial).collect();
-        Ok(Batch::of_core(
-            trials,
-            &self.design,
-            TimeSource::Model,
-            None,
-        ))
+        let ended = batch.seeds.iter().map(trial).collect();
+        Ok(of_core(batch, ended, &self.design, TimeSource::Model, None))
     }
 }

@@ -9,6 +9,8 @@ use spinsweep_ising::formats::{self, ReadOptions};
 use spinsweep_ising::memory::TooLarge;
 use spinsweep_ising::{Family, Identity, Instance, Solver, TimeSource};
 
+use crate::Trials;
+
 /// Some trials of one solver on one instance. Cutting a job into smaller ones changes no result.
 #[derive(Clone, Debug)]
 pub struct Job {
@@ -153,27 +155,13 @@ pub enum Event {
     Failed { tag: usize, failure: Failure },
 }
 
-/// One or more consecutive trials of a job.
+/// Some trials, and where and how they ran.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
-    pub first_trial: u64,
-    pub energies: Vec<f64>,
-    /// One trial's trace after another; empty if the solver records none.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub traces: Vec<f64>,
-    /// The earliest of these trials with the lowest energy.
-    pub best_trial: u64,
-    /// That trial's state, as `State::to_bits` packs it.
-    pub best_state: Vec<u8>,
-    /// Solving alone, for all these trials: not loading, preparing or scoring.
-    pub seconds: f64,
-    /// The processor time within `seconds`, if it is known. It is less on a busy machine.
-    pub cpu_seconds: Option<f64>,
-    pub timing: TimeSource,
-    /// The FPGA core whose clocks were counted, in words.
-    pub core: Option<String>,
-    /// Making the solver ready for the instance, which is done once for any number of trials.
-    pub load_seconds: Option<f64>,
+    #[serde(flatten)]
+    pub trials: Trials,
+    #[serde(flatten)]
+    pub clock: Clock,
     pub host: String,
     /// The host's make and model of processor.
     pub processor: Option<String>,
@@ -181,30 +169,14 @@ pub struct Outcome {
     pub isa: String,
 }
 
-impl Outcome {
-    pub fn trials(&self) -> Range<u64> {
-        self.first_trial..self.first_trial.saturating_add(self.energies.len() as u64)
-    }
-
-    /// Adds the trials that follow these.
-    pub(crate) fn append(&mut self, next: Self) {
-        if next.best_energy() < self.best_energy() {
-            (self.best_trial, self.best_state) = (next.best_trial, next.best_state);
-        }
-        self.energies.extend(next.energies);
-        self.traces.extend(next.traces);
-        self.seconds += next.seconds;
-        self.cpu_seconds = sum_if_known(self.cpu_seconds, next.cpu_seconds);
-    }
-
-    pub fn best_energy(&self) -> f64 {
-        self.energies[(self.best_trial - self.first_trial) as usize]
-    }
-}
-
-/// The sum of two times, if both are known.
-pub fn sum_if_known(first: Option<f64>, second: Option<f64>) -> Option<f64> {
-    Some(first? + second?)
+/// What goes with the time of some trials.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Clock {
+    pub timing: TimeSource,
+    /// The FPGA core whose clocks were counted, in words.
+    pub core: Option<String>,
+    /// Making the solver ready for the instance, which is done once for any number of trials.
+    pub load_seconds: Option<f64>,
 }
 
 /// Trials that did not run to an end.

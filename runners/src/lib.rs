@@ -23,6 +23,7 @@ pub mod queue;
 mod remote;
 mod slurm;
 mod ssh;
+mod trials;
 mod weak_cache;
 pub mod worker;
 
@@ -35,9 +36,10 @@ pub use command::{is_in_python, output_of, run_inside_python, without_content};
 pub use config::{CpuConfig, FpgaConfig, RunnerConfig, SlurmConfig, SshConfig};
 pub use cpu::CpuRunner;
 pub use installation::Installation;
-pub use job::{Event, Failure, InstanceSource, Job, Jobs, Outcome, job_id, sum_if_known};
+pub use job::{Clock, Event, Failure, InstanceSource, Job, Jobs, Outcome, job_id};
 pub use remote::WorkerSetup;
 use spinsweep_ising::{Kinds, Recorded, Solver};
+pub use trials::{Trials, sum_if_known};
 
 /// Every kind of solver that spinsweep comes with.
 pub fn standard_kinds() -> Kinds {

@@ -95,7 +95,7 @@ fn compare_runners(worker: &WorkerSetup) {
         let energies = Mutex::new([None; 6]);
         let note = |event| match event {
             Event::Finished { outcome, .. } => {
-                for (trial, energy) in outcome.trials().zip(outcome.energies) {
+                for (trial, energy) in outcome.trials.numbers().zip(outcome.trials.energies) {
                     energies.lock().unwrap()[trial as usize] = Some(energy);
                 }
             }

@@ -9,7 +9,7 @@ mod survey;
 mod traces;
 
 use spinsweep_analysis::stats::Revision;
-use spinsweep_analysis::{Analyser, Analysis, Outline, Results};
+use spinsweep_analysis::{Analyser, Analysis, Contents, Results};
 
 use self::evidence::{check_proofs, count_trials_as_searches, refute_by_descents};
 use self::input::{Described, describe, describe_solvers};
@@ -109,7 +109,7 @@ fn analyse_as(
     notices.extend(recorded::notices(plan, status, instance_of));
     notices.extend(notices::progress_notices(plan, &failures, status));
     notices.extend(notices::untimed_notice(runner, &timers));
-    let outline = Outline {
+    let contents = Contents {
         title: spec.title.clone(),
         description: spec.description.clone(),
         analyses: analyses(plan),
@@ -127,7 +127,7 @@ fn analyse_as(
         ]
         .concat(),
     };
-    let mut analyser = Analyser::new(&input, outline).map_err(Error::failed)?;
+    let mut analyser = Analyser::new(&input, contents).map_err(Error::failed)?;
     traces::push(plan, status, &cells, &mut analyser)?;
     status.snapshot.read(status.counted(), |trials| {
         let (Some(cell), Some(instance)) = (cells[trials.tag], instance_of(trials.tag)) else {

@@ -55,8 +55,8 @@ pub(crate) struct Work {
 
 impl Work {
     fn count(&mut self, record: &Record) {
-        self.trials_run += record.energies.len() as u64;
-        self.solver_seconds += record.seconds;
+        self.trials_run += record.trials.energies.len() as u64;
+        self.solver_seconds += record.trials.seconds;
     }
 }
 

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use serde::{Serialize, Serializer};
+use spinsweep_analysis::hits;
 use spinsweep_ising::{Instance, Solver, State};
-use spinsweep_runners::{CpuRunner, Event, InstanceSource, Job, Outcome, Runner};
+use spinsweep_runners::{CpuRunner, Event, InstanceSource, Job, Runner, Trials};
 
 use super::dispatch::{cut, dispatch};
 use super::progress::{Amount, Meter};
@@ -71,26 +72,24 @@ pub(crate) fn solve(
     // This converts the couplings, which belongs to loading rather than to solving.
     let tolerance = instance.tolerance();
     let started = Instant::now();
-    let (energies, best, solver_seconds) = run(&runner, job, instance, observer)?;
+    let trials = run(&runner, job, instance, observer)?;
     let seconds = started.elapsed().as_secs_f64();
 
-    let state = State::from_bits(&best.best_state, instance.spins());
+    let state = State::from_bits(&trials.best_state, instance.spins());
     let state = state.ok_or_else(|| Error::failed("the solver gave a state of the wrong size"))?;
-    let threshold = best.best_energy() + tolerance;
+    let threshold = trials.best_energy() + tolerance;
     Ok(Solved {
         objective: instance.objective(&state),
         solution: Solution(Arc::clone(instance), state),
-        hits: energies
-            .iter()
-            .filter(|&&energy| energy <= threshold)
-            .count() as u64,
-        objectives: energies
+        hits: hits(&trials.energies, threshold),
+        solver_seconds: trials.seconds,
+        objectives: trials
+            .energies
             .into_iter()
             .map(|energy| instance.sense().apply(energy))
             .collect(),
         seconds,
         sense: instance.sense().verb(),
-        solver_seconds,
         solver: solver.kind().into(),
         settings: solver.settings(),
         chosen: solver.chosen_for(instance).into_iter().collect(),
@@ -98,13 +97,12 @@ pub(crate) fn solve(
     })
 }
 
-/// Every trial's energy, the outcome with the earliest of the best trials, and the trials' time.
 fn run(
     runner: &Arc<dyn Runner>,
     job: Job,
     instance: &Instance,
     observer: &dyn Observer,
-) -> Result<(Vec<f64>, Outcome, f64)> {
+) -> Result<Trials> {
     let (trials, updates) = (
         job.trials.end,
         job.solver.spin_updates(instance.spins()) as f64,
@@ -115,9 +113,7 @@ fn run(
         updates,
     };
     let mut meter = Meter::start(observer, job.solver.kind(), [amount(trials)]);
-    let mut energies = vec![0.0; trials as usize];
-    let mut best: Option<Outcome> = None;
-    let mut seconds = 0.0;
+    let mut parts = Vec::new();
     dispatch(
         runner,
         Box::new(cut(job, updates, trials, runner.slots())),
@@ -125,14 +121,8 @@ fn run(
         |event| {
             match event {
                 Some(Event::Finished { outcome, .. }) => {
-                    meter.advance(amount(outcome.energies.len() as u64), None);
-                    energies[outcome.first_trial as usize..][..outcome.energies.len()]
-                        .copy_from_slice(&outcome.energies);
-                    seconds += outcome.seconds;
-                    let rank = |outcome: &Outcome| (outcome.best_energy(), outcome.best_trial);
-                    if best.as_ref().is_none_or(|best| rank(&outcome) < rank(best)) {
-                        best = Some(outcome);
-                    }
+                    meter.advance(amount(outcome.trials.energies.len() as u64), None);
+                    parts.push(outcome.trials);
                 }
                 Some(Event::Failed { failure, .. }) => {
                     return Err(Error::failed(
@@ -146,9 +136,10 @@ fn run(
         },
     )?;
     meter.finish()?;
-    Ok((
-        energies,
-        best.ok_or_else(|| Error::failed("no trial finished"))?,
-        seconds,
-    ))
+    parts.sort_by_key(|part| part.first_trial);
+    let whole = parts.into_iter().reduce(|mut whole, next| {
+        whole.append(next);
+        whole
+    });
+    whole.ok_or_else(|| Error::failed("no trial finished"))
 }

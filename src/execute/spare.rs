@@ -38,7 +38,8 @@ pub(super) struct SpareTrials(BTreeMap<(Id, u64), Record>);
 
 impl SpareTrials {
     pub fn keep(&mut self, record: Record) {
-        self.0.insert((record.job, record.first_trial), record);
+        self.0
+            .insert((record.job, record.trials.first_trial), record);
     }
 
     fn of_job(&self, job: Id) -> impl Iterator<Item = &Record> {
@@ -77,7 +78,7 @@ impl SpareTrials {
             };
             let mut known = stored.clone();
             self.of_job(job.job)
-                .for_each(|record| known.insert(record.trials()));
+                .for_each(|record| known.insert(record.trials.numbers()));
             // A result cannot be cut, since it has only its best state. So none spans two rungs.
             let (mut next, mut pieces) = (first_spare[&job.job], Vec::new());
             for rung in ladder(plan, job).into_iter().filter(|&rung| rung <= last) {
@@ -98,7 +99,7 @@ impl SpareTrials {
         let begun = (job, trials.start)..(job, trials.end);
         let taken = self
             .0
-            .extract_if(begun, |_, record| record.trials().end <= trials.end);
+            .extract_if(begun, |_, record| record.trials.numbers().end <= trials.end);
         taken.map(|(_, record)| record).collect()
     }
 }

@@ -144,10 +144,10 @@ pub(crate) fn verify(
             let found = match event {
                 Some(Event::Finished { tag, outcome }) => {
                     meter.advance(
-                        amount(sample[tag].cell, outcome.energies.len() as u64),
+                        amount(sample[tag].cell, outcome.trials.energies.len() as u64),
                         None,
                     );
-                    let mut repeated = outcome.trials().zip(outcome.energies);
+                    let mut repeated = outcome.trials.numbers().zip(outcome.trials.energies);
                     let different = repeated
                         .find(|&(trial, energy)| energy.to_bits() != stored(tag, trial).to_bits());
                     different.map(|(trial, energy)| (tag, trial, Some(energy), None))

@@ -14,7 +14,7 @@ use super::progress::{Amount, Meter};
 use crate::error::Result;
 use crate::plan::{CellIndex, Plan};
 use crate::status::Demand;
-use crate::store::{Best, Origin, Record, SolverInfo, Writer, now};
+use crate::store::{Origin, Record, SolverInfo, Writer, now};
 
 pub(super) struct Wave<'a> {
     pub assignment: Arc<Assignment>,
@@ -46,14 +46,17 @@ impl KnownEnergies {
             .get(tag)
             .into_iter()
             .flatten()
-            .skip(outcome.first_trial as usize);
-        let mut pairs = outcome.trials().zip(stored.zip(&outcome.energies));
+            .skip(outcome.trials.first_trial as usize);
+        let mut pairs = outcome
+            .trials
+            .numbers()
+            .zip(stored.zip(&outcome.trials.energies));
         match pairs.find(|(_, (stored, now))| stored.to_bits() != now.to_bits()) {
             None => event,
             Some((trial, (stored, now))) => Event::Failed {
                 tag: *tag,
                 failure: Failure {
-                    trials: outcome.trials(),
+                    trials: outcome.trials.numbers(),
                     message: format!("trial {trial} gave {now}, and the store has {stored}"),
                     stderr: String::new(),
                     host: outcome.host.clone(),
@@ -128,9 +131,9 @@ impl Executor<'_> {
             match event.map(|event| wave.known.vet(event)) {
                 Some(Event::Finished { tag, outcome }) => {
                     let (plan, demand) = assignment.get(tag);
-                    let is_measured = outcome.timing == TimeSource::Measured;
-                    let done = amount(tag, outcome.energies.len() as u64);
-                    meter.advance(done, is_measured.then_some(outcome.seconds));
+                    let is_measured = outcome.clock.timing == TimeSource::Measured;
+                    let done = amount(tag, outcome.trials.energies.len() as u64);
+                    meter.advance(done, is_measured.then_some(outcome.trials.seconds));
                     let record = wave.record(plan, demand.cell, outcome);
                     if assignment.is_spare(tag) {
                         self.spare.keep(record);
@@ -182,28 +185,18 @@ impl Wave<'_> {
     }
 
     fn record(&self, plan: &Plan, cell: CellIndex, outcome: Outcome) -> Record {
-        let energy = outcome.best_energy();
         Record {
             job: plan.job_id(cell),
             instance: Arc::new(plan.group(cell).info(cell.instance as usize)),
             solver: Arc::new(SolverInfo::of(&plan.solver(cell))),
             seed: plan.seed,
-            first_trial: outcome.first_trial,
-            energies: outcome.energies,
-            traces: outcome.traces,
-            best: Best {
-                trial: outcome.best_trial,
-                energy,
-                state: outcome.best_state,
-            },
-            seconds: outcome.seconds,
-            cpu_seconds: outcome.cpu_seconds,
-            load_seconds: outcome.load_seconds,
+            trials: outcome.trials,
+            load_seconds: outcome.clock.load_seconds,
             origin: Origin {
                 timer: Timer {
                     runner: self.runner_name.into(),
-                    source: outcome.timing,
-                    core: outcome.core,
+                    source: outcome.clock.timing,
+                    core: outcome.clock.core,
                 },
                 timing_round: self.known.timing_round,
                 host: outcome.host,

@@ -61,9 +61,7 @@ impl Experiment {
     /// Analyses the named specs, including those with no stored trial.
     pub(crate) fn analyse(&self) -> Result<Results> {
         let (session, timed_on) = (self.open()?, self.runner.name.as_deref());
-        let plans = session.scored_plans()?;
-        let analyse = |plan| SpecResults::analyse(plan, &plans, &session.store, timed_on);
-        let specs = named(&plans).map(analyse).collect::<Result<_>>()?;
+        let specs = SpecResults::of_named(&session.scored_plans()?, &session.store, timed_on)?;
         Ok(Results::new(specs, session.destination()))
     }
 
@@ -170,9 +168,13 @@ impl Experiment {
                     counted(work.trials_run, "trial")
                 );
             }
-            Ok(SpecResults::analyse(plan, &plans, store, None)?.with(work))
+            Ok(work)
         };
-        let specs = named(&plans).map(retime).collect::<Result<_>>()?;
+        let work: Vec<_> = named(&plans).map(retime).collect::<Result<_>>()?;
+        let specs = SpecResults::of_named(&plans, store, None)?
+            .into_iter()
+            .zip(work);
+        let specs = specs.map(|(spec, work)| spec.with(work)).collect();
         let mut results = Results::new(specs, session.destination());
         results.write_reports()?;
         Ok(results)

@@ -115,22 +115,29 @@ impl<'a> Run<'a> {
     /// report has the references that a second run would find.
     pub fn report(&mut self, plans: Vec<Arc<Plan>>) -> Result<Results> {
         let store = &self.session.store;
-        let analyse = |plan: Arc<Plan>| {
+        let mut specs = Vec::new();
+        for plan in plans {
             if self.executor.account(&plan).queue.is_some() {
-                return SpecResults::unanalysed(plan, store);
+                specs.push(SpecResults::unanalysed(plan, store)?);
+                continue;
             }
-            if !plan.edition.reads_programs {
-                plan.programs
-                    .iter()
-                    .try_for_each(|&ids| store.credit(ids))?;
-            }
-            plan.spec
-                .attachments
+            for &ids in plan
+                .programs
                 .iter()
-                .try_for_each(|attachment| attachment.make(store, self.observer))?;
-            SpecResults::analyse(plan, &plans, store, Some(&self.runner.name))
-        };
-        let specs = plans.iter().cloned().map(analyse).collect::<Result<_>>()?;
+                .filter(|_| !plan.edition.reads_programs)
+            {
+                store.credit(ids)?;
+            }
+            for attachment in &plan.spec.attachments {
+                attachment.make(store, self.observer)?;
+            }
+            specs.push(SpecResults::analyse(
+                plan,
+                &specs,
+                store,
+                Some(&self.runner.name),
+            )?);
+        }
         let mut results = Results::new(specs, self.session.destination());
         results.write_reports()?;
         Ok(results)

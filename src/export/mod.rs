@@ -14,7 +14,7 @@ pub(crate) use table::to_table;
 use crate::error::{Error, IoContext, Result};
 use crate::plan::Plan;
 use crate::status::{JobStatus, PlanStatus};
-use crate::store::{Scratch, Trials};
+use crate::store::{Scratch, StoredEnergies};
 
 #[derive(Clone, Copy)]
 pub(crate) enum FileKind {
@@ -149,7 +149,7 @@ impl Layout {
         &self,
         plan: &Plan,
         need: &JobStatus,
-        trials: &Trials<'_>,
+        trials: &StoredEnergies<'_>,
         visit: &mut impl FnMut(usize, &[Values<'_>]) -> Result<()>,
     ) -> Result<()> {
         const ROWS_AT_ONCE: usize = 8192;

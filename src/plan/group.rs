@@ -71,7 +71,7 @@ impl Members {
 }
 
 /// What scoring needs to know of an instance.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Facts {
     pub baseline: f64,
     pub tolerance: f64,
@@ -180,6 +180,7 @@ impl Group {
     /// A generated instance is built the first time that this is asked, and is not kept.
     pub fn facts(&self, index: usize) -> Facts {
         match &self.members {
+            Members::Generated { family, .. } if family.is_plain() => Facts::default(),
             Members::Generated {
                 family,
                 seed,
@@ -216,6 +217,20 @@ impl Group {
             family,
             n: self.n as u64,
             source: source.to_string(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_facts_of_a_plain_family_are_those_of_its_instances() {
+        for name in ["sk-bimodal", "sk-gaussian"] {
+            let family = Family::parse(name, &serde_json::json!({ "n": 70 })).unwrap();
+            assert!(family.is_plain());
+            assert_eq!(Facts::of(&family.generate(1, 0)), Facts::default());
         }
     }
 }

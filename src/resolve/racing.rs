@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
+use spinsweep_analysis::hits;
 use spinsweep_ising::{SettingValue, Settings};
 
 use super::halving::{Halving, Tally, stage_instances};
@@ -345,9 +346,9 @@ impl Judge {
                 .or_insert(f64::INFINITY);
             *lowest = instance.reference.energy.min(*lowest);
             let tally = &mut own[cell.instance as usize];
+            tally.trials += trials.energies.len() as u64;
+            tally.hits += hits(trials.energies, *threshold);
             for &energy in trials.energies {
-                tally.trials += 1;
-                tally.hits += u64::from(energy <= *threshold);
                 tally.shortfall += 1.0 - instance.accuracy(energy);
             }
             Ok(())

@@ -1,5 +1,6 @@
 //! Each instance's reference energy, and the evidence for it.
 
+use spinsweep_analysis::hits;
 use spinsweep_analysis::{Evidence, Reference, ScoredInstance};
 
 use super::PlanStatus;
@@ -141,7 +142,7 @@ impl Runs {
     /// `threshold` is the highest energy that counts as the reference.
     pub fn add(&mut self, energies: &[f64], threshold: f64) {
         self.count += energies.len() as u64;
-        self.reached += energies.iter().filter(|&&each| each <= threshold).count() as u64;
+        self.reached += hits(energies, threshold);
     }
 
     /// Whether some reached the reference and some did not.

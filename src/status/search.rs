@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use spinsweep_analysis::hits;
+
 use super::{Agreement, JobStatus, PlanStatus, Runs};
 use crate::error::Result;
 use crate::id::Id;
@@ -200,12 +202,11 @@ impl PlanStatus {
             ) else {
                 return;
             };
-            let has_reached = |own: &&&[f64]| own.iter().any(|&energy| energy <= threshold);
+            let has_reached = |own: &&&[f64]| hits(own, threshold) > 0;
             let successful = found.iter().filter(has_reached).count();
             let found = found.concat();
             let agreement = Agreement {
-                reached: own.reached
-                    + found.iter().filter(|&&energy| energy <= threshold).count() as u64,
+                reached: own.reached + hits(&found, threshold),
                 searches: own.count + total,
                 is_unconfirmed: pairing.is_wary && successful < 2,
                 is_exhausted: total == most,

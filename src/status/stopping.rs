@@ -1,6 +1,7 @@
 //! Early stopping: a job's trials count up to the one that brings its last hit, or to the cap.
 
 use spinsweep_analysis::StopRule;
+use spinsweep_analysis::is_hit;
 
 use super::{JobStatus, PlanStatus, scored_instance};
 use crate::error::Result;
@@ -61,7 +62,7 @@ impl PlanStatus {
                 if count.last.is_some() {
                     break;
                 }
-                count.hits += u64::from(energy <= count.threshold);
+                count.hits += u64::from(is_hit(energy, count.threshold));
                 count.last = (count.hits == rule.hits).then_some(trial);
             }
             Ok(())

@@ -129,7 +129,7 @@ impl Store {
                 }
                 let record = row.record()?;
                 let measurement = (&*record.origin.timer.runner, record.origin.timing_round);
-                for trials in seen.add(record.job, measurement, record.trials()) {
+                for trials in seen.add(record.job, measurement, record.trials.numbers()) {
                     buffer.push(record.part(trials));
                 }
                 if buffer.is_full() {

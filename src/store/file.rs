@@ -14,8 +14,10 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
-use super::columns::{self, FORMAT, FORMAT_KEY, Row, SINCE_FORMAT_2};
+use super::columns::{self, FORMAT, FORMAT_KEY, LATER_COLUMNS};
+use super::held::Held;
 use super::record::Record;
+use super::row::Row;
 use super::{Scratch, Store};
 use crate::error::{Error, IoContext, Result};
 use crate::id::Id;
@@ -102,6 +104,7 @@ pub(super) struct StoredFile {
     pub path: PathBuf,
     pub bytes: u64,
     pub format: u32,
+    pub held: Option<Held>,
     file: File,
     metadata: ArrowReaderMetadata,
 }
@@ -132,9 +135,22 @@ impl StoredFile {
             path,
             bytes,
             format,
+            held: None,
             file,
             metadata,
         })
+    }
+
+    /// From the footer alone.
+    pub fn rows_and_trials(&self) -> (u64, u64) {
+        let metadata = self.metadata.metadata();
+        let columns = metadata
+            .row_groups()
+            .iter()
+            .flat_map(|group| group.columns());
+        let energies = columns.filter(|column| column.column_path().parts()[0] == "energies");
+        let trials: i64 = energies.map(|column| column.num_values()).sum();
+        (metadata.file_metadata().num_rows() as u64, trials as u64)
     }
 
     pub fn rewound(&self) -> io::Result<&File> {
@@ -155,7 +171,9 @@ impl StoredFile {
             if !names.is_empty() {
                 let roots: Vec<_> = names
                     .iter()
-                    .filter(|name| self.format >= 2 || !SINCE_FORMAT_2.contains(name))
+                    .filter(|name| {
+                        !LATER_COLUMNS.contains(name) || builder.schema().index_of(name).is_ok()
+                    })
                     .map(|name| builder.schema().index_of(name))
                     .collect::<Result<_, _>>()?;
                 let mask = ProjectionMask::roots(builder.parquet_schema(), roots);

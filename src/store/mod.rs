@@ -9,6 +9,7 @@ mod columns;
 mod compact;
 mod coverage;
 mod file;
+mod held;
 mod index;
 mod join;
 mod notes;
@@ -16,6 +17,7 @@ mod programs;
 mod read;
 mod record;
 mod recorded;
+mod row;
 mod snapshot;
 #[cfg(test)]
 mod tests;
@@ -23,7 +25,7 @@ mod times;
 mod writer;
 
 use std::cell::RefCell;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -38,8 +40,8 @@ pub(crate) use index::{Index, Lowest, Release};
 pub(crate) use join::{Joined, Source};
 pub(crate) use notes::FailedJob;
 pub(crate) use programs::ProgramIds;
-pub(crate) use read::{TrialRequest, Trials};
-pub(crate) use record::{Best, InstanceInfo, Origin, Record, SolverInfo};
+pub(crate) use read::{StoredEnergies, TrialRequest};
+pub(crate) use record::{InstanceInfo, Origin, Record, SolverInfo};
 pub(crate) use recorded::{RECORDED_RUNNER, RecordedJob, RecordedJobs};
 pub(crate) use snapshot::Snapshot;
 pub(crate) use times::{Spent, Times};
@@ -51,8 +53,9 @@ pub(crate) struct Store {
     root: PathBuf,
     /// Files whose checksum this process has checked, or that it has warned about.
     examined: RefCell<HashSet<PathBuf>>,
-    /// The last index that was made, and the files that it is of.
+
     indexed: RefCell<index::Indexes>,
+    held: RefCell<HashMap<PathBuf, held::Held>>,
 }
 
 impl Store {
@@ -66,6 +69,7 @@ impl Store {
             root,
             examined: RefCell::default(),
             indexed: RefCell::default(),
+            held: RefCell::default(),
         }
     }
 

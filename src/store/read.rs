@@ -5,11 +5,12 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use parquet::arrow::arrow_reader::{RowSelection, RowSelector};
 
 use super::file::StoredFile;
+use super::held::HeldRow;
 use super::{Coverage, RECORDED_RUNNER, RecordedJobs, Snapshot};
 use crate::error::Result;
 use crate::id::Id;
@@ -25,8 +26,8 @@ pub(crate) struct TrialRequest {
     pub trials: Range<u64>,
 }
 
-/// Consecutive trials of one job from one runner.
-pub(crate) struct Trials<'a> {
+/// Those of consecutive trials of one job from one runner.
+pub(crate) struct StoredEnergies<'a> {
     pub tag: usize,
     pub first: u64,
     pub energies: &'a [f64],
@@ -38,10 +39,21 @@ struct Piece {
     /// Where its first trial lies in the window's energies.
     offset: usize,
     filled: Coverage,
-    runs: Vec<(Range<u64>, Rc<str>)>,
+    runs: Vec<(Range<u64>, Arc<str>)>,
 }
 
 impl Piece {
+    /// Copies to the window's `energies` those of the row's trials that it wants and still lacks.
+    fn fill(&mut self, row: &HeldRow, energies: &mut [f64]) {
+        let first = row.first_trial;
+        let wanted = self.overlap(&(first..first + row.energies.len() as u64));
+        for new in Vec::from_iter(self.filled.missing(wanted)) {
+            let own = (new.start - first) as usize..(new.end - first) as usize;
+            energies[self.slots(&new)].copy_from_slice(&row.energies[own]);
+            self.filled.insert(new.clone());
+            self.runs.push((new, Arc::clone(&row.runner)));
+        }
+    }
     fn overlap(&self, trials: &Range<u64>) -> Range<u64> {
         trials.start.max(self.wanted.trials.start)..trials.end.min(self.wanted.trials.end)
     }
@@ -64,7 +76,7 @@ impl Snapshot {
     pub fn read(
         &self,
         wanted: impl IntoIterator<Item = TrialRequest>,
-        mut visit: impl FnMut(Trials<'_>) -> Result<()>,
+        mut visit: impl FnMut(StoredEnergies<'_>) -> Result<()>,
     ) -> Result<()> {
         let mut window = Window::default();
         for TrialRequest {
@@ -136,7 +148,7 @@ impl Window {
     fn drain(
         &mut self,
         snapshot: &Snapshot,
-        visit: &mut impl FnMut(Trials<'_>) -> Result<()>,
+        visit: &mut impl FnMut(StoredEnergies<'_>) -> Result<()>,
     ) -> Result<()> {
         if self.pieces.is_empty() {
             return Ok(());
@@ -153,7 +165,7 @@ impl Window {
             });
             for (trials, runner) in &piece.runs {
                 let energies = &self.energies[piece.slots(trials)];
-                visit(Trials {
+                visit(StoredEnergies {
                     tag: piece.wanted.tag,
                     first: trials.start,
                     energies,
@@ -181,32 +193,19 @@ impl Window {
     }
 
     fn fill_from(&mut self, file: &StoredFile) -> Result<()> {
-        let Some(rows) = self.rows_needed(file)? else {
-            return Ok(());
-        };
-        let mut runner = Rc::from("");
-        file.scan(
-            &["job", "first_trial", "trials", "energies", "runner"],
-            Some(rows),
-            |row| {
-                let (trials, energies) = (row.trials()?, row.energies()?);
-                if *runner != *row.text("runner")? {
-                    runner = Rc::from(row.text("runner")?);
+        if let Some(jobs) = file.held_rows()? {
+            for piece in &mut self.pieces {
+                let rows = jobs.get(&piece.wanted.job).into_iter().flatten();
+                rows.for_each(|row| piece.fill(row, &mut self.energies));
+            }
+        } else if let Some(rows) = self.rows_needed(file)? {
+            file.scan_energies(Some(rows), |job, row| {
+                for &position in self.by_job.get(&job).into_iter().flatten() {
+                    self.pieces[position].fill(&row, &mut self.energies);
                 }
-                for &position in self.by_job.get(&row.id("job")?).into_iter().flatten() {
-                    let piece = &mut self.pieces[position];
-                    let new: Vec<_> = piece.filled.missing(piece.overlap(&trials)).collect();
-                    for new in new {
-                        let own =
-                            (new.start - trials.start) as usize..(new.end - trials.start) as usize;
-                        self.energies[piece.slots(&new)].copy_from_slice(&energies[own]);
-                        piece.filled.insert(new.clone());
-                        piece.runs.push((new, Rc::clone(&runner)));
-                    }
-                }
-                Ok(())
-            },
-        )
+            })?;
+        }
+        Ok(())
     }
 
     fn rows_needed(&self, file: &StoredFile) -> Result<Option<RowSelection>> {

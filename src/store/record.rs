@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use spinsweep_ising::{Solver, Timer};
-use spinsweep_runners::sum_if_known;
+use spinsweep_runners::Trials;
 
 use crate::id::Id;
 
-/// Bounds what a reader must hold for one row.
+/// These bound what a reader must hold for one row.
 pub(super) const MOST_TRIALS_IN_A_ROW: usize = 1 << 14;
+const MOST_BYTES_IN_A_ROW: usize = 1 << 18;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Record {
@@ -17,15 +18,7 @@ pub(crate) struct Record {
     pub instance: Arc<InstanceInfo>,
     pub solver: Arc<SolverInfo>,
     pub seed: u64,
-    pub first_trial: u64,
-    pub energies: Vec<f64>,
-    /// One trial's trace after another; empty if the solver records none.
-    pub traces: Vec<f64>,
-    pub best: Best,
-    /// Solving alone, for all the row's trials.
-    pub seconds: f64,
-    /// The processor time within `seconds`, if it is known.
-    pub cpu_seconds: Option<f64>,
+    pub trials: Trials,
     /// Making the solver ready, once for any number of trials.
     pub load_seconds: Option<f64>,
     pub origin: Origin,
@@ -68,15 +61,6 @@ impl SolverInfo {
     }
 }
 
-/// The earliest trial with the lowest energy.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Best {
-    pub trial: u64,
-    pub energy: f64,
-    /// Spin `i` is +1 if bit `i % 8` of byte `i / 8` is set.
-    pub state: Vec<u8>,
-}
-
 /// Where trials ran, and how they were timed.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Origin {
@@ -90,45 +74,20 @@ pub(crate) struct Origin {
 }
 
 impl Record {
-    pub fn trials(&self) -> Range<u64> {
-        self.first_trial..self.first_trial + self.energies.len() as u64
-    }
-
-    /// The row for some of this one's trials. Its best state stays, and may then be of a trial
-    /// that another row holds.
-    pub(super) fn part(&self, trials: Range<u64>) -> Self {
-        let [start, end] =
-            [trials.start, trials.end].map(|trial| (trial - self.first_trial) as usize);
-        let (energies, points) = (
-            &self.energies[start..end],
-            self.traces.len() / self.energies.len(),
-        );
-        let share = energies.len() as f64 / self.energies.len() as f64;
+    /// The row for some of this one's trials.
+    pub(super) fn part(&self, numbers: Range<u64>) -> Self {
         Self {
-            first_trial: trials.start,
-            energies: energies.to_vec(),
-            traces: self.traces[points * start..points * end].to_vec(),
-            seconds: self.seconds * share,
-            cpu_seconds: self.cpu_seconds.map(|seconds| seconds * share),
+            trials: self.trials.part(numbers),
             ..self.clone()
         }
     }
 
     fn is_continued_by(&self, next: &Self) -> bool {
-        (self.job, self.trials().end, &self.origin) == (next.job, next.first_trial, &next.origin)
-            && self.energies.len() + next.energies.len() <= MOST_TRIALS_IN_A_ROW
-            && self.traces.len() + next.traces.len() <= MOST_TRIALS_IN_A_ROW
-    }
-
-    fn append(&mut self, next: &Self) {
-        self.energies.extend(&next.energies);
-        self.traces.extend(&next.traces);
-        self.seconds += next.seconds;
-        self.cpu_seconds = sum_if_known(self.cpu_seconds, next.cpu_seconds);
-        self.finished = self.finished.max(next.finished);
-        if next.best.energy < self.best.energy {
-            self.best = next.best.clone();
-        }
+        let (own, more) = (&self.trials, &next.trials);
+        (self.job, &self.origin) == (next.job, &next.origin)
+            && (own.numbers().end, own.shape()) == (more.first_trial, more.shape())
+            && own.energies.len() + more.energies.len() <= MOST_TRIALS_IN_A_ROW
+            && own.bytes() + more.bytes() <= MOST_BYTES_IN_A_ROW
     }
 }
 
@@ -142,9 +101,7 @@ pub(super) struct RowBuffer {
 impl RowBuffer {
     pub fn push(&mut self, record: Record) {
         const ROW_BYTES: usize = 600;
-        self.bytes += ROW_BYTES
-            + size_of::<f64>() * (record.energies.len() + record.traces.len())
-            + record.best.state.len();
+        self.bytes += ROW_BYTES + record.trials.bytes();
         self.records.push(record);
     }
 
@@ -164,15 +121,17 @@ impl RowBuffer {
                 record.instance.id,
                 record.job,
                 &record.origin,
-                record.first_trial,
+                record.trials.first_trial,
             )
         }
         records.sort_by(|a, b| place(a).cmp(&place(b)));
         records.dedup_by(|next, earlier| {
-            earlier
-                .is_continued_by(next)
-                .then(|| earlier.append(next))
-                .is_some()
+            let continues = earlier.is_continued_by(next);
+            if continues {
+                earlier.trials.append(std::mem::take(&mut next.trials));
+                earlier.finished = earlier.finished.max(next.finished);
+            }
+            continues
         });
         records
     }

@@ -29,6 +29,7 @@ impl Store {
         for (path, file) in self.open_all()? {
             files.extend(self.check(path, file)?);
         }
+        super::held::share(&mut files, &mut self.held.borrow_mut());
         Ok(Snapshot::of(files))
     }
 

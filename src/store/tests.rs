@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use spinsweep_ising::{TimeSource, Timer};
 
+use spinsweep_runners::Trials;
+
 use super::*;
 use crate::id::Id;
 
@@ -35,20 +37,19 @@ fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
             exhaustive: false,
         }),
         seed,
-        first_trial: trials.start,
-        seconds: (trials.end - trials.start) as f64 / 4.0,
-        traces: trials
-            .clone()
-            .filter(|_| seed == 2)
-            .flat_map(|trial| [0.0, energy(seed, trial)])
-            .collect(),
-        energies: trials.map(|trial| energy(seed, trial)).collect(),
-        best: Best {
-            trial: last,
-            energy: energy(seed, last),
-            state: vec![last as u8, 2],
+        trials: Trials {
+            first_trial: trials.start,
+            seconds: (trials.end - trials.start) as f64 / 4.0,
+            traces: trials
+                .clone()
+                .filter(|_| seed == 2)
+                .flat_map(|trial| [0.0, energy(seed, trial)])
+                .collect(),
+            energies: trials.map(|trial| energy(seed, trial)).collect(),
+            best_trial: last,
+            best_state: vec![last as u8, 2],
+            ..Trials::default()
         },
-        cpu_seconds: None,
         load_seconds: (runner == "lab").then_some(0.125),
         origin: Origin {
             timer: Timer {
@@ -80,14 +81,35 @@ fn rows(store: &Store) -> Vec<Record> {
         })
         .unwrap();
     }
-    rows.sort_by_key(|row| (row.seed, row.origin.timer.runner.clone(), row.first_trial));
+    rows.sort_by_key(|row| {
+        (
+            row.seed,
+            row.origin.timer.runner.clone(),
+            row.trials.first_trial,
+        )
+    });
     rows
 }
 
-/// The trial numbers that come back, each checked against its energy.
+/// The trial numbers that come back, each checked against its energy. They are the same whether
+/// the files are held in memory or streamed.
 fn read(snapshot: &Snapshot, seed: u64, trials: Range<u64>) -> Vec<u64> {
+    let reopened = |file: &file::StoredFile| {
+        file::StoredFile::load(
+            file.path.clone(),
+            file.rewound().unwrap().try_clone().unwrap(),
+        )
+        .unwrap()
+    };
+    let streamed = Snapshot::of(snapshot.files.iter().map(reopened).collect());
+    let numbers = read_from(snapshot, seed, trials.clone());
+    assert_eq!(numbers, read_from(&streamed, seed, trials));
+    numbers
+}
+
+fn read_from(snapshot: &Snapshot, seed: u64, trials: Range<u64>) -> Vec<u64> {
     let mut numbers = Vec::new();
-    let visit = |found: Trials<'_>| {
+    let visit = |found: StoredEnergies<'_>| {
         for (trial, &stored) in (found.first..).zip(found.energies) {
             assert_eq!(stored, energy(seed, trial));
             numbers.push(trial);
@@ -126,7 +148,7 @@ fn a_store_of_format_1_still_opens() {
 fn timed_records() -> [Record; 2] {
     [(0..8, 0, 0.5), (0..4, 1, 1.0)].map(|(trials, timing_round, cpu_seconds)| {
         let mut record = record(3, trials, "cpu");
-        record.cpu_seconds = Some(cpu_seconds);
+        record.trials.cpu_seconds = Some(cpu_seconds);
         record.origin.timing_round = timing_round;
         record.origin.processor = Some("AMD EPYC".into());
         record
@@ -140,6 +162,51 @@ fn a_store_of_format_2_still_opens() {
     let times = store.snapshot().unwrap().times().unwrap();
     let spent = &times.values().next().unwrap()[&job(3)];
     assert_eq!((spent.trials, spent.is_disturbed()), (4, false));
+}
+
+/// A row with the columns that format 3 added.
+fn detailed_record(numbers: Range<u64>) -> Record {
+    let mut record = record(4, numbers.clone(), "cpu");
+    let each = || numbers.clone();
+    record.trials = Trials {
+        objectives: each().map(|trial| trial as f64 + 0.5).collect(),
+        feasible: each().map(|trial| trial % 3 == 0).collect(),
+        states: each().flat_map(|trial| [trial as u8, 2]).collect(),
+        trial_seconds: each().map(|trial| trial as f64 / 8.0).collect(),
+        improvements: each()
+            .map(|trial| [0.25, trial as f64].repeat(trial as usize % 3))
+            .collect(),
+        ..record.trials
+    };
+    record
+}
+
+#[test]
+fn a_store_of_format_3_still_opens() {
+    let store = Store::at(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-3"));
+
+    assert_eq!(
+        rows(&store),
+        [record(1, 0..5, "cpu"), detailed_record(2..7)]
+    );
+}
+
+#[test]
+fn details_stay_with_their_trials_when_rows_are_cut_and_joined() {
+    let folder = tempfile::tempdir().unwrap();
+    let (store, whole) = (Store::at(folder.path()), detailed_record(0..8));
+    assert_eq!(whole.part(5..8), detailed_record(5..8));
+    // The last has no details, and so stays a row of its own.
+    write_file(
+        &store,
+        [whole.part(5..8), whole.part(0..5), record(4, 8..9, "cpu")],
+    );
+    let found = rows(&store);
+    let joined = Trials {
+        best_energy_elsewhere: None,
+        ..found[0].trials.clone()
+    };
+    assert_eq!((joined, found.len()), (whole.trials, 2));
 }
 
 #[test]
@@ -242,6 +309,7 @@ fn energies_that_never_repeat_take_under_ten_bytes_each() {
     let noisy = |seed| {
         let mut record = record(seed, 0..100, "cpu");
         record
+            .trials
             .energies
             .iter_mut()
             .for_each(|energy| *energy = (*energy + seed as f64 / 997.0).sin());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use spinsweep_ising::{TimeSource, Timer};
 
-use super::columns::Row;
+use super::row::Row;
 use super::{RECORDED_RUNNER, Snapshot};
 use crate::error::Result;
 use crate::id::Id;

@@ -2,6 +2,7 @@
 
 mod coin;
 mod experiments;
+mod next_release;
 mod own_solver;
 mod truth;
 

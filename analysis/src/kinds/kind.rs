@@ -27,6 +27,11 @@ pub(crate) trait Kind: Debug + Send + Sync {
         None
     }
 
+    /// Whether one of this kind takes the place of the default one, whatever it measures.
+    fn is_single(&self) -> bool {
+        false
+    }
+
     /// The names of its findings, which claims may check. The first is the default.
     fn quantities(&self) -> &'static [&'static str] {
         &[]

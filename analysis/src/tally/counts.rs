@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use crate::input::StopRule;
-use crate::reference::ScoredInstance;
+use crate::reference::{ScoredInstance, is_hit};
 use crate::target::Target;
 
 /// Which of a cell's trials to count.
@@ -190,9 +190,9 @@ impl Counts {
             let half = self.half_of(rules, number);
             self.halves[half].add(Moments::of(instance.accuracy(energy)));
             for (hits, &threshold) in self.hits.iter_mut().zip(&thresholds) {
-                hits[half] += u64::from(energy <= threshold);
+                hits[half] += u64::from(is_hit(energy, threshold));
             }
-            self.early_hits += u64::from(half == 0 && energy <= stop_threshold);
+            self.early_hits += u64::from(half == 0 && is_hit(energy, stop_threshold));
             self.lowest = self.lowest.min(energy);
             self.highest = self.highest.max(energy);
             if self.last.is_none_or(|last| number > last.number) {

@@ -10,7 +10,7 @@ fn runs(p: f64) -> f64 {
 }
 
 fn results(experiment: &mut Experiment, x: &str, claims: Vec<Claim>) -> Results {
-    experiment.outline.claims = claims;
+    experiment.contents.claims = claims;
     experiment.results(&[json!({ "kind": "steps-to-target", "name": "stt", "x": x })])
 }
 
@@ -103,7 +103,7 @@ fn steps_to_a_weak_reference_are_only_a_bound() {
         searches: 9,
         is_unconfirmed: false,
     };
-    experiment.outline.claims = vec![claim("C", &[json!({ "solver": "A", "at-most": 1e6 })])];
+    experiment.contents.claims = vec![claim("C", &[json!({ "solver": "A", "at-most": 1e6 })])];
     let results = experiment.results(&[json!({ "kind": "steps-to-solution", "name": "stt" })]);
     assert_eq!(results.verdicts[0].verdict.name(), "inconclusive");
 }
@@ -120,7 +120,7 @@ fn a_median_bears_a_few_weak_references() {
                 is_unconfirmed: false,
             };
         }
-        experiment.outline.claims = vec![claim("C", &[json!({ "at-most": 1e6 })])];
+        experiment.contents.claims = vec![claim("C", &[json!({ "at-most": 1e6 })])];
         let analysis =
             json!({ "kind": "steps-to-solution", "name": "stt", "x": "n", "statistic": "median" });
         assert_eq!(experiment.results(&[analysis]).verdicts[0].verdict, verdict);
@@ -312,7 +312,7 @@ fn a_claim_on_all_solvers_does_not_pass_over_one_without_a_fit() {
     let mut experiment = Experiment::new(instances.concat(), solvers, |_, solver| {
         trials(if solver.label == "C" { 0 } else { 500 }, 1000)
     });
-    experiment.outline.claims = vec![claim("C", &[json!({ "at-most": 1 })])];
+    experiment.contents.claims = vec![claim("C", &[json!({ "at-most": 1 })])];
     let scaling = json!({ "kind": "scaling", "name": "stt", "statistic": "median" });
     let results = experiment.results(&[scaling]);
     let verdicts = Vec::from_iter(results.verdicts[0].parts.iter().map(|part| part.verdict));
@@ -391,7 +391,7 @@ fn exponents_are_judged_on_the_geometric_mean_and_respect_bounds() {
                 ),
             },
         );
-        experiment.outline.claims = vec![claim("C", &[check])];
+        experiment.contents.claims = vec![claim("C", &[check])];
         json!(
             experiment
                 .results(&[json!({ "kind": "scaling", "name": "stt" })])

@@ -142,7 +142,7 @@ fn solvers_with_no_cost_in_common_are_ranked_by_accuracy() {
 #[test]
 fn the_defaults_can_be_kept_and_are_not_repeated() {
     let mut experiment = race(&[50; 3], &[20; 3]);
-    experiment.outline.keeps_defaults = true;
+    experiment.contents.keeps_defaults = true;
     let results = experiment.results(&[json!({ "kind": "accuracy", "name": "mine" })]);
     let ids = Vec::from_iter(results.sections.iter().map(|section| &section.id));
     let expected = "mine steps-to-99 steps-to-solution time-to-99 time-to-solution ranking";

@@ -260,7 +260,7 @@ fn a_claim_on_all_problems_does_not_pass_over_one_without_a_temperature() {
         json!({ "at": 0, "at-most": 100 }),
         json!({ "quantity": "misfit", "at-most": 100 }),
     ];
-    experiment.outline.claims = checks.map(|check| claim("C", &[check])).into();
+    experiment.contents.claims = checks.map(|check| claim("C", &[check])).into();
     let results = experiment.results(&[json!({ "kind": "temperature-fit", "name": "stt" })]);
     assert_eq!(results.verdicts[0].verdict, Verdict::Reproduced);
     for judged in &results.verdicts[1..] {
@@ -321,7 +321,7 @@ fn curves_that_share_no_range_are_named() {
         }
     }
     assert!(notices(&experiment).contains("Some curves of heat have no range in common"));
-    experiment.outline.claims = vec![claim("C", &[json!({ "at-most": 100 })])];
+    experiment.contents.claims = vec![claim("C", &[json!({ "at-most": 100 })])];
     let results = experiment.results(&[json!({ "kind": "collapse", "name": "stt" })]);
     assert_eq!(results.verdicts[0].verdict, Verdict::NotTestable);
 }

@@ -143,7 +143,7 @@ fn the_order_of_trials_changes_nothing() {
     }
     // Batches go in the order of `batch * stride % 43`, and one may be lost.
     let results = |stride: usize, lost: Option<usize>| {
-        let mut analyser = Analyser::new(&experiment.input, Outline::default()).unwrap();
+        let mut analyser = Analyser::new(&experiment.input, Contents::default()).unwrap();
         for batch in (0..43)
             .map(|step| (step * stride + stride - 1) % 43)
             .filter(|&batch| Some(batch) != lost)
@@ -164,7 +164,7 @@ fn the_order_of_trials_changes_nothing() {
 #[test]
 fn impossible_trials_are_refused_and_add_nothing() {
     let experiment = Experiment::single(instance("f", 10, "i"), &trials(1, 2));
-    let mut analyser = Analyser::new(&experiment.input, Outline::default()).unwrap();
+    let mut analyser = Analyser::new(&experiment.input, Contents::default()).unwrap();
     let cases = [
         (0, 0, GROUND - 1.0, "below the reference"),
         (0, 0, f64::NAN, "NaN"),

@@ -59,7 +59,7 @@ fn wide_points_are_those_with_wide_intervals_or_bounds() {
 fn open_points_are_those_of_undecided_parts_of_undecided_claims() {
     let open = |checks: &[Value]| {
         let mut experiment = uneven();
-        experiment.outline.claims = vec![claim("C", checks)];
+        experiment.contents.claims = vec![claim("C", checks)];
         experiment
             .results(&[stt(), json!({ "kind": "scaling", "name": "growth" })])
             .open_points()
@@ -89,7 +89,7 @@ fn more_looks_widen_every_interval_and_the_results_say_so() {
     let with_looks = |looks| {
         let mut experiment = uneven();
         experiment.input.looks = looks;
-        experiment.outline.claims = vec![claim(
+        experiment.contents.claims = vec![claim(
             "C",
             &[json!({ "solver": "A", "over": { "solver": "B" }, "at-most": 1 })],
         )];
@@ -125,7 +125,7 @@ fn more_looks_widen_every_interval_and_the_results_say_so() {
         looks: 0,
         ..Input::default()
     };
-    assert!(Analyser::new(&never, Outline::default()).is_err());
+    assert!(Analyser::new(&never, Contents::default()).is_err());
 }
 
 #[test]

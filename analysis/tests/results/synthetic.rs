@@ -97,7 +97,7 @@ pub fn claim(id: &str, checks: &[Value]) -> Claim {
 
 pub struct Experiment {
     pub input: Input,
-    pub outline: Outline,
+    pub contents: Contents,
     pub energies: Vec<Vec<f64>>,
     /// By cell, one for each trial.
     pub traces: BTreeMap<usize, Vec<Vec<f64>>>,
@@ -141,9 +141,9 @@ impl Experiment {
                 }],
                 ..Input::default()
             },
-            outline: Outline {
+            contents: Contents {
                 title: "Synthetic".into(),
-                ..Outline::default()
+                ..Contents::default()
             },
             energies,
             traces: BTreeMap::new(),
@@ -169,11 +169,11 @@ impl Experiment {
 
     pub fn results(&self, analyses: &[Value]) -> Results {
         let analyses = analyses.iter().map(|table| Analysis::parse(table).unwrap());
-        let outline = Outline {
+        let contents = Contents {
             analyses: analyses.collect(),
-            ..self.outline.clone()
+            ..self.contents.clone()
         };
-        let mut analyser = Analyser::new(&self.input, outline).unwrap();
+        let mut analyser = Analyser::new(&self.input, contents).unwrap();
         for (cell, energies) in self.energies.iter().enumerate() {
             analyser.push(cell, 0, energies).unwrap();
         }

@@ -237,7 +237,7 @@ fn exponential_twins() -> Experiment {
 fn exponents_are_compared_on_the_same_sizes_and_a_poor_fit_is_named() {
     let mut experiment = exponential_twins();
     let check = json!({ "solver": "B", "minus": { "solver": "A" }, "at-most": 0 });
-    experiment.outline.claims = vec![claim("C", &[check])];
+    experiment.contents.claims = vec![claim("C", &[check])];
     let results = experiment.results(&[json!({ "kind": "scaling", "name": "stt" })]);
     let judged = &results.verdicts[0];
     assert!(judged.verdict == Verdict::Inconclusive && judged.parts[0].value == Some(0.0));
@@ -269,7 +269,7 @@ fn one_law_serves_all_solvers() {
         ),
         "power-law"
     );
-    experiment.outline.claims = vec![claim(
+    experiment.contents.claims = vec![claim(
         "C",
         &[json!({ "solver": "A", "stated": 0.05, "factor": 1.1 })],
     )];

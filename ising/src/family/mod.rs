@@ -49,6 +49,9 @@ trait Generator: std::fmt::Debug + Send + Sync {
     fn is_bimodal(&self) -> bool {
         false
     }
+    fn is_plain(&self) -> bool {
+        false
+    }
     fn has_fields(&self) -> bool {
         false
     }
@@ -164,6 +167,12 @@ impl Family {
     /// Whether each instance comes with its ground state.
     pub fn is_planted(&self) -> bool {
         self.generator.is_planted()
+    }
+
+    /// Whether each instance is of spins with whole couplings, and has no constant and no planted
+    /// state. Its baseline and its tolerance are then 0, which is known without drawing it.
+    pub fn is_plain(&self) -> bool {
+        self.generator.is_plain()
     }
 
     /// The identity that [`Family::generate`] would give, at no cost.

@@ -27,6 +27,9 @@ pub(super) struct Bimodal {
 }
 
 impl Generator for Bimodal {
+    fn is_plain(&self) -> bool {
+        true
+    }
     fn is_bimodal(&self) -> bool {
         true
     }
@@ -60,6 +63,9 @@ fn ten_bit_scale() -> f64 {
 }
 
 impl Generator for Gaussian {
+    fn is_plain(&self) -> bool {
+        true
+    }
     fn spins(&self) -> usize {
         self.n
     }

@@ -13,7 +13,7 @@ use crate::write;
 fn labels_stay_text_and_caveats_are_named_everywhere() {
     let label = "=1+1<b>&\u{1b}[31m";
     let mut experiment = Experiment::single(instance("@f<b>", 10, "-i<b>"), &trials(5, 10));
-    experiment.outline.title = "<b>".into();
+    experiment.contents.title = "<b>".into();
     experiment.input.configurations[0] =
         configuration(label, "emvl", json!({ "sampler": "normal" }));
     let report =
@@ -106,7 +106,7 @@ fn the_index_lists_claims_in_order_and_keeps_text_as_text() {
     let folder = tempfile::tempdir().unwrap();
     let [first, second] = ["C10", "C2"].map(|id| {
         let mut experiment = Experiment::single(instance("f", 10, "i"), &trials(5, 10));
-        experiment.outline.claims = vec![Claim {
+        experiment.contents.claims = vec![Claim {
             id: id.into(),
             text: "<b>so</b>".into(),
             checks: vec![Check::parse(&json!({ "analysis": "stt", "at-least": 0 })).unwrap()],
@@ -131,7 +131,7 @@ fn the_index_lists_claims_in_order_and_keeps_text_as_text() {
 fn a_formula_in_a_header_is_escaped_as_one_in_a_cell_is() {
     let mut experiment = Experiment::single(instance("f", 10, "i"), &trials(5, 10));
     let table = Table::from_csv("=1+1,@x,-5\n=1+1,@x,-5").map_err(|error| error.to_string());
-    experiment.outline.attachments = vec![Section::attached("Extra", "", table)];
+    experiment.contents.attachments = vec![Section::attached("Extra", "", table)];
     let folder = tempfile::tempdir().unwrap();
     write(&experiment.report(&[]), folder.path(), &[]).unwrap();
     let csv = fs::read_to_string(folder.path().join("tables/extra.csv")).unwrap();

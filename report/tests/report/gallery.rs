@@ -87,7 +87,7 @@ fn an_experiment_like_the_papers() {
     let fast = json!({ "sweeps": 1000, "schedule": { "from": 0.4 }, "sampler": "normal" });
     solvers.push(configuration("Fast E-MVL", "emvl", fast));
     let mut experiment = annealed(instances, solvers, 200);
-    experiment.outline.provenance = vec![("Version".into(), "0.1.0".into())];
+    experiment.contents.provenance = vec![("Version".into(), "0.1.0".into())];
     let page = publish("paper", &experiment.report(&[]));
     assert!(
         page.contains("Scaling: steps to 99%")

@@ -12,7 +12,8 @@ use super::serial::Serial;
 use super::simulation::Simulation;
 use super::uio::Uio;
 use crate::config::{DeviceKind, FpgaConfig};
-use crate::engine::{Batch, Engine, Model, Prepared};
+use crate::engine::{Batch, Engine, Model, Prepared, of_core};
+use crate::{Clock, Trials};
 use crate::{RunnerError, lock};
 
 const USUAL_BAUD: u32 = 1_000_000;
@@ -124,7 +125,7 @@ struct OnDevice {
 }
 
 impl Engine for OnDevice {
-    fn run(&self, seeds: &[TrialSeed]) -> Result<Batch, SolveError> {
+    fn run(&self, batch: &Batch) -> Result<(Trials, Clock), SolveError> {
         let device = &self.device;
         let break_down = |error: RunnerError| {
             SolveError::from(lock(&device.breakdown).get_or_insert(error).to_string())
@@ -133,7 +134,7 @@ impl Engine for OnDevice {
             .acquire(&self.program, &self.design)
             .map_err(break_down)?;
         let (built, design) = (driver.design, device.clocked(driver.design));
-        let seeds: Vec<_> = seeds.iter().map(TrialSeed::to_words).collect();
+        let seeds: Vec<_> = batch.seeds.iter().map(TrialSeed::to_words).collect();
         let ran = match built.check(&self.program) {
             Ok(()) => Ok(driver.run(&self.program, &seeds).map_err(break_down)?),
             Err(unfit) => Err(unfit),
@@ -149,6 +150,6 @@ impl Engine for OnDevice {
         } else {
             TimeSource::Measured
         };
-        Ok(Batch::of_core(trials, &design, timing, Some(load_seconds)))
+        Ok(of_core(batch, trials, &design, timing, Some(load_seconds)))
     }
 }

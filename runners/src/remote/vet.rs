@@ -19,36 +19,45 @@ impl Vet {
     /// Whether `outcome` can be trials of `job`. The error says why not.
     pub fn check(&mut self, job: &Job, outcome: &Outcome) -> Result<(), String> {
         let refuse = |why: &str| Err(format!("its result was refused: {why}"));
-        let trials = outcome.trials();
+        let trials = outcome.trials.numbers();
         if trials.is_empty() || trials.start < job.trials.start || trials.end > job.trials.end {
             return refuse("these are not the trials that were asked for");
         }
-        if outcome.traces.len() != outcome.energies.len() * job.solver.trace_len() {
-            return refuse("its traces have the wrong length");
+        if outcome
+            .trials
+            .shape()
+            .is_none_or(|[points, ..]| points != job.solver.trace_len())
+        {
+            return refuse("its traces or other lists have the wrong length");
         }
         if !outcome
+            .trials
             .energies
             .iter()
-            .chain(&outcome.traces)
+            .chain(&outcome.trials.traces)
             .all(|energy| energy.is_finite())
-            || !(0.0..f64::INFINITY).contains(&outcome.seconds)
-            || outcome.cpu_seconds.is_some_and(|seconds| seconds < 0.0)
+            || !(0.0..f64::INFINITY).contains(&outcome.trials.seconds)
+            || outcome
+                .trials
+                .cpu_seconds
+                .is_some_and(|seconds| seconds < 0.0)
         {
             return refuse("an energy or the time is not a possible number");
         }
         let lowest = outcome
+            .trials
             .energies
             .iter()
             .copied()
             .fold(f64::INFINITY, f64::min);
         let best = trials
-            .zip(&outcome.energies)
+            .zip(&outcome.trials.energies)
             .find(|&(_, &energy)| energy == lowest);
-        if best.map(|(trial, _)| trial) != Some(outcome.best_trial) {
+        if best.map(|(trial, _)| trial) != Some(outcome.trials.best_trial) {
             return refuse("the trial that it calls best is not");
         }
         let instance = self.instance(job)?;
-        let Some(state) = State::from_bits(&outcome.best_state, instance.spins()) else {
+        let Some(state) = State::from_bits(&outcome.trials.best_state, instance.spins()) else {
             return refuse("its state has the wrong number of spins");
         };
         match instance.energy(&state) {
@@ -110,17 +119,29 @@ mod tests {
             let error = vet.check(&job, &changed).unwrap_err();
             assert!(error.contains(why), "{error}");
         };
-        refused(&|outcome| outcome.energies.clear(), "asked for");
-        refused(&|outcome| outcome.first_trial = u64::MAX, "asked for");
-        refused(&|outcome| outcome.energies.extend([0.0; 8]), "asked for");
-        refused(&|outcome| outcome.energies[0] = f64::NAN, "possible number");
-        refused(&|outcome| outcome.traces.push(0.0), "wrong length");
-        refused(&|outcome| outcome.seconds = -1.0, "possible number");
-        refused(&|outcome| outcome.best_trial = 99, "calls best");
-        refused(&|outcome| outcome.best_state.push(0), "number of spins");
-        refused(&|outcome| outcome.best_state[0] ^= 1, "has energy");
+        refused(&|outcome| outcome.trials.energies.clear(), "asked for");
         refused(
-            &|outcome| outcome.energies[outcome.best_trial as usize] -= 1e-9,
+            &|outcome| outcome.trials.first_trial = u64::MAX,
+            "asked for",
+        );
+        refused(
+            &|outcome| outcome.trials.energies.extend([0.0; 8]),
+            "asked for",
+        );
+        refused(
+            &|outcome| outcome.trials.energies[0] = f64::NAN,
+            "possible number",
+        );
+        refused(&|outcome| outcome.trials.traces.push(0.0), "wrong length");
+        refused(&|outcome| outcome.trials.seconds = -1.0, "possible number");
+        refused(&|outcome| outcome.trials.best_trial = 99, "calls best");
+        refused(
+            &|outcome| outcome.trials.best_state.push(0),
+            "number of spins",
+        );
+        refused(&|outcome| outcome.trials.best_state[0] ^= 1, "has energy");
+        refused(
+            &|outcome| outcome.trials.energies[outcome.trials.best_trial as usize] -= 1e-9,
             "has energy",
         );
     }

@@ -221,9 +221,9 @@ impl Sink<'_> {
         let job = self.missing.get(id);
         let (job, failure) = match (job, event) {
             (Some(job), Event::Finished { outcome, .. })
-                if !job.missing(&outcome.trials()).is_empty() =>
+                if !job.missing(&outcome.trials.numbers()).is_empty() =>
             {
-                let trials = outcome.trials();
+                let trials = outcome.trials.numbers();
                 let Err(message) = self.vet.check(&job.job, &outcome) else {
                     if let Some((tag, outcome)) = job.accept(outcome) {
                         (self.emit)(Event::Finished { tag, outcome });
@@ -241,7 +241,7 @@ impl Sink<'_> {
                     },
                 )
             }
-            (_, Event::Finished { outcome, .. }) => return Some(outcome.trials()),
+            (_, Event::Finished { outcome, .. }) => return Some(outcome.trials.numbers()),
             (job, Event::Failed { failure, .. }) => (job?, failure),
         };
         match array {

@@ -56,22 +56,14 @@ impl MissingJob {
     /// Takes the run of missing trials in `outcome` that includes its best trial. An outcome has only
     /// that trial's state, so its other missing trials cannot be stored and must run again.
     pub fn accept(&mut self, mut outcome: Outcome) -> Option<(usize, Outcome)> {
-        let all = outcome.trials();
+        let all = outcome.trials.numbers();
         let (tag, part) = self
             .missing(&all)
             .into_iter()
-            .find(|(_, part)| part.contains(&outcome.best_trial))?;
+            .find(|(_, part)| part.contains(&outcome.trials.best_trial))?;
         self.remove(&part);
         self.mishaps = [0; 3];
-        let share = (part.end - part.start) as f64 / outcome.energies.len() as f64;
-        outcome.seconds *= share;
-        outcome.cpu_seconds = outcome.cpu_seconds.map(|seconds| seconds * share);
-        let points = outcome.traces.len() / outcome.energies.len();
-        for (values, each) in [(&mut outcome.energies, 1), (&mut outcome.traces, points)] {
-            values.truncate(each * (part.end - all.start) as usize);
-            values.drain(..each * (part.start - all.start) as usize);
-        }
-        outcome.first_trial = part.start;
+        outcome.trials = outcome.trials.part(part);
         Some((tag, outcome))
     }
 
@@ -161,6 +153,7 @@ impl MissingTrials {
 mod tests {
     use super::*;
     use crate::check::test_job;
+    use crate::{Clock, Trials};
     use spinsweep_ising::TimeSource;
 
     #[test]
@@ -169,22 +162,26 @@ mod tests {
         let pieces = [0..4, 4..10, 20..30].map(|trials| job.with_trials(trials));
         let mut missing = MissingTrials::new(Box::new(pieces.into_iter()));
         let mut accept = |trials: Range<u64>, best_trial| {
-            let outcome = Outcome {
+            let trials = Trials {
                 first_trial: trials.start,
                 traces: trials.clone().flat_map(|trial| [trial as f64; 2]).collect(),
                 energies: trials.map(|trial| trial as f64).collect(),
                 best_trial,
-                best_state: Vec::new(),
-                seconds: 1.0,
-                cpu_seconds: None,
-                processor: None,
+                ..Trials::default()
+            };
+            let clock = Clock {
                 timing: TimeSource::Measured,
-                host: String::new(),
                 core: None,
                 load_seconds: None,
+            };
+            let outcome = Outcome {
+                trials,
+                clock,
+                processor: None,
+                host: String::new(),
                 isa: String::new(),
             };
-            let (_, part) = missing.get(&job.id())?.accept(outcome)?;
+            let part = missing.get(&job.id())?.accept(outcome)?.1.trials;
             assert!(
                 part.traces
                     .chunks(2)

@@ -238,7 +238,7 @@ impl<'a> Dispatcher<'a> {
         else {
             return;
         };
-        let verdict = if id == job.id() && outcome.first_trial == job.trials.start {
+        let verdict = if id == job.id() && outcome.trials.first_trial == job.trials.start {
             self.hosts.vet.check(job, &outcome)
         } else {
             Err("its result was refused: it is of another job, or of other trials".into())
@@ -253,7 +253,7 @@ impl<'a> Dispatcher<'a> {
         };
         self.withdraw(&mut piece, Some((tag, host)));
         (piece.job.trials.start, piece.last_news, piece.crashes) =
-            (outcome.trials().end, Instant::now(), 0);
+            (outcome.trials.numbers().end, Instant::now(), 0);
         outcome.host.clone_from(&self.hosts.all[host].name);
         (self.emit)(Event::Finished {
             tag: piece.job.tag,

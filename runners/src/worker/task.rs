@@ -24,7 +24,7 @@ struct Unwritten(BTreeMap<usize, (String, Outcome)>);
 impl Unwritten {
     fn add(&mut self, job: &Job, outcome: Outcome) {
         match self.0.get_mut(&job.tag) {
-            Some((_, earlier)) => earlier.append(outcome),
+            Some((_, earlier)) => earlier.trials.append(outcome.trials),
             None => drop(self.0.insert(job.tag, (job.id(), outcome))),
         }
     }
@@ -122,7 +122,10 @@ fn remaining_jobs(index: usize) -> Result<Vec<SentJob>> {
                 ..
             }) = wire::decode(&line?)
             {
-                ends.insert((tag, outcome.first_trial), outcome.trials().end);
+                ends.insert(
+                    (tag, outcome.trials.first_trial),
+                    outcome.trials.numbers().end,
+                );
             }
         }
     }

@@ -115,6 +115,10 @@ impl Kind for Ranking {
         self.common().check(grid, None, None)
     }
 
+    fn is_single(&self) -> bool {
+        true
+    }
+
     fn measure(&self, default_cost: Cost) -> Option<Measure> {
         Some(self.common().measure(self.metric(default_cost)))
     }

@@ -150,7 +150,7 @@ fn run(runner: &dyn Runner, job: &Job) -> Result<Outcome, String> {
             Event::Failed { failure, .. } => Err(format!("job: {}", failure.message)),
         });
     let mut all = outcomes.next().unwrap()?;
-    outcomes.try_for_each(|outcome| outcome.map(|outcome| all.append(outcome)))?;
+    outcomes.try_for_each(|outcome| outcome.map(|outcome| all.trials.append(outcome.trials)))?;
     Ok(all)
 }
 
@@ -163,19 +163,19 @@ fn assert_is_the_models(runner: &dyn Runner, core: Core) {
     .unwrap();
     let ran = run(runner, &job).unwrap();
     assert_eq!(
-        (&ran.energies, &ran.best_state),
-        (&model.energies, &model.best_state)
+        (&ran.trials.energies, &ran.trials.best_state),
+        (&model.trials.energies, &model.trials.best_state)
     );
-    assert!((ran.seconds / model.seconds - 1.0).abs() < 1e-12);
+    assert!((ran.trials.seconds / model.trials.seconds - 1.0).abs() < 1e-12);
     assert_eq!(
-        (model.timing, model.load_seconds),
+        (model.clock.timing, model.clock.load_seconds),
         (TimeSource::Model, None)
     );
     assert_eq!(
-        (ran.timing, ran.core.as_deref()),
+        (ran.clock.timing, ran.clock.core.as_deref()),
         (TimeSource::RtlSim, Some("8 lanes at 1 MHz"))
     );
-    assert!(ran.load_seconds.unwrap() > 0.0);
+    assert!(ran.clock.load_seconds.unwrap() > 0.0);
 }
 
 #[test]
