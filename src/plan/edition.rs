@@ -227,7 +227,7 @@ mod tests {
     /// The next release will go by this line to find today's trials.
     #[test]
     fn the_last_edition_is_this_release_with_its_revisions_and_defaults() {
-        let (edition, kinds) = (Edition::CURRENT, standard_kinds());
+        let (edition, kinds) = (Edition::CURRENT, standard_kinds().without("recorded"));
         assert_eq!(edition.release, Release::of(env!("CARGO_PKG_VERSION")));
         let firsts = edition
             .revisions

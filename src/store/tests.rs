@@ -330,7 +330,7 @@ fn a_later_format_is_refused_and_left_alone() {
         parquet::arrow::ArrowWriter::try_new(File::create(&draft).unwrap(), schema, None).unwrap();
     writer.append_key_value_metadata(parquet::file::metadata::KeyValue::new(
         columns::FORMAT_KEY.into(),
-        "3".to_owned(),
+        "4".to_owned(),
     ));
     writer.close().unwrap();
     let path = store.jobs_folder().join(format!(
@@ -344,7 +344,7 @@ fn a_later_format_is_refused_and_left_alone() {
             .err()
             .unwrap()
             .to_string()
-            .contains("store format 3")
+            .contains("store format 4")
     );
     assert!(path.exists());
 }

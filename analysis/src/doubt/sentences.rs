@@ -28,7 +28,9 @@ impl Doubts {
                 ..text::printable(&subject.sentence(cause)).into()
             }
         };
-        found.iter().map(notice).collect()
+        let mut notices = Vec::from_iter(found.iter().map(notice));
+        notices.dedup_by(|next, earlier| next.text == earlier.text);
+        notices
     }
 }
 
@@ -86,8 +88,8 @@ impl Subject<'_> {
                 "The settings of {who} were chosen on the trials that score them, which flatters it. Raise `trials`, so that some can be held out."
             ),
             Cause::Caveat(caveat) => format!("Caveat for {who}: {caveat}."),
-            Cause::Replicas(count) => format!(
-                "A sweep of {who} updates {count} replicas. `cost = \"spin-updates\"` counts them all."
+            Cause::Replicas(_) => format!(
+                "A sweep of {who} updates several replicas. `cost = \"spin-updates\"` counts them all."
             ),
             Cause::Unmeasured(source) => format!("Caveat for {who}: {} times.", source.name()),
             Cause::BusyMachine => format!(
