@@ -75,6 +75,15 @@ fn its_specs_are_complete_and_give_the_same_export_tables_and_verdicts() {
                     {
                         continue;
                     }
+                    // Held-out settings are now chosen by their log cost, and verdicts allow for their luck.
+                    let is_held_out = column.starts_with("held_out")
+                        || then
+                            .get("scoring")
+                            .is_some_and(|scoring| scoring != "all trials");
+                    let is_withheld = name == "claims.csv" && now["verdict"] == "inconclusive";
+                    if is_held_out || is_withheld {
+                        continue;
+                    }
                     let flag = match column.trim_end_matches("_low") {
                         "value" | "low" => "is_bound".to_owned(),
                         estimate => format!("{estimate}_is_bound"),

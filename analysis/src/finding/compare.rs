@@ -1,5 +1,7 @@
 //! The interval of a finding, or of the ratio or difference of two, at a given level.
 
+use std::convert::identity;
+
 use super::model::{Basis, Finding, Samples};
 use super::outcome::{Outcome, Relation};
 use super::slope::Slope;
@@ -130,13 +132,10 @@ impl Assessor {
         };
         let outcome = by_student.unwrap_or_else(|| self.compare_estimates(a, b, operation));
         let leeway = [0, 1].map(|end| a.leeway[end] || b.leeway[1 - end]);
-        let [down, up] = [0, 1].map(|end| a.regrets[end] + b.regrets[1 - end]);
-        let [low, high] = outcome.interval;
+        let regrets = [0, 1].map(|end| libm::hypot(a.regrets[end], b.regrets[1 - end]));
         let outcome = match (operation, a.is_work(), self.heeds_doubts) {
-            (Operation::Ratio, true, true) => {
-                outcome.within([low / libm::exp(down), high * libm::exp(up)])
-            }
-            (Operation::Difference, false, true) => outcome.within([low - down, high + up]),
+            (Operation::Ratio, true, true) => outcome.widened(regrets, libm::log, libm::exp),
+            (Operation::Difference, false, true) => outcome.widened(regrets, identity, identity),
             _ => outcome,
         };
         outcome.opened(self.heeded(leeway), operation.least())

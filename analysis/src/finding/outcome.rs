@@ -33,6 +33,24 @@ impl Outcome {
         Self::new(self.value, interval, self.relation.open_ends())
     }
 
+    /// The same with a further margin below and above, on the scale that `there` leads to. The
+    /// margins come from other trials than the interval, so their squares add.
+    pub(super) fn widened(
+        self,
+        margins: [f64; 2],
+        there: fn(f64) -> f64,
+        back: fn(f64) -> f64,
+    ) -> Self {
+        let centre = there(self.value);
+        self.within([(0, -1.0), (1, 1.0)].map(|(end, direction)| {
+            let own = there(self.interval[end]);
+            match margins[end] > 0.0 && own.is_finite() && centre.is_finite() {
+                true => back(centre + direction * libm::hypot(own - centre, margins[end])),
+                false => self.interval[end],
+            }
+        }))
+    }
+
     /// The same with further ends open. `least` is the lowest that such a value can be.
     pub(super) fn opened(self, [below, above]: Leeway, least: f64) -> Self {
         let [low, high] = self.interval;
