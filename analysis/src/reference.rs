@@ -23,7 +23,6 @@ pub struct ScoredInstance {
 
 impl ScoredInstance {
     /// The highest energy that is a hit of `target`.
-
     pub fn threshold(&self, target: Target) -> f64 {
         let Reference {
             energy, tolerance, ..

@@ -150,6 +150,7 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, String> {
 /// News of a job. A long job reports its trials in several outcomes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[expect(clippy::large_enum_variant, reason = "nearly all are finished trials")]
 pub enum Event {
     Finished { tag: usize, outcome: Outcome },
     Failed { tag: usize, failure: Failure },

@@ -18,6 +18,9 @@ use crate::status::Demand;
 /// Measuring stops here even if a trial is still running, once every class has had a few turns.
 const DEADLINE: Duration = Duration::from_millis(1500);
 const FEWEST_TURNS: usize = 3;
+const TURNS_OF_ALL_ESTIMATES: usize = 12;
+/// A batch that takes this many seconds is timed well enough by one run.
+const LONG_BATCH: f64 = 0.03;
 /// And here in any case.
 const LAST_DEADLINE: Duration = Duration::from_secs(10);
 /// Shared among the samples.
@@ -115,6 +118,12 @@ fn updates(plan: &Plan, demand: &Demand) -> f64 {
 type Members<'a> = Vec<(f64, &'a Plan, &'a Demand)>;
 
 pub(crate) fn estimate(workloads: &[Workload]) -> Result<Estimate> {
+    estimate_one_of(1, workloads)
+}
+
+/// One of so many `estimates`. Each then measures less, and their errors average out in the total.
+pub(crate) fn estimate_one_of(estimates: usize, workloads: &[Workload]) -> Result<Estimate> {
+    let turns = (TURNS_OF_ALL_ESTIMATES / estimates).clamp(1, FEWEST_TURNS);
     let isa = Isa::from_env().map_err(Error::input)?;
     let (mut positions, mut classes) = (BTreeMap::<Class, usize>::new(), Vec::<Members>::new());
     for (plan, demands) in workloads {
@@ -145,9 +154,14 @@ pub(crate) fn estimate(workloads: &[Workload]) -> Result<Estimate> {
     }
     // Enumeration cannot be shortened, so it must not keep the others from being timed.
     picks.sort_by_key(|job| job.solver.is_exhaustive());
-    let due = picks.iter().take(FEWEST_TURNS * classes.len());
+    let due = picks.iter().take(turns * classes.len());
     let due = due.filter(|job| !job.solver.is_exhaustive()).count();
-    let samples = measure_until_deadline(picks, due, isa);
+    let samples = measure_until_deadline(
+        picks,
+        due,
+        DEADLINE * turns as u32 / FEWEST_TURNS as u32,
+        isa,
+    );
 
     let mean_prices = |class: usize| {
         let own: Vec<_> = samples.iter().filter(|sample| sample.0 == class).collect();
@@ -170,7 +184,12 @@ pub(crate) fn estimate(workloads: &[Workload]) -> Result<Estimate> {
 }
 
 /// Gives the prices of each pick with its tag. The first `due` of them are waited for longer.
-fn measure_until_deadline(picks: Vec<Job>, due: usize, isa: Isa) -> Vec<(usize, Prices)> {
+fn measure_until_deadline(
+    picks: Vec<Job>,
+    due: usize,
+    deadline: Duration,
+    isa: Isa,
+) -> Vec<(usize, Prices)> {
     let (sender, samples) = mpsc::channel();
     let started = Instant::now();
     // A trial cannot be stopped, so the thread is left to end by itself.
@@ -180,7 +199,7 @@ fn measure_until_deadline(picks: Vec<Job>, due: usize, isa: Isa) -> Vec<(usize, 
         picks.iter().all(|job| sender.send(sample(job)).is_ok())
     });
     let receive = |pick: usize| {
-        let deadline = if pick < due { LAST_DEADLINE } else { DEADLINE };
+        let deadline = if pick < due { LAST_DEADLINE } else { deadline };
         samples
             .recv_timeout(deadline.checked_sub(started.elapsed())?)
             .ok()
@@ -223,7 +242,8 @@ fn measure(job: &Job, isa: Isa, time: Duration) -> Option<Prices> {
     run(0..width)?;
     let first = lap();
     let (mut trials, mut seconds) = (0, 0.0);
-    while !solver.is_exhaustive() && seconds <= time.as_secs_f64() / 2.0 {
+    let is_timed = solver.is_exhaustive() || width > 1 && first > LONG_BATCH;
+    while !is_timed && seconds <= time.as_secs_f64() / 2.0 {
         let batch = (trials + width).min(wanted);
         run(width + trials..width + trials + batch)?;
         (trials, seconds) = (trials + batch, seconds + lap());

@@ -19,7 +19,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Instant;
 
-pub(crate) use estimate::{Workload, estimate};
+pub(crate) use estimate::{Workload, estimate_one_of};
 use serde::Serialize;
 pub(crate) use solve::{Solved, solve};
 

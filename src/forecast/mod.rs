@@ -9,7 +9,7 @@ use serde::Serialize;
 use spinsweep_runners::queue::Preview;
 
 use crate::error::Result;
-use crate::execute::{Workload, estimate, queue};
+use crate::execute::{Workload, estimate_one_of, queue};
 use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
 use crate::resolve::{Entry, Purpose};
@@ -63,6 +63,7 @@ impl Forecast {
         let mut forecaster = Forecaster {
             store: &session.store,
             runner,
+            specs: session.written_plans().len(),
             total: Total::default(),
             counted: None,
         };
@@ -121,6 +122,7 @@ pub(crate) struct Row {
 struct Forecaster<'a> {
     store: &'a Store,
     runner: &'a NamedRunner,
+    specs: usize,
     total: Total,
     /// Across all the specs; `None` if no job can come twice.
     counted: Option<Counted>,
@@ -147,7 +149,7 @@ impl Forecaster<'_> {
             workloads.push(self.count_jobs(&stand_in, PlanStatus::of(&stand_in, self.store)?));
         }
 
-        let estimate = estimate(&workloads)?;
+        let estimate = estimate_one_of(self.specs, &workloads)?;
         let trials =
             |demands: &[Demand]| demands.iter().map(Demand::len).fold(0, u64::saturating_add);
         let (mut trials_to_run, mut core_seconds, mut bytes) = (0u64, 0.0, 0u64);

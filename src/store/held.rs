@@ -1,4 +1,4 @@
-//! Keeps the energies of a store of moderate size in memory. Every stage of a race and every round
+//! Keeps the energies and times of a store of moderate size in memory. Every stage of a race and every round
 //! reads some of them, and decoding the files again for each would take most of a command's time.
 
 use std::collections::HashMap;
@@ -7,13 +7,15 @@ use std::sync::{Arc, OnceLock};
 
 use parquet::arrow::arrow_reader::RowSelection;
 
+use super::Snapshot;
 use super::file::StoredFile;
+use super::times::Timings;
 use crate::error::Result;
 use crate::id::Id;
 
 /// A larger store is streamed.
 const MOST_BYTES: u64 = 100 << 20;
-const BYTES_OF_A_ROW: u64 = 160;
+const BYTES_OF_A_ROW: u64 = 320;
 
 /// A file's rows by job, from the first time that they are read.
 pub(super) type Held = Arc<OnceLock<HashMap<Id, Vec<HeldRow>>>>;
@@ -24,19 +26,38 @@ pub(super) struct HeldRow {
     pub runner: Arc<str>,
 }
 
-/// Gives each file its place in `held`, if they all fit, and frees those of files that are gone.
-pub(super) fn share(files: &mut [StoredFile], held: &mut HashMap<PathBuf, Held>) {
-    let bytes = |file: &StoredFile| {
-        let (rows, trials) = file.rows_and_trials();
-        rows * BYTES_OF_A_ROW + trials * size_of::<f64>() as u64
-    };
-    let mut earlier = std::mem::take(held);
-    if files.iter().map(bytes).sum::<u64>() <= MOST_BYTES {
-        for file in files {
-            let place = earlier.remove(&file.path).unwrap_or_default();
-            held.insert(file.path.clone(), Arc::clone(&place));
+/// What is held of the store as it last was.
+#[derive(Default)]
+pub(super) struct Holdings {
+    files: HashMap<PathBuf, Held>,
+    timings: Arc<OnceLock<Timings>>,
+}
+
+impl Holdings {
+    /// Gives each file its place, if they all fit, and frees those of files that are gone.
+    pub fn share_with(&mut self, snapshot: &mut Snapshot) {
+        let bytes = |file: &StoredFile| {
+            let (rows, trials) = file.rows_and_trials();
+            rows * BYTES_OF_A_ROW + trials * size_of::<f64>() as u64
+        };
+        let earlier = std::mem::take(self);
+        if snapshot.files.iter().map(bytes).sum::<u64>() > MOST_BYTES {
+            return;
+        }
+        for file in &mut snapshot.files {
+            let place = earlier.files.get(&file.path).cloned().unwrap_or_default();
+            self.files.insert(file.path.clone(), Arc::clone(&place));
             file.held = Some(place);
         }
+        if self.files.len() == earlier.files.len()
+            && self
+                .files
+                .keys()
+                .all(|path| earlier.files.contains_key(path))
+        {
+            self.timings = earlier.timings;
+        }
+        snapshot.held_timings = Some(Arc::clone(&self.timings));
     }
 }
 

@@ -25,7 +25,7 @@ mod times;
 mod writer;
 
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -55,7 +55,7 @@ pub(crate) struct Store {
     examined: RefCell<HashSet<PathBuf>>,
 
     indexed: RefCell<index::Indexes>,
-    held: RefCell<HashMap<PathBuf, held::Held>>,
+    held: RefCell<held::Holdings>,
 }
 
 impl Store {

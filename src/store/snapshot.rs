@@ -3,9 +3,10 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::file::{StoredFile, checksum, claimed_checksum};
+use super::times::Timings;
 use super::{RecordedJobs, Store};
 use crate::error::{IoContext, Result};
 
@@ -14,12 +15,16 @@ pub(crate) struct Snapshot {
     pub(super) files: Vec<StoredFile>,
     /// Trials from elsewhere, which are read and timed like those of the files.
     pub recorded: Arc<RecordedJobs>,
+    pub(super) held_timings: Option<Arc<OnceLock<Timings>>>,
 }
 
 impl Snapshot {
     pub(super) fn of(files: Vec<StoredFile>) -> Self {
-        let recorded = Arc::default();
-        Self { files, recorded }
+        Self {
+            files,
+            recorded: Arc::default(),
+            held_timings: None,
+        }
     }
 }
 
@@ -29,8 +34,9 @@ impl Store {
         for (path, file) in self.open_all()? {
             files.extend(self.check(path, file)?);
         }
-        super::held::share(&mut files, &mut self.held.borrow_mut());
-        Ok(Snapshot::of(files))
+        let mut snapshot = Snapshot::of(files);
+        self.held.borrow_mut().share_with(&mut snapshot);
+        Ok(snapshot)
     }
 
     /// The store's own Parquet files.

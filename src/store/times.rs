@@ -57,6 +57,9 @@ impl Spent {
 
 pub(crate) type Times = BTreeMap<Timer, HashMap<Id, Spent>>;
 
+/// By timer and round of timing.
+pub(super) type Timings = BTreeMap<(Timer, u64), HashMap<Id, Spent>>;
+
 impl Snapshot {
     /// Of a job's rounds of timing, the last that was not disturbed counts, or else the last.
     pub fn times(&self) -> Result<Times> {
@@ -100,7 +103,18 @@ impl Snapshot {
         Ok(1 + rounds.map(|(_, round)| round).max().unwrap_or(0))
     }
 
-    fn rounds_of_timing(&self) -> Result<BTreeMap<(Timer, u64), HashMap<Id, Spent>>> {
+    fn rounds_of_timing(&self) -> Result<Timings> {
+        let Some(held) = &self.held_timings else {
+            return self.read_timings();
+        };
+        if held.get().is_none() {
+            let timings = self.read_timings()?;
+            held.get_or_init(|| timings);
+        }
+        Ok(held.get().cloned().unwrap_or_default())
+    }
+
+    fn read_timings(&self) -> Result<Timings> {
         const COLUMNS: [&str; 11] = [
             "job",
             "trials",

@@ -56,7 +56,9 @@ fn replicates(
             };
             plain[slot] = values[instance];
             drawn[slot] = draws[instance * pool + draw];
-            worst[slot] = samples[instance].at_worst(drawn[slot]);
+            if unsolved {
+                worst[slot] = samples[instance].at_worst(drawn[slot]);
+            }
         }
         let (plain, low) = (statistics(&mut plain), statistics(&mut drawn));
         let high = if unsolved {

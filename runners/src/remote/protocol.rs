@@ -159,6 +159,7 @@ pub(crate) enum Request {
 }
 
 #[derive(Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "nearly all are finished trials")]
 pub(crate) enum Reply {
     Hello(Greeting),
     Alive,

@@ -16,6 +16,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// With every host lost, the run waits this many times the runner's `timeout` for one to return.
 const PATIENCES_WITH_NO_HOST: u32 = 10;
 
+#[expect(clippy::large_enum_variant, reason = "nearly all are finished trials")]
 enum Report {
     Up(Outbox, Greeting),
     Reply(Reply),
