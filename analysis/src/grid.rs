@@ -44,6 +44,13 @@ impl GridPoint {
     }
 }
 
+impl Input {
+    /// `point` must not be that of a waiting solver.
+    pub(crate) fn configuration_of(&self, point: &GridPoint) -> &Configuration {
+        &self.configurations[point.origin]
+    }
+}
+
 /// A point for each of the input's configurations, in order, and then for each waiting solver.
 pub(crate) fn grid_of(input: &Input) -> Vec<GridPoint> {
     let mut grid = points_of(&input.configurations);

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use spinsweep_ising::{Configuration, Settings, Solver, Timer};
 
-use crate::grid::GridPoint;
 use crate::reference::ScoredInstance;
 use crate::schedule::TracedCell;
 use crate::stats::bootstrap::Bootstrap;
@@ -162,11 +161,6 @@ impl Input {
                 }
         };
         (0..self.instances.len()).filter(is_empty).collect()
-    }
-
-    /// `point` must not be that of a waiting solver.
-    pub(crate) fn configuration_of(&self, point: &GridPoint) -> &Configuration {
-        &self.configurations[point.origin]
     }
 
     pub(crate) fn has_weak_reference(&self, instance: usize) -> bool {

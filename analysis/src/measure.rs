@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::input::{Cell, Input};
-use crate::stats::{mean, median};
+pub use crate::stats::Statistic;
 use crate::target::Target;
 
 /// The unit in which work is counted.
@@ -43,32 +43,6 @@ impl Cost {
             Self::Sweeps => "sweeps",
             Self::SpinUpdates => "spin updates",
             Self::Seconds => "seconds",
-        }
-    }
-}
-
-/// How the instances of one problem and size are summed up.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Statistic {
-    #[default]
-    Mean,
-    Median,
-}
-
-impl Statistic {
-    /// `values` must not be empty, and may be left in another order.
-    pub(crate) fn of(self, values: &mut [f64]) -> f64 {
-        match self {
-            Self::Mean => mean(values),
-            Self::Median => median(values),
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Mean => "mean",
-            Self::Median => "median",
         }
     }
 }

@@ -39,7 +39,7 @@ pub(super) fn describe(runner: &str, queue: &QueueStatus) -> String {
     if let Some(id) = &queue.follow_up {
         let system = queue.system;
         text += &format!(
-            "{system} job {id} takes the study through its further rounds, and writes the report.\n"
+            "{system} job {id} takes the study through its further waves, and writes the report.\n"
         );
     }
     text

@@ -72,7 +72,7 @@ fn detached(specs: &[SpecResults], arguments: &Arguments) -> Option<String> {
             log.display()
         )
     } else if specs.iter().any(needs_waves) {
-        "Only this round is submitted: repeat the command for each next one and for the report, or \
+        "Only this wave is submitted: repeat the command for each next one and for the report, or \
          leave out --detach.\n`status` collects results"
             .into()
     } else {

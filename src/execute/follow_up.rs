@@ -1,4 +1,4 @@
-//! Lets a detached study go through its rounds by itself: after each, a job in the queue runs the
+//! Lets a detached study go through its waves by itself: after each, a job in the queue runs the
 //! same command again.
 
 use std::ffi::OsString;
@@ -16,7 +16,7 @@ use crate::resolve::Need;
 use crate::store::{Store, now};
 
 /// Tasks that die without a word would otherwise be submitted for ever.
-const MOST_IDLE_ROUNDS: u32 = 2;
+const MOST_IDLE_WAVES: u32 = 2;
 
 /// The note of the follow-up job that this process is, if it is one.
 pub(crate) fn own_note(store: &Store) -> Option<Submission> {
@@ -85,9 +85,9 @@ impl Executor<'_> {
                 .map_or(0, |before| before.idle_rounds + 1),
             awaited,
         };
-        if state.idle_rounds >= MOST_IDLE_ROUNDS {
+        if state.idle_rounds >= MOST_IDLE_WAVES {
             return Err(Error::failed(format!(
-                "{MOST_IDLE_ROUNDS} rounds in a row finished no trial, so no further one will start by itself"
+                "{MOST_IDLE_WAVES} waves in a row finished no trial, so no further one will start by itself"
             ))
             .fix("run without --detach to see why the tasks end"));
         }
@@ -99,9 +99,9 @@ impl Executor<'_> {
         };
         match queue.follow_up(&ledger, left, state, &command) {
             Ok(id) => left.follow_up = Some(id),
-            // The round itself is submitted, and the user can start the next.
+            // The wave itself is submitted, and the user can start the next.
             Err(error) => {
-                tracing::warn!("the next round will not start by itself: {}", error.problem)
+                tracing::warn!("the next wave will not start by itself: {}", error.problem)
             }
         }
         Ok(())

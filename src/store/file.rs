@@ -15,8 +15,8 @@ use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
 use super::columns::{self, FORMAT, FORMAT_KEY, LATER_COLUMNS};
-use super::held::Held;
-use super::record::Record;
+
+use super::record::{Held, Record};
 use super::row::Row;
 use super::{Scratch, Store};
 use crate::error::{Error, IoContext, Result};

@@ -9,6 +9,7 @@ use parquet::arrow::arrow_reader::RowSelection;
 
 use super::Snapshot;
 use super::file::StoredFile;
+use super::record::{Held, HeldRow};
 use super::times::Timings;
 use crate::error::Result;
 use crate::id::Id;
@@ -16,15 +17,6 @@ use crate::id::Id;
 /// A larger store is streamed.
 const MOST_BYTES: u64 = 100 << 20;
 const BYTES_OF_A_ROW: u64 = 320;
-
-/// A file's rows by job, from the first time that they are read.
-pub(super) type Held = Arc<OnceLock<HashMap<Id, Vec<HeldRow>>>>;
-
-pub(super) struct HeldRow {
-    pub first_trial: u64,
-    pub energies: Box<[f64]>,
-    pub runner: Arc<str>,
-}
 
 /// What is held of the store as it last was.
 #[derive(Default)]

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use parquet::arrow::arrow_reader::{RowSelection, RowSelector};
 
 use super::file::StoredFile;
-use super::held::HeldRow;
+use super::record::HeldRow;
 use super::{Coverage, RECORDED_RUNNER, RecordedJobs, Snapshot};
 use crate::error::Result;
 use crate::id::Id;

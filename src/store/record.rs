@@ -1,7 +1,8 @@
 //! One row of the store: consecutive trials of one job, with all that is needed to understand them.
 
+use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use spinsweep_ising::{Solver, Timer};
 use spinsweep_runners::Trials;
@@ -89,6 +90,16 @@ impl Record {
             && own.energies.len() + more.energies.len() <= MOST_TRIALS_IN_A_ROW
             && own.bytes() + more.bytes() <= MOST_BYTES_IN_A_ROW
     }
+}
+
+/// A file's rows by job, from the first time that they are read.
+pub(super) type Held = Arc<OnceLock<HashMap<Id, Vec<HeldRow>>>>;
+
+/// What is read of a row for its energies.
+pub(super) struct HeldRow {
+    pub first_trial: u64,
+    pub energies: Box<[f64]>,
+    pub runner: Arc<str>,
 }
 
 /// Rows waiting to be written as one row group.

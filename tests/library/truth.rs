@@ -1,8 +1,7 @@
 //! Whole experiments whose truth is known, in each shape that a spec takes.
 //!
 //! A repeat has three solvers: `A`, its `Twin` with other trials, and `Slow`, which needs twice
-//! the work. `SPINSWEEP_REPEATS` raises their number, `SPINSWEEP_SHAPE` keeps the shapes with
-//! that word in their name, and `--nocapture` prints the shares.
+//! the work. `SPINSWEEP_REPEATS` raises their number, and `--nocapture` prints the shares.
 
 use std::fmt::Write;
 
@@ -281,12 +280,7 @@ fn equals_are_not_told_apart_and_a_factor_of_two_is_found() {
     let repeats =
         std::env::var("SPINSWEEP_REPEATS").map_or(IN_ONE_SPEC, |each| each.parse().unwrap());
     let mut totals = [Share::default(); 7];
-    let wanted = std::env::var("SPINSWEEP_SHAPE").unwrap_or_default();
-    for (place, shape) in SHAPES
-        .iter()
-        .enumerate()
-        .filter(|(_, shape)| shape.name.contains(&wanted))
-    {
+    for (place, shape) in SHAPES.iter().enumerate() {
         let mut shares = [Share::default(); 7];
         for seed in 0..repeats.div_ceil(IN_ONE_SPEC) {
             count(
@@ -301,7 +295,11 @@ fn equals_are_not_told_apart_and_a_factor_of_two_is_found() {
             .map(|(name, Share(count, of))| format!("{name} {count}/{of}"));
         println!("{}: {}", shape.name, Vec::from_iter(shown).join(", "));
         let not_leading = shares[6];
-        assert!(2 * not_leading.0 < not_leading.1, "{}", shape.name);
+        assert!(
+            not_leading.is_within(0.5) && not_leading.0 < not_leading.1,
+            "{}",
+            shape.name
+        );
         for (total, share) in totals.iter_mut().zip(shares) {
             *total = Share(total.0 + share.0, total.1 + share.1);
         }

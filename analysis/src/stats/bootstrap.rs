@@ -9,7 +9,7 @@ use super::random::Random;
 use super::revision::Revision;
 use super::sample::Sample;
 use super::skew::{few_hits_factor, log_normal_limit};
-use crate::measure::Statistic;
+use super::statistic::Statistic;
 
 /// The number of bootstrap replicates behind an interval.
 pub const REPLICATES: usize = 1000;

@@ -18,6 +18,7 @@ mod regret;
 mod revision;
 pub(crate) mod sample;
 mod skew;
+mod statistic;
 pub(crate) mod steps;
 mod tails;
 
@@ -26,8 +27,9 @@ pub use confidence::Confidence;
 pub use estimate::Estimate;
 pub(crate) use estimate::Measured;
 pub use moments::spans_decades;
-pub(crate) use moments::{mean, median, variance};
+pub(crate) use moments::{mean, variance};
 pub use regret::{Tries, regret};
 pub use revision::Revision;
+pub use statistic::Statistic;
 pub use steps::log_cost;
 pub(crate) use tails::chi_squared_tail;

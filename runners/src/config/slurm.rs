@@ -62,7 +62,7 @@ pub struct SlurmConfig {
     pub(crate) max_tasks: Option<NonZeroUsize>,
     /// The fewest seconds between two calls of `squeue`.
     pub(crate) poll: Option<f64>,
-    /// Whether a detached study that has several rounds goes through them by itself, if `sbatch` is on
+    /// Whether a detached study that has several waves goes through them by itself, if `sbatch` is on
     /// this machine. The default is true.
     pub(crate) follow_up: Option<bool>,
 }

@@ -1,4 +1,4 @@
-//! The trials that a round still lacks, and how often each job has gone wrong.
+//! The trials that a wave still lacks, and how often each job has gone wrong.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;

@@ -1,6 +1,5 @@
 //! One solver's work against the size, and the doubts that its exponents inherit.
 
-use super::fit::SLOPES;
 use crate::curves::{Point, ScoredPoint};
 use crate::doubt::{Cause, Doubts, Leeway};
 use crate::finding::{Basis, Finding};
@@ -8,6 +7,9 @@ use crate::frames::Law;
 use crate::measure::Measure;
 use crate::stats::{Estimate, mean};
 use crate::text::distinct;
+
+/// The quantities that claims may check, in the order of [`Law::ALL`].
+pub(super) const SLOPES: [&str; 3] = ["power-law.b", "exponential.b", "root-exponential.b"];
 
 pub(super) struct Curve<'a> {
     pub measure: Measure,

@@ -13,9 +13,6 @@ use crate::text;
 /// A fit is poor if its χ² has a smaller chance than this.
 pub(super) const POOR_FIT: f64 = 0.01;
 
-/// The quantities that claims may check, in the order of [`Law::ALL`].
-pub(super) const SLOPES: [&str; 3] = ["power-law.b", "exponential.b", "root-exponential.b"];
-
 pub(super) struct Fit {
     pub row: ScalingFit,
     /// The line passes below a bound, which it was not fitted to.

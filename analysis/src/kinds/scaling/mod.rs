@@ -74,9 +74,9 @@ impl Kind for Scaling {
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        const POWER: &str = fit::SLOPES[0];
-        const EXPONENTIAL: &str = fit::SLOPES[1];
-        const ROOT: &str = fit::SLOPES[2];
+        const POWER: &str = curve::SLOPES[0];
+        const EXPONENTIAL: &str = curve::SLOPES[1];
+        const ROOT: &str = curve::SLOPES[2];
         match self.law {
             None | Some(Law::Power) => &[POWER, EXPONENTIAL, ROOT],
             Some(Law::Exponential) => &[EXPONENTIAL, POWER, ROOT],
@@ -131,7 +131,7 @@ impl Kind for Scaling {
                 .unwrap_or_else(|| law_by_evidence(&fits[earlier_fits..]));
             let of_law = findings[earlier_findings..]
                 .iter()
-                .filter(|each| each.quantity == fit::SLOPES[law as usize]);
+                .filter(|each| each.quantity == curve::SLOPES[law as usize]);
             of_law.for_each(|finding| doubts.inherit(&finding.doubts));
             laws.insert(name.clone(), law);
         }
@@ -208,6 +208,6 @@ fn lacking(law: Law, curve: &Curve) -> Option<Finding> {
     let row = curve.first();
     (curve.points.len() >= Line::FEWEST_POINTS).then(|| Finding {
         family: Some(row.family.clone()),
-        ..Finding::lacking(fit::SLOPES[law as usize], &row.solver, why)
+        ..Finding::lacking(curve::SLOPES[law as usize], &row.solver, why)
     })
 }
