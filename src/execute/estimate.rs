@@ -19,8 +19,7 @@ use crate::status::Demand;
 const DEADLINE: Duration = Duration::from_millis(1500);
 const FEWEST_TURNS: usize = 3;
 const TURNS_OF_ALL_ESTIMATES: usize = 12;
-/// A batch that takes this many seconds is timed well enough by one run.
-const LONG_BATCH: f64 = 0.03;
+
 /// And here in any case.
 const LAST_DEADLINE: Duration = Duration::from_secs(10);
 /// Shared among the samples.
@@ -28,6 +27,7 @@ const TRIAL_TIME: Duration = Duration::from_millis(500);
 const SAMPLES: usize = 48;
 /// Longer trials are timed with fewer sweeps.
 const MOST_UPDATES: f64 = 1e6;
+const MOST_UPDATES_OF_A_BATCH: f64 = 5e6;
 /// Handing out and storing one job.
 const JOB_SECONDS: f64 = 2e-5;
 
@@ -242,8 +242,7 @@ fn measure(job: &Job, isa: Isa, time: Duration) -> Option<Prices> {
     run(0..width)?;
     let first = lap();
     let (mut trials, mut seconds) = (0, 0.0);
-    let is_timed = solver.is_exhaustive() || width > 1 && first > LONG_BATCH;
-    while !is_timed && seconds <= time.as_secs_f64() / 2.0 {
+    while !solver.is_exhaustive() && seconds <= time.as_secs_f64() / 2.0 {
         let batch = (trials + width).min(wanted);
         run(width + trials..width + trials + batch)?;
         (trials, seconds) = (trials + batch, seconds + lap());
@@ -270,8 +269,25 @@ fn measure(job: &Job, isa: Isa, time: Duration) -> Option<Prices> {
 /// The same schedule in fewer sweeps, if a trial is too long to time.
 fn shortened(solver: &Solver, spins: usize) -> Solver {
     const FEWEST_SWEEPS: f64 = 100.0;
-    let share = MOST_UPDATES / solver.spin_updates(spins) as f64;
+    let most = MOST_UPDATES.min(MOST_UPDATES_OF_A_BATCH / solver.batch_width() as f64);
+    let share = most / solver.spin_updates(spins) as f64;
     let sweeps = (solver.sweeps() as f64 * share).max(FEWEST_SWEEPS) as u64;
+    // A trial must be long enough for the points of its trace.
+    let sweeps = sweeps.next_multiple_of(solver.trace().unwrap_or(1));
     let shorter = (sweeps < solver.sweeps()).then(|| solver.with_sweeps(sweeps));
     shorter.flatten().unwrap_or_else(|| solver.clone())
+}
+
+#[cfg(test)]
+mod tests {
+    use spinsweep_ising::Kinds;
+
+    use super::shortened;
+
+    #[test]
+    fn a_long_chain_with_a_sparse_trace_is_shortened_too() {
+        let settings = serde_json::json!({ "sweeps": 38_400_000, "trace": 12_800 });
+        let solver = Kinds::built_in().parse("sa", &settings).unwrap();
+        assert_eq!(shortened(&solver, 100).sweeps(), 12_800);
+    }
 }
