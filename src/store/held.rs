@@ -1,7 +1,7 @@
 //! Keeps the energies and times of a store of moderate size in memory. Every stage of a race and every round
 //! reads some of them, and decoding the files again for each would take most of a command's time.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -16,40 +16,45 @@ use crate::id::Id;
 
 /// A larger store is streamed.
 const MOST_BYTES: u64 = 100 << 20;
+/// So is one that a command looks at no more often than this, as with one plain spec.
+const FEW_SNAPSHOTS: usize = 6;
 const BYTES_OF_A_ROW: u64 = 320;
 
 /// What is held of the store as it last was.
 #[derive(Default)]
 pub(super) struct Holdings {
-    files: HashMap<PathBuf, Held>,
+    files: BTreeMap<PathBuf, Held>,
+    /// Of these same files.
+    snapshots: usize,
     timings: Arc<OnceLock<Timings>>,
 }
 
 impl Holdings {
-    /// Gives each file its place, if they all fit, and frees those of files that are gone.
+    /// Gives each file its place, if that is worth it. A change to the files frees all that is held.
     pub fn share_with(&mut self, snapshot: &mut Snapshot) {
         let bytes = |file: &StoredFile| {
             let (rows, trials) = file.rows_and_trials();
             rows * BYTES_OF_A_ROW + trials * size_of::<f64>() as u64
         };
-        let earlier = std::mem::take(self);
-        if snapshot.files.iter().map(bytes).sum::<u64>() > MOST_BYTES {
-            return;
+        let paths = || snapshot.files.iter().map(|file| &file.path);
+        if !self.files.keys().eq(BTreeSet::from_iter(paths())) {
+            let files = paths()
+                .map(|path| (path.clone(), Held::default()))
+                .collect();
+            *self = Self {
+                files,
+                ..Self::default()
+            };
         }
-        for file in &mut snapshot.files {
-            let place = earlier.files.get(&file.path).cloned().unwrap_or_default();
-            self.files.insert(file.path.clone(), Arc::clone(&place));
-            file.held = Some(place);
-        }
-        if self.files.len() == earlier.files.len()
-            && self
-                .files
-                .keys()
-                .all(|path| earlier.files.contains_key(path))
+        self.snapshots += 1;
+        if self.snapshots > FEW_SNAPSHOTS
+            && snapshot.files.iter().map(bytes).sum::<u64>() <= MOST_BYTES
         {
-            self.timings = earlier.timings;
+            for file in &mut snapshot.files {
+                file.held = self.files.get(&file.path).cloned();
+            }
+            snapshot.held_timings = Some(Arc::clone(&self.timings));
         }
-        snapshot.held_timings = Some(Arc::clone(&self.timings));
     }
 }
 

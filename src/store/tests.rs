@@ -101,9 +101,12 @@ fn read(snapshot: &Snapshot, seed: u64, trials: Range<u64>) -> Vec<u64> {
         )
         .unwrap()
     };
-    let streamed = Snapshot::of(snapshot.files.iter().map(reopened).collect());
+    let mut held = Snapshot::of(snapshot.files.iter().map(reopened).collect());
+    held.files
+        .iter_mut()
+        .for_each(|file| file.held = Some(Arc::default()));
     let numbers = read_from(snapshot, seed, trials.clone());
-    assert_eq!(numbers, read_from(&streamed, seed, trials));
+    assert_eq!(numbers, read_from(&held, seed, trials));
     numbers
 }
 
