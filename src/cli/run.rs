@@ -63,15 +63,14 @@ fn text(results: &SpecResults) -> String {
 /// What the specs have in the queue together, and how the study goes on.
 fn detached(specs: &[SpecResults], arguments: &Arguments) -> Option<String> {
     let left = specs.iter().find_map(left_in_queue)?;
-    let needs_waves =
-        |spec: &SpecResults| spec.plan.spec.decides_from_results() || !spec.plan.waiting.is_empty();
+
     let next = if left.follow_up.is_some() {
         let log = Store::at(&arguments.specs.out).follow_up_log();
         format!(
             "Its output goes to {}. `status` shows how far it has come",
             log.display()
         )
-    } else if specs.iter().any(needs_waves) {
+    } else if specs.iter().any(|spec| spec.plan.needs_waves()) {
         "Only this wave is submitted: repeat the command for each next one and for the report, or \
          leave out --detach.\n`status` collects results"
             .into()

@@ -37,7 +37,7 @@ use crate::id::Id;
 use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
 use crate::resolve::Need;
-use crate::status::{Demand, PlanStatus};
+use crate::status::{Demand, JobStatus, PlanStatus};
 use crate::store::{Record, Store};
 
 /// What was done for one spec.
@@ -108,7 +108,7 @@ pub(crate) struct Executor<'a> {
     spare: SpareTrials,
     /// What waves have done, by the spec's name.
     accounts: HashMap<String, Work>,
-    /// With the [`progress`](Self::progress) at that time.
+    /// The need that was last run to its end, and the [`progress`](Self::progress) by then.
     last_met: Option<(Need, u64)>,
 }
 
@@ -152,14 +152,9 @@ impl<'a> Executor<'a> {
         self.accounts.entry(plan.spec.name.clone()).or_default()
     }
 
-    /// The same for all the specs.
-    pub fn total(&self) -> Work {
-        let sum = |count: fn(&Work) -> u64| self.accounts.values().map(count).sum();
-        Work {
-            trials_run: sum(|work| work.trials_run),
-            jobs_failed: sum(|work| work.jobs_failed),
-            ..Work::default()
-        }
+    /// The sum of one count over all the specs' accounts.
+    pub fn total(&self, count: fn(&Work) -> u64) -> u64 {
+        self.accounts.values().map(count).sum()
     }
 
     pub fn has_failed(&self, job: Id) -> bool {
@@ -168,7 +163,7 @@ impl<'a> Executor<'a> {
 
     /// A number that rises whenever a trial is stored or a job fails.
     fn progress(&self) -> u64 {
-        self.total().trials_run + self.failures.count()
+        self.total(|work| work.trials_run) + self.failures.count()
     }
 
     /// Does a `task` and tidies the store. The time counts for the plan's spec even if that fails.
@@ -184,15 +179,17 @@ impl<'a> Executor<'a> {
         self.context.store.tidy_failures()
     }
 
-    /// The trials that a need lacks, of jobs that have not failed.
+    /// How far a job of `need` must run now: not at all, if it has failed.
+    fn end(&self, need: &Need, job: &JobStatus) -> u64 {
+        if self.has_failed(job.job) {
+            0
+        } else {
+            need.end(job)
+        }
+    }
+
     fn lacking(&self, need: &Need, status: &PlanStatus) -> Vec<Demand> {
-        status.demands(|job| {
-            if self.has_failed(job.job) {
-                0
-            } else {
-                need.end(job)
-            }
-        })
+        status.demands(|job| self.end(need, job))
     }
 
     fn run_waves(&mut self, need: &Need) -> Result<()> {

@@ -150,13 +150,7 @@ impl Executor<'_> {
         let (mut workloads, mut open) = (Vec::<Workload>::new(), Vec::new());
         for (position, need) in needs.iter().enumerate() {
             let (plan, status) = (&need.plan, PlanStatus::of(&need.plan, self.context.store)?);
-            let end = |job: &JobStatus| {
-                if self.failures.contains(job.job) {
-                    0
-                } else {
-                    need.end(job)
-                }
-            };
+            let end = |job: &JobStatus| self.end(need, job);
             let mut demands = status.demands(end);
             if needs.len() > 1 {
                 demands = asked.add(plan, &demands);

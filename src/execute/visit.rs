@@ -75,7 +75,7 @@ pub(crate) fn visit(
             queue => queue,
         };
         visits.push(Visit {
-            trials_stored: executor.total().trials_run,
+            trials_stored: executor.total(|work| work.trials_run),
             runner: runner.name.clone(),
             queue,
             notes,

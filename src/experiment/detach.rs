@@ -27,13 +27,8 @@ impl Detach {
         mut left: Left,
         own_note: Option<&Submission>,
     ) -> Result<()> {
-        let needs_waves =
-            |plan: &Arc<Plan>| plan.spec.decides_from_results() || !plan.waiting.is_empty();
-        if let Some(words) = self
-            .again
-            .clone()
-            .filter(|_| written.iter().any(needs_waves))
-        {
+        let needs_waves = written.iter().any(|plan| plan.needs_waves());
+        if let Some(words) = self.again.clone().filter(|_| needs_waves) {
             executor.follow_up(written, &left.needs, &mut left.queue, words, own_note)?;
         }
         for entry in entries {

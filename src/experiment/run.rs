@@ -108,7 +108,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn has_failed_jobs(&self) -> bool {
-        self.executor.total().jobs_failed > 0
+        self.executor.total(|work| work.jobs_failed) > 0
     }
 
     /// Analyses the plans and writes their reports. This comes after all the trials, so that each

@@ -214,6 +214,11 @@ impl Plan {
         solvers(self).eq(solvers(other))
     }
 
+    /// Whether some of its jobs are known only once others have run.
+    pub fn needs_waves(&self) -> bool {
+        self.spec.decides_from_results() || !self.waiting.is_empty()
+    }
+
     /// Whether some of its solvers wait for a race.
     pub fn is_racing(&self) -> bool {
         self.waiting.iter().any(|waiting| waiting.values.is_empty())

@@ -73,7 +73,8 @@ impl<'a> Inquiry<'a> {
         Ok((!waits).then_some(status))
     }
 
-    /// The analyses of `plan`, if it is complete. It has the spec's own solvers and trials.
+    /// The analyses of `plan`, if it is complete. They are remembered by its counts of instances,
+    /// so the plans of one spec that are asked for here may differ in nothing else.
     pub fn results(&mut self, plan: &Arc<Plan>) -> Result<Option<Arc<Results>>> {
         let instances = plan.pairings.iter().map(|pairing| pairing.instances);
         let key = (plan.spec.path.clone(), instances.collect());

@@ -16,7 +16,7 @@ use crate::id::Id;
 
 /// A larger store is streamed.
 const MOST_BYTES: u64 = 100 << 20;
-/// So is one that a command looks at no more often than this, as with one plain spec.
+/// A command that takes no more snapshots than this, as for one plain spec, streams any store.
 const FEW_SNAPSHOTS: usize = 6;
 const BYTES_OF_A_ROW: u64 = 320;
 
@@ -24,13 +24,13 @@ const BYTES_OF_A_ROW: u64 = 320;
 #[derive(Default)]
 pub(super) struct Holdings {
     files: BTreeMap<PathBuf, Held>,
-    /// Of these same files.
+    /// How many have been taken since the files last changed.
     snapshots: usize,
     timings: Arc<OnceLock<Timings>>,
 }
 
 impl Holdings {
-    /// Gives each file its place, if that is worth it. A change to the files frees all that is held.
+    /// Lets the snapshot read from memory, if that is worth it. A change to the files frees all that is held.
     pub fn share_with(&mut self, snapshot: &mut Snapshot) {
         let bytes = |file: &StoredFile| {
             let (rows, trials) = file.rows_and_trials();
@@ -59,7 +59,7 @@ impl Holdings {
 }
 
 impl StoredFile {
-    /// `None` if the store is too large to hold.
+    /// `None` if the file is to be streamed.
     pub(super) fn held_rows(&self) -> Result<Option<&HashMap<Id, Vec<HeldRow>>>> {
         let Some(held) = &self.held else {
             return Ok(None);
