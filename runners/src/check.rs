@@ -56,16 +56,8 @@ pub(crate) fn job_of(family: &str, spins: usize, kind: &str) -> Job {
     }
 }
 
-/// Runs a small job, and compares its trials with the same ones run here on the plainest kernel.
+/// Runs a small `job`, and compares its trials with the same ones run here on the plainest kernel.
 pub(crate) fn probe(
-    subject: &str,
-    runner: &(impl Runner + ?Sized),
-    patience: Option<Duration>,
-) -> Finding {
-    probe_with(&test_job(), subject, runner, patience)
-}
-
-pub(crate) fn probe_with(
     job: &Job,
     subject: &str,
     runner: &(impl Runner + ?Sized),
@@ -186,7 +178,7 @@ mod tests {
 
     fn passes(trials: &[u64], numbers: &[u64]) -> bool {
         let script = trials.iter().copied().zip(numbers.iter().copied());
-        probe("a runner", &Scripted(script.collect()), None).ok
+        probe(&test_job(), "a runner", &Scripted(script.collect()), None).ok
     }
 
     #[test]

@@ -1,7 +1,8 @@
 //! The machine that this process is on.
 
-use std::fs::Metadata;
+use std::fs::{DirEntry, Metadata};
 use std::io;
+use std::path::Path;
 use std::sync::LazyLock;
 use std::time::{Duration, SystemTime};
 
@@ -58,6 +59,11 @@ pub(crate) fn thread_time() -> Option<Duration> {
         .ok();
     #[cfg(not(unix))]
     None
+}
+
+/// What `folder` holds, as far as it can be read.
+pub(crate) fn entries(folder: &Path) -> impl Iterator<Item = DirEntry> + use<> {
+    std::fs::read_dir(folder).into_iter().flatten().flatten()
 }
 
 /// When a file was last written or put in place, by this machine's clock. Unlike the time of its

@@ -52,6 +52,9 @@ pub fn standard_kinds() -> Kinds {
     kinds
 }
 
+/// Takes a runner's events, from any of its threads.
+pub type Emit<'a> = &'a (dyn Fn(Event) + Sync);
+
 /// A place where jobs run.
 pub trait Runner: Send + Sync {
     /// How many jobs run at once.
@@ -65,16 +68,11 @@ pub trait Runner: Send + Sync {
     /// Runs `jobs` until they end or `cancel` is set. Unless it is cancelled, every trial is
     /// reported in one event, finished or failed. Events come in any order, even those of one job.
     /// A job that fails does not stop the others.
-    fn run(
-        &self,
-        jobs: Jobs,
-        emit: &(dyn Fn(Event) + Sync),
-        cancel: &Cancel,
-    ) -> Result<(), RunnerError>;
+    fn run(&self, jobs: Jobs, emit: Emit, cancel: &Cancel) -> Result<(), RunnerError>;
 
     /// Tests the set-up, and says what to mend.
     fn check(&self) -> Vec<Finding> {
-        vec![check::probe("this machine", self, None)]
+        vec![check::probe(&check::test_job(), "this machine", self, None)]
     }
 
     /// The batch system behind this runner, if its work can outlive this process.

@@ -35,7 +35,7 @@ pub(crate) fn findings(
 ) -> Vec<Finding> {
     let probe = |kind: &str, spins: usize| {
         let job = check::job_of("sk-bimodal", spins.min(70), kind);
-        check::probe_with(&job, kind, runner, None)
+        check::probe(&job, kind, runner, None)
     };
     match board {
         Ok(None) => [Core::Emvl, Core::Sa]

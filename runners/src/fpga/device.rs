@@ -1,7 +1,6 @@
 //! The cores that a runner can use: one on a board, or any number of simulated ones.
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use spinsweep_hw_models::{Design, Program, program_for};
 use spinsweep_ising::{Instance, Isa, SolveError, Solver, TimeSource, TrialSeed};
@@ -13,18 +12,13 @@ use super::simulation::Simulation;
 use super::uio::Uio;
 use crate::config::{DeviceKind, FpgaConfig};
 use crate::engine::{Batch, Engine, Model, Prepared, of_core};
-use crate::{Clock, Trials};
-use crate::{RunnerError, lock};
+use crate::{Clock, RunnerError, Trials, lock};
 
 const USUAL_BAUD: u32 = 1_000_000;
 
 pub(super) struct Device {
-    pub name: String,
+    pub config: FpgaConfig,
     pub kind: DeviceKind,
-    lanes: Option<usize>,
-    clock_khz: Option<u32>,
-    baud: u32,
-    patience: Duration,
     idle: Mutex<Vec<Driver>>,
     /// Why no job can run, once that is known.
     pub breakdown: Mutex<Option<RunnerError>>,
@@ -32,16 +26,9 @@ pub(super) struct Device {
 
 impl Device {
     pub fn new(config: &FpgaConfig) -> Self {
-        let name = config.device.clone();
         Self {
-            kind: DeviceKind::of(&name),
-            name,
-            lanes: config.lanes,
-            clock_khz: config
-                .clock_mhz
-                .map(|megahertz| (1e3 * megahertz).round() as u32),
-            baud: config.baud.map_or(USUAL_BAUD, u32::from),
-            patience: config.patience(),
+            config: config.clone(),
+            kind: DeviceKind::of(&config.device),
             idle: Mutex::default(),
             breakdown: Mutex::default(),
         }
@@ -51,7 +38,7 @@ impl Device {
         let program = program_for(solver, instance)?;
         let usual = Design::usual_for(&program);
         let design = Design {
-            lanes: self.lanes.unwrap_or(usual.lanes),
+            lanes: self.config.lanes.unwrap_or(usual.lanes),
             ..usual
         };
         Ok(match self.kind {
@@ -70,8 +57,9 @@ impl Device {
 
     /// The design at the runner's clock, if it gives one.
     fn clocked(&self, design: Design) -> Design {
+        let in_khz = |megahertz: f64| (1e3 * megahertz).round() as u32;
         Design {
-            clock_khz: self.clock_khz.unwrap_or(design.clock_khz),
+            clock_khz: self.config.clock_mhz.map_or(design.clock_khz, in_khz),
             ..design
         }
     }
@@ -91,14 +79,15 @@ impl Device {
     fn connect(&self, simulated: Option<&Design>) -> Result<Driver, RunnerError> {
         let bus: Box<dyn Bus> = match (&self.kind, simulated) {
             (DeviceKind::Serial(path), _) => {
-                Box::new(Serial::open(path, self.baud, self.patience)?)
+                let baud = self.config.baud.map_or(USUAL_BAUD, u32::from);
+                Box::new(Serial::open(path, baud, self.config.patience())?)
             }
             (DeviceKind::Uio(path), _) => Box::new(Uio::open(path)?),
             (_, design) => Box::new(Simulation::start(
                 design.expect("a simulation has a design"),
             )?),
         };
-        let mut driver = Driver::connect(bus, self.name.clone())?;
+        let mut driver = Driver::connect(bus, self.config.device.clone())?;
         if !driver.design.is_simulated {
             driver.check_clock(self.clocked(driver.design).clock_khz)?;
         }

@@ -20,7 +20,7 @@ use device::Device;
 use spinsweep_hw_models::has_core;
 use spinsweep_ising::Solver;
 
-use crate::{Cancel, CpuRunner, Event, Finding, FpgaConfig, Jobs, Runner, RunnerError, lock};
+use crate::{Cancel, CpuRunner, Emit, Event, Finding, FpgaConfig, Jobs, Runner, RunnerError, lock};
 
 pub(crate) struct FpgaRunner {
     device: Arc<Device>,
@@ -65,12 +65,7 @@ impl Runner for FpgaRunner {
         has_core(solver)
     }
 
-    fn run(
-        &self,
-        jobs: Jobs,
-        emit: &(dyn Fn(Event) + Sync),
-        cancel: &Cancel,
-    ) -> Result<(), RunnerError> {
+    fn run(&self, jobs: Jobs, emit: Emit, cancel: &Cancel) -> Result<(), RunnerError> {
         let is_working = |device: &Device| lock(&device.breakdown).is_none();
         let device = Arc::clone(&self.device);
         // If the device breaks down the whole run fails, so its jobs are not also reported as failed.
@@ -88,6 +83,6 @@ impl Runner for FpgaRunner {
     }
 
     fn check(&self) -> Vec<Finding> {
-        findings(&self.device.name, self.board(), self)
+        findings(&self.device.config.device, self.board(), self)
     }
 }

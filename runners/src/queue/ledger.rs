@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::RunnerError;
 use crate::config::RunnerConfig;
-use crate::host::last_change;
+use crate::host::{entries, last_change};
 
 const NAME_START: &str = "spinsweep-";
 
@@ -145,24 +145,18 @@ pub struct Ledger {
     pub spare: BTreeMap<String, u64>,
 }
 
+fn files_ending_in(extension: &str, folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let paths = entries(folder).map(|entry| entry.path());
+    paths.filter(move |path| path.extension().is_some_and(|own| own == extension))
+}
+
 impl Ledger {
     /// The submissions noted in `folder`, oldest first.
     pub fn read(folder: &Path) -> Vec<Submission> {
         let (mut submissions, mut has_copies) = (Vec::new(), false);
-        for path in fs::read_dir(folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-        {
+        for path in files_ending_in("json", folder) {
             // A note may be cleared by another run after it is listed.
-            let Some(Ok(bytes)) = path
-                .extension()
-                .filter(|end| *end == "json")
-                .map(|_| fs::read(&path))
-            else {
-                continue;
-            };
+            let Ok(bytes) = fs::read(&path) else { continue };
             // The name becomes that of a folder to remove, so it is not taken on trust.
             let is_sound = |note: &Submission| {
                 note.name.starts_with(NAME_START)
@@ -214,19 +208,10 @@ impl Ledger {
 
     pub(crate) fn add(&self, submission: &Submission) -> Result<(), RunnerError> {
         const MARKS_LAST: Duration = Duration::from_secs(7 * 86_400);
-        for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
-            let age = entry
-                .metadata()
-                .and_then(|data| data.modified())
-                .ok()
-                .and_then(|time| time.elapsed().ok());
-            if entry
-                .path()
-                .extension()
-                .is_some_and(|end| end == "cancelled")
-                && age.is_some_and(|age| age > MARKS_LAST)
-            {
-                let _ = fs::remove_file(entry.path());
+        for mark in files_ending_in("cancelled", &self.folder) {
+            let made = fs::symlink_metadata(&mark).and_then(|data| data.modified());
+            if made.is_ok_and(|time| time.elapsed().is_ok_and(|age| age > MARKS_LAST)) {
+                let _ = fs::remove_file(mark);
             }
         }
         let json = serde_json::to_vec(submission).map_err(|error| {

@@ -22,7 +22,7 @@ pub type Cost = Box<dyn Fn(usize) -> f64 + Send + Sync>;
 
 /// A batch system, which [`Runner::queue`] gives. It takes jobs whole, and cuts them to fit its
 /// tasks by their [`Cost`].
-pub trait Queue: Send + Sync {
+pub trait Queue: FollowUps + Send + Sync {
     /// The batch system's name, for messages.
     fn name(&self) -> &'static str;
 
@@ -38,7 +38,10 @@ pub trait Queue: Send + Sync {
         mode: Mode,
         cost: Cost,
     ) -> Arc<dyn Wave>;
+}
 
+/// The jobs with which a [`Queue`] takes a detached study from one wave to the next.
+pub trait FollowUps {
     /// Whether a job in the queue can run a command of this machine, with this machine's files.
     fn can_follow_up(&self) -> bool;
 

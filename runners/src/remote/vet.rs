@@ -19,45 +19,33 @@ impl Vet {
     /// Whether `outcome` can be trials of `job`. The error says why not.
     pub fn check(&mut self, job: &Job, outcome: &Outcome) -> Result<(), String> {
         let refuse = |why: &str| Err(format!("its result was refused: {why}"));
-        let trials = outcome.trials.numbers();
-        if trials.is_empty() || trials.start < job.trials.start || trials.end > job.trials.end {
+        let (trials, numbers) = (&outcome.trials, outcome.trials.numbers());
+        if numbers.is_empty() || numbers.start < job.trials.start || numbers.end > job.trials.end {
             return refuse("these are not the trials that were asked for");
         }
-        if outcome
-            .trials
-            .shape()
-            .is_none_or(|[points, ..]| points != job.solver.trace_len())
-        {
+        if trials.shape().map(|[points, ..]| points) != Some(job.solver.trace_len()) {
             return refuse("its traces or other lists have the wrong length");
         }
-        if !outcome
-            .trials
-            .energies
-            .iter()
-            .chain(&outcome.trials.traces)
-            .all(|energy| energy.is_finite())
-            || !(0.0..f64::INFINITY).contains(&outcome.trials.seconds)
-            || outcome
-                .trials
-                .cpu_seconds
-                .is_some_and(|seconds| seconds < 0.0)
+        let mut energies = trials.energies.iter().chain(&trials.traces);
+        if !energies.all(|energy| energy.is_finite())
+            || !(0.0..f64::INFINITY).contains(&trials.seconds)
+            || trials.cpu_seconds.is_some_and(|seconds| seconds < 0.0)
         {
             return refuse("an energy or the time is not a possible number");
         }
-        let lowest = outcome
-            .trials
+        let lowest = trials
             .energies
             .iter()
             .copied()
             .fold(f64::INFINITY, f64::min);
-        let best = trials
-            .zip(&outcome.trials.energies)
+        let best = numbers
+            .zip(&trials.energies)
             .find(|&(_, &energy)| energy == lowest);
-        if best.map(|(trial, _)| trial) != Some(outcome.trials.best_trial) {
+        if best.map(|(trial, _)| trial) != Some(trials.best_trial) {
             return refuse("the trial that it calls best is not");
         }
         let instance = self.instance(job)?;
-        let Some(state) = State::from_bits(&outcome.trials.best_state, instance.spins()) else {
+        let Some(state) = State::from_bits(&trials.best_state, instance.spins()) else {
             return refuse("its state has the wrong number of spins");
         };
         match instance.energy(&state) {

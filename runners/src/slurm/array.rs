@@ -9,7 +9,7 @@ use crate::queue::{Span, Submission, push_span};
 use crate::remote::Vet;
 use crate::remote::protocol::{Entry, Part};
 use crate::remote::wire::{self, Line};
-use crate::{Event, Failure};
+use crate::{Emit, Event, Failure};
 
 const LOG_LINES: usize = 20;
 
@@ -17,7 +17,7 @@ const LOG_LINES: usize = 20;
 pub(super) struct Sink<'a> {
     pub missing: MissingTrials,
     pub vet: Vet,
-    pub emit: &'a (dyn Fn(Event) + Sync),
+    pub emit: Emit<'a>,
     /// Whether this process stays to try a failed job again. If not, it reports the first failure,
     /// and leaves the job to a later command.
     pub retries: bool,
@@ -74,6 +74,10 @@ impl Array {
             .iter()
             .zip(&self.note.tasks)
             .filter(|(task, _)| !task.is_over)
+    }
+
+    pub fn is_live(&self) -> bool {
+        self.live().next().is_some()
     }
 
     pub fn offsets(&self) -> BTreeMap<usize, u64> {
@@ -253,7 +257,7 @@ impl Sink<'_> {
     }
 }
 
-fn report(job: &mut MissingJob, failure: &Failure, emit: &(dyn Fn(Event) + Sync)) {
+fn report(job: &mut MissingJob, failure: &Failure, emit: Emit) {
     for (tag, trials) in job
         .missing(&failure.trials)
         .into_iter()

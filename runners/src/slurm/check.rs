@@ -2,8 +2,8 @@
 
 use super::SlurmRunner;
 use super::login::Login;
-use super::script::Batch;
-use super::submit::SCRIPT;
+use super::script::{Batch, SCRIPT};
+use crate::check::test_job;
 use crate::queue::Submission;
 use crate::remote::protocol::Exit;
 use crate::{Finding, RunnerError, SlurmConfig, check, lock};
@@ -26,11 +26,8 @@ pub(super) fn findings(runner: &SlurmRunner) -> Vec<Finding> {
             return findings;
         }
     }
-    findings.push(check::probe(
-        "compute node",
-        runner,
-        Some(2 * runner.config.patience()),
-    ));
+    let patience = Some(2 * runner.config.patience());
+    findings.push(check::probe(&test_job(), "compute node", runner, patience));
     findings
 }
 
@@ -58,18 +55,10 @@ fn controller(login: &mut Login, config: &SlurmConfig) -> Result<String, RunnerE
 fn options(login: &mut Login, config: &SlurmConfig) -> Result<String, RunnerError> {
     let name = Submission::new_name();
     let (link, greeting) = login.connect()?;
-    let (folder, batch) = (
-        format!("arrays/{name}"),
-        Batch::new(config, &name, 1, &link.worker, &greeting.folder),
-    );
+    let folder = format!("arrays/{name}");
+    let batch = Batch::new(config, &name, 1, &link.worker, &greeting.folder);
     login.put(format!("{folder}/{SCRIPT}"), batch.text().into_bytes())?;
-    let words = [
-        vec!["sbatch".into(), "--test-only".into()],
-        batch.options,
-        vec![SCRIPT.into()],
-    ]
-    .concat();
-    let sbatch = login.execute(words, folder.clone())?;
+    let sbatch = login.execute(batch.submission("--test-only"), folder.clone())?;
     login.remove(folder)?;
     match sbatch.exit {
         Exit::Success => Ok("sbatch accepts them".into()),

@@ -80,13 +80,18 @@ impl Login {
         }
     }
 
+    fn ask<T>(
+        &mut self,
+        request: Request,
+        answer: fn(Reply) -> Option<T>,
+    ) -> Result<T, RunnerError> {
+        self.call(|outbox| outbox.send(&request), answer)
+    }
+
     fn change(&mut self, send: impl FnOnce(&Outbox)) -> Result<(), RunnerError> {
-        let done = self.call(send, |reply| {
-            if let Reply::Done(done) = reply {
-                Some(done)
-            } else {
-                None
-            }
+        let done = self.call(send, |reply| match reply {
+            Reply::Done(done) => Some(done),
+            _ => None,
         })?;
         done.map_err(|problem| {
             RunnerError::new(
@@ -106,16 +111,10 @@ impl Login {
 
     /// The files there now: a task removes one that it finds damaged.
     pub fn files(&mut self) -> Result<HashSet<String>, RunnerError> {
-        self.call(
-            |outbox| outbox.send(&Request::Greet),
-            |reply| {
-                if let Reply::Hello(greeting) = reply {
-                    Some(greeting.files.into_iter().collect())
-                } else {
-                    None
-                }
-            },
-        )
+        self.ask(Request::Greet, |reply| match reply {
+            Reply::Hello(greeting) => Some(greeting.files.into_iter().collect()),
+            _ => None,
+        })
     }
 
     /// New lines of results, and whether they are all there is.
@@ -124,29 +123,17 @@ impl Login {
         folder: String,
         offsets: BTreeMap<usize, u64>,
     ) -> Result<(Vec<Part>, bool), RunnerError> {
-        self.call(
-            |outbox| outbox.send(&Request::Read { folder, offsets }),
-            |reply| {
-                if let Reply::Read { parts, is_all } = reply {
-                    Some((parts, is_all))
-                } else {
-                    None
-                }
-            },
-        )
+        self.ask(Request::Read { folder, offsets }, |reply| match reply {
+            Reply::Read { parts, is_all } => Some((parts, is_all)),
+            _ => None,
+        })
     }
 
     pub fn execute(&mut self, words: Vec<String>, folder: String) -> Result<Executed, RunnerError> {
-        self.call(
-            |outbox| outbox.send(&Request::Execute { words, folder }),
-            |reply| {
-                if let Reply::Executed(executed) = reply {
-                    Some(executed)
-                } else {
-                    None
-                }
-            },
-        )
+        self.ask(Request::Execute { words, folder }, |reply| match reply {
+            Reply::Executed(executed) => Some(executed),
+            _ => None,
+        })
     }
 
     /// Explains a command that did not succeed.

@@ -22,11 +22,9 @@ use login::Login;
 use missing::MissingTrials;
 use wave::SlurmWave;
 
-use crate::queue::{
-    Cost, FollowUp, Ledger, Mode, NextCommand, Preview, Queue, QueueStatus, Submission, Wave,
-};
+use crate::queue::{Cost, Ledger, Mode, Preview, Queue, Submission, Wave};
 use crate::remote::{Site, WorkerSetup};
-use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerError, SlurmConfig, lock};
+use crate::{Cancel, Emit, Finding, Jobs, Runner, RunnerError, SlurmConfig, lock};
 
 const NAME: &str = "Slurm";
 
@@ -125,39 +123,6 @@ impl Queue for SlurmRunner {
             .text(),
         }
     }
-
-    fn can_follow_up(&self) -> bool {
-        self.config.login.is_none() && self.config.follow_up != Some(false)
-    }
-
-    fn follow_up(
-        &self,
-        ledger: &Ledger,
-        left: &QueueStatus,
-        state: FollowUp,
-        command: &NextCommand,
-    ) -> Result<String, RunnerError> {
-        follow_up::submit(
-            &mut lock(&self.login),
-            &self.config,
-            ledger,
-            left,
-            state,
-            command,
-        )
-    }
-
-    fn look_at_follow_up(
-        &self,
-        ledger: &Ledger,
-        note: &Submission,
-    ) -> Result<Option<String>, RunnerError> {
-        follow_up::look_at(&mut lock(&self.login), ledger, note)
-    }
-
-    fn dismiss_follow_up(&self, ledger: &Ledger, note: &Submission) -> Result<(), RunnerError> {
-        follow_up::dismiss(&mut lock(&self.login), ledger, note)
-    }
 }
 
 impl Runner for SlurmRunner {
@@ -166,20 +131,10 @@ impl Runner for SlurmRunner {
     }
 
     /// For a few jobs that nobody will come back for: nothing is left in the queue or in a ledger.
-    fn run(
-        &self,
-        jobs: Jobs,
-        emit: &(dyn Fn(Event) + Sync),
-        cancel: &Cancel,
-    ) -> Result<(), RunnerError> {
+    fn run(&self, jobs: Jobs, emit: Emit, cancel: &Cancel) -> Result<(), RunnerError> {
         const TRIAL_SECONDS: f64 = 1.0;
-        let wave = SlurmWave::new(
-            self,
-            None,
-            Vec::new(),
-            Mode::Wait,
-            Box::new(|_| TRIAL_SECONDS),
-        );
+        let cost = Box::new(|_| TRIAL_SECONDS);
+        let wave = SlurmWave::new(self, None, Vec::new(), Mode::Wait, cost);
         let ran = wave.run(jobs, emit, cancel);
         let cleared = wave.finish(&|_| true, false);
         ran.and(cleared.map(drop))

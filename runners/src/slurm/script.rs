@@ -3,6 +3,8 @@
 use crate::SlurmConfig;
 use crate::remote::protocol::{WORKER_FLAG, results_file};
 
+pub(super) const SCRIPT: &str = "batch.sh";
+
 pub(super) struct Batch {
     /// Also given on the command line, where no `SBATCH_…` variable can override them.
     pub options: Vec<String>,
@@ -59,6 +61,12 @@ impl Batch {
         }
         options.extend(config.options.iter().flatten().cloned());
         Self { options, command }
+    }
+
+    /// The command that gives the script to `sbatch`, in the `manner` of one further option.
+    pub fn submission(self, manner: &str) -> Vec<String> {
+        let program = vec!["sbatch".into(), manner.into()];
+        [program, self.options, vec![SCRIPT.into()]].concat()
     }
 
     pub fn text(&self) -> String {

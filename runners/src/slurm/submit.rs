@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use super::array::Array;
 use super::login::Login;
 use super::pack::Packed;
-use super::script::Batch;
+use super::script::{Batch, SCRIPT};
 use crate::queue::{Ledger, Span, Submission, push_span};
 use crate::remote::Files;
 use crate::remote::protocol::{Executed, Exit, TASKS};
@@ -14,7 +14,6 @@ use crate::{RunnerConfig, RunnerError, SlurmConfig};
 
 /// Bounds the files in one folder.
 pub(super) const LARGEST_ARRAY: usize = 1000;
-pub(super) const SCRIPT: &str = "batch.sh";
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Answer {
@@ -76,12 +75,7 @@ pub(super) fn send(
     login.put(script, batch.text().into_bytes())?;
     note.created = SystemTime::now();
     ledger.map_or(Ok(()), |ledger| ledger.add(note))?;
-    let words = [
-        vec!["sbatch".into(), "--parsable".into()],
-        batch.options,
-        vec![SCRIPT.into()],
-    ];
-    let sbatch = login.execute(words.concat(), note.folder());
+    let sbatch = login.execute(batch.submission("--parsable"), note.folder());
     if let Ok(Answer::Submitted(_, cluster @ Some(_))) = sbatch.as_ref().map(answer)
         && cluster != note.clusters
     {

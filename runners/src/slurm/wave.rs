@@ -13,7 +13,7 @@ use super::{NAME, SlurmRunner, pack, pending};
 use crate::process::wait_until;
 use crate::queue::{Cost, Ledger, Mode, QueueStatus, Span, Submission, Wave};
 use crate::remote::Vet;
-use crate::{Cancel, Event, Jobs, Runner, RunnerError, lock};
+use crate::{Cancel, Emit, Jobs, Runner, RunnerError, lock};
 
 const USUAL_POLL: f64 = 30.0;
 /// A login node or controller that stops answering gets this many times the runner's `timeout`.
@@ -36,12 +36,9 @@ impl SlurmWave {
         mode: Mode,
         cost: Cost,
     ) -> Self {
-        let adopt = |note: Submission| {
-            let mut array = Array::new(note, false);
-            array.is_cancelled = ledger
-                .as_ref()
-                .is_some_and(|ledger| ledger.is_cancelled(&array.note.name));
-            array
+        let adopt = |note: Submission| Array {
+            is_cancelled: ledger.iter().any(|ledger| ledger.is_cancelled(&note.name)),
+            ..Array::new(note, false)
         };
         let arrays = earlier.into_iter().map(adopt).collect();
         Self {
@@ -94,11 +91,7 @@ impl Watch<'_> {
                 }
             }
         }
-        for array in self
-            .arrays
-            .iter_mut()
-            .filter(|array| array.live().next().is_some())
-        {
+        for array in self.arrays.iter_mut().filter(|array| array.is_live()) {
             loop {
                 if self.cancel.is_set() {
                     return Ok(());
@@ -219,11 +212,7 @@ impl Watch<'_> {
                 .try_for_each(|ledger| ledger.mark_cancelled(&array.note.name))?;
             array.is_cancelled = true;
         }
-        for array in self
-            .arrays
-            .iter()
-            .filter(|array| array.live().next().is_some())
-        {
+        for array in self.arrays.iter().filter(|array| array.is_live()) {
             self.login.cancel(&array.note)?;
         }
         for seconds in [1, 2, 4, 8, 16] {
@@ -251,7 +240,7 @@ impl Wave for SlurmWave {
         queue.system = NAME;
         let mut login = lock(&self.runner.login);
         for array in arrays {
-            let (name, is_live) = (&array.note.name, array.live().next().is_some());
+            let (name, is_live) = (&array.note.name, array.is_live());
             let has_needed = |span: &Span| is_stored(&array.note.without_spare(span));
             let is_done = |span: &Span| is_stored(span) || !may_be_needed && has_needed(span);
             if array.note.tasks.iter().flatten().all(is_done)
@@ -301,12 +290,7 @@ impl Runner for SlurmWave {
         self.runner.slots()
     }
 
-    fn run(
-        &self,
-        jobs: Jobs,
-        emit: &(dyn Fn(Event) + Sync),
-        cancel: &Cancel,
-    ) -> Result<(), RunnerError> {
+    fn run(&self, jobs: Jobs, emit: Emit, cancel: &Cancel) -> Result<(), RunnerError> {
         let (mut state, mut login) = (lock(&self.state), lock(&self.runner.login));
         let ((arrays, queue), config, missing) =
             (&mut *state, &self.runner.config, MissingTrials::new(jobs));

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use super::hosts::{Hosts, News, Session};
 use crate::remote::Lost;
 use crate::remote::protocol::Request;
-use crate::{Event, Failure, Job, Jobs, Outcome, RunnerError};
+use crate::{Emit, Event, Failure, Job, Jobs, Outcome, RunnerError};
 
 /// A job with no news for this long is also given to a host that has nothing to do.
 const STALLED: Duration = Duration::from_secs(2);
@@ -35,7 +35,7 @@ struct Piece {
 pub(super) struct Dispatcher<'a> {
     hosts: &'a mut Hosts,
     fresh: Peekable<Jobs>,
-    emit: &'a (dyn Fn(Event) + Sync),
+    emit: Emit<'a>,
     waiting: VecDeque<Piece>,
     /// By the tag of the attempt that took each out of the queue.
     running: BTreeMap<usize, Piece>,
@@ -44,7 +44,7 @@ pub(super) struct Dispatcher<'a> {
 }
 
 impl<'a> Dispatcher<'a> {
-    pub fn new(hosts: &'a mut Hosts, jobs: Jobs, emit: &'a (dyn Fn(Event) + Sync)) -> Self {
+    pub fn new(hosts: &'a mut Hosts, jobs: Jobs, emit: Emit<'a>) -> Self {
         Self {
             hosts,
             fresh: jobs.peekable(),
@@ -203,31 +203,21 @@ impl<'a> Dispatcher<'a> {
     }
 
     pub fn listen(&mut self, patience: Duration) -> Result<(), RunnerError> {
-        for news in self.hosts.hear(patience) {
+        for (host, news) in self.hosts.hear(patience) {
             match news {
                 // The whole run fails, so its jobs are not also reported as failed.
-                News::Ended { .. } if self.hosts.is_broken() => {}
-                News::Event {
-                    host,
-                    job,
-                    event: Event::Finished { tag, outcome },
-                } => self.finished(host, tag, &job, outcome),
-                News::Event {
-                    host,
-                    event: Event::Failed { tag, failure },
-                    ..
-                } => self.failed(host, tag, failure.message, failure.stderr),
-                News::Ended { host, tag } => self.failed(
-                    host,
-                    tag,
-                    "the worker left trials out".into(),
-                    String::new(),
-                ),
-                News::Lost {
-                    host,
-                    lost,
-                    session,
-                } => self.lost(host, &lost, &session),
+                News::Ended(_) if self.hosts.is_broken() => {}
+                News::Event(job, Event::Finished { tag, outcome }) => {
+                    self.finished(host, tag, &job, outcome)
+                }
+                News::Event(_, Event::Failed { tag, failure }) => {
+                    self.failed(host, tag, failure.message, failure.stderr)
+                }
+                News::Ended(tag) => {
+                    let message = "the worker left trials out".into();
+                    self.failed(host, tag, message, String::new())
+                }
+                News::Lost(lost, session) => self.lost(host, &lost, &session),
             }
         }
         self.hosts.require_some_host()
@@ -292,12 +282,8 @@ impl<'a> Dispatcher<'a> {
                     "{}, even with this job alone; it may need more memory",
                     lost.cause
                 );
-                self.give_up(
-                    piece,
-                    self.hosts.all[host].name.clone(),
-                    message,
-                    lost.stderr.clone(),
-                );
+                let host = self.hosts.all[host].name.clone();
+                self.give_up(piece, host, message, lost.stderr.clone());
             } else {
                 self.put_back(piece);
             }

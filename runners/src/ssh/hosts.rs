@@ -26,20 +26,10 @@ enum Report {
 
 /// What has happened to attempts, which are known by their tags.
 pub(super) enum News {
-    Event {
-        host: usize,
-        job: String,
-        event: Event,
-    },
-    Ended {
-        host: usize,
-        tag: usize,
-    },
-    Lost {
-        host: usize,
-        lost: Lost,
-        session: Session,
-    },
+    /// With the identity that the worker computed for the job.
+    Event(String, Event),
+    Ended(usize),
+    Lost(Lost, Session),
 }
 
 pub(super) struct Host {
@@ -155,8 +145,8 @@ impl Hosts {
         (known.iter().sum::<usize>() * hopeful / known.len().max(1)).max(1)
     }
 
-    /// The reports that have come, after waiting up to `patience` for the first.
-    pub fn hear(&mut self, patience: Duration) -> Vec<News> {
+    /// The news that has come, by host, after waiting up to `patience` for the first report.
+    pub fn hear(&mut self, patience: Duration) -> Vec<(usize, News)> {
         let first = self.reports.recv_timeout(patience).ok();
         let reports: Vec<_> = first
             .into_iter()
@@ -164,7 +154,7 @@ impl Hosts {
             .collect();
         let news = reports
             .into_iter()
-            .filter_map(|(host, report)| self.note(host, report))
+            .filter_map(|(host, report)| Some((host, self.note(host, report)?)))
             .collect();
         if self.up().next().is_some() {
             self.last_up = Some(Instant::now());
@@ -205,25 +195,15 @@ impl Hosts {
                     problem,
                     "`spinsweep check` tests the runner",
                 ));
-                return Some(News::Lost {
-                    host: index,
-                    lost,
-                    session: host.session.take()?,
-                });
+                return Some(News::Lost(lost, host.session.take()?));
             }
-            Report::Reply(Reply::Event { job, event }) => {
-                return Some(News::Event {
-                    host: index,
-                    job,
-                    event,
-                });
-            }
+            Report::Reply(Reply::Event { job, event }) => return Some(News::Event(job, event)),
             Report::Reply(Reply::Ended(tag)) => {
                 let session = host.session.as_mut()?;
                 session.held.remove(&tag);
                 session.alone.take_if(|alone| *alone == tag);
                 session.lately_ended.push_back(Instant::now());
-                return Some(News::Ended { host: index, tag });
+                return Some(News::Ended(tag));
             }
             Report::Reply(Reply::Broken(error)) => self.breakdown = Some(error.on(&host.name)),
             Report::Reply(Reply::Lacks(file)) => drop(host.session.as_mut()?.files.remove(&file)),

@@ -14,7 +14,7 @@ use spinsweep_ising::Solver;
 
 use crate::config::{FpgaConfig, USUAL_PATIENCE};
 use crate::remote::{Link, Site, WorkerSetup};
-use crate::{Cancel, Event, Finding, Jobs, Runner, RunnerError, SshConfig, check, fpga, lock};
+use crate::{Cancel, Emit, Finding, Jobs, Runner, RunnerError, SshConfig, check, fpga, lock};
 
 pub(crate) struct SshRunner {
     sites: Vec<Site>,
@@ -66,7 +66,7 @@ impl SshRunner {
         let mut findings = vec![Finding::of(site.name(), reached)];
         if findings[0].ok {
             let alone = Self::on(vec![site.clone()], self.threads, None);
-            findings.push(check::probe(site.name(), &alone, None));
+            findings.push(check::probe(&check::test_job(), site.name(), &alone, None));
         }
         findings
     }
@@ -84,12 +84,7 @@ impl Runner for SshRunner {
         self.device.is_none() || has_core(solver)
     }
 
-    fn run(
-        &self,
-        jobs: Jobs,
-        emit: &(dyn Fn(Event) + Sync),
-        cancel: &Cancel,
-    ) -> Result<(), RunnerError> {
+    fn run(&self, jobs: Jobs, emit: Emit, cancel: &Cancel) -> Result<(), RunnerError> {
         self.with_hosts(|hosts| {
             let mut dispatcher = Dispatcher::new(hosts, jobs, emit);
             while !cancel.is_set() && dispatcher.deal() {

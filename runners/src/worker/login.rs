@@ -1,12 +1,13 @@
 //! What a worker does with files and programs for its coordinator, chiefly on a login node.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, SystemTime};
 
+use crate::host::entries;
 use crate::process::{Tail, wait_until};
 use crate::remote::name_of;
 use crate::remote::protocol::{Executed, Exit, Part, Reply, results_file};
@@ -101,12 +102,7 @@ fn run(words: &[String], folder: &Path) -> io::Result<(Exit, String, String)> {
 /// A file that cannot be read now may only be late, so it is passed over.
 pub(super) fn read(folder: &Path, offsets: &BTreeMap<usize, u64>) -> Reply {
     // One listing spares the file server a look-up for each task that has not started.
-    let present: std::collections::HashSet<_> = fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.file_name())
-        .collect();
+    let present: HashSet<_> = entries(folder).map(|entry| entry.file_name()).collect();
     let (mut parts, mut room) = (Vec::new(), MOST_REPLY_BYTES);
     for (&task, &offset) in offsets {
         let name = results_file(task);

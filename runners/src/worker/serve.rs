@@ -74,11 +74,15 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
     let (mut input, mut line) = (BufReader::new(Input(io::stdin())), Vec::new());
     let mut inbox = Inbox::new(kinds, folder);
     while input.read_until(b'\n', &mut line)? > 0 {
-        match wire::decode(&std::mem::take(&mut line)) {
-            Line::Noise(_) | Line::Message(Request::Alive) => {}
+        let request = match wire::decode(&std::mem::take(&mut line)) {
+            Line::Message(request) => request,
+            Line::Noise(_) => continue,
             Line::Damaged | Line::Unknown => return Err("a request cannot be read".into()),
-            Line::Message(Request::Greet) => greet(&machine, None),
-            Line::Message(Request::Drive(config)) => {
+        };
+        match request {
+            Request::Alive => {}
+            Request::Greet => greet(&machine, None),
+            Request::Drive(config) => {
                 match FpgaRunner::new(&config).and_then(|runner| Ok((runner.board()?, runner))) {
                     Ok((board, runner)) => {
                         machine = Arc::new(Machine::Device(runner));
@@ -87,7 +91,7 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
                     Err(error) => say(&Reply::Broken(error)),
                 }
             }
-            Line::Message(Request::Run(sent)) => {
+            Request::Run(sent) => {
                 let job = match inbox.receive(&sent, |name| say(&Reply::Lacks(name))) {
                     Ok(job) => job,
                     Err(message) => {
@@ -105,39 +109,28 @@ pub(super) fn serve(kinds: &Kinds, folder: &Path, threads: Option<NonZeroUsize>)
                 lock(&in_hand).insert(job.tag, cancel.clone());
                 queue.send((job, cancel))?;
             }
-            Line::Message(Request::Withdraw(tag)) => {
-                lock(&in_hand).get(&tag).into_iter().for_each(Cancel::set)
-            }
-            Line::Message(Request::Put { path, bytes, hash }) => {
+            Request::Withdraw(tag) => lock(&in_hand).get(&tag).into_iter().for_each(Cancel::set),
+            Request::Put { path, bytes, hash } => {
                 let mut content = Vec::new();
                 input.by_ref().take(bytes).read_to_end(&mut content)?;
-                say(&Reply::Done(login::put(
-                    &folder.join(path),
-                    &content,
-                    &hash,
-                )));
+                let written = login::put(&folder.join(path), &content, &hash);
+                say(&Reply::Done(written));
             }
-            Line::Message(Request::Remove { path }) => {
-                say(&Reply::Done(login::remove(&folder.join(path))))
+            Request::Remove { path } => say(&Reply::Done(login::remove(&folder.join(path)))),
+            Request::Execute { words, folder: at } => {
+                say(&Reply::Executed(login::execute(&words, &folder.join(at))))
             }
-            Line::Message(Request::Execute {
-                words,
-                folder: below,
-            }) => say(&Reply::Executed(login::execute(
-                &words,
-                &folder.join(below),
-            ))),
-            Line::Message(Request::Read {
-                folder: below,
+            Request::Read {
+                folder: at,
                 offsets,
-            }) => say(&login::read(&folder.join(below), &offsets)),
+            } => say(&login::read(&folder.join(at), &offsets)),
         }
     }
     Ok(())
 }
 
 fn greet(kinds: &Kinds, folder: &Path, threads: usize, board: Option<Board>) {
-    let files = std::fs::read_dir(folder.join(FILES)).into_iter().flatten();
+    let files = host::entries(&folder.join(FILES));
     say(&Reply::Hello(Greeting {
         build: protocol::build(kinds),
         threads,
@@ -148,7 +141,7 @@ fn greet(kinds: &Kinds, folder: &Path, threads: usize, board: Option<Board>) {
             .find_map(|name| std::env::var(name).ok().filter(|names| !names.is_empty())),
         folder: folder.display().to_string(),
         files: files
-            .filter_map(|file| file.ok()?.file_name().into_string().ok())
+            .filter_map(|file| file.file_name().into_string().ok())
             .collect(),
     }));
 }
