@@ -158,14 +158,8 @@ impl Error {
         }
     }
 
-    pub(crate) fn fix(self, fix: impl Display) -> Self {
-        self.maybe_fix(Some(fix))
-    }
-
-    pub(crate) fn maybe_fix(mut self, fix: Option<impl Display>) -> Self {
-        if let Some(fix) = fix {
-            self.0.fix = Some(fix.to_string()).filter(|fix| !fix.is_empty());
-        }
+    pub(crate) fn fix(mut self, fix: impl Display) -> Self {
+        self.0.fix = Some(fix.to_string()).filter(|fix| !fix.is_empty());
         self
     }
 

@@ -67,7 +67,7 @@ impl SpecResults {
         let report = has_trials.then(|| {
             let results = analyse(&plan, store, &status, timed_on)?;
             let lent = lent_results(&plan, earlier);
-            Report::with_other_specs(results, &plan.spec.design, &lent).map_err(Error::failed)
+            Report::new(results, &plan.spec.design, &lent).map_err(Error::failed)
         });
         let report = report.transpose()?;
         Ok(Self::new(plan, status, report))
@@ -100,6 +100,10 @@ impl SpecResults {
             plan,
             status: status.into(),
         }
+    }
+
+    fn named_results(&self) -> Option<(&str, &spinsweep_analysis::Results)> {
+        Some((&self.plan.spec.name, self.report.as_ref()?.results()))
     }
 
     pub fn with(self, work: Work) -> Self {
@@ -135,17 +139,17 @@ impl Results {
     /// A row for each instance and configuration. Each setting has a column, and among the others
     /// are `reference`, `accuracy`, `gap` and `seconds`.
     pub fn cells(&self) -> Result<Table> {
-        self.gather(|results| Ok(results.cells()))
+        self.gather(|results| Ok(&results.cells))
     }
 
     /// A row for each instance, with its reference and the evidence for it.
     pub fn references(&self) -> Result<Table> {
-        self.gather(|results| Ok(results.references()))
+        self.gather(|results| Ok(&results.references))
     }
 
     /// A row for each claim, with its verdict. The table `claims` has a row for each of their parts.
     pub fn claims(&self) -> Result<Table> {
-        self.gather(|results| Ok(results.claims()))
+        self.gather(|results| Ok(&results.claims))
     }
 
     /// The main table of the analysis with this `name`, or any of [`table_names`](Self::table_names).
@@ -179,12 +183,7 @@ impl Results {
     }
 
     fn analysed(&self) -> impl Iterator<Item = (&str, &spinsweep_analysis::Results)> {
-        self.named().filter_map(|spec| {
-            Some((
-                spec.plan.spec.name.as_str(),
-                spec.report.as_ref()?.results(),
-            ))
-        })
+        self.named().filter_map(SpecResults::named_results)
     }
 
     /// One table from each spec that has it. It is an error if none has.
@@ -245,12 +244,7 @@ impl Results {
 
     /// The list of the reports, if there are several.
     pub(crate) fn index(&self) -> Option<Index<'_>> {
-        let reports = self.specs.iter().filter_map(|spec| {
-            Some((
-                spec.plan.spec.name.as_str(),
-                spec.report.as_ref()?.results(),
-            ))
-        });
+        let reports = self.specs.iter().filter_map(SpecResults::named_results);
         Some(Index(reports.collect())).filter(|index| index.0.len() > 1)
     }
 

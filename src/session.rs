@@ -20,8 +20,7 @@ pub(crate) struct Session {
     pub depth: Option<Depth>,
     /// Whether to ignore that an earlier release has completed a spec.
     pub is_afresh: bool,
-    pub figure_forms: Vec<Form>,
-    out: PathBuf,
+    pub destination: Destination,
     /// As the specs give them, before any result has shaped them.
     plans: Vec<Arc<Plan>>,
     /// For each plan, what an earlier release made of it, if one completed it.
@@ -29,6 +28,7 @@ pub(crate) struct Session {
 }
 
 /// Where reports are written, and in which forms their figures are beside SVG.
+#[derive(Clone)]
 pub(crate) struct Destination {
     /// Holds a folder for each spec's report.
     pub folder: PathBuf,
@@ -44,7 +44,8 @@ impl Session {
         }
         let mut plans: Vec<Arc<Plan>> = Vec::new();
         let mut specs = load_all(specs, options)?;
-        report_names::choose(&mut specs, &out.join("reports"));
+        let (folder, forms) = (out.join("reports"), Vec::new());
+        report_names::choose(&mut specs, &folder);
         for spec in specs {
             let plan = Plan::new(spec)?;
             analyse::check_analyses(&plan)?;
@@ -59,8 +60,7 @@ impl Session {
             store: Store::at(out),
             depth: None,
             is_afresh: false,
-            figure_forms: Vec::new(),
-            out: out.to_owned(),
+            destination: Destination { folder, forms },
             plans,
             completed: OnceCell::new(),
         })
@@ -68,16 +68,8 @@ impl Session {
 
     /// The first spec that the user named.
     pub fn first_spec(&self) -> &Path {
-        let first = self.named_plans().next();
+        let first = self.plans.iter().find(|plan| plan.spec.is_named);
         first.map_or(Path::new(""), |plan| &plan.spec.path)
-    }
-
-    /// The plans of the specs that the user named, before any result has shaped them.
-    pub fn named_plans(&self) -> impl Iterator<Item = &Plan> {
-        self.plans
-            .iter()
-            .filter(|plan| plan.spec.is_named)
-            .map(|plan| &**plan)
     }
 
     /// The plans of all the specs, before any result has shaped them.
@@ -88,13 +80,6 @@ impl Session {
     /// Whether `depth` leaves nothing of any spec out.
     pub fn is_whole_at(&self, depth: Depth) -> bool {
         self.plans.iter().all(|plan| plan.is_whole_at(depth))
-    }
-
-    pub fn destination(&self) -> Destination {
-        Destination {
-            folder: self.out.join("reports"),
-            forms: self.figure_forms.clone(),
-        }
     }
 
     /// Takes the specs' decisions at a `depth`, or for the whole run.

@@ -161,7 +161,7 @@ impl<'a> Analyser<'a> {
             solvers: inventory::solvers(&cells.grid)?,
             summary,
             summary_table,
-            references_table: references.table("references", inventory::REFERENCE_COLUMNS)?,
+            references: references.table("references", inventory::REFERENCE_COLUMNS)?,
             reference_rows: references,
             cells_for_report: cells.report_table(tally.targets())?,
             cells: cells.typed_table(tally.targets())?,
@@ -209,12 +209,7 @@ fn summary(context: &Context, analyses: &[Analysis]) -> Result<(Vec<Curves>, Tab
     let mut all = Vec::new();
     let mut stacked = Frame::<Point>::new(&[])?.data().clone();
     for measure in measures(analyses, context.default_cost) {
-        let request = CurveRequest {
-            measure,
-            axis: Axis::Size,
-            series: None,
-            solvers: None,
-        };
+        let request = CurveRequest::of_all(measure, Axis::Size);
         let curves = context.curves(request)?.curves.clone();
         stacked.vstack_mut(curves.points.data())?;
         all.push(curves);

@@ -52,7 +52,7 @@ impl Analysis {
 
     /// The name by which other specs refer to it.
     pub fn name(&self) -> Option<&str> {
-        self.kind.name()
+        self.kind.common().name
     }
 
     /// As a spec writes it: "steps-to-target".
@@ -68,21 +68,14 @@ impl Analysis {
 
     pub(crate) fn check_each(analyses: &[Self], grid: &[GridPoint]) -> Result<(), Error> {
         for (index, analysis) in analyses.iter().enumerate() {
-            analysis
-                .kind
-                .check(grid)
-                .map_err(|error| Error::Settings { index, error })?;
+            let refuse = |error| Error::Settings { index, error };
+            analysis.kind.check(grid).map_err(refuse)?;
+            let mut earlier = analyses[..index].iter().map(Self::name);
             if let Some(name) = analysis.name()
-                && analyses[..index]
-                    .iter()
-                    .any(|earlier| earlier.name() == Some(name))
+                && earlier.any(|other| other == Some(name))
             {
-                let error = SettingError::new(
-                    "name",
-                    format!("an earlier analysis is also named `{name}`"),
-                    "rename one",
-                );
-                return Err(Error::Settings { index, error });
+                let problem = format!("an earlier analysis is also named `{name}`");
+                return Err(refuse(SettingError::new("name", problem, "rename one")));
             }
         }
         Ok(())

@@ -57,10 +57,7 @@ pub(crate) struct Level<'a> {
 impl Level<'_> {
     /// The mean of some quantity over the instances.
     pub fn average(&self, of: impl Fn(&Chains) -> Measured) -> Estimate {
-        Measured::over_instances(
-            &Vec::from_iter(self.members.iter().map(of)),
-            self.confidence,
-        )
+        Measured::over_instances(self.members.iter().map(of), self.confidence)
     }
 
     /// The instances on which equilibrium is in doubt.
@@ -152,9 +149,10 @@ record! {
 }
 
 impl<'a> Equilibria<'a> {
+    /// `solvers` are the labels to include; `None` for all.
     pub fn new(
         context: &'a Context,
-        included: &[&GridPoint],
+        solvers: Option<&[String]>,
         burn_in: Option<f64>,
     ) -> Result<Self, Error> {
         let (input, grid) = (context.input, &context.cells.grid);
@@ -163,7 +161,7 @@ impl<'a> Equilibria<'a> {
         let (mut chains, mut left_out) = (BTreeMap::new(), Vec::new());
         for (index, cell) in input.cells.iter().enumerate() {
             let label = &grid[cell.configuration].label;
-            if included.iter().any(|other| other.label == *label) {
+            if solvers.is_none_or(|labels| labels.contains(label)) {
                 match chains_of(context, index, burn_in) {
                     Some(found) => drop(chains.insert(index, found)),
                     None => {

@@ -54,7 +54,7 @@ pub mod text;
 
 pub use analyser::{Analyser, Contents};
 pub use analysis::Analysis;
-pub use claims::{Check, Claim, ClaimKind, JudgedClaim, JudgedPart, Verdict};
+pub use claims::{Check, Claim, ClaimKind, JudgedClaim, JudgedPart, OneOrMore, Verdict};
 pub use curves::{Axis, Curves, Point};
 pub use derived::{Derived, Query};
 pub use doubt::{Dagger, Notes};
@@ -67,5 +67,5 @@ pub use reference::{Evidence, Reference, ScoredInstance, hits, is_hit};
 pub use results::Results;
 pub use schedule::{Control, TracedCell};
 pub use section::{FileStems, Frames, Section};
-pub use table::{ArrowArrayStream, Column, Frame, Record, Table, TableError};
+pub use table::{ArrowArrayStream, Column, Frame, Record, Table, TableBuilder, TableError};
 pub use target::{Target, TargetKeys};

@@ -16,8 +16,7 @@ use crate::section::Section;
 use crate::stats::Confidence;
 use crate::table::{Frame, Table, TableError};
 
-/// The outcome of an experiment's analyses. Scripts use its methods, and a report is drawn from
-/// its public fields.
+/// The outcome of an experiment's analyses. A report is drawn from its public fields.
 #[derive(Clone, Debug)]
 pub struct Results {
     pub title: String,
@@ -36,11 +35,14 @@ pub struct Results {
     pub best_objectives: Frame<BestObjective>,
     pub solvers: Frame<SolverRow>,
     pub reference_rows: Frame<ReferenceRow>,
+    /// A row for each instance, with its reference and the evidence for it.
+    pub references: Table,
+    /// A row for each instance and configuration, with each setting in a column of its own.
+    pub cells: Table,
+    /// A row for each claim, with its verdict. `table("claims")` has a row for each part.
+    pub claims: Table,
     pub(crate) notices: Vec<Notice>,
-    pub(crate) references_table: Table,
-    pub(crate) cells: Table,
     pub(crate) cells_for_report: Table,
-    pub(crate) claims: Table,
     pub(crate) claim_parts: Table,
 }
 
@@ -51,7 +53,7 @@ impl Results {
         of_sections
             .chain([
                 &self.summary_table,
-                &self.references_table,
+                &self.references,
                 &self.cells_for_report,
             ])
             .chain((!self.verdicts.is_empty()).then_some(&self.claim_parts))
@@ -79,21 +81,6 @@ impl Results {
                     suggest(name, self.table_names())
                 ))
             })
-    }
-
-    /// A row for each instance and configuration, with each setting in a column of its own.
-    pub fn cells(&self) -> &Table {
-        &self.cells
-    }
-
-    /// A row for each instance, with its reference and the evidence for it.
-    pub fn references(&self) -> &Table {
-        &self.references_table
-    }
-
-    /// A row for each claim, with its verdict. `table("claims")` has a row for each part.
-    pub fn claims(&self) -> &Table {
-        &self.claims
     }
 
     /// What a reader must know to trust the results.

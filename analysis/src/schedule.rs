@@ -13,16 +13,12 @@ pub enum Control {
     Temperature,
 }
 
-named_field!(Control: Sparsity, Temperature);
+named_field!(Control {
+    Sparsity => "sparsity",
+    Temperature => "temperature",
+});
 
 impl Control {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sparsity => "sparsity",
-            Self::Temperature => "temperature",
-        }
-    }
-
     /// "Ps = 0.3".
     pub fn at(self, value: f64) -> String {
         match self {

@@ -111,6 +111,29 @@ pub fn some_of(items: impl IntoIterator<Item = String>, limit: usize) -> String 
     }
 }
 
+/// A line for each of the `rows`, in columns that are flush left unless `is_flush_right`. `room`
+/// gives the places that a character takes.
+pub fn aligned(
+    rows: &[Vec<String>],
+    is_flush_right: impl Fn(usize) -> bool,
+    room: fn(char) -> usize,
+) -> String {
+    let width = |text: &String| text.chars().map(room).sum::<usize>();
+    let mut lines = vec![String::new(); rows.len()];
+    for column in 0..rows.first().map_or(0, Vec::len) {
+        let widest = rows.iter().map(|row| width(&row[column])).max();
+        for (line, row) in lines.iter_mut().zip(rows) {
+            let text = &row[column];
+            let padding = " ".repeat(widest.unwrap_or(0) - width(text));
+            *line += &match is_flush_right(column) {
+                true => format!("{padding}{text}  "),
+                false => format!("{text}{padding}  "),
+            };
+        }
+    }
+    String::from_iter(lines.iter().flat_map(|line| [line.trim_end(), "\n"]))
+}
+
 /// The items in order of first appearance, each once.
 pub fn distinct<T: Ord + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut seen = BTreeSet::new();

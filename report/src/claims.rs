@@ -4,7 +4,7 @@ use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::{JudgedClaim, JudgedPart, Verdict, text};
 
 use crate::error::Error;
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry, Listing};
 
 /// "3 reproduced, 1 inconclusive".
 pub(crate) fn score(claim: &JudgedClaim) -> String {
@@ -26,41 +26,52 @@ pub(crate) fn cost(claim: &JudgedClaim) -> Option<String> {
 
 /// A row for each part of the claim.
 pub(crate) fn listing(claim: &JudgedClaim) -> Listing {
-    let header = [
-        "What", "Where", "Stated", "Accepted", "Found", "Verdict", "Why", "Doubts",
-    ];
-    Listing::new(&header, claim.parts.iter().map(entries))
+    let why = |part: &JudgedPart| {
+        let growth =
+            (part.growth_to_decide).map(|times| format!("needs about {times} times the instances"));
+        Entry::notes([part.reason.clone(), growth])
+    };
+    Columns::of(&claim.parts)
+        .text("What", |part| &part.what)
+        .text("Where", |part| &part.selection)
+        .column("Stated", |part| Entry::rounded(part.stated))
+        .number("Accepted", |part| {
+            text::range(part.accepted[0], part.accepted[1])
+        })
+        .column("Found", found)
+        .text("Verdict", |part| part.verdict.name())
+        .column("Why", why)
+        .text("Doubts", |part| part.doubts.join("; "))
+        .listing()
 }
 
 /// A row for each claim.
 pub(crate) fn digest<'a>(claims: impl IntoIterator<Item = &'a JudgedClaim>) -> Listing {
-    let row = |claim: &JudgedClaim| {
+    let id = |claim: &JudgedClaim| {
+        let kind = claim.kind.label().map(|label| format!("({label})"));
+        Entry::text(&claim.id).with_aside(kind.unwrap_or_default())
+    };
+    let why = |claim: &JudgedClaim| {
         let open = claim
             .parts
             .iter()
             .filter(|part| part.verdict == claim.verdict);
-        let why = (claim.reason.clone().or(cost(claim)))
-            .or(open.filter_map(|part| part.reason.clone()).next());
+        (claim.reason.clone().or(cost(claim)))
+            .or(open.filter_map(|part| part.reason.clone()).next())
+    };
+    let doubts = |claim: &JudgedClaim| {
         let mut doubts = text::distinct(claim.parts.iter().flat_map(|part| part.doubts.clone()));
         let more = doubts.split_off(doubts.len().min(3)).len();
         doubts.extend((more > 0).then(|| format!("{more} more")));
-        vec![
-            Entry::text(&claim.id).with_aside(
-                claim
-                    .kind
-                    .label()
-                    .map_or(String::new(), |label| format!("({label})")),
-            ),
-            Entry::text(claim.verdict.name()),
-            Entry::text(score(claim)),
-            Entry::text(why.unwrap_or_default()),
-            Entry::text(doubts.join("; ")),
-        ]
+        doubts.join("; ")
     };
-    Listing::new(
-        &["Claim", "Verdict", "Its parts", "Why", "Doubts"],
-        claims.into_iter().map(row),
-    )
+    Columns::of(claims)
+        .column("Claim", id)
+        .text("Verdict", |claim| claim.verdict.name())
+        .text("Its parts", score)
+        .column("Why", |claim| why(claim).map(Entry::text))
+        .text("Doubts", doubts)
+        .listing()
 }
 
 pub(crate) fn json<'a>(
@@ -70,30 +81,9 @@ pub(crate) fn json<'a>(
     Ok((json + "\n").into_bytes())
 }
 
-fn entries(part: &JudgedPart) -> Vec<Entry> {
-    let accepted = text::range(part.accepted[0], part.accepted[1]);
-    let [low, high] = part.interval.map(Some);
-    let found = match part.value {
+fn found(part: &JudgedPart) -> Entry {
+    match part.value {
         None => Entry::number("no result"),
-        Some(value) => Entry::related(
-            part.relation,
-            Estimate {
-                low,
-                high,
-                ..Estimate::exact(value)
-            },
-        ),
-    };
-    let growth =
-        (part.growth_to_decide).map(|times| format!("needs about {times} times the instances"));
-    vec![
-        Entry::text(&part.what),
-        Entry::text(&part.selection),
-        Entry::rounded(part.stated),
-        Entry::number(accepted),
-        found,
-        Entry::text(part.verdict.name()),
-        Entry::text(Vec::from_iter(part.reason.clone().into_iter().chain(growth)).join("; ")),
-        Entry::text(part.doubts.join("; ")),
-    ]
+        Some(value) => Entry::related(part.relation, Estimate::within(value, part.interval)),
+    }
 }

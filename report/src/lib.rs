@@ -4,7 +4,7 @@
 //! # fn example(results: spinsweep_analysis::Results) -> Result<(), spinsweep_report::Error> {
 //! use spinsweep_report::{Design, Form, Report};
 //!
-//! let report = Report::new(results, &Design::default())?;
+//! let report = Report::new(results, &Design::default(), &[])?;
 //! let palette = Report::palette([&report]);
 //! report.write("results/reports/race".as_ref(), &palette, &[Form::Pdf])?;
 //! print!("{}", report.summary());

@@ -4,7 +4,7 @@ use serde::Serialize;
 use spinsweep_analysis::stats::{Confidence, Estimate};
 use spinsweep_analysis::{Measure, Metric, Notes, Relation, text};
 
-use crate::text::columns;
+use crate::text::{columns, those_that_apply};
 
 /// One entry of a [`Listing`]: a value and, in smaller type, what qualifies it.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -20,6 +20,10 @@ impl Entry {
             text: text::printable(text.as_ref()),
             ..Self::default()
         }
+    }
+
+    pub fn qualified(text: &str, aside: &str) -> Self {
+        Self::text(text).with_aside(aside.to_owned())
     }
 
     pub fn number(text: impl ToString) -> Self {
@@ -120,6 +124,43 @@ pub(crate) struct Listing {
     pub left_out: usize,
 }
 
+/// Makes a [`Listing`] column by column, so that each heading stands beside its entries.
+pub(crate) struct Columns<R> {
+    header: Vec<String>,
+    rows: Vec<(R, Vec<Entry>)>,
+}
+
+impl<R: Copy> Columns<R> {
+    pub fn of(rows: impl IntoIterator<Item = R>) -> Self {
+        Self {
+            header: Vec::new(),
+            rows: rows.into_iter().map(|row| (row, Vec::new())).collect(),
+        }
+    }
+
+    /// A row for which `entry` gives `None` is blank.
+    pub fn column<E: Into<Option<Entry>>>(mut self, heading: &str, entry: impl Fn(R) -> E) -> Self {
+        self.header.push(heading.to_owned());
+        for (row, entries) in &mut self.rows {
+            entries.push(entry(*row).into().unwrap_or_default());
+        }
+        self
+    }
+
+    pub fn text<T: AsRef<str>>(self, heading: &str, text: impl Fn(R) -> T) -> Self {
+        self.column(heading, |row| Entry::text(text(row)))
+    }
+
+    pub fn number<T: ToString>(self, heading: &str, number: impl Fn(R) -> T) -> Self {
+        self.column(heading, |row| Entry::number(number(row)))
+    }
+
+    pub fn listing(self) -> Listing {
+        let rows = self.rows.into_iter().map(|(_, entries)| entries);
+        Listing::new(&self.header, rows)
+    }
+}
+
 impl Listing {
     const MOST_ROWS: usize = 500;
 
@@ -163,10 +204,8 @@ impl Listing {
             ('<', "A number after < is an upper bound."),
             ('†', "A number with † is in doubt, for a reason in its row."),
         ];
-        let used = marks
-            .into_iter()
-            .filter(|(mark, _)| numbers.contains(*mark));
-        let mut sentences = Vec::from_iter(used.map(|(_, meaning)| meaning.to_owned()));
+        let mut sentences =
+            those_that_apply(marks.map(|(mark, meaning)| (numbers.contains(mark), meaning)));
         if self.left_out > 0 {
             let more = text::counted(self.left_out as u64, "more row");
             sentences.push(format!("The CSV file has {more}."));
@@ -176,34 +215,9 @@ impl Listing {
 
     /// Aligned columns for a terminal.
     pub fn plain(&self) -> String {
-        let width = |text: &str| text.chars().map(columns).sum::<usize>();
-        let lines = || std::iter::once(&self.header).chain(&self.rows);
-        let widths: Vec<usize> = (0..self.header.len())
-            .map(|column| {
-                lines()
-                    .map(|row| width(&row[column].plain()))
-                    .max()
-                    .unwrap_or(0)
-            })
-            .collect();
-        let mut out = String::new();
-        for row in lines() {
-            let padded =
-                row.iter()
-                    .zip(&widths)
-                    .zip(&self.header)
-                    .map(|((entry, room), heading)| {
-                        let text = entry.plain();
-                        let padding = " ".repeat(room - width(&text));
-                        if heading.numeric {
-                            padding + &text
-                        } else {
-                            text + &padding
-                        }
-                    });
-            out += padded.collect::<Vec<_>>().join("  ").trim_end();
-            out.push('\n');
-        }
+        let lines = std::iter::once(&self.header).chain(&self.rows);
+        let lines = Vec::from_iter(lines.map(|row| row.iter().map(Entry::plain).collect()));
+        let mut out = text::aligned(&lines, |column| self.header[column].numeric, columns);
         if self.left_out > 0 {
             out += &format!(
                 "and {} in the CSV file\n",

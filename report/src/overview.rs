@@ -10,6 +10,7 @@ use spinsweep_ising::TimeSource;
 use crate::error::Error;
 use crate::figure::even_chunks;
 use crate::listing::{Entry, Listing};
+use crate::text::those_that_apply;
 
 #[derive(Debug)]
 pub(crate) struct Overview {
@@ -70,11 +71,7 @@ impl Overview {
                 &columns[..columns.len().min(if tuned { 1 } else { 2 })],
                 &best,
             ),
-            key: key
-                .into_iter()
-                .filter(|(applies, _)| *applies)
-                .map(|(_, line)| line.to_owned())
-                .collect(),
+            key: those_that_apply(key),
         })
     }
 }

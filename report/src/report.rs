@@ -37,12 +37,9 @@ pub struct Report {
 
 impl Report {
     /// Arranges the figures and listings. Nothing is written yet.
-    pub fn new(results: Results, design: &Design) -> Result<Self, Error> {
-        Self::with_other_specs(results, design, &[])
-    }
-
-    /// The same, where figures have panels from `others`, each under the path that they name it by.
-    pub fn with_other_specs(
+    ///
+    /// Figures may have panels from `others`, each under the path that they name it by.
+    pub fn new(
         mut results: Results,
         design: &Design,
         others: &[(&str, &Results)],
@@ -287,7 +284,7 @@ impl Serialize for Report {
             claims: &results.verdicts,
             summary: AsJson(&results.summary_table),
             analyses: analyses.collect(),
-            references: AsJson(results.references()),
+            references: AsJson(&results.references),
             provenance: &results.provenance,
         };
         json.serialize(serializer)

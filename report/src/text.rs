@@ -26,6 +26,11 @@ pub(crate) fn capitalised(words: &str) -> String {
     first.chain(letters).collect()
 }
 
+pub(crate) fn those_that_apply<const N: usize>(sentences: [(bool, &str); N]) -> Vec<String> {
+    let kept = sentences.into_iter().filter(|(applies, _)| *applies);
+    kept.map(|(_, sentence)| sentence.to_owned()).collect()
+}
+
 /// What stands for a character that a font lacks, so that two labels never look the same.
 pub(crate) fn code_of(c: char) -> String {
     format!("[U+{:04X}]", u32::from(c))

@@ -2,9 +2,9 @@
 
 use spinsweep_analysis::stats::Revision;
 use spinsweep_analysis::text::some_of;
-use spinsweep_analysis::{Column, Notice, Results, Section, Table};
+use spinsweep_analysis::{Group, Notice, Results, Section, TableBuilder};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plan::{Plan, Winner};
 use crate::store::Release;
 use crate::words::{counted, grouped};
@@ -46,12 +46,7 @@ pub(super) fn notices(plan: &Plan, is_complete: bool) -> Vec<Notice> {
         .rounds
         .iter()
         .flat_map(|rounds| &rounds.at_cap);
-    let at_cap = Vec::from_iter(at_cap.map(|&group| {
-        format!(
-            "{} with N = {}",
-            plan.groups[group].label, plan.groups[group].n
-        )
-    }));
+    let at_cap = Vec::from_iter(at_cap.map(|&group| in_words(plan.groups[group].key())));
     if !at_cap.is_empty() && plan.decisions.depth.is_none() {
         let places = some_of(at_cap, 6);
         notices.push(format!("The rounds ran out of instances before their goal was met on {places}. Raise `instances`, or `trials` where a value is only a bound.").into());
@@ -72,17 +67,17 @@ pub(super) fn earlier_rounds_notice(plan: &Plan, results: &Results) -> Option<St
         .zip(plan.decisions.rounds.as_ref())?;
     let is_earlier = plan.edition.statistics < Revision::LATEST && plan.decisions.depth.is_none();
     let mut open = results.unfinished_points(rule.precision, rule.claims);
-    for group in outcome.at_cap.iter().map(|&group| &plan.groups[group]) {
-        open.remove(&(group.label.clone(), group.n));
+    for &group in &outcome.at_cap {
+        open.remove(&plan.groups[group].key());
     }
-    let places = some_of(
-        open.iter()
-            .map(|(family, n)| format!("{family} with N = {n}")),
-        6,
-    );
-    (is_earlier && !open.is_empty()).then(|| format!(
+    let places = some_of(open.into_iter().map(in_words), 6);
+    (is_earlier && !places.is_empty()).then(|| format!(
         "An earlier release ended these rounds, and by today's intervals their goal is not met on {places}. `spinsweep run --afresh` goes on from the stored trials."
     ))
+}
+
+fn in_words((family, n): Group) -> String {
+    format!("{family} with N = {n}")
 }
 
 /// For the foot of the page.
@@ -112,12 +107,7 @@ pub(super) fn tuning_section(plan: &Plan) -> Result<Option<Section>> {
         return Ok(None);
     };
     let winners = || outcome.winners.iter();
-    let text = |of: &dyn Fn(&Winner) -> String| {
-        Column::Text(winners().map(|winner| Some(of(winner))).collect())
-    };
-    let whole = |of: &dyn Fn(&Winner) -> u64| {
-        Column::Whole(winners().map(|winner| Some(of(winner) as i64)).collect())
-    };
+
     let settings = |winner: &Winner| {
         let settings = winner
             .settings
@@ -125,19 +115,17 @@ pub(super) fn tuning_section(plan: &Plan) -> Result<Option<Section>> {
             .map(|(key, value)| format!("{key} = {value}"));
         Vec::from_iter(settings).join(", ")
     };
-    let columns = [
-        (
-            "family",
-            text(&|winner| plan.groups[winner.group].label.clone()),
-        ),
-        ("n", whole(&|winner| plan.groups[winner.group].n as u64)),
-        ("solver", text(&|winner| winner.label.clone())),
-        ("settings", text(&settings)),
-        ("candidates", whole(&|winner| winner.candidates as u64)),
-        ("instances", whole(&|winner| winner.instances as u64)),
-        ("trials", whole(&|winner| winner.trials)),
-        ("sweeps", whole(&|winner| winner.sweeps as u64)),
-    ];
+    let table = TableBuilder::of(winners())
+        .column("family", |winner| plan.groups[winner.group].label.clone())
+        .column("n", |winner| plan.groups[winner.group].n)
+        .column("solver", |winner| winner.label.clone())
+        .column("settings", settings)
+        .column("candidates", |winner| winner.candidates)
+        .column("instances", |winner| winner.instances)
+        .column("trials", |winner| winner.trials)
+        .column("sweeps", |winner| winner.sweeps as u64)
+        .named("")
+        .map_err(Error::failed)?;
     let mut description = format!(
         "Each solver's settings raced for the fewest steps to {}, on instances that \
          are not scored above. Only the winner was then run on those that are. The races took {} \
@@ -150,10 +138,6 @@ pub(super) fn tuning_section(plan: &Plan) -> Result<Option<Section>> {
         description += " A problem that is not generated has no other instances, so its race used \
                         the same ones with other trials.";
     }
-    let table = Table::from_columns("", columns)?;
-    Ok(Some(Section::attached(
-        "Tuned settings",
-        &description,
-        Ok(table),
-    )))
+    let section = Section::attached("Tuned settings", &description, Ok(table));
+    Ok(Some(section))
 }

@@ -94,18 +94,13 @@ pub(super) fn describe(
         plan.decisions.depth.map(|_| (waiting.group, label))
     });
     for (group, label) in plan.decisions.thinned.iter().cloned().chain(waiting) {
-        let group = (plan.groups[group].label.clone(), plan.groups[group].n);
+        let group = plan.groups[group].key();
         input.unstarted.insert(group.clone());
         input.thinned.insert((group, label));
     }
     input.has_own_instances = plan.groups.iter().any(|group| !group.is_generated());
     input.timers = timing.times.keys().cloned().collect();
-    let place = |group: usize, label: &str| {
-        (
-            (plan.groups[group].label.clone(), plan.groups[group].n),
-            label.to_owned(),
-        )
-    };
+    let place = |group: usize, label: &str| (plan.groups[group].key(), label.to_owned());
     let flaws = timing.flaws(plan, status);
     let slowdowns = flaws.slowdowns.iter();
     input.slowdowns = slowdowns
@@ -138,8 +133,7 @@ pub(super) fn describe(
     let (mut cells, mut notices) = (Vec::with_capacity(status.jobs.len()), Vec::new());
     for jobs in status.jobs.chunk_by(JobStatus::is_on_same_instance) {
         let Some(instance) = scored_instance(plan, status, jobs[0].cell) else {
-            let group = plan.group(jobs[0].cell);
-            input.unstarted.insert((group.label.clone(), group.n));
+            input.unstarted.insert(plan.group(jobs[0].cell).key());
             cells.extend(jobs.iter().map(|_| None));
             continue;
         };

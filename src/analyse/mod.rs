@@ -64,16 +64,9 @@ pub(crate) fn analyse(
     analyse_as(Revision::LATEST, plan, store, status, runner)
 }
 
-/// The same for a decision about what runs, which is taken as the plan's edition takes it.
-pub(crate) fn analyse_to_decide(
-    plan: &Plan,
-    store: &Store,
-    status: &PlanStatus,
-) -> Result<Results> {
-    analyse_as(plan.edition.statistics, plan, store, status, None)
-}
-
-fn analyse_as(
+/// The same by a `revision` of the statistics. A decision about what runs goes by that of the
+/// plan's edition.
+pub(crate) fn analyse_as(
     revision: Revision,
     plan: &Plan,
     store: &Store,
@@ -93,13 +86,8 @@ fn analyse_as(
     count_trials_as_searches(&mut input, plan, status, &cells)?;
     notices.extend(refute_by_descents(&mut input, &survey.best_descents));
     let timers = notices::timers_used(&input);
-    notices.splice(
-        ..0,
-        decisions::notices(
-            plan,
-            status.has_all_required(plan) && plan.waiting.is_empty(),
-        ),
-    );
+    let is_complete = status.has_all_required(plan) && plan.waiting.is_empty();
+    notices.splice(..0, decisions::notices(plan, is_complete));
     let instance_of = |job: usize| Some(&input.instances[input.cells[cells[job]?].instance]);
     notices.extend(notices::foreign_reference_notice(
         plan,

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde_json::json;
 use spinsweep_analysis::text::round;
-use spinsweep_analysis::{Column, Section, Table};
+use spinsweep_analysis::{Section, TableBuilder};
 use spinsweep_ising::{Instance, Isa, TrialSeeds};
 
 use crate::error::{Error, Result};
@@ -96,24 +96,15 @@ impl Survey {
         if self.chosen.is_empty() {
             return Ok(None);
         }
-        let rows = || self.chosen.iter();
-        let text = |of: fn(&Chosen) -> &str| {
-            Column::Text(rows().map(|row| Some(of(row).to_owned())).collect())
-        };
-        let columns = [
-            ("family", text(|row| &row.family)),
-            (
-                "n",
-                Column::Whole(rows().map(|row| Some(row.n as i64)).collect()),
-            ),
-            ("instance", text(|row| &row.instance)),
-            ("solver", text(|row| &row.solver)),
-            ("setting", text(|row| row.key)),
-            (
-                "value",
-                Column::Real(rows().map(|row| Some(row.value)).collect()),
-            ),
-        ];
+        let table = TableBuilder::of(&self.chosen)
+            .column("family", |row| row.family.clone())
+            .column("n", |row| row.n)
+            .column("instance", |row| row.instance.clone())
+            .column("solver", |row| row.solver.clone())
+            .column("setting", |row| row.key.to_owned())
+            .column("value", |row| row.value)
+            .named("")
+            .map_err(Error::failed)?;
         let mut description = "The settings that the spec leaves to the instance, for the first \
                                configuration of each solver. Temperatures are in the objective's units."
             .to_owned();
@@ -122,12 +113,8 @@ impl Survey {
                 " Only the first {MOST_INSTANCES} instances of moderate size are listed; `spinsweep solve` shows any other's."
             );
         }
-        let table = Table::from_columns("", columns)?;
-        Ok(Some(Section::attached(
-            "Chosen temperatures",
-            &description,
-            Ok(table),
-        )))
+        let section = Section::attached("Chosen temperatures", &description, Ok(table));
+        Ok(Some(section))
     }
 }
 

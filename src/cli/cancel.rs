@@ -2,17 +2,9 @@
 
 use serde::Serialize;
 
-use super::{Invocation, SpecArguments, print_specs, queue};
+use super::{Invocation, print_specs, queue};
 use crate::error::Result;
 use crate::words::counted;
-
-#[derive(clap::Args)]
-pub(super) struct Arguments {
-    #[command(flatten)]
-    specs: SpecArguments,
-    #[command(flatten)]
-    trust: queue::TrustArguments,
-}
 
 #[derive(Default, Serialize)]
 struct Cancelled {
@@ -21,8 +13,8 @@ struct Cancelled {
     trials_collected: u64,
 }
 
-pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let experiment = arguments.trust.apply(arguments.specs.load(invocation)?);
+pub(super) fn execute(arguments: &queue::Arguments, invocation: &Invocation) -> Result<()> {
+    let experiment = arguments.load(invocation)?;
     let (mut results, mut verdict) = (Vec::new(), None);
     for (spec, visits) in experiment.cancel(&invocation.console)? {
         let mut cancelled = Cancelled {
@@ -46,5 +38,5 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
             counted(cancelled.trials_collected, "trial")
         )
     };
-    print_specs(invocation.json, &results, text, verdict)
+    print_specs(invocation.json, &results, text, None, verdict)
 }

@@ -134,9 +134,9 @@ enum Command {
     /// List the job matrix, what is stored, and the time and disk that the rest will take
     Plan(plan::Arguments),
     /// Count the jobs that are done, running, failed and missing
-    Status(status::Arguments),
+    Status(queue::Arguments),
     /// End what a spec has submitted to a cluster, and store what it finished
-    Cancel(cancel::Arguments),
+    Cancel(queue::Arguments),
     /// Test a runner's set-up, and say what to mend
     Check(check::Arguments),
     /// Add the trials of other stores to this one
@@ -304,18 +304,9 @@ fn threads(text: &str) -> Result<NonZeroUsize, String> {
         .map(|count| NonZeroUsize::new(count as usize).unwrap_or(NonZeroUsize::MIN))
 }
 
-/// Prints one result for each spec, and then ends with `verdict`, which a closed pipe must not hide.
+/// Prints one result for each spec and any `closing` words, and then ends with `verdict`, which a
+/// closed pipe must not hide.
 fn print_specs<T: Serialize>(
-    json: bool,
-    specs: &[T],
-    text: impl Fn(&T) -> String,
-    verdict: Option<Error>,
-) -> Result<()> {
-    print_specs_and(json, specs, text, None, verdict)
-}
-
-/// The same, with `closing` words after the last spec's text.
-fn print_specs_and<T: Serialize>(
     json: bool,
     specs: &[T],
     text: impl Fn(&T) -> String,

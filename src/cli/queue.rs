@@ -2,6 +2,8 @@
 
 use spinsweep_runners::queue::QueueStatus;
 
+use super::{Invocation, SpecArguments};
+use crate::error::Result;
 use crate::experiment::Experiment;
 use crate::words::{counted, grouped};
 
@@ -45,17 +47,20 @@ pub(super) fn describe(runner: &str, queue: &QueueStatus) -> String {
     text
 }
 
-/// What `status` and `cancel` take beside the specs.
+/// What `status` and `cancel` take.
 #[derive(clap::Args)]
-pub(super) struct TrustArguments {
+pub(super) struct Arguments {
+    #[command(flatten)]
+    specs: SpecArguments,
     /// Follow this runner's submissions even if the results folder has been copied
     #[arg(long, value_name = "NAME")]
     runner: Option<String>,
 }
 
-impl TrustArguments {
-    pub fn apply(&self, mut experiment: Experiment) -> Experiment {
+impl Arguments {
+    pub fn load(&self, invocation: &Invocation) -> Result<Experiment> {
+        let mut experiment = self.specs.load(invocation)?;
         experiment.runner.name.clone_from(&self.runner);
-        experiment
+        Ok(experiment)
     }
 }

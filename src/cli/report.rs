@@ -1,6 +1,6 @@
 //! `spinsweep report`: analyses what is stored.
 
-use super::{Invocation, SpecArguments, print_specs_and};
+use super::{Invocation, SpecArguments, print_specs};
 use crate::error::Result;
 use crate::results::{Results, SpecResults, nothing_stored};
 
@@ -30,7 +30,7 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
     results.write_reports()?;
     let empty = results.specs.iter().find(|spec| spec.report.is_none());
     let verdict = empty.map(|spec| nothing_stored(&spec.spec));
-    print_specs_and(
+    print_specs(
         invocation.json,
         &results.specs,
         text,

@@ -5,7 +5,7 @@ use std::time::Duration;
 use spinsweep_runners::queue::QueueStatus;
 
 use super::report;
-use super::{Invocation, RunnerArguments, SpecArguments, print_specs_and, queue};
+use super::{Invocation, RunnerArguments, SpecArguments, print_specs, queue};
 use crate::error::Result;
 use crate::experiment::Detach;
 use crate::results::SpecResults;
@@ -40,7 +40,7 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
     let results = experiment.run_or_submit(&invocation.console, detach.as_ref())?;
     let closing = detached(&results.specs, arguments).or_else(|| report::closing_words(&results));
     let verdict = results.failure();
-    print_specs_and(invocation.json, &results.specs, text, closing, verdict)
+    print_specs(invocation.json, &results.specs, text, closing, verdict)
 }
 
 fn left_in_queue(results: &SpecResults) -> Option<&QueueStatus> {

@@ -1,27 +1,19 @@
 //! `spinsweep status`: which jobs are done, running, failed and missing.
 
-use super::{Invocation, SpecArguments, print_specs, queue};
+use super::{Invocation, print_specs, queue};
 use crate::census::{Census, Failure};
 use crate::error::{Error, Result};
 use crate::words::{counted, grouped};
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {
-    #[command(flatten)]
-    specs: SpecArguments,
-    #[command(flatten)]
-    trust: queue::TrustArguments,
-}
-
-pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let experiment = arguments.trust.apply(arguments.specs.load(invocation)?);
+pub(super) fn execute(arguments: &queue::Arguments, invocation: &Invocation) -> Result<()> {
+    let experiment = arguments.load(invocation)?;
     let statuses = experiment.census(&invocation.console)?;
     let failed: u64 = statuses.iter().map(|status| status.failed).sum();
     let verdict = (failed > 0).then(|| {
         Error::failed(format!("{} failed", counted(failed, "job")))
             .fix("`spinsweep run` retries them")
     });
-    print_specs(invocation.json, &statuses, text, verdict)
+    print_specs(invocation.json, &statuses, text, None, verdict)
 }
 
 fn text(status: &Census) -> String {

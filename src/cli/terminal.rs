@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
+use spinsweep_analysis::text::aligned;
 
 use crate::error::{Error, IoContext, Result};
 use crate::words::for_terminal;
@@ -37,32 +38,9 @@ pub(crate) fn table<const N: usize>(
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
     let one_line = |cell: String| for_terminal(&cell).replace('\n', "\\n");
-    let rows: Vec<_> = [header.map(String::from)]
-        .into_iter()
-        .chain(rows)
-        .map(|row| row.map(one_line))
-        .collect();
-    let widths: [usize; N] = std::array::from_fn(|column| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    });
-    let mut text = String::new();
-    for row in &rows {
-        let mut line = String::new();
-        for (column, (cell, width)) in row.iter().zip(widths).enumerate() {
-            let padding = " ".repeat(width - cell.chars().count());
-            line += &if column < text_columns {
-                format!("{cell}{padding}  ")
-            } else {
-                format!("{padding}{cell}  ")
-            };
-        }
-        text += line.trim_end();
-        text.push('\n');
-    }
-    text
+    let rows = [header.map(String::from)].into_iter().chain(rows);
+    let rows = Vec::from_iter(rows.map(|row| row.map(one_line).to_vec()));
+    aligned(&rows, |column| column >= text_columns, |_| 1)
 }
 
 #[cfg(test)]

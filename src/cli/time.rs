@@ -27,5 +27,5 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         ))
         .fix("the causes are above, and the stored trials are unchanged")
     });
-    print_specs(invocation.json, &results.specs, report::text, verdict)
+    print_specs(invocation.json, &results.specs, report::text, None, verdict)
 }

@@ -39,7 +39,7 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         ))),
         empty => empty.map(|result| nothing_stored(&result.spec)),
     };
-    print_specs(invocation.json, &results, text, verdict)
+    print_specs(invocation.json, &results, text, None, verdict)
 }
 
 fn text(verified: &Verified) -> String {

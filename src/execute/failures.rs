@@ -44,19 +44,13 @@ impl Failures {
         runner: &str,
         observer: &dyn Observer,
     ) -> bool {
-        let Failure {
-            trials,
-            message,
-            stderr,
-            host,
-        } = failure;
         let note = FailedJob {
             job: plan.job_id(cell),
-            trials,
+            trials: failure.trials,
             runner: runner.into(),
-            host,
-            message,
-            stderr,
+            host: failure.host,
+            message: failure.message,
+            stderr: failure.stderr,
             time: now(),
         };
         if !self.contains(note.job) {
@@ -77,15 +71,8 @@ impl Failures {
         if !self.jobs.insert(note.job) {
             return false;
         }
-        let (
-            FailedJob {
-                message,
-                stderr,
-                host,
-                ..
-            },
-            configuration,
-        ) = (note, plan.configuration(cell));
+        let (message, stderr, host) = (note.message, note.stderr, note.host);
+        let configuration = plan.configuration(cell);
         if configuration.is_optional {
             if self.left_out.insert(configuration.label.clone()) {
                 let label = &configuration.label;

@@ -98,6 +98,16 @@ pub(crate) struct Context<'a> {
     pub observer: &'a dyn Observer,
 }
 
+impl<'a> Context<'a> {
+    pub fn new(store: &'a Store, workers: &'a WorkerSetup, observer: &'a dyn Observer) -> Self {
+        Self {
+            store,
+            workers,
+            observer,
+        }
+    }
+}
+
 /// Runs plans on one runner. A job that has failed is not tried again while this lives.
 pub(crate) struct Executor<'a> {
     context: Context<'a>,
@@ -223,9 +233,8 @@ impl<'a> Executor<'a> {
         }
         self.run_wave(wave::Wave {
             assignment,
-            runner_name: &runner.name,
-            runner: Arc::clone(&runner.runner),
-            queue_mode: None,
+            runner,
+            queued: None,
             known,
         })?;
         Ok(QueueStatus::default())
@@ -244,25 +253,19 @@ impl<'a> Executor<'a> {
         if refused.is_empty() {
             return Ok(());
         }
-        let here = match self.fallback.clone() {
-            Some(here) => here,
+        let here = match &self.fallback {
+            Some(here) => Arc::clone(here),
             None => {
-                tracing::info!(
-                    "the solvers that {} has no core for run on this machine",
-                    runner.name
-                );
-                Arc::new(NamedRunner::built_in(
-                    runner.config.threads(),
-                    self.context.workers,
-                )?)
+                let name = &runner.name;
+                tracing::info!("the solvers that {name} has no core for run on this machine");
+                let here = NamedRunner::built_in(runner.config.threads(), self.context.workers)?;
+                Arc::clone(self.fallback.insert(Arc::new(here)))
             }
         };
-        self.fallback = Some(Arc::clone(&here));
         self.run_wave(wave::Wave {
             assignment: Arc::new(Assignment::of(plan, refused)),
-            runner_name: &here.name,
-            runner: Arc::clone(&here.runner),
-            queue_mode: None,
+            runner: &here,
+            queued: None,
             known: &Default::default(),
         })
     }

@@ -176,9 +176,8 @@ impl Executor<'_> {
         let queued = queue.wave(ledger, earlier, mode, cost);
         let waved = self.run_wave(Wave {
             assignment,
-            runner_name: &runner.name,
-            runner: Arc::clone(&queued) as _,
-            queue_mode: Some(mode),
+            runner,
+            queued: Some((Arc::clone(&queued) as _, mode)),
             known,
         });
         if waved

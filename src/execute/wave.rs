@@ -12,16 +12,16 @@ use super::assignment::Assignment;
 use super::dispatch::{cut, dispatch};
 use super::progress::{Amount, Meter};
 use crate::error::Result;
+use crate::named_runner::NamedRunner;
 use crate::plan::{CellIndex, Plan};
 use crate::status::Demand;
 use crate::store::{Origin, Record, SolverInfo, Writer, now};
 
 pub(super) struct Wave<'a> {
     pub assignment: Arc<Assignment>,
-    pub runner_name: &'a str,
-    pub runner: Arc<dyn Runner>,
-    /// What the wave does in the runner's queue, if it has one.
-    pub queue_mode: Option<Mode>,
+    pub runner: &'a NamedRunner,
+    /// The visit to the runner's queue that stands in for it, and what that does, if it has one.
+    pub queued: Option<(Arc<dyn Runner>, Mode)>,
     pub known: &'a KnownEnergies,
 }
 
@@ -41,22 +41,16 @@ impl KnownEnergies {
         let Event::Finished { tag, outcome } = &event else {
             return event;
         };
-        let stored = self
-            .energies
-            .get(tag)
-            .into_iter()
-            .flatten()
-            .skip(outcome.trials.first_trial as usize);
-        let mut pairs = outcome
-            .trials
-            .numbers()
-            .zip(stored.zip(&outcome.trials.energies));
+        let trials = &outcome.trials;
+        let stored = self.energies.get(tag).into_iter().flatten();
+        let stored = stored.skip(trials.first_trial as usize);
+        let mut pairs = trials.numbers().zip(stored.zip(&trials.energies));
         match pairs.find(|(_, (stored, now))| stored.to_bits() != now.to_bits()) {
             None => event,
             Some((trial, (stored, now))) => Event::Failed {
                 tag: *tag,
                 failure: Failure {
-                    trials: outcome.trials.numbers(),
+                    trials: trials.numbers(),
                     message: format!("trial {trial} gave {now}, and the store has {stored}"),
                     stderr: String::new(),
                     host: outcome.host.clone(),
@@ -106,8 +100,8 @@ impl Executor<'_> {
         let (store, observer) = (self.context.store, self.context.observer);
         let (assignment, mut writer) = (&*wave.assignment, Writer::new(store)?);
         // A wave that only visits a queue neither marks its jobs as running nor shows progress.
-        let awaited = match wave.queue_mode {
-            None | Some(Mode::Wait) => 0..assignment.len(),
+        let awaited = match wave.queued {
+            None | Some((_, Mode::Wait)) => 0..assignment.len(),
             Some(_) => 0..0,
         };
         let id = |(plan, demand): (&Plan, &Demand)| plan.job_id(demand.cell);
@@ -127,7 +121,8 @@ impl Executor<'_> {
         let mut meter = Meter::start(observer, &assignment.title(), planned);
 
         let should_stop = || observer.should_stop();
-        let dispatched = dispatch(&wave.runner, wave.jobs(), &should_stop, |event| {
+        let runner = (wave.queued.as_ref()).map_or(&wave.runner.runner, |(queued, _)| queued);
+        let dispatched = dispatch(runner, wave.jobs(), &should_stop, |event| {
             match event.map(|event| wave.known.vet(event)) {
                 Some(Event::Finished { tag, outcome }) => {
                     let (plan, demand) = assignment.get(tag);
@@ -147,9 +142,13 @@ impl Executor<'_> {
                     meter.advance(amount(tag, failure.trials.end - failure.trials.start), None);
                     // A spare trial fails the job only if it is asked for, and fails again.
                     if !assignment.is_spare(tag)
-                        && self
-                            .failures
-                            .add(plan, demand.cell, failure, wave.runner_name, observer)
+                        && self.failures.add(
+                            plan,
+                            demand.cell,
+                            failure,
+                            &wave.runner.name,
+                            observer,
+                        )
                     {
                         self.account(plan).jobs_failed += 1;
                     }
@@ -176,11 +175,11 @@ impl Wave<'_> {
             let (plan, Demand { cell, trials }) = assignment.get(tag);
             (plan.job(*cell, trials.clone(), tag), plan.updates(*cell))
         });
-        if self.queue_mode.is_some() {
+        if self.queued.is_some() {
             // A queue cuts jobs itself, to fit its tasks.
             return Box::new(whole.map(|(job, _)| job));
         }
-        let slots = self.runner.slots();
+        let slots = self.runner.runner.slots();
         Box::new(whole.flat_map(move |(job, updates)| cut(job, updates, trials, slots)))
     }
 
@@ -194,7 +193,7 @@ impl Wave<'_> {
             load_seconds: outcome.clock.load_seconds,
             origin: Origin {
                 timer: Timer {
-                    runner: self.runner_name.into(),
+                    runner: self.runner.name.clone(),
                     source: outcome.clock.timing,
                     core: outcome.clock.core,
                 },

@@ -218,7 +218,7 @@ impl Experiment {
         };
         let forms = self.figure_forms.iter().map(form).collect::<Result<_>>()?;
         let mut session = Session::open(&self.specs, &self.options, &self.out)?;
-        session.figure_forms = forms;
+        session.destination.forms = forms;
         (session.depth, session.is_afresh) = (self.depth.map(depth).transpose()?, self.is_afresh);
         Ok(session)
     }

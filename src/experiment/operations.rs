@@ -42,11 +42,7 @@ impl Experiment {
                  `[profile.dev.package.spinsweep-ising]` with `opt-level = 3` to your Cargo.toml"
             );
         }
-        let context = Context {
-            store: &session.store,
-            workers: &workers,
-            observer: &deadline,
-        };
+        let context = Context::new(&session.store, &workers, &deadline);
         let mut run = Run::new(&session, context, &runner, detach);
         let results = match self.time_limit {
             Some(_) => run_within(&mut run, &deadline)?,
@@ -62,7 +58,7 @@ impl Experiment {
     pub(crate) fn analyse(&self) -> Result<Results> {
         let (session, timed_on) = (self.open()?, self.runner.name.as_deref());
         let specs = SpecResults::of_named(&session.scored_plans()?, &session.store, timed_on)?;
-        Ok(Results::new(specs, session.destination()))
+        Ok(Results::new(specs, session.destination.clone()))
     }
 
     /// Writes a row for each trial that counts to a `.parquet` or `.csv` file, as the command
@@ -95,11 +91,7 @@ impl Experiment {
     pub(crate) fn census(&self, observer: &dyn Observer) -> Result<Vec<Census>> {
         let (session, workers) = (self.open()?, self.workers());
         let store = &session.store;
-        let context = Context {
-            store,
-            workers: &workers,
-            observer,
-        };
+        let context = Context::new(store, &workers, observer);
         // Read first: a run that ends meanwhile then shows as done, not as missing.
         let running = store.running()?;
         let mut entries = session.entries()?;
@@ -116,11 +108,7 @@ impl Experiment {
     /// Ends each spec's submissions. A cluster that cannot be reached does not spare the others.
     pub(crate) fn cancel(&self, observer: &dyn Observer) -> Result<Vec<(PathBuf, Vec<Visit>)>> {
         let (session, workers) = (self.open()?, self.workers());
-        let context = Context {
-            store: &session.store,
-            workers: &workers,
-            observer,
-        };
+        let context = Context::new(&session.store, &workers, observer);
         // All are listed first, since what one spec's visit stores changes the jobs of the next.
         let cancel = |entry: Entry| {
             let needs = Vec::from_iter(entry.needs());
@@ -145,14 +133,7 @@ impl Experiment {
         let session = self.open()?;
         let (runner, workers) = (self.open_runner(&session)?, self.workers());
         let store = &session.store;
-        let mut executor = Executor::new(
-            Context {
-                store,
-                workers: &workers,
-                observer,
-            },
-            &runner,
-        );
+        let mut executor = Executor::new(Context::new(store, &workers, observer), &runner);
         let plans = session.scored_plans()?;
         let retime = |plan: Arc<Plan>| {
             if PlanStatus::of(&plan, store)?.counted().next().is_none() {
@@ -175,7 +156,7 @@ impl Experiment {
             .into_iter()
             .zip(work);
         let specs = specs.map(|(spec, work)| spec.with(work)).collect();
-        let mut results = Results::new(specs, session.destination());
+        let mut results = Results::new(specs, session.destination.clone());
         results.write_reports()?;
         Ok(results)
     }

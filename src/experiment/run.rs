@@ -138,7 +138,7 @@ impl<'a> Run<'a> {
                 Some(&self.runner.name),
             )?);
         }
-        let mut results = Results::new(specs, self.session.destination());
+        let mut results = Results::new(specs, self.session.destination.clone());
         results.write_reports()?;
         Ok(results)
     }

@@ -89,6 +89,11 @@ impl Facts {
 }
 
 impl Group {
+    /// What the analyses know it by.
+    pub fn key(&self) -> spinsweep_analysis::Group {
+        (self.label.clone(), self.n)
+    }
+
     fn file(&self, index: usize) -> Option<&ListedInstance> {
         match &self.members {
             Members::Listed(files) => Some(&files[index]),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use spinsweep_analysis::Results;
 
-use crate::analyse::analyse_to_decide;
+use crate::analyse::analyse_as;
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::Plan;
@@ -81,7 +81,7 @@ impl<'a> Inquiry<'a> {
         if !self.analyses.contains_key(&key)
             && let Some(status) = self.status(plan)?
         {
-            let results = analyse_to_decide(plan, self.store, &status)?;
+            let results = analyse_as(plan.edition.statistics, plan, self.store, &status, None)?;
             self.analyses.insert(key.clone(), Arc::new(results));
         }
         Ok(self.analyses.get(&key).cloned())

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use spinsweep_analysis::hits;
-use spinsweep_ising::{SettingValue, Settings};
+use spinsweep_ising::{Configuration, SettingValue, Settings};
 
 use super::halving::{Halving, Tally, stage_instances};
 use super::inquiry::Inquiry;
@@ -237,6 +237,11 @@ fn waiting_for(plan: &Plan, races: &[Race]) -> Plan {
 /// For each group, label and solver, a tally for each instance.
 type Tallies<'a> = HashMap<(usize, &'a str, Id), Vec<Tally>>;
 
+fn entrant(group: usize, configuration: &Configuration) -> (usize, &str, Id) {
+    let Configuration { label, solver, .. } = configuration;
+    (group, label, Id::of_solver(solver))
+}
+
 impl Race {
     /// The trials to run on each instance, by group and configuration.
     fn start_stage(&mut self, instances: usize) -> Vec<((usize, u32), u64)> {
@@ -254,12 +259,7 @@ impl Race {
     fn end_stage(&mut self, plan: &Plan, tallies: &Tallies) {
         self.halving.end_stage(|candidate| {
             let configuration = &plan.configurations[self.candidates[candidate] as usize];
-            let key = (
-                self.group,
-                configuration.label.as_str(),
-                Id::of_solver(&configuration.solver),
-            );
-            tallies[&key].clone()
+            tallies[&entrant(self.group, configuration)].clone()
         });
     }
 
@@ -312,14 +312,7 @@ impl Judge {
             let most = self.searches.entry(search.job).or_default();
             *most = (each as u64).saturating_mul(search.run_to).max(*most);
         }
-        let key = |cell: CellIndex| {
-            let configuration = stage.configuration(cell);
-            (
-                cell.group as usize,
-                configuration.label.as_str(),
-                Id::of_solver(&configuration.solver),
-            )
-        };
+        let key = |cell: CellIndex| entrant(cell.group as usize, stage.configuration(cell));
         let mut tallies = Tallies::new();
         for job in &status.jobs {
             tallies

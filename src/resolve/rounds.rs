@@ -55,9 +55,7 @@ pub(super) fn widen(plan: &Arc<Plan>, inquiry: &mut Inquiry) -> Result<Arc<Plan>
             ));
         }
         let open = results.unfinished_points(rule.precision, rule.claims);
-        let is_open = |&group: &usize| {
-            open.contains(&(plan.groups[group].label.clone(), plan.groups[group].n))
-        };
+        let is_open = |&group: &usize| open.contains(&plan.groups[group].key());
         let (growing, at_cap): (Vec<_>, Vec<_>) = (0..plan.groups.len())
             .filter(is_open)
             .partition(|&group| counts[group] < cap(group));

@@ -6,7 +6,7 @@ use spinsweep_analysis::{Check, Claim, ClaimKind};
 use spinsweep_ising::names::suggest;
 
 use super::node::{Node, same_name};
-use super::settings_error;
+
 use crate::error::Result;
 
 pub(crate) struct ClaimTable {
@@ -55,10 +55,7 @@ impl ClaimTable {
             }
             _ => {}
         }
-        let check = |check: &Node| {
-            check.entries()?;
-            Check::parse(&check.json()).map_err(|error| settings_error(check, error))
-        };
+        let check = |check: &Node| check.parse_with(Check::parse);
         let margin = |node: &Node| match node.real()? {
             margin if margin >= 0.0 => Ok(margin),
             _ => Err(node

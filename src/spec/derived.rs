@@ -48,9 +48,7 @@ impl Derived {
             n: node
                 .optional("n", |n| n.whole(1..=u32::MAX.into()))?
                 .map(|n| n as usize),
-            digits: node
-                .optional("digits", |digits| digits.whole(1..=12))?
-                .unwrap_or(3) as usize,
+            digits: node.whole_or("digits", 1..=12, 3)? as usize,
             at: node.at.clone(),
         })
     }

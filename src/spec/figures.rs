@@ -39,10 +39,7 @@ pub(super) fn read_design(
     borrowed: &mut Vec<BorrowedPanel>,
 ) -> Result<Design> {
     let analyses = Vec::from_iter(analyses.iter().map(|(analysis, _)| analysis));
-    let shared = root.optional("figures", |table| {
-        table.entries()?;
-        SharedSettings::parse(&table.json()).map_err(|error| settings_error(table, error))
-    })?;
+    let shared = root.optional("figures", |table| table.parse_with(SharedSettings::parse))?;
     let styles = root.get("figures").and_then(|table| table.get("style"));
     let styles = styles.map(Node::entries).transpose()?.into_iter().flatten();
     let is_own = |style: &Node| {
@@ -81,7 +78,7 @@ fn read_figure(
         .into_iter()
         .filter_map(|key| Some((for_all.take(&key)?, key)));
     let own = Node::table(own.map(|(node, key)| (key, node)).collect(), &table.at);
-    let figure = FigureSettings::parse(&own.json()).map_err(|error| settings_error(&own, error))?;
+    let figure = own.parse_with(FigureSettings::parse)?;
     let panels = for_all
         .take("panel")
         .filter(|panels| !panels.items().is_empty());
@@ -90,8 +87,7 @@ fn read_figure(
         let keys = for_all.entries()?.iter().chain(panel.entries()?);
         let keys = keys.map(|(key, node)| (key.clone(), node.clone()));
         let whole = Node::table(keys.collect(), &panel.at);
-        let settings = PanelSettings::parse(&whole.json(), analyses)
-            .map_err(|error| settings_error(&whole, error))?;
+        let settings = whole.parse_with(|keys| PanelSettings::parse(keys, analyses))?;
         if let Some(spec) = whole.get("spec") {
             borrowed.push(BorrowedPanel {
                 written: spec.text()?.to_owned(),

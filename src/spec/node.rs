@@ -5,8 +5,8 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use serde_json::Value as Json;
-use spinsweep_ising::SettingValue;
 use spinsweep_ising::names::suggest;
+use spinsweep_ising::{SettingError, SettingValue};
 
 use crate::error::{Error, Result};
 use crate::location::Location;
@@ -201,6 +201,17 @@ impl Node {
                 grouped(*allowed.end())
             ))
         })
+    }
+
+    /// The whole number under `key`, or else the `default`.
+    pub fn whole_or(&self, key: &str, allowed: RangeInclusive<u64>, default: u64) -> Result<u64> {
+        self.get(key).map_or(Ok(default), |own| own.whole(allowed))
+    }
+
+    /// Reads a table with the `parse` of another crate, whose error names the key at fault.
+    pub fn parse_with<T>(&self, parse: impl FnOnce(&Json) -> Result<T, SettingError>) -> Result<T> {
+        self.entries()?;
+        parse(&self.json()).map_err(|error| super::settings_error(self, error))
     }
 
     pub fn json(&self) -> Json {

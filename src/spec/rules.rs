@@ -20,9 +20,7 @@ pub(super) fn read_stop(node: &Node) -> Result<Option<StopRule>> {
     }
     node.allow_keys(&["hits", "target", "gap", "objective"])?;
     Ok(Some(StopRule {
-        hits: node
-            .optional("hits", |hits| hits.whole(2..=limits::TRIALS))?
-            .unwrap_or(50),
+        hits: node.whole_or("hits", 2..=limits::TRIALS, 50)?,
         target: read_target(node)?.or(Target::SOLUTION),
     }))
 }
@@ -46,9 +44,7 @@ impl Search {
         if node.flag().is_err() {
             node.allow_keys(&["agree", "searches", "solver"])?;
         }
-        let agree = node
-            .optional("agree", |agree| agree.whole(1..=MOST))?
-            .unwrap_or(4);
+        let agree = node.whole_or("agree", 1..=MOST, 4)?;
         let searches = node.optional("searches", |searches| searches.whole(agree..=16 * MOST))?;
         Ok(Some(Self { agree, searches }))
     }
@@ -81,9 +77,7 @@ impl Tuning {
         let keep = node.get("keep").map_or(&[][..], Node::items).iter();
         Ok(Some(Self {
             target: read_target(node)?.or(Target::USUAL),
-            instances: node
-                .optional("instances", |count| count.whole(1..=10_000))?
-                .unwrap_or(16) as usize,
+            instances: node.whole_or("instances", 1..=10_000, 16)? as usize,
             budget: node.optional("budget", |sweeps| sweeps.whole(1..=limits::TRIALS))?,
             keep: keep
                 .map(|key| Ok((key.string()?, key.at.clone())))
@@ -130,9 +124,7 @@ impl Rounds {
                 .error("nothing says when the rounds may end")
                 .fix("add `precision = 0.1` under [rounds], or a [[claim]]"));
         }
-        let first = node
-            .optional("first", |count| count.whole(2..=limits::JOBS))?
-            .unwrap_or(8);
+        let first = node.whole_or("first", 2..=limits::JOBS, 8)?;
         Ok(Some(Self {
             precision,
             claims,

@@ -55,6 +55,11 @@ impl JobStatus {
         (self.cell.group, self.cell.instance) == (other.cell.group, other.cell.instance)
     }
 
+    pub fn request(&self, tag: usize, trials: Range<u64>) -> TrialRequest {
+        let job = self.job;
+        TrialRequest { tag, job, trials }
+    }
+
     /// The trials that are needed whatever their results.
     fn certain_trials(&self, plan: &Plan) -> u64 {
         let rule = plan.stop.filter(|_| !plan.is_recorded(self.cell));
@@ -187,11 +192,7 @@ impl PlanStatus {
     pub fn counted(&self) -> impl Iterator<Item = TrialRequest> {
         self.jobs.iter().enumerate().flat_map(|(tag, need)| {
             let stored = self.index.coverage(need.job).present(0..need.count_to);
-            stored.map(move |trials| TrialRequest {
-                tag,
-                job: need.job,
-                trials,
-            })
+            stored.map(move |trials| need.request(tag, trials))
         })
     }
 }

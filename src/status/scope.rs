@@ -7,7 +7,7 @@ use super::PlanStatus;
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::{CellIndex, Plan};
-use crate::store::{Lowest, TrialRequest};
+use crate::store::Lowest;
 
 impl PlanStatus {
     /// Applies the rules as if the store held only the trials that they ask for.
@@ -42,11 +42,7 @@ impl PlanStatus {
         let jobs: Vec<_> = self.all().filter(|job| is_wanted(job.cell)).collect();
         let requests = jobs.iter().enumerate().flat_map(|(tag, job)| {
             let stored = self.index.coverage(job.job).present(0..job.run_to);
-            stored.map(move |trials| TrialRequest {
-                tag,
-                job: job.job,
-                trials,
-            })
+            stored.map(move |trials| job.request(tag, trials))
         });
         let mut lowest = HashMap::new();
         self.snapshot.read(requests, |trials| {

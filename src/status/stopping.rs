@@ -1,12 +1,10 @@
 //! Early stopping: a job's trials count up to the one that brings its last hit, or to the cap.
 
-use spinsweep_analysis::StopRule;
-use spinsweep_analysis::is_hit;
+use spinsweep_analysis::{StopRule, is_hit};
 
 use super::{JobStatus, PlanStatus, scored_instance};
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::store::TrialRequest;
 
 /// The counts on the ladder. Each is half as much again as the last.
 pub(super) fn rungs(rule: StopRule) -> impl Iterator<Item = u64> {
@@ -47,15 +45,8 @@ impl PlanStatus {
         for need in &mut self.jobs {
             need.count_to = self.index.coverage(need.job).prefix().min(need.cap);
         }
-        let wanted = self
-            .jobs
-            .iter()
-            .enumerate()
-            .map(|(tag, need)| TrialRequest {
-                tag,
-                job: need.job,
-                trials: 0..need.count_to,
-            });
+        let jobs = self.jobs.iter().enumerate();
+        let wanted = jobs.map(|(tag, need)| need.request(tag, 0..need.count_to));
         self.snapshot.read(wanted, |trials| {
             let count = &mut counts[trials.tag];
             for (trial, &energy) in (trials.first..).zip(trials.energies) {

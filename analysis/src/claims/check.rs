@@ -58,10 +58,10 @@ pub struct Check {
     pub(super) margin: Option<f64>,
 }
 
+// For the schema of a key that takes one value or a list. A doc comment would appear there.
 #[derive(JsonSchema)]
 #[schemars(untagged)]
-#[expect(dead_code, reason = "it only describes the schema")]
-enum OneOrMore<T> {
+pub enum OneOrMore<T> {
     One(T),
     More(Vec<T>),
 }

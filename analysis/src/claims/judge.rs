@@ -196,25 +196,19 @@ impl Judge<'_> {
                 .flat_map(|side| self.coverage.groups_of(side.selection))
                 .collect(),
         };
-        let mut obstacle = None;
         let untested = judged.clone();
-        match self.test(part, margin, parts, self.assessor, &mut judged) {
-            Ok(Decision {
-                outcome,
-                verdict,
-                reason,
-                growth,
-            }) => {
-                judged.growth_to_decide = growth;
+        let obstacle = match self.test(part, margin, parts, self.assessor, &mut judged) {
+            Ok(decision) => {
+                let (outcome, verdict) = (decision.outcome, decision.verdict);
                 (judged.value, judged.relation) = (Some(outcome.value), outcome.relation);
-                (judged.interval, judged.verdict, judged.reason) =
-                    (outcome.interval, verdict, reason);
-                if verdict == Verdict::Inconclusive && outcome.relation == Relation::Unknown {
-                    obstacle = why_both_are_bounds(part);
-                }
+                (judged.interval, judged.verdict) = (outcome.interval, verdict);
+                (judged.reason, judged.growth_to_decide) = (decision.reason, decision.growth);
+                let is_unknown =
+                    verdict == Verdict::Inconclusive && outcome.relation == Relation::Unknown;
+                why_both_are_bounds(part).filter(|_| is_unknown)
             }
-            Err(why) => obstacle = Some(why),
-        }
+            Err(why) => Some(why),
+        };
         if let Some(why) = obstacle {
             (judged.verdict, judged.reason) = if part
                 .sides()

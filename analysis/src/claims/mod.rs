@@ -11,7 +11,7 @@ mod simulations;
 mod tables;
 mod verdict;
 
-pub use check::Check;
+pub use check::{Check, OneOrMore};
 pub(crate) use coverage::Coverage;
 pub use judge::Claim;
 pub(crate) use judge::Judge;

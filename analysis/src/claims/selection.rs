@@ -16,37 +16,23 @@ pub(super) struct Selection<'a> {
 impl<'a> Selection<'a> {
     /// Every combination of the values that a check lists.
     pub fn all_of(check: &'a Check) -> Vec<Self> {
-        fn spread<'a, T: 'a>(
-            selections: Vec<Selection<'a>>,
-            values: &'a [T],
-            set: fn(Selection<'a>, &'a T) -> Selection<'a>,
-        ) -> Vec<Selection<'a>> {
-            if values.is_empty() {
-                return selections;
-            }
-            selections
-                .into_iter()
-                .flat_map(|selection| values.iter().map(move |value| set(selection, value)))
-                .collect()
+        fn or_any<T>(values: &[T]) -> impl Iterator<Item = Option<&T>> {
+            (0..values.len().max(1)).map(|index| values.get(index))
         }
-        let selections = spread(vec![Self::default()], &check.family, |selection, family| {
-            Self {
-                family: Some(family),
-                ..selection
+        let mut all = Vec::new();
+        for family in or_any(&check.family) {
+            for solver in or_any(&check.solver) {
+                for n in or_any(&check.n) {
+                    all.extend(or_any(&check.at).map(|at| Self {
+                        solver: solver.map(String::as_str),
+                        family: family.map(String::as_str),
+                        n: n.copied(),
+                        at: at.copied(),
+                    }));
+                }
             }
-        });
-        let selections = spread(selections, &check.solver, |selection, solver| Self {
-            solver: Some(solver),
-            ..selection
-        });
-        let selections = spread(selections, &check.n, |selection, &n| Self {
-            n: Some(n),
-            ..selection
-        });
-        spread(selections, &check.at, |selection, &at| Self {
-            at: Some(at),
-            ..selection
-        })
+        }
+        all
     }
 
     pub fn of(finding: &'a Finding) -> Self {

@@ -2,80 +2,45 @@
 
 use super::verdict::{JudgedClaim, Verdict};
 use crate::error::Error;
-use crate::table::{Frame, Table, record};
-
-record! {
-    struct ClaimRow {
-        id: String,
-        text: String,
-        verdict: String,
-        reason: Option<String>,
-        note: String,
-        parts: usize,
-        reproduced_parts: usize,
-        kind: String,
-        core_seconds_to_decide: Option<f64>,
-        doubts: String,
-    }
-}
-
-record! {
-    struct PartRow {
-        claim: String,
-        what: String,
-        r#where: String,
-        stated: Option<f64>,
-        at_least: f64,
-        at_most: f64,
-        relation: String,
-        value: Option<f64>,
-        low: f64,
-        high: f64,
-        verdict: String,
-        reason: Option<String>,
-        growth_to_decide: Option<f64>,
-        doubts: String,
-    }
-}
+use crate::table::{Table, TableBuilder};
 
 /// A row for each claim.
 pub(crate) fn claims_table(claims: &[JudgedClaim]) -> Result<Table, Error> {
-    let row = |claim: &JudgedClaim| ClaimRow {
-        id: claim.id.clone(),
-        text: claim.text.clone(),
-        verdict: claim.verdict.name().into(),
-        reason: claim.reason.clone(),
-        note: claim.note.clone(),
-        parts: claim.parts.len(),
-        reproduced_parts: claim.count(Verdict::Reproduced) + claim.count(Verdict::Holds),
-        kind: claim.kind.name().into(),
-        core_seconds_to_decide: claim.core_seconds_to_decide,
-        doubts: claim.doubts.join(" "),
-    };
-    let frame = Frame::new(&Vec::from_iter(claims.iter().map(row)))?;
-    Ok(Table::new("claims", frame.data().clone()))
+    let reproduced =
+        |claim: &JudgedClaim| claim.count(Verdict::Reproduced) + claim.count(Verdict::Holds);
+    TableBuilder::of(claims)
+        .column("id", |claim| claim.id.clone())
+        .column("text", |claim| claim.text.clone())
+        .column("verdict", |claim| claim.verdict.name().to_owned())
+        .column("reason", |claim| claim.reason.clone())
+        .column("note", |claim| claim.note.clone())
+        .column("parts", |claim| claim.parts.len())
+        .column("reproduced_parts", reproduced)
+        .column("kind", |claim| claim.kind.name().to_owned())
+        .column("core_seconds_to_decide", |each| each.core_seconds_to_decide)
+        .column("doubts", |claim| claim.doubts.join(" "))
+        .named("claims")
 }
 
 /// A row for each part of each claim.
 pub(crate) fn parts_table(claims: &[JudgedClaim]) -> Result<Table, Error> {
-    let rows = claims.iter().flat_map(|claim| {
-        claim.parts.iter().map(|part| PartRow {
-            claim: claim.id.clone(),
-            what: part.what.clone(),
-            r#where: part.selection.clone(),
-            stated: part.stated,
-            at_least: part.accepted[0],
-            at_most: part.accepted[1],
-            relation: part.relation.symbol().into(),
-            value: part.value,
-            low: part.interval[0],
-            high: part.interval[1],
-            verdict: part.verdict.name().into(),
-            reason: part.reason.clone(),
-            growth_to_decide: part.growth_to_decide,
-            doubts: part.doubts.join("; "),
-        })
-    });
-    let frame = Frame::new(&rows.collect::<Vec<_>>())?;
-    Ok(Table::new("claims", frame.data().clone()))
+    let parts = claims
+        .iter()
+        .flat_map(|claim| claim.parts.iter().map(move |part| (claim, part)));
+    TableBuilder::of(parts)
+        .column("claim", |(claim, _)| claim.id.clone())
+        .column("what", |(_, part)| part.what.clone())
+        .column("where", |(_, part)| part.selection.clone())
+        .column("stated", |(_, part)| part.stated)
+        .column("at_least", |(_, part)| part.accepted[0])
+        .column("at_most", |(_, part)| part.accepted[1])
+        .column("relation", |(_, part)| part.relation.symbol().to_owned())
+        .column("value", |(_, part)| part.value)
+        .column("low", |(_, part)| part.interval[0])
+        .column("high", |(_, part)| part.interval[1])
+        .column("verdict", |(_, part)| part.verdict.name().to_owned())
+        .column("reason", |(_, part)| part.reason.clone())
+        .column("growth_to_decide", |(_, part)| part.growth_to_decide)
+        .column("doubts", |(_, part)| part.doubts.join("; "))
+        .named("claims")
 }

@@ -129,15 +129,7 @@ impl<'a> SolverSamples<'a> {
         let geometric = on_log_costs.and_then(|contrast| assessor.of_contrast(contrast));
         match geometric.map(|outcome| (outcome.value, outcome.interval)) {
             Some((_, [low, f64::INFINITY])) => Estimate::lower_bound(libm::exp(low)),
-            Some((value, [low, high])) => {
-                let (low, high) = (Some(low), Some(high));
-                Estimate {
-                    low,
-                    high,
-                    ..Estimate::exact(value)
-                }
-                .map(libm::exp)
-            }
+            Some((value, interval)) => Estimate::within(value, interval).map(libm::exp),
             None if self.measure.metric == Metric::Gap => {
                 self.finding(instances).estimate.complement()
             }

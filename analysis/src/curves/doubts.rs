@@ -24,8 +24,8 @@ const LONGEST_CALL_SECONDS: f64 = 1e-3;
 
 /// What the points of one request are examined against.
 pub(super) struct Examiner<'a> {
-    input: &'a Input,
-    request: &'a CurveRequest,
+    pub input: &'a Input,
+    pub request: &'a CurveRequest,
     /// The instances on which the target is empty.
     empty: BTreeSet<usize>,
     group_sizes: BTreeMap<(&'a str, usize), usize>,

@@ -17,6 +17,7 @@ use crate::input::{Group, Input};
 use crate::measure::Cost;
 use crate::setting_names::setting_name;
 use crate::stats::Estimate;
+use crate::stats::sample::Sample;
 use crate::table::{Frame, Table};
 use crate::tally::Trials;
 use crate::target::Target;
@@ -68,15 +69,7 @@ impl ScoredCurves {
         let points: Vec<ScoredPoint> = rivals
             .zip(&choices)
             .filter_map(|(rivals, choice)| {
-                score_point(
-                    input,
-                    &cells.grid,
-                    request,
-                    &examiner,
-                    &candidates,
-                    rivals,
-                    choice,
-                )
+                score_point(&examiner, &cells.grid, &candidates, rivals, choice)
             })
             .collect();
         let rows: Vec<Point> = points.iter().map(|point| point.row.clone()).collect();
@@ -123,14 +116,13 @@ impl ScoredCurves {
 
 /// `None` if no candidate has trials.
 fn score_point(
-    input: &Input,
-    grid: &[GridPoint],
-    request: &CurveRequest,
     examiner: &Examiner,
+    grid: &[GridPoint],
     candidates: &Candidates,
     rivals: &[Candidate],
     choice: &Choice,
 ) -> Option<ScoredPoint> {
+    let Examiner { input, request, .. } = *examiner;
     let measure = request.measure;
     let [winner, half_winner] = [choice.best, choice.held_out].map(|index| &candidates.rows[index]);
     let (cells, half_cells) = (
@@ -210,12 +202,9 @@ fn score_point(
         standard_error: best.standard_error(),
         median: best.median,
         instances: best.cells.len(),
-        unsolved: measure.target().map(|_| {
-            best.samples
-                .iter()
-                .filter(|sample| sample.unsolved())
-                .count()
-        }),
+        unsolved: measure
+            .target()
+            .map(|_| Sample::count_unsolved(&best.samples)),
         hits: measure
             .target()
             .map(|_| cells.iter().map(|cell| cell.hits.of(Trials::All)).sum()),

@@ -15,6 +15,18 @@ pub(crate) struct CurveRequest {
     pub solvers: Option<Vec<String>>,
 }
 
+impl CurveRequest {
+    /// A curve for every solver.
+    pub fn of_all(measure: Measure, axis: Axis) -> Self {
+        Self {
+            measure,
+            axis,
+            series: None,
+            solvers: None,
+        }
+    }
+}
+
 /// What a curve runs along.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Axis {

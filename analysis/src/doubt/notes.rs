@@ -30,27 +30,18 @@ pub enum Dagger {
     BusyMachine,
 }
 
-named_field!(
-    Dagger: EmptyTarget, FewTrials, Edge, EveryTrialHits, SameResult, WeakReference,
-    MissingTrials, FewerInstances, Unsettled, BusyMachine
-);
-
-impl Dagger {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::EmptyTarget => "empty target",
-            Self::FewTrials => "too few trials",
-            Self::Edge => "best length on the grid's edge",
-            Self::EveryTrialHits => "every trial hits",
-            Self::SameResult => "trials do not vary",
-            Self::WeakReference => "weak reference",
-            Self::MissingTrials => "trials missing",
-            Self::FewerInstances => "instances missing",
-            Self::Unsettled => "equilibrium in doubt",
-            Self::BusyMachine => "busy machine",
-        }
-    }
-}
+named_field!(Dagger {
+    EmptyTarget => "empty target",
+    FewTrials => "too few trials",
+    Edge => "best length on the grid's edge",
+    EveryTrialHits => "every trial hits",
+    SameResult => "trials do not vary",
+    WeakReference => "weak reference",
+    MissingTrials => "trials missing",
+    FewerInstances => "instances missing",
+    Unsettled => "equilibrium in doubt",
+    BusyMachine => "busy machine",
+});
 
 impl Doubts {
     /// Where several solvers are involved, each label says whose doubt it is.

@@ -74,12 +74,7 @@ impl Samples {
     }
 
     pub fn is_mostly_unsolved(&self) -> bool {
-        2 * self
-            .samples
-            .iter()
-            .filter(|sample| sample.unsolved())
-            .count()
-            > self.samples.len()
+        2 * Sample::count_unsolved(&self.samples) > self.samples.len()
     }
 }
 

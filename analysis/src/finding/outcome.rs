@@ -80,7 +80,12 @@ pub enum Relation {
     Unknown,
 }
 
-named_field!(Relation: Near, Above, Below, Unknown);
+named_field!(Relation {
+    Near => "estimate",
+    Above => "lower bound",
+    Below => "upper bound",
+    Unknown => "unknown",
+});
 
 impl Relation {
     /// For a value whose truth may be any amount lower, and any amount higher.
@@ -95,15 +100,6 @@ impl Relation {
 
     pub(super) fn open_ends(self) -> [bool; 2] {
         [Self::Below, Self::Above].map(|side| self == side || self == Self::Unknown)
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Near => "estimate",
-            Self::Above => "lower bound",
-            Self::Below => "upper bound",
-            Self::Unknown => "unknown",
-        }
     }
 
     pub fn symbol(self) -> &'static str {

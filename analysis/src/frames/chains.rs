@@ -93,17 +93,11 @@ pub enum SparsityFitKind {
     Extrapolation,
 }
 
-named_field!(SparsityFitKind: Linear, Exponential, Extrapolation);
-
-impl SparsityFitKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Linear => "linear",
-            Self::Exponential => "exponential",
-            Self::Extrapolation => "extrapolation",
-        }
-    }
-}
+named_field!(SparsityFitKind {
+    Linear => "linear",
+    Exponential => "exponential",
+    Extrapolation => "extrapolation",
+});
 
 record! {
     /// The temperature of one sparsity, over the instances of all problems and sizes.

@@ -17,18 +17,14 @@ pub enum Law {
     RootExponential,
 }
 
-named_field!(Law: Power, Exponential, RootExponential);
+named_field!(Law {
+    Power => "power-law",
+    Exponential => "exponential",
+    RootExponential => "root-exponential",
+});
 
 impl Law {
     pub const ALL: [Self; 3] = [Self::Power, Self::Exponential, Self::RootExponential];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Power => "power-law",
-            Self::Exponential => "exponential",
-            Self::RootExponential => "root-exponential",
-        }
-    }
 
     pub fn formula(self) -> &'static str {
         match self {

@@ -2,7 +2,7 @@
 
 use spinsweep_ising::SettingError;
 
-use super::common::settings;
+use super::common::{HasCommon, settings};
 use super::kind::Kind;
 use crate::chains::{self, Equilibria, Level};
 use crate::context::Context;
@@ -26,10 +26,6 @@ settings! {
 }
 
 impl Kind for Collapse {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         self.common().refuse_median()?;
         chains::validate_burn_in(self.burn_in)
@@ -45,11 +41,7 @@ impl Kind for Collapse {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let all = Equilibria::new(
-            context,
-            &self.common().included(&context.cells.grid),
-            self.burn_in,
-        )?;
+        let all = Equilibria::new(context, self.common().solvers, self.burn_in)?;
         let subject = |level: &Level| (level.solver.label.clone(), level.control);
         let curves_of = |wanted| {
             SolverCurves::new(

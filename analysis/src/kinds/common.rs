@@ -11,12 +11,28 @@ use crate::error::Error;
 use crate::grid::{self, GridPoint, setting_keys};
 use crate::measure::{Cost, Measure, Metric, Statistic};
 use crate::section::{Frames, Section};
-use crate::stats::Revision;
+
 use crate::target::{Target, TargetKeys};
 
 /// Declares the settings of a kind, after the keys that all have. serde's `flatten` would lose
 /// the path of an error and let unknown keys through.
 macro_rules! settings {
+    // The kind declares `metric` and `cost` itself, since each describes them in its own words.
+    ($(#[$doc:meta])* struct $name:ident with a metric { $($fields:tt)* }) => {
+        settings! { $(#[$doc])* struct $name with a target { $($fields)* } }
+
+        impl $name {
+            fn metric(&self, default_cost: Cost) -> crate::measure::Metric {
+                let name = self.metric.unwrap_or_default();
+                name.resolve(self.target_keys(), self.cost, default_cost)
+            }
+
+            fn validate_metric(&self) -> Result<(), SettingError> {
+                let name = self.metric.unwrap_or_default();
+                name.validate(self.target_keys(), self.cost)
+            }
+        }
+    };
     ($(#[$doc:meta])* struct $name:ident with a target { $($fields:tt)* }) => {
         settings! {
             $(#[$doc])*
@@ -60,7 +76,7 @@ macro_rules! settings {
             $($fields)*
         }
 
-        impl $name {
+        impl crate::kinds::common::HasCommon for $name {
             fn common(&self) -> crate::kinds::common::Common<'_> {
                 crate::kinds::common::Common {
                     name: self.name.as_deref(),
@@ -132,11 +148,15 @@ impl MetricName {
 
 /// The keys that every kind has.
 #[derive(Clone, Copy)]
-pub(super) struct Common<'a> {
+pub(crate) struct Common<'a> {
     pub name: Option<&'a str>,
     pub title: Option<&'a str>,
     pub solvers: Option<&'a [String]>,
     pub statistic: Statistic,
+}
+
+pub(crate) trait HasCommon {
+    fn common(&self) -> Common<'_>;
 }
 
 impl Common<'_> {
@@ -196,10 +216,8 @@ impl Common<'_> {
 
     pub fn request(self, metric: Metric, axis: Axis) -> CurveRequest {
         CurveRequest {
-            measure: self.measure(metric),
-            axis,
-            series: None,
             solvers: self.solvers.map(<[_]>::to_vec),
+            ..CurveRequest::of_all(self.measure(metric), axis)
         }
     }
 
@@ -262,45 +280,6 @@ impl Common<'_> {
     pub fn axis(self, context: &Context, x: Option<&str>) -> Axis {
         let default = || Axis::default_for(context.input, &self.included(&context.cells.grid));
         x.map_or_else(default, Axis::named)
-    }
-
-    /// The whole of an analysis that follows one metric along one axis.
-    pub fn curves(
-        self,
-        context: &Context,
-        metric: Metric,
-        x: Option<&str>,
-        series: Option<&str>,
-    ) -> Result<Section, Error> {
-        let scored = context.curves(CurveRequest {
-            series: series.map(str::to_owned),
-            ..self.request(metric, self.axis(context, x))
-        })?;
-        let title = scored.curves.measure.title();
-        let mut section = self.section(title, Frames::Curves(scored.curves.clone()));
-        add_curves(&mut section, context, &scored)?;
-        if scored.curves.axis == Axis::Instance && scored.curves.measure.cost().is_some() {
-            // More instances narrow the interval of their average, and not that of each one.
-            section.widths = context
-                .curves(self.request(metric, Axis::Size))?
-                .relative_widths();
-        }
-        if scored.curves.axis == Axis::Instance
-            && x.is_none()
-            && context.has_claims
-            && context.input.revision > Revision::First
-        {
-            let by_size = context.curves(CurveRequest {
-                series: series.map(str::to_owned),
-                ..self.request(metric, Axis::Size)
-            })?;
-            section.pooled_findings = curves::findings(&by_size, context.assessor());
-        }
-        if self.name.is_some() {
-            let by_size = context.curves(self.request(metric, Axis::Size))?;
-            section.derived = best_settings(&by_size, &context.cells.grid);
-        }
-        Ok(section)
     }
 }
 

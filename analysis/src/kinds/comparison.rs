@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use spinsweep_ising::SettingError;
 
-use super::common::{MetricName, settings};
+use super::common::{HasCommon, MetricName, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{Axis, SolverSamples, shared_instances};
@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::finding::Relation;
 use crate::frames::{self, InstancePair, PairedRatio};
 use crate::grid::GridPoint;
-use crate::measure::{Cost, Measure, Metric};
+use crate::measure::{Cost, Measure};
 use crate::section::{Frames, Section};
 use crate::stats::Estimate;
 use crate::stats::sample::Sample;
@@ -22,7 +22,7 @@ use crate::target::Target;
 
 settings! {
     /// The first of `solvers` against each of the others, with a point for each instance.
-    struct Comparison with a target {
+    struct Comparison with a metric {
         /// What is compared. By default, steps to target.
         metric: Option<MetricName>,
         /// The unit of work. By default, sweeps.
@@ -35,20 +35,10 @@ const INSTANCE_COLUMNS: &str = "family n instance solver other value is_bound ot
 const RATIO_COLUMNS: &str = "family n solver other instances value low high relation unsolved \
     other_unsolved caveat other_caveat doubts";
 
-impl Comparison {
-    fn metric(&self, default_cost: Cost) -> Metric {
-        (self.metric.unwrap_or_default()).resolve(self.target_keys(), self.cost, default_cost)
-    }
-}
-
 impl Kind for Comparison {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         self.common().refuse_median()?;
-        (self.metric.unwrap_or_default()).validate(self.target_keys(), self.cost)
+        self.validate_metric()
     }
 
     fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {

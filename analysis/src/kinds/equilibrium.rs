@@ -2,7 +2,7 @@
 
 use spinsweep_ising::SettingError;
 
-use super::common::settings;
+use super::common::{HasCommon, settings};
 use super::kind::Kind;
 use crate::chains::{self, Equilibria, Level};
 use crate::context::Context;
@@ -27,10 +27,6 @@ const COLUMNS: &str = "family n solver control at mean mean_low mean_high \
     fewest_independent_samples unsettled caveat";
 
 impl Kind for Equilibrium {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         self.common().refuse_median()?;
         chains::validate_burn_in(self.burn_in)
@@ -46,11 +42,7 @@ impl Kind for Equilibrium {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let all = Equilibria::new(
-            context,
-            &self.common().included(&context.cells.grid),
-            self.burn_in,
-        )?;
+        let all = Equilibria::new(context, self.common().solvers, self.burn_in)?;
         let chains = all.frame()?;
         let table = chains.levels.table("", COLUMNS)?;
         let histograms = all.levels.iter().map(|level| self.histogram(level));

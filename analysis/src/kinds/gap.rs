@@ -1,8 +1,6 @@
 //! `kind = "gap"`: how far a trial ends from the reference, against what the trial costs.
 
-use spinsweep_ising::SettingError;
-
-use super::common::settings;
+use super::common::{HasCommon, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{self, Axis, CurveRequest, ScoredPoint};
@@ -30,14 +28,6 @@ const COLUMNS: &str = "family n solver settings unit cost cost_low cost_high gap
     instances weak_reference caveat doubts";
 
 impl Kind for Gap {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
-    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
-        self.common().check(grid, None, None)
-    }
-
     fn measure(&self, _: Cost) -> Option<Measure> {
         Some(self.common().measure(Metric::Accuracy))
     }

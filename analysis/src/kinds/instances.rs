@@ -1,18 +1,17 @@
 //! `kind = "instances"`.
 
-use polars::prelude::*;
+use polars::prelude::{IdxCa, IdxSize};
 use spinsweep_ising::SettingError;
 
-use super::common::settings;
+use super::common::{HasCommon, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{self, Axis};
 use crate::error::Error;
 use crate::frames::InstanceResult;
-use crate::grid::GridPoint;
 use crate::measure::{Cost, Measure, Metric};
 use crate::section::{Frames, Section};
-use crate::table::{Frame, Record, record, select};
+use crate::table::{Frame, select};
 use crate::target::Target;
 
 settings! {
@@ -20,13 +19,6 @@ settings! {
     struct Instances with a target {
         /// The unit of work. By default, seconds.
         cost: Option<Cost>,
-    }
-}
-
-record! {
-    /// The cell of the configuration that a point shows.
-    struct Shown {
-        cell: usize,
     }
 }
 
@@ -44,17 +36,9 @@ impl Instances {
 }
 
 impl Kind for Instances {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         self.common().refuse_median()?;
         self.target_keys().validate()
-    }
-
-    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
-        self.common().check(grid, None, None)
     }
 
     fn measure(&self, default_cost: Cost) -> Option<Measure> {
@@ -72,23 +56,14 @@ impl Kind for Instances {
             context.default_cost
         });
         let scored = context.curves(self.common().request(metric, Axis::Instance))?;
-        let shown = scored.points.iter().map(|point| Shown {
-            cell: point.best.cells[0],
-        });
-        let columns = [
-            "cell",
-            "reference",
-            "best_objective",
-            "mean_objective",
-            "gap",
-        ];
-        let cells = context.cells.frame.clone().lazy().select(columns.map(col));
-        let results = Shown::to_frame(&Vec::from_iter(shown))?
-            .lazy()
-            .with_row_index("row", None)
-            .inner_join(cells, "cell", "cell")
-            .sort(["row"], SortMultipleOptions::default())
-            .collect()?;
+        // The cells are in order, so each is the row with its number.
+        let shown = scored
+            .points
+            .iter()
+            .map(|point| point.best.cells[0] as IdxSize);
+        let shown = IdxCa::from_vec("".into(), shown.collect());
+        let columns = ["reference", "best_objective", "mean_objective", "gap"];
+        let results = context.cells.frame.select(columns)?.take(&shown)?;
         let both = scored.curves.points.data().hstack(results.columns())?;
         let frames = Frames::Instances {
             curves: scored.curves.clone(),

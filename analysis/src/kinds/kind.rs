@@ -4,6 +4,7 @@ use std::fmt::Debug;
 
 use spinsweep_ising::SettingError;
 
+use super::common::HasCommon;
 use crate::context::Context;
 use crate::error::Error;
 use crate::grid::GridPoint;
@@ -11,16 +12,16 @@ use crate::measure::{Cost, Measure};
 use crate::section::Section;
 
 /// The settings of one kind of analysis, and how it is done.
-pub(crate) trait Kind: Debug + Send + Sync {
-    fn name(&self) -> Option<&str>;
-
+pub(crate) trait Kind: HasCommon + Debug + Send + Sync {
     /// Refuses values that are wrong whatever the solvers are.
     fn validate(&self) -> Result<(), SettingError> {
         Ok(())
     }
 
     /// Refuses labels and settings that no configuration has.
-    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError>;
+    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
+        self.common().check(grid, None, None)
+    }
 
     /// What it measures. The tally counts the hits of its target, and the summary gives it a column.
     fn measure(&self, _default_cost: Cost) -> Option<Measure> {

@@ -1,6 +1,6 @@
 //! The kinds of analysis. A new one is a file here and a line in [`KINDS`].
 
-mod accuracy;
+mod along_axis;
 mod collapse;
 mod common;
 mod comparison;
@@ -11,7 +11,7 @@ mod kind;
 mod performance_profile;
 mod ranking;
 mod scaling;
-mod steps;
+
 mod temperature;
 mod timing;
 mod trace;
@@ -27,9 +27,9 @@ use spinsweep_ising::{SettingError, setting};
 pub(crate) use timing::has_times_to_compare;
 
 pub(crate) const KINDS: &[Registration] = &[
-    register::<accuracy::Accuracy>("accuracy"),
-    register::<steps::StepsToTarget>("steps-to-target"),
-    register::<steps::StepsToSolution>("steps-to-solution"),
+    register::<along_axis::Accuracy>("accuracy"),
+    register::<along_axis::StepsToTarget>("steps-to-target"),
+    register::<along_axis::StepsToSolution>("steps-to-solution"),
     register::<instances::Instances>("instances"),
     register::<tuning::Tuning>("tuning"),
     register::<scaling::Scaling>("scaling"),

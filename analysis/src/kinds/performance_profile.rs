@@ -2,7 +2,7 @@
 
 use spinsweep_ising::SettingError;
 
-use super::common::{MetricName, settings};
+use super::common::{HasCommon, MetricName, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{Axis, SolverSamples, shared_instances};
@@ -32,10 +32,6 @@ impl PerformanceProfile {
 }
 
 impl Kind for PerformanceProfile {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         self.common().refuse_median()?;
         self.target_keys().validate()
@@ -116,9 +112,6 @@ fn wilson_share(count: usize, total: usize, confidence: Confidence) -> Estimate 
     let (share, weight) = (count as f64 / total, z * z / total);
     let reach = z * (share * (1.0 - share) / total + weight / (4.0 * total)).sqrt();
     let end = |sign: f64| (share + weight / 2.0 + sign * reach) / (1.0 + weight);
-    Estimate {
-        low: Some(end(-1.0).clamp(0.0, share)),
-        high: Some(end(1.0).clamp(share, 1.0)),
-        ..Estimate::exact(share)
-    }
+    let ends = [end(-1.0).clamp(0.0, share), end(1.0).clamp(share, 1.0)];
+    Estimate::within(share, ends)
 }

@@ -5,10 +5,9 @@
 //! solver of its own, with that runner's time and all the hits.
 
 use polars::prelude::{IntoLazy, col};
-use spinsweep_ising::SettingError;
-use spinsweep_ising::TimeSource;
+use spinsweep_ising::{SettingError, TimeSource};
 
-use super::common::{MetricName, settings};
+use super::common::{HasCommon, MetricName, settings};
 use super::kind::Kind;
 use crate::cells::Cells;
 use crate::context::Context;
@@ -17,8 +16,7 @@ use crate::doubt::Cause;
 use crate::error::Error;
 use crate::finding::{Basis, Finding};
 use crate::frames::Times;
-use crate::grid::GridPoint;
-use crate::grid::labels;
+use crate::grid::{GridPoint, labels};
 use crate::input::Input;
 use crate::measure::{Cost, Measure};
 use crate::section::{Frames, Section};
@@ -48,10 +46,6 @@ impl Timing {
 }
 
 impl Kind for Timing {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         MetricName::StepsToTarget.validate(self.target_keys(), None)
     }
@@ -72,12 +66,7 @@ impl Kind for Timing {
         let (common, measure) = (self.common(), self.time_to_target());
         let (times, cells) = timed_cells(context, &common.included(&context.cells.grid))?;
         let axis = common.axis(context, self.x.as_deref());
-        let request = CurveRequest {
-            measure,
-            axis,
-            series: None,
-            solvers: None,
-        };
+        let request = CurveRequest::of_all(measure, axis);
         let scored = ScoredCurves::new(context.input, &cells, &request)?;
         let rows: Vec<Times> = scored
             .points
@@ -97,10 +86,7 @@ impl Kind for Timing {
         section.tables.push(select(&both, "", &columns)?);
         section.inherit(&scored);
         section.widths = if request.axis == Axis::Instance {
-            let by_size = CurveRequest {
-                axis: Axis::Size,
-                ..request
-            };
+            let by_size = CurveRequest::of_all(measure, Axis::Size);
             ScoredCurves::new(context.input, &cells, &by_size)?.relative_widths()
         } else {
             scored.relative_widths()

@@ -2,15 +2,14 @@
 
 use spinsweep_ising::SettingError;
 
-use super::common::settings;
+use super::common::{HasCommon, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::error::Error;
 use crate::frames::{TraceSubject, TracedRun, Traces, TrialChoice};
-use crate::grid::GridPoint;
-use crate::grid::varied_keys;
+use crate::grid::{GridPoint, varied_keys};
 use crate::section::{Frames, Section};
-use crate::table::{Frame, record};
+use crate::table::{Frame, Table, TableBuilder};
 use crate::text::{self, distinct};
 
 settings! {
@@ -27,28 +26,7 @@ settings! {
     }
 }
 
-record! {
-    /// One point of a trace, for the table.
-    struct TracePoint {
-        family: String,
-        n: usize,
-        instance: String,
-        solver: String,
-        trial: Option<u64>,
-        sweep: u64,
-        energy: f64,
-        schedule: f64,
-        votes: Option<f64>,
-    }
-}
-
-const COLUMNS: &str = "family n instance solver trial sweep energy schedule votes";
-
 impl Kind for Trace {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         if self.last == Some(0) {
             return Err(SettingError::new(
@@ -112,8 +90,7 @@ impl Kind for Trace {
         let mut section = self
             .common()
             .section("Traces".into(), Frames::Traces(traces));
-        let points = Frame::new(&Vec::from_iter(runs.iter().flat_map(table_rows)))?;
-        section.tables.push(points.table("", COLUMNS)?);
+        section.tables.push(table(&runs)?);
         section.notify(notices);
         Ok(section)
     }
@@ -186,16 +163,21 @@ impl Trace {
     }
 }
 
-fn table_rows(run: &TracedRun) -> impl Iterator<Item = TracePoint> {
-    run.points(u64::MAX).map(|(point, sweep)| TracePoint {
-        family: run.family.clone(),
-        n: run.n,
-        instance: run.instance.clone(),
-        solver: run.solver.clone(),
-        trial: run.trial,
-        sweep,
-        energy: run.energies[point],
-        schedule: text::tidy(run.schedule[point]),
-        votes: run.votes.get(point).copied(),
-    })
+/// A row for each point that is shown of each run.
+fn table(runs: &[TracedRun]) -> Result<Table, Error> {
+    let points = runs.iter().flat_map(|run| {
+        run.points(u64::MAX)
+            .map(move |(at, sweep)| (run, at, sweep))
+    });
+    TableBuilder::of(points)
+        .column("family", |(run, ..)| run.family.clone())
+        .column("n", |(run, ..)| run.n)
+        .column("instance", |(run, ..)| run.instance.clone())
+        .column("solver", |(run, ..)| run.solver.clone())
+        .column("trial", |(run, ..)| run.trial)
+        .column("sweep", |(.., sweep)| sweep)
+        .column("energy", |(run, at, _)| run.energies[at])
+        .column("schedule", |(run, at, _)| text::tidy(run.schedule[at]))
+        .column("votes", |(run, at, _)| run.votes.get(at).copied())
+        .named("")
 }

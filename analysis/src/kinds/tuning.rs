@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 
 use spinsweep_ising::SettingError;
 
-use super::common::{MetricName, add_curves, best_settings, settings};
+use super::common::{HasCommon, MetricName, add_curves, best_settings, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{self, Axis, CurveRequest, ScoredCurves};
 use crate::error::Error;
-use crate::grid::{GridPoint, grid_keys};
-use crate::measure::{Cost, Measure, Metric};
+use crate::grid::grid_keys;
+use crate::measure::{Cost, Measure};
 use crate::section::{Frames, Section};
 use crate::text::{self, distinct};
 
 settings! {
     /// The best configuration of each solver for each problem and size.
-    struct Tuning with a target {
+    struct Tuning with a metric {
         /// What is tuned. By default, steps to target.
         metric: Option<MetricName>,
         /// The unit of work. By default, sweeps.
@@ -24,31 +24,13 @@ settings! {
     }
 }
 
-impl Tuning {
-    fn resolved(&self, default_cost: Cost) -> Metric {
-        self.metric
-            .unwrap_or_default()
-            .resolve(self.target_keys(), self.cost, default_cost)
-    }
-}
-
 impl Kind for Tuning {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
-        self.metric
-            .unwrap_or_default()
-            .validate(self.target_keys(), self.cost)
-    }
-
-    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
-        self.common().check(grid, None, None)
+        self.validate_metric()
     }
 
     fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.resolved(default_cost)))
+        Some(self.common().measure(self.metric(default_cost)))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
@@ -56,7 +38,7 @@ impl Kind for Tuning {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let (common, metric) = (self.common(), self.resolved(context.default_cost));
+        let (common, metric) = (self.common(), self.metric(context.default_cost));
         let best = context.curves(common.request(metric, Axis::Size))?;
         let solvers = common.included(&context.cells.grid);
         let (mut along, mut tables) = (Vec::new(), Vec::new());

@@ -5,6 +5,7 @@
 //! of mean log costs, and an exponent is a weighted sum of them: both are contrasts.
 
 use super::confidence::Confidence;
+use super::fit::LeastSquares;
 use super::moments::{mean, variance};
 use super::sample::Sample;
 use super::steps::LOG_OF_CERTAINTY;
@@ -152,7 +153,7 @@ impl Contrast {
             .iter()
             .zip(samples)
             .map(|(&instance, &sample)| Value::of(instance, sample));
-        let unsolved = samples.iter().filter(|sample| sample.unsolved()).count();
+        let unsolved = Sample::count_unsolved(samples);
         Self {
             terms: vec![Term(values.collect())],
             is_open: [false, unsolved * UNSOLVED_ONE_IN > samples.len()],
@@ -234,14 +235,10 @@ impl Contrast {
     /// Every point has the same weight. If the law is not exact, weights taken from the errors
     /// would make the slope depend on how many instances each size happened to get.
     pub fn slope(points: &[(f64, Self)]) -> Self {
-        let centre = mean(&Vec::from_iter(points.iter().map(|(x, _)| *x)));
-        let spread: f64 = points
-            .iter()
-            .map(|(x, _)| (x - centre) * (x - centre))
-            .sum();
+        let line = LeastSquares::through(&Vec::from_iter(points.iter().map(|(x, _)| *x)));
         let terms = points
             .iter()
-            .map(|(x, y)| y.clone().times((x - centre) / spread));
+            .map(|(x, y)| y.clone().times(line.weight_in_slope(*x)));
         terms.fold(Self::default(), Self::plus)
     }
 }

@@ -36,13 +36,16 @@ impl Estimate {
         }
     }
 
-    pub fn around(value: f64, half_width: f64) -> Self {
+    pub fn within(value: f64, [low, high]: [f64; 2]) -> Self {
         Self {
-            value,
-            low: Some(value - half_width),
-            high: Some(value + half_width),
-            bound: false,
+            low: Some(low),
+            high: Some(high),
+            ..Self::exact(value)
         }
+    }
+
+    pub fn around(value: f64, half_width: f64) -> Self {
+        Self::within(value, [value - half_width, value + half_width])
     }
 
     /// The mean of positive `costs`, one for each instance, with Student's interval from their
@@ -55,11 +58,7 @@ impl Estimate {
         }
         let error = (variance(costs) / costs.len() as f64).sqrt();
         let factor = libm::exp(confidence.student(costs.len() - 1) * error / value);
-        Self {
-            low: Some(value / factor),
-            high: Some(value * factor),
-            ..Self::exact(value)
-        }
+        Self::within(value, [value / factor, value * factor])
     }
 
     /// Applies an increasing function to the value and to both ends.
@@ -123,30 +122,25 @@ impl Measured {
 
     /// The sum of independent terms.
     pub fn sum(terms: impl Iterator<Item = Self>) -> Self {
-        terms.fold(
-            Self {
-                value: 0.0,
-                error: 0.0,
-            },
-            |sum, term| Self {
-                value: sum.value + term.value,
-                error: libm::hypot(sum.error, term.error),
-            },
-        )
+        let (value, error) = terms.fold((0.0, 0.0), |(value, error), term| {
+            (value + term.value, libm::hypot(error, term.error))
+        });
+        Self { value, error }
     }
 
     /// The mean over instances. Its interval is Student's, from their scatter, unless their own
     /// errors give a wider one.
-    pub fn over_instances(each: &[Self], confidence: Confidence) -> Estimate {
+    pub fn over_instances(
+        each: impl IntoIterator<Item = Self>,
+        confidence: Confidence,
+    ) -> Estimate {
+        let each = Vec::from_iter(each);
+        let values = Vec::from_iter(each.iter().map(|one| one.value));
         let count = each.len();
-        let mean = Self::sum(each.iter().copied()).times(1.0 / count as f64);
+        let mean = Self::sum(each.into_iter()).times(1.0 / count as f64);
         let scatter = match count {
             1 => 0.0,
-            _ => {
-                confidence.student(count - 1)
-                    * (variance(&Vec::from_iter(each.iter().map(|one| one.value))) / count as f64)
-                        .sqrt()
-            }
+            _ => confidence.student(count - 1) * (variance(&values) / count as f64).sqrt(),
         };
         Estimate::around(mean.value, scatter.max(confidence.normal() * mean.error))
     }

@@ -2,7 +2,36 @@
 
 use super::confidence::Confidence;
 use super::estimate::Estimate;
+use super::moments::mean;
 use super::tails::chi_squared_tail;
+
+/// A line through points of equal weight is a sum of their values, with weights that depend on x alone.
+pub(crate) struct LeastSquares {
+    count: f64,
+    centre: f64,
+    spread: f64,
+}
+
+impl LeastSquares {
+    /// Two of the `xs` must differ.
+    pub fn through(xs: &[f64]) -> Self {
+        let centre = mean(xs);
+        Self {
+            count: xs.len() as f64,
+            centre,
+            spread: xs.iter().map(|x| (x - centre) * (x - centre)).sum(),
+        }
+    }
+
+    pub fn weight_in_slope(&self, x: f64) -> f64 {
+        (x - self.centre) / self.spread
+    }
+
+    /// The weight of the point at `x` in the line's height at `at`.
+    pub fn weight_in_height(&self, x: f64, at: f64) -> f64 {
+        1.0 / self.count + (x - self.centre) * (at - self.centre) / self.spread
+    }
+}
 
 /// A point with the standard error of its `y`.
 #[derive(Clone, Copy, Debug)]

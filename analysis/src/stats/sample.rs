@@ -52,6 +52,10 @@ impl Sample {
         matches!(self, Self::Steps { hits, .. } if hits.hits == 0)
     }
 
+    pub fn count_unsolved(samples: &[Self]) -> usize {
+        samples.iter().filter(|sample| sample.unsolved()).count()
+    }
+
     /// `value`, or infinity if the instance is unsolved.
     pub(super) fn at_worst(self, value: f64) -> f64 {
         if self.unsolved() {

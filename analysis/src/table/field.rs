@@ -9,7 +9,7 @@ use crate::stats::Estimate;
 
 /// A type that a field of a record may have. It fills one column, or several whose names all
 /// start with the field's.
-pub(crate) trait Field: Sized + Clone {
+pub trait Field: Sized + Clone {
     fn write(name: &str, values: Vec<Option<Self>>) -> PolarsResult<Vec<Column>>;
 
     fn read(name: &str, frame: &DataFrame) -> PolarsResult<Vec<Option<Self>>>;
@@ -75,8 +75,18 @@ plain_field!(u64, i64, Int64, i64, |count| count as i64, |count| count
 plain_field!(usize, i64, Int64, i64, |count| count as i64, |count| count
     as usize);
 
-/// Keeps an enum as the `name()` of its variant.
+/// Keeps an enum as the `name()` of its variant. Given the names too, it makes that method.
 macro_rules! named_field {
+    ($type:ty { $($variant:ident => $name:literal,)+ }) => {
+        impl $type {
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)+
+                }
+            }
+        }
+        $crate::table::named_field!($type: $($variant),+);
+    };
     ($type:ty: $($variant:ident),+) => {
         impl $crate::table::Field for $type {
             fn write(

@@ -229,23 +229,13 @@ fn stacked_column(name: &str, tables: &[Table]) -> Result<pl::Column, PolarsErro
 impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let shown = self.len().min(20);
-        let mut lines = vec![String::new(); shown + 1];
-        for (name, column) in self.column_names.iter().zip(self.rows(0..shown)) {
-            let column = Column::from_polars(&column).map_err(|_| fmt::Error)?;
-            let values = (0..shown).map(|row| column.show(row));
-            let entries: Vec<_> = [text::printable(name)].into_iter().chain(values).collect();
-            let width = entries.iter().map(|entry| entry.chars().count()).max();
-            let width = width.unwrap_or(0);
-            for (line, entry) in lines.iter_mut().zip(entries) {
-                *line += &match column {
-                    Column::Text(_) => format!("{entry:<width$}  "),
-                    _ => format!("{entry:>width$}  "),
-                };
-            }
-        }
-        for line in lines {
-            writeln!(formatter, "{}", line.trim_end())?;
-        }
+        let columns = self.rows(0..shown).map(|each| Column::from_polars(&each));
+        let columns: Vec<_> = columns.collect::<Result<_, _>>().or(Err(fmt::Error))?;
+        let header = self.column_names.iter().map(|name| text::printable(name));
+        let mut lines = vec![header.collect()];
+        lines.extend((0..shown).map(|row| columns.iter().map(|each| each.show(row)).collect()));
+        let is_number = |column: usize| columns[column].text().is_none();
+        formatter.write_str(&text::aligned(&lines, is_number, |_| 1))?;
         match self.len() - shown {
             0 => Ok(()),
             more => writeln!(formatter, "and {}", text::counted(more as u64, "more row")),

@@ -32,7 +32,7 @@ macro_rules! record {
         impl $crate::table::Record for $name {
             fn to_frame(rows: &[Self]) -> polars::prelude::PolarsResult<polars::prelude::DataFrame> {
                 let columns = [$(<$type as $crate::table::Field>::write_all(
-                    stringify!($field).trim_start_matches("r#"),
+                    stringify!($field),
                     rows.iter().map(|row| row.$field.clone()),
                 )?,)+];
                 polars::prelude::DataFrame::new(rows.len(), columns.concat())
@@ -40,7 +40,7 @@ macro_rules! record {
 
             fn from_frame(frame: &polars::prelude::DataFrame) -> polars::prelude::PolarsResult<Vec<Self>> {
                 $(let mut $field = <$type as $crate::table::Field>::read_all(
-                    stringify!($field).trim_start_matches("r#"),
+                    stringify!($field),
                     frame,
                 )?.into_iter();)+
                 Ok(std::iter::from_fn(|| Some(Self { $($field: $field.next()?,)+ })).collect())

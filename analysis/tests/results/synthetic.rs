@@ -220,7 +220,7 @@ pub fn rows(table: &Table) -> Vec<BTreeMap<String, Value>> {
 pub fn everything(results: &Results) -> Value {
     let tables = results
         .tables()
-        .chain([results.cells()])
+        .chain([&results.cells])
         .map(|table| (table.name(), rows(table)));
     let derived = results.sections.iter().map(|section| &section.derived);
     json!([

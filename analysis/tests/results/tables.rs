@@ -14,7 +14,7 @@ fn cells_have_a_typed_column_for_each_setting() {
         configuration("B", "exact", json!({})),
     ];
     let results = Experiment::new(numbered(1), solvers, |_, _| trials(1, 2)).results(&[]);
-    let column = |name| results.cells().column(name).unwrap();
+    let column = |name| results.cells.column(name).unwrap();
     assert_eq!(column("instance"), Column::Text(vec![Some("0".into()); 2]));
     assert_eq!(
         column("kind"),
@@ -25,7 +25,7 @@ fn cells_have_a_typed_column_for_each_setting() {
         Column::Real(vec![Some(0.25), None])
     );
     assert_eq!(column("sweeps"), Column::Whole(vec![Some(100), Some(0)]));
-    let row = &rows(results.cells())[0];
+    let row = &rows(&results.cells)[0];
     for (name, expected) in [
         ("reference", GROUND),
         ("accuracy", 0.95),
@@ -53,7 +53,7 @@ fn tables_are_found_by_their_stem_or_their_analysis() {
         results.table("sst").unwrap_err().to_string(),
         "there is no table `sst`; did you mean `stt`?"
     );
-    assert!(results.claims().is_empty() && results.claims().column("verdict").is_ok());
+    assert!(results.claims.is_empty() && results.claims.column("verdict").is_ok());
 }
 
 /// polars reads `POLARS_MAX_THREADS` once, so the test runs itself again for each value.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use spinsweep_analysis::Analysis;
+use spinsweep_analysis::{Analysis, OneOrMore};
 use spinsweep_ising::{SettingError, setting};
 
 use crate::figure::Scale;
@@ -49,14 +49,6 @@ pub struct PanelSettings {
     pub(crate) share_y: Option<bool>,
     /// Whether held-out values get their small markers.
     pub(crate) held_out: Option<bool>,
-}
-
-#[derive(JsonSchema)]
-#[serde(untagged)]
-#[expect(dead_code, reason = "only its schema is used")]
-enum OneOrMore<T> {
-    One(T),
-    More(Vec<T>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]

@@ -3,7 +3,7 @@
 use super::model::{Axis, Figure, Mark, ONE_COLUMN, Panel, Role, Series, Subject, TWO_COLUMNS};
 use super::palette::{Palette, Styles};
 use super::scale::Scale;
-use super::sheet::{POINTS, Shape, Sheet, Text};
+use super::sheet::{Line, POINTS, Shape, Sheet, Text};
 use super::{lay_out, millimetres, typeface};
 
 const LONG: &str = "A rather long name that someone chose in order to describe everything WWWWWWWWWWWWWWWWWWWWWWWWWWWWWW about it";
@@ -23,7 +23,7 @@ fn check(sheet: &Sheet, case: &str) {
     let mut texts: Vec<(&Text, [f64; 4])> = Vec::new();
     for shape in &sheet.shapes {
         let spots = match shape {
-            Shape::Line { spots, .. } | Shape::Polygon { spots, .. } => spots.clone(),
+            Shape::Line(Line { spots, .. }) | Shape::Polygon { spots, .. } => spots.clone(),
             Shape::Text(text) => {
                 let own @ [left, top, right, bottom] = extent(text);
                 let touches = |(_, other): &&(&Text, [f64; 4])| {

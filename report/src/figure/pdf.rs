@@ -51,23 +51,18 @@ fn draw(surface: &mut Surface, shape: &Shape, font: &Font) {
     surface.set_fill(None);
     surface.set_stroke(None);
     let spots = match shape {
-        Shape::Line {
-            spots,
-            colour,
-            width,
-            dashes,
-        } => {
+        Shape::Line(line) => {
             surface.set_stroke(Some(Stroke {
-                paint: paint(*colour),
-                width: *width as f32,
+                paint: paint(line.colour),
+                width: line.width as f32,
                 line_join: LineJoin::Round,
-                dash: dashes.map(|lengths| StrokeDash {
+                dash: line.dashes.map(|lengths| StrokeDash {
                     array: lengths.map(|length| length as f32).into(),
                     offset: 0.0,
                 }),
                 ..Stroke::default()
             }));
-            spots
+            &line.spots
         }
         Shape::Polygon { spots, colour } => {
             surface.set_fill(Some(fill(*colour)));

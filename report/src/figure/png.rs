@@ -28,21 +28,22 @@ pub(super) fn png(sheet: &Sheet) -> Result<Vec<u8>, Error> {
 /// `None` if the shape has no extent, and so nothing to draw.
 fn draw(image: &mut Pixmap, shape: &Shape, view: Transform) -> Option<()> {
     match shape {
-        Shape::Line {
-            spots,
-            colour,
-            width,
-            dashes,
-        } => {
+        Shape::Line(line) => {
             let stroke = Stroke {
-                width: *width as f32,
+                width: line.width as f32,
                 line_join: LineJoin::Round,
-                dash: dashes.and_then(|lengths| {
+                dash: line.dashes.and_then(|lengths| {
                     StrokeDash::new(lengths.map(|length| length as f32).into(), 0.0)
                 }),
                 ..Stroke::default()
             };
-            image.stroke_path(&path(spots)?, &paint(*colour), &stroke, view, None);
+            image.stroke_path(
+                &path(&line.spots)?,
+                &paint(line.colour),
+                &stroke,
+                view,
+                None,
+            );
         }
         Shape::Polygon { spots, colour } => {
             image.fill_path(

@@ -22,18 +22,18 @@ pub(crate) struct Sheet {
 
 #[derive(Debug)]
 pub(super) enum Shape {
-    Line {
-        spots: Vec<Spot>,
-        colour: Colour,
-        width: f64,
-        /// The lengths of a dash and of a gap.
-        dashes: Option<[f64; 2]>,
-    },
-    Polygon {
-        spots: Vec<Spot>,
-        colour: Colour,
-    },
+    Line(Line),
+    Polygon { spots: Vec<Spot>, colour: Colour },
     Text(Text),
+}
+
+#[derive(Debug)]
+pub(super) struct Line {
+    pub spots: Vec<Spot>,
+    pub colour: Colour,
+    pub width: f64,
+    /// The lengths of a dash and of a gap.
+    pub dashes: Option<[f64; 2]>,
 }
 
 /// One line, whose middle passes through `spot`.
@@ -102,12 +102,12 @@ impl Sheet {
         width: f64,
         dashes: Option<[f64; 2]>,
     ) {
-        self.shapes.push(Shape::Line {
+        self.shapes.push(Shape::Line(Line {
             spots: spots.to_vec(),
             colour,
             width,
             dashes,
-        });
+        }));
     }
 
     pub(super) fn line(&mut self, spots: &[Spot], colour: Colour, width: f64) {

@@ -21,18 +21,16 @@ pub(crate) fn svg(sheet: &Sheet, description: &str) -> Result<String, Error> {
         area.fill(&WHITE).map_err(Error::internal)?;
         for shape in &sheet.shapes {
             let drawn = match shape {
-                Shape::Line {
-                    spots,
-                    colour,
-                    width,
-                    dashes,
-                } => {
-                    let style = rgb(*colour).stroke_width(fine(*width));
-                    match dashes.map(|lengths| lengths.map(fine)) {
-                        Some([dash, gap]) => {
-                            area.draw(&DashedPathElement::new(places(spots), dash, gap, style))
-                        }
-                        None => area.draw(&PathElement::new(places(spots), style)),
+                Shape::Line(line) => {
+                    let style = rgb(line.colour).stroke_width(fine(line.width));
+                    match line.dashes.map(|lengths| lengths.map(fine)) {
+                        Some([dash, gap]) => area.draw(&DashedPathElement::new(
+                            places(&line.spots),
+                            dash,
+                            gap,
+                            style,
+                        )),
+                        None => area.draw(&PathElement::new(places(&line.spots), style)),
                     }
                 }
                 Shape::Polygon { spots, colour } => {

@@ -1,13 +1,12 @@
 //! What the figures and listings of equilibrium have in common.
 
-use spinsweep_analysis::Control;
 use spinsweep_analysis::frames::ChainLevel;
 use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::text::{self, distinct};
+use spinsweep_analysis::{Control, Dagger};
 
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
 use crate::listing::Entry;
-use spinsweep_analysis::Dagger;
 
 pub(super) const DENSITY: &str = "Density, over its highest peak";
 

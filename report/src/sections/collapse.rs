@@ -6,7 +6,7 @@ use super::chains;
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry};
 
 pub(super) fn view(
     chains: &ChainLevels,
@@ -38,13 +38,15 @@ pub(super) fn view(
             Some(Mark::at(point.at, distance))
         }),
     );
-    let figures = [energies, gaps];
-    let header = ["Solver", "Against", "Curves", "Spread", "Largest gap"];
-    let view = View::new(
-        figures.into_iter().flat_map(Figure::parted).collect(),
-        Listing::new(&header, spreads.iter().map(entries)),
-    );
-    Ok(view.also_in_terminal("in accuracy"))
+    let figures = [energies, gaps].into_iter().flat_map(Figure::parted);
+    let listing = Columns::of(spreads)
+        .text("Solver", |row| &row.solver)
+        .text("Against", |row| row.control.name())
+        .number("Curves", |row| row.curves)
+        .column("Spread", |row| row.spread.map(Entry::estimate))
+        .column("Largest gap", |row| Entry::rounded(row.largest_gap))
+        .listing();
+    Ok(View::new(figures.collect(), listing).also_in_terminal("in accuracy"))
 }
 
 /// A panel for each solver, with a curve for each problem and size.
@@ -68,14 +70,4 @@ fn panels(points: &[CollapsePoint], mark: fn(&CollapsePoint) -> Option<Mark>) ->
         .chunk_by(|a, b| (&a.solver, a.control) == (&b.solver, b.control))
         .map(panel)
         .collect()
-}
-
-fn entries(row: &CollapseSpread) -> Vec<Entry> {
-    vec![
-        Entry::text(&row.solver),
-        Entry::text(row.control.name()),
-        Entry::number(row.curves),
-        row.spread.map(Entry::estimate).unwrap_or_default(),
-        Entry::rounded(row.largest_gap),
-    ]
 }

@@ -8,7 +8,7 @@ use spinsweep_analysis::text::{self, distinct};
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry};
 
 /// With more problems than this, or one of a single instance, all share a panel.
 const MOST_PROBLEMS: usize = 3;
@@ -22,32 +22,24 @@ pub(super) fn view(comparison: &Comparison) -> Result<View, Error> {
         let own = Vec::from_iter(ratios.iter().filter(|row| row.other == pairs[0].other));
         figures.push(figure(comparison, pairs, &own));
     }
-    let header = [
-        "Problem",
-        "N",
-        "Solver",
-        "Against",
-        "Instances",
-        quantity(measure),
-        "Unsolved by each",
-        "Notes",
-    ];
-    let row = |row: &PairedRatio| {
-        let unsolved = (row.unsolved + row.other_unsolved > 0)
-            .then(|| format!("{} and {}", row.unsolved, row.other_unsolved));
-        vec![
-            Entry::text(row.family.as_deref().unwrap_or("all")),
-            Entry::number(row.n.map_or("all".into(), |n| n.to_string())),
-            Entry::text(&row.solver).with_aside(row.caveat.clone()),
-            Entry::text(&row.other).with_aside(row.other_caveat.clone()),
-            Entry::number(row.instances),
-            ratio_entry(row),
-            Entry::number(unsolved.unwrap_or_default()),
-            Entry::text(&row.doubts.text),
-        ]
+
+    let unsolved = |row: &PairedRatio| {
+        (row.unsolved + row.other_unsolved > 0)
+            .then(|| format!("{} and {}", row.unsolved, row.other_unsolved))
     };
-    let view = View::new(figures, Listing::new(&header, ratios.iter().map(row)));
-    Ok(view.also_in_terminal("paired by instance"))
+    let listing = Columns::of(&ratios)
+        .text("Problem", |row| row.family.as_deref().unwrap_or("all"))
+        .number("N", |row| row.n.map_or("all".into(), |n| n.to_string()))
+        .column("Solver", |row| Entry::qualified(&row.solver, &row.caveat))
+        .column("Against", |row| {
+            Entry::qualified(&row.other, &row.other_caveat)
+        })
+        .number("Instances", |row| row.instances)
+        .column(quantity(measure), ratio_entry)
+        .number("Unsolved by each", |row| unsolved(row).unwrap_or_default())
+        .text("Notes", |row| &row.doubts.text)
+        .listing();
+    Ok(View::new(figures, listing).also_in_terminal("paired by instance"))
 }
 
 fn quantity(measure: Measure) -> &'static str {

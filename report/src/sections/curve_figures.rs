@@ -9,7 +9,8 @@ use spinsweep_ising::TimeSource;
 use crate::figure::{
     self, Figure, Mark, PANELS_IN_A_FIGURE, Panel, Role, Scale, Series, Subject, even_chunks,
 };
-use crate::text::capitalised;
+use crate::listing::Entry;
+use crate::text::{capitalised, those_that_apply};
 
 const INSTANCES_IN_A_FIGURE: usize = 24;
 
@@ -147,6 +148,22 @@ pub(super) fn setting_heading(curves: &Curves) -> String {
     name.unwrap_or_default()
 }
 
+pub(super) fn instance_entry(point: &Point) -> Option<Entry> {
+    point.instance.as_ref().map(Entry::text)
+}
+
+pub(super) fn setting_entry(point: &Point) -> Option<Entry> {
+    point.setting_value.as_ref().map(Entry::text)
+}
+
+/// " of 10 to 100 sweeps", or nothing if there are no `lengths`.
+pub(super) fn of_sweeps(lengths: impl Iterator<Item = u64> + Clone) -> String {
+    match lengths.clone().next() {
+        Some(_) => format!(" of {}", text::counted_range(lengths, "sweep")),
+        None => String::new(),
+    }
+}
+
 /// Says what the points are, and what was run to get them.
 pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
     let measure = curves.measure;
@@ -160,14 +177,7 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
         .iter()
         .map(|point| point.trials / point.instances as u64);
     let trials = text::counted_range(trials, "trial");
-    let sweeps = points
-        .iter()
-        .flat_map(|point| point.sweeps_tried.iter().copied());
-    let sweeps = sweeps
-        .clone()
-        .next()
-        .map(|_| format!(" of {}", text::counted_range(sweeps, "sweep")))
-        .unwrap_or_default();
+    let sweeps = of_sweeps(points.iter().flat_map(|point| point.sweeps_tried.clone()));
     let mut sentences = vec![format!(
         "{}, against the {}.",
         measure.definition(),
@@ -215,12 +225,7 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
             "Some planned trials are missing.",
         ),
     ];
-    sentences.extend(
-        remarks
-            .into_iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, remark)| remark.to_owned()),
-    );
+    sentences.extend(those_that_apply(remarks));
     sentences.join(" ")
 }
 

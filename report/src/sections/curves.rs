@@ -2,10 +2,10 @@
 
 use spinsweep_analysis::{Curves, Point, text};
 
-use super::curve_figures::{figures, setting_heading};
+use super::curve_figures::{figures, instance_entry, setting_entry, setting_heading};
 use super::view::View;
 use crate::error::Error;
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry, Listing};
 
 pub(super) fn view(curves: &Curves) -> Result<View, Error> {
     let points = curves.points.rows()?;
@@ -28,45 +28,29 @@ pub(super) fn tuning_view(best: &Curves, along: &[Curves]) -> Result<View, Error
 fn listing(curves: &Curves, points: &[Point]) -> Listing {
     let measure = curves.measure;
     let is_averaged = points.iter().any(|point| point.instances > 1);
-    let header = [
-        "Problem",
-        "N",
-        "Instance",
-        "Solver",
-        &setting_heading(curves),
-        &match (is_averaged, measure.cost()) {
-            (true, Some(cost)) => format!("Mean ({})", cost.unit()),
-            (true, None) => "Mean".into(),
-            (false, _) => measure.heading(),
-        },
-        "Median",
-        &format!("Held-out {}", measure.statistic.name()),
-        "Hits / trials",
-        "Best settings",
-        "Notes",
-    ];
-    let entry = |estimate: Option<_>| {
-        estimate
-            .map(|estimate| Entry::measured(measure, estimate))
-            .unwrap_or_default()
+    let mean = match (is_averaged, measure.cost()) {
+        (true, Some(cost)) => format!("Mean ({})", cost.unit()),
+        (true, None) => "Mean".into(),
+        (false, _) => measure.heading(),
     };
-    let rows = points.iter().map(|point| {
-        let hits = point
-            .hits
-            .map(|hits| format!("{} / {}", text::count(hits), text::count(point.trials)));
-        vec![
-            Entry::text(&point.family),
-            Entry::number(point.n),
-            Entry::text(point.instance.as_deref().unwrap_or_default()),
-            Entry::text(&point.curve),
-            Entry::text(point.setting_value.as_deref().unwrap_or_default()),
-            entry(Some(point.mean)),
-            entry(is_averaged.then_some(point.median)),
-            entry(point.held_out),
-            Entry::number(hits.unwrap_or_default()),
-            Entry::text(point.best_settings.replace(" = ", "\u{a0}=\u{a0}")),
-            Entry::text(&point.doubts.text),
-        ]
-    });
-    Listing::new(&header, rows)
+    let held_out = format!("Held-out {}", measure.statistic.name());
+    let entry = |estimate| Entry::measured(measure, estimate);
+    let hits = |point: &Point| {
+        let [hits, trials] = [point.hits?, point.trials].map(text::count);
+        Some(format!("{hits} / {trials}"))
+    };
+    let unbroken = |settings: &str| settings.replace(" = ", "\u{a0}=\u{a0}");
+    Columns::of(points)
+        .text("Problem", |point| &point.family)
+        .number("N", |point| point.n)
+        .column("Instance", instance_entry)
+        .text("Solver", |point| &point.curve)
+        .column(&setting_heading(curves), setting_entry)
+        .column(&mean, |point| entry(point.mean))
+        .column("Median", |point| is_averaged.then(|| entry(point.median)))
+        .column(&held_out, |point| point.held_out.map(entry))
+        .number("Hits / trials", |point| hits(point).unwrap_or_default())
+        .text("Best settings", |point| unbroken(&point.best_settings))
+        .text("Notes", |point| &point.doubts.text)
+        .listing()
 }

@@ -8,7 +8,7 @@ use super::chains;
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure, Role, Series, Subject};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry, Listing};
 
 type Level<'a> = (&'a ChainLevel, &'a Histogram);
 type Average = (&'static str, &'static str, fn(&ChainLevel) -> Estimate);
@@ -52,21 +52,7 @@ pub(super) fn view(chains: &ChainLevels, histograms: &[Histogram]) -> Result<Vie
             ..average_figure(&sizes, &subject, SPREAD, &format!("{what_ran} {bars}"))
         });
     }
-    let header = [
-        "Problem",
-        "N",
-        "Solver",
-        "At",
-        "Mean energy",
-        "Standard deviation",
-        "Largest R̂",
-        "Fewest independent samples",
-        "Notes",
-    ];
-    Ok(View::new(
-        figures,
-        Listing::new(&header, levels.iter().map(entries)),
-    ))
+    Ok(View::new(figures, listing(&levels)))
 }
 
 fn average_figure(
@@ -127,16 +113,20 @@ fn histogram_figures(sizes: &[&[Level]], subject: &Subject, what_ran: &str) -> V
         .parted()
 }
 
-fn entries(level: &ChainLevel) -> Vec<Entry> {
-    vec![
-        Entry::text(&level.family),
-        Entry::number(level.n),
-        Entry::text(&level.solver),
-        Entry::text(level.control.at(level.at)),
-        Entry::estimate(level.mean),
-        Entry::estimate(level.deviation),
-        Entry::number(format!("{:.3}", level.largest_r_hat)),
-        Entry::rounded(level.fewest_independent_samples),
-        chains::notes(level.unsettled, level.instances, &level.caveat),
-    ]
+fn listing(levels: &[ChainLevel]) -> Listing {
+    Columns::of(levels)
+        .text("Problem", |row| &row.family)
+        .number("N", |row| row.n)
+        .text("Solver", |row| &row.solver)
+        .text("At", |row| row.control.at(row.at))
+        .column("Mean energy", |row| Entry::estimate(row.mean))
+        .column("Standard deviation", |row| Entry::estimate(row.deviation))
+        .number("Largest R̂", |row| format!("{:.3}", row.largest_r_hat))
+        .column("Fewest independent samples", |row| {
+            Entry::rounded(row.fewest_independent_samples)
+        })
+        .column("Notes", |row| {
+            chains::notes(row.unsettled, row.instances, &row.caveat)
+        })
+        .listing()
 }

@@ -4,11 +4,11 @@ use spinsweep_analysis::frames::InstanceResult;
 use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::{Curves, Dagger, Notes, Point, text};
 
-use super::curve_figures::figures_of;
+use super::curve_figures::{figures_of, instance_entry};
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry, Listing};
 
 /// `results` has a row for each point of `curves`.
 pub(super) fn view(curves: &Curves, results: &[InstanceResult]) -> Result<View, Error> {
@@ -19,46 +19,36 @@ pub(super) fn view(curves: &Curves, results: &[InstanceResult]) -> Result<View, 
 }
 
 fn listing(curves: &Curves, points: &[Point], results: &[InstanceResult]) -> Listing {
-    let header = [
-        "Problem",
-        "Instance",
-        "Solver",
-        "Best known",
-        "Best",
-        "Mean",
-        "Gap, %",
-        "Hits",
-        &curves.measure.heading(),
-        "Best settings",
-        "Notes",
-    ];
-    let row = |(point, result): (&Point, &InstanceResult)| {
-        let instance = point.instance.as_deref().unwrap_or_default();
-        let problem = if point.family == instance {
-            ""
-        } else {
-            &point.family
-        };
-        let [hits, trials] = [point.hits.unwrap_or(0), point.trials].map(text::count);
-        let weakness = if point.weak_reference { "weak" } else { "" };
-        let number = |value: Option<f64>| {
-            Entry::number(value.map(|value| value.to_string()).unwrap_or_default())
-        };
-        vec![
-            Entry::text(problem),
-            Entry::text(instance),
-            Entry::text(&point.solver).with_aside(point.caveat.clone()),
-            Entry::number(result.reference).with_aside(weakness.into()),
-            number(result.best_objective),
-            number(result.mean_objective.map(|mean| text::round(mean, 7))),
-            Entry::rounded(result.gap.map(|gap| 100.0 * gap)),
-            Entry::number(format!("{hits} of {trials}")),
-            Entry::measured(curves.measure, point.value),
-            Entry::text(&point.best_settings),
-            Entry::text(&point.doubts.text),
-        ]
+    let problem = |point: &Point| {
+        (point.instance.as_ref() != Some(&point.family)).then(|| Entry::text(&point.family))
     };
-    Listing::new(&header, points.iter().zip(results).map(row))
+    let best_known = |(point, result): (&Point, &InstanceResult)| {
+        let weakness = if point.weak_reference { "weak" } else { "" };
+        Entry::number(result.reference).with_aside(weakness.into())
+    };
+    let hits = |point: &Point| {
+        let [hits, trials] = [point.hits.unwrap_or(0), point.trials].map(text::count);
+        format!("{hits} of {trials}")
+    };
+    let exact = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
+    let mean = |mean: f64| text::round(mean, 7);
+    let percent = |gap: f64| 100.0 * gap;
+    let work = |point: &Point| Entry::measured(curves.measure, point.value);
+    Columns::of(points.iter().zip(results))
+        .column("Problem", |(point, _)| problem(point))
+        .column("Instance", |(point, _)| instance_entry(point))
+        .column("Solver", |(point, _)| {
+            Entry::qualified(&point.solver, &point.caveat)
+        })
+        .column("Best known", best_known)
+        .number("Best", |(_, row)| exact(row.best_objective))
+        .number("Mean", |(_, row)| exact(row.mean_objective.map(mean)))
+        .column("Gap, %", |(_, row)| Entry::rounded(row.gap.map(percent)))
+        .number("Hits", |(point, _)| hits(point))
+        .column(&curves.measure.heading(), |(point, _)| work(point))
+        .text("Best settings", |(point, _)| &point.best_settings)
+        .text("Notes", |(point, _)| &point.doubts.text)
+        .listing()
 }
 
 /// The same points, at their gaps.

@@ -6,7 +6,7 @@ use spinsweep_analysis::text;
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry};
 
 pub(super) fn view(profile: &PerformanceProfile) -> Result<View, Error> {
     let steps = profile.steps.rows()?;
@@ -35,30 +35,23 @@ pub(super) fn view(profile: &PerformanceProfile) -> Result<View, Error> {
         limits: [Some(-0.05), Some(1.05)],
         ..Axis::linear("Share of instances")
     };
-    let header = [
-        "Solver",
-        "Best on",
-        "Within 2 times",
-        "Within 10 times",
-        "Solved",
-        "Notes",
-    ];
-    let row = |steps: &&[ProfileStep]| {
-        let share = |factor: f64| {
-            let step = within(steps, factor);
-            Entry::number(format!("{} of {}", step.within, step.instances))
-                .with_aside(percentages(step))
-        };
-        let solver = Entry::text(&steps[0].solver).with_aside(steps[0].caveat.clone());
-        [solver]
-            .into_iter()
-            .chain([1.0, 2.0, 10.0, end.max(10.0)].map(share))
-            .chain([Entry::text(&steps[0].doubts.text)])
-            .collect()
+    let share = |steps: &[ProfileStep], factor: f64| {
+        let step = within(steps, factor);
+        Entry::number(format!("{} of {}", step.within, step.instances))
+            .with_aside(percentages(step))
     };
+    let listing = Columns::of(solvers.iter().copied())
+        .column("Solver", |steps| {
+            Entry::qualified(&steps[0].solver, &steps[0].caveat)
+        })
+        .column("Best on", |steps| share(steps, 1.0))
+        .column("Within 2 times", |steps| share(steps, 2.0))
+        .column("Within 10 times", |steps| share(steps, 10.0))
+        .column("Solved", |steps| share(steps, end.max(10.0)))
+        .text("Notes", |steps| &steps[0].doubts.text)
+        .listing();
     let figures = Figure::new("", caption, &y, vec![panel]).parted();
-    let view = View::new(figures, Listing::new(&header, solvers.iter().map(row)));
-    Ok(view.also_in_terminal("instances"))
+    Ok(View::new(figures, listing).also_in_terminal("instances"))
 }
 
 fn percentages(step: &ProfileStep) -> String {

@@ -8,46 +8,40 @@ use super::answer::answer;
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry};
 
 /// `best` has the solvers' best objectives on the problems that have a single instance.
 pub(super) fn view(ranking: &Ranking, best: &[BestObjective]) -> Result<View, Error> {
     let (solvers, measure) = (ranking.solvers.rows()?, ranking.measure);
-    let behind = match measure.cost() {
+    let behind_heading = match measure.cost() {
         Some(_) => "Times the first",
         None => "Behind the first",
     };
-    let header = [
-        "Solver",
-        &measure.axis_label(),
-        behind,
-        "Unsolved",
-        "Best objective",
-        "Doubts",
-    ];
-    let row = |row: &RankedSolver| {
-        let unsolved = (row.unsolved > 0).then(|| format!("{} of {}", row.unsolved, row.instances));
-        let behind =
-            (row.behind_relation.zip(row.behind)).map(|(relation, behind)| match measure.metric {
-                Metric::Gap => Entry::measured(measure, behind),
-                _ => Entry::related(relation, behind),
-            });
+    let solver = |row: &RankedSolver| {
         let caveat = (!row.caveat.is_empty()).then(|| format!("({})", row.caveat));
-        let is_only_instance = ranking.instances + ranking.unshared_instances == 1;
-        let best = best
-            .iter()
-            .find(|best| is_only_instance && best.solver == row.solver);
-        vec![
-            Entry::text(&row.solver).with_aside(caveat.unwrap_or_default()),
-            Entry::measured(measure, row.value).doubted(&row.doubts),
-            behind.unwrap_or_default(),
-            Entry::number(unsolved.unwrap_or_default()),
-            best.map(|best| Entry::number(best.best_objective))
-                .unwrap_or_default(),
-            Entry::text(row.doubts.dagger.map_or("", Dagger::name)),
-        ]
+        Entry::text(&row.solver).with_aside(caveat.unwrap_or_default())
     };
-    let listing = Listing::new(&header, solvers.iter().map(row));
+    let value = |row: &RankedSolver| Entry::measured(measure, row.value).doubted(&row.doubts);
+    let behind = |row: &RankedSolver| match measure.metric {
+        Metric::Gap => Some(Entry::measured(measure, row.behind?)),
+        _ => Some(Entry::related(row.behind_relation?, row.behind?)),
+    };
+    let unsolved = |row: &RankedSolver| {
+        (row.unsolved > 0).then(|| format!("{} of {}", row.unsolved, row.instances))
+    };
+    let is_only_instance = ranking.instances + ranking.unshared_instances == 1;
+    let best_objective = |row: &RankedSolver| {
+        let own = best.iter().find(|best| best.solver == row.solver)?;
+        is_only_instance.then(|| Entry::number(own.best_objective))
+    };
+    let listing = Columns::of(&solvers)
+        .column("Solver", solver)
+        .column(&measure.axis_label(), value)
+        .column(behind_heading, behind)
+        .number("Unsolved", |row| unsolved(row).unwrap_or_default())
+        .column("Best objective", best_objective)
+        .text("Doubts", |row| row.doubts.dagger.map_or("", Dagger::name))
+        .listing();
     Ok(View {
         answer: Some(answer(ranking, &solvers)),
         ..View::new(figure(ranking, &solvers).parted(), listing)

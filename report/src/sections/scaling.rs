@@ -9,7 +9,7 @@ use super::curve_figures::{caption, series, value_axis, x_axis};
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Figure, Mark, Panel, Role, Scale, Series, Subject};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry, Listing};
 
 pub(super) fn view(
     curves: &Curves,
@@ -24,25 +24,8 @@ pub(super) fn view(
     let exponents = exponent_listing(exponents);
     let points = curves.points.rows()?;
     let families = points.chunk_by(|a, b| a.family == b.family);
-    let header = [
-        "Problem",
-        "Solver",
-        "Scoring",
-        "Law",
-        "b",
-        "a",
-        "χ² / dof",
-        "p",
-        "Sizes",
-        "Notes",
-    ];
     let digest = match exponents.rows.is_empty() {
-        true => Listing::new(
-            &header,
-            fits.iter()
-                .filter(|fit| fit.law == laws[&fit.family])
-                .map(entries),
-        ),
+        true => fit_listing(fits.iter().filter(|fit| fit.law == laws[&fit.family])),
         false => exponents.clone(),
     };
     Ok(View {
@@ -50,7 +33,7 @@ pub(super) fn view(
             .map(|family| figure(curves, family, fits))
             .collect(),
         answer: None,
-        listing: Listing::new(&header, fits.iter().map(entries)),
+        listing: fit_listing(fits.iter()),
         extra: (!exponents.rows.is_empty()).then_some((ABOUT_EXPONENTS, exponents)),
         digest: Some(("exponents", digest)),
     })
@@ -59,54 +42,49 @@ pub(super) fn view(
 const ABOUT_EXPONENTS: &str = "Claims are judged on these exponents: the slopes through the geometric means of the work, with every size weighted equally. All the solvers of a problem are shown by one law; the CSV file has the others.";
 
 fn exponent_listing<'a>(exponents: impl Iterator<Item = &'a Exponent>) -> Listing {
-    let row = |row: &Exponent| {
-        vec![
-            Entry::text(&row.family),
-            Entry::text(&row.solver),
-            Entry::text(&row.scoring),
-            Entry::text(row.law.formula()),
-            match row.relation {
-                Relation::Near => Entry::estimate(row.b),
-                relation => Entry::related(relation, row.b)
-                    .with_aside(format!("(slope {})", text::number(row.slope))),
-            },
-            Entry::number(format!("{} to {}", row.smallest_n, row.largest_n)),
-            Entry::text(&row.notes),
-        ]
+    let b = |row: &Exponent| match row.relation {
+        Relation::Near => Entry::estimate(row.b),
+        relation => Entry::related(relation, row.b)
+            .with_aside(format!("(slope {})", text::number(row.slope))),
     };
-    Listing::new(
-        &["Problem", "Solver", "Scoring", "Law", "b", "N", "Notes"],
-        exponents.map(row),
-    )
+    Columns::of(exponents)
+        .text("Problem", |row| &row.family)
+        .text("Solver", |row| &row.solver)
+        .text("Scoring", |row| &row.scoring)
+        .text("Law", |row| row.law.formula())
+        .column("b", b)
+        .number("N", |row| {
+            format!("{} to {}", row.smallest_n, row.largest_n)
+        })
+        .text("Notes", |row| &row.notes)
+        .listing()
 }
 
-fn entries(fit: &ScalingFit) -> Vec<Entry> {
-    let ends = Vec::from_iter(
-        [fit.b.low, fit.b.high]
-            .into_iter()
-            .flatten()
-            .map(text::number),
-    );
-    vec![
-        Entry::text(&fit.family),
-        Entry::text(&fit.solver),
-        Entry::text(&fit.scoring),
-        Entry::text(fit.law.formula()),
-        Entry::rounded(fit.b.value).with_aside(format!("[{}]", ends.join(" to "))),
-        Entry::rounded(fit.a.value),
-        Entry::number(format!(
-            "{} / {}",
-            text::number(fit.chi_squared),
-            fit.degrees_of_freedom
-        )),
-        Entry::number(if fit.p_value < 0.001 {
-            "< 0.001".to_owned()
-        } else {
-            format!("{:.3}", fit.p_value)
-        }),
-        Entry::number(fit.sizes),
-        Entry::text(&fit.notes),
-    ]
+fn fit_listing<'a>(fits: impl Iterator<Item = &'a ScalingFit>) -> Listing {
+    let b = |fit: &ScalingFit| {
+        let ends = [fit.b.low, fit.b.high].into_iter().flatten();
+        let ends = Vec::from_iter(ends.map(text::number)).join(" to ");
+        Entry::rounded(fit.b.value).with_aside(format!("[{ends}]"))
+    };
+    let misfit = |fit: &ScalingFit| {
+        let chi_squared = text::number(fit.chi_squared);
+        format!("{chi_squared} / {}", fit.degrees_of_freedom)
+    };
+    Columns::of(fits)
+        .text("Problem", |fit| &fit.family)
+        .text("Solver", |fit| &fit.solver)
+        .text("Scoring", |fit| &fit.scoring)
+        .text("Law", |fit| fit.law.formula())
+        .column("b", b)
+        .column("a", |fit| Entry::rounded(fit.a.value))
+        .number("χ² / dof", misfit)
+        .number("p", |fit| match fit.p_value {
+            ..0.001 => "< 0.001".to_owned(),
+            chance => format!("{chance:.3}"),
+        })
+        .number("Sizes", |fit| fit.sizes)
+        .text("Notes", |fit| &fit.notes)
+        .listing()
 }
 
 /// One panel for each law, on the axis that makes it a straight line.

@@ -10,7 +10,7 @@ use super::chains;
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry, Listing};
 
 const LAW: &str = "law: u √(π/2 · Ps / (1 − Ps))";
 
@@ -61,58 +61,42 @@ pub(super) fn view(
             vec![relative_panel(&curves, pooled)],
         ));
     }
-    let header = [
-        "Problem",
-        "N",
-        "Solver",
-        "Ps",
-        "T",
-        "2T",
-        "T / u",
-        "Law",
-        "Distance",
-        "Width ratio",
-        "Notes",
-    ];
-    let view = View::new(
-        figures.into_iter().flat_map(Figure::parted).collect(),
-        Listing::new(&header, points.iter().map(entries)),
-    );
-    let header = ["Solver", "Ps", "T / u", "Instances", "Notes"];
-    let extra = (
-        "The pooled curve, over all problems and sizes:",
-        Listing::new(&header, pooled.iter().map(pooled_entries)),
-    );
+    let figures = figures.into_iter().flat_map(Figure::parted).collect();
+    let about_pooled = "The pooled curve, over all problems and sizes:";
     Ok(View {
-        extra: (curves.len() > 1).then_some(extra),
-        ..view
+        extra: (curves.len() > 1).then(|| (about_pooled, pooled_listing(pooled))),
+        ..View::new(figures, listing(points))
     })
 }
 
-fn pooled_entries(point: &PooledTemperature) -> Vec<Entry> {
-    vec![
-        Entry::text(&point.solver),
-        Entry::number(point.sparsity),
-        Entry::estimate(point.relative),
-        Entry::number(point.instances),
-        Entry::notes([point.is_extrapolated.then(|| "extrapolated".to_owned())]),
-    ]
+fn pooled_listing(points: &[PooledTemperature]) -> Listing {
+    Columns::of(points)
+        .text("Solver", |row| &row.solver)
+        .number("Ps", |row| row.sparsity)
+        .column("T / u", |row| Entry::estimate(row.relative))
+        .number("Instances", |row| row.instances)
+        .column("Notes", |row| {
+            row.is_extrapolated.then(|| Entry::text("extrapolated"))
+        })
+        .listing()
 }
 
-fn entries(point: &SparsityTemperature) -> Vec<Entry> {
-    vec![
-        Entry::text(&point.family),
-        Entry::number(point.n),
-        Entry::text(&point.solver),
-        Entry::number(point.sparsity),
-        Entry::estimate(point.temperature),
-        Entry::rounded(point.doubled.value),
-        Entry::rounded(point.relative.value),
-        point.law.map(Entry::rounded).unwrap_or_default(),
-        Entry::estimate(point.distance),
-        Entry::rounded(point.width_ratio),
-        chains::notes(point.unsettled, point.instances, &point.caveat),
-    ]
+fn listing(points: &[SparsityTemperature]) -> Listing {
+    Columns::of(points)
+        .text("Problem", |row| &row.family)
+        .number("N", |row| row.n)
+        .text("Solver", |row| &row.solver)
+        .number("Ps", |row| row.sparsity)
+        .column("T", |row| Entry::estimate(row.temperature))
+        .column("2T", |row| Entry::rounded(row.doubled.value))
+        .column("T / u", |row| Entry::rounded(row.relative.value))
+        .column("Law", |row| row.law.map(Entry::rounded))
+        .column("Distance", |row| Entry::estimate(row.distance))
+        .column("Width ratio", |row| Entry::rounded(row.width_ratio))
+        .column("Notes", |row| {
+            chains::notes(row.unsettled, row.instances, &row.caveat)
+        })
+        .listing()
 }
 
 fn histogram_panel(curve: &Curve, subject: Subject) -> Panel {

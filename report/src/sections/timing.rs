@@ -1,13 +1,15 @@
 //! Every runner's times side by side.
 
 use spinsweep_analysis::frames::Times;
-use spinsweep_analysis::{Curves, Dagger, Point, text};
+use spinsweep_analysis::{Curves, Dagger, Point};
 
-use super::curve_figures::{figures, figures_of, setting_heading};
+use super::curve_figures::{
+    figures, figures_of, instance_entry, of_sweeps, setting_entry, setting_heading,
+};
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure, Scale};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Entry, Listing};
 
 /// `times` has a row for each point of `curves`.
 pub(super) fn view(curves: &Curves, times: &[Times]) -> Result<View, Error> {
@@ -25,42 +27,36 @@ pub(super) fn view(curves: &Curves, times: &[Times]) -> Result<View, Error> {
 }
 
 fn listing(curves: &Curves, points: &[Point], times: &[Times]) -> Listing {
-    let header = [
-        "Problem",
-        "N",
-        "Instance",
-        "Solver",
-        &setting_heading(curves),
-        "Runner",
-        "Timing",
-        "Trial (seconds)",
-        "Update, ns",
-        &curves.measure.heading(),
-        "Load (seconds)",
-        "Best settings",
-        "Notes",
-    ];
-    let row = |(point, times): (&Point, &Times)| {
-        let core = text::printable(times.core.as_deref().unwrap_or_default());
-        let update =
-            (times.update_seconds).map(|time| Entry::estimate(time.map(|time| 1e9 * time)));
-        vec![
-            Entry::text(&point.family),
-            Entry::number(point.n),
-            Entry::text(point.instance.as_deref().unwrap_or_default()),
-            Entry::text(&times.label).with_aside(point.caveat.clone()),
-            Entry::text(point.setting_value.as_deref().unwrap_or_default()),
-            Entry::text(&times.runner),
-            Entry::text(times.source.name()).with_aside(core),
-            Entry::estimate(times.trial_seconds),
-            update.unwrap_or_default(),
-            Entry::measured(curves.measure, point.value),
-            Entry::rounded(times.load_seconds),
-            Entry::text(&point.best_settings),
-            Entry::text(&point.doubts.text),
-        ]
+    let solver = |(point, times): (&Point, &Times)| Entry::qualified(&times.label, &point.caveat);
+    let source = |times: &Times| {
+        Entry::qualified(
+            times.source.name(),
+            times.core.as_deref().unwrap_or_default(),
+        )
     };
-    Listing::new(&header, points.iter().zip(times).map(row))
+    let trial = |times: &Times| Entry::estimate(times.trial_seconds);
+    let update = |times: &Times| {
+        Some(Entry::estimate(
+            times.update_seconds?.map(|time| 1e9 * time),
+        ))
+    };
+    let to_target = |point: &Point| Entry::measured(curves.measure, point.value);
+    let load = |times: &Times| Entry::rounded(times.load_seconds);
+    Columns::of(points.iter().zip(times))
+        .text("Problem", |(point, _)| &point.family)
+        .number("N", |(point, _)| point.n)
+        .column("Instance", |(point, _)| instance_entry(point))
+        .column("Solver", solver)
+        .column(&setting_heading(curves), |(point, _)| setting_entry(point))
+        .text("Runner", |(_, times)| &times.runner)
+        .column("Timing", |(_, times)| source(times))
+        .column("Trial (seconds)", |(_, times)| trial(times))
+        .column("Update, ns", |(_, times)| update(times))
+        .column(&curves.measure.heading(), |(point, _)| to_target(point))
+        .column("Load (seconds)", |(_, times)| load(times))
+        .text("Best settings", |(point, _)| &point.best_settings)
+        .text("Notes", |(point, _)| &point.doubts.text)
+        .listing()
 }
 
 /// The same points, at the time of one trial.
@@ -74,12 +70,8 @@ fn trial_figures(curves: &Curves, mut points: Vec<Point>, times: &[Times]) -> Ve
             .take_if(|dagger| *dagger != Dagger::BusyMachine);
     }
     let caption = |points: &[Point]| {
-        let sweeps = points
-            .iter()
-            .map(|point| point.sweeps)
-            .filter(|&sweeps| sweeps > 0);
-        let length = (sweeps.clone().next())
-            .map(|_| format!(" of {}", text::counted_range(sweeps, "sweep")));
+        let sweeps = points.iter().map(|point| point.sweeps);
+        let length = of_sweeps(sweeps.filter(|&sweeps| sweeps > 0));
         let bars = match points.iter().any(|point| point.value.low.is_some()) {
             true => format!(
                 "Bars are {} intervals from the scatter of the instances' times.",
@@ -88,9 +80,8 @@ fn trial_figures(curves: &Curves, mut points: Vec<Point>, times: &[Times]) -> Ve
             false => "There are no bars: an interval needs the times of several instances.".into(),
         };
         format!(
-            "The time for one trial{}, against the {}, without loading. A point is the mean over its \
+            "The time for one trial{length}, against the {}, without loading. A point is the mean over its \
              instances, for the configuration that reaches the target soonest. {bars}",
-            length.unwrap_or_default(),
             curves.axis_name
         )
     };

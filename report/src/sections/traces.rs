@@ -7,7 +7,7 @@ use super::chains::{control_heading, control_scale};
 use super::view::View;
 use crate::error::Error;
 use crate::figure::{Axis, Figure, Mark, Panel, Role, Series, Subject};
-use crate::listing::{Entry, Listing};
+use crate::listing::{Columns, Listing};
 
 /// Up to this many points have a marker each.
 const MOST_MARKERS: usize = 60;
@@ -15,19 +15,8 @@ const MOST_MARKERS: usize = 60;
 pub(super) fn view(traces: &Traces) -> Result<View, Error> {
     let runs = traces.runs.rows()?;
     let instances = runs.chunk_by(|a, b| (&a.family, a.n) == (&b.family, b.n));
-    let header = [
-        "Problem",
-        "N",
-        "Instance",
-        "Solver",
-        "Trial",
-        "Last energy",
-        "Accuracy",
-    ];
-    Ok(View::new(
-        instances.flat_map(|runs| figures(traces, runs)).collect(),
-        Listing::new(&header, runs.iter().map(entries)),
-    ))
+    let figures = instances.flat_map(|runs| figures(traces, runs));
+    Ok(View::new(figures.collect(), listing(&runs)))
 }
 
 /// `runs` are on one instance, and not empty.
@@ -132,14 +121,14 @@ fn series_of(run: &TracedRun, values: &[f64], last: u64) -> Series {
     )
 }
 
-fn entries(run: &TracedRun) -> Vec<Entry> {
-    vec![
-        Entry::text(&run.family),
-        Entry::number(run.n),
-        Entry::text(&run.instance),
-        Entry::text(&run.solver),
-        Entry::number(run.trial.map_or("mean".to_owned(), text::count)),
-        Entry::number(text::tidy(run.last_energy)),
-        Entry::number(format!("{:.4}", run.last_accuracy)),
-    ]
+fn listing(runs: &[TracedRun]) -> Listing {
+    Columns::of(runs)
+        .text("Problem", |run| &run.family)
+        .number("N", |run| run.n)
+        .text("Instance", |run| &run.instance)
+        .text("Solver", |run| &run.solver)
+        .number("Trial", |run| run.trial.map_or("mean".into(), text::count))
+        .number("Last energy", |run| text::tidy(run.last_energy))
+        .number("Accuracy", |run| format!("{:.4}", run.last_accuracy))
+        .listing()
 }

@@ -15,7 +15,7 @@ use spinsweep_report::{Design, Error, Form, Report};
 
 impl synthetic::Experiment {
     fn report(&self, analyses: &[Value]) -> Report {
-        Report::new(self.results(analyses), &Design::default()).unwrap()
+        Report::new(self.results(analyses), &Design::default(), &[]).unwrap()
     }
 }
 

@@ -5,14 +5,13 @@ mod standings;
 use spinsweep_ising::SettingError;
 
 use self::standings::Standings;
-use super::common::{MetricName, settings};
+use super::common::{HasCommon, MetricName, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{Axis, SolverSamples};
 use crate::doubt::Cause;
 use crate::error::Error;
 use crate::frames::{self, Standing};
-use crate::grid::GridPoint;
 use crate::measure::{Cost, Measure, Metric};
 use crate::section::{Frames, Section};
 use crate::table::Frame;
@@ -24,7 +23,7 @@ const FEWEST_HITS: u64 = 5;
 
 settings! {
     /// Which solver leads and by what factor, as the answer that opens the report.
-    struct Ranking with a target {
+    struct Ranking with a metric {
         /// What is ranked. By default, the hardest of solution, target and accuracy that can be.
         metric: Option<MetricName>,
         /// The unit of work. By default, seconds, unless more of the solvers have sweeps.
@@ -36,10 +35,6 @@ const COLUMNS: &str = "solver metric unit instances unsolved value low high is_b
     behind behind_low behind_high behind_is_bound caveat behind_relation doubts";
 
 impl Ranking {
-    fn metric(&self, default_cost: Cost) -> Metric {
-        (self.metric.unwrap_or_default()).resolve(self.target_keys(), self.cost, default_cost)
-    }
-
     fn solvers<'a>(
         &self,
         context: &Context<'a>,
@@ -102,17 +97,9 @@ impl Ranking {
 }
 
 impl Kind for Ranking {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         self.common().refuse_median()?;
-        (self.metric.unwrap_or_default()).validate(self.target_keys(), self.cost)
-    }
-
-    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
-        self.common().check(grid, None, None)
+        self.validate_metric()
     }
 
     fn is_single(&self) -> bool {

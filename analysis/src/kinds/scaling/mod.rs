@@ -11,7 +11,7 @@ use exponent::exponent;
 use fit::Fit;
 use spinsweep_ising::SettingError;
 
-use super::common::{MetricName, settings};
+use super::common::{HasCommon, MetricName, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::Axis;
@@ -19,8 +19,7 @@ use crate::doubt::Doubts;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::frames::Law;
-use crate::grid::GridPoint;
-use crate::measure::{Cost, Measure, Metric};
+use crate::measure::{Cost, Measure};
 use crate::section::{Frames, Section};
 use crate::stats::fit::Line;
 use crate::stats::{Confidence, chi_squared_tail};
@@ -29,7 +28,7 @@ use crate::text::{self, distinct};
 
 settings! {
     /// Fits of a·N^b, a·exp(bN) and a·exp(b√N) to the work needed.
-    struct Scaling with a target {
+    struct Scaling with a metric {
         /// What is fitted: `steps-to-target` (the default) or `steps-to-solution`.
         metric: Option<MetricName>,
         /// The unit of work. By default, sweeps.
@@ -39,19 +38,7 @@ settings! {
     }
 }
 
-impl Scaling {
-    fn resolved(&self, default_cost: Cost) -> Metric {
-        self.metric
-            .unwrap_or_default()
-            .resolve(self.target_keys(), self.cost, default_cost)
-    }
-}
-
 impl Kind for Scaling {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         if self.metric == Some(MetricName::Accuracy) {
             return Err(SettingError::new(
@@ -60,17 +47,11 @@ impl Kind for Scaling {
                 "use `steps-to-target` or `steps-to-solution`",
             ));
         }
-        self.metric
-            .unwrap_or_default()
-            .validate(self.target_keys(), self.cost)
-    }
-
-    fn check(&self, grid: &[GridPoint]) -> Result<(), SettingError> {
-        self.common().check(grid, None, None)
+        self.validate_metric()
     }
 
     fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.resolved(default_cost)))
+        Some(self.common().measure(self.metric(default_cost)))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
@@ -87,7 +68,7 @@ impl Kind for Scaling {
     fn run(&self, context: &Context) -> Result<Section, Error> {
         let request = self
             .common()
-            .request(self.resolved(context.default_cost), Axis::Size);
+            .request(self.metric(context.default_cost), Axis::Size);
         let scored = context.curves(request)?;
         let (measure, confidence) = (scored.curves.measure, scored.curves.confidence);
         let (mut fits, mut unfitted) = (Vec::new(), Vec::new());

@@ -4,6 +4,7 @@ use super::matching::Match;
 use crate::chains::Level;
 use crate::doubt::Doubts;
 use crate::frames::{SparsityFit, SparsityFitKind, SparsityTemperature, probit_law};
+use crate::stats::fit::LeastSquares;
 use crate::stats::{Estimate, Measured, mean};
 
 /// One sparsity, matched on every instance.
@@ -14,10 +15,7 @@ pub(super) struct Point<'a> {
 
 impl Point<'_> {
     fn average(&self, of: impl Fn(&Match) -> Measured) -> Estimate {
-        Measured::over_instances(
-            &Vec::from_iter(self.matches.iter().map(of)),
-            self.level.confidence,
-        )
+        Measured::over_instances(self.matches.iter().map(of), self.level.confidence)
     }
 
     fn mean(&self, of: impl Fn(&Match) -> f64) -> f64 {
@@ -89,34 +87,6 @@ impl Point<'_> {
     }
 }
 
-/// A fitted line is a weighted sum of its points' values, with weights that depend on x alone.
-pub(super) struct LeastSquares {
-    count: f64,
-    centre: f64,
-    spread: f64,
-}
-
-impl LeastSquares {
-    /// Two of the `xs` must differ.
-    pub fn through(xs: &[f64]) -> Self {
-        let centre = mean(xs);
-        Self {
-            count: xs.len() as f64,
-            centre,
-            spread: xs.iter().map(|x| (x - centre) * (x - centre)).sum(),
-        }
-    }
-
-    fn weight_in_slope(&self, x: f64) -> f64 {
-        (x - self.centre) / self.spread
-    }
-
-    /// The weight of the point at `x` in the line's height at `at`.
-    pub fn weight_in_height(&self, x: f64, at: f64) -> f64 {
-        1.0 / self.count + (x - self.centre) * (at - self.centre) / self.spread
-    }
-}
-
 /// Least squares through the `points` up to the sparsity `up_to`; `None` without two sparsities.
 /// Each instance is fitted by itself, so that the intervals cover the instances' scatter.
 pub(super) fn fit(points: &[Point], up_to: f64, kind: SparsityFitKind) -> Option<SparsityFit> {
@@ -159,13 +129,9 @@ pub(super) fn fit(points: &[Point], up_to: f64, kind: SparsityFitKind) -> Option
         .filter_map(|each| on_instance(each.chains.position))
         .collect();
     fits.first()?;
-    let [a, b, misfit] = [0, 1, 2].map(|part| {
-        Measured::over_instances(
-            &Vec::from_iter(fits.iter().map(|fit| fit[part])),
-            points[0].level.confidence,
-        )
-    });
     let level = points[0].level;
+    let [a, b, misfit] = [0, 1, 2]
+        .map(|part| Measured::over_instances(fits.iter().map(|fit| fit[part]), level.confidence));
     Some(SparsityFit {
         family: level.family.to_owned(),
         n: level.n,

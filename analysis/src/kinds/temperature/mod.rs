@@ -6,10 +6,9 @@ mod pooled;
 
 use curve::{Curve, Point, fit};
 use matching::Match;
-use spinsweep_ising::SettingError;
-use spinsweep_ising::SettingValue;
+use spinsweep_ising::{SettingError, SettingValue};
 
-use super::common::settings;
+use super::common::{HasCommon, settings};
 use super::kind::Kind;
 use crate::chains::{self, Chains, Equilibria, Level};
 use crate::context::Context;
@@ -38,10 +37,6 @@ settings! {
 }
 
 impl Kind for TemperatureFit {
-    fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
     fn validate(&self) -> Result<(), SettingError> {
         for (key, value) in [
             ("linear-up-to", self.linear_up_to),
@@ -72,11 +67,7 @@ impl Kind for TemperatureFit {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let all = Equilibria::new(
-            context,
-            &self.common().included(&context.cells.grid),
-            self.burn_in,
-        )?;
+        let all = Equilibria::new(context, self.common().solvers, self.burn_in)?;
         let mut unmatched = Vec::new();
         let sparse = all
             .curves()

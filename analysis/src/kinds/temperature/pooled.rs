@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 
 use spinsweep_ising::SettingValue;
 
-use super::curve::{Curve, LeastSquares};
+use super::curve::Curve;
 use crate::derived::Derived;
 use crate::frames::PooledTemperature;
 use crate::stats::Measured;
+use crate::stats::fit::LeastSquares;
 use crate::text::distinct;
 
 /// One instance's T / u at each of its sparsities, which rise.
@@ -33,7 +34,8 @@ pub(super) fn pool(curves: &[Curve], up_to: f64) -> Vec<PooledTemperature> {
         let row = |sparsity: f64, each: &[Measured], is_extrapolated| PooledTemperature {
             solver: label.clone(),
             sparsity,
-            relative: Measured::over_instances(each, curves[0].first().confidence).at_least(0.0),
+            relative: Measured::over_instances(each.to_vec(), curves[0].first().confidence)
+                .at_least(0.0),
             instances: each.len(),
             is_extrapolated,
         };
