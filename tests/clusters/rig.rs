@@ -117,13 +117,20 @@ impl Site {
     }
 
     /// Puts `script` in front of one of Slurm's commands. It has the real one in `$real` and this
-    /// lab's folder in `$lab`.
+    /// lab's folder in `$lab`. A dry run of `sbatch` submits nothing, and goes to the real one.
     pub fn wrap(&self, program: &str, script: &str) {
+        self.wrap_with_dry_run(program, r#"exec "$real" "$@""#, script);
+    }
+
+    pub fn wrap_with_dry_run(&self, program: &str, dry_run: &str, script: &str) {
+        let dry_run = format!("case $1 in --test-only) {dry_run};; esac");
         let real = shell(&format!("command -v {program}"));
         let lab = self.path("");
         self.write_program(
             &format!("bin/{program}"),
-            &format!("real={real} lab={lab:?}\necho {program} >>\"$lab/calls\"\n{script}"),
+            &format!(
+                "real={real} lab={lab:?}\n{dry_run}\necho {program} >>\"$lab/calls\"\n{script}"
+            ),
         );
     }
 

@@ -4,6 +4,7 @@
 use std::ffi::OsStr;
 
 use super::SlurmRunner;
+use super::cores::EXCLUSIVE_VARIABLE;
 use super::login::Login;
 use super::script::Batch;
 use super::submit::{Answer, answer, send};
@@ -27,9 +28,16 @@ impl FollowUps for SlurmRunner {
         let (login, config) = (&mut *lock(&self.login), &*self.config);
         let mut note = Submission::new(Some(ledger), RunnerConfig::Slurm(Box::new(config.clone())));
         note.follow_up = Some(state);
-        let script = script(&note.name, command)?;
+        let mut script = script(&note.name, command)?;
+        // This job has no use for a whole node, but those that it submits have.
+        let exclusive = self.whole_nodes_by_variable();
+        if let Some(value) = &exclusive {
+            let value = quoted(value.as_ref())?;
+            script = format!("export {EXCLUSIVE_VARIABLE}={value}\n{script}");
+        }
         let shared = config.on_shared_nodes();
         let mut batch = Batch::running(script, &shared, &note.name, 1, "/dev/null");
+        batch.hidden_variable = exclusive.map(|_| EXCLUSIVE_VARIABLE);
         // Slurm lets a job depend only on jobs of its own cluster. If the follow-up job finds arrays
         // still running on another, it submits a new follow-up for those.
         match left.queued.first() {

@@ -163,7 +163,11 @@ impl Login {
         Ok(config.clusters().map(String::from).or(of_environment))
     }
 
-    fn output(&mut self, words: &[&str], clusters: Option<&str>) -> Result<Executed, RunnerError> {
+    pub fn output(
+        &mut self,
+        words: &[&str],
+        clusters: Option<&str>,
+    ) -> Result<Executed, RunnerError> {
         let mut all: Vec<String> = words.iter().map(|&word| word.into()).collect();
         all.splice(1..1, clusters.map(|names| format!("--clusters={names}")));
         let executed = self.execute(all, String::new())?;
@@ -188,36 +192,10 @@ impl Login {
         self.max_array_size
     }
 
-    /// The cores of the smallest node that a task may be given, if tasks are given whole nodes.
-    pub fn whole_node(&mut self, config: &SlurmConfig) -> Result<Option<usize>, RunnerError> {
-        let clusters = self.clusters(config)?;
-        let words = [
-            "sinfo",
-            "--noheader",
-            "--all",
-            "--exact",
-            "--format=%P|%h|%c",
-        ];
-        let listed = self.output(&words, clusters.as_deref())?.stdout;
-        let chosen = config.partition.as_ref().map(ToString::to_string);
-        let cores = listed.lines().filter_map(|line| {
-            let [partition, sharing, cores] = line.split('|').collect::<Vec<_>>()[..] else {
-                return None;
-            };
-            let is_chosen = match &chosen {
-                Some(names) => names
-                    .split(',')
-                    .any(|name| name == partition.trim_end_matches('*')),
-                None => partition.ends_with('*'),
-            };
-            let is_whole = config.is_exclusive() || sharing == "EXCLUSIVE";
-            cores
-                .trim_end_matches('+')
-                .parse()
-                .ok()
-                .filter(|_| is_chosen && is_whole)
-        });
-        Ok(cores.min())
+    /// The value of a variable where Slurm's commands run.
+    pub fn variable(&mut self, name: &str) -> Result<Option<String>, RunnerError> {
+        let printed = self.execute(vec!["printenv".into(), name.into()], String::new())?;
+        Ok((printed.exit == Exit::Success).then_some(printed.stdout))
     }
 
     /// All the user's tasks on these clusters, in one call however many arrays there are.

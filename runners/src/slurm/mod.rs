@@ -7,6 +7,7 @@
 
 mod array;
 mod check;
+mod cores;
 mod follow_up;
 mod login;
 mod missing;
@@ -51,26 +52,35 @@ impl SlurmRunner {
     /// The cores that each task will be given, which is more than it asks for on whole nodes.
     fn allocated_cores(&self, login: &mut Login) -> usize {
         *self.allocated_cores.get_or_init(|| {
-            let node = login.whole_node(&self.config).unwrap_or_else(|error| {
-                if self.config.is_exclusive() {
+            cores::of_each_task(login, &self.config).unwrap_or_else(|error| {
+                if self.asks_for_whole_nodes() {
                     tracing::warn!(
                         "cannot learn the size of a node, so `cores` is taken for it: {}",
                         error.problem
                     );
                 }
-                None
-            });
-            node.unwrap_or(0).max(self.config.cores())
+                self.config.cores()
+            })
         })
     }
 
-    /// The same, without contacting the cluster unless the runner asks for whole nodes.
+    /// The same, without contacting the cluster unless the user asks for whole nodes.
     fn expected_cores(&self) -> usize {
-        if self.config.is_exclusive() || self.allocated_cores.get().is_some() {
+        if self.asks_for_whole_nodes() || self.allocated_cores.get().is_some() {
             self.allocated_cores(&mut lock(&self.login))
         } else {
             self.config.cores()
         }
+    }
+
+    fn asks_for_whole_nodes(&self) -> bool {
+        self.config.is_exclusive() || self.whole_nodes_by_variable().is_some()
+    }
+
+    /// The value of `SBATCH_EXCLUSIVE`, if `sbatch` has our variables and this one asks for whole nodes.
+    fn whole_nodes_by_variable(&self) -> Option<String> {
+        let value = std::env::var(cores::EXCLUSIVE_VARIABLE).ok()?;
+        (self.config.login.is_none() && cores::asks_for_whole_nodes(&value)).then_some(value)
     }
 
     /// The trials that a task with so many cores runs at once.

@@ -8,6 +8,8 @@ pub(super) const SCRIPT: &str = "batch.sh";
 pub(super) struct Batch {
     /// Also given on the command line, where no `SBATCH_…` variable can override them.
     pub options: Vec<String>,
+    /// A variable that `sbatch` must not see, since no option undoes it.
+    pub hidden_variable: Option<&'static str>,
     command: String,
 }
 
@@ -60,13 +62,19 @@ impl Batch {
             options.extend(word.as_ref().map(|word| format!("--{option}={word}")));
         }
         options.extend(config.options.iter().flatten().cloned());
-        Self { options, command }
+        Self {
+            options,
+            hidden_variable: None,
+            command,
+        }
     }
 
     /// The command that gives the script to `sbatch`, in the `manner` of one further option.
     pub fn submission(self, manner: &str) -> Vec<String> {
-        let program = vec!["sbatch".into(), manner.into()];
-        [program, self.options, vec![SCRIPT.into()]].concat()
+        let hiding = self.hidden_variable.map(|name| ["env", "-u", name]);
+        let program = hiding.into_iter().flatten().chain(["sbatch", manner]);
+        let words = program.map(String::from).chain(self.options);
+        words.chain([SCRIPT.into()]).collect()
     }
 
     pub fn text(&self) -> String {

@@ -1,8 +1,8 @@
 //! What sites ask for: several clusters, whole nodes, and jobs that must wait.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::rig::{DETACH, RUN, Site, scripted, shell, wait_until};
+use crate::rig::{DETACH, RUN, Site, files_below, scripted, shell, wait_until};
 
 /// `--clusters` needs an accounting database, which the usual rig lacks. So these wrappers take the option,
 /// and show a job only to those who name its cluster.
@@ -94,4 +94,68 @@ fn a_task_uses_all_of_a_whole_node() {
         run.end(0);
         site.assert_trials_are_right();
     }
+}
+
+/// Slurm 26.05 calls a partition of whole nodes `OverSubscribe=NO` and `Exclusive=NODE`. These
+/// wrappers give its words, which are from its source, to the rig's older release.
+fn with_the_words_of_26_05(site: &Site) {
+    site.wrap("sinfo", r#""$real" "$@" | sed s/EXCLUSIVE/NO/"#);
+    site.wrap(
+        "scontrol",
+        r#""$real" "$@" | sed '/OverSubscribe=EXCLUSIVE/s/ExclusiveUser=NO/Exclusive=NODE/
+        s/ExclusiveUser=NO/Exclusive=NO/; s/OverSubscribe=EXCLUSIVE/OverSubscribe=NO/'"#,
+    );
+}
+
+/// A job of five trials is cut into a piece for each thread that its task is expected to have.
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn whole_nodes_are_filled_however_they_come_about() {
+    const DRAINED: &str =
+        "echo 'allocation failure: Requested node configuration is not available' >&2; exit 1";
+    for has_dry_run in [true, false] {
+        for (keys, variables, threads) in [
+            ("partition = 'whole'", &[][..], 5),
+            ("", &[("SBATCH_PARTITION", "whole")], 5),
+            ("partition = 'small'", &[("SBATCH_EXCLUSIVE", "")], 5),
+            ("partition = 'small'", &[("SBATCH_EXCLUSIVE", "user")], 1),
+            ("partition = 'small'", &[("SBATCH_PARTITION", "whole")], 1),
+        ] {
+            let keys = format!("{keys}\noptions = ['--hold']");
+            let site = Site::new(&scripted(1, 5)).on_slurm(&keys);
+            with_the_words_of_26_05(&site);
+            if !has_dry_run {
+                site.wrap_with_dry_run("sbatch", DRAINED, r#"exec "$real" "$@""#);
+            }
+            site.start_with(DETACH, variables).end(0);
+            let files = files_below(&site.path("cluster/arrays"));
+            let tasks = files.iter().find(|file| file.ends_with("tasks")).unwrap();
+            let pieces: Vec<Value> =
+                serde_json::from_slice(&std::fs::read(tasks).unwrap()).unwrap();
+            site.call("cancel spec.toml", 0);
+            assert_eq!(pieces.len(), threads, "{keys} {variables:?} {has_dry_run}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn sbatch_exclusive_counts_in_a_plan_and_for_every_wave_but_not_for_a_follow_up_job() {
+    let variables = [("SBATCH_EXCLUSIVE", "")];
+    let spec = format!("stop = {{ hits = 2, target = 1.0 }}\n{}", scripted(1, 3));
+    let site = Site::new(&spec).on_slurm("partition = 'small'\noptions = ['--hold']");
+    let planned = site
+        .start_with("plan spec.toml --runner far", &variables)
+        .end(0);
+    assert_eq!(planned.result["batch"]["cores"], 5);
+
+    let detached = site.start_with(DETACH, &variables).end(0);
+    let queue = &detached.result["queue"];
+    let [array, follow_up] =
+        [&queue["arrays"][0], &queue["follow_up"]].map(|id| id.as_str().unwrap());
+    let sharing = |id| shell(&format!("squeue --noheader --jobs={id} --format=%h"));
+    assert_eq!([sharing(array), sharing(follow_up)], ["NO", "OK"]);
+    let script = shell(&format!("scontrol write batch_script {follow_up} -"));
+    assert!(script.contains("export SBATCH_EXCLUSIVE=''"));
+    site.call("cancel spec.toml", 0);
 }
