@@ -42,23 +42,60 @@ impl Drop for Turn {
     }
 }
 
-/// Whether ssh `said` that it was dropped before its greeting, as by an sshd that is too busy. A
-/// refused key is never offered again, since sites ban those who keep trying.
+/// Whether ssh `said` that it was dropped with no reason, as by an sshd that is too busy. A refused
+/// key is never offered again, since sites ban those who keep trying.
 pub(super) fn was_turned_away(said: &str) -> bool {
-    let has_lasting_cause = [
+    const LASTING: [&str; 6] = [
         "Permission denied",
+        "Access denied",
+        "authentication failures",
         "Host key",
         "Could not resolve",
         "open failed",
-    ]
-    .iter()
-    .any(|words| said.contains(words));
-    let is_early = [
+    ];
+    // From OpenSSH 9.5, one of the first two is all that is said.
+    const DROPPED: [&str; 4] = [
+        "Connection closed by",
+        "Connection reset by",
         "_exchange_identification",
         "MaxStartups",
-        "UNKNOWN port 65535",
-    ]
-    .iter()
-    .any(|words| said.contains(words));
-    is_early && !has_lasting_cause
+    ];
+    let says_any = |phrases: &[&str]| phrases.iter().any(|words| said.contains(words));
+    says_any(&DROPPED) && !says_any(&LASTING)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::was_turned_away;
+
+    /// What clients said to an sshd that was over its `MaxStartups`.
+    #[test]
+    fn a_dropped_login_is_known_in_the_words_of_old_and_new_clients() {
+        for said in [
+            // OpenSSH 10.5.
+            "Connection closed by 127.0.0.1 port 26793",
+            // OpenSSH 9.2.
+            "kex_exchange_identification: Connection closed by remote host\nConnection closed by 127.0.0.1 port 26793",
+            "kex_exchange_identification: read: Connection reset by peer\nConnection reset by 127.0.0.1 port 26793",
+        ] {
+            assert!(was_turned_away(said), "{said}");
+        }
+    }
+
+    #[test]
+    fn a_refusal_is_final_even_if_the_connection_then_closes() {
+        for refusal in [
+            "root@gate: Permission denied (publickey).",
+            "Received disconnect from 127.0.0.1 port 22:2: Too many authentication failures",
+            "Access denied: user root has no active jobs on this node.",
+            "Host key verification failed.",
+        ] {
+            assert!(!was_turned_away(&format!(
+                "{refusal}\nConnection closed by UNKNOWN port 65535"
+            )));
+        }
+        assert!(!was_turned_away(
+            "ssh: connect to host node1 port 22: Connection refused"
+        ));
+    }
 }

@@ -5,8 +5,8 @@ use std::os::unix::fs::symlink;
 #[cfg(windows)]
 use std::os::windows::fs::symlink_file as symlink;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::sync::{Arc, OnceLock};
+use std::process::{Command, Stdio};
+use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::Duration;
 
 use tempfile::TempPath;
@@ -37,6 +37,16 @@ const BOOTSTRAP: &str = concat!(
     r#"{ rm -f "$t"; say unwritable; exit 1; }; }; "#,
     r#"say start; "$w" --as-worker serve "$d" "$threads"; say exit $?"#,
 );
+
+const NO_REMOTE_COMMAND: [&str; 2] = ["-o", "RemoteCommand=none"];
+
+/// Before OpenSSH 7.6 the option is an error, and no config can have set it. `IgnoreUnknown` would
+/// also pass over it, but would take the place of the user's own.
+static KNOWS_REMOTE_COMMAND: LazyLock<bool> = LazyLock::new(|| {
+    let mut ssh = Command::new("ssh");
+    let asked = ssh.args(NO_REMOTE_COMMAND).arg("-V").stdin(Stdio::null());
+    asked.output().is_ok_and(|output| output.status.success())
+});
 
 #[derive(Clone)]
 pub(crate) struct Site {
@@ -110,15 +120,12 @@ impl Site {
         }
         // Nothing here touches how hosts or users are authenticated.
         command.args(["-T", "-x"]);
-        for option in [
-            "BatchMode=yes",
-            "RemoteCommand=none",
-            "ClearAllForwardings=yes",
-        ] {
-            command.args(["-o", option]);
+        command.args(["-o", "BatchMode=yes", "-o", "ClearAllForwardings=yes"]);
+        if *KNOWS_REMOTE_COMMAND {
+            command.args(NO_REMOTE_COMMAND);
         }
-        // A jump host's ssh does not inherit BatchMode.
-        command.env("SSH_ASKPASS_REQUIRE", "never");
+        // A jump host's ssh does not inherit BatchMode. Before OpenSSH 8.4 it knows only the second of these.
+        command.envs([("SSH_ASKPASS_REQUIRE", "never"), ("SSH_ASKPASS", "false")]);
         command.args(["--", host, &format!("sh -c '{script}'")]);
         Ok(command)
     }

@@ -240,6 +240,49 @@ fn many_hosts_behind_one_jump_host_pass_their_check() {
 
 #[test]
 #[ignore = "needs scripts/test-clusters"]
+fn a_login_that_a_busy_host_drops_is_tried_again() {
+    let site = Site::new("").on_hosts(&["node1"], "");
+    // All that OpenSSH 10.5 says when an sshd is over its MaxStartups.
+    site.wrap(
+        "ssh",
+        r#"case $* in *node1*) mkdir "$lab/dropped" 2>/dev/null &&
+            echo 'Connection closed by 127.0.0.1 port 22' >&2 && exit 255;; esac
+        exec "$real" "$@""#,
+    );
+    site.call("check --runner far", 0);
+    assert!(site.path("dropped").exists());
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn a_client_from_before_remote_command_is_not_given_that_option() {
+    let site = Site::new("").on_hosts(&["node1"], "");
+    // The real client then refuses the option, as OpenSSH 7.4 does.
+    site.wrap(
+        "ssh",
+        r#"for word; do
+            shift
+            case $word in RemoteCommand=*) word=Unknown$word;; esac
+            set -- "$@" "$word"
+        done
+        exec "$real" "$@""#,
+    );
+    site.call("check --runner far", 0);
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
+fn a_config_may_have_a_remote_command_and_options_that_it_ignores() {
+    let site = Site::new("");
+    let usual = fs::read_to_string(rig().join("ssh/config")).unwrap();
+    let own = "IgnoreUnknown UseKeychain\nUseKeychain yes\nRemoteCommand tmux";
+    site.write("ssh-config", format!("{own}\n{usual}"));
+    let site = site.with_runner("kind = 'ssh'\nhosts = ['node1']\nssh-config = 'ssh-config'");
+    site.call("check --runner far", 0);
+}
+
+#[test]
+#[ignore = "needs scripts/test-clusters"]
 fn a_host_that_shares_a_home_leaves_the_others_worker_in_place() {
     let site = Site::new("").on_hosts(&["node1"], "");
     let other = Site::new("").with_runner(&site.read("runners.toml").replace("[far]", ""));
