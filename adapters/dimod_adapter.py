@@ -67,9 +67,12 @@ def package_version(sampler: Any) -> str | None:
     module = sys.modules[type(sampler).__module__]
     root = module.__name__.partition(".")[0]
     source = Path(module.__file__ or "").as_posix()
-    for name in importlib.metadata.packages_distributions().get(root, []):
-        package = importlib.metadata.distribution(name)
-        if any(source.endswith(f"/{file.as_posix()}") for file in package.files or []):
+    # `packages_distributions` would need Python 3.10.
+    for package in importlib.metadata.distributions():
+        if root not in (package.read_text("top_level.txt") or root).split():
+            continue
+        own = (file for file in package.files or [] if file.parts[0].partition(".")[0] == root)
+        if any(source.endswith(f"/{file.as_posix()}") for file in own):
             return package.version
     return None
 

@@ -1,6 +1,7 @@
 //! Our solvers against the real dwave-samplers and OpenJij, through the dimod adapter.
 
 use std::collections::HashSet;
+use std::process::Command;
 
 use serde_json::{Value, json};
 use spinsweep_ising::formats::{self, Format, ReadOptions};
@@ -186,4 +187,32 @@ fn a_file_beside_the_spec_is_imported_only_if_the_sampler_is_there() {
         write(stray, "raise SystemExit('a stray file ran')");
     }
     assert_eq!(run(peer("dimod.ExactSolver", "dimod", json!({}))), 1);
+}
+
+#[test]
+#[ignore = "needs SPINSWEEP_OLDEST_PYTHON"]
+fn both_adapters_run_on_the_oldest_python() {
+    let python = std::env::var("SPINSWEEP_OLDEST_PYTHON").unwrap();
+    let question =
+        "import dimod, sys; assert sys.version_info[:2] == (3, 9); print(dimod.__version__)";
+    let answer = Command::new(&python)
+        .args(["-c", question])
+        .output()
+        .unwrap();
+    assert!(answer.status.success(), "{answer:?}");
+    let version = String::from_utf8(answer.stdout).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let function = "def solve(problem, rng): return rng.choice([-1, 1], problem.n)";
+    std::fs::write(folder.path().join("guess.py"), function).unwrap();
+    let run = |mut settings: Value| {
+        (settings["python"], settings["folder"]) = (json!(python), json!(folder.path()));
+        energies(&glass(4), "command", settings, 2)
+    };
+    let exact = |version: &str| json!({ "dimod": "dimod.ExactSolver", "version": version });
+    assert_eq!(run(exact(version.trim())).unwrap().len(), 2);
+    // The version is really found, and not just taken as stated.
+    let refusal = run(exact("0.1")).unwrap_err().message;
+    assert!(refusal.contains(version.trim()), "{refusal}");
+    let guess = json!({ "function": "guess.py:solve", "version": "1" });
+    assert_eq!(run(guess).unwrap().len(), 2);
 }
