@@ -299,6 +299,8 @@ fn problem(generator: &mut SchemaGenerator) -> Value {
         "file": axis(text("A path or a glob, relative to the spec. `file#3` picks one instance."), false),
         "format": axis(json!({ "enum": formats, "description": "What the file's numbers mean." }), false),
         "maximize": axis(json!({ "type": "boolean", "description": "Maximise what the format minimises." }), false),
+        "pairs-once": axis(json!({ "type": "boolean", "description": "Count a pair once if it is listed both ways." }), false),
+        "scale": axis(json!({ "type": "number", "exclusiveMinimum": 0, "description": "Multiplies the objective." }), false),
         "best-known": { "type": ["number", "object", "string"], "description": "In the file's own objective; for several, a table by name or a CSV file." },
         "evidence": axis(json!({ "enum": ["published", "proven"] }), false),
         "label": label,

@@ -75,7 +75,7 @@ fn load(path: &Path) -> Result<(), Box<dyn Error>> {
     let started = Instant::now();
     let options = ReadOptions {
         format: Some(Format::Spin),
-        maximize: false,
+        ..ReadOptions::default()
     };
     let instance = formats::read(&std::fs::read(path)?, &options)?.remove(0);
     std::hint::black_box(instance.identity());

@@ -30,6 +30,16 @@ pub fn check(bytes: u64) -> Result<(), TooLarge> {
     }
 }
 
+/// Adds to a list whose length the input decides, unless the list would outgrow the memory.
+#[inline]
+pub fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), TooLarge> {
+    if list.len() == list.capacity() {
+        check(2 * size_of_val(&list[..]) as u64)?;
+    }
+    list.push(item);
+    Ok(())
+}
+
 /// The memory and swap that Linux has free, within the limit of this process's control group.
 fn free_bytes() -> Option<u64> {
     let read = |path: &str| std::fs::read_to_string(path).ok();

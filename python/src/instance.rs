@@ -17,7 +17,11 @@ pub(crate) struct Instance(pub spinsweep::Instance);
 
 fn options(format: Option<&str>, maximize: bool) -> PyResult<ReadOptions> {
     let format = format.map(Format::parse).transpose().map_err(exception)?;
-    Ok(ReadOptions { format, maximize })
+    Ok(ReadOptions {
+        format,
+        maximize,
+        ..ReadOptions::default()
+    })
 }
 
 #[pymethods]
@@ -44,6 +48,7 @@ impl Instance {
         let numbers = Numbers {
             variables,
             entries: entries.map(|((i, j), weight)| (i, j, weight)).collect(),
+            squares: Vec::new(),
             is_matrix,
             offset,
         };

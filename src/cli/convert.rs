@@ -25,7 +25,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     format: FormatArguments,
     /// Generate an instance of this family, as a spec with the same seed does
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["format", "maximize", "profile"])]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["FormatArguments", "profile"])]
     family: Option<String>,
     /// The family's size
     #[arg(long, value_name = "N", value_parser = |text: &str| count(text, spinsweep_ising::MAX_SPINS as u64))]
@@ -37,7 +37,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "K")]
     instance: Option<u64>,
     /// Write every instance of this spec, and a template for recording trials of them
-    #[arg(long, value_name = "SPEC", conflicts_with_all = ["format", "maximize", "n", "seed", "instance"])]
+    #[arg(long, value_name = "SPEC", conflicts_with_all = ["FormatArguments", "n", "seed", "instance"])]
     spec: Option<PathBuf>,
     /// Apply the spec's [profile.NAME]
     #[arg(long, value_name = "NAME")]

@@ -265,6 +265,12 @@ struct FormatArguments {
     /// Maximise an objective that the format minimises
     #[arg(long, alias = "maximise")]
     maximize: bool,
+    /// Count a pair once if it is listed both ways, as `i j w` and `j i w`
+    #[arg(long)]
+    pairs_once: bool,
+    /// Multiply the objective by this, as when published values are in other units
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    scale: Option<f64>,
 }
 
 impl FormatArguments {
@@ -273,6 +279,8 @@ impl FormatArguments {
         Ok(ReadOptions {
             format: format?,
             maximize: self.maximize,
+            pairs_once: self.pairs_once,
+            scale: self.scale,
         })
     }
 }

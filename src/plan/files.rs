@@ -24,6 +24,8 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
     let options = ReadOptions {
         format: point.optional("format", format)?,
         maximize: point.optional("maximize", Node::flag)?.unwrap_or(false),
+        pairs_once: point.optional("pairs-once", Node::flag)?.unwrap_or(false),
+        scale: point.optional("scale", Node::real)?,
     };
     let (pattern, number) = instance_file::split_number(file.text()?, file.at.folder());
     let paths = matches(file, pattern)?;

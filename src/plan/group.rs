@@ -211,10 +211,11 @@ impl Group {
                 Some(family.name().into()),
                 json!({ "parameters": family.parameters(), "seed": seed, "index": index }),
             ),
-            InstanceSource::File { options, .. } => (
-                None,
-                json!({ "file": self.name(index), "format": options.format, "maximize": options.maximize }),
-            ),
+            InstanceSource::File { options, .. } => {
+                let mut source = json!(options);
+                source["file"] = self.name(index).into();
+                (None, source)
+            }
             _ => (None, json!({ "memory": self.name(index) })),
         };
         InstanceInfo {

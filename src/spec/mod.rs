@@ -71,10 +71,12 @@ const REPEATED: [&str; 8] = [
     "claim",
     "attachment",
 ];
-pub(crate) const FILE_KEYS: [&str; 7] = [
+pub(crate) const FILE_KEYS: [&str; 9] = [
     "file",
     "format",
     "maximize",
+    "pairs-once",
+    "scale",
     "best-known",
     "evidence",
     "label",

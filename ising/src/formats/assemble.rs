@@ -1,13 +1,11 @@
 //! From the numbers that a layout gave to instances, by what the format says they mean.
 
+use super::mirrors::{Mirrors, ROUNDING};
 use super::{Contents, Format, Layout, ReadError, ReadOptions, Result};
 use crate::instance::Labels;
 use crate::pairs::{Pairs, Triple, merge_repeats};
 use crate::terms::{Form, MOST_MAGNITUDE, Terms};
 use crate::{Instance, MAX_COUPLINGS, Sense};
-
-/// Mirrored entries that differ by less than this share differ only by rounding.
-const ROUNDING: f64 = 1e-12;
 
 /// A file whose layout has been read.
 pub(super) struct Parsed {
@@ -39,6 +37,9 @@ pub(super) struct Raw {
     pub labels: Labels,
     /// Finite weights, at positions below `size`.
     pub entries: Vec<Triple>,
+    /// Couplings of a variable with itself, where the linear terms are given apart, as in `(h, J)`.
+    /// The square of a spin is 1, and that of a bit is the bit.
+    pub squares: Vec<Triple>,
     pub offset: f64,
     /// The line of each row of a matrix, where it has lines.
     pub row_lines: Vec<usize>,
@@ -56,6 +57,13 @@ impl Parsed {
     }
 
     pub fn interpret(mut self, options: &ReadOptions) -> Result<Contents> {
+        if let Some(scale) = options
+            .scale
+            .filter(|scale| !(scale.is_finite() && *scale > 0.0))
+        {
+            let fix = "give a number above 0; the format and `maximize` set the sign";
+            return Err(ReadError::new(None, format!("the scale is {scale}"), fix));
+        }
         let format = match (self.stated, options.format) {
             (Some(stated), Some(given)) if stated != given => {
                 let (stated, given) = (stated.name(), given.name());
@@ -78,7 +86,7 @@ impl Parsed {
             format.sense()
         };
         let (is_one, mut instances) = (self.instances.len() == 1, Vec::new());
-        for (number, raw) in (1..).zip(self.instances) {
+        for (number, mut raw) in (1..).zip(self.instances) {
             let mut note = |note: String| {
                 self.notes.push(if is_one {
                     note
@@ -86,7 +94,10 @@ impl Parsed {
                     format!("#{number}: {note}")
                 });
             };
-            instances.push(raw.build(format, sense, &mut note)?);
+            if let Some(scale) = options.scale {
+                raw.scale(scale);
+            }
+            instances.push(raw.build(format, sense, options.pairs_once, &mut note)?);
         }
         Ok(Contents {
             instances,
@@ -120,14 +131,23 @@ impl Raw {
             size,
             labels,
             entries,
+            squares: Vec::new(),
             offset: 0.0,
             row_lines: Vec::new(),
         }
     }
 
+    /// Adds the linear terms of a matrix of couplings, whose diagonal then holds squares.
+    pub fn add_fields(&mut self, fields: Vec<f64>) {
+        self.squares = self.entries.extract_if(.., |(i, j, _)| i == j).collect();
+        self.entries
+            .extend((0..).zip(fields).map(|(i, field)| (i, i, field)));
+    }
+
     /// Multiplies the objective, with its constant.
     pub fn scale(&mut self, factor: f64) {
-        self.entries.iter_mut().for_each(|entry| entry.2 *= factor);
+        let entries = self.entries.iter_mut().chain(&mut self.squares);
+        entries.for_each(|entry| entry.2 *= factor);
         self.offset *= factor;
     }
 
@@ -135,8 +155,11 @@ impl Raw {
         mut self,
         format: Format,
         sense: Sense,
+        pairs_once: bool,
         note: &mut impl FnMut(String),
     ) -> Result<Instance> {
+        let form = format.form();
+        self.resolve_squares(form, note);
         let magnitude: f64 = self.entries.iter().map(|entry| entry.2.abs()).sum();
         if magnitude + self.offset.abs() > MOST_MAGNITUDE {
             let problem = format!(
@@ -152,16 +175,26 @@ impl Raw {
         crate::memory::check(
             crate::memory::instance_bytes(self.size, 0) + 12 * self.entries.len() as u64,
         )?;
-        let form = format.form();
+        if pairs_once {
+            self.count_pairs_once()?;
+        }
         let times = match self.shape {
             Shape::Lines => format.line_count(),
+            _ if pairs_once && form == Form::Binary => format.line_count(),
             Shape::Triangle if form == Form::Binary => 2.0,
             Shape::Matrix if form != Form::Binary => self.keep_one_triangle().map(|()| 1.0)?,
             _ => 1.0,
         };
-        let listed = self.entries.len();
+        let (listed, is_list) = (self.entries.len(), self.shape != Shape::Matrix);
+        let is_mirrored = is_list && Mirrors::of(&mut self.entries).are_everywhere();
         merge_repeats(&mut self.entries);
-        if self.shape != Shape::Matrix && self.entries.len() < listed {
+        if is_mirrored {
+            note(
+                "every pair is listed twice, once each way, and the two weights are added; to count \
+                 them once, give --pairs-once (`pairs-once = true` in a spec, `pairs_once=True` in Python)"
+                    .into(),
+            );
+        } else if is_list && self.entries.len() < listed {
             let repeats = listed - self.entries.len();
             note(format!(
                 "{repeats} of the {listed} entries repeat a pair, and are added to it"
@@ -198,6 +231,22 @@ impl Raw {
             },
             self.labels,
         ))
+    }
+
+    fn resolve_squares(&mut self, form: Form, note: &mut impl FnMut(String)) {
+        let sign = match form {
+            Form::Spin => 1.0,
+            Form::Ising => -1.0,
+            Form::Binary | Form::Cut => return self.entries.append(&mut self.squares),
+        };
+        merge_repeats(&mut self.squares);
+        if self.squares.iter().any(|square| square.2 != 0.0) {
+            let constant = sign * self.squares.iter().map(|square| square.2).sum::<f64>();
+            self.offset += constant;
+            note(format!(
+                "couplings of a spin with itself are no fields, since s × s is 1: they add the constant {constant}"
+            ));
+        }
     }
 
     /// Leaves each pair of a symmetric or a triangular matrix once, and refuses any other.

@@ -1,5 +1,6 @@
 //! Which columns of a list hold the two variables and the weight.
 
+use super::numbers::is_number;
 use super::rows::Rows;
 use super::weights::WeightReader;
 use super::{Layout, Result};
@@ -19,7 +20,7 @@ const WEIGHTS: [&str; 5] = ["w", "weight", "value", "bias", "coupling"];
 pub(super) struct Columns {
     pub ends: [usize; 2],
     /// `None` if every weight is 1.
-    weight: Option<usize>,
+    pub weight: Option<usize>,
 }
 
 impl Columns {
@@ -40,23 +41,23 @@ impl Columns {
             .len()
             .checked_sub(header.cells.len())
             .filter(|&count| count <= 1)?;
-        let column = |name: &str| {
-            Some(
-                unnamed
-                    + header
-                        .cells
-                        .iter()
-                        .position(|cell| cell.eq_ignore_ascii_case(name))?,
-            )
-        };
-        let ends = ENDS
-            .into_iter()
-            .find_map(|[i, j]| Some([column(i)?, column(j)?]));
-        match (ends, WEIGHTS.into_iter().find_map(column)) {
-            (Some(ends), weight @ Some(_)) => Some(Self { ends, weight }),
-            (Some(ends), None) if row.cells.len() == 2 => Some(Self { ends, weight: None }),
-            _ => is_over_an_index(header).then(|| Self::in_order(1, header.cells.len())),
+        match Self::by_names(&header.cells) {
+            Some(Self { ends, weight }) if weight.is_some() || row.cells.len() == 2 => Some(Self {
+                ends: ends.map(|column| unnamed + column),
+                weight: weight.map(|column| unnamed + column),
+            }),
+            _ => is_over_an_index(header, row).then(|| Self::in_order(1, header.cells.len())),
         }
+    }
+
+    /// The columns that have the usual names, if both ends do.
+    pub fn by_names(names: &[&str]) -> Option<Self> {
+        let column = |name: &str| names.iter().position(|own| own.eq_ignore_ascii_case(name));
+        let mut ends = ENDS.into_iter();
+        Some(Self {
+            ends: ends.find_map(|[i, j]| Some([column(i)?, column(j)?]))?,
+            weight: WEIGHTS.into_iter().find_map(column),
+        })
     }
 
     pub fn layout(self) -> Layout {
@@ -94,16 +95,16 @@ impl Columns {
     }
 }
 
-/// Whether this row starts with an empty cell over a column of its own, and names two or three
-/// more. With as many rows below as it has names, it is the header of a matrix.
-pub(super) fn is_over_an_index(header: &Rows) -> bool {
+/// Whether `header` starts with an empty cell over a column of its own, and names two or three more
+/// of `row`. It is the header of a matrix if it has as many rows below as names, or if `row` is
+/// called by its first word.
+pub(super) fn is_over_an_index(header: &Rows, row: &Rows) -> bool {
     let names = header.cells.len();
-    header
-        .text
-        .trim_start_matches(['"', ' '])
-        .starts_with([',', ';', '\t'])
+    let has_its_name = row.cells[0] == header.cells[0] && !is_number(row.cells[0]);
+    let start = header.text.trim_start_matches(['"', ' ']);
+    start.starts_with([',', ';', '\t'])
         && (2..=3).contains(&names)
-        && header
-            .peek()
-            .is_some_and(|row| row.cells.len() == names + 1 && row.remaining() != names)
+        && row.cells.len() == names + 1
+        && !has_its_name
+        && row.remaining() != names
 }

@@ -49,6 +49,16 @@ pub(super) fn directives(rows: &Rows, key: &str) -> Vec<(usize, String)> {
     rows.comments.iter().filter_map(value).collect()
 }
 
+/// The layout that a comment such as `# layout: matrix` states.
+pub(super) fn layout(rows: &Rows) -> Option<Layout> {
+    directives(rows, "layout")
+        .into_iter()
+        .find_map(|(_, name)| {
+            let layouts = [Layout::Matrix, Layout::Triples, Layout::Pairs];
+            layouts.into_iter().find(|layout| layout.name() == name)
+        })
+}
+
 /// A comment that is just a name and a number, as in `# offset = 7`. The name is in lower case and
 /// has only its letters.
 fn named_number(comment: &str) -> Option<(String, f64)> {

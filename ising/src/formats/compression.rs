@@ -2,7 +2,10 @@
 
 use std::cell::Cell;
 use std::fmt::Display;
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
+
+use ruzstd::decoding::StreamingDecoder;
+use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 
 use super::{MAX_FILE_BYTES, ReadError, Result};
 use crate::memory;
@@ -73,6 +76,16 @@ impl Read for Input<'_> {
     }
 }
 
+impl BufRead for Input<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        Ok(&self.bytes[self.taken.get()..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.taken.set(self.taken.get() + count);
+    }
+}
+
 /// The compression's name and the unpacked bytes, or `None` if `bytes` are not compressed.
 pub(super) fn unpack(bytes: &[u8], growth: &Growth) -> Result<Option<(&'static str, Vec<u8>)>> {
     let (taken, mut unpacked) = (Cell::new(0), Vec::new());
@@ -98,7 +111,11 @@ pub(super) fn unpack(bytes: &[u8], growth: &Growth) -> Result<Option<(&'static s
     };
     let name = match bytes {
         [0x1f, 0x8b, ..] => {
-            drain(&mut flate2::read::MultiGzDecoder::new(input())).map(|()| "gzip")?
+            // Zeros may follow the last member.
+            while bytes[taken.get()..].iter().any(|&byte| byte != 0) {
+                drain(&mut flate2::bufread::GzDecoder::new(input()))?;
+            }
+            "gzip"
         }
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
             let mut decoder =
@@ -108,10 +125,17 @@ pub(super) fn unpack(bytes: &[u8], growth: &Growth) -> Result<Option<(&'static s
         [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => {
             drain(&mut bzip2::read::MultiBzDecoder::new(input())).map(|()| "bzip2")?
         }
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
             while taken.get() < bytes.len() {
-                let mut frame =
-                    ruzstd::decoding::StreamingDecoder::new(input()).map_err(damaged)?;
+                let mut frame = match StreamingDecoder::new(input()) {
+                    Err(FrameDecoderError::ReadFrameHeaderError(
+                        ReadFrameHeaderError::SkipFrame { length, .. },
+                    )) if length as usize <= bytes.len() - taken.get() => {
+                        input().consume(length as usize);
+                        continue;
+                    }
+                    frame => frame.map_err(damaged)?,
+                };
                 drain(&mut frame)?;
                 let stated = frame.decoder.get_checksum_from_data();
                 if stated.is_some() && stated != frame.decoder.get_calculated_checksum() {

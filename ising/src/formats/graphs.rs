@@ -1,16 +1,16 @@
-//! Graphs as their own tools write them: bare pairs, DIMACS, networkx's edge lists, named vertices.
+//! Graphs as their own tools write them: bare pairs, and networkx's edge lists.
 
 use super::assemble::{Parsed, Raw, Shape};
-use super::columns::Columns;
-use super::lists::{self, check_count, position};
+use super::lists;
 use super::literal::Literal;
 use super::named::NamedEntries;
-use super::numbers::{entry_count, is_number, spin_count, whole};
+use super::numbers::spin_count;
 use super::python_terms::edge_weight;
-use super::rows::{MOST_TITLES, Rows, title_note};
+use super::rows::Rows;
 use super::weights::WeightReader;
 use super::{Layout, Result, quoted};
 use crate::instance::Labels;
+use crate::memory;
 
 /// Whether every row from this one on has two cells, but perhaps a last that was cut short.
 pub(super) fn are_pairs(row: &Rows) -> bool {
@@ -28,7 +28,7 @@ pub(super) fn pairs(rows: &mut Rows, size: Option<&Rows>, is_all_edges: bool) ->
         let [i, j] = rows.cells[..] else {
             return Err(rows.expected("a pair `i j`", "the file may be cut short"));
         };
-        edges.push((lists::label(i, rows)?, lists::label(j, rows)?));
+        memory::push(&mut edges, (lists::label(i, rows)?, lists::label(j, rows)?))?;
         rows.advance();
     }
     let range = |edges: &[(u64, u64)]| {
@@ -51,6 +51,11 @@ pub(super) fn pairs(rows: &mut Rows, size: Option<&Rows>, is_all_edges: bool) ->
             notes.push(format!("line {line}: {text} is read as the numbers of vertices and edges; if it is an edge, put `# layout: pairs` above it"));
             header = Some(&first);
             edges.remove(0);
+        } else if *m > range(below).1.max(*n).saturating_add(1) {
+            // As an edge, it would lead to a vertex far beyond all others.
+            let problem = format!("line {line}, {text}, states {m} edges, but there are {count}");
+            let fix = "the file may be cut short; if that line is an edge, put `# layout: pairs` above it";
+            return Err(rows.error(problem, fix));
         } else {
             notes.push(format!(
                 "line {line}: {text} is read as an edge; if it is the numbers of vertices and edges, the file \
@@ -88,46 +93,6 @@ pub(super) fn pairs(rows: &mut Rows, size: Option<&Rows>, is_all_edges: bool) ->
     })
 }
 
-pub(super) fn is_dimacs_header(row: &Rows) -> bool {
-    const KINDS: [&str; 5] = ["edge", "edges", "col", "sp", "max-cut"];
-    matches!(row.cells[..], ["p" | "P", kind, _, _] if KINDS.contains(&kind.to_lowercase().as_str()))
-}
-
-/// `p edge n m`, and then lines `e i j`, which may have a weight.
-pub(super) fn dimacs<'a>(rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) -> Result<Raw> {
-    let header = rows.line;
-    let (size, stated) = (
-        spin_count(rows.cells[2], header)?,
-        entry_count(rows.cells[3], header)?,
-    );
-    let mut entries = Vec::new();
-    while rows.advance() {
-        if rows.skips_c_comment() {
-            continue;
-        }
-        let (i, j, weight) = match rows.cells[..] {
-            ["e" | "E" | "a" | "A", i, j] => (i, j, 1.0),
-            ["e" | "E" | "a" | "A", i, j, weight] => (i, j, weights.read(weight, rows)?),
-            _ => {
-                return Err(rows.expected(
-                    "an edge `e i j`",
-                    "keep only edges and `c` comments; the file may be cut short",
-                ));
-            }
-        };
-        entries.push((
-            position(i, 1, size, rows)?,
-            position(j, 1, size, rows)?,
-            weight,
-        ));
-    }
-    // Some files count each edge from both its ends.
-    if stated != 2 * entries.len() {
-        check_count(rows, header, "edges", stated, entries.len())?;
-    }
-    Ok(Raw::new(Shape::Lines, size, Labels::From(1), entries))
-}
-
 pub(super) fn is_networkx_edge(row: &Rows) -> bool {
     row.text.trim_end().ends_with('}')
         && row
@@ -151,7 +116,7 @@ fn networkx_ends(text: &str) -> Option<[&str; 2]> {
 }
 
 /// `u v {'weight': 2}`, as `networkx.write_edgelist` writes it.
-pub(super) fn networkx(rows: &mut Rows) -> Result<Parsed> {
+pub(super) fn networkx(rows: &mut Rows, _: &mut WeightReader) -> Result<Parsed> {
     let (mut edges, mut notes) = (NamedEntries::default(), Vec::new());
     while !rows.cells.is_empty() {
         let refuse = || {
@@ -174,85 +139,11 @@ pub(super) fn networkx(rows: &mut Rows) -> Result<Parsed> {
                 rows.line
             ));
         }
-        edges.push(first, second, edge_weight(&data).ok_or_else(refuse)?);
+        edges.push(first, second, edge_weight(&data).ok_or_else(refuse)?)?;
         rows.advance();
     }
     Ok(Parsed {
         notes,
         ..Parsed::one(Layout::Networkx, edges.finish()?)
     })
-}
-
-/// Lines of two names and perhaps a weight. `None` if most rows from `start` on are not like that.
-pub(super) fn named<'a>(
-    start: &Rows<'a>,
-    weights: &mut WeightReader<'a>,
-) -> Option<Result<Parsed>> {
-    const SAMPLED: usize = 50;
-    let sample = Vec::from_iter(
-        std::iter::successors(Some(start.clone()), Rows::peek).take(MOST_TITLES + SAMPLED),
-    );
-    let by_header = sample
-        .windows(2)
-        .take(MOST_TITLES)
-        .enumerate()
-        .find_map(|(at, rows)| Some((at + 1, Columns::named(&rows[0], &rows[1])?)));
-    let (first, columns) = by_header.or_else(|| {
-        let width = sample[sample.len() / 2].cells.len();
-        let is_edge = |row: &Rows| {
-            row.cells.len() == width && row.cells.get(2).is_none_or(|weight| is_number(weight))
-        };
-        let first = sample.iter().take(MOST_TITLES + 1).position(is_edge)?;
-        (2..=3)
-            .contains(&width)
-            .then(|| (first, Columns::in_order(0, width)))
-    })?;
-    // Rows of numbers above the first named edge are entries, not titles: the names are then a fault.
-    let is_entry =
-        |row: &Rows| row.cells.len() >= 3 && row.cells.iter().all(|cell| is_number(cell));
-    if sample[..first].iter().any(is_entry) {
-        return None;
-    }
-    let has_a_name = |row: &&Rows| {
-        let is_name =
-            |&column: &usize| !is_number(row.cells[column]) && !row.cells[column].starts_with('#');
-        row.cells.len() == sample[first].cells.len() && columns.ends.iter().any(is_name)
-    };
-    if 2 * sample[first..].iter().filter(has_a_name).count() <= sample.len() - first {
-        return None;
-    }
-    let mut read = || {
-        let (mut rows, mut edges) = (sample[first].clone(), NamedEntries::default());
-        let width = rows.cells.len();
-        while !rows.cells.is_empty() {
-            let (ends, weight) = columns.read(&rows, width, weights)?;
-            if ends.contains(&"") {
-                return Err(rows.expected("two names", "fill both columns"));
-            }
-            // `7` and `7.0` are one vertex, as they are among numbered ones.
-            let [i, j] = ends.map(|name| {
-                whole(name).map_or_else(|| name.to_owned(), |number| number.to_string())
-            });
-            edges.push(&i, &j, weight);
-            rows.advance();
-        }
-        let mut notes: Vec<_> = sample[..first].iter().map(title_note).collect();
-        let reappears = |name: &&str| {
-            sample[first + 1..]
-                .iter()
-                .any(|row| row.cells.contains(name))
-        };
-        if first == 0 && width == 2 && !start.cells.iter().any(reappears) {
-            notes.push(format!(
-                "line {}: {} is read as an edge; if it names the columns, start it with #",
-                start.line,
-                quoted(start.text)
-            ));
-        }
-        Ok(Parsed {
-            notes,
-            ..Parsed::one(columns.layout(), edges.finish()?)
-        })
-    };
-    Some(read())
 }

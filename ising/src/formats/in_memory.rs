@@ -1,6 +1,8 @@
 //! Numbers that a program holds. They mean what the same numbers mean in a file.
 
 use super::assemble::{Parsed, Raw, Shape};
+use super::columns::Columns;
+use super::small_square::{self, Usual};
 use super::{Contents, Layout, ReadError, ReadOptions, Result};
 use crate::MAX_SPINS;
 use crate::instance::Labels;
@@ -11,6 +13,8 @@ pub struct Numbers {
     pub variables: usize,
     /// Each is `(i, j, weight)`.
     pub entries: Vec<(u32, u32, f64)>,
+    /// Couplings `(i, i, weight)` that were given apart from the linear terms, as in `(h, J)`.
+    pub squares: Vec<(u32, u32, f64)>,
     /// Whether the entries are those of a matrix, and not a list of terms.
     pub is_matrix: bool,
     pub offset: f64,
@@ -27,6 +31,7 @@ impl Numbers {
         };
         let raw = Raw {
             offset: self.offset,
+            squares: self.squares,
             ..Raw::new(shape, self.variables, Labels::From(0), self.entries)
         };
         Parsed::one(layout, raw).interpret(options)
@@ -43,7 +48,7 @@ impl Numbers {
             let problem = format!("the model's offset is {}", self.offset);
             return refuse(problem, "give a finite number");
         }
-        for &(i, j, weight) in &self.entries {
+        for &(i, j, weight) in self.entries.iter().chain(&self.squares) {
             if i.max(j) as usize >= variables {
                 let problem = format!("({i}, {j}) names a variable that does not exist");
                 return refuse(problem, "number the variables from 0");
@@ -55,4 +60,23 @@ impl Numbers {
         }
         Ok(())
     }
+}
+
+/// Whether a square of numbers is a matrix or a list of terms; `None` if it may well be either.
+/// Rows that are tuples are terms as often as not, and others are mostly a matrix.
+pub fn is_matrix(square: &[Vec<f64>], are_tuples: bool) -> Option<bool> {
+    if square.iter().any(|row| row.len() != square.len()) {
+        return Some(false);
+    }
+    let usual = if are_tuples {
+        Usual::Either
+    } else {
+        Usual::Matrix
+    };
+    small_square::is_matrix(square, usual, &mut Vec::new()).ok()
+}
+
+/// Which of these columns hold a term's two variables and its weight, by their names.
+pub fn term_columns(names: &[&str]) -> Option<([usize; 2], Option<usize>)> {
+    Columns::by_names(names).map(|columns| (columns.ends, columns.weight))
 }

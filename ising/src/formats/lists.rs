@@ -1,4 +1,4 @@
-//! The layouts that are lists of `i j w`: bare triples, edge lists and qbsolv files.
+//! The layouts that are lists of `i j w`: bare triples and edge lists.
 
 use std::collections::HashMap;
 
@@ -8,17 +8,19 @@ use super::numbers::{count, entry_count, spin_count, whole};
 use super::rows::Rows;
 use super::weights::WeightReader;
 use super::{Layout, MAX_INSTANCES, ReadError, Result, quoted};
-use crate::MAX_SPINS;
 use crate::instance::Labels;
 use crate::pairs::Triple;
+use crate::{MAX_SPINS, memory};
 
 #[inline]
 fn cells<'a>(row: &Rows<'a>) -> Result<[&'a str; 3]> {
     row.cells[..].try_into().map_err(|_| {
-let fix = match row.cells.len() {
-4.. => "give two labels and a weight on each line; reduce terms of three or more variables with dimod.make_quadratic",
-_ => "give two labels and a weight on each line; the file may be cut short",
-};
+        let fix = if row.cells.len() > 3 {
+            "give two labels and a weight on each line; reduce terms of three or more variables \
+             with dimod.make_quadratic"
+        } else {
+            "give two labels and a weight on each line; the file may be cut short"
+        };
         row.expected("a triple `i j w`", fix)
     })
 }
@@ -127,11 +129,8 @@ pub(super) struct Numbered {
 impl Numbered {
     #[inline]
     pub fn push(&mut self, i: u64, j: u64, weight: f64, row: &Rows) -> Result<()> {
-        self.entries.push((
-            self.numbering.position(i),
-            self.numbering.position(j),
-            weight,
-        ));
+        let (i, j) = (self.numbering.position(i), self.numbering.position(j));
+        memory::push(&mut self.entries, (i, j, weight))?;
         if self.numbering.labels.len() > MAX_SPINS {
             return Err(row.error(
                 format!("the variables pass the limit of {MAX_SPINS}"),
@@ -200,6 +199,9 @@ pub(super) fn edge_lists<'a>(
             let fix = "it may be cut short; above a 1 × 1 matrix, put `# layout: matrix`";
             return Err(rows.error("the file ends after one number", fix));
         }
+        if rows.cells.len() == 1 {
+            return Err(rows.expected("a header `n m`", "in a list, each line is `i j w`"));
+        }
     }
     let (mut instances, mut notes, mut all_spins) = (Vec::new(), Vec::new(), 0);
     while let [size, lines, stray @ ..] = &rows.cells[..] {
@@ -218,12 +220,9 @@ pub(super) fn edge_lists<'a>(
             );
             return Err(ReadError::at(header, problem, "split it"));
         }
-        let mut entries = Vec::new();
-        while rows.advance() && (stated.is_none() || rows.cells.len() != 2) {
-            entries.push(entry(rows, 1, size, weights)?);
-        }
+        let (first, entries) = numbered_entries(rows, size, stated.is_some(), weights)?;
         check_count(rows, header, "entries", lines, entries.len())?;
-        instances.push(Raw::new(Shape::Lines, size, Labels::From(1), entries));
+        instances.push(Raw::new(Shape::Lines, size, Labels::From(first), entries));
     }
     check_count(
         rows,
@@ -241,34 +240,33 @@ pub(super) fn edge_lists<'a>(
     })
 }
 
-pub(super) fn is_qbsolv_header(row: &Rows) -> bool {
-    matches!(row.cells[..], ["p" | "P", kind, ..] if kind.eq_ignore_ascii_case("qubo"))
-}
-
-pub(super) fn qbsolv<'a>(rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) -> Result<Raw> {
-    let header = rows.line;
-    let [_, _, _topology, size, diagonal, others] = rows.cells[..] else {
-        return Err(rows.expected(
-            "`p qubo 0 <variables> <diagonal lines> <other lines>`",
-            "mend the header",
-        ));
-    };
-    let size = spin_count(size, header)?;
-    let (diagonal, others) = (entry_count(diagonal, header)?, entry_count(others, header)?);
-    let mut entries = Vec::new();
-    while rows.advance() {
-        if !rows.skips_c_comment() {
-            entries.push(entry(rows, 0, size, weights)?);
+/// The entries below a header of `size` variables, and the first variable's number: 0 if an entry
+/// has that index, and else 1. With `has_several`, they end at the next header.
+fn numbered_entries<'a>(
+    rows: &mut Rows<'a>,
+    size: usize,
+    has_several: bool,
+    weights: &mut WeightReader<'a>,
+) -> Result<(u64, Vec<Triple>)> {
+    let (mut entries, mut first) = (Vec::new(), None);
+    while rows.advance() && !(has_several && rows.cells.len() == 2) {
+        if first.is_none() {
+            let [i, j, _] = cells(rows)?;
+            let ends = [label(i, rows)?, label(j, rows)?];
+            if ends.contains(&0) {
+                first = Some(0);
+                // The entries so far were taken to be numbered from 1.
+                for (i, j, _) in &mut entries {
+                    (*i, *j) = (*i + 1, *j + 1);
+                }
+            } else if ends.contains(&(size as u64)) {
+                first = Some(1);
+            }
         }
+        memory::push(
+            &mut entries,
+            entry(rows, first.unwrap_or(1), size, weights)?,
+        )?;
     }
-    let found = entries.iter().filter(|(i, j, _)| i == j).count();
-    check_count(rows, header, "diagonal lines", diagonal, found)?;
-    check_count(
-        rows,
-        header,
-        "lines off the diagonal",
-        others,
-        entries.len() - found,
-    )?;
-    Ok(Raw::new(Shape::Lines, size, Labels::From(0), entries))
+    Ok((first.unwrap_or(1), entries))
 }

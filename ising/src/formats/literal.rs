@@ -22,6 +22,10 @@ pub(super) enum Literal {
 impl Literal {
     /// `text` starts on line `first_line` of its file.
     pub fn parse(text: &str, first_line: usize) -> Result<Self> {
+        /// A value, in a list that has grown by doubling, and the list that it may start.
+        const VALUE_BYTES: u64 = 100;
+        let values = text.bytes().filter(|byte| b",:".contains(byte)).count();
+        crate::memory::check(VALUE_BYTES * values as u64)?;
         let mut parser = Parser {
             whole: text,
             rest: text,

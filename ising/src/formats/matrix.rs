@@ -34,12 +34,7 @@ pub(super) fn read<'a>(
                 .all(|cell| whole(cell).is_some())
         };
         // A matrix that has lost a row is nearly square.
-        if width >= 4
-            && size > width + 1
-            && std::iter::successors(Some(rows.clone()), Rows::peek)
-                .take(20)
-                .all(|row| are_terms(&row))
-        {
+        if width >= 4 && size > width + 1 && rows.each().take(20).all(|row| are_terms(&row)) {
             let mut error = unreadable::higher_order(Some(rows.line));
             error.fix += "; or if the columns are something else, name three of them `i`, `j` and `w` in a first row";
             return Err(error);
@@ -70,7 +65,7 @@ pub(super) fn read<'a>(
         for (j, cell) in (0..).zip(cells) {
             let weight = weights.read(cell, rows)?;
             if weight != 0.0 {
-                entries.push((i, j, weight));
+                crate::memory::push(&mut entries, (i, j, weight))?;
             }
         }
         lines.push(rows.line);

@@ -1,21 +1,23 @@
 //! Matrix Market files.
 
-use super::assemble::{Raw, Shape};
+use super::assemble::{Parsed, Raw, Shape};
 use super::lists::{check_count, entry, position};
 use super::numbers::{entry_count, spin_count};
 use super::rows::Rows;
 use super::weights::WeightReader;
-use super::{ReadError, Result, quoted};
+use super::{Layout, ReadError, Result, quoted};
 use crate::instance::Labels;
+use crate::memory;
 
 /// The line `%%MatrixMarket …`, in lower case.
-pub(super) struct Banner {
+#[derive(Default)]
+struct Banner {
     line: usize,
     text: String,
 }
 
 /// Looks past the first line, or a title above would turn the size line into a triple.
-pub(super) fn banner(text: &str) -> Option<Banner> {
+fn banner(text: &str) -> Option<Banner> {
     let head = &text[..text.floor_char_boundary(4096)];
     (1..)
         .zip(head.replace("\r\n", "\n").split(['\n', '\r']))
@@ -32,11 +34,12 @@ pub(super) fn banner(text: &str) -> Option<Banner> {
         })
 }
 
-pub(super) fn read<'a>(
-    banner: &Banner,
-    rows: &mut Rows<'a>,
-    weights: &mut WeightReader<'a>,
-) -> Result<Raw> {
+pub(super) fn has_banner(first: &Rows) -> bool {
+    banner(first.file()).is_some()
+}
+
+pub(super) fn read<'a>(rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) -> Result<Parsed> {
+    let banner = banner(rows.file()).unwrap_or_default();
     let words: Vec<&str> = banner.text.split_whitespace().collect();
     let [
         "matrix",
@@ -72,7 +75,7 @@ pub(super) fn read<'a>(
         .flat_map(|j| (if is_symmetric { j } else { 0 }..size as u32).map(move |i| (i, j)));
     let mut entries = Vec::new();
     while rows.advance() {
-        entries.push(match (storage, field, &rows.cells[..]) {
+        let entry = match (storage, field, &rows.cells[..]) {
             ("array", _, &[weight]) => {
                 let (i, j) = places.next().unwrap_or_default();
                 (i, j, weights.read(weight, rows)?)
@@ -87,7 +90,8 @@ pub(super) fn read<'a>(
                 return Err(rows.expected("a pair `i j`", "a pattern has no weights"));
             }
             _ => entry(rows, 1, size, weights)?,
-        });
+        };
+        memory::push(&mut entries, entry)?;
     }
     let full = if is_symmetric {
         size * (size + 1) / 2
@@ -109,5 +113,6 @@ pub(super) fn read<'a>(
     } else {
         Shape::Matrix
     };
-    Ok(Raw::new(shape, size, Labels::From(1), entries))
+    let raw = Raw::new(shape, size, Labels::From(1), entries);
+    Ok(Parsed::one(Layout::MatrixMarket, raw))
 }

@@ -5,33 +5,42 @@
 
 mod archive;
 mod assemble;
+mod bare;
 mod bqpjson;
+mod brackets;
 mod columns;
 mod comments;
 mod compression;
 mod convert;
 mod detect;
+mod dimacs;
 mod dimod_binary;
 mod dimod_json;
+mod first_row;
 mod graphs;
 mod in_memory;
 mod lists;
 mod literal;
 mod matrix;
 mod matrix_market;
+mod mirrors;
 mod named;
+mod named_edges;
 mod names;
 mod npy;
 mod npz;
 mod numbers;
+mod p_line;
 mod python_terms;
+mod qbsolv;
 mod rows;
+mod small_square;
 mod unreadable;
 mod weights;
 mod write;
 
 pub use convert::{Conversion, WriteOptions};
-pub use in_memory::Numbers;
+pub use in_memory::{Numbers, is_matrix, term_columns};
 pub use names::{Format, Layout};
 
 use crate::Instance;
@@ -43,14 +52,18 @@ pub const MAX_FILE_BYTES: u64 = 1 << 34;
 const MAX_INSTANCES: usize = 100_000;
 
 /// What the user says about a file.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct ReadOptions {
     /// The meaning of its numbers, which most files do not state.
     pub format: Option<Format>,
     /// Whether to maximise an objective that the format minimises.
     pub maximize: bool,
+    /// Whether a pair that is listed both ways counts once. Otherwise its two weights add.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub pairs_once: bool,
+    /// A factor on the whole objective, which must be above 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scale: Option<f64>,
 }
 
 /// A file that cannot be read as an instance.
@@ -80,6 +93,13 @@ impl ReadError {
     fn about_header(self) -> Self {
         Self {
             is_about_header: true,
+            ..self
+        }
+    }
+
+    fn on_line(self, line: usize) -> Self {
+        Self {
+            line: Some(line),
             ..self
         }
     }
@@ -129,20 +149,9 @@ pub fn decompress(bytes: Vec<u8>) -> Result<Vec<u8>> {
 }
 
 fn read_unpacked(bytes: &[u8], options: &ReadOptions) -> Result<Contents> {
-    if bytes.starts_with(npy::MAGIC) {
-        return npy::read(bytes)?.interpret(options);
-    }
-    if bytes.starts_with(dimod_binary::MAGIC) {
-        return dimod_binary::read(bytes)?.interpret(options);
-    }
-    unreadable::binary(bytes).map_or(Ok(()), Err)?;
-    // Text gives an entry of 16 bytes for about every 8 of its own, in a list that grows by doubling.
-    crate::memory::check(2 * bytes.len() as u64)?;
-    let (text, encoding) = crate::text::decode_and_name(bytes);
-    let mut contents = detect::read(&text)
-        .map_err(|error| unreadable::text(&text).unwrap_or(error))?
-        .interpret(options)?;
-    contents.packing.push(encoding);
+    let (parsed, encoding) = detect::read(bytes)?;
+    let mut contents = parsed.interpret(options)?;
+    contents.packing.extend(encoding);
     Ok(contents)
 }
 
@@ -163,7 +172,7 @@ pub(crate) mod tests {
     pub fn ising(text: &str) -> Instance {
         let options = ReadOptions {
             format: Some(Format::Ising),
-            maximize: false,
+            ..ReadOptions::default()
         };
         let text = format!("# layout: triples\n{text}");
         read(text.as_bytes(), &options).unwrap().remove(0)

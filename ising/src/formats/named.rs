@@ -4,34 +4,54 @@ use std::collections::HashMap;
 
 use super::assemble::{Raw, Shape};
 use super::{ReadError, Result, matrix};
+use crate::memory;
 use crate::pairs::Triple;
 
 #[derive(Default)]
 pub(super) struct NamedEntries {
     positions: HashMap<String, u32>,
     entries: Vec<Triple>,
+    squares: Vec<Triple>,
     pub offset: f64,
 }
 
 impl NamedEntries {
     /// Adds a pair, or a linear term if the two names are the same.
-    pub fn push(&mut self, first: &str, second: &str, weight: f64) {
-        let entry = (self.position(first), self.position(second), weight);
-        self.entries.push(entry);
+    pub fn push(&mut self, first: &str, second: &str, weight: f64) -> Result<()> {
+        let entry = (self.position(first)?, self.position(second)?, weight);
+        Ok(memory::push(&mut self.entries, entry)?)
     }
 
-    fn position(&mut self, name: &str) -> u32 {
-        let next = self.positions.len() as u32;
-        self.positions.get(name).copied().unwrap_or_else(|| {
-            self.positions.insert(name.to_owned(), next);
-            next
-        })
+    /// Adds a product of two variables, which may be one and the same: see [`Raw::squares`].
+    pub fn push_product(&mut self, first: &str, second: &str, weight: f64) -> Result<()> {
+        if first != second {
+            return self.push(first, second, weight);
+        }
+        let position = self.position(first)?;
+        Ok(memory::push(
+            &mut self.squares,
+            (position, position, weight),
+        )?)
+    }
+
+    fn position(&mut self, name: &str) -> Result<u32> {
+        /// A name in the table, in the sorted list and among the labels.
+        const NAME_BYTES: u64 = 200;
+        if let Some(&position) = self.positions.get(name) {
+            return Ok(position);
+        }
+        let next = self.positions.len();
+        if next == self.positions.capacity() {
+            memory::check(2 * NAME_BYTES * next as u64)?;
+        }
+        self.positions.insert(name.to_owned(), next as u32);
+        Ok(next as u32)
     }
 
     /// The variables are put in order, numbers by size and then names by their letters, so that the
     /// order of the entries changes nothing.
     pub fn finish(mut self) -> Result<Raw> {
-        if self.entries.is_empty() {
+        if self.positions.is_empty() {
             return Err(ReadError::new(
                 None,
                 "there are no variables",
@@ -45,12 +65,13 @@ impl NamedEntries {
         for (rank, (_, position)) in (0..).zip(&names) {
             ranks[*position as usize] = rank;
         }
-        for (i, j, _) in &mut self.entries {
+        for (i, j, _) in self.entries.iter_mut().chain(&mut self.squares) {
             (*i, *j) = (ranks[*i as usize], ranks[*j as usize]);
         }
         let labels = matrix::named(names.into_iter().map(|(name, _)| name).collect(), None)?;
         Ok(Raw {
             offset: self.offset,
+            squares: self.squares,
             ..Raw::new(Shape::Lines, ranks.len(), labels, self.entries)
         })
     }

@@ -71,7 +71,7 @@ impl<'a> Array<'a> {
     }
 
     /// The items, in the order in which they are stored.
-    fn items(&self) -> Result<impl Iterator<Item = f64>> {
+    fn items(&self) -> Result<impl ExactSizeIterator<Item = f64>> {
         let (width, decode) = decoder(&self.kind).ok_or_else(|| {
             refuse(format!(
                 "the array's type, {}, is not supported",
@@ -103,7 +103,7 @@ impl<'a> Array<'a> {
         }))
     }
 
-    /// The items, which must all be finite.
+    /// The items, with the last index running fastest. They must all be finite.
     pub fn numbers(&self) -> Result<Vec<f64>> {
         let finite = |item: f64| {
             if item.is_finite() {
@@ -112,7 +112,20 @@ impl<'a> Array<'a> {
                 Err(refuse(format!("an entry is {item}, not a finite number")))
             }
         };
-        self.items()?.map(finite).collect()
+        let items = self.items()?;
+        crate::memory::check(16 * items.len() as u64)?;
+        let stored: Vec<f64> = items.map(finite).collect::<Result<_>>()?;
+        if !self.is_by_column {
+            return Ok(stored);
+        }
+        let place = |mut at: usize| {
+            self.shape.iter().rev().fold(0, |place, &side| {
+                let index = at % side;
+                at /= side;
+                place * side + index
+            })
+        };
+        Ok((0..stored.len()).map(|at| stored[place(at)]).collect())
     }
 
     pub fn to_square(&self) -> Result<Raw> {

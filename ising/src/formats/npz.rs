@@ -6,7 +6,6 @@ use super::npy::{Array, MAGIC};
 use super::{Layout, ReadError, Result, quoted};
 use crate::MAX_SPINS;
 use crate::instance::Labels;
-use crate::pairs::Triple;
 
 /// Takes each member's name and bytes. `None` if they are not such arrays, as when each is a matrix
 /// of its own.
@@ -38,6 +37,13 @@ fn malformed(problem: impl std::fmt::Display) -> ReadError {
         problem,
         "save a square one with scipy.sparse.save_npz(file, matrix.tocsr())",
     )
+}
+
+fn zipped<A, B>(first: Vec<A>, second: Vec<B>) -> Result<Vec<(A, B)>> {
+    if first.len() != second.len() {
+        return Err(malformed("has arrays of different lengths"));
+    }
+    Ok(first.into_iter().zip(second).collect())
 }
 
 impl Arrays<'_> {
@@ -74,37 +80,82 @@ impl Arrays<'_> {
             _ => return Err(malformed("is not square")),
         };
         let weights = self.numbers("data")?;
-        let (rows, columns) = match format {
-            "coo" => (
+        crate::memory::check(32 * weights.len() as u64)?;
+        let places = match format {
+            "coo" => zipped(
                 self.indices("row", size - 1)?,
                 self.indices("col", size - 1)?,
-            ),
-            "csr" | "csc" => {
-                let starts = self.indices("indptr", weights.len())?;
-                if starts.len() != size + 1 || starts[0] != 0 || !starts.is_sorted() {
-                    return Err(malformed("has a wrong `indptr`"));
-                }
-                let outer = (0..)
-                    .zip(starts.windows(2))
-                    .flat_map(|(at, ends)| (ends[0]..ends[1]).map(move |_| at));
-                let (outer, inner) = (outer.collect(), self.indices("indices", size - 1)?);
-                if format == "csr" {
-                    (outer, inner)
-                } else {
-                    (inner, outer)
-                }
+            )?,
+            "csr" => self.compressed(size, size, weights.len())?,
+            "csc" => {
+                let places = self.compressed(size, size, weights.len())?;
+                places
+                    .into_iter()
+                    .map(|(column, row)| (row, column))
+                    .collect()
             }
+            "bsr" => self.blocks(size)?,
+            "dia" => return self.diagonals(size, &weights),
             other => return Err(malformed(format!("is stored as {}", quoted(other)))),
         };
-        if rows.len() != weights.len() || columns.len() != weights.len() {
-            return Err(malformed("has arrays of different lengths"));
+        let entries = zipped(places, weights)?.into_iter();
+        let mut entries = Vec::from_iter(entries.map(|((i, j), weight)| (i, j, weight)));
+        if format == "bsr" {
+            // These only fill the blocks.
+            entries.retain(|entry| entry.2 != 0.0);
         }
-        let entries: Vec<Triple> = rows
-            .into_iter()
-            .zip(columns)
-            .zip(weights)
-            .map(|((i, j), weight)| (i, j, weight))
-            .collect();
+        Ok(Raw::new(Shape::Matrix, size, Labels::From(0), entries))
+    }
+
+    /// The row and the column of each of `count` items, which are stored row by row.
+    fn compressed(&self, rows: usize, columns: usize, count: usize) -> Result<Vec<(u32, u32)>> {
+        let starts = self.indices("indptr", count)?;
+        if starts.len() != rows + 1 || starts[0] != 0 || !starts.is_sorted() {
+            return Err(malformed("has a wrong `indptr`"));
+        }
+        let row_of_each = (0..)
+            .zip(starts.windows(2))
+            .flat_map(|(row, ends)| (ends[0]..ends[1]).map(move |_| row));
+        zipped(row_of_each.collect(), self.indices("indices", columns - 1)?)
+    }
+
+    fn data_shape(&self) -> &[usize] {
+        self.find("data").map_or(&[], |data| &data.shape)
+    }
+
+    /// The place of each item of each block.
+    fn blocks(&self, size: usize) -> Result<Vec<(u32, u32)>> {
+        let (count, height, width) = match *self.data_shape() {
+            [count, height, width] if size.is_multiple_of(height) && size.is_multiple_of(width) => {
+                (count, height, width)
+            }
+            _ => return Err(malformed("has blocks that do not tile it")),
+        };
+        let blocks = self.compressed(size / height, size / width, count)?;
+        let (height, width) = (height as u32, width as u32);
+        let places = blocks.into_iter().flat_map(|(row, column)| {
+            (0..height)
+                .flat_map(move |i| (0..width).map(move |j| (row * height + i, column * width + j)))
+        });
+        Ok(places.collect())
+    }
+
+    /// Each row of `weights` is a diagonal, by column. What falls outside the matrix is padding.
+    fn diagonals(&self, size: usize, weights: &[f64]) -> Result<Raw> {
+        let offsets = self.numbers("offsets")?;
+        let length = match *self.data_shape() {
+            [count, length] if count == offsets.len() => length,
+            _ => return Err(malformed("does not have an offset for each diagonal")),
+        };
+        let mut entries = Vec::new();
+        for (offset, diagonal) in offsets.iter().zip(weights.chunks(length.max(1))) {
+            for (column, &weight) in (0..size as u32).zip(diagonal) {
+                let row = f64::from(column) - offset;
+                if weight != 0.0 && (0.0..size as f64).contains(&row) {
+                    entries.push((row as u32, column, weight));
+                }
+            }
+        }
         Ok(Raw::new(Shape::Matrix, size, Labels::From(0), entries))
     }
 
@@ -136,8 +187,7 @@ impl Arrays<'_> {
                             format!("{shown} is not the one vector of {} fields", raw.size);
                         return Err(ReadError::new(None, problem, fix));
                     }
-                    raw.entries
-                        .extend((0..).zip(array.numbers()?).map(|(i, field)| (i, i, field)));
+                    raw.add_fields(array.numbers()?);
                     notes.push(format!(
                         "{} is read as the couplings, and {shown} as the fields or linear terms",
                         quoted(matrix_name)

@@ -16,6 +16,7 @@ const MOST_COMMENTS: usize = 1000;
 /// A cursor over the rows that have cells. Blank lines and comments have none.
 #[derive(Clone)]
 pub(super) struct Rows<'a> {
+    file: &'a str,
     rest: &'a str,
     next_line: usize,
     /// Whether rows end at `]`, as in a printed array, and not with their line.
@@ -31,17 +32,38 @@ pub(super) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(text: &'a str, is_bracketed: bool) -> Self {
+    pub fn new(text: &'a str) -> Self {
+        // DOS ends a file with Ctrl-Z.
+        let file = text.trim_end_matches('\x1a');
         Self {
-            // DOS ends a file with Ctrl-Z.
-            rest: text.trim_end_matches('\x1a'),
+            file,
+            rest: file,
             next_line: 1,
-            is_bracketed,
+            is_bracketed: false,
             line: 0,
             text: "",
             cells: Vec::new(),
             comments: Vec::new(),
         }
+    }
+
+    /// A cursor before the rows of a printed array, whose `text` starts on this row's line.
+    pub fn in_brackets(&self, text: &'a str) -> Self {
+        Self {
+            next_line: self.line,
+            is_bracketed: true,
+            ..Self::new(text)
+        }
+    }
+
+    /// All the text, with the rows that have been passed.
+    pub fn file(&self) -> &'a str {
+        self.file
+    }
+
+    /// The text from the start of this row to the end of the file.
+    pub fn onwards(&self) -> &'a str {
+        &self.file[self.text.as_ptr().addr() - self.file.as_ptr().addr()..]
     }
 
     /// Moves to the next row. At the end there are no cells, and `line` stays on the last row.
@@ -64,6 +86,16 @@ impl<'a> Rows<'a> {
     pub fn peek(&self) -> Option<Self> {
         let mut next = self.clone();
         next.advance().then_some(next)
+    }
+
+    /// A cursor on each row from this one on. They keep no comments, which would be slow to copy.
+    pub fn each(&self) -> impl Iterator<Item = Self> + use<'a> {
+        let without_comments = |mut row: Self| {
+            row.comments.clear();
+            row
+        };
+        let first = without_comments(self.clone());
+        std::iter::successors(Some(first), move |row| row.peek().map(without_comments))
     }
 
     /// The number of rows from this one on.

@@ -44,16 +44,14 @@ pub(super) fn binary(bytes: &[u8]) -> Option<ReadError> {
     Some(ReadError::new(None, format!("this is {kind}"), fix))
 }
 
-/// The error for text of a known kind. Ask only once it has failed to read as an instance, since a
-/// title may start with any word.
+/// The error for text of a known kind.
 pub(super) fn text(text: &str) -> Option<ReadError> {
-    let lines = text
-        .lines()
-        .take(1000)
-        .map(|line| line.trim().to_lowercase());
+    let lines = text[..text.floor_char_boundary(1 << 16)].lines();
     let lines: Vec<_> = lines
-        .filter(|line| !line.is_empty() && !line.starts_with(['\\', '*']))
+        .map(|line| line.trim().to_lowercase())
+        .filter(|line| !line.is_empty() && !line.starts_with(['\\', '#']) && !is_starred(line))
         .collect();
+    let starts = |starts: &[&str]| starts.iter().any(|start| lines[0].starts_with(start));
     let first_word = lines.first()?.split([' ', ':']).next()?;
     let is_lp = ["minimize", "maximize", "minimise", "maximise", "min", "max"]
         .contains(&first_word)
@@ -82,12 +80,42 @@ pub(super) fn text(text: &str) -> Option<ReadError> {
                 "write its clauses as a polynomial, reduce that with dimod.make_quadratic, {SAVE_MODEL}"
             ),
         )
-    } else if lines[0].contains("binarypolynomial") || lines[0].contains("poly_key") {
+    } else if starts(&["version https://git-lfs"]) {
+        (
+            "a Git LFS pointer, which stands in for a file that has not been fetched",
+            "run `git lfs pull` in its repository".to_owned(),
+        )
+    } else if starts(&["/annex/objects/"]) {
+        (
+            "a git-annex pointer, which stands in for a file that has not been fetched",
+            "run `git annex get` on it".to_owned(),
+        )
+    } else if starts(&["<!doctype html", "<html"]) {
+        (
+            "a web page",
+            "download the file itself, as by a link called `raw`".to_owned(),
+        )
+    } else if starts(&["<?xml", "<graphml", "<gexf", "*vertices"]) || lines[0] == "graph [" {
+        (
+            "XML, GML or a Pajek network",
+            "read it with networkx, and save it with networkx.write_edgelist".to_owned(),
+        )
+    } else if starts(&["binarypolynomial("])
+        || starts(&["{"])
+            && ["binarypolynomial", "poly_key"]
+                .iter()
+                .any(|word| lines[0].contains(word))
+    {
         return Some(higher_order(None));
     } else {
         return None;
     };
     Some(ReadError::new(None, format!("this is {kind}"), fix))
+}
+
+/// A comment of MPS or OPB.
+fn is_starred(line: &str) -> bool {
+    line.starts_with('*') && !line.starts_with("*vertices")
 }
 
 pub(super) fn higher_order(line: Option<usize>) -> ReadError {

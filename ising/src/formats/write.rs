@@ -52,7 +52,10 @@ pub(super) fn write(
             if matches!(format, Format::Spin | Format::Qubo) {
                 writeln!(out, "# vartype={}", dimod_json::vartype(terms.form))?;
             }
-            if lines == 3 {
+            // These could pass for a matrix, or start like a Matrix Market file.
+            let starts_with_size =
+                |&(i, j, weight): &Triple| i == j && weight == (lines - 1) as f64;
+            if lines == 3 || entries.first().is_some_and(starts_with_size) {
                 writeln!(out, "# layout: triples")?;
             }
         }

@@ -1,5 +1,6 @@
 //! Tests of reading and writing instance files.
 
+mod damage;
 mod in_memory;
 mod known_faults;
 mod layouts;
@@ -8,18 +9,23 @@ mod peer;
 mod properties;
 mod public;
 mod refusals;
+mod signatures;
 
 use serde_json::Value;
 use spinsweep_ising::formats::{self, Contents, Conversion, Format, ReadError, ReadOptions};
 use spinsweep_ising::{Instance, Isa, Kinds, State, TrialSeeds};
 
-/// `flags` is a format, `--maximize`, both or neither.
+/// `flags` may have a format, `--maximize`, `--pairs-once`, and last `--scale=X`.
 fn read_contents(bytes: impl AsRef<[u8]>, flags: &str) -> Result<Contents, ReadError> {
     let options = ReadOptions {
         format: flags
             .split_whitespace()
             .find_map(|word| Format::parse(word).ok()),
         maximize: flags.contains("--maximize"),
+        pairs_once: flags.contains("--pairs-once"),
+        scale: flags
+            .split_once("--scale=")
+            .map(|(_, scale)| scale.parse().unwrap()),
     };
     formats::read_contents(bytes.as_ref(), &options)
 }

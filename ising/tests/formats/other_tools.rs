@@ -17,7 +17,7 @@ fn file(name: &str) -> Vec<u8> {
     std::fs::read(folder().join(name)).unwrap()
 }
 
-fn optimum(instance: &Instance) -> f64 {
+pub fn optimum(instance: &Instance) -> f64 {
     let energies = all_states(instance.spins()).map(|state| instance.energy(&state));
     instance
         .sense()
@@ -26,7 +26,7 @@ fn optimum(instance: &Instance) -> f64 {
 
 /// `note` is a part of one of the notes, or is empty if there must be none.
 #[track_caller]
-fn gives(bytes: impl AsRef<[u8]>, flags: &str, best: f64, note: &str) {
+pub fn gives(bytes: impl AsRef<[u8]>, flags: &str, best: f64, note: &str) {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let contents = read_contents(bytes, flags).unwrap_or_else(|error| panic!("{text:?}: {error}"));
     let notes = contents.notes.join("\n");
@@ -100,18 +100,33 @@ fn each_file_has_its_optimum() {
 }
 
 #[test]
+fn padding_and_storage_change_nothing() {
+    let matrix = read(file("dia_array.npz"), "qubo");
+    assert_eq!(optimum(&matrix), -20.0);
+    // The first ends in zeros, and the second has skippable frames.
+    for name in ["pad.gz", "pzstd.zst"] {
+        let packed = read(file(name), "qubo");
+        assert!(all_states(6).all(|state| packed.objective(&state) == matrix.objective(&state)));
+    }
+    let with_junk = [file("pad.gz"), b"junk".to_vec()].concat();
+    assert!(read_contents(with_junk, "qubo").is_err());
+}
+
+#[test]
 fn a_first_row_that_may_be_a_header_is_named_and_can_be_settled_either_way() {
     for (name, flags, as_data, as_header) in [
         ("pandas-default-header.csv", "maxcut", 5.0, 3.0),
         ("pandas-default-header-qubo.csv", "qubo", -1.0, -2.0),
-        ("no-banner.mtx", "spin", -8.0, -4.0),
     ] {
         let text = String::from_utf8(file(name)).unwrap();
-        let text = text.trim_start_matches("% written without a banner\n");
-        gives(text, flags, as_data, "line 1: ");
+        gives(&text, flags, as_data, "line 1: ");
         gives(format!("# layout: triples\n{text}"), flags, as_data, "");
         gives(format!("#{text}"), flags, as_header, "");
     }
+    let sized = String::from_utf8(file("no-banner.mtx")).unwrap();
+    assert_eq!(read_contents(&sized, "spin").unwrap_err().line, Some(2));
+    gives(format!("# layout: triples\n{sized}"), "spin", -8.0, "");
+    gives(sized.replace("4 4 4", "# 4 4 4"), "spin", -4.0, "");
 }
 
 #[test]
@@ -201,7 +216,7 @@ fn other_forms_of_the_same_kinds() {
             "[[0, 1, 2], [1, 0, 1], [2, 1, 0]]",
             "maxcut",
             3.0,
-            "read as a matrix",
+            "read as `matrix`",
         ),
     ] {
         gives(text, flags, best, note);

@@ -81,27 +81,3 @@ fn dimod_reads_back_the_same_energies() {
         }
     }
 }
-
-#[test]
-#[ignore = "needs SPINSWEEP_PYTHON"]
-fn what_the_real_libraries_write_has_their_objectives() {
-    let folder = tempfile::tempdir().unwrap();
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/write_files.py");
-    let mut python =
-        Command::new(std::env::var_os("SPINSWEEP_PYTHON").expect("SPINSWEEP_PYTHON is set"));
-    let output = python.arg(script).arg(folder.path()).output().unwrap();
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    let lines = String::from_utf8(output.stdout).unwrap();
-    assert!(lines.lines().count() > 20);
-    for line in lines.lines() {
-        let (name, flags, expected): (String, String, Vec<f64>) =
-            serde_json::from_str(line).unwrap();
-        let instance = read(std::fs::read(folder.path().join(&name)).unwrap(), &flags);
-        let objectives = all_states(instance.spins()).map(|state| instance.objective(&state));
-        assert_eq!(Vec::from_iter(objectives), expected, "{name}");
-    }
-}

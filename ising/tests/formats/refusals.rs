@@ -26,10 +26,12 @@ fn faults_in_text_are_placed() {
         ),
         ("3 2\n1 2 1\n2 3", 3, "cut short"),
         ("3 1\r\n\r\n1 4 1\r\n", 3, "index 4 is out"),
-        ("3 1\n0 1 1\n", 2, "index 0 is out"),
+        ("3 2\n2 3 1\n0 1 1\n", 3, "index 0 is out"),
+        ("3 2\n0 1 1\n2 3 1\n", 3, "index 3 is out"),
         ("2\n3 1\n1 2 1\n", 3, "states 2 instances"),
         ("1,2,NA\n2,3,1\n", 1, "`NA` is not a number"),
         ("10\n", 1, "ends after one number"),
+        ("0\n0\n1\n", 3, "expected a header"),
         ("1 2 NaN\n", 1, "not a finite"),
         ("1 2 1\n2 3 -inf\n", 2, "not a finite"),
         ("1 2 1e999\n", 1, "not a finite"),
@@ -40,7 +42,7 @@ fn faults_in_text_are_placed() {
         ("1\t2\t1,500\n", 1, "decimals or thousands"),
         ("1;2;1.500\n2;3;0,5\n", 2, "may group thousands"),
         ("0 1 1\n1 0 1\n1 1 0\n", 1, "# layout: matrix"),
-        ("0 1\n2 0\n", 2, "neither symmetric nor triangular"),
+        ("0 1\n-2 0\n", 2, "neither symmetric nor triangular"),
         ("0 1 0 0\n1 0 0 0\n0 0 0 0\n", 1, "must be square"),
         (
             "a,b,c,d\n0,1,0,0\n1,0,0,0\n0,0,0,0\n",
@@ -74,7 +76,7 @@ fn a_meaning_is_never_guessed_or_overruled() {
         None,
         "states the format `spin`",
     );
-    let lopsided = read_contents("0 1\n2 0\n", "").unwrap_err().fix;
+    let lopsided = read_contents("0 1\n-2 0\n", "").unwrap_err().fix;
     assert!(lopsided.contains("qubo") && !lopsided.contains("maxcut"));
 }
 

@@ -9,7 +9,7 @@ use spinsweep_ising::{Family, Instance, Isa, Solver, State, TrialSeed, TrialSeed
 pub fn read_ising(bytes: &[u8]) -> Instance {
     let options = ReadOptions {
         format: Some(Format::parse("ising").unwrap()),
-        maximize: false,
+        ..ReadOptions::default()
     };
     formats::read(bytes, &options).unwrap().remove(0)
 }

@@ -93,6 +93,7 @@ fn peers_get_the_right_sign_and_a_seed_for_each_trial() {
     let options = ReadOptions {
         format: Some(Format::Qubo),
         maximize: true,
+        ..ReadOptions::default()
     };
     let qubo = formats::read(b"0 0 2\n1 1 3\n0 1 -4\n2 2 0", &options)
         .unwrap()
