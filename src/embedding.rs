@@ -49,11 +49,15 @@ pub fn read_instance(path: &Path, options: ReadOptions) -> Result<Instance> {
     instance_file::read_one(path, options)
 }
 
-/// The instance that a file of these numbers would hold.
+/// The instance that a file of these numbers would hold. Its notes are logged.
 pub fn build_instance(numbers: Numbers, options: ReadOptions) -> Result<Instance> {
     let mut contents = numbers
         .interpret(&options)
         .map_err(|error| Error::input(error.problem).fix(error.fix))?;
+    contents
+        .notes
+        .iter()
+        .for_each(|note| tracing::warn!("{note}"));
     Ok(contents.instances.swap_remove(0))
 }
 

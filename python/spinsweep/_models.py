@@ -4,76 +4,62 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _native
-from ._errors import InputError, bad_input
-
-FORMATS = """give one of these with format=:
-  "qubo"    minimise Σ w x x over bits
-  "spin"    minimise Σ J s s + Σ h s over spins ±1, as dimod does
-  "ising"   minimise -Σ J s s - Σ h s
-  "maxcut"  maximise the weight of a cut"""
-
-
-@dataclass
-class Terms:
-    """Weights by the positions of their variables. A linear term has the same position twice."""
-
-    labels: Sequence[Hashable]
-    rows: ArrayLike
-    columns: ArrayLike
-    weights: ArrayLike
-    offset: float = 0.0
-    is_matrix: bool = False
-    # What the numbers must mean, and what they mean unless the user says otherwise.
-    stated_format: str | None = None
-    usual_format: str | None = None
-
-    def build(self, format: str | None, maximize: bool) -> _native.Instance:
-        if self.stated_format and format not in (None, self.stated_format):
-            problem = f"the model states the format `{self.stated_format}`, not `{format}`"
-            raise bad_input(problem, "leave the format out")
-        format = format or self.stated_format or self.usual_format
-        if format is None:
-            raise bad_input("the model does not say what its numbers mean", FORMATS)
-        entries = (
-            np.ascontiguousarray(self.rows, np.uint32),
-            np.ascontiguousarray(self.columns, np.uint32),
-            np.ascontiguousarray(self.weights, np.float64),
-        )
-        return _native.Instance.build(
-            len(self.labels), entries, self.offset, self.is_matrix, format, maximize
-        )
+from ._errors import bad_input
+from ._matrices import dense_terms, frame_terms, sequence_terms, sparse_terms
+from ._terms import Terms, dimod_terms, format_of, listed_terms, logger
 
 
 class Model:
     """One problem, with what its numbers mean.
 
     Args:
-        source: A file, a dimod `BinaryQuadraticModel`, a networkx graph, a square NumPy or SciPy
-            matrix, a dict `{(u, v): weight}` in which `(u, u)` is a linear term, or a pair of
-            dicts `(h, J)`.
+        source: A file, a binary quadratic model of dimod or OpenJij, a networkx graph, a square
+            NumPy or SciPy matrix, a data frame, a list of `(u, v, weight)`, a dict
+            `{(u, v): weight}` in which `(u, u)` is a linear term, or a tuple `(Q, offset)`,
+            `(h, J)` or `(h, J, offset)`.
         format: "qubo", "spin", "ising" or "maxcut", as for a file. A dimod model states its own.
-            A graph is "maxcut" and `(h, J)` is "spin" unless this says otherwise. For a matrix or
-            a dict it is needed.
+            A graph is "maxcut" and `(h, J)` is "spin" unless this says otherwise. For the other
+            forms it is needed.
         maximize: Whether to maximise an objective that the format minimises.
+        pairs_once: Whether a pair that is given both ways, as in a directed graph, counts once.
+            Otherwise its two weights add.
+        scale: A factor on the whole objective, which must be above 0.
     """
 
-    def __init__(self, source: Any, format: str | None = None, maximize: bool = False) -> None:
+    def __init__(
+        self,
+        source: Any,
+        format: str | None = None,
+        maximize: bool = False,
+        *,
+        pairs_once: bool = False,
+        scale: float | None = None,
+    ) -> None:
+        if not isinstance(scale, Real | None):
+            raise bad_input(f"scale is {scale!r}", "give a number above 0")
+        options = format, bool(maximize), bool(pairs_once), scale
         self._labels: Sequence[Hashable] | None = None
         if isinstance(source, str | os.PathLike):
-            self._instance = _native.Instance.read(source, format, bool(maximize))
+            self._instance = _native.Instance.read(source, options)
         else:
             terms = terms_of(source)
             self._labels = terms.labels
-            self._instance = terms.build(format, bool(maximize))
+            self._instance = terms.build(*options)
+
+    def __getstate__(self) -> tuple[Sequence[Hashable], bytes]:
+        return self.variables, self._instance.to_bytes()
+
+    def __setstate__(self, state: tuple[Sequence[Hashable], bytes]) -> None:
+        self._labels, numbers = state
+        self._instance = _native.Instance.from_bytes(numbers)
 
     @property
     def variables(self) -> Sequence[Hashable]:
@@ -94,88 +80,64 @@ def terms_of(source: Any) -> Terms:
     # Told apart by what they can do, so that none of their packages need be imported.
     if hasattr(source, "to_numpy_vectors") and hasattr(source, "vartype"):
         return dimod_terms(source)
+    if hasattr(source, "quadratic") and format_of(getattr(source, "vartype", None)):
+        # OpenJij's models.
+        terms = listed_terms(source.quadratic.items(), source.variables).with_fields(source.linear)
+        return replace(terms, offset=source.offset, stated_format=format_of(source.vartype))
     if hasattr(source, "edges") and hasattr(source, "nodes"):
         return graph_terms(source)
     if hasattr(source, "tocoo"):
         return sparse_terms(source)
+    if hasattr(source, "columns") and hasattr(source, "to_numpy"):
+        return frame_terms(source)
     if isinstance(source, Mapping):
         return listed_terms(source.items())
-    if isinstance(source, tuple) and len(source) == 2 and isinstance(source[1], Mapping):
-        fields, couplings = source
-        each = fields.items() if isinstance(fields, Mapping) else enumerate(fields)
-        terms = listed_terms([*(((u, u), field) for u, field in each), *couplings.items()])
-        terms.usual_format = "spin"
-        return terms
+    if isinstance(source, tuple) and (terms_of_parts := tuple_terms(source)):
+        return terms_of_parts
+    if isinstance(source, list | tuple):
+        return sequence_terms(source)
     return dense_terms(source)
 
 
-def dimod_terms(model: Any, order: Sequence[Hashable] | None = None) -> Terms:
-    linear, (rows, columns, weights), offset, labels = model.to_numpy_vectors(
-        variable_order=order, return_labels=True
-    )
-    diagonal = np.arange(len(labels))
-    return Terms(
-        labels,
-        np.concatenate([diagonal, rows], dtype=np.uint32, casting="unsafe"),
-        np.concatenate([diagonal, columns], dtype=np.uint32, casting="unsafe"),
-        np.concatenate([linear, weights], dtype=np.float64, casting="unsafe"),
-        float(offset),
-        stated_format="spin" if model.vartype.name == "SPIN" else "qubo",
-    )
+def tuple_terms(parts: tuple[Any, ...]) -> Terms | None:
+    """`(Q, offset)`, `(h, J)` or `(h, J, offset)`, as from dimod's `to_qubo` and `to_ising`."""
+    offset = 0.0
+    if len(parts) > 1 and isinstance(parts[-1], Real):
+        parts, offset = parts[:-1], float(parts[-1])
+    if not 1 <= len(parts) <= 2 or not holds_pairs(parts[-1]):
+        return None
+    terms = terms_of(parts[-1])
+    if len(parts) == 2:
+        if not hasattr(parts[0], "__len__"):
+            raise bad_input(f"the fields are {parts[0]!r}", "give a dict or a list")
+        terms = replace(terms.with_fields(parts[0]), usual_format="spin")
+    return replace(terms, offset=terms.offset + offset)
+
+
+def holds_pairs(part: Any) -> bool:
+    """Whether this is more than a row of a matrix, or a triple."""
+    if isinstance(part, list):
+        return all(isinstance(row, list | tuple | np.ndarray) for row in part)
+    return isinstance(part, Mapping) or len(getattr(part, "shape", ())) == 2
 
 
 def graph_terms(graph: Any) -> Terms:
-    edges = (((u, v), weight) for u, v, weight in graph.edges(data="weight", default=1))
-    terms = listed_terms(edges, graph.nodes)
-    terms.usual_format = "maxcut"
-    return terms
-
-
-def listed_terms(items: Iterable[tuple[Any, Any]], others: Iterable[Hashable] = ()) -> Terms:
-    """`others` are variables that need not be in any term."""
-    pairs, weights = [], []
-    for pair, weight in items:
-        if not isinstance(pair, tuple) or len(pair) != 2:
-            fix = "use a pair (u, v) for each key, and (u, u) for a linear term"
-            raise bad_input(f"the key {pair!r} is not a pair of variables", fix)
-        if not isinstance(weight, Real):
-            raise bad_input(f"the weight of {pair!r} is {weight!r}", "give a real number")
-        pairs.append(pair)
-        weights.append(float(weight))
-    labels = in_order({*others, *(label for pair in pairs for label in pair)})
-    position = {label: index for index, label in enumerate(labels)}
-    return Terms(labels, [position[u] for u, _ in pairs], [position[v] for _, v in pairs], weights)
-
-
-def in_order(labels: set[Any]) -> list[Hashable]:
-    """Sorted, so that the order of the terms changes no result."""
-    try:
-        return sorted(labels)
-    except TypeError:
-        return sorted(labels, key=repr)
-
-
-def check_matrix(matrix: Any) -> None:
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise bad_input(f"the matrix has the shape {matrix.shape}", "give a square matrix")
-    if matrix.dtype.kind not in "biuf":
-        raise bad_input(f"the matrix holds {matrix.dtype}", "give real numbers")
-
-
-def sparse_terms(source: Any) -> Terms:
-    check_matrix(source)
-    matrix = source.tocoo()
-    return Terms(range(matrix.shape[0]), matrix.row, matrix.col, matrix.data, is_matrix=True)
-
-
-def dense_terms(source: Any) -> Terms:
-    try:
-        matrix = np.asarray(source)
-    except ValueError as error:
-        raise InputError(f"the model is not a matrix: {error}") from None
-    if matrix.ndim == 0:
-        fix = "give a file, a dimod BinaryQuadraticModel, a graph, a matrix or a dict"
-        raise bad_input(f"cannot make a model of a {type(source).__name__}", fix)
-    check_matrix(matrix)
-    rows, columns = matrix.nonzero()
-    return Terms(range(len(matrix)), rows, columns, matrix[rows, columns], is_matrix=True)
+    names = {name for *_, data in graph.edges(data=True) for name in data}
+    # As dimod's `to_networkx_graph` makes it.
+    is_model = "weight" not in names and format_of(getattr(graph, "vartype", None)) is not None
+    name = "bias" if is_model and "bias" in names else "weight"
+    edges = list(graph.edges(data=name))
+    unweighted = sum(weight is None for *_, weight in edges)
+    if unweighted and names:
+        logger.warning(
+            f"{unweighted} of the {len(edges)} edges have no `{name}`, and count as 1; the edges' "
+            f"attributes are {sorted(map(str, names))}"
+        )
+    weighted = (((u, v), 1 if weight is None else weight) for u, v, weight in edges)
+    terms = listed_terms(weighted, graph.nodes)
+    if is_model:
+        terms = terms.with_fields(dict(graph.nodes(data="bias", default=0)))
+        return replace(terms, offset=graph.offset, usual_format=format_of(graph.vartype))
+    if any("weight" in data or "bias" in data for _, data in graph.nodes(data=True)):
+        logger.warning("the nodes' weights are passed over; give a linear term as a loop (u, u)")
+    return replace(terms, usual_format="maxcut")

@@ -1,6 +1,6 @@
 from os import PathLike
 from pathlib import Path
-from typing import final
+from typing import TypeAlias, final
 
 from numpy import float64, uint32
 from numpy.typing import NDArray
@@ -15,28 +15,37 @@ __all__ = [
     "Reads",
     "Results",
     "Table",
+    "is_matrix",
     "run_command",
     "solver_keys",
+    "term_columns",
 ]
 
 VERSION: str
+# The format, and whether to maximise, whether pairs count once, and the scale.
+_Options: TypeAlias = tuple[str | None, bool, bool, float | None]
 
 def run_command(arguments: list[str], package: tuple[Path, Path]) -> int: ...
+def is_matrix(square: list[list[float]], are_tuples: bool) -> bool | None: ...
+def term_columns(names: list[str]) -> tuple[list[int], int | None] | None: ...
 def solver_keys(kind: str) -> list[str]: ...
 
 @final
 class Instance:
     @staticmethod
-    def read(path: str | PathLike[str], format: str | None, maximize: bool) -> Instance: ...
+    def read(path: str | PathLike[str], options: _Options) -> Instance: ...
     @staticmethod
     def build(
         variables: int,
         entries: tuple[NDArray[uint32], NDArray[uint32], NDArray[float64]],
+        fields: int | None,
         offset: float,
         is_matrix: bool,
-        format: str,
-        maximize: bool,
+        options: _Options,
     ) -> Instance: ...
+    @staticmethod
+    def from_bytes(bytes: bytes) -> Instance: ...
+    def to_bytes(self) -> bytes: ...
     def labels(self) -> str: ...
     def solve(
         self, solver: str, trials: int | None, seed: int, threads: int, follower: Follower

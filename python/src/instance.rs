@@ -6,54 +6,89 @@ use std::path::PathBuf;
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use spinsweep::embedding;
-use spinsweep_ising::formats::{Format, Numbers, ReadOptions};
+use spinsweep_ising::formats::{self, Format, Numbers, ReadOptions};
 
-use crate::error::exception;
+use crate::error::{InputError, exception};
 use crate::observer::{Follower, call};
 
 #[pyclass(frozen, from_py_object, module = "spinsweep._native")]
 #[derive(Clone)]
 pub(crate) struct Instance(pub spinsweep::Instance);
 
-fn options(format: Option<&str>, maximize: bool) -> PyResult<ReadOptions> {
-    let format = format.map(Format::parse).transpose().map_err(exception)?;
-    Ok(ReadOptions {
-        format,
-        maximize,
-        ..ReadOptions::default()
-    })
+/// The format, whether to maximise, whether pairs count once, and the scale.
+#[derive(FromPyObject)]
+struct Options(Option<String>, bool, bool, Option<f64>);
+
+impl Options {
+    fn parse(self) -> PyResult<ReadOptions> {
+        let Self(format, maximize, pairs_once, scale) = self;
+        let format = format.as_deref().map(Format::parse).transpose();
+        Ok(ReadOptions {
+            format: format.map_err(exception)?,
+            maximize,
+            pairs_once,
+            scale,
+        })
+    }
+}
+
+#[pyfunction]
+pub(crate) fn is_matrix(square: Vec<Vec<f64>>, are_tuples: bool) -> Option<bool> {
+    formats::is_matrix(&square, are_tuples)
+}
+
+#[pyfunction]
+pub(crate) fn term_columns(names: Vec<String>) -> Option<([usize; 2], Option<usize>)> {
+    formats::term_columns(&Vec::from_iter(names.iter().map(String::as_str)))
 }
 
 #[pymethods]
 impl Instance {
     #[staticmethod]
-    fn read(py: Python<'_>, path: PathBuf, format: Option<&str>, maximize: bool) -> PyResult<Self> {
-        let options = options(format, maximize)?;
+    fn read(py: Python<'_>, path: PathBuf, options: Options) -> PyResult<Self> {
+        let options = options.parse()?;
         call(py, || embedding::read_instance(&path, options)).map(Self)
     }
 
+    /// If the first `fields` entries are all the linear terms, later ones on the diagonal are squares.
     #[staticmethod]
     fn build(
         py: Python<'_>,
         variables: usize,
         entries: (PyBuffer<u32>, PyBuffer<u32>, PyBuffer<f64>),
+        fields: Option<usize>,
         offset: f64,
         is_matrix: bool,
-        format: &str,
-        maximize: bool,
+        options: Options,
     ) -> PyResult<Self> {
         let (rows, columns, weights) = entries;
         let positions = rows.to_vec(py)?.into_iter().zip(columns.to_vec(py)?);
         let entries = positions.zip(weights.to_vec(py)?);
+        let mut entries = Vec::from_iter(entries.map(|((i, j), weight)| (i, j, weight)));
+        let couplings = fields.unwrap_or(usize::MAX).min(entries.len())..;
         let numbers = Numbers {
             variables,
-            entries: entries.map(|((i, j), weight)| (i, j, weight)).collect(),
-            squares: Vec::new(),
+            squares: entries.extract_if(couplings, |(i, j, _)| i == j).collect(),
+            entries,
             is_matrix,
             offset,
         };
-        let options = options(Some(format), maximize)?;
+        let options = options.parse()?;
         call(py, || embedding::build_instance(numbers, options)).map(Self)
+    }
+
+    /// The numbers without their labels, for pickling.
+    fn to_bytes(&self) -> Vec<u8> {
+        self.0.to_bytes()
+    }
+
+    #[staticmethod]
+    fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
+        let refuse =
+            || InputError::new_err("the pickled model is damaged, or from another release");
+        spinsweep::Instance::from_bytes(bytes)
+            .map(Self)
+            .ok_or_else(refuse)
     }
 
     /// The variables' labels, as a JSON list.

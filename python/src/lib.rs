@@ -46,8 +46,8 @@ mod native {
 
     #[pymodule_export]
     use super::{
-        experiment::Experiment, instance::Instance, reads::Reads, reads::solver_keys,
-        results::Results, run_command, table::Table,
+        experiment::Experiment, instance::Instance, instance::is_matrix, instance::term_columns,
+        reads::Reads, reads::solver_keys, results::Results, run_command, table::Table,
     };
 
     #[pymodule_init]

@@ -226,3 +226,18 @@ def test_every_public_name_is_there_and_the_command_needs_no_numpy():
     assert all(getattr(spinsweep, name).__doc__ for name in spinsweep.__all__)
     script = "import sys, spinsweep.__main__; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize("unit", ["ms", "ns"])
+def test_recorded_trials_may_be_in_brotli_with_durations(unit):
+    Path("pair.txt").write_text("1 2 1\n")
+    seconds = pd.to_timedelta([250, 750], "ms").as_unit(unit)
+    trials = pd.DataFrame({"instance": "pair", "state": ["++", "+-"], "seconds": seconds})
+    trials.to_parquet("device.parquet", compression="brotli")
+    spec = {
+        "problem": [{"file": "pair.txt", "format": "ising"}],
+        "solver": [{"kind": "recorded", "file": "device.parquet"}],
+        "analysis": [{"name": "tts", "kind": "steps-to-solution", "cost": "seconds"}],
+    }
+    value = spinsweep.run(spec).table("tts").to_pandas()["value"].item()
+    assert value == pytest.approx(0.5 * np.log(0.01) / np.log(0.5))

@@ -222,3 +222,34 @@ def test_a_bad_kind_or_setting_is_refused():
         Sampler("sa", sweep=5)
     with pytest.raises(spinsweep.InputError, match="sweeps"):
         Sampler("sa").sample(MODEL, num_sweeps=0)
+
+
+@pytest.mark.parametrize("sampler", [OURS, Sampler("sa")])
+def test_a_bias_that_is_no_number_is_named(sampler):
+    with pytest.raises(ValueError, match="the bias of 'a' is nan"):
+        sampler.sample_ising({"a": np.nan}, {("a", "b"): 1})
+
+
+@pytest.mark.parametrize("shape", ["linear", "geometric"])
+def test_beta_may_end_at_infinity(shape):
+    keywords = {"beta_range": [0.1, np.inf], "beta_schedule_type": shape, "num_reads": 20}
+    samples = OURS.sample_ising({0: 1}, {(0, 1): 1}, seed=1, **keywords)
+    assert set(samples.record.energy) == {-2}
+    with pytest.raises(spinsweep.InputError, match="schedule is {'from': inf}"):
+        Sampler("sa", schedule={"from": np.inf}).sample(MODEL)
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_any_kind_starts_from_labelled_states(vartype):
+    # The start is a local minimum and not the ground state, so only a read from there ends there.
+    chain = dimod.BQM({"z": 0.1}, {("z", "a"): 3, ("a", "m"): -3}, 0, "SPIN")
+    model = chain.change_vartype(vartype, inplace=False)
+    down = min(model.vartype.value)
+    start = {"z": 1, "m": down, "a": down}
+    cold = Sampler("sa", sweeps=2, schedule={"from": 1e-3, "to": 1e-3})
+    labelled = dimod.SampleSet.from_samples_bqm(start, model)
+    for states in labelled, start, [start], ([[*start.values()]], [*start]):
+        samples = cold.sample(model, initial_states=states, num_reads=10, seed=1)
+        assert all(sample == start for sample in samples.samples())
+    with pytest.raises(spinsweep.InputError, match="the variable 'm'"):
+        cold.sample(model, initial_states={"z": 1, "a": 1})

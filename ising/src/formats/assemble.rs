@@ -191,7 +191,7 @@ impl Raw {
         if is_mirrored {
             note(
                 "every pair is listed twice, once each way, and the two weights are added; to count \
-                 them once, give --pairs-once (`pairs-once = true` in a spec, `pairs_once=True` in Python)"
+                 them once, give --pairs-once (`pairs-once = true` in a spec, `pairs_once=True` in a `Model`)"
                     .into(),
             );
         } else if is_list && self.entries.len() < listed {

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._models import dimod_terms
+from .._terms import dimod_terms
 from . import _betas
 from ._reads import (
     Samples,
@@ -126,7 +126,7 @@ class SimulatedAnnealingSampler(dimod.Sampler, dimod.Initialized):  # type: igno
                 settings["schedule"] = _betas.as_schedule(betas, beta_schedule_type, per_beta)
                 if starts is not None:
                     settings["initial-states"] = starts.record.sample.tolist()
-                reads = _native.Reads(terms.build(None, False), "sa", json.dumps(settings), seed)
+                reads = _native.Reads(terms.build(), "sa", json.dumps(settings), seed)
                 samples = take(reads, num_reads, interrupt_function)
         stopwatch.lap("sampling")
 

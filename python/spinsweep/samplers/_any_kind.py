@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import dimod
+import numpy as np
 
 from .. import _native, _toml
 from .._errors import bad_input
-from .._models import dimod_terms
+from .._terms import dimod_terms
 from ._reads import Stopwatch, checked_seed, positive, sample_set, take, without_variables
 
 
@@ -52,7 +53,8 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
             seed: From 0 to 2^31 - 1. The reads are the trials of `spinsweep.solve` with this seed.
                 By default it is drawn from NumPy's global generator.
             interrupt_function: Called after each read. If it returns true, no more are made.
-            settings: Change the sampler's for this call. `num_sweeps` is `sweeps`.
+            settings: Change the sampler's for this call. `num_sweeps` is `sweeps`, and
+                `initial_states` may be a sample set or any other labelled samples.
 
         Returns:
             A sample set whose `info` has `timing`, and in `chosen` the settings that were left to
@@ -60,11 +62,13 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         """
         stopwatch = Stopwatch()
         settings = self._settings | with_sweeps_renamed(self.remove_unknown_kwargs(**settings))
-        text = json.dumps(_toml.plain(_toml.hyphenated(settings)))
         num_reads, seed = positive("num_reads", num_reads), checked_seed(seed)
         terms, reads = dimod_terms(bqm), None
+        if settings.get("initial_states") is not None:
+            settings["initial_states"] = in_order(settings["initial_states"], terms.labels)
+        text = as_json(_toml.plain(_toml.hyphenated(settings)))
         if terms.labels:
-            reads = _native.Reads(terms.build(None, False), self._kind, text, seed)
+            reads = _native.Reads(terms.build(), self._kind, text, seed)
         stopwatch.lap("preprocessing")
 
         if reads is None:
@@ -80,7 +84,31 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         return result
 
 
+def as_json(settings: dict[str, Any]) -> str:
+    for key, value in settings.items():
+        try:
+            json.dumps(value, allow_nan=False)
+        except ValueError:
+            raise bad_input(f"{key} is {value!r}", "give finite numbers") from None
+    return json.dumps(settings)
+
+
 def with_sweeps_renamed(settings: dict[str, Any]) -> dict[str, Any]:
     if {"sweeps", "num_sweeps"} <= settings.keys():
         raise bad_input("`sweeps` and `num_sweeps` are the same setting", "give one of them")
     return {"sweeps" if key == "num_sweeps" else key: value for key, value in settings.items()}
+
+
+def in_order(states: Any, labels: Sequence[Hashable]) -> Any:
+    """Labelled samples as rows in the order of `labels`. Bare rows are in that order already."""
+    has_dicts = isinstance(states, list | tuple) and any(isinstance(s, Mapping) for s in states)
+    has_labels = isinstance(states, tuple) and len(states) == 2 and np.ndim(states[0]) == 2
+    if not (isinstance(states, dimod.SampleSet | Mapping) or has_dicts or has_labels):
+        return states
+    rows, own = dimod.as_samples(states)
+    column = {label: at for at, label in enumerate(own)}
+    if column.keys() != set(labels):
+        odd = min(column.keys() ^ set(labels), key=repr)
+        problem = f"initial_states and the model do not both have the variable {odd!r}"
+        raise bad_input(problem, "give a value for each variable of the model")
+    return rows[:, [column[label] for label in labels]].astype(int)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._models import Terms
+from .._terms import Terms
 
 DEFAULT_SWEEPS = 1000
 # The chance that the last sweep may excite one of the most weakly bound spins.
@@ -74,6 +74,9 @@ def between(beta_range: Any, shape: str, count: Any) -> NDArray[np.float64]:
     first, last = beta_range
     if count == 1:
         return np.array([last], dtype=float)
+    if np.inf in (first, last) and shape in ("linear", "geometric") and count > 0:
+        # Every step from or to an infinite beta is infinite too.
+        return np.array([first, *[np.inf] * (count - 2), last], dtype=float)
     if shape == "linear":
         return np.linspace(first, last, count, dtype=float)
     if shape != "geometric":
