@@ -134,6 +134,12 @@ pub trait Algorithm:
         1
     }
 
+    /// How many copies of the spins one trial holds.
+    #[doc(hidden)]
+    fn copies(&self, _spins: usize) -> usize {
+        1
+    }
+
     /// An approximation that every table and figure with this solver must name.
     #[doc(hidden)]
     fn caveat(&self) -> Option<&'static str> {

@@ -1,5 +1,7 @@
 //! Refuses work that cannot fit in memory, before an allocation would abort the process.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 /// Smaller amounts are not worth asking the system about.
 const SMALL: u64 = 64 << 20;
 
@@ -27,6 +29,29 @@ pub fn check(bytes: u64) -> Result<(), TooLarge> {
         Ok(())
     } else {
         Err(TooLarge(bytes))
+    }
+}
+
+/// What all [`Claim`]s add up to.
+static CLAIMED: AtomicU64 = AtomicU64::new(0);
+
+/// Memory that a thread is about to use. Threads that start together would each find it free.
+pub(crate) struct Claim(u64);
+
+impl Claim {
+    pub fn new(bytes: u64) -> Result<Self, TooLarge> {
+        let (others, claim) = (CLAIMED.fetch_add(bytes, Ordering::Relaxed), Self(bytes));
+        // Small claims are frequent, and must not wait for the system.
+        if bytes >= SMALL / 16 {
+            check(others + bytes)?;
+        }
+        Ok(claim)
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        CLAIMED.fetch_sub(self.0, Ordering::Relaxed);
     }
 }
 

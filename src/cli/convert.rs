@@ -103,6 +103,7 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         )?;
         let (path, mut rows) = (arguments.to.join(TEMPLATE), TEMPLATE_HEADER.to_owned());
         refuse_to_replace(&path, arguments.force)?;
+        let mut orders = String::new();
         for group in &experiment.groups()? {
             for index in 0..group.ids.len() {
                 let stem = stems.of_instance(group, index);
@@ -113,13 +114,12 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
                     ""
                 };
                 rows += &format!("{guard}{stem},0,,,\n");
-                writer.write(
-                    &group.source(index).load().map_err(Error::input)?,
-                    Some(stem),
-                )?;
+                let instance = group.source(index).load().map_err(Error::input)?;
+                orders.extend(order_of_states(&instance, &stem));
+                writer.write(&instance, Some(stem))?;
             }
         }
-        std::fs::write(&path, rows).cannot("write", &path)?;
+        std::fs::write(&path, rows + &orders).cannot("write", &path)?;
         template = Some(path.display().to_string());
     }
     terminal::print(
@@ -130,6 +130,17 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         },
         text,
     )
+}
+
+/// A comment that lists the variables, unless they are numbers in rising order.
+fn order_of_states(instance: &Instance, stem: &str) -> Option<String> {
+    let labels = || (0..instance.spins()).map(|spin| instance.typed_label(spin));
+    let numbers = || labels().map(|label| label.as_u64());
+    let is_plain = numbers().all(|number| number.is_some()) && numbers().is_sorted();
+    (!is_plain).then(|| {
+        let labels = Vec::from_iter(labels().map(|label| label.to_string()));
+        format!("# A state of {stem} has the order {}\n", labels.join(" "))
+    })
 }
 
 fn family(name: &str, arguments: &Arguments) -> Result<Family> {
@@ -256,7 +267,8 @@ fn text(converted: &Converted) -> String {
             "Wrote {template}, for kind = \"recorded\". Give each trial a row, with its state, its \
              objective or both.\n\
              A state has a value for each variable of the file, from the lowest number to the \
-             highest, or in the order of its list of labels: 1 or + for up, and -1, 0 or - for down.\n\
+             highest: 1 or + for up, and -1, 0 or - for down. Where variables have names, the template \
+             ends with their order. Or give each variable a column, headed by its original label.\n\
              The objective is the original one."
         );
     }

@@ -14,7 +14,7 @@ use crate::instance_file;
 use crate::limits;
 use crate::plan::parse_solver;
 use crate::spec::{Location, Node, Table, parse};
-use crate::words::counted;
+use crate::words::{counted, for_terminal};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -55,7 +55,14 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         threads,
         &invocation.console,
     )?;
-    terminal::print(invocation.json, &solved, text)
+    if invocation.json {
+        return terminal::print(true, &solved, summary);
+    }
+    terminal::write_line(|stdout| {
+        write!(stdout, "{}solution  ", for_terminal(&summary(&solved)))?;
+        let mut values = solved.solution.values();
+        values.try_for_each(|(label, value)| write!(stdout, " {}={value}", for_terminal(&label)))
+    })
 }
 
 fn solver(arguments: &Arguments, kinds: &Kinds) -> Result<Solver> {
@@ -89,7 +96,7 @@ fn solver(arguments: &Arguments, kinds: &Kinds) -> Result<Solver> {
     parse_solver(&table, kinds)
 }
 
-fn text(solved: &Solved) -> String {
+fn summary(solved: &Solved) -> String {
     let caveat = solved
         .caveat
         .as_ref()
@@ -106,10 +113,6 @@ fn text(solved: &Solved) -> String {
             .iter()
             .map(|(key, &value)| format!("{key} = {}", number(value)));
         text += &format!("chosen     {}\n", Vec::from_iter(chosen).join(", "));
-    }
-    text += "solution  ";
-    for (label, value) in solved.solution.values() {
-        text += &format!(" {label}={value}");
     }
     text
 }

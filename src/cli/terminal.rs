@@ -5,12 +5,19 @@ use std::io::{self, Write};
 use serde::Serialize;
 use spinsweep_analysis::text::aligned;
 
-use crate::error::{Error, IoContext, Result};
+use crate::error::{IoContext, Result};
 use crate::words::for_terminal;
 
 pub(crate) fn write_stdout(text: &str) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    let written = writeln!(stdout, "{text}").and_then(|()| stdout.flush());
+    write_line(|stdout| stdout.write_all(text.as_bytes()))
+}
+
+/// Gives `write` the standard output, so that a long line need not be held in memory.
+pub(crate) fn write_line(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut stdout = io::BufWriter::new(io::stdout().lock());
+    let written = write(&mut stdout)
+        .and_then(|()| writeln!(stdout))
+        .and_then(|()| stdout.flush());
     match written {
         // Whoever read our output has stopped, as `head` does.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -25,7 +32,7 @@ pub(crate) fn print<T: Serialize>(
     text: impl FnOnce(&T) -> String,
 ) -> Result<()> {
     if json {
-        write_stdout(&serde_json::to_string_pretty(data).map_err(Error::failed)?)
+        write_line(|stdout| Ok(serde_json::to_writer_pretty(stdout, data)?))
     } else {
         write_stdout(for_terminal(&text(data)).trim_end())
     }

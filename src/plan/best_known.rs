@@ -17,6 +17,9 @@ const NAME_HEADINGS: [&str; 4] = ["instance", "name", "file", "graph"];
 const VALUE_HEADINGS: [&str; 5] = ["best-known", "value", "objective", "best", "optimum"];
 const EVIDENCE_HEADINGS: [&str; 2] = ["evidence", "status"];
 
+/// An entry in a hash table that may be half empty, and a short name.
+const ENTRY_BYTES: u64 = 130;
+
 /// An objective, and whether it is proven to be the optimum.
 type Known = (f64, bool);
 
@@ -142,18 +145,26 @@ fn check_name(name: &str, value: &Node, listed: &[ListedInstance], root: &Path) 
 
 fn read_file(node: &Node, path: &Path, proven: bool) -> Result<HashMap<String, Known>> {
     let sheet = Sheet::read(path, &node.at)?;
-    let (Some(names), Some(values)) = (sheet.column(&NAME_HEADINGS), sheet.column(&VALUE_HEADINGS))
-    else {
-        return Err(sheet
-            .error("its first row does not name the columns of instances and values")
-            .fix("start the file with the row `instance,best-known`"));
+    let (names, values, evidence, first) = match (
+        sheet.column(&NAME_HEADINGS),
+        sheet.column(&VALUE_HEADINGS),
+    ) {
+        (Some(names), Some(values)) => (names, values, sheet.column(&EVIDENCE_HEADINGS), 1),
+        _ if has_no_header(&sheet) => (0, 1, (sheet.headings.len() > 2).then_some(2), 0),
+        _ => {
+            return Err(sheet
+                .error("its first row does not name the columns of instances and values")
+                .fix("start the file with the row `instance,best-known`, or give each row just a name and a value"));
+        }
     };
-    let (evidence, mut known) = (sheet.column(&EVIDENCE_HEADINGS), HashMap::new());
-    for row in &sheet.rows {
-        let (name, Some(number)) = (&row.cells[names], sheet.number(row, values)?) else {
+    sheet.check_room(ENTRY_BYTES)?;
+    let mut known = HashMap::with_capacity(sheet.rows().len());
+    for index in first..sheet.indices().end {
+        let row = &sheet.row(index);
+        let (name, Some(number)) = (row.cell(names), sheet.number(row, values)?) else {
             continue;
         };
-        let proven = match evidence.map_or("", |column| &row.cells[column]) {
+        let proven = match evidence.map_or("", |column| row.cell(column)) {
             "" => proven,
             word => is_proven(word).ok_or_else(|| {
                 sheet
@@ -170,4 +181,14 @@ fn read_file(node: &Node, path: &Path, proven: bool) -> Result<HashMap<String, K
         }
     }
     Ok(known)
+}
+
+/// Whether the first row is a name, a value and perhaps its evidence. Of several numbers, any could
+/// be the value.
+fn has_no_header(sheet: &Sheet) -> bool {
+    match &sheet.headings[..] {
+        [_, value] => sheet.as_number(value).is_some(),
+        [_, value, evidence] => sheet.as_number(value).is_some() && is_proven(evidence).is_some(),
+        _ => false,
+    }
 }

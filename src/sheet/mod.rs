@@ -1,11 +1,16 @@
 //! Tables that people bring: CSV as any program or spreadsheet saves it, and Parquet.
 
+mod cells;
 mod csv;
 mod parquet;
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use spinsweep_ising::memory;
+
+pub(crate) use self::cells::Row;
+use self::cells::{Cells, Overflow};
 use crate::error::{Error, Result};
 use crate::spec::{Location, same_name};
 
@@ -14,30 +19,9 @@ pub(crate) struct Sheet {
     path: PathBuf,
     named_at: Location,
     pub headings: Vec<String>,
-    /// Each has a cell for every heading.
-    pub rows: Vec<Row>,
+    /// The headings, and then the rows.
+    cells: Cells,
     has_decimal_commas: bool,
-}
-
-pub(crate) struct Row {
-    pub place: Place,
-    pub cells: Vec<String>,
-}
-
-/// Where a row is in its file, counted from 1.
-#[derive(Clone, Copy)]
-pub(crate) enum Place {
-    Line(u64),
-    Row(u64),
-}
-
-impl Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Line(line) => write!(f, "line {line}"),
-            Self::Row(row) => write!(f, "row {row}"),
-        }
-    }
 }
 
 impl Sheet {
@@ -47,7 +31,7 @@ impl Sheet {
             path: path.to_owned(),
             named_at: named_at.clone(),
             headings: Vec::new(),
-            rows: Vec::new(),
+            cells: Cells::default(),
             has_decimal_commas: false,
         };
         let bytes = crate::instance_file::read_bytes(path).map_err(|error| {
@@ -63,9 +47,37 @@ impl Sheet {
                 .error("this is a workbook or a zip archive")
                 .fix("save the table as CSV or Parquet"));
         } else {
-            sheet.read_csv(&spinsweep_ising::text::decode(&bytes))?;
+            sheet.read_csv(bytes)?;
         }
         Ok(sheet)
+    }
+
+    /// The numbers of the rows below the headings, which are row 0.
+    pub fn indices(&self) -> std::ops::Range<u32> {
+        1..self.cells.len()
+    }
+
+    pub fn row(&self, index: u32) -> Row<'_> {
+        self.cells.row(index)
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
+        self.indices().map(|index| self.row(index))
+    }
+
+    /// Fails unless there is room for this many more bytes for each row.
+    pub fn check_room(&self, row_bytes: u64) -> Result<()> {
+        memory::check(row_bytes * u64::from(self.cells.len()))
+            .map_err(|error| self.too_large(error))
+    }
+
+    fn too_large(&self, cause: impl Into<Overflow>) -> Error {
+        let error = match cause.into() {
+            Overflow::Memory(error) => self.error(error),
+            Overflow::Count => self.error("it has over 4 billion rows, or a row of over 4 GiB"),
+        };
+        error
+            .fix("leave out rows or columns that are not needed, or use a machine with more memory")
     }
 
     pub fn error(&self, problem: impl Display) -> Error {
@@ -89,6 +101,9 @@ impl Sheet {
 
     /// A cell as a finite number, if it is one.
     pub fn as_number(&self, cell: &str) -> Option<f64> {
+        if let Ok(number) = cell.parse::<f64>() {
+            return number.is_finite().then_some(number);
+        }
         let mut plain = cell.replace('−', "-");
         if self.has_decimal_commas {
             plain = plain.replace(',', ".");
@@ -100,12 +115,12 @@ impl Sheet {
     pub fn is_missing(cell: &str) -> bool {
         ["", "NA", "N/A", "#N/A", "NaN", "null"]
             .iter()
-            .any(|mark| same_name(cell, mark))
+            .any(|mark| cell.eq_ignore_ascii_case(mark))
     }
 
     /// The number in a cell, or `None` if it is empty or marked as missing.
     pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>> {
-        let cell = &row.cells[column];
+        let cell = row.cell(column);
         if Self::is_missing(cell) {
             return Ok(None);
         }

@@ -3,46 +3,54 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrow::array::{Array, AsArray};
-use arrow::datatypes::DataType;
+use arrow::datatypes::{DataType, Int64Type, TimeUnit};
 use arrow::error::ArrowError;
 use arrow::util::display::{ArrayFormatter, FormatOptions};
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
-use super::{Place, Row, Sheet};
-use crate::error::Result;
+use super::Sheet;
+use crate::error::{Error, Result};
 
 impl Sheet {
     pub(super) fn read_parquet(&mut self, bytes: Vec<u8>) -> Result<()> {
         // The reader panics on some damaged files.
         let read = catch_unwind(AssertUnwindSafe(|| self.read_batches(bytes)));
-        let read = read.unwrap_or_else(|_| Err(ArrowError::ParquetError("it is damaged".into())));
-        read.map_err(|error| {
-            self.error(error)
-                .fix("write it again, with Snappy, zstd, gzip or LZ4 compression or with none")
-        })
+        read.unwrap_or_else(|_| Err(self.unreadable("it is damaged")))
     }
 
-    fn read_batches(&mut self, bytes: Vec<u8>) -> Result<(), ArrowError> {
-        let builder = ParquetRecordBatchReaderBuilder::try_new(bytes::Bytes::from(bytes))?;
+    fn read_batches(&mut self, bytes: Vec<u8>) -> Result<()> {
+        let builder = ParquetRecordBatchReaderBuilder::try_new(bytes::Bytes::from(bytes));
+        let builder = builder.map_err(|error| self.unreadable(error))?;
         let fields = builder.schema().fields().iter();
         self.headings = fields.map(|field| field.name().clone()).collect();
-        for batch in builder.build()? {
-            let batch = batch?;
-            let columns = batch.columns().iter().map(|column| cells(column));
-            let mut columns = columns.collect::<Result<Vec<_>, _>>()?;
+        let rows = usize::try_from(builder.metadata().file_metadata().num_rows()).unwrap_or(0) + 1;
+        (self
+            .cells
+            .reserve(rows, rows.saturating_mul(self.headings.len()), 0))
+        .and_then(|()| self.cells.push(None, self.headings.iter()))
+        .map_err(|error| self.too_large(error))?;
+        for batch in builder.build().map_err(|error| self.unreadable(error))? {
+            let batch = batch.map_err(|error| self.unreadable(error))?;
+            let columns: Result<Vec<_>, _> =
+                batch.columns().iter().map(|column| cells(column)).collect();
+            let columns = columns.map_err(|error| self.unreadable(error))?;
             for index in 0..batch.num_rows() {
-                let take = |column: &mut Vec<String>| std::mem::take(&mut column[index]);
-                self.rows.push(Row {
-                    place: Place::Row(self.rows.len() as u64 + 1),
-                    cells: columns.iter_mut().map(take).collect(),
-                });
+                let added = self
+                    .cells
+                    .push(None, columns.iter().map(|column| &column[index]));
+                added.map_err(|error| self.too_large(error))?;
             }
         }
         Ok(())
     }
+
+    fn unreadable(&self, cause: impl std::fmt::Display) -> Error {
+        self.error(cause)
+            .fix("write it again, with Snappy, zstd, gzip, Brotli or LZ4 compression or with none")
+    }
 }
 
-/// A list is written `[1, -1]`. A null or NaN, which is pandas' null, is empty.
+/// A list is written `[1, -1]`, and a duration in seconds. A null or NaN, which is pandas' null, is empty.
 fn cells(column: &dyn Array) -> Result<Vec<String>, ArrowError> {
     if *column.data_type() == DataType::Binary {
         let text = |bytes: Option<_>| String::from_utf8_lossy(bytes.unwrap_or_default()).into();
@@ -55,6 +63,20 @@ fn cells(column: &dyn Array) -> Result<Vec<String>, ArrowError> {
                 column,
                 &DataType::Timestamp(*unit, None),
             )?);
+        }
+        DataType::Duration(unit) => {
+            let per_second = match unit {
+                TimeUnit::Second => 1.0,
+                TimeUnit::Millisecond => 1e3,
+                TimeUnit::Microsecond => 1e6,
+                TimeUnit::Nanosecond => 1e9,
+            };
+            let ticks = arrow::compute::cast(column, &DataType::Int64)?;
+            let seconds = |ticks: i64| (ticks as f64 / per_second).to_string();
+            let ticks = ticks.as_primitive::<Int64Type>().iter();
+            return Ok(ticks
+                .map(|ticks| ticks.map(seconds).unwrap_or_default())
+                .collect());
         }
         _ => ArrayFormatter::try_new(column, &FormatOptions::new())?,
     };

@@ -84,3 +84,39 @@ fn convert_writes_the_instances_that_a_spec_runs() {
     let shifted = lab.json("solve one.qubo --solver exact")["objective"].clone();
     assert!((shifted.as_f64().unwrap() + offset.as_f64().unwrap() - ground).abs() < 1e-9);
 }
+
+#[test]
+fn a_published_set_keeps_its_conventions() {
+    let lab = Lab::with(
+        "solver = [{ kind = 'sa' }]
+        problem = [{ file = 'path.txt', format = 'maxcut', pairs-once = true, scale = 0.5, best-known = 'values.txt' }]",
+    );
+    lab.write("path.txt", "1 2 2\n2 1 2\n2 3 2\n3 2 2\n");
+    let solve = "solve path.txt --format maxcut";
+    assert!(lab.stderr(solve, 0).contains("--pairs-once"));
+    assert_eq!(
+        lab.json(&format!("{solve} --pairs-once --scale 0.5"))["objective"],
+        2.0
+    );
+    for (values, evidence) in [
+        ("path.txt\t2\n", "published"),
+        ("path 2 proven\nG1 9 published", "proven"),
+    ] {
+        lab.write("values.txt", values);
+        lab.json("run spec.toml");
+        let references =
+            std::fs::read_to_string(lab.path("results/reports/spec/tables/references.csv"));
+        let references = crate::lab::read_csv(&references.unwrap());
+        assert_eq!(
+            distinct(&references, &["objective", "evidence"]),
+            [format!("2.0 {evidence}")]
+        );
+    }
+    lab.write("values.txt", "path 3 2\n");
+    assert!(
+        lab.stderr("run spec.toml", 2)
+            .contains("just a name and a value")
+    );
+    let generated = "convert --family sk-bimodal --n 4 --to sk.txt --scale 2";
+    assert!(lab.stderr(generated, 2).contains("cannot be used with"));
+}

@@ -188,9 +188,14 @@ fn work_that_cannot_fit_in_memory_is_refused_with_its_size() {
         "trials = 1\nproblem = [{ family = 'sk-bimodal', n = 60000, instances = 1 }]\nsolver = [{ kind = 'sa', sweeps = 1 }]",
     );
     lab.write("huge.txt", "100000000 1\n1 2 1\n");
+    lab.write("wide.txt", "1000000 1\n1 2 1\n");
     for (arguments, code) in [
         ("run spec.toml --threads 1", 1),
         ("solve huge.txt --format spin --threads 1", 2),
+        (
+            "solve wide.txt --format spin --solver pt --set replicas=1000",
+            1,
+        ),
     ] {
         let mut limited = std::process::Command::new("sh");
         limited

@@ -294,3 +294,37 @@ fn rows_and_instances_that_are_left_out_are_named() {
         page.contains("Left out of device.csv: 1 row") && page.contains("b.txt, so its figures")
     );
 }
+
+#[test]
+fn named_variables_have_their_order_in_the_template_or_a_column_each() {
+    let spec = "
+        problem = [{ file = 'words.txt', format = 'spin' }]
+        solver = [{ kind = 'recorded', file = 'device.csv' }]";
+    let lab = Lab::with(spec);
+    lab.write("words.txt", "x2 x10 1\nx10 x1 -2\nx1 x1 -1\nx2 x2 3\n");
+    lab.json("convert --spec spec.toml --to instances");
+    let template = fs::read_to_string(lab.path("instances/trials-template.csv")).unwrap();
+    assert!(
+        template.contains(r#"has the order "x1" "x10" "x2""#),
+        "{template}"
+    );
+    for rows in [
+        template.replace(",0,,,", ",0,++-,,"),
+        "instance,x2,x10,x1\nwords,-1,1,1".into(),
+        ",x1,x2,x10,energy,num_occurrences,instance\n0,1,-1,1,-7.0,1,words".into(),
+    ] {
+        lab.write("device.csv", &rows);
+        assert_eq!(
+            distinct(&lab.rows("spec.toml"), &["objective"]),
+            ["-7"],
+            "{rows}"
+        );
+    }
+    for (rows, said) in [
+        ("instance,x2,x1\nwords,-1,1", "such as `x10`"),
+        ("instance,x2,x10,x1\nwords,-1,,1", "the state has 2 spins"),
+    ] {
+        lab.write("device.csv", rows);
+        assert!(lab.stderr("run spec.toml", 2).contains(said), "{rows}");
+    }
+}

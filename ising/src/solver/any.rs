@@ -42,6 +42,7 @@ macro_rules! forwarded {
 forwarded! {
     fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)>;
     fn batch_width(&self) -> usize;
+    fn copies(&self, spins: usize) -> usize;
     fn sweeps(&self) -> u64;
     fn spin_updates(&self, spins: usize) -> u64;
     fn trace(&self) -> Option<u64>;

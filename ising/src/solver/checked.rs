@@ -2,12 +2,14 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use crate::memory::{Claim, TooLarge};
 use crate::sampler::{Sampler, Samples, SolveError};
 use crate::seed::TrialSeed;
 
 pub(super) struct Checked {
     pub kind: &'static str,
     pub spins: usize,
+    pub copies: usize,
     pub sampler: Box<dyn Sampler>,
 }
 
@@ -18,6 +20,7 @@ impl Sampler for Checked {
 
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let Self { kind, spins, .. } = *self;
+        let _claim = claim(spins, self.copies, seeds.len())?;
         let trials = catch_panic(kind, || self.sampler.run_in_full(seeds))?;
         let mut lengths = trials.states.iter().map(|state| state.spins().len());
         let fault = match (lengths.len(), lengths.find(|&length| length != spins)) {
@@ -29,6 +32,19 @@ impl Sampler for Checked {
         };
         Err(format!("the solver `{kind}` gave {fault}").into())
     }
+}
+
+/// About the most memory that our kernels take for this many trials at once, beyond the instance.
+pub(super) fn claim(spins: usize, copies: usize, trials: usize) -> Result<Claim, SolveError> {
+    /// Orders, tables and real-valued positions.
+    const SPIN_BYTES: usize = 32;
+    /// A spin and its local field.
+    const COPY_BYTES: usize = 9;
+    /// A lane of a batch, and the final state.
+    const TRIAL_BYTES: usize = 3;
+    let bytes = SPIN_BYTES + COPY_BYTES * copies + TRIAL_BYTES * trials;
+    Claim::new(spins as u64 * bytes as u64)
+        .map_err(|error| format!("{error}; {}", TooLarge::FIX).into())
 }
 
 pub(super) fn catch_panic<T>(

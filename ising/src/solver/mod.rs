@@ -198,10 +198,13 @@ impl Solver {
             let revision = self.revision;
             return Err(format!("this release cannot run revision {revision} of `{kind}`; use the release that began the job, or `run --afresh`").into());
         }
+        let copies = self.algorithm.copies(spins);
+        let _claim = checked::claim(spins, copies, 1)?;
         let sampler = catch_panic(kind, || self.algorithm.sampler(instance, isa))?;
         Ok(Box::new(Checked {
             kind,
             spins,
+            copies,
             sampler,
         }))
     }

@@ -86,6 +86,10 @@ impl Algorithm for Pt {
         self.sweeps
     }
 
+    fn copies(&self, spins: usize) -> usize {
+        self.replicas(spins)
+    }
+
     fn spin_updates(&self, spins: usize) -> u64 {
         self.sweeps
             .saturating_mul((self.replicas(spins) * spins) as u64)

@@ -83,6 +83,10 @@ impl Algorithm for Sqa {
         self.sweeps
     }
 
+    fn copies(&self, _spins: usize) -> usize {
+        self.slices
+    }
+
     fn spin_updates(&self, spins: usize) -> u64 {
         self.sweeps.saturating_mul((self.slices * spins) as u64)
     }

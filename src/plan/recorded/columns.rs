@@ -1,6 +1,7 @@
 //! What the columns of a file of trials mean, and the configurations that its rows fall into.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use spinsweep_analysis::text::distinct;
@@ -8,7 +9,7 @@ use spinsweep_ising::names::{nearest, suggest};
 use spinsweep_ising::{Configuration, MAX_SWEEPS, Recorded, Sense};
 
 use super::instances::InstanceName;
-use super::settings::{Observation, SettingColumn, why_an_outcome};
+use super::settings::{Series, SettingColumn, why_an_outcome};
 use crate::error::Result;
 use crate::sheet::{Row, Sheet};
 use crate::spec::same_name;
@@ -42,25 +43,27 @@ pub(super) struct Columns<'a> {
 
 /// One trial, as its row gives it. It has a state, a stated value or both.
 pub(super) struct Entry<'a> {
-    pub row: &'a Row,
-    pub configuration: usize,
-    pub trial: Option<u64>,
+    pub row: Row<'a>,
     /// Empty if there is none.
-    pub state: &'a str,
-    pub stated: Option<Stated>,
+    pub state: Cow<'a, str>,
+    pub stated: Option<Stated<'a>>,
     pub seconds: Option<f64>,
 }
 
 /// An objective or an energy, as it was written.
 #[derive(Clone, Copy)]
-pub(super) struct Stated {
+pub(super) struct Stated<'a> {
     value: f64,
     is_energy: bool,
-    /// Half its last decimal place, if it has decimals.
-    pub half_digit: f64,
+    text: &'a str,
 }
 
-impl Stated {
+impl Stated<'_> {
+    /// Half its last decimal place, if it has decimals.
+    pub fn half_digit(self) -> f64 {
+        half_digit(self.text)
+    }
+
     pub fn energy(self, sense: Sense) -> f64 {
         if self.is_energy {
             Sense::Minimise
@@ -72,28 +75,25 @@ impl Stated {
 }
 
 impl<'a> Columns<'a> {
-    pub fn find(sheet: &'a Sheet, recorded: &Recorded) -> Result<Self> {
+    /// They have no settings yet.
+    pub fn find(sheet: &'a Sheet) -> Result<Self> {
         let column = |name| sheet.column(&[name]);
-        let headings = Vec::from_iter(sheet.headings.iter().filter(|name| !name.is_empty()));
-        let is_repeat = |&at: &usize| {
-            headings[..at]
-                .iter()
-                .any(|other| same_name(other, headings[at]))
-        };
-        if let Some(twice) = (1..headings.len()).find(is_repeat) {
-            let problem = format!("two columns are headed `{}`", headings[twice]);
+        let (mut headings, mut seen) = (sheet.headings.iter(), HashSet::new());
+        if let Some(twice) =
+            headings.find(|name| !name.is_empty() && !seen.insert(name.to_lowercase()))
+        {
+            let problem = format!("two columns are headed `{twice}`");
             return Err(sheet.error(problem).fix("remove or rename one"));
         }
-        let has_results = sheet.column(&["objective", "energy", "state"]).is_some();
-        let Some(instance) = sheet.column(&INSTANCE).filter(|_| has_results) else {
+        let Some(instance) = sheet.column(&INSTANCE) else {
             return Err(sheet
                 .error("its first row must name the columns `instance`, and `objective` or `state`")
                 .fix("`spinsweep convert --spec` writes a template"));
         };
-        if sheet.rows.is_empty() {
+        if sheet.indices().is_empty() {
             return Err(sheet.error("it has no trials").fix("add a row for each"));
         }
-        let mut columns = Self {
+        Ok(Self {
             sheet,
             instance,
             family: column("family"),
@@ -106,17 +106,35 @@ impl<'a> Columns<'a> {
             seconds: column("seconds"),
             sweeps: column("sweeps"),
             settings: Vec::new(),
-        };
-        columns.refuse_counts(recorded)?;
+        })
+    }
+
+    pub fn has_results(&self) -> bool {
+        self.objective.or(self.energy).or(self.state).is_some()
+    }
+
+    /// Whether any row has its state in one cell.
+    pub fn has_states(&self) -> bool {
+        self.state
+            .is_some_and(|column| self.sheet.rows().any(|row| !row.cell(column).is_empty()))
+    }
+
+    /// The columns that have no fixed meaning.
+    pub fn spare(&self) -> impl Iterator<Item = usize> + use<> {
+        let (taken, count) = (self.with_meaning(), self.sheet.headings.len());
+        (0..count).filter(move |column| !taken.contains(column))
+    }
+
+    /// `variables` are the columns that hold states.
+    pub fn find_settings(&mut self, recorded: &Recorded, variables: &HashSet<usize>) -> Result<()> {
+        self.refuse_counts(recorded)?;
         let settings = match &recorded.settings {
-            Some(names) => columns.named(names)?,
-            None => columns.remaining()?,
+            Some(names) => self.named(names)?,
+            None => self.remaining(variables)?,
         };
-        columns.settings = settings
-            .into_iter()
-            .map(|column| SettingColumn::new(sheet, column))
-            .collect();
-        Ok(columns)
+        let setting = |column| SettingColumn::new(self.sheet, column);
+        self.settings = settings.into_iter().map(setting).collect();
+        Ok(())
     }
 
     fn refuse_counts(&self, recorded: &Recorded) -> Result<()> {
@@ -130,11 +148,11 @@ impl<'a> Columns<'a> {
             .iter()
             .flatten()
             .any(|name| name == heading);
-        let mut rows = sheet.rows.iter().filter(|_| !is_setting);
-        match rows.find(|row| sheet.as_number(&row.cells[column]) != Some(1.0)) {
+        let mut rows = sheet.rows().filter(|_| !is_setting);
+        match rows.find(|row| sheet.as_number(row.cell(column)) != Some(1.0)) {
             None => Ok(()),
             Some(row) => Err(sheet
-                .error_in(row, format!("`{heading}` is not 1, but a row counts as one trial"))
+                .error_in(&row, format!("`{heading}` is not 1, but a row counts as one trial"))
                 .fix(format!("repeat each row, as df.loc[df.index.repeat(df[{heading:?}])] does in pandas, and drop that column"))),
         }
     }
@@ -147,25 +165,27 @@ impl<'a> Columns<'a> {
             })
         };
         let mut columns = names.iter().map(find).collect::<Result<Vec<_>>>()?;
-        columns.retain(|&column| !self.has_meaning(column));
+        let taken = self.with_meaning();
+        columns.retain(|column| !taken.contains(column));
         Ok(columns)
     }
 
-    fn has_meaning(&self, column: usize) -> bool {
+    fn with_meaning(&self) -> Vec<usize> {
         let others = ["family", "n", "solver"].iter().chain(&MEANINGFUL);
-        let mut others = others.filter_map(|name| self.sheet.column(&[name]));
-        column == self.instance || others.any(|other| other == column)
+        let others = others.filter_map(|name| self.sheet.column(&[name]));
+        others.chain([self.instance]).collect()
     }
 
     /// All the columns without another meaning, once they are seen to be settings.
-    fn remaining(&self) -> Result<Vec<usize>> {
+    fn remaining(&self, variables: &HashSet<usize>) -> Result<Vec<usize>> {
         let sheet = self.sheet;
         let ignored = IGNORED.iter().chain(&COUNTS);
         let ignored = Vec::from_iter(ignored.filter_map(|name| sheet.column(&[name])));
         let mut settings = Vec::new();
-        for (column, heading) in sheet.headings.iter().enumerate() {
+        for column in self.spare() {
+            let heading = &sheet.headings[column];
             let is_index = ["", "Unnamed: 0", "__index_level_0__"].contains(&heading.as_str());
-            if is_index || self.has_meaning(column) || ignored.contains(&column) {
+            if is_index || variables.contains(&column) || ignored.contains(&column) {
                 continue;
             }
             let fix = "list the columns that are settings, as in settings = [\"anneal_time\"] or \
@@ -179,16 +199,17 @@ impl<'a> Columns<'a> {
                 let problem = format!("the column `{heading}` would be a setting, not `{near}`");
                 return Err(sheet.error(problem).fix(format!("rename it, or {fix}")));
             }
-            let mut values = Vec::from_iter(sheet.rows.iter().map(|row| &row.cells[column]));
+            let mut values = Vec::from_iter(sheet.rows().map(|row| row.cell(column)));
             values.sort_unstable();
             values.dedup();
-            if values.len() > 8 && 2 * values.len() > sheet.rows.len() {
+            if values.len() > 8 && 2 * values.len() > sheet.rows().len() {
                 let problem = format!("`{heading}` differs from row to row, so it is no setting");
                 return Err(sheet
                     .error(problem)
                     .fix(format!("name a time `seconds`, or {fix}")));
             }
-            if let Some(why) = why_an_outcome(sheet, &self.observations(column)) {
+            drop(values);
+            if let Some(why) = self.why_an_outcome(column) {
                 let problem = format!(
                     "`{heading}` {why}, so it looks like an outcome of the trials and not a setting"
                 );
@@ -201,17 +222,19 @@ impl<'a> Columns<'a> {
         Ok(settings)
     }
 
-    /// The rows of each instance and solver.
-    fn observations(&self, column: usize) -> Vec<Vec<Observation<'a>>> {
-        let mut series = HashMap::<_, Vec<_>>::new();
-        for row in &self.sheet.rows {
-            let key = (self.instance_name(row), cell(row, self.solver));
-            series.entry(key).or_default().push(Observation {
-                value: &row.cells[column],
-                objective: cell(row, self.objective.or(self.energy)),
-            });
+    fn why_an_outcome(&self, column: usize) -> Option<&'static str> {
+        let (sheet, mut rows) = (self.sheet, HashMap::<_, Vec<_>>::new());
+        for (index, row) in sheet.indices().zip(sheet.rows()) {
+            let key = (self.instance_name(&row), cell(&row, self.solver));
+            rows.entry(key).or_default().push(index);
         }
-        series.into_values().collect()
+        let series = rows.values().map(|rows| Series {
+            sheet,
+            rows,
+            column,
+            objective: self.objective.or(self.energy),
+        });
+        why_an_outcome(sheet, &Vec::from_iter(series))
     }
 
     /// The headings of the columns that are settings.
@@ -223,29 +246,30 @@ impl<'a> Columns<'a> {
         )
     }
 
-    pub fn instance_name<'r>(&self, row: &'r Row) -> InstanceName<'r> {
+    pub fn instance_name<'r>(&self, row: &Row<'r>) -> InstanceName<'r> {
         InstanceName {
-            instance: &row.cells[self.instance],
+            instance: row.cell(self.instance),
             family: cell(row, self.family),
             n: cell(row, self.n),
         }
     }
 
-    /// The file's configurations, with no trials yet, and its rows.
-    pub fn read_rows(
+    /// The file's configurations, with no trials yet, and which of them each row has, by its index.
+    pub fn configurations(
         &self,
         recorded: &Recorded,
         label: Option<String>,
-    ) -> Result<(Vec<Configuration>, Vec<Entry<'a>>)> {
-        let rows = &self.sheet.rows;
-        let is_verified = rows.iter().all(|row| !cell(row, self.state).is_empty());
-        let has_several = distinct(rows.iter().map(|row| cell(row, self.solver))).len() > 1;
-        let (mut configurations, mut entries) = (Vec::<Configuration>::new(), Vec::new());
-        let mut by_cells = HashMap::new();
-        for row in rows {
+        is_verified: bool,
+    ) -> Result<(Vec<Configuration>, Vec<u32>)> {
+        let has_several = distinct(self.sheet.rows().map(|row| cell(&row, self.solver))).len() > 1;
+        let mut configurations = Vec::<Configuration>::new();
+        let (mut of_rows, mut by_cells) =
+            (vec![0; self.sheet.indices().end as usize], HashMap::new());
+        for (of_row, row) in of_rows[1..].iter_mut().zip(self.sheet.rows()) {
+            let row = &row;
             let keys = [self.solver, self.sweeps].into_iter().flatten();
             let keys = keys.chain(self.settings.iter().map(|each| each.column));
-            let cells = Vec::from_iter(keys.map(|column| &row.cells[column]));
+            let cells = Vec::from_iter(keys.map(|column| row.cell(column)));
             if !by_cells.contains_key(&cells) {
                 let mut own = self.solver_of(row, recorded)?;
                 own.is_verified = is_verified;
@@ -264,9 +288,9 @@ impl<'a> Columns<'a> {
                     configurations.push(Configuration::new(label, solver, 0));
                 }
             }
-            entries.push(self.entry(row, by_cells[&cells])?);
+            *of_row = by_cells[&cells] as u32;
         }
-        Ok((configurations, entries))
+        Ok((configurations, of_rows))
     }
 
     fn solver_of(&self, row: &Row, recorded: &Recorded) -> Result<Recorded> {
@@ -288,14 +312,33 @@ impl<'a> Columns<'a> {
         Ok(own)
     }
 
-    fn entry(&self, row: &'a Row, configuration: usize) -> Result<Entry<'a>> {
+    /// Whether a row has a state, in one cell or in the columns of its instance's `variables`.
+    pub fn has_state(&self, row: &Row, variables: &[usize]) -> bool {
+        let mut columns = variables.iter().chain(&self.state);
+        columns.any(|&column| !row.cell(column).is_empty())
+    }
+
+    pub fn trial(&self, row: &Row) -> Result<Option<u64>> {
+        self.count(row, self.trial, 1 << 53)
+    }
+
+    /// `variables` has the column of each spin, or is empty.
+    pub fn entry(&self, index: u32, variables: &[usize]) -> Result<Entry<'a>> {
+        let row = &self.sheet.row(index);
         let column = self.objective.or(self.energy);
         let stated = self.number(row, column)?.map(|value| Stated {
             value,
             is_energy: self.energy.is_some(),
-            half_digit: half_digit(cell(row, column)),
+            text: cell(row, column),
         });
-        let (state, seconds) = (cell(row, self.state), self.number(row, self.seconds)?);
+        let state = if variables.is_empty() || !self.has_state(row, variables) {
+            Cow::from(cell(row, self.state))
+        } else {
+            Vec::from_iter(variables.iter().map(|&column| row.cell(column)))
+                .join(" ")
+                .into()
+        };
+        let seconds = self.number(row, self.seconds)?;
         if stated.is_none() && state.is_empty() {
             let problem = "it has neither a state nor an objective";
             return Err(self
@@ -311,9 +354,7 @@ impl<'a> Columns<'a> {
                 .fix("leave the cell empty if it is not known"));
         }
         Ok(Entry {
-            row,
-            configuration,
-            trial: self.count(row, self.trial, 1 << 53)?,
+            row: *row,
             state,
             stated,
             seconds,
@@ -338,8 +379,8 @@ impl<'a> Columns<'a> {
     }
 }
 
-fn cell(row: &Row, column: Option<usize>) -> &str {
-    column.map_or("", |column| &row.cells[column])
+fn cell<'a>(row: &Row<'a>, column: Option<usize>) -> &'a str {
+    column.map_or("", |column| row.cell(column))
 }
 
 /// `name` is what the column `solver` says.

@@ -2,23 +2,29 @@
 
 mod columns;
 mod instances;
+mod jobs;
 mod settings;
 mod states;
+mod variables;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use spinsweep_analysis::text::tidy;
-use spinsweep_ising::{Configuration, Instance, Recorded};
+use spinsweep_ising::{Configuration, Recorded};
 
-use self::columns::{Columns, Entry};
+use self::columns::Columns;
 use self::instances::{Directory, Position};
 use super::{Group, solvers};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::sheet::Sheet;
 use crate::spec::{Node, SolverTable, Spec};
-use crate::store::{Coverage, RecordedJob, RecordedJobs};
+use crate::store::RecordedJobs;
+
+/// What a row takes beyond its cells, while the rows are checked, sorted and scored.
+const ROW_BYTES: u64 = 48;
+/// The most names whose instances are kept at hand.
+const MOST_REMEMBERED: usize = 100_000;
 
 /// All that a spec takes from files of trials.
 #[derive(Default)]
@@ -91,29 +97,43 @@ impl Reader<'_> {
             return Err(point.error_below("kind", "this kind is not spinsweep's own `recorded`"));
         };
         let sheet = Sheet::read(&file.at.resolve(&recorded.file), &file.at)?;
-        let columns = Columns::find(&sheet, recorded)?;
+        sheet.check_room(ROW_BYTES)?;
+        let mut columns = Columns::find(&sheet)?;
+        let by_instance = self.by_instance(&columns, recorded)?;
+        let variables = variables::find(&columns, self.groups, by_instance.keys().copied())?;
+        let variables_of =
+            |position: &Position| variables.get(position).map_or(&[][..], Vec::as_slice);
+        columns.find_settings(
+            recorded,
+            &HashSet::from_iter(variables.values().flatten().copied()),
+        )?;
         let assumed = Some(columns.setting_names())
             .filter(|names| recorded.settings.is_none() && !names.is_empty());
         self.assumed_settings
             .extend(assumed.map(|names| (recorded.file.clone(), names)));
         let label = point.optional("label", Node::string)?;
-        let (mut configurations, entries) = columns.read_rows(recorded, label)?;
+        let is_verified = by_instance.iter().all(|(position, rows)| {
+            let has_state = |&row: &u32| columns.has_state(&sheet.row(row), variables_of(position));
+            rows.iter().all(has_state)
+        });
+        let (mut configurations, of_rows) = columns.configurations(recorded, label, is_verified)?;
 
         let mut groups = vec![Vec::new(); configurations.len()];
-        for ((group, index), entries) in self.by_instance(&columns, &entries, recorded)? {
+        for ((group, index), rows) in by_instance {
             let instance = self.groups[group].source(index).load();
             let (instance, id) = (
                 instance.map_err(Error::input)?,
                 self.groups[group].ids[index],
             );
-            let mut by_configuration = BTreeMap::<usize, Vec<&Entry>>::new();
-            for entry in entries {
-                let own = by_configuration.entry(entry.configuration).or_default();
-                own.push(entry);
-            }
-            for (position, entries) in by_configuration {
+            let (rows, variables) = (
+                jobs::in_order(&columns, rows, &of_rows)?,
+                variables_of(&(group, index)),
+            );
+            for rows in rows.chunk_by(|a, b| a.configuration == b.configuration) {
+                let entries = rows.iter().map(|row| columns.entry(row.index, variables));
+                let position = rows[0].configuration as usize;
                 let (job, configuration) = (
-                    score(&sheet, entries, &instance, id)?,
+                    jobs::score(&sheet, entries, &instance, id)?,
                     &mut configurations[position],
                 );
                 configuration.trials = configuration.trials.max(job.energies.len() as u64);
@@ -131,33 +151,38 @@ impl Reader<'_> {
         Ok(configurations.into_iter().zip(groups).collect())
     }
 
-    fn by_instance<'a>(
+    /// The indices of each instance's rows.
+    fn by_instance(
         &mut self,
         columns: &Columns,
-        entries: &'a [Entry<'a>],
         recorded: &Recorded,
-    ) -> Result<BTreeMap<Position, Vec<&'a Entry<'a>>>> {
-        let (directory, mut known) = (Directory::new(self.groups), HashMap::new());
+    ) -> Result<BTreeMap<Position, Vec<u32>>> {
+        let (sheet, directory, mut known) =
+            (columns.sheet, Directory::new(self.groups), HashMap::new());
         let (mut found, mut skipped) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
-        for entry in entries {
-            let name = columns.instance_name(entry.row);
+        for (index, row) in sheet.indices().zip(sheet.rows()) {
+            let name = columns.instance_name(&row);
+            // A file with a new name on each row would fill the memory.
+            if known.len() == MOST_REMEMBERED {
+                known.clear();
+            }
             let positions = known.entry(name).or_insert_with(|| directory.find(name));
             match positions {
-                Ok(positions) if positions.is_empty() => skipped.push(entry),
+                Ok(positions) if positions.is_empty() => skipped.push(index),
                 Ok(positions) => (positions.iter())
-                    .for_each(|&position| found.entry(position).or_default().push(entry)),
+                    .for_each(|&position| found.entry(position).or_default().push(index)),
                 Err(names) => {
                     let problem = format!("`{}` could be {names}", name.instance);
                     let fix = "use one of those names, or add the columns `family` and `n`";
-                    return Err(columns.sheet.error_in(entry.row, problem).fix(fix));
+                    return Err(sheet.error_in(&row, problem).fix(fix));
                 }
             }
         }
-        match skipped.first() {
+        match skipped.first().map(|&index| sheet.row(index)) {
             Some(first) if !recorded.skip_other_instances || found.is_empty() => {
-                let name = columns.instance_name(first.row);
+                let name = columns.instance_name(&first);
                 let problem = format!("the spec has no instance {name}");
-                Err((columns.sheet.error_in(first.row, problem)).fix(directory.fix_for(name)))
+                Err(sheet.error_in(&first, problem).fix(directory.fix_for(name)))
             }
             Some(_) => {
                 self.skipped
@@ -167,84 +192,4 @@ impl Reader<'_> {
             None => Ok(found),
         }
     }
-}
-
-/// The rows of one job, in the order of their trials, with every state scored.
-fn score(
-    sheet: &Sheet,
-    mut entries: Vec<&Entry>,
-    instance: &Instance,
-    id: Id,
-) -> Result<RecordedJob> {
-    entries.sort_by_key(|entry| entry.trial);
-    let is_repeat = |pair: &&[&Entry]| pair[0].trial.is_some() && pair[0].trial == pair[1].trial;
-    if let Some([first, second]) = entries.windows(2).find(is_repeat) {
-        let (trial, first) = (first.trial.unwrap_or(0), first.row.place);
-        let problem = format!("trial {trial} of this instance and setting is also on {first}");
-        return Err(sheet
-            .error_in(second.row, problem)
-            .fix("remove a row that was copied; if they are two trials, number them apart or drop the column `trial`"));
-    }
-    let mut job = RecordedJob {
-        instance: id,
-        energies: Vec::new(),
-        coverage: Coverage::default(),
-        lowest_verified: f64::INFINITY,
-        has_bare_objectives: false,
-        rounding: 0.0,
-        seconds: entries.iter().filter_map(|entry| entry.seconds).collect(),
-    };
-    job.coverage.insert(0..entries.len() as u64);
-    let mut lowest_bare = f64::INFINITY;
-    for entry in entries {
-        let stated = entry.stated.map(|stated| stated.energy(instance.sense()));
-        let energy = match (entry.state, stated) {
-            ("", Some(stated)) => {
-                lowest_bare = lowest_bare.min(stated);
-                stated
-            }
-            _ => {
-                let energy = verified_energy(sheet, entry, instance)?;
-                job.lowest_verified = job.lowest_verified.min(energy);
-                energy
-            }
-        };
-        job.energies.push(energy);
-    }
-    if lowest_bare.is_finite() {
-        job.has_bare_objectives = true;
-        job.rounding = instance.published_tolerance(lowest_bare);
-    }
-    Ok(job)
-}
-
-fn verified_energy(sheet: &Sheet, entry: &Entry, instance: &Instance) -> Result<f64> {
-    let state = states::read(entry.state, instance.spins())
-        .map_err(|(problem, fix)| sheet.error_in(entry.row, problem).fix(fix))?;
-    let (energy, sense) = (instance.energy(&state), instance.sense());
-    let Some(stated) = entry.stated else {
-        return Ok(energy);
-    };
-    let (claimed, slack) = (stated.energy(sense), stated.half_digit);
-    // The first tests are quick, and the last reads every coupling.
-    let off = (claimed - energy).abs();
-    if off <= slack || off <= 1e-6 * energy.abs() && off < 0.5 || off <= instance.tolerance() {
-        return Ok(energy);
-    }
-    let [claimed, actual] = [claimed, energy].map(|energy| sense.apply(energy));
-    let problem = format!(
-        "the objective is given as {claimed}, but the state's is {}",
-        tidy(actual)
-    );
-    let fix = if (claimed + actual).abs() <= slack.max(1e-6 * actual.abs()) {
-        format!(
-            "the sign is the other way round: the objective is the one to {}",
-            sense.verb()
-        )
-    } else {
-        "check the order of the spins, and the objective's sign and constant; or leave the \
-         objective out, and the state alone is scored"
-            .into()
-    };
-    Err(sheet.error_in(entry.row, problem).fix(fix))
 }

@@ -9,30 +9,50 @@ use crate::error::Result;
 use crate::sheet::{Row, Sheet};
 use crate::spec::same_name;
 
-/// One row, as far as it shows whether a column is a setting.
-pub(super) struct Observation<'a> {
-    pub value: &'a str,
-    pub objective: &'a str,
+/// The rows of one instance and solver, as far as they show whether a column is a setting.
+pub(super) struct Series<'a> {
+    pub sheet: &'a Sheet,
+    /// In the order of the file.
+    pub rows: &'a [u32],
+    pub column: usize,
+    pub objective: Option<usize>,
 }
 
-/// Why a column looks like a result of the trials, if it does. `series` has the rows of each
-/// instance and solver, in the order of the file.
+impl<'a> Series<'a> {
+    fn values(&self) -> impl Iterator<Item = &'a str> {
+        self.rows
+            .iter()
+            .map(|&index| self.sheet.row(index).cell(self.column))
+    }
+
+    /// Each row's objective and value.
+    fn outcomes(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let objective = |&index| {
+            self.objective
+                .map_or("", |column| self.sheet.row(index).cell(column))
+        };
+        self.rows.iter().map(objective).zip(self.values())
+    }
+
+    /// Each row's value and the next one's.
+    fn steps(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.values().zip(self.values().skip(1))
+    }
+}
+
+/// Why a column looks like a result of the trials, if it does.
 ///
 /// Taking an outcome for a setting would pick out the lucky trials. A setting is chosen before the
 /// trial, so its values come in blocks, in a cycle, or equally often; an outcome's come by chance.
-pub(super) fn why_an_outcome(sheet: &Sheet, series: &[Vec<Observation>]) -> Option<&'static str> {
-    let counts = Vec::from_iter(
-        series
-            .iter()
-            .map(|rows| tally(rows.iter().map(|row| row.value))),
-    );
+pub(super) fn why_an_outcome(sheet: &Sheet, series: &[Series]) -> Option<&'static str> {
+    let counts = Vec::from_iter(series.iter().map(|rows| tally(rows.values())));
     if counts.iter().all(|counts| counts.len() < 2) {
         return None;
     }
     let size = |cell: &str| sheet.as_number(cell).map(f64::abs);
-    let is_objective =
-        |row: &Observation| size(row.value).is_some() && size(row.value) == size(row.objective);
-    if series.iter().flatten().all(is_objective) {
+    let is_objective = |(objective, value)| size(value).is_some() && size(value) == size(objective);
+    let outcomes = || series.iter().flat_map(Series::outcomes);
+    if outcomes().all(is_objective) {
         return Some("repeats the objective");
     }
     let is_balanced = |counts: &BTreeMap<&str, usize>| {
@@ -44,17 +64,19 @@ pub(super) fn why_an_outcome(sheet: &Sheet, series: &[Vec<Observation>]) -> Opti
     if counts.iter().all(is_balanced) {
         return None;
     }
-    let follows_objective = |(rows, counts): (&Vec<Observation>, &BTreeMap<&str, usize>)| {
-        let pairs = tally(rows.iter().map(|row| (row.value, row.objective)));
-        let objectives = tally(rows.iter().map(|row| row.objective));
-        pairs.len() == objectives.len() && (counts.len() < 2 || rows.len() > objectives.len())
+    let follows_objective = |(own, counts): (&Series, &BTreeMap<&str, usize>)| {
+        let mut pairs = Vec::from_iter(own.outcomes());
+        pairs.sort_unstable();
+        pairs.dedup();
+        let has_one_value_each = pairs.windows(2).all(|two| two[0].0 != two[1].0);
+        has_one_value_each && (counts.len() < 2 || own.rows.len() > pairs.len())
     };
-    let has_objectives = series.iter().flatten().all(|row| !row.objective.is_empty());
+    let has_objectives = outcomes().all(|(objective, _)| !objective.is_empty());
     if has_objectives && series.iter().zip(&counts).all(follows_objective) {
         return Some("follows from the objective");
     }
-    let is_in_blocks = |(rows, counts): (&Vec<Observation>, &BTreeMap<&str, usize>)| {
-        rows.chunk_by(|a, b| a.value == b.value).count() == counts.len()
+    let is_in_blocks = |(own, counts): (&Series, &BTreeMap<&str, usize>)| {
+        own.steps().filter(|(value, next)| value != next).count() + 1 == counts.len()
     };
     let is_planned =
         series.iter().zip(&counts).all(is_in_blocks) || is_predictable(series, &counts);
@@ -62,9 +84,8 @@ pub(super) fn why_an_outcome(sheet: &Sheet, series: &[Vec<Observation>]) -> Opti
 }
 
 /// Whether a row's value tells the next one much better than a guess of the commonest does.
-fn is_predictable(series: &[Vec<Observation>], counts: &[BTreeMap<&str, usize>]) -> bool {
-    let steps = series.iter().flat_map(|rows| rows.windows(2));
-    let steps = tally(steps.map(|pair| (pair[0].value, pair[1].value)));
+fn is_predictable(series: &[Series], counts: &[BTreeMap<&str, usize>]) -> bool {
+    let steps = tally(series.iter().flat_map(Series::steps));
     let mut likeliest = HashMap::<&str, usize>::new();
     for (&(value, _), &count) in &steps {
         let most = likeliest.entry(value).or_default();
@@ -94,7 +115,7 @@ pub(super) struct SettingColumn<'a> {
 
 impl<'a> SettingColumn<'a> {
     pub fn new(sheet: &'a Sheet, column: usize) -> Self {
-        let cells = || sheet.rows.iter().map(|row| row.cells[column].as_str());
+        let cells = || sheet.rows().map(|row| row.cell(column));
         let mut spellings = HashMap::new();
         for cell in spinsweep_analysis::text::distinct(cells()) {
             spellings.entry(cell.to_lowercase()).or_insert(cell);
@@ -112,7 +133,7 @@ impl<'a> SettingColumn<'a> {
     /// `None` if the cell is empty. Among numbers, a word such as `auto` is a value of its own, but
     /// `1,000` or `20 us` is a slip.
     pub fn value(&self, row: &Row) -> Result<Option<Value>> {
-        let text = &row.cells[self.column];
+        let text = row.cell(self.column);
         let starts_as_number = (text.trim_start_matches(['-', '−', '+', '.']))
             .starts_with(|letter: char| letter.is_ascii_digit());
         if Sheet::is_missing(text) || self.has_numbers && starts_as_number {
