@@ -25,6 +25,7 @@ import coordinator
 import defaults
 import framework
 import from_python
+import problems
 import race
 import updates
 from harness import Bench
@@ -43,6 +44,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "python": from_python.measure,
     "race": race.measure,
     "defaults": defaults.measure,
+    "problems": problems.measure,
     "kernels": lambda _: cargo_bench("kernels"),
     "cliffs": lambda _: cargo_bench("cliffs"),
     "normal": lambda bench: cargo_bench("normal", bench.scale),
@@ -73,6 +75,7 @@ def main() -> None:
     parser.add_argument("--gset", type=Path, help="a folder with G11, G22, G55 and G70")
     parser.add_argument("--k2000", type=Path, help="the graph K2000, in any layout")
     parser.add_argument("--problems", type=Path, help="a TSV file with columns file and flags")
+    parser.add_argument("--models", type=Path, help="a TSV file with columns file and value")
     parser.add_argument("--baseline", type=Path, help="an earlier spinsweep, for `batches`")
     parser.add_argument("--binary", type=Path, help="measure this program instead of building")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the time taken")
@@ -88,13 +91,9 @@ def main() -> None:
     print(f"{processor()}, {os.cpu_count()} logical processors; {peers}", flush=True)
     remote = coordinator.runner_options(arguments.runner, arguments.runners)
     with tempfile.TemporaryDirectory() as folder:
-        baseline, k2000, problems = (
-            path and path.resolve()
-            for path in (arguments.baseline, arguments.k2000, arguments.problems)
-        )
-        bench = Bench(
-            binary, Path(folder), arguments.gset, arguments.scale, remote, baseline, k2000, problems
-        )
+        paths = (arguments.baseline, arguments.k2000, arguments.problems, arguments.models)
+        resolved = (path and path.resolve() for path in paths)
+        bench = Bench(binary, Path(folder), arguments.gset, arguments.scale, remote, *resolved)
         for name in arguments.sections or SECTIONS:
             SECTIONS[name](bench)
 

@@ -47,6 +47,8 @@ class Bench:
     k2000: Path | None = None
     problems: Path | None = None
     """A table of more problems for the section `defaults`."""
+    models: Path | None = None
+    """A table of QPLIB, QOBLIB and SATLIB files with their values, for the section `problems`."""
 
     def call(self, *arguments: object, isa: str = "") -> Finished:
         with tempfile.NamedTemporaryFile("r", dir=self.folder) as usage:

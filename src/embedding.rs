@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
 
-use spinsweep_ising::formats::{Numbers, ReadOptions};
+use spinsweep_ising::formats::{Contents, ReadError, ReadOptions};
 use spinsweep_ising::{Instance, Solver};
 use spinsweep_report::Report;
 use spinsweep_runners::{Installation, WorkerSetup, standard_kinds};
@@ -49,11 +49,9 @@ pub fn read_instance(path: &Path, options: ReadOptions) -> Result<Instance> {
     instance_file::read_one(path, options)
 }
 
-/// The instance that a file of these numbers would hold. Its notes are logged.
-pub fn build_instance(numbers: Numbers, options: ReadOptions) -> Result<Instance> {
-    let mut contents = numbers
-        .interpret(&options)
-        .map_err(|error| Error::input(error.problem).fix(error.fix))?;
+/// The instance of a model that was read from memory. Its notes are logged.
+pub fn first_instance(contents: Result<Contents, ReadError>) -> Result<Instance> {
+    let mut contents = contents.map_err(|error| Error::input(error.problem).fix(error.fix))?;
     contents
         .notes
         .iter()

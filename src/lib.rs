@@ -26,6 +26,7 @@
 //! | Add a solver of your own | [`Algorithm`], [`Kinds::register`] and [`Experiment::kinds`] |
 //! | Have the whole `spinsweep` command with that solver | [`main_with`] |
 //! | Run on instances that you build in memory | [`Instance`] and [`Experiment::problem`] |
+//! | State constraints, integers or long terms | [`Problem`] |
 //!
 //! The library prints nothing, and experiments can run one after another or side by side. They share
 //! only a little state: cached hashes of programs' files, the host's name, the Python interpreter
@@ -75,7 +76,8 @@ pub use forecast::Forecast;
 pub use results::Results;
 pub use spinsweep_analysis::{ArrowArrayStream, Column, Table, TableError};
 pub use spinsweep_ising::{
-    Algorithm, Instance, IsingForm, Kinds, Sense, SettingError, SolveError, State, TrialRng,
+    Algorithm, Instance, IsingForm, Kinds, Problem, Sense, SettingError, SolveError, State,
+    TrialRng, Variable,
 };
 pub use spinsweep_runners::standard_kinds;
 

@@ -125,6 +125,15 @@ impl Results {
 
     /// A row for each trial, with the columns of the command `export`.
     pub fn trials(&self) -> Result<Table> {
+        self.trial_table(false)
+    }
+
+    /// The same with a column `state`, as from `export --states`. Trials whose states are not stored are run again.
+    pub fn trials_with_states(&self) -> Result<Table> {
+        self.trial_table(true)
+    }
+
+    fn trial_table(&self, has_states: bool) -> Result<Table> {
         let statuses: Vec<_> = self
             .named()
             .map(|spec| spec.status.lock().unwrap_or_else(PoisonError::into_inner))
@@ -133,7 +142,7 @@ impl Results {
             .named()
             .zip(&statuses)
             .map(|(spec, status)| (&*spec.plan, &**status));
-        export::to_table(&specs.collect::<Vec<_>>())
+        export::to_table(&specs.collect::<Vec<_>>(), has_states)
     }
 
     /// A row for each instance and configuration. Each setting has a column, and among the others

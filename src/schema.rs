@@ -8,7 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
 use spinsweep_analysis::{Analysis, Check, ClaimKind, StopRule, TargetKeys};
 use spinsweep_ising::formats::Format;
-use spinsweep_ising::{Family, Kinds, SettingError};
+use spinsweep_ising::{Family, Formulation, Kinds, SettingError};
 use spinsweep_report::{FigureSettings, PanelSettings, SharedSettings};
 
 use crate::limits;
@@ -255,11 +255,12 @@ fn cases(
 fn solver(kinds: &Kinds, generator: &mut SchemaGenerator) -> Value {
     let names = kinds.names();
     let shared = json!({
-        "kind": axis(json!({ "enum": names, "description": "The kind of solver." }), false),
-        "label": axis(text("The solver's name in reports."), false),
-        "trials": named("trials"),
-        "optional": { "type": "boolean", "description": "Leave it out, with a notice, if it fails." },
-        "together": named("together"),
+            "kind": axis(json!({ "enum": names, "description": "The kind of solver." }), false),
+            "label": axis(text("The solver's name in reports."), false),
+            "trials": named("trials"),
+            "optional": { "type": "boolean", "description": "Leave it out, with a notice, if it fails." },
+            "together": named("together"),
+            "formulation": axis(Formulation::json_schema(generator).to_value(), true),
     });
     let cases = cases(
         "kind",

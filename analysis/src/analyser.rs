@@ -10,12 +10,13 @@ use crate::error::Error;
 use crate::grid::{GridPoint, grid_of};
 use crate::input::Input;
 use crate::inventory;
-use crate::measure::{Cost, Measure};
+use crate::measure::{Defaults, Measure};
 use crate::notice::Notice;
 use crate::results::Results;
 use crate::section::{Frames, Section, name_sections};
 use crate::table::{Frame, Table, select};
 use crate::tally::Tally;
+use crate::target::Target;
 use crate::{claims, text};
 
 /// What the results should contain.
@@ -67,8 +68,9 @@ impl<'a> Analyser<'a> {
                 .try_for_each(|check| check.check_labels(&contents.analyses, &grid))
                 .map_err(|error| Error::Input(format!("claim {}: {error}", claim.id)))?;
         }
-        let measures = measures(&contents.analyses, Cost::default_for(input));
+        let measures = measures(&contents.analyses, Defaults::of(input));
         let targets = measures.into_iter().filter_map(Measure::target);
+        let targets = targets.chain(input.has_constraints().then_some(Target::Feasible));
         let targets = targets.chain(input.races.values().map(|race| race.target));
         Ok(Self {
             input,
@@ -140,6 +142,7 @@ impl<'a> Analyser<'a> {
             .chain(inventory::reference_notices(input));
         let notices = (contents.notices.into_iter())
             .chain(inventory::missing_trials_notice(cells)?)
+            .chain(inventory::feasibility_notice(input, &tally))
             .chain(about_input.map(Notice::from))
             .chain(inventory::doubts_of_instances(input, tally.targets()).sentences(input))
             .chain(doubt_notices(input, &sections))
@@ -191,11 +194,11 @@ fn doubt_notices(input: &Input, sections: &[Section]) -> Vec<Notice> {
 }
 
 /// What the analyses measure, each once.
-fn measures(analyses: &[Analysis], default_cost: Cost) -> Vec<Measure> {
+fn measures(analyses: &[Analysis], defaults: Defaults) -> Vec<Measure> {
     let mut measures = Vec::new();
     for measure in analyses
         .iter()
-        .filter_map(|each| each.kind().measure(default_cost))
+        .filter_map(|each| each.kind().measure(defaults))
     {
         if !measures.contains(&measure) {
             measures.push(measure);
@@ -208,7 +211,7 @@ fn measures(analyses: &[Analysis], default_cost: Cost) -> Vec<Measure> {
 fn summary(context: &Context, analyses: &[Analysis]) -> Result<(Vec<Curves>, Table), Error> {
     let mut all = Vec::new();
     let mut stacked = Frame::<Point>::new(&[])?.data().clone();
-    for measure in measures(analyses, context.default_cost) {
+    for measure in measures(analyses, context.defaults) {
         let request = CurveRequest::of_all(measure, Axis::Size);
         let curves = context.curves(request)?.curves.clone();
         stacked.vstack_mut(curves.points.data())?;

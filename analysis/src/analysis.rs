@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::grid::{GridPoint, grid_of, labels};
 use crate::input::Input;
 use crate::kinds::{KINDS, Kind, has_times_to_compare};
-use crate::measure::Cost;
+use crate::measure::{Cost, Defaults};
 
 /// One `[[analysis]]` table of a spec.
 #[derive(Clone, Debug)]
@@ -108,11 +108,12 @@ pub(crate) fn default_analyses(
     grid: &[GridPoint],
     own: &[Analysis],
 ) -> Result<Vec<Analysis>, Error> {
-    let cost = Cost::default_for(input);
-    let timed = cost != Cost::Seconds && input.is_timed();
+    let defaults = Defaults::of(input);
+    let timed = defaults.cost != Cost::Seconds && input.is_timed();
     let time_to_solution = json!({ "kind": "steps-to-solution", "cost": "seconds" });
     let tables = [
         (input.has_own_instances, json!({ "kind": "instances" })),
+        (input.has_constraints(), json!({ "kind": "feasibility" })),
         (true, json!({ "kind": "accuracy" })),
         (true, json!({ "kind": "steps-to-target" })),
         (true, json!({ "kind": "steps-to-solution" })),
@@ -136,7 +137,7 @@ pub(crate) fn default_analyses(
         let stands_for_it = |other: &Analysis| {
             other.kind_name == analysis.kind_name
                 && (other.kind.is_single()
-                    || other.kind.measure(cost) == analysis.kind.measure(cost))
+                    || other.kind.measure(defaults) == analysis.kind.measure(defaults))
         };
         if !own.iter().any(stands_for_it) {
             analyses.push(analysis);

@@ -28,7 +28,7 @@ record! {
         n: usize,
         instance: String,
         /// In the problem's own objective.
-        reference: f64,
+        reference: Option<f64>,
         weak_reference: bool,
     }
 }
@@ -59,7 +59,10 @@ record! {
         varies: bool,
         best_energy: Option<f64>,
         best_objective: Option<f64>,
-        mean_objective: Option<f64>,
+        /// Of the feasible trials, as the gap is.
+mean_objective: Option<f64>,
+/// Their share, if the problem has constraints.
+feasible: Option<f64>,
         /// The mean objective's distance from the reference, as a share of the reference.
         gap: Option<f64>,
         trials: ByHalf<u64>,
@@ -160,7 +163,7 @@ fn instances(input: &Input) -> PolarsResult<DataFrame> {
                 family: each.family.clone(),
                 n,
                 instance: each.name.clone(),
-                reference: each.objective(each.reference.energy),
+                reference: each.best_known(),
                 weak_reference: each.reference.evidence.is_weak(),
             });
         }
@@ -196,7 +199,10 @@ fn counts(input: &Input, tally: &Tally) -> PolarsResult<DataFrame> {
         let (instance, time) = (&input.instances[cell.instance], cell.times.first());
         let solver = &input.configurations[cell.configuration].solver;
         let accuracy = ByHalf(Trials::EACH.map(|trials| tally.accuracy(index, trials)));
-        let best_energy = tally.lowest_energy(index);
+        let (best_energy, if_feasible) = (
+            tally.lowest_energy(index),
+            tally.accuracy_if_feasible(index, Trials::All),
+        );
         CellColumns {
             cell: index,
             instance_index: cell.instance,
@@ -209,12 +215,9 @@ fn counts(input: &Input, tally: &Tally) -> PolarsResult<DataFrame> {
             varies: tally.varies(index),
             best_energy,
             best_objective: best_energy.map(|energy| text::tidy(instance.sense.apply(energy))),
-            mean_objective: accuracy
-                .of(Trials::All)
-                .and_then(|spread| instance.objective_at(spread.mean)),
-            gap: accuracy
-                .of(Trials::All)
-                .and_then(|spread| instance.gap(spread.mean)),
+            feasible: tally.feasible_share(index),
+            mean_objective: if_feasible.and_then(|spread| instance.objective_at(spread.mean)),
+            gap: if_feasible.and_then(|spread| instance.gap(spread.mean)),
             trials: ByHalf(Trials::EACH.map(|trials| tally.trials(index, trials))),
             accuracy,
         }

@@ -8,7 +8,7 @@ use crate::curves::{CurveRequest, ScoredCurves};
 use crate::error::Error;
 use crate::finding::Assessor;
 use crate::input::Input;
-use crate::measure::Cost;
+use crate::measure::Defaults;
 use crate::tally::Tally;
 
 pub(crate) struct Context<'a> {
@@ -16,7 +16,7 @@ pub(crate) struct Context<'a> {
     pub cells: Cells,
     /// Only the analyses of traces read the tally. The others read `cells`.
     pub tally: &'a Tally<'a>,
-    pub default_cost: Cost,
+    pub defaults: Defaults,
     /// Without claims, findings would be wasted work.
     pub has_claims: bool,
     /// Analyses and the summary often ask for the same curves.
@@ -29,7 +29,7 @@ impl<'a> Context<'a> {
             input,
             cells,
             tally,
-            default_cost: Cost::default_for(input),
+            defaults: Defaults::of(input),
             has_claims,
             made: RefCell::default(),
         }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use spinsweep_ising::{Configuration, Settings, Solver, Timer};
 
-use crate::reference::ScoredInstance;
+use crate::reference::{ScoredInstance, is_hit};
 use crate::schedule::TracedCell;
 use crate::stats::bootstrap::Bootstrap;
 use crate::stats::{Confidence, Revision};
@@ -125,6 +125,18 @@ impl Default for Input {
 }
 
 impl Input {
+    pub(crate) fn has_constraints(&self) -> bool {
+        self.instances.iter().any(|each| each.has_constraints)
+    }
+
+    /// What a trial must reach, where the spec does not say.
+    pub fn usual_target(&self) -> Target {
+        match self.has_constraints() && self.instances.iter().all(|each| each.has_constraints) {
+            true => Target::USUAL_GAP,
+            false => Target::USUAL,
+        }
+    }
+
     /// The level of every interval.
     pub(crate) fn confidence(&self) -> Confidence {
         Confidence::USUAL.shared_by(self.looks as usize)
@@ -145,7 +157,10 @@ impl Input {
         let is_met_by = |energy: f64, index: usize| {
             let each = &self.instances[index];
             let is_reference = (energy - each.reference.energy).abs() <= each.reference.tolerance;
-            energy <= each.threshold(target) && !is_reference
+            is_hit(energy, each.threshold(target))
+                && !is_reference
+                && target != Target::Feasible
+                && each.best_known().is_some()
         };
         let mut majorities = BTreeMap::<&str, i64>::new();
         for (&index, &descent) in &self.descents {
@@ -154,7 +169,7 @@ impl Input {
         }
         let is_empty = |&index: &usize| {
             let each = &self.instances[index];
-            is_met_by(each.baseline, index)
+            !each.has_constraints && is_met_by(each.baseline, index)
                 || match self.descents.get(&index) {
                     Some(&descent) => is_met_by(descent, index),
                     None => majorities.get(each.family.as_str()) > Some(&0),
@@ -164,7 +179,9 @@ impl Input {
     }
 
     pub(crate) fn has_weak_reference(&self, instance: usize) -> bool {
-        self.instances[instance].reference.evidence.is_weak()
+        // Where nothing feasible is known, no trial is scored against the reference.
+        let each = &self.instances[instance];
+        each.reference.evidence.is_weak() && each.best_known().is_some()
     }
 
     /// Whether a cell's trials were made elsewhere. They all count, under a stopping rule too, and
@@ -213,7 +230,12 @@ impl Input {
         for instance in &self.instances {
             let reference = &instance.reference;
             let numbers = [reference.energy, reference.tolerance, instance.baseline];
-            if !numbers.iter().all(|number| number.is_finite()) || reference.tolerance < 0.0 {
+            let is_unknown = instance.has_constraints && reference.energy == f64::INFINITY;
+            if !numbers[usize::from(is_unknown)..]
+                .iter()
+                .all(|number| number.is_finite())
+                || reference.tolerance < 0.0
+            {
                 return Err(format!(
                     "{:?} needs a finite reference, baseline and tolerance, not {numbers:?}",
                     instance.name

@@ -13,6 +13,7 @@ use crate::notice::Notice;
 use crate::reference::{Evidence, ScoredInstance};
 use crate::stats::Confidence;
 use crate::table::{Field, Frame, Record};
+use crate::tally::{Tally, Trials};
 use crate::target::Target;
 use crate::text::{self, distinct};
 
@@ -48,6 +49,35 @@ pub(crate) fn missing_trials_notice(cells: &Cells) -> Result<Option<Notice>, Err
     }))
 }
 
+/// Says which solvers had infeasible trials, and how those count.
+pub(crate) fn feasibility_notice(input: &Input, tally: &Tally) -> Option<Notice> {
+    let labels = distinct(input.configurations.iter().map(|each| &each.label));
+    let of_solver = |label: &String| {
+        let cells = (0..).zip(&input.cells).filter(|(_, cell)| {
+            input.instances[cell.instance].has_constraints
+                && input.configurations[cell.configuration].label == *label
+        });
+        let counts = cells.map(|(cell, _)| {
+            [
+                tally.hits(cell, Target::Feasible, Trials::All),
+                tally.trials(cell, Trials::All),
+            ]
+        });
+        let [feasible, all] = counts.fold([0, 0], |sums, own| [sums[0] + own[0], sums[1] + own[1]]);
+        (feasible < all).then(|| {
+            format!(
+                "{} of {} of {label}",
+                text::count(all - feasible),
+                text::count(all)
+            )
+        })
+    };
+    let solvers = text::some_of(labels.into_iter().filter_map(of_solver), 6);
+    (!solvers.is_empty()).then(|| format!(
+"Some trials ended infeasible: {solvers}. They are misses, with an accuracy of 0. Mean objectives and gaps are those of the feasible trials."
+).into())
+}
+
 pub(crate) fn looks_notice(input: &Input) -> Option<String> {
     (input.looks > 1).then(|| format!(
         "Intervals and verdicts are at {}, because the results may be looked at {} times. Over all those looks they hold at {}.",
@@ -77,7 +107,17 @@ pub(crate) fn reference_notices(input: &Input) -> Vec<String> {
     about(
         "The reference is no better than a random state for",
         flat,
-        &|each| (!each.has_scale()).then(|| each.full_name()),
+        &|each| (!each.has_scale() && !each.has_constraints).then(|| each.full_name()),
+    );
+    about(
+        "There is no gap where the reference is 0, as for",
+        flat,
+        &|each| (each.has_constraints && each.best_known() == Some(0.0)).then(|| each.full_name()),
+    );
+    about(
+        "No trial found a feasible state of",
+        "It counts as unsolved. Try longer trials, `sa` or `pt` with no `formulation`, or a higher penalty.",
+        &|each| each.best_known().is_none().then(|| each.full_name()),
     );
     notices
 }
@@ -116,8 +156,8 @@ pub(crate) fn references(input: &Input) -> Result<Frame<ReferenceRow>, Error> {
             n: each.n,
             instance: each.name.clone(),
             sense: sense.into(),
-            objective: each.objective(reference.energy),
-            energy: reference.energy,
+            objective: each.best_known(),
+            energy: each.best_known().map(|_| reference.energy),
             baseline_energy: each.baseline,
             evidence: evidence.into(),
             proven_by,
@@ -161,7 +201,7 @@ pub(crate) fn best_objectives(
         return Ok(Frame::from_data(BestObjective::to_frame(&[])?));
     }
     let best = (cells.frame.clone().lazy())
-        .filter(col("trials").gt(lit(0)))
+        .filter(col("best_energy").is_not_null())
         .join(
             single.lazy(),
             group.clone(),

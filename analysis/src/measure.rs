@@ -16,17 +16,30 @@ pub enum Cost {
     Seconds,
 }
 
-impl Cost {
+/// What an analysis measures where its table does not say.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Defaults {
     /// Sweeps, unless no solver has any and some have been timed.
-    pub(crate) fn default_for(input: &Input) -> Self {
+    pub cost: Cost,
+    pub target: Target,
+}
+
+impl Defaults {
+    pub fn of(input: &Input) -> Self {
         let has_sweeps = |cell: &Cell| input.configurations[cell.configuration].solver.sweeps() > 0;
-        if !input.cells.iter().any(has_sweeps) && input.is_timed() {
-            Self::Seconds
-        } else {
-            Self::Sweeps
+        let is_timed_only = !input.cells.iter().any(has_sweeps) && input.is_timed();
+        Self {
+            cost: if is_timed_only {
+                Cost::Seconds
+            } else {
+                Cost::Sweeps
+            },
+            target: input.usual_target(),
         }
     }
+}
 
+impl Cost {
     /// What one trial of `cell` costs, if that is known.
     pub(crate) fn of_trial(self, input: &Input, cell: &Cell) -> Option<f64> {
         let solver = &input.configurations[cell.configuration].solver;
@@ -52,6 +65,8 @@ pub enum Metric {
     Accuracy,
     /// The mean trial's distance from the reference, as a share of it. Settings are chosen by accuracy.
     Gap,
+    /// The share of trials that reach a target.
+    Share(Target),
     /// Steps to target; with the reference as the target, steps to solution.
     Steps {
         target: Target,
@@ -69,13 +84,13 @@ impl Measure {
     pub fn target(self) -> Option<Target> {
         match self.metric {
             Metric::Accuracy | Metric::Gap => None,
-            Metric::Steps { target, .. } => Some(target),
+            Metric::Share(target) | Metric::Steps { target, .. } => Some(target),
         }
     }
 
     pub fn cost(self) -> Option<Cost> {
         match self.metric {
-            Metric::Accuracy | Metric::Gap => None,
+            Metric::Accuracy | Metric::Gap | Metric::Share(_) => None,
             Metric::Steps { cost, .. } => Some(cost),
         }
     }
@@ -85,6 +100,9 @@ impl Measure {
         let (target, cost) = match self.metric {
             Metric::Accuracy => return "Accuracy".to_owned(),
             Metric::Gap => return "Gap".to_owned(),
+            Metric::Share(Target::Feasible) => return "Feasible share".to_owned(),
+            Metric::Share(Target::SOLUTION) => return "Chance of success".to_owned(),
+            Metric::Share(target) => return format!("Chance of reaching {}", target.short()),
             Metric::Steps { target, cost } => (target, cost),
         };
         let work = match cost {
@@ -112,7 +130,7 @@ impl Measure {
     /// The heading of a column: "STT 99% (sweeps)".
     pub fn heading(self) -> String {
         let name = match self.metric {
-            Metric::Accuracy | Metric::Gap => self.title(),
+            Metric::Accuracy | Metric::Gap | Metric::Share(_) => self.title(),
             Metric::Steps { target, cost } => {
                 let initial = if cost == Cost::Seconds { 'T' } else { 'S' };
                 let goal = if target != Target::SOLUTION {
@@ -136,6 +154,7 @@ impl Measure {
             Metric::Gap => {
                 "How far the mean trial ends from the reference, as a share of it".to_owned()
             }
+            Metric::Share(target) => format!("The share of trials that reach {target}"),
             Metric::Steps { target, cost } => format!(
                 "The {} needed to reach {target} with 99% certainty",
                 cost.unit()

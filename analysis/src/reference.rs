@@ -12,10 +12,13 @@ pub struct ScoredInstance {
     pub name: String,
     /// The problem's label. Instances of one family and size are averaged together.
     pub family: String,
-    /// The number of spins.
+    /// The number of the problem's own variables.
     pub n: usize,
-    /// The mean energy of uniformly random states, which has accuracy 0.
+    /// The energy that has accuracy 0: the mean of uniformly random states or, with constraints, the
+    /// one at a gap of 100%.
     pub baseline: f64,
+    /// An infeasible trial has an infinite energy. So has the reference, until a feasible state is known.
+    pub has_constraints: bool,
     /// Whether the problem's own objective is the energy or minus the energy.
     pub sense: Sense,
     pub reference: Reference,
@@ -29,6 +32,7 @@ impl ScoredInstance {
         } = self.reference;
         let exact = match target {
             Target::SOLUTION => return energy + tolerance,
+            Target::Feasible => return f64::INFINITY,
             Target::Accuracy(accuracy) => energy + (1.0 - accuracy) * self.span().max(0.0),
             Target::Gap(gap) => energy + gap * energy.abs(),
             Target::Objective(objective) => self.sense.apply(objective),
@@ -39,9 +43,19 @@ impl ScoredInstance {
     }
 
     /// `(E - baseline) / (E_ref - baseline)`. Where the reference is no better than the baseline
-    /// there is no scale: reaching the reference counts as 1 and anything else as 0.
+    /// there is no scale: reaching the reference counts as 1 and anything else as 0. An infeasible
+    /// trial has 0, and no feasible one has less.
     pub fn accuracy(&self, energy: f64) -> f64 {
-        if energy <= self.threshold(Target::SOLUTION) {
+        let accuracy = self.unlimited_accuracy(energy);
+        if self.has_constraints {
+            accuracy.max(0.0)
+        } else {
+            accuracy
+        }
+    }
+
+    pub(crate) fn unlimited_accuracy(&self, energy: f64) -> f64 {
+        if is_hit(energy, self.threshold(Target::SOLUTION)) {
             1.0
         } else if self.has_scale() {
             (self.baseline - energy) / self.span()
@@ -62,6 +76,14 @@ impl ScoredInstance {
     /// An energy in the problem's own objective, without the noise of binary arithmetic.
     pub(crate) fn objective(&self, energy: f64) -> f64 {
         text::tidy(self.sense.apply(energy))
+    }
+
+    /// The reference in the same way, if a feasible state is known.
+    pub(crate) fn best_known(&self) -> Option<f64> {
+        self.reference
+            .energy
+            .is_finite()
+            .then(|| self.objective(self.reference.energy))
     }
 
     /// How far an objective with this accuracy is from the reference, as a share of the
@@ -135,9 +157,10 @@ impl Evidence {
     }
 }
 
-/// Whether a trial reached a [threshold](ScoredInstance::threshold). Races, stopping rules and analyses must agree on it.
+/// Whether a trial reached a [threshold](ScoredInstance::threshold). Races, stopping rules and
+/// analyses must agree on it. An infeasible trial reaches none.
 pub fn is_hit(energy: f64, threshold: f64) -> bool {
-    energy <= threshold
+    energy <= threshold && energy < f64::INFINITY
 }
 
 /// How many trials did.

@@ -43,6 +43,9 @@ fn general_name(key: &str) -> String {
         "schedule.from" => "start of the schedule".into(),
         "schedule.to" => "end of the schedule".into(),
         "dt" => "time step".into(),
+        "formulation.penalty" => "penalty".into(),
+        "formulation.bits" => "bits of precision".into(),
+        "formulation.noise" => "noise, as a share of the largest term".into(),
         _ => (key.strip_prefix("parameters.").unwrap_or(key)).replace(['.', '-', '_'], " "),
     }
 }

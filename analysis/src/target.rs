@@ -16,6 +16,8 @@ pub enum Target {
     Gap(f64),
     /// A value of the problem's own objective, or a better one.
     Objective(f64),
+    /// Any state that meets the constraints.
+    Feasible,
 }
 
 // A target that has been validated is never NaN.
@@ -27,6 +29,7 @@ impl Ord for Target {
             Self::Accuracy(value) => (0, value),
             Self::Gap(value) => (1, value),
             Self::Objective(value) => (2, value),
+            Self::Feasible => (3, 0.0),
         };
         parts(self)
             .partial_cmp(&parts(other))
@@ -44,6 +47,8 @@ impl Target {
     /// The reference itself.
     pub const SOLUTION: Self = Self::Accuracy(1.0);
     pub const USUAL: Self = Self::Accuracy(0.99);
+    /// The same where there are constraints, since accuracy is then one less the gap.
+    pub const USUAL_GAP: Self = Self::Gap(0.01);
 
     pub(crate) fn accuracy(self) -> Option<f64> {
         match self {
@@ -58,6 +63,7 @@ impl Target {
             Self::Accuracy(accuracy) => accuracy.to_string(),
             Self::Gap(gap) => format!("gap_{gap}"),
             Self::Objective(objective) => format!("objective_{objective}"),
+            Self::Feasible => "feasible".into(),
         }
     }
 
@@ -67,6 +73,7 @@ impl Target {
             Self::Accuracy(accuracy) => percent(accuracy),
             Self::Gap(gap) => format!("{} gap", percent(gap)),
             Self::Objective(objective) => format!("objective {objective}"),
+            Self::Feasible => "feasibility".into(),
         }
     }
 
@@ -109,6 +116,7 @@ impl fmt::Display for Target {
             Self::Accuracy(accuracy) => write!(f, "an accuracy of {accuracy}"),
             Self::Gap(gap) => write!(f, "a gap of {} to the reference", percent(gap)),
             Self::Objective(objective) => write!(f, "an objective of {objective}"),
+            Self::Feasible => f.write_str("a feasible state"),
         }
     }
 }

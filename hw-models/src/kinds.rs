@@ -29,6 +29,9 @@ pub fn has_core(solver: &Solver) -> bool {
 
 /// What to load into a core, to run `solver` on `instance`.
 pub fn program_for(solver: &Solver, instance: &Instance) -> Result<Program, SolveError> {
+    let instance = &solver
+        .model_of(instance)
+        .map_err(|error| error.to_string())?;
     match (solver.downcast::<EmvlHw>(), solver.downcast::<SaHw>()) {
         (Some(emvl), _) => emvl.program(instance),
         (_, Some(sa)) => sa.program(instance),
@@ -202,7 +205,7 @@ fn program(core: Core, instance: &Instance, steps: Vec<Step>) -> Result<Program,
     let model = instance.model();
     let problem = Problem::new(&model.bias, |visit| model.for_each_coupling(visit)).map_err(|why| {
         let in_software = core.kind().trim_end_matches("-hw");
-        format!("the instance does not fit the FPGA cores: {why}; scale and round its numbers, or use `{in_software}`")
+        format!("the instance does not fit the FPGA cores: {why}; round its numbers, as with `formulation.bits = 10`, or use `{in_software}`")
     })?;
     Ok(Program {
         core,

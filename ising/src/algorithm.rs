@@ -68,6 +68,9 @@ pub trait Algorithm:
 
     /// Runs one trial and returns its final state, with a value for each of the instance's spins.
     ///
+    /// The instance is a quadratic model: the problem itself, or its quadratic form if it has
+    /// constraints or long terms. The state is then scored on the problem.
+    ///
     /// An error, a panic or a state of another length fails the job. Other jobs go on.
     fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError>;
 
@@ -120,6 +123,13 @@ pub trait Algorithm:
     #[doc(hidden)]
     fn at_revision(&self, revision: u32) -> Option<Self> {
         (revision == Self::REVISION).then(|| self.clone())
+    }
+
+    /// Whether it can take such an instance's long terms or constraints as they are. If not, it is
+    /// given a quadratic form.
+    #[doc(hidden)]
+    fn is_native(&self, _outline: &Outline) -> bool {
+        false
     }
 
     /// The settings that were left to the instance, with the values that they take on it.

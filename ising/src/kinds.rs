@@ -7,6 +7,7 @@ use schemars::{Schema, SchemaGenerator};
 use serde_json::Value;
 
 use crate::algorithm::Algorithm;
+use crate::formulation::Formulation;
 use crate::keys::Keys;
 use crate::names::keyword;
 use crate::schedule::Scheduled;
@@ -30,6 +31,15 @@ struct Kind {
     scheduled: Option<Scheduled>,
     read: fn(&'static str, &Value) -> Result<Solver, SettingError>,
     schema: fn(&mut SchemaGenerator) -> Schema,
+}
+
+impl Kind {
+    /// Whether this value of the key `formulation` is a setting of the kind's own: a field of that
+    /// name, or anything but a table for a kind that takes any key.
+    fn owns_formulation(&self, value: &Value) -> bool {
+        self.keys.all().any(|key| key == Formulation::KEY)
+            || self.keys.has(Formulation::KEY) && !value.is_object()
+    }
 }
 
 impl Kinds {
@@ -101,8 +111,20 @@ impl Kinds {
     #[doc(hidden)]
     pub fn parse(&self, kind: &str, settings: &Value) -> Result<Solver, SettingError> {
         let kind = self.find(kind)?;
-        kind.keys.check(settings)?;
-        (kind.read)(kind.name, settings)
+        let (mut settings, mut formulation) =
+            (std::borrow::Cow::Borrowed(settings), Formulation::default());
+        if let Some(table) = settings
+            .get(Formulation::KEY)
+            .filter(|&value| !kind.owns_formulation(value))
+        {
+            formulation = Formulation::read(table)?;
+            settings
+                .to_mut()
+                .as_object_mut()
+                .and_then(|keys| keys.remove(Formulation::KEY));
+        }
+        kind.keys.check(&settings)?;
+        Ok((kind.read)(kind.name, &settings)?.with_formulation(formulation))
     }
 
     /// The JSON Schema of a kind's settings.
@@ -124,7 +146,8 @@ impl Kinds {
     /// Whether there is such a kind, and it has this setting.
     #[doc(hidden)]
     pub fn has_key(&self, kind: &str, key: &str) -> bool {
-        self.find(kind).is_ok_and(|kind| kind.keys.has(key))
+        self.find(kind)
+            .is_ok_and(|kind| kind.keys.has(key) || key == Formulation::KEY)
     }
 
     /// The settings of a kind whose value is itself a list, and so is not an axis of a grid.

@@ -15,6 +15,8 @@ pub struct Outline {
     pub(crate) has_fields: bool,
     /// Whether most pairs are coupled with one sign, as by a penalty on the sum of the spins.
     pub(crate) is_lopsided: bool,
+    pub(crate) has_long_terms: bool,
+    pub(crate) has_constraints: bool,
 }
 
 impl Outline {
@@ -37,6 +39,8 @@ impl Outline {
         Self {
             spins,
             couplings,
+            has_long_terms: false,
+            has_constraints: false,
             is_lopsided: is_dense && 2.0 * f64::abs(sum) > magnitudes,
             degrees: degrees.iter().fold((usize::MAX, 0), widen),
             has_one_magnitude: smallest == largest && largest > 0.0,
@@ -44,9 +48,32 @@ impl Outline {
         }
     }
 
-    /// Whether it may have penalty terms. If not it is a spin glass, whose scale is `u`.
+    pub(crate) fn with_structure(self, has_long_terms: bool, has_constraints: bool) -> Self {
+        Self {
+            has_long_terms,
+            has_constraints,
+            ..self
+        }
+    }
+
+    /// The spins in a state.
+    pub fn spins(&self) -> usize {
+        self.spins
+    }
+
+    /// Whether a solver of quadratic models can take it as it is.
+    pub fn is_quadratic(&self) -> bool {
+        !self.has_long_terms && !self.has_constraints
+    }
+
+    /// Whether some of its states are infeasible.
+    pub fn has_constraints(&self) -> bool {
+        self.has_constraints
+    }
+
+    /// Whether it, or its quadratic form, may have penalty terms. If not it is a spin glass, whose scale is `u`.
     pub fn may_have_penalties(&self) -> bool {
-        self.has_fields || self.is_lopsided
+        self.has_fields || self.is_lopsided || !self.is_quadratic()
     }
 
     /// The share of all pairs of spins that are coupled.

@@ -77,10 +77,10 @@ impl Pairs {
         }
     }
 
-    /// The same pairs, with each weight times `factor`.
-    pub fn scaled(&self, factor: f64) -> Self {
+    /// The same pairs, with each weight changed, in order.
+    pub fn mapped(&self, mut change: impl FnMut(f64) -> f64) -> Self {
         let mut weights = Vec::with_capacity(self.count());
-        self.for_each(|_, _, weight| weights.push(factor * weight + 0.0));
+        self.for_each(|_, _, weight| weights.push(change(weight) + 0.0));
         Self {
             starts: self.starts.clone(),
             columns: self.columns.clone(),

@@ -42,7 +42,7 @@ impl Terms {
         Self {
             form,
             sense,
-            pairs: self.pairs.scaled(sign * pair[0]),
+            pairs: self.pairs.mapped(|weight| sign * pair[0] * weight),
             linear: sums.iter().map(|sum| sign * sum.total() + 0.0).collect(),
             offset: sign * offset.total() + 0.0,
         }

@@ -157,6 +157,21 @@ pub struct Ramp {
 }
 
 impl Ramp {
+    /// From just below the freezing point to where the most weakly bound spin has settled, given the
+    /// rms fields of all spins and of that one.
+    pub(crate) fn cooling(natural: f64, weakest: f64) -> Self {
+        let (shape, to) = if weakest >= natural / 5.0 {
+            (Shape::Linear, 0.1 * natural)
+        } else {
+            // A linear ramp would rush through all the smaller scales in its last sweep.
+            (Shape::Exponential, 0.25 * weakest)
+        };
+        Self {
+            shape,
+            from: 0.8 * natural,
+            to,
+        }
+    }
     /// The value in `sweep` of `sweeps`. A lone sweep counts as the last.
     pub fn at(&self, sweep: u64, sweeps: u64) -> f64 {
         let Self {

@@ -29,6 +29,12 @@ impl State {
         self.0[spin] = -self.0[spin];
     }
 
+    /// Keeps the first so many spins: from a model's state, that of its problem.
+    #[doc(hidden)]
+    pub fn truncate(&mut self, spins: usize) {
+        self.0.truncate(spins);
+    }
+
     /// Eight spins to a byte, the first in the lowest bit; a set bit is +1.
     #[doc(hidden)]
     pub fn to_bits(&self) -> Vec<u8> {

@@ -155,3 +155,12 @@ impl Sum {
         self.rounded + self.lost
     }
 }
+
+#[inline]
+pub(crate) fn greatest_common_divisor(a: i64, b: i64) -> i64 {
+    let (mut a, mut b) = (a.abs(), b.abs());
+    while a != 1 && b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}

@@ -21,10 +21,10 @@ class Model:
     """One problem, with what its numbers mean.
 
     Args:
-        source: A file, a binary quadratic model of dimod or OpenJij, a networkx graph, a square
-            NumPy or SciPy matrix, a data frame, a list of `(u, v, weight)`, a dict
-            `{(u, v): weight}` in which `(u, u)` is a linear term, or a tuple `(Q, offset)`,
-            `(h, J)` or `(h, J, offset)`.
+        source: A file, a binary quadratic model of dimod or OpenJij, dimod's constrained model or
+            polynomial, a networkx graph, a square NumPy or SciPy matrix, a data frame, a list of
+            `(u, v, weight)`, a dict `{(u, v): weight}` in which `(u, u)` is a linear term and a key
+            may have any length, or a tuple `(Q, offset)`, `(h, J)` or `(h, J, offset)`.
         format: "qubo", "spin", "ising" or "maxcut", as for a file. A dimod model states its own.
             A graph is "maxcut" and `(h, J)` is "spin" unless this says otherwise. For the other
             forms it is needed.
@@ -49,6 +49,9 @@ class Model:
         self._labels: Sequence[Hashable] | None = None
         if isinstance(source, str | os.PathLike):
             self._instance = _native.Instance.read(source, options)
+        elif hasattr(source, "lower_bound") and hasattr(source, "to_file"):
+            self._labels = list(source.variables)
+            self._instance = _native.Instance.parse(constrained_bytes(source), options)
         else:
             terms = terms_of(source)
             self._labels = terms.labels
@@ -76,6 +79,16 @@ def hashable(label: Any) -> Hashable:
     return tuple(map(hashable, label)) if isinstance(label, list) else label
 
 
+def constrained_bytes(model: Any) -> bytes:
+    """The file of dimod's `ConstrainedQuadraticModel`, or of a `QuadraticModel` as one."""
+    if not hasattr(model, "constraints"):
+        import dimod
+
+        model = dimod.ConstrainedQuadraticModel.from_quadratic_model(model)
+    with model.to_file() as file:
+        return bytes(file.read())
+
+
 def terms_of(source: Any) -> Terms:
     # Told apart by what they can do, so that none of their packages need be imported.
     if hasattr(source, "to_numpy_vectors") and hasattr(source, "vartype"):
@@ -91,7 +104,9 @@ def terms_of(source: Any) -> Terms:
     if hasattr(source, "columns") and hasattr(source, "to_numpy"):
         return frame_terms(source)
     if isinstance(source, Mapping):
-        return listed_terms(source.items())
+        # dimod's polynomial is a mapping with a vartype.
+        stated_format = format_of(getattr(source, "vartype", None))
+        return replace(listed_terms(source.items()), stated_format=stated_format)
     if isinstance(source, tuple) and (terms_of_parts := tuple_terms(source)):
         return terms_of_parts
     if isinstance(source, list | tuple):

@@ -19,9 +19,13 @@ class Results:
     def __init__(self, results: _native.Results) -> None:
         self._results = results
 
-    def trials(self) -> Table:
-        """A row for each trial, with the columns of the command `export`."""
-        return Table(self._results.trials())
+    def trials(self, *, states: bool = False) -> Table:
+        """A row for each trial, with the columns of the command `export`.
+
+        With `states`, the column `state` has a JSON list of the values of the problem's own
+        variables. The states that are not stored are computed again.
+        """
+        return Table(self._results.trials(bool(states)))
 
     def cells(self) -> Table:
         """A row for each instance and configuration.

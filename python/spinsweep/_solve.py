@@ -18,6 +18,7 @@ from ._errors import bad_input
 from ._functions import with_functions_saved
 from ._models import Model
 from ._progress import Follower, ProgressOption
+from ._terms import logger
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +26,17 @@ class Solved:
     """The outcome of `solve`, in the model's own objective and labels."""
 
     objective: float
-    """The best of the trials."""
+    """The best of the feasible trials, or NaN if there is none."""
     sense: str
     """Either "minimise" or "maximise"."""
     hits: int
     """The trials that reached `objective`."""
     seconds: float
     solution: dict[Hashable, int] = field(repr=False)
-    """The best state: ±1 for spins, and 0 or 1 for bits and for the sides of a cut."""
+    """The best state: ±1 for spins, and 0 or 1 for bits and for the sides of a cut. It is empty if
+    no trial is feasible."""
     objectives: NDArray[np.float64] = field(repr=False)
-    """One for each trial."""
+    """One for each trial, and NaN for one that breaks a constraint."""
     settings: dict[str, Any] = field(repr=False)
     chosen: dict[str, float] = field(repr=False)
     """The settings that were left to the model, such as temperatures, with their values."""
@@ -85,8 +87,14 @@ def solve(
     with tempfile.TemporaryDirectory() as folder, Follower(progress) as follower:
         text = _toml.document(with_functions_saved(table, Path(folder)))
         solved = json.loads(model._instance.solve(text, *counts, follower))
+    solution = {}
+    if solved["solution"] is None:
+        logger.warning("no trial is feasible; give more sweeps, or a higher `penalty`")
+        solved["objective"] = np.nan
+    else:
+        solution = dict(zip(model.variables, solved["solution"].values(), strict=True))
     return Solved(
-        solution=dict(zip(model.variables, solved["solution"].values(), strict=True)),
+        solution=solution,
         objectives=np.array(solved["objectives"], dtype=np.float64),
         **{key: solved[key] for key in "objective sense hits seconds settings chosen".split()},
     )

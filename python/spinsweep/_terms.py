@@ -36,6 +36,8 @@ class Terms:
     # If the linear terms were given apart, their number. They come first, and any later term with
     # one position twice is a square.
     fields: int | None = None
+    # Terms of three and more variables, by their labels.
+    long_terms: Sequence[tuple[float, Sequence[Hashable]]] = ()
     # What the numbers must mean, and what they mean unless the user says otherwise.
     stated_format: str | None = None
     usual_format: str | None = None
@@ -92,9 +94,11 @@ class Terms:
             np.ascontiguousarray(self.columns, np.uint32),
             np.ascontiguousarray(self.weights, np.float64),
         )
+        position = {label: at for at, label in enumerate(self.labels if self.long_terms else ())}
+        long_terms = [(weight, [position[u] for u in term]) for weight, term in self.long_terms]
         options = format, maximize, pairs_once, scale
         return _native.Instance.build(
-            len(self.labels), entries, self.fields, self.offset, self.is_matrix, options
+            len(self.labels), entries, long_terms, self.fields, self.offset, self.is_matrix, options
         )
 
 
@@ -120,18 +124,28 @@ def dimod_terms(model: Any, order: Sequence[Hashable] | None = None) -> Terms:
 
 def listed_terms(items: Iterable[tuple[Any, Any]], others: Iterable[Hashable] = ()) -> Terms:
     """`others` are variables that need not be in any term."""
-    pairs, weights = [], []
-    for pair, weight in items:
-        if not isinstance(pair, tuple) or len(pair) != 2:
-            fix = "use a pair (u, v) for each key, and (u, u) for a linear term"
-            raise bad_input(f"the key {pair!r} is not a pair of variables", fix)
+    pairs, weights, long_terms, offset, variables = [], [], [], 0.0, set(others)
+    for key, weight in items:
+        if not isinstance(key, tuple | frozenset):
+            fix = "use (u, v) for a pair, (u,) for a linear term, and so on"
+            raise bad_input(f"the key {key!r} is not a tuple of variables", fix)
         if not isinstance(weight, Real):
-            raise bad_input(f"the weight of {pair!r} is {weight!r}", "give a real number")
-        pairs.append(pair)
-        weights.append(float(weight))
-    labels = in_order({*others, *(label for pair in pairs for label in pair)})
+            raise bad_input(f"the weight of {key!r} is {weight!r}", "give a real number")
+        term = key if isinstance(key, tuple) else in_order(set(key))
+        variables.update(term)
+        if len(term) > 2:
+            if not np.isfinite(weight):
+                raise bad_input(f"the weight of {key!r} is {weight}", "give a finite number")
+            long_terms.append((float(weight), term))
+        elif term:
+            pairs.append((term[0], term[-1]))
+            weights.append(float(weight))
+        else:
+            offset += float(weight)
+    labels = in_order(variables)
     position = {label: index for index, label in enumerate(labels)}
-    return Terms(labels, [position[u] for u, _ in pairs], [position[v] for _, v in pairs], weights)
+    rows, columns = ([position[pair[end]] for pair in pairs] for end in (0, 1))
+    return Terms(labels, rows, columns, weights, offset, long_terms=long_terms)
 
 
 def in_order(labels: set[Any]) -> list[Hashable]:

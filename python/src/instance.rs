@@ -50,12 +50,27 @@ impl Instance {
         call(py, || embedding::read_instance(&path, options)).map(Self)
     }
 
+    /// The instance that a file of these bytes holds.
+    #[staticmethod]
+    fn parse(py: Python<'_>, bytes: &[u8], options: Options) -> PyResult<Self> {
+        let options = options.parse()?;
+        call(py, || {
+            embedding::first_instance(formats::read_contents(bytes, &options))
+        })
+        .map(Self)
+    }
+
     /// If the first `fields` entries are all the linear terms, later ones on the diagonal are squares.
     #[staticmethod]
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "the parts of `Numbers`, as Python holds them"
+    )]
     fn build(
         py: Python<'_>,
         variables: usize,
         entries: (PyBuffer<u32>, PyBuffer<u32>, PyBuffer<f64>),
+        long_terms: Vec<(f64, Vec<u32>)>,
         fields: Option<usize>,
         offset: f64,
         is_matrix: bool,
@@ -67,6 +82,7 @@ impl Instance {
         let mut entries = Vec::from_iter(entries.map(|((i, j), weight)| (i, j, weight)));
         let couplings = fields.unwrap_or(usize::MAX).min(entries.len())..;
         let numbers = Numbers {
+            long_terms,
             variables,
             squares: entries.extract_if(couplings, |(i, j, _)| i == j).collect(),
             entries,
@@ -74,7 +90,10 @@ impl Instance {
             offset,
         };
         let options = options.parse()?;
-        call(py, || embedding::build_instance(numbers, options)).map(Self)
+        call(py, || {
+            embedding::first_instance(numbers.interpret(&options))
+        })
+        .map(Self)
     }
 
     /// The numbers without their labels, for pickling.
@@ -93,7 +112,7 @@ impl Instance {
 
     /// The variables' labels, as a JSON list.
     fn labels(&self) -> String {
-        let labels = (0..self.0.spins()).map(|spin| self.0.typed_label(spin));
+        let labels = (0..self.0.variables()).map(|each| self.0.typed_label(each));
         serde_json::Value::from_iter(labels).to_string()
     }
 

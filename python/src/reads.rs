@@ -49,7 +49,7 @@ impl Reads {
             let refuse = |error: spinsweep::SettingError| InputError::new_err(error.to_string());
             let solver = KINDS.parse(kind, &settings).map_err(refuse)?;
             let solver = solver.latest_for(&instance.outline());
-            solver.check_size(instance.spins()).map_err(refuse)?;
+            solver.check_problem(&instance.outline()).map_err(refuse)?;
             let sampler = (solver.prepare(&instance, Isa::best()))
                 .map_err(|error| RunError::new_err(error.message))?;
             Ok(Self {

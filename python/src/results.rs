@@ -37,8 +37,12 @@ fn owned(names: Vec<&str>) -> spinsweep::Result<Vec<String>> {
 
 #[pymethods]
 impl Results {
-    fn trials(&self, py: Python<'_>) -> PyResult<Table> {
-        self.ask(py, spinsweep::Results::trials).map(Table)
+    fn trials(&self, py: Python<'_>, states: bool) -> PyResult<Table> {
+        let trials = match states {
+            true => spinsweep::Results::trials_with_states,
+            false => spinsweep::Results::trials,
+        };
+        self.ask(py, trials).map(Table)
     }
 
     fn cells(&self, py: Python<'_>) -> PyResult<Table> {

@@ -31,7 +31,7 @@ pub(crate) fn references(rows: &[ReferenceRow]) -> Listing {
         .text("Problem", |row| &row.family)
         .number("N", |row| row.n)
         .text("Instance", |row| &row.instance)
-        .number("Objective", |row| row.objective)
+        .column("Objective", |row| row.objective.map(Entry::number))
         .text("Sense", |row| &row.sense)
         .text("Evidence", evidence)
         .column("Notes", notes)

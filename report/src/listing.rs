@@ -49,6 +49,7 @@ impl Entry {
         let show = |value: f64| match measure.metric {
             Metric::Accuracy => format!("{value:.4}"),
             Metric::Gap => text::percent(value),
+            Metric::Share(_) => format!("{value:.3}"),
             Metric::Steps { .. } => text::number(value),
         };
         if estimate.bound {

@@ -5,6 +5,7 @@ use std::time::Instant;
 use spinsweep_hw_models::{Design, Program, Trial, has_core, program_for};
 use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed};
 
+use crate::command::Command;
 use crate::host::thread_time;
 use crate::{Clock, Trials};
 
@@ -37,7 +38,9 @@ pub(crate) fn of_core(
     load_seconds: Option<f64>,
 ) -> (Trials, Clock) {
     let seconds = design.seconds(ended.iter().map(|trial| trial.cycles).sum());
-    let states = Vec::from_iter(ended.into_iter().map(|trial| State::from_ups(trial.ups)));
+    let own_spins =
+        |trial: Trial| State::from_ups(trial.ups.into_iter().take(batch.instance.spins()));
+    let states = Vec::from_iter(ended.into_iter().map(own_spins));
     let trials = Trials {
         seconds,
         ..Trials::scored(batch.instance, batch.first_trial, &states)
@@ -70,12 +73,15 @@ pub(crate) fn on_processor(solver: &Solver, instance: &Instance, isa: Isa) -> Pr
     let sampler = solver.prepare(instance, isa)?;
     Ok(Box::new(Software {
         sampler,
+        keeps_states: solver.downcast::<Command>().is_some(),
         load_seconds: shared + started.elapsed().as_secs_f64(),
     }))
 }
 
 struct Software {
     sampler: Box<dyn Sampler>,
+    /// Another program may be gone or changed by the time that its states are wanted.
+    keeps_states: bool,
     load_seconds: f64,
 }
 
@@ -97,7 +103,9 @@ impl Engine for Software {
                 )
             }
         };
+        let kept = samples.states.iter().filter(|_| self.keeps_states);
         let trials = Trials {
+            states: kept.flat_map(State::to_bits).collect(),
             traces: samples.traces,
             seconds: time.as_secs_f64(),
             cpu_seconds: cpu_time.map(|time| time.as_secs_f64()),

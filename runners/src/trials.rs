@@ -10,14 +10,11 @@ use spinsweep_ising::{Instance, State};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Trials {
     pub first_trial: u64,
+    /// On the user's own problem. That of an infeasible trial is infinite.
+    #[serde(with = "null_for_infinity")]
     pub energies: Vec<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub traces: Vec<f64>,
-    /// On the user's own problem, where that does not follow from the energy.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub objectives: Vec<f64>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub feasible: Vec<bool>,
     /// As `State::to_bits` packs them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub states: Vec<u8>,
@@ -69,12 +66,10 @@ impl Trials {
     }
 
     /// The values in each list for one trial; `None` if a list does not go evenly into the trials.
-    pub fn shape(&self) -> Option<[usize; 6]> {
+    pub fn shape(&self) -> Option<[usize; 4]> {
         let count = self.energies.len();
         let lengths = [
             self.traces.len(),
-            self.objectives.len(),
-            self.feasible.len(),
             self.states.len(),
             self.trial_seconds.len(),
             self.improvements.len(),
@@ -87,18 +82,13 @@ impl Trials {
 
     /// About the memory that its lists take.
     pub fn bytes(&self) -> usize {
-        let reals = [
-            &self.energies,
-            &self.traces,
-            &self.objectives,
-            &self.trial_seconds,
-        ];
+        let reals = [&self.energies, &self.traces, &self.trial_seconds];
         let reals: usize = reals
             .into_iter()
             .chain(&self.improvements)
             .map(Vec::len)
             .sum();
-        reals * size_of::<f64>() + self.feasible.len() + self.states.len() + self.best_state.len()
+        reals * size_of::<f64>() + self.states.len() + self.best_state.len()
     }
 
     /// Adds the trials that follow these, and have the same shape.
@@ -109,8 +99,7 @@ impl Trials {
         }
         self.energies.extend(next.energies);
         self.traces.extend(next.traces);
-        self.objectives.extend(next.objectives);
-        self.feasible.extend(next.feasible);
+
         self.states.extend(next.states);
         self.trial_seconds.extend(next.trial_seconds);
         self.improvements.extend(next.improvements);
@@ -134,8 +123,7 @@ impl Trials {
             first_trial: numbers.start,
             energies: cut(&self.energies, count, &kept),
             traces: cut(&self.traces, count, &kept),
-            objectives: cut(&self.objectives, count, &kept),
-            feasible: cut(&self.feasible, count, &kept),
+
             states: cut(&self.states, count, &kept),
             trial_seconds: cut(&self.trial_seconds, count, &kept),
             improvements: cut(&self.improvements, count, &kept),
@@ -146,6 +134,26 @@ impl Trials {
             seconds: self.seconds * share,
             cpu_seconds: self.cpu_seconds.map(|seconds| seconds * share),
         }
+    }
+}
+
+/// JSON has no infinity.
+mod null_for_infinity {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(energies: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(
+            energies
+                .iter()
+                .map(|&energy| (energy != f64::INFINITY).then_some(energy)),
+        )
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<f64>, D::Error> {
+        let energies = Vec::<Option<f64>>::deserialize(deserializer)?.into_iter();
+        Ok(energies
+            .map(|energy| energy.unwrap_or(f64::INFINITY))
+            .collect())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use spinsweep_analysis::{Cell, Input, Notice, Race, TrialTime};
+use spinsweep_analysis::{Cell, Input, Notice, Race, Target, TrialTime};
 use spinsweep_ising::Configuration;
 
 use super::notices::unreachable_notice;
@@ -155,6 +155,14 @@ pub(super) fn describe(
             });
         }
         input.instances.push(instance);
+    }
+    let usual = input.usual_target();
+    for race in input
+        .races
+        .values_mut()
+        .filter(|race| race.target == Target::USUAL)
+    {
+        race.target = usual;
     }
     input.traced = traced_cells(plan, status, &cells)?;
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use spinsweep_ising::formats::{Conversion, Format, Layout, WriteOptions};
-use spinsweep_ising::{Family, Instance};
+use spinsweep_ising::{Family, Formulation, Instance};
 
 use super::terminal;
 use super::{FormatArguments, Invocation, count, refuse_to_replace};
@@ -58,9 +58,25 @@ pub(super) struct Arguments {
     /// Leave out a constant that the layout cannot hold
     #[arg(long)]
     drop_offset: bool,
+    #[command(flatten)]
+    formulation: FormulationArguments,
     /// Replace files that exist
     #[arg(long)]
     force: bool,
+}
+
+/// A problem with constraints or long terms is written as its quadratic form.
+#[derive(clap::Args, Serialize)]
+struct FormulationArguments {
+    /// Multiplies each squared violation, as `formulation.penalty` does [default: from the objective]
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    penalty: Option<f64>,
+    /// Round couplings and fields to signed integers of this width
+    #[arg(long, value_name = "B")]
+    bits: Option<u32>,
+    /// Add seeded normal errors, as a share of the largest coupling or field
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    noise: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -79,6 +95,18 @@ struct Written {
     sign: f64,
     offset: f64,
     renumbered_from: Option<u64>,
+    /// If the file is a model of the problem, and not the problem itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<Model>,
+}
+
+/// The first `own_spins` of its `spins` are the problem's.
+#[derive(Serialize)]
+struct Model {
+    spins: usize,
+    own_spins: usize,
+    /// Whether `bits` or `noise` changed its numbers, so that `sign` and `offset` give no objective.
+    is_altered: bool,
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
@@ -134,7 +162,7 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
 
 /// A comment that lists the variables, unless they are numbers in rising order.
 fn order_of_states(instance: &Instance, stem: &str) -> Option<String> {
-    let labels = || (0..instance.spins()).map(|spin| instance.typed_label(spin));
+    let labels = || (0..instance.variables()).map(|each| instance.typed_label(each));
     let numbers = || labels().map(|label| label.as_u64());
     let is_plain = numbers().all(|number| number.is_some()) && numbers().is_sorted();
     (!is_plain).then(|| {
@@ -166,6 +194,7 @@ fn family(name: &str, arguments: &Arguments) -> Result<Family> {
 struct Writer<'a> {
     arguments: &'a Arguments,
     options: WriteOptions,
+    formulation: Formulation,
     written: Vec<Written>,
 }
 
@@ -199,16 +228,38 @@ impl<'a> Writer<'a> {
             layout: layout.or(by_ending),
             drop_offset: arguments.drop_offset,
         };
+        let mut keys = serde_json::json!(arguments.formulation);
+        keys.as_object_mut()
+            .into_iter()
+            .for_each(|keys| keys.retain(|_, value| !value.is_null()));
         Ok(Self {
             arguments,
             options,
+            formulation: Formulation::read(&keys)?,
             written: Vec::new(),
         })
     }
 
     /// An instance with a file `name` is one of several, which go into a folder.
     fn write(&mut self, instance: &Instance, name: Option<String>) -> Result<()> {
-        let conversion = Conversion::new(instance, &self.options)?;
+        let FormulationArguments { bits, noise, .. } = self.arguments.formulation;
+        let (written, is_altered) = (
+            self.formulation.apply(instance)?,
+            bits.is_some() || noise.is_some_and(|noise| noise > 0.0),
+        );
+        let is_itself = instance.outline().is_quadratic()
+            && instance.has_a_spin_for_each_variable()
+            && !is_altered;
+        // States are scored on the problem, so a model's constant is not needed.
+        let drop_offset = self.options.drop_offset || !is_itself;
+        let conversion = Conversion::new(
+            &written,
+            &WriteOptions {
+                drop_offset,
+                ..self.options
+            },
+        )?;
+        let sign = instance.sense().apply(written.sense().apply(1.0));
         let path = match name {
             Some(name) => {
                 self.arguments
@@ -230,8 +281,13 @@ impl<'a> Writer<'a> {
             file: path.display().to_string(),
             format: conversion.format.name(),
             layout: conversion.layout.name(),
-            sign: conversion.sign,
-            offset: conversion.offset,
+            sign: sign * conversion.sign,
+            offset: sign * conversion.offset + 0.0,
+            model: (!is_itself).then(|| Model {
+                spins: written.spins(),
+                own_spins: instance.spins(),
+                is_altered,
+            }),
             renumbered_from: conversion.renumbered_from(),
         });
         Ok(())
@@ -247,14 +303,22 @@ fn text(converted: &Converted) -> String {
         sign,
         offset,
         renumbered_from,
+        model,
     } in &converted.files
     {
         text += &format!("Wrote {file} (format {format}, layout {layout})");
-        if (*sign, *offset) != (1.0, 0.0) {
+        if let Some(Model {
+            spins, own_spins, ..
+        }) = model
+        {
+            text += &format!(
+                ": a quadratic model of {spins} spins, whose first {own_spins} are the problem's"
+            );
+        } else if (*sign, *offset) != (1.0, 0.0) {
             let minus = if *sign < 0.0 { "minus " } else { "" };
             text += &format!("; the original objective is {minus}this file's");
         }
-        if *offset != 0.0 {
+        if *offset != 0.0 && model.is_none() {
             text += &format!(", plus {offset}");
         }
         if let Some(first) = renumbered_from {

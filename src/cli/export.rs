@@ -15,6 +15,9 @@ pub(super) struct Arguments {
     /// The file to write, ending in .parquet or .csv
     #[arg(long, value_name = "FILE")]
     to: PathBuf,
+    /// Add a column `state`, with the values of the variables. Trials whose states are not stored are run again
+    #[arg(long)]
+    states: bool,
 }
 
 #[derive(Serialize)]
@@ -24,7 +27,8 @@ struct Exported {
 }
 
 pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<()> {
-    let trials = arguments.specs.load(invocation)?.export(&arguments.to)?;
+    let experiment = arguments.specs.load(invocation)?;
+    let trials = experiment.export_columns(&arguments.to, arguments.states)?;
     let exported = Exported {
         file: arguments.to.display().to_string(),
         trials,

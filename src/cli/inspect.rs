@@ -35,6 +35,8 @@ struct Inspected {
 struct Described {
     name: String,
     n: usize,
+    /// In a state: more than `n` if some variables are integers.
+    spins: usize,
     couplings: usize,
     /// The share of all pairs that are coupled.
     density: f64,
@@ -54,15 +56,16 @@ pub(super) fn execute(arguments: &Arguments, json: bool) -> Result<()> {
     let describe = |FileInstance {
                         instance, suffix, ..
                     }: &FileInstance| {
-        let n = instance.spins();
+        let (n, spins) = (instance.variables(), instance.spins());
         Described {
             name: format!("{name}{suffix}"),
             n,
+            spins,
             couplings: instance.couplings(),
-            density: instance.couplings() as f64 / (n * (n - 1) / 2).max(1) as f64,
+            density: instance.couplings() as f64 / (spins * (spins - 1) / 2).max(1) as f64,
             summary: instance.summary(),
-            first_label: instance.label(0),
-            last_label: instance.label(n - 1),
+            first_label: instance.name(0),
+            last_label: instance.name(n - 1),
             mean_objective: instance.sense().apply(instance.baseline()),
         }
     };
@@ -118,6 +121,18 @@ fn text(inspected: &Inspected) -> String {
             one.summary.offset,
             one.mean_objective,
         );
+        let further = [
+            (one.summary.long_terms > 0)
+                .then(|| format!("long terms {}\n", grouped(one.summary.long_terms as u64))),
+            (one.summary.constraints > 0).then(|| {
+                format!(
+                    "subject to {}, which guessing ignores\n",
+                    counted(one.summary.constraints as u64, "constraint")
+                )
+            }),
+            (one.spins != one.n).then(|| format!("in bits    {}\n", grouped(one.spins as u64))),
+        ];
+        text.extend(further.into_iter().flatten());
     }
     text
 }

@@ -55,12 +55,12 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         threads,
         &invocation.console,
     )?;
-    if invocation.json {
-        return terminal::print(true, &solved, summary);
-    }
+    let Some(solution) = solved.solution.as_ref().filter(|_| !invocation.json) else {
+        return terminal::print(invocation.json, &solved, summary);
+    };
     terminal::write_line(|stdout| {
         write!(stdout, "{}solution  ", for_terminal(&summary(&solved)))?;
-        let mut values = solved.solution.values();
+        let mut values = solution.values();
         values.try_for_each(|(label, value)| write!(stdout, " {}={value}", for_terminal(&label)))
     })
 }
@@ -103,16 +103,31 @@ fn summary(solved: &Solved) -> String {
         .map(|caveat| format!(" ({caveat})"))
         .unwrap_or_default();
     let trials = counted(solved.objectives.len() as u64, "trial");
-    let mut text = format!(
-        "objective  {} ({})\nreached    by {} of {trials} of {}{caveat}, in {:.3} s\n",
-        solved.objective, solved.sense, solved.hits, solved.solver, solved.seconds,
+    let run = format!(
+        "{trials} of {}{caveat}, in {:.3} s",
+        solved.solver, solved.seconds
     );
+    let mut text = match solved.objective {
+        Some(objective) => format!(
+            "objective  {objective} ({})\nreached    by {} of {run}\n",
+            solved.sense, solved.hits
+        ),
+        None => format!("objective  none: no feasible state was found by {run}\n"),
+    };
+    let feasible = solved.objectives.iter().flatten().count();
+    if (1..solved.objectives.len()).contains(&feasible) {
+        text += &format!("feasible   {feasible} of {trials}\n");
+    }
     if !solved.chosen.is_empty() {
         let chosen = solved
             .chosen
             .iter()
             .map(|(key, &value)| format!("{key} = {}", number(value)));
         text += &format!("chosen     {}\n", Vec::from_iter(chosen).join(", "));
+    }
+    if solved.solution.is_none() {
+        text +=
+            "Try more sweeps, `sa` or `pt` with no formulation, or a higher formulation.penalty.";
     }
     text
 }

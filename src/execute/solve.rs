@@ -17,9 +17,11 @@ use crate::event::Observer;
 
 #[derive(Serialize)]
 pub(crate) struct Solved {
-    pub objective: f64,
-    pub solution: Solution,
-    pub objectives: Vec<f64>,
+    /// Those of the best feasible trial, if there is one.
+    pub objective: Option<f64>,
+    pub solution: Option<Solution>,
+    /// An infeasible trial has none.
+    pub objectives: Vec<Option<f64>>,
     pub seconds: f64,
     /// In trials alone, summed over threads.
     pub solver_seconds: f64,
@@ -37,8 +39,9 @@ pub(crate) struct Solved {
 pub(crate) struct Solution(Arc<Instance>, State);
 
 impl Solution {
-    pub fn values(&self) -> impl Iterator<Item = (String, i8)> {
-        self.0.labelled_values(&self.1)
+    pub fn values(&self) -> impl Iterator<Item = (String, i64)> {
+        let Self(instance, state) = self;
+        (0..instance.variables()).map(|each| (instance.name(each), instance.value(state, each)))
     }
 }
 
@@ -61,7 +64,7 @@ pub(crate) fn solve(
         CpuRunner::new(threads).map_err(|error| Error::input(error.problem).fix(error.fix))?;
     let runner: Arc<dyn Runner> = Arc::new(runner);
     let solver = &solver.latest_for(&instance.outline());
-    solver.check_size(instance.spins())?;
+    solver.check_problem(&instance.outline())?;
     let job = Job {
         tag: 0,
         instance: InstanceSource::InMemory(Arc::clone(instance)),
@@ -78,16 +81,15 @@ pub(crate) fn solve(
     let state = State::from_bits(&trials.best_state, instance.spins());
     let state = state.ok_or_else(|| Error::failed("the solver gave a state of the wrong size"))?;
     let threshold = trials.best_energy() + tolerance;
+    let objective = |energy: f64| energy.is_finite().then(|| instance.sense().apply(energy));
     Ok(Solved {
-        objective: instance.objective(&state),
-        solution: Solution(Arc::clone(instance), state),
+        objective: objective(trials.best_energy()),
+        solution: instance
+            .is_feasible(&state)
+            .then(|| Solution(Arc::clone(instance), state)),
         hits: hits(&trials.energies, threshold),
         solver_seconds: trials.seconds,
-        objectives: trials
-            .energies
-            .into_iter()
-            .map(|energy| instance.sense().apply(energy))
-            .collect(),
+        objectives: trials.energies.into_iter().map(objective).collect(),
         seconds,
         sense: instance.sense().verb(),
         solver: solver.kind().into(),

@@ -64,7 +64,16 @@ impl Experiment {
     /// Writes a row for each trial that counts to a `.parquet` or `.csv` file, as the command
     /// `export` does, and returns their number. Its memory does not grow with that number.
     pub fn export(&self, file: impl AsRef<Path>) -> Result<u64> {
-        let kind = FileKind::of(file.as_ref())?;
+        self.export_columns(file.as_ref(), false)
+    }
+
+    /// The same with a column `state`, as from `export --states`. Trials whose states are not stored are run again.
+    pub fn export_with_states(&self, file: impl AsRef<Path>) -> Result<u64> {
+        self.export_columns(file.as_ref(), true)
+    }
+
+    pub(crate) fn export_columns(&self, file: &Path, has_states: bool) -> Result<u64> {
+        let kind = FileKind::of(file)?;
         let session = self.open()?;
         let with_status = |plan: Arc<Plan>| {
             let status = PlanStatus::of(&plan, &session.store)?;
@@ -81,7 +90,7 @@ impl Experiment {
             .iter()
             .map(|(plan, status)| (&**plan, status))
             .collect();
-        match export::to_file(file.as_ref(), kind, &specs)? {
+        match export::to_file(file, kind, &specs, has_states)? {
             0 => Err(nothing_stored(session.first_spec().display())),
             trials => Ok(trials),
         }

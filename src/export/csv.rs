@@ -40,14 +40,17 @@ impl Sink for CsvSink {
             Values::Text(text) => as_text(text),
             Values::Whole(number) => number.to_string(),
             Values::Real(number) => number.to_string(),
-            Values::Absent | Values::CountingFrom(_) | Values::Energies(..) => String::new(),
+            _ => String::new(),
         };
         let mut fields: Vec<String> = columns.iter().map(constant).collect();
         for row in 0..rows {
             for (field, values) in fields.iter_mut().zip(columns) {
                 let value: &dyn std::fmt::Display = match values {
                     Values::CountingFrom(first) => &(first + row as u64),
+                    Values::Energies(energies, _) if energies[row].is_infinite() => &"",
                     Values::Energies(energies, sense) => &sense.apply(energies[row]),
+                    Values::Feasible(energies) => &energies[row].is_finite(),
+                    Values::Texts(texts) => &texts[row].as_deref().unwrap_or_default(),
                     _ => continue,
                 };
                 field.clear();

@@ -2,6 +2,7 @@
 
 mod csv;
 mod parquet;
+mod states;
 mod table;
 
 use std::collections::BTreeMap;
@@ -11,8 +12,9 @@ use std::path::Path;
 use spinsweep_ising::{Sense, SettingValue};
 pub(crate) use table::to_table;
 
+use self::states::States;
 use crate::error::{Error, IoContext, Result};
-use crate::plan::Plan;
+use crate::plan::{Group, Plan};
 use crate::status::{JobStatus, PlanStatus};
 use crate::store::{Scratch, StoredEnergies};
 
@@ -43,6 +45,7 @@ impl FileKind {
 /// Each can hold the values of those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Type {
+    Flag,
     Whole,
     Real,
     Text,
@@ -55,7 +58,11 @@ enum Values<'a> {
     Real(f64),
     Absent,
     CountingFrom(u64),
+    /// An infeasible trial has none.
     Energies(&'a [f64], Sense),
+    /// Whether each of these energies is that of a feasible trial.
+    Feasible(&'a [f64]),
+    Texts(&'a [Option<String>]),
 }
 
 trait Sink {
@@ -63,7 +70,8 @@ trait Sink {
     fn finish(self: Box<Self>) -> io::Result<()>;
 }
 
-/// The columns of every export. One for each solver setting follows them.
+/// The columns of every export. Then come `feasible` if a problem has constraints, `state` if it is
+/// asked for, and one for each solver setting.
 const COLUMNS: [(&str, Type); 12] = [
     ("spec", Type::Text),
     ("family", Type::Text),
@@ -81,9 +89,14 @@ const COLUMNS: [(&str, Type); 12] = [
 
 /// Writes the trials that count to a file, and returns their number. The file replaces any of its
 /// name only once it is whole, and is not written if there are no trials.
-pub(crate) fn to_file(path: &Path, kind: FileKind, specs: &[(&Plan, &PlanStatus)]) -> Result<u64> {
+pub(crate) fn to_file(
+    path: &Path,
+    kind: FileKind,
+    specs: &[(&Plan, &PlanStatus)],
+    has_states: bool,
+) -> Result<u64> {
     // Files have always had every numeric setting as a real number.
-    let layout = Layout::of(specs, Type::Real);
+    let layout = Layout::of(specs, Type::Real, has_states);
     let folder = path
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty());
@@ -109,24 +122,39 @@ pub(crate) fn to_file(path: &Path, kind: FileKind, specs: &[(&Plan, &PlanStatus)
 struct Layout {
     columns: Vec<(String, Type)>,
     settings: BTreeMap<String, Type>,
+    has_constraints: bool,
+    has_states: bool,
 }
 
 impl Layout {
-    fn of(specs: &[(&Plan, &PlanStatus)], counts: Type) -> Self {
+    fn of(specs: &[(&Plan, &PlanStatus)], counts: Type, has_states: bool) -> Self {
         let settings = setting_columns(specs, counts);
-        let fixed = COLUMNS.map(|(name, kind)| (name.to_owned(), kind));
+        let has_constraints = specs
+            .iter()
+            .any(|(plan, _)| plan.groups.iter().any(Group::has_constraints));
+        let optional = [
+            has_constraints.then_some(("feasible", Type::Flag)),
+            has_states.then_some(("state", Type::Text)),
+        ];
+        let fixed = Vec::from_iter(COLUMNS.into_iter().chain(optional.into_iter().flatten()));
         let apart = |key: &String| {
-            if COLUMNS.iter().any(|(name, _)| name == key) {
+            if fixed.iter().any(|(name, _)| name == key) {
                 format!("settings.{key}")
             } else {
                 key.clone()
             }
         };
         let columns: Vec<_> = fixed
-            .into_iter()
+            .iter()
+            .map(|&(name, kind)| (name.to_owned(), kind))
             .chain(settings.iter().map(|(key, &kind)| (apart(key), kind)))
             .collect();
-        Self { columns, settings }
+        Self {
+            columns,
+            settings,
+            has_constraints,
+            has_states,
+        }
     }
 
     /// Visits the trials that count, some rows at a time, and returns their number.
@@ -137,9 +165,19 @@ impl Layout {
     ) -> Result<u64> {
         let mut count = 0;
         for (plan, status) in specs {
+            let mut states = self
+                .has_states
+                .then(|| States::new(plan, status))
+                .transpose()?;
             status.snapshot.read(status.counted(), |trials| {
                 count += trials.energies.len() as u64;
-                self.rows(plan, &status.jobs[trials.tag], &trials, &mut visit)
+                self.rows(
+                    plan,
+                    &status.jobs[trials.tag],
+                    &trials,
+                    states.as_mut(),
+                    &mut visit,
+                )
             })?;
         }
         Ok(count)
@@ -150,6 +188,7 @@ impl Layout {
         plan: &Plan,
         need: &JobStatus,
         trials: &StoredEnergies<'_>,
+        mut states: Option<&mut States>,
         visit: &mut impl FnMut(usize, &[Values<'_>]) -> Result<()>,
     ) -> Result<()> {
         const ROWS_AT_ONCE: usize = 8192;
@@ -181,6 +220,14 @@ impl Layout {
                 Values::Text(trials.runner),
                 Values::Text(&job),
             ];
+            let states = states
+                .as_mut()
+                .map(|states| states.of(need, first, energies))
+                .transpose()?;
+            let optional = [
+                self.has_constraints.then_some(Values::Feasible(energies)),
+                states.as_deref().map(Values::Texts),
+            ];
             let settings = self
                 .settings
                 .iter()
@@ -192,7 +239,11 @@ impl Layout {
                 });
             visit(
                 energies.len(),
-                &fixed.into_iter().chain(settings).collect::<Vec<_>>(),
+                &fixed
+                    .into_iter()
+                    .chain(optional.into_iter().flatten())
+                    .chain(settings)
+                    .collect::<Vec<_>>(),
             )?;
         }
         Ok(())

@@ -5,7 +5,9 @@ use std::io;
 use std::iter::repeat_n;
 use std::sync::Arc;
 
-use arrow::array::{ArrayRef, Float64Array, Int64Array, RecordBatch, StringArray, new_null_array};
+use arrow::array::{
+    ArrayRef, BooleanArray, Float64Array, Int64Array, RecordBatch, StringArray, new_null_array,
+};
 use arrow::datatypes::{DataType, Field, Schema, SchemaRef};
 use parquet::arrow::ArrowWriter;
 use parquet::basic::{Compression, Encoding, ZstdLevel};
@@ -20,13 +22,20 @@ struct ParquetSink {
 }
 
 pub(super) fn sink(file: File, columns: &[(String, Type)]) -> io::Result<Box<dyn Sink>> {
+    let has_constraints = columns.iter().any(|(_, kind)| *kind == Type::Flag);
     let field = |(position, (name, kind)): (usize, &(String, Type))| {
         let data_type = match kind {
+            Type::Flag => DataType::Boolean,
             Type::Text => DataType::Utf8,
             Type::Whole => DataType::Int64,
             Type::Real => DataType::Float64,
         };
-        Field::new(name, data_type, position >= COLUMNS.len())
+        // The real columns that every export has are the energy and the objective.
+        Field::new(
+            name,
+            data_type,
+            position >= COLUMNS.len() || has_constraints && *kind == Type::Real,
+        )
     };
     let schema = Arc::new(Schema::new(
         columns.iter().enumerate().map(field).collect::<Vec<_>>(),
@@ -52,9 +61,15 @@ impl Sink for ParquetSink {
                 Values::CountingFrom(first) => {
                     Arc::new(Int64Array::from_iter_values((first as i64..).take(rows)))
                 }
-                Values::Energies(energies, sense) => Arc::new(Float64Array::from_iter_values(
-                    energies.iter().map(|&energy| sense.apply(energy)),
+                Values::Energies(energies, sense) => Arc::new(Float64Array::from_iter(
+                    energies
+                        .iter()
+                        .map(|&energy| energy.is_finite().then(|| sense.apply(energy))),
                 )),
+                Values::Feasible(energies) => Arc::new(BooleanArray::from_iter(
+                    energies.iter().map(|energy| Some(energy.is_finite())),
+                )),
+                Values::Texts(texts) => Arc::new(StringArray::from_iter(texts)),
             }
         };
         let arrays = columns

@@ -12,9 +12,10 @@ use crate::status::PlanStatus;
 
 /// The trials that count, with the columns of an export. What consecutive trials of a job share
 /// is kept once, as a run.
-pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
-    let layout = Layout::of(specs, Type::Whole);
+pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)], has_states: bool) -> Result<Table> {
+    let layout = Layout::of(specs, Type::Whole, has_states);
     let empty = |(_, kind): &(String, Type)| match kind {
+        Type::Flag => Column::Flag(Vec::new()),
         Type::Text => Column::Text(Vec::new()),
         Type::Whole => Column::Whole(Vec::new()),
         Type::Real => Column::Real(Vec::new()),
@@ -26,6 +27,8 @@ pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
     let mut columns: Vec<Column> = layout.columns.iter().map(empty).collect();
     let mut wholes: BTreeMap<_, Vec<i64>> = BTreeMap::new();
     let mut reals: BTreeMap<_, Vec<f64>> = BTreeMap::new();
+    // Columns with a value for each trial that only some tables have, or that may have gaps.
+    let mut others = BTreeMap::new();
     layout.read(specs, |rows, values| {
         for (position, values) in values.iter().enumerate() {
             push(&mut columns[position], values);
@@ -33,8 +36,16 @@ pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
                 Values::CountingFrom(first) => {
                     (wholes.entry(position).or_default()).extend((first as i64..).take(rows))
                 }
-                Values::Energies(energies, sense) => (reals.entry(position).or_default())
-                    .extend(energies.iter().map(|&energy| sense.apply(energy))),
+                Values::Energies(energies, sense) if !layout.has_constraints => {
+                    (reals.entry(position).or_default())
+                        .extend(energies.iter().map(|&energy| sense.apply(energy)))
+                }
+                Values::Energies(..) | Values::Feasible(_) | Values::Texts(_) => extend(
+                    others
+                        .entry(position)
+                        .or_insert_with(|| empty(&layout.columns[position])),
+                    values,
+                ),
                 _ => {}
             }
         }
@@ -47,7 +58,9 @@ pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)]) -> Result<Table> {
         Ok(())
     })?;
     parts.push(Table::from_columns("", names().zip(columns))?);
-    Ok(Table::concat("trials", &parts)?.into_runs(runs, wholes, reals))
+    Ok(Table::concat("trials", &parts)?
+        .into_runs(runs, wholes, reals)
+        .with_columns(others))
 }
 
 /// Adds the value that a run's rows share, or a gap if they share none.
@@ -59,7 +72,24 @@ fn push(column: &mut Column, values: &Values<'_>) {
         (Column::Text(all), _) => all.push(None),
         (Column::Real(all), _) => all.push(None),
         (Column::Whole(all), _) => all.push(None),
+        (Column::Flag(all), _) => all.push(None),
         // An export has no other type of column.
+        _ => {}
+    }
+}
+
+/// Adds a value for each of a run's rows.
+fn extend(column: &mut Column, values: &Values<'_>) {
+    match (column, values) {
+        (Column::Real(all), Values::Energies(energies, sense)) => all.extend(
+            energies
+                .iter()
+                .map(|&energy| energy.is_finite().then(|| sense.apply(energy))),
+        ),
+        (Column::Flag(all), Values::Feasible(energies)) => {
+            all.extend(energies.iter().map(|energy| Some(energy.is_finite())))
+        }
+        (Column::Text(all), Values::Texts(texts)) => all.extend_from_slice(texts),
         _ => {}
     }
 }

@@ -365,13 +365,20 @@ impl Builder {
                 .iter()
                 .try_for_each(|(solver, point)| check_fits(solver, group, point))?;
             let searchers = match chosen.as_slice() {
-                [] => (edition.search.searchers)(group.n as u64, self.plan.pairings[index].is_wary)
-                    .into_iter()
-                    .map(|(kind, settings)| edition.parse(&spec.kinds, kind, settings))
-                    .collect::<Result<Vec<_>, _>>()?,
+                [] => (edition.search.searchers)(
+                    group.spins() as u64,
+                    self.plan.pairings[index].is_wary,
+                )
+                .into_iter()
+                .map(|(kind, settings)| edition.parse(&spec.kinds, kind, settings))
+                .collect::<Result<Vec<_>, _>>()?,
                 chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),
             };
-            for solver in searchers {
+            // On a quadratic form, a searcher of ours would rarely match those that need none.
+            let suits = |solver: &Solver| {
+                !chosen.is_empty() || group.outlines().all(|each| solver.is_native(&each))
+            };
+            for solver in searchers.into_iter().filter(suits) {
                 let solver = self.in_edition(solver);
                 let position = self.intern(Configuration::new(
                     format!("reference search ({})", solver.kind()),
@@ -393,18 +400,21 @@ fn budget(spec: &Spec, group: &Group, solver: &Settings) -> Option<u64> {
 }
 
 fn check_fits(solver: &Solver, group: &Group, point: &Node) -> Result<()> {
-    solver.check_size(group.n).map_err(|error| {
-        let fix = format!(
-            "{}; an [[exclude]] can keep this solver off large problems",
-            error.fix
-        );
-        point
-            .error_below(
-                "kind",
-                format!("on {} with n = {}: {}", group.label, group.n, error.problem),
-            )
-            .fix(fix)
-    })
+    group
+        .outlines()
+        .try_for_each(|outline| solver.check_problem(&outline))
+        .map_err(|error| {
+            let fix = format!(
+                "{}; an [[exclude]] can keep this solver off large problems",
+                error.fix
+            );
+            point
+                .error_below(
+                    "kind",
+                    format!("on {} with n = {}: {}", group.label, group.n, error.problem),
+                )
+                .fix(fix)
+        })
 }
 
 /// A configuration listed twice under one label counts once, with the larger number of trials.

@@ -48,7 +48,7 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
             );
             listed.push(ListedInstance {
                 label: label.clone(),
-                n: instance.spins(),
+                n: instance.variables(),
                 couplings: instance.couplings(),
                 outline: instance.outline(),
                 sense: instance.sense(),
@@ -67,7 +67,7 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
 pub(super) fn list_given(problem: &GivenProblem) -> Vec<ListedInstance> {
     let list = |(name, instance): &(String, Arc<Instance>)| ListedInstance {
         label: problem.label.clone(),
-        n: instance.spins(),
+        n: instance.variables(),
         couplings: instance.couplings(),
         outline: instance.outline(),
         name: name.clone(),

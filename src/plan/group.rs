@@ -56,6 +56,11 @@ pub(crate) struct Given {
 impl Members {
     /// The first `count` instances of a family, and their identities.
     pub fn generate(family: Family, seed: u64, count: u64) -> (Vec<Id>, Self) {
+        let count = if family.is_random() {
+            count
+        } else {
+            count.min(1)
+        };
         let ids = (0..count)
             .map(|index| Id::from_hash(&family.identity(seed, index)))
             .collect();
@@ -123,11 +128,30 @@ impl Group {
         }
     }
 
+    /// Those of all its instances; for a family, the one that they share.
+    pub fn outlines(&self) -> impl Iterator<Item = Outline> {
+        let count = if self.is_generated() {
+            1
+        } else {
+            self.ids.len()
+        };
+        (0..count).map(|index| self.outline(index))
+    }
+
     pub fn may_have_penalties(&self) -> bool {
-        match &self.members {
-            Members::Generated { family, .. } => family.outline().may_have_penalties(),
-            Members::Listed(files) => files.iter().any(|file| file.outline.may_have_penalties()),
-        }
+        self.outlines().any(|each| each.may_have_penalties())
+    }
+
+    pub fn has_constraints(&self) -> bool {
+        self.outlines().any(|each| each.has_constraints())
+    }
+
+    /// The spins in a state of its largest instance. That is `n`, unless some variables are integers.
+    pub fn spins(&self) -> usize {
+        self.outlines()
+            .map(|each| each.spins())
+            .max()
+            .unwrap_or(self.n)
     }
 
     /// The coupled pairs of its largest instance.

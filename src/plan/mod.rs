@@ -251,7 +251,7 @@ impl Plan {
     pub fn updates(&self, cell: CellIndex) -> f64 {
         self.configuration(cell)
             .solver
-            .spin_updates(self.group(cell).n) as f64
+            .spin_updates(self.group(cell).outline(cell.instance as usize).spins()) as f64
     }
 
     /// Sorts the jobs into classes within which a spin update takes about the same time.

@@ -86,12 +86,21 @@ pub(crate) fn scored_instance(
                 .map(|agreement| agreement.best),
         ),
     };
+    let has_constraints = group.outline(index).has_constraints();
+    // Random states are mostly infeasible, and their objectives may beat the optimum.
+    let at_whole_gap = reference.energy + reference.energy.abs();
+    let baseline = if has_constraints && reference.energy.is_finite() {
+        at_whole_gap
+    } else {
+        facts.baseline
+    };
     // Bare objectives from elsewhere give no reference.
-    reference.energy.is_finite().then(|| ScoredInstance {
+    (reference.energy.is_finite() || has_constraints).then(|| ScoredInstance {
+        has_constraints,
         name: group.name(index),
         family: group.label.clone(),
         n: group.n,
-        baseline: facts.baseline,
+        baseline,
         sense: group.sense(index),
         reference,
     })

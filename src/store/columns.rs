@@ -15,12 +15,10 @@ use crate::id::Id;
 
 pub(super) const FORMAT: u32 = 3;
 /// The columns that earlier formats lack. Their rows read as if these were null or empty.
-pub(super) const LATER_COLUMNS: [&str; 8] = [
+pub(super) const LATER_COLUMNS: [&str; 6] = [
     "cpu_seconds",
     "timing_round",
     "processor",
-    "objectives",
-    "feasible",
     "states",
     "trial_seconds",
     "improvements",
@@ -62,11 +60,6 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
         Arc::new(BinaryArray::from_iter_values(rows().map(get)))
     };
     let reals = |get: fn(&Record) -> &[f64]| real_lists(rows().map(get));
-    let feasible = rows().flat_map(|row| &row.trials.feasible).copied();
-    let feasible = lists(
-        rows().map(|row| row.trials.feasible.len()),
-        Arc::new(BooleanArray::from(Vec::from_iter(feasible))),
-    );
     let improvements = rows()
         .flat_map(|row| &row.trials.improvements)
         .map(Vec::as_slice);
@@ -76,7 +69,7 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     );
     let finished =
         TimestampMillisecondArray::from_iter_values(rows().map(|row| row.finished * 1000));
-    let columns: [(&str, ArrayRef); 36] = [
+    let columns: [(&str, ArrayRef); 34] = [
         ("job", ids(|row| row.job)),
         ("instance_id", ids(|row| row.instance.id)),
         (
@@ -124,8 +117,6 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
             "processor",
             optional_text(|row| row.origin.processor.as_deref()),
         ),
-        ("objectives", reals(|row| &row.trials.objectives)?),
-        ("feasible", feasible?),
         ("states", bytes(|row| &row.trials.states)),
         ("trial_seconds", reals(|row| &row.trials.trial_seconds)?),
         ("improvements", improvements?),

@@ -3,7 +3,7 @@
 //! Rows lie in the order in which they finished. So the request is cut into windows, and each
 //! window is filled by one pass over the files that decodes only the rows that it needs.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -103,6 +103,33 @@ impl Snapshot {
             }
         }
         window.drain(self, &mut visit)
+    }
+
+    /// The packed states that are stored or recorded for these jobs, by job and trial.
+    pub fn read_states(&self, jobs: &HashSet<Id>) -> Result<HashMap<(Id, u64), Vec<u8>>> {
+        let mut found = HashMap::new();
+        for (&job, recorded) in self.recorded.iter().filter(|(job, _)| jobs.contains(job)) {
+            found.extend(
+                recorded
+                    .states()
+                    .map(|(trial, state)| ((job, trial), state.to_vec())),
+            );
+        }
+        for file in &self.files {
+            file.scan(&["job", "first_trial", "trials", "states"], None, |row| {
+                let (job, trials, states) = (row.id("job")?, row.trials()?, row.bytes("states")?);
+                let each = states.len().checked_div(trials.clone().count());
+                if let Some(each) = each.filter(|&each| each > 0 && jobs.contains(&job)) {
+                    found.extend(
+                        trials
+                            .zip(states.chunks(each))
+                            .map(|(trial, state)| ((job, trial), state.to_vec())),
+                    );
+                }
+                Ok(())
+            })?;
+        }
+        Ok(found)
     }
 
     /// Calls `visit(job, trial, trace)` for every stored trace, in any order and perhaps twice.

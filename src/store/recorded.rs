@@ -25,4 +25,21 @@ pub(crate) struct RecordedJob {
     pub rounding: f64,
     /// The reported time of each trial that has one.
     pub seconds: Vec<f64>,
+    /// Packed, for each trial that has one.
+    pub states: Vec<u8>,
+    pub has_state: Vec<bool>,
+}
+
+impl RecordedJob {
+    /// Each trial that has a state, with that state.
+    pub(super) fn states(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        let trials = || {
+            (0..)
+                .zip(&self.has_state)
+                .filter(|(_, has)| **has)
+                .map(|(trial, _)| trial)
+        };
+        let each = self.states.len().checked_div(trials().count());
+        trials().zip(self.states.chunks(each.unwrap_or(1)))
+    }
 }

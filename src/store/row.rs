@@ -87,7 +87,7 @@ impl<'a> Row<'a> {
         Ok(first..first + self.count("trials")?)
     }
 
-    fn bytes(self, name: &str) -> Result<Vec<u8>> {
+    pub fn bytes(self, name: &str) -> Result<Vec<u8>> {
         if self.predates(name) {
             return Ok(Vec::new());
         }
@@ -173,8 +173,7 @@ impl<'a> Row<'a> {
             first_trial: self.count("first_trial")?,
             energies: self.energies()?.to_vec(),
             traces: self.traces()?.to_vec(),
-            objectives: self.reals("objectives")?.to_vec(),
-            feasible: self.list("feasible", |all: &BooleanArray| all.iter().collect())?,
+
             states: self.bytes("states")?,
             trial_seconds: self.reals("trial_seconds")?.to_vec(),
             improvements: self.list("improvements", |all: &ListArray| {

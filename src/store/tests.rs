@@ -172,8 +172,6 @@ fn detailed_record(numbers: Range<u64>) -> Record {
     let mut record = record(4, numbers.clone(), "cpu");
     let each = || numbers.clone();
     record.trials = Trials {
-        objectives: each().map(|trial| trial as f64 + 0.5).collect(),
-        feasible: each().map(|trial| trial % 3 == 0).collect(),
         states: each().flat_map(|trial| [trial as u8, 2]).collect(),
         trial_seconds: each().map(|trial| trial as f64 / 8.0).collect(),
         improvements: each()

@@ -18,6 +18,7 @@ mod mix_ups;
 mod own_solver;
 mod penalties;
 #[cfg(unix)]
+mod problems;
 mod programs;
 mod recorded;
 mod references;

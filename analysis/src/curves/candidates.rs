@@ -53,20 +53,18 @@ impl SelectedCell {
     /// What these of the cell's trials say, or `None` if it has none.
     pub fn sample(&self, metric: Metric, stop: Option<StopRule>, trials: Trials) -> Option<Sample> {
         let spread = self.accuracy.of(trials)?;
+        let hits = |target| Hits {
+            hits: self.hits.of(trials),
+            trials: self.trials.of(trials),
+            inverse: trials != Trials::Choosing
+                && self.stopped_early
+                && stop.is_some_and(|rule| rule.target == target),
+        };
         Some(match metric {
-            Metric::Accuracy | Metric::Gap => Sample::Accuracy {
-                mean: spread.mean,
-                deviation: spread.deviation,
-                trials: spread.trials,
-            },
+            Metric::Accuracy | Metric::Gap => spread.into(),
+            Metric::Share(target) => Sample::Share(hits(target)),
             Metric::Steps { target, .. } => Sample::Steps {
-                hits: Hits {
-                    hits: self.hits.of(trials),
-                    trials: self.trials.of(trials),
-                    inverse: trials != Trials::Choosing
-                        && self.stopped_early
-                        && stop.is_some_and(|rule| rule.target == target),
-                },
+                hits: hits(target),
                 cost: self.cost,
             },
         })

@@ -94,6 +94,7 @@ fn rank(
             costs.push(cell.cost);
             losses.push(match measure.metric {
                 Metric::Accuracy | Metric::Gap => 1.0 - accuracy.mean,
+                Metric::Share(_) => 1.0 - sample.value(Confidence::USUAL),
                 Metric::Steps { .. } if sample.unsolved() => f64::INFINITY,
                 Metric::Steps { .. } => sample.value(Confidence::USUAL),
             });

@@ -74,7 +74,10 @@ impl<'a> Examiner<'a> {
             doubts.add(self.about_settings(&cells, contenders));
             doubts.add(self.is_stuck(&cells).then_some(Cause::SameResult));
         }
-        if !matches!(self.request.measure.target(), Some(Target::Objective(_))) {
+        if !matches!(
+            self.request.measure.target(),
+            Some(Target::Objective(_) | Target::Feasible)
+        ) {
             let is_target = self.request.measure.target() == Some(Target::SOLUTION);
             let is_weak = |instance| self.input.has_weak_reference(instance);
             doubts.add_where(Cause::WeakReference { is_target }, is_weak);
@@ -89,12 +92,14 @@ impl<'a> Examiner<'a> {
 
     fn about_settings(&self, cells: &[&SelectedCell], contenders: &Contenders) -> Vec<Cause> {
         let (measure, edges) = (self.request.measure, contenders.edges.iter());
-        let Some(target) = measure.target() else {
+        let Some(target) = measure.cost().and(measure.target()) else {
             // Longer trials are always more accurate, and nothing is better than the reference.
             let is_perfect = |cell: &SelectedCell| {
                 (cell.accuracy.of(Trials::All)).is_some_and(|spread| spread.mean == 1.0)
             };
-            let may_gain = contenders.raced_for.is_none() && !most(cells, is_perfect);
+            let may_gain = contenders.raced_for.is_none()
+                && measure.target() != Some(Target::Feasible)
+                && !most(cells, is_perfect);
             let edges = edges.filter(|edge| may_gain && !edge.is_length);
             return edges.cloned().map(Cause::Edge).collect();
         };

@@ -75,6 +75,7 @@ impl ScoredCurves {
         let rows: Vec<Point> = points.iter().map(|point| point.row.clone()).collect();
         let shown = points.iter().map(|point| &cells.grid[point.configuration]);
         let axis_name = match &request.axis {
+            Axis::Size if input.has_constraints() => "number of variables".into(),
             Axis::Size => "number of spins".into(),
             Axis::Instance => "instance".into(),
             Axis::Setting(key) => setting_name(key, shown),
@@ -203,7 +204,7 @@ fn score_point(
         median: best.median,
         instances: best.cells.len(),
         unsolved: measure
-            .target()
+            .cost()
             .map(|_| Sample::count_unsolved(&best.samples)),
         hits: measure
             .target()

@@ -10,8 +10,8 @@ record! {
         instance: String,
         sense: String,
         /// The reference in the problem's own objective, which may be maximised.
-        objective: f64,
-        energy: f64,
+        /// There is none until a feasible state is known.
+objective: Option<f64>, energy: Option<f64>,
         baseline_energy: f64,
         evidence: String,
         proven_by: Option<String>,
@@ -48,10 +48,11 @@ record! {
 record! {
     /// One configuration's trials on one instance, in the problem's own objective.
     pub struct InstanceResult {
-        reference: f64,
-        best_objective: Option<f64>,
+        reference: Option<f64>, best_objective: Option<f64>,
         mean_objective: Option<f64>,
         /// The mean's distance from the reference, as a share of the reference.
         gap: Option<f64>,
+/// The share of feasible trials, if there are constraints. The mean and the gap are theirs.
+feasible: Option<f64>,
     }
 }

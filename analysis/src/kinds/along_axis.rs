@@ -1,4 +1,5 @@
-//! `kind = "accuracy"`, `"steps-to-target"` and `"steps-to-solution"`: one metric along one axis.
+//! `kind = "accuracy"`, `"steps-to-target"`, `"steps-to-solution"`, `"success"` and `"feasibility"`:
+//! one metric along one axis.
 
 use std::fmt::Debug;
 
@@ -10,10 +11,10 @@ use crate::context::Context;
 use crate::curves::{self, Axis, CurveRequest};
 use crate::error::Error;
 use crate::grid::GridPoint;
-use crate::measure::{Cost, Measure, Metric};
+use crate::measure::{Cost, Defaults, Measure, Metric};
 use crate::section::{Frames, Section};
 use crate::stats::Revision;
-use crate::target::TargetKeys;
+use crate::target::{Target, TargetKeys};
 
 settings! {
     /// How close the average trial comes to the reference.
@@ -26,7 +27,7 @@ settings! {
 }
 
 impl AlongAxis for Accuracy {
-    fn metric(&self, _: Cost) -> Metric {
+    fn metric(&self, _: Defaults) -> Metric {
         Metric::Accuracy
     }
 
@@ -48,8 +49,8 @@ settings! {
 }
 
 impl AlongAxis for StepsToTarget {
-    fn metric(&self, default_cost: Cost) -> Metric {
-        MetricName::StepsToTarget.resolve(self.target_keys(), self.cost, default_cost)
+    fn metric(&self, defaults: Defaults) -> Metric {
+        MetricName::StepsToTarget.resolve(self.target_keys(), self.cost, defaults)
     }
 
     fn x_and_series(&self) -> [Option<&str>; 2] {
@@ -74,8 +75,52 @@ settings! {
 }
 
 impl AlongAxis for StepsToSolution {
-    fn metric(&self, default_cost: Cost) -> Metric {
-        MetricName::StepsToSolution.resolve(TargetKeys::default(), self.cost, default_cost)
+    fn metric(&self, defaults: Defaults) -> Metric {
+        MetricName::StepsToSolution.resolve(TargetKeys::default(), self.cost, defaults)
+    }
+
+    fn x_and_series(&self) -> [Option<&str>; 2] {
+        [self.x.as_deref(), self.series.as_deref()]
+    }
+}
+
+settings! {
+    /// The share of trials that hit. A hit is by default the reference.
+    struct Success with a target {
+        /// The x axis: `n`, `instance`, `sweeps` or any other solver setting.
+        x: Option<String>,
+        /// A solver setting whose values get a curve each.
+        series: Option<String>,
+    }
+}
+
+impl AlongAxis for Success {
+    fn metric(&self, _: Defaults) -> Metric {
+        Metric::Share(self.target_keys().or(Target::SOLUTION))
+    }
+
+    fn x_and_series(&self) -> [Option<&str>; 2] {
+        [self.x.as_deref(), self.series.as_deref()]
+    }
+
+    fn target(&self) -> TargetKeys {
+        self.target_keys()
+    }
+}
+
+settings! {
+    /// The share of trials that meet every constraint.
+    struct Feasibility {
+        /// The x axis: `n`, `instance`, `sweeps` or any other solver setting.
+        x: Option<String>,
+        /// A solver setting whose values get a curve each.
+        series: Option<String>,
+    }
+}
+
+impl AlongAxis for Feasibility {
+    fn metric(&self, _: Defaults) -> Metric {
+        Metric::Share(Target::Feasible)
     }
 
     fn x_and_series(&self) -> [Option<&str>; 2] {
@@ -85,7 +130,7 @@ impl AlongAxis for StepsToSolution {
 
 /// All that these kinds differ in.
 trait AlongAxis: HasCommon + Debug + Send + Sync {
-    fn metric(&self, default_cost: Cost) -> Metric;
+    fn metric(&self, defaults: Defaults) -> Metric;
 
     fn x_and_series(&self) -> [Option<&str>; 2];
 
@@ -104,8 +149,8 @@ impl<T: AlongAxis> Kind for T {
         self.common().check(grid, x, series)
     }
 
-    fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.metric(default_cost)))
+    fn measure(&self, defaults: Defaults) -> Option<Measure> {
+        Some(self.common().measure(self.metric(defaults)))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
@@ -113,7 +158,7 @@ impl<T: AlongAxis> Kind for T {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let (common, metric) = (self.common(), self.metric(context.default_cost));
+        let (common, metric) = (self.common(), self.metric(context.defaults));
         let [x, series] = self.x_and_series();
         let along = |axis| CurveRequest {
             series: series.map(str::to_owned),

@@ -9,7 +9,7 @@ use crate::curves::{self, Axis, CurveRequest, ScoredCurves};
 use crate::derived::Derived;
 use crate::error::Error;
 use crate::grid::{self, GridPoint, setting_keys};
-use crate::measure::{Cost, Measure, Metric, Statistic};
+use crate::measure::{Cost, Defaults, Measure, Metric, Statistic};
 use crate::section::{Frames, Section};
 
 use crate::target::{Target, TargetKeys};
@@ -22,9 +22,9 @@ macro_rules! settings {
         settings! { $(#[$doc])* struct $name with a target { $($fields)* } }
 
         impl $name {
-            fn metric(&self, default_cost: Cost) -> crate::measure::Metric {
+            fn metric(&self, defaults: Defaults) -> crate::measure::Metric {
                 let name = self.metric.unwrap_or_default();
-                name.resolve(self.target_keys(), self.cost, default_cost)
+                name.resolve(self.target_keys(), self.cost, defaults)
             }
 
             fn validate_metric(&self) -> Result<(), SettingError> {
@@ -114,12 +114,12 @@ pub(super) enum MetricName {
 }
 
 impl MetricName {
-    pub fn resolve(self, target: TargetKeys, cost: Option<Cost>, default_cost: Cost) -> Metric {
-        let cost = cost.unwrap_or(default_cost);
+    pub fn resolve(self, target: TargetKeys, cost: Option<Cost>, defaults: Defaults) -> Metric {
+        let cost = cost.unwrap_or(defaults.cost);
         match self {
             Self::Accuracy => Metric::Accuracy,
             Self::StepsToTarget => Metric::Steps {
-                target: target.or(Target::USUAL),
+                target: target.or(defaults.target),
                 cost,
             },
             Self::StepsToSolution => Metric::Steps {

@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::finding::Relation;
 use crate::frames::{self, InstancePair, PairedRatio};
 use crate::grid::GridPoint;
-use crate::measure::{Cost, Measure};
+use crate::measure::{Cost, Defaults, Measure};
 use crate::section::{Frames, Section};
 use crate::stats::Estimate;
 use crate::stats::sample::Sample;
@@ -45,13 +45,13 @@ impl Kind for Comparison {
         self.common().check_contest(grid)
     }
 
-    fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.metric(default_cost)))
+    fn measure(&self, defaults: Defaults) -> Option<Measure> {
+        Some(self.common().measure(self.metric(defaults)))
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
         let common = self.common();
-        let request = common.request(self.metric(context.default_cost), Axis::Size);
+        let request = common.request(self.metric(context.defaults), Axis::Size);
         let scored = context.curves(request)?;
         let (measure, solvers) = (scored.curves.measure, scored.by_solver(context.input));
         let labels = common.labels(&context.cells.grid);

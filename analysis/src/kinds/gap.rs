@@ -8,12 +8,13 @@ use crate::doubt::{Cause, Doubts};
 use crate::error::Error;
 use crate::frames::{GapCurves, GapPoint};
 use crate::grid::{GridPoint, varied_keys};
-use crate::input::Input;
-use crate::measure::{Cost, Measure, Metric, Statistic};
+
+use crate::measure::{Cost, Defaults, Measure, Metric, Statistic};
 use crate::section::{Frames, Section};
 use crate::stats::Estimate;
 use crate::stats::sample::Sample;
 use crate::table::Frame;
+use crate::tally::Trials;
 use crate::text::distinct;
 
 settings! {
@@ -28,7 +29,7 @@ const COLUMNS: &str = "family n solver settings unit cost cost_low cost_high gap
     instances weak_reference caveat doubts";
 
 impl Kind for Gap {
-    fn measure(&self, _: Cost) -> Option<Measure> {
+    fn measure(&self, _: Defaults) -> Option<Measure> {
         Some(self.common().measure(Metric::Accuracy))
     }
 
@@ -37,7 +38,7 @@ impl Kind for Gap {
         let cost = self.cost.unwrap_or(if input.is_timed() {
             Cost::Seconds
         } else {
-            context.default_cost
+            context.defaults.cost
         });
         let (mut rows, mut notices, mut doubts) = (Vec::new(), Vec::new(), Doubts::default());
         for (rank, label) in common.labels(grid).into_iter().enumerate() {
@@ -47,7 +48,7 @@ impl Kind for Gap {
                 ..common.request(Metric::Accuracy, length_axis(&own))
             })?;
             for point in &scored.points {
-                match gap_point(input, grid, point, cost, common.statistic) {
+                match gap_point(context, point, cost, common.statistic) {
                     Ok((row, own)) => {
                         doubts.inherit(&own.only(|cause| !matches!(cause, Cause::Edge(_))));
                         rows.push(((point.row.family_rank, row.n, rank), row));
@@ -97,18 +98,39 @@ fn length_axis(own: &[&GridPoint]) -> Axis {
 
 /// Fails with a notice that says why the point is left out.
 fn gap_point(
-    input: &Input,
-    grid: &[GridPoint],
+    context: &Context,
     point: &ScoredPoint,
     cost: Cost,
     statistic: Statistic,
 ) -> Result<(GapPoint, Doubts), String> {
-    let (row, score) = (&point.row, point.judged());
+    let (input, grid, row, score) = (
+        context.input,
+        &context.cells.grid,
+        &point.row,
+        point.judged(),
+    );
     let costs: Option<Vec<f64>> = (score.cells.iter())
         .map(|&cell| cost.of_trial(input, &input.cells[cell]))
         .collect();
     let costs = costs.ok_or_else(|| curves::left_out_notice(&row.solver, cost.unit()))?;
-    let samples: Option<Vec<Sample>> = (score.instances.iter().zip(&score.samples))
+    let trials = point
+        .held_out
+        .as_ref()
+        .map_or(Trials::All, |_| Trials::Scoring);
+    let if_feasible = |&cell: &usize| {
+        context
+            .tally
+            .accuracy_if_feasible(cell, trials)
+            .map(Sample::from)
+    };
+    let samples: Option<Vec<Sample>> = score.cells.iter().map(if_feasible).collect();
+    let samples = samples.ok_or_else(|| {
+        format!(
+            "{} has no gap at some lengths on {} N = {}: none of those trials was feasible.",
+            row.solver, row.family, row.n
+        )
+    })?;
+    let samples: Option<Vec<Sample>> = (score.instances.iter().zip(&samples))
         .map(|(&index, &sample)| Some(sample.one_less_gap(input.instances[index].gap(0.0)?)))
         .collect();
     let samples = samples.ok_or_else(|| {
@@ -133,6 +155,19 @@ fn gap_point(
             .unbiased()
             .is_none()
             .then_some(Cause::TunedOnSameTrials),
+    );
+    let has_infeasible = |&cell: &usize| {
+        context
+            .tally
+            .feasible_share(cell)
+            .is_some_and(|share| share < 1.0)
+    };
+    doubts.add(
+        score
+            .cells
+            .iter()
+            .any(has_infeasible)
+            .then_some(Cause::Caveat("feasible trials only")),
     );
     // A gap is measured from the reference itself.
     doubts.add_where(Cause::WeakReference { is_target: true }, |each| {

@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::curves::{self, Axis};
 use crate::error::Error;
 use crate::frames::InstanceResult;
-use crate::measure::{Cost, Measure, Metric};
+use crate::measure::{Cost, Defaults, Measure, Metric};
 use crate::section::{Frames, Section};
 use crate::table::{Frame, select};
 use crate::target::Target;
@@ -41,8 +41,8 @@ impl Kind for Instances {
         self.target_keys().validate()
     }
 
-    fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.metric(default_cost)))
+    fn measure(&self, defaults: Defaults) -> Option<Measure> {
+        Some(self.common().measure(self.metric(defaults.cost)))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
@@ -53,7 +53,7 @@ impl Kind for Instances {
         let metric = self.metric(if context.input.is_timed() {
             Cost::Seconds
         } else {
-            context.default_cost
+            context.defaults.cost
         });
         let scored = context.curves(self.common().request(metric, Axis::Instance))?;
         // The cells are in order, so each is the row with its number.
@@ -62,7 +62,13 @@ impl Kind for Instances {
             .iter()
             .map(|point| point.best.cells[0] as IdxSize);
         let shown = IdxCa::from_vec("".into(), shown.collect());
-        let columns = ["reference", "best_objective", "mean_objective", "gap"];
+        let columns = [
+            "reference",
+            "best_objective",
+            "mean_objective",
+            "gap",
+            "feasible",
+        ];
         let results = context.cells.frame.select(columns)?.take(&shown)?;
         let both = scored.curves.points.data().hstack(results.columns())?;
         let frames = Frames::Instances {
@@ -70,7 +76,14 @@ impl Kind for Instances {
             results: Frame::<InstanceResult>::from_data(results),
         };
         let mut section = self.common().section("Instances".into(), frames);
-        section.tables.push(select(&both, "", COLUMNS)?);
+        let feasible = if context.input.has_constraints() {
+            "feasible"
+        } else {
+            ""
+        };
+        section
+            .tables
+            .push(select(&both, "", &format!("{COLUMNS} {feasible}"))?);
         section.inherit(&scored);
         if context.has_claims {
             section.findings = curves::findings(&scored, context.assessor());

@@ -8,7 +8,7 @@ use super::common::HasCommon;
 use crate::context::Context;
 use crate::error::Error;
 use crate::grid::GridPoint;
-use crate::measure::{Cost, Measure};
+use crate::measure::{Defaults, Measure};
 use crate::section::Section;
 
 /// The settings of one kind of analysis, and how it is done.
@@ -24,7 +24,7 @@ pub(crate) trait Kind: HasCommon + Debug + Send + Sync {
     }
 
     /// What it measures. The tally counts the hits of its target, and the summary gives it a column.
-    fn measure(&self, _default_cost: Cost) -> Option<Measure> {
+    fn measure(&self, _: Defaults) -> Option<Measure> {
         None
     }
 

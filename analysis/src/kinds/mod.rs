@@ -30,6 +30,8 @@ pub(crate) const KINDS: &[Registration] = &[
     register::<along_axis::Accuracy>("accuracy"),
     register::<along_axis::StepsToTarget>("steps-to-target"),
     register::<along_axis::StepsToSolution>("steps-to-solution"),
+    register::<along_axis::Success>("success"),
+    register::<along_axis::Feasibility>("feasibility"),
     register::<instances::Instances>("instances"),
     register::<tuning::Tuning>("tuning"),
     register::<scaling::Scaling>("scaling"),

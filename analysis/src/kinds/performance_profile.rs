@@ -9,7 +9,7 @@ use crate::curves::{Axis, SolverSamples, shared_instances};
 use crate::error::Error;
 use crate::frames::{self, ProfileStep};
 use crate::grid::GridPoint;
-use crate::measure::{Cost, Measure, Metric};
+use crate::measure::{Cost, Defaults, Measure, Metric};
 use crate::section::{Frames, Section};
 use crate::stats::{Confidence, Estimate};
 use crate::table::Frame;
@@ -26,8 +26,8 @@ settings! {
 const COLUMNS: &str = "solver factor within instances share share_low share_high caveat doubts";
 
 impl PerformanceProfile {
-    fn metric(&self, default_cost: Cost) -> Metric {
-        MetricName::StepsToTarget.resolve(self.target_keys(), self.cost, default_cost)
+    fn metric(&self, defaults: Defaults) -> Metric {
+        MetricName::StepsToTarget.resolve(self.target_keys(), self.cost, defaults)
     }
 }
 
@@ -41,12 +41,12 @@ impl Kind for PerformanceProfile {
         self.common().check_contest(grid)
     }
 
-    fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.metric(default_cost)))
+    fn measure(&self, defaults: Defaults) -> Option<Measure> {
+        Some(self.common().measure(self.metric(defaults)))
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let (common, metric) = (self.common(), self.metric(context.default_cost));
+        let (common, metric) = (self.common(), self.metric(context.defaults));
         let scored = context.curves(common.request(metric, Axis::Size))?;
         let (measure, confidence) = (scored.curves.measure, scored.curves.confidence);
         let solvers = scored.by_solver(context.input);

@@ -18,7 +18,7 @@ use crate::finding::{Basis, Finding};
 use crate::frames::Times;
 use crate::grid::{GridPoint, labels};
 use crate::input::Input;
-use crate::measure::{Cost, Measure};
+use crate::measure::{Cost, Defaults, Measure};
 use crate::section::{Frames, Section};
 use crate::stats::{Estimate, mean};
 use crate::table::{Frame, Record, record, select};
@@ -39,8 +39,9 @@ pub(crate) fn has_times_to_compare(input: &Input) -> bool {
 }
 
 impl Timing {
-    fn time_to_target(&self) -> Measure {
-        let metric = MetricName::StepsToTarget.resolve(self.target_keys(), None, Cost::Seconds);
+    fn time_to_target(&self, defaults: Defaults) -> Measure {
+        let metric =
+            MetricName::StepsToTarget.resolve(self.target_keys(), Some(Cost::Seconds), defaults);
         self.common().measure(metric)
     }
 }
@@ -54,8 +55,8 @@ impl Kind for Timing {
         self.common().check(grid, self.x.as_deref(), None)
     }
 
-    fn measure(&self, _: Cost) -> Option<Measure> {
-        Some(self.time_to_target())
+    fn measure(&self, defaults: Defaults) -> Option<Measure> {
+        Some(self.time_to_target(defaults))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
@@ -63,7 +64,7 @@ impl Kind for Timing {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let (common, measure) = (self.common(), self.time_to_target());
+        let (common, measure) = (self.common(), self.time_to_target(context.defaults));
         let (times, cells) = timed_cells(context, &common.included(&context.cells.grid))?;
         let axis = common.axis(context, self.x.as_deref());
         let request = CurveRequest::of_all(measure, axis);

@@ -10,7 +10,7 @@ use crate::context::Context;
 use crate::curves::{self, Axis, CurveRequest, ScoredCurves};
 use crate::error::Error;
 use crate::grid::grid_keys;
-use crate::measure::{Cost, Measure};
+use crate::measure::{Cost, Defaults, Measure};
 use crate::section::{Frames, Section};
 use crate::text::{self, distinct};
 
@@ -29,8 +29,8 @@ impl Kind for Tuning {
         self.validate_metric()
     }
 
-    fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.metric(default_cost)))
+    fn measure(&self, defaults: Defaults) -> Option<Measure> {
+        Some(self.common().measure(self.metric(defaults)))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
@@ -38,7 +38,7 @@ impl Kind for Tuning {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let (common, metric) = (self.common(), self.metric(context.default_cost));
+        let (common, metric) = (self.common(), self.metric(context.defaults));
         let best = context.curves(common.request(metric, Axis::Size))?;
         let solvers = common.included(&context.cells.grid);
         let (mut along, mut tables) = (Vec::new(), Vec::new());

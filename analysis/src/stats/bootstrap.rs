@@ -241,7 +241,7 @@ impl Scale {
         };
         let one_run = |sample: &Sample| match sample {
             Sample::Steps { cost, .. } => Some(*cost),
-            Sample::Accuracy { .. } => None,
+            Sample::Accuracy { .. } | Sample::Share(_) => None,
         };
         match samples.iter().map(one_run).collect::<Option<Vec<f64>>>() {
             Some(mut costs) => {
@@ -255,7 +255,11 @@ impl Scale {
             }
             None => Self {
                 logarithmic: false,
-                least: [f64::MIN; 2],
+                least: [if matches!(samples, [Sample::Share(_), ..]) {
+                    0.0
+                } else {
+                    f64::MIN
+                }; 2],
                 most: 1.0,
                 extra,
             },

@@ -48,6 +48,14 @@ impl Value {
                 [mean; 2],
                 deviation.map_or(0.0, |sd| sd * sd / trials as f64),
             ),
+            Sample::Share(hits) => {
+                let (a, b) = hits.share_shapes(1);
+                (
+                    hits.share(),
+                    [hits.share(); 2],
+                    a * b / ((a + b) * (a + b) * (a + b + 1.0)),
+                )
+            }
             Sample::Steps { hits, cost } => {
                 let centre = hits.log_cost(cost) + LOG_OF_CERTAINTY;
                 let least = if hits.may_need_one_run() {

@@ -11,6 +11,8 @@ pub(crate) enum Sample {
         deviation: Option<f64>,
         trials: u64,
     },
+    /// The share of trials that hit.
+    Share(Hits),
     /// `cost` is that of one run.
     Steps { hits: Hits, cost: f64 },
 }
@@ -20,6 +22,7 @@ impl Sample {
     pub fn value(self, confidence: Confidence) -> f64 {
         match self {
             Self::Accuracy { mean, .. } => mean,
+            Self::Share(hits) => hits.share(),
             Self::Steps { hits, cost } => cost * hits.runs(confidence),
         }
     }
@@ -37,13 +40,13 @@ impl Sample {
                 deviation: deviation.map(|deviation| deviation * random_gap),
                 trials,
             },
-            Self::Steps { .. } => self,
+            Self::Share(_) | Self::Steps { .. } => self,
         }
     }
 
     pub fn hits(self) -> u64 {
         match self {
-            Self::Steps { hits, .. } => hits.hits,
+            Self::Share(hits) | Self::Steps { hits, .. } => hits.hits,
             Self::Accuracy { .. } => 0,
         }
     }
@@ -84,6 +87,10 @@ impl Sample {
                     confidence.student(instances * (trials as usize - 1)) / confidence.normal();
                 let error = widening * deviation / (trials as f64).sqrt();
                 (0..count).map(|_| mean + error * random.normal()).collect()
+            }
+            Self::Share(hits) => {
+                let (a, b) = hits.share_shapes(instances);
+                (0..count).map(|_| random.beta(a, b)).collect()
             }
             Self::Steps { hits, cost } if hits.hits > 0 => {
                 let (a, b) = hits.beta_shapes(instances);

@@ -60,6 +60,21 @@ impl Hits {
         (self.hits - last, self.trials - last)
     }
 
+    /// An unbiased estimate of the chance of a hit.
+    pub(super) fn share(self) -> f64 {
+        match self.by_chance() {
+            (_, 0) => 1.0,
+            (hits, trials) => hits as f64 / trials as f64,
+        }
+    }
+
+    /// The shapes of a beta distribution for that chance: Jeffreys', whose half a hit and half a
+    /// miss are shared among the `instances` that are averaged.
+    pub(super) fn share_shapes(self, instances: usize) -> (f64, f64) {
+        let ((hits, trials), prior) = (self.by_chance(), 0.5 / instances as f64);
+        (hits as f64 + prior, (trials - hits) as f64 + prior)
+    }
+
     pub(super) fn log_cost(self, cost: f64) -> f64 {
         let (hits, trials) = self.by_chance();
         log_cost(cost, hits, trials)

@@ -117,6 +117,15 @@ impl Table {
         self
     }
 
+    /// Replaces the columns at these positions by others, which have a value for every row.
+    #[doc(hidden)]
+    pub fn with_columns(mut self, columns: BTreeMap<usize, Column>) -> Self {
+        for (position, column) in columns {
+            self.columns[position] = column.into_polars("");
+        }
+        self
+    }
+
     /// The rows of all `tables`, one table after another. A column that a table lacks is null in
     /// its rows. Whole and real numbers in one column become real, and any other mixture is text.
     #[doc(hidden)]

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::input::StopRule;
 use crate::reference::{ScoredInstance, is_hit};
+use crate::stats::sample::Sample;
 use crate::target::Target;
 
 /// Which of a cell's trials to count.
@@ -39,6 +40,22 @@ pub(crate) struct Spread {
     pub mean: f64,
     /// The standard deviation; `None` for a single trial.
     pub deviation: Option<f64>,
+}
+
+impl From<Spread> for Sample {
+    fn from(
+        Spread {
+            trials,
+            mean,
+            deviation,
+        }: Spread,
+    ) -> Self {
+        Self::Accuracy {
+            mean,
+            deviation,
+            trials,
+        }
+    }
 }
 
 /// Fixed-point sums of the shortfall, 1 - accuracy, and of its square.
@@ -104,6 +121,8 @@ pub(super) struct Rules<'a> {
 #[derive(Clone, Debug)]
 pub(super) struct Counts {
     pub halves: [Moments; 2],
+    /// The same of the feasible trials alone, if there are constraints.
+    pub feasible: [Moments; 2],
     /// For each target, the hits in each half.
     pub hits: Vec<[u64; 2]>,
     pub last: Option<Trial>,
@@ -121,6 +140,7 @@ impl Counts {
     pub fn new(targets: usize) -> Self {
         Self {
             halves: Default::default(),
+            feasible: Default::default(),
             hits: vec![[0; 2]; targets],
             last: None,
             lowest: f64::INFINITY,
@@ -189,6 +209,9 @@ impl Counts {
         for (number, &energy) in (first..).zip(energies) {
             let half = self.half_of(rules, number);
             self.halves[half].add(Moments::of(instance.accuracy(energy)));
+            if instance.has_constraints && energy.is_finite() {
+                self.feasible[half].add(Moments::of(instance.unlimited_accuracy(energy)));
+            }
             for (hits, &threshold) in self.hits.iter_mut().zip(&thresholds) {
                 hits[half] += u64::from(is_hit(energy, threshold));
             }

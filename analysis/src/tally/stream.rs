@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::counts::{Counts, Moments, Rules, Spread, Trial, Trials};
 use crate::input::Input;
-use crate::reference::ScoredInstance;
+use crate::reference::{ScoredInstance, is_hit};
 use crate::target::Target;
 
 #[derive(Debug)]
@@ -104,7 +104,9 @@ impl<'a> Tally<'a> {
         let reference = &instance.reference;
         let is_recorded = self.input.is_recorded(cell);
         let is_too_low = |energy| !is_recorded && energy < reference.energy - reference.tolerance;
-        match (energies.iter()).find(|&&energy| !energy.is_finite() || is_too_low(energy)) {
+        let is_possible =
+            |energy: f64| energy.is_finite() || instance.has_constraints && energy == f64::INFINITY;
+        match (energies.iter()).find(|&&energy| !is_possible(energy) || is_too_low(energy)) {
             Some(energy) if energy.is_finite() => fault(format!(
                 "reached {energy}, below the reference {}, which must be lowered first",
                 reference.energy
@@ -132,10 +134,11 @@ impl<'a> Tally<'a> {
         Some(self.counts[cell].lowest).filter(|energy| energy.is_finite())
     }
 
-    /// Whether the cell's trials ended at more than one energy.
+    /// Whether the cell's trials ended at more than one energy. Infeasible ones may all differ.
     pub fn varies(&self, cell: usize) -> bool {
         let counts = &self.counts[cell];
-        counts.highest - counts.lowest > self.instance(cell).reference.tolerance
+        counts.highest == f64::INFINITY
+            || counts.highest - counts.lowest > self.instance(cell).reference.tolerance
     }
 
     /// Whether the cell's trials ended because they had enough hits.
@@ -169,10 +172,33 @@ impl<'a> Tally<'a> {
             self.trials(cell, Trials::All),
         );
         if let Some(last) = self.stopping_trial(cell, Trials::All) {
-            hits -= u64::from(last.energy <= self.instance(cell).threshold(target));
+            hits -= u64::from(is_hit(last.energy, self.instance(cell).threshold(target)));
             trials -= 1;
         }
         (trials > 0).then(|| hits as f64 / trials as f64)
+    }
+
+    /// The accuracy of the feasible trials alone, from which their mean objective and gap follow.
+    pub fn accuracy_if_feasible(&self, cell: usize, part: Trials) -> Option<Spread> {
+        if !self.instance(cell).has_constraints {
+            return self.accuracy(cell, part);
+        }
+        let mut moments = Moments::default();
+        part.halves()
+            .for_each(|half| moments.add(self.counts[cell].feasible[half]));
+        if let Some(last) = self.stopping_trial(cell, part) {
+            moments.remove(Moments::of(
+                self.instance(cell).unlimited_accuracy(last.energy),
+            ));
+        }
+        moments.spread()
+    }
+
+    /// The share of the cell's trials that are feasible, if its problem has constraints.
+    pub fn feasible_share(&self, cell: usize) -> Option<f64> {
+        self.instance(cell)
+            .has_constraints
+            .then(|| self.hit_rate(cell, Target::Feasible))?
     }
 
     pub fn accuracy(&self, cell: usize, part: Trials) -> Option<Spread> {

@@ -11,7 +11,7 @@ use crate::pairs::Pairs;
 use crate::seed::Draws;
 use crate::setting::require;
 use crate::terms::{Form, Terms};
-use crate::{SettingError, State};
+use crate::{Instance, SettingError, State};
 
 /// Every pair of vertices is drawn for, so the time grows with the square of this.
 const MOST_VERTICES: usize = 50_000;
@@ -73,7 +73,7 @@ impl Generator for IndependentSet {
         true
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> Instance {
         // Vertex i has place i % clique in clique i / clique, and place 0 is the planted one.
         let mut places: Vec<usize> = (0..self.n).collect();
         for last in (1..self.n).rev() {
@@ -95,6 +95,6 @@ impl Generator for IndependentSet {
             linear: vec![-1.0; self.n],
             ..Terms::ising(Pairs::from_merged(self.n, &edges))
         };
-        (terms, Some(State::from_ups((0..self.n).map(is_planted))))
+        Instance::numbered(terms).with_planted(State::from_ups((0..self.n).map(is_planted)))
     }
 }

@@ -1,6 +1,7 @@
 //! Families of random instances. A new family is a type here and a line in [`FAMILIES`].
 
 mod independent_set;
+mod long_terms;
 mod sk;
 mod sparse;
 mod tiles;
@@ -19,8 +20,8 @@ use crate::names::{keyword, suggest};
 use crate::outline::Outline;
 use crate::seed::{Draws, identity_of};
 use crate::setting::{self, require};
-use crate::terms::Terms;
-use crate::{Identity, Instance, MAX_COUPLINGS, MAX_SPINS, SettingError, State};
+
+use crate::{Identity, Instance, MAX_COUPLINGS, MAX_SPINS, SettingError};
 
 const FAMILIES: &[Entry] = &[
     entry::<sk::Bimodal>("sk-bimodal"),
@@ -31,12 +32,17 @@ const FAMILIES: &[Entry] = &[
     entry::<xorsat::Xorsat>("xorsat"),
     entry::<tiles::Tiles>("tile-planting"),
     entry::<independent_set::IndependentSet>("independent-set"),
+    entry::<long_terms::RandomSat>("random-sat"),
+    entry::<long_terms::CubicXorsat>("xorsat-cubic"),
+    entry::<long_terms::Labs>("labs"),
+    entry::<long_terms::PSpin>("p-spin"),
 ];
 
 /// The parameters of one family, and how to draw an instance from them.
 /// What `draw` makes of a stream must never change: stores know instances by their recipe.
 trait Generator: std::fmt::Debug + Send + Sync {
     fn spins(&self) -> usize;
+    /// Long terms count too.
     fn couplings(&self) -> usize {
         self.spins() * (self.spins() - 1) / 2
     }
@@ -55,8 +61,17 @@ trait Generator: std::fmt::Debug + Send + Sync {
     fn has_fields(&self) -> bool {
         false
     }
-    /// The objective, and the ground state if it is planted.
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>);
+    fn has_long_terms(&self) -> bool {
+        false
+    }
+    fn is_random(&self) -> bool {
+        true
+    }
+    /// The name and the parameters of another family, whose instances it restates.
+    fn shares_draws_with(&self) -> Option<(&'static str, Value)> {
+        None
+    }
+    fn draw(&self, draws: &mut Draws) -> Instance;
 }
 
 struct Entry {
@@ -161,7 +176,14 @@ impl Family {
             has_one_magnitude: self.generator.is_bimodal(),
             has_fields: self.generator.has_fields(),
             is_lopsided: false,
+            has_long_terms: self.generator.has_long_terms(),
+            has_constraints: false,
         }
+    }
+
+    /// Whether its instances differ. If not, it has only one.
+    pub fn is_random(&self) -> bool {
+        self.generator.is_random()
     }
 
     /// Whether each instance comes with its ground state.
@@ -177,24 +199,44 @@ impl Family {
 
     /// The identity that [`Family::generate`] would give, at no cost.
     pub fn identity(&self, seed: u64, index: u64) -> Identity {
-        let parameters = self.parameters.to_string();
-        let (seed, index) = (seed.to_le_bytes(), index.to_le_bytes());
-        let recipe = [self.name.as_bytes(), parameters.as_bytes(), &seed, &index];
-        identity_of("spinsweep instance recipe", &recipe)
+        recipe(self.name, &self.parameters, seed, index)
     }
 
     /// As [`Family::generate`], unless there is too little memory to build and solve the instance.
     pub fn try_generate(&self, seed: u64, index: u64) -> Result<Instance, TooLarge> {
-        memory::check(memory::instance_bytes(self.spins(), self.couplings()))?;
+        memory::check(match self.generator.has_long_terms() {
+            true => {
+                memory::instance_bytes(self.spins(), 0)
+                    + 2 * crate::problem::TERM_BYTES * self.couplings() as u64
+            }
+            false => memory::instance_bytes(self.spins(), self.couplings()),
+        })?;
         Ok(self.generate(seed, index))
     }
 
     /// The instance with this number under this seed.
     pub fn generate(&self, seed: u64, index: u64) -> Instance {
         let identity = self.identity(seed, index);
-        let (terms, planted) = self.generator.draw(&mut Draws::new(identity));
-        Instance::with_identity(terms, identity, planted)
+        let shared = self.generator.shares_draws_with();
+        let key = shared.map_or(identity, |(name, parameters)| {
+            recipe(name, &parameters, seed, index)
+        });
+        self.generator
+            .draw(&mut Draws::new(key))
+            .with_identity(identity)
     }
+}
+
+fn recipe(name: &str, parameters: &Value, seed: u64, index: u64) -> Identity {
+    let (parameters, seed, index) = (
+        parameters.to_string(),
+        seed.to_le_bytes(),
+        index.to_le_bytes(),
+    );
+    identity_of(
+        "spinsweep instance recipe",
+        &[name.as_bytes(), parameters.as_bytes(), &seed, &index],
+    )
 }
 
 fn find(name: &str) -> Result<&'static Entry, SettingError> {

@@ -8,7 +8,7 @@ use crate::pairs::{Pairs, Weights};
 use crate::seed::Draws;
 use crate::setting::require;
 use crate::terms::Terms;
-use crate::{SettingError, State};
+use crate::{Instance, SettingError};
 
 /// The standard deviation at which four of them fill ten bits.
 pub(super) const TEN_BIT_SCALE: f64 = 128.0;
@@ -38,12 +38,12 @@ impl Generator for Bimodal {
         self.n
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> Instance {
         let weights = (0..self.couplings()).map(|_| draws.sign().into()).collect();
-        (
-            Terms::ising(Pairs::complete(self.n, Weights::Small(weights))),
-            None,
-        )
+        Instance::numbered(Terms::ising(Pairs::complete(
+            self.n,
+            Weights::Small(weights),
+        )))
     }
 }
 
@@ -80,13 +80,13 @@ impl Generator for Gaussian {
         )
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> Instance {
         let weights = (0..self.couplings())
             .map(|_| ten_bit_normal(draws, self.scale))
             .collect();
-        (
-            Terms::ising(Pairs::complete(self.n, Weights::Small(weights))),
-            None,
-        )
+        Instance::numbered(Terms::ising(Pairs::complete(
+            self.n,
+            Weights::Small(weights),
+        )))
     }
 }

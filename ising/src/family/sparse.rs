@@ -11,12 +11,12 @@ use crate::pairs::Pairs;
 use crate::seed::Draws;
 use crate::setting::require;
 use crate::terms::Terms;
-use crate::{SettingError, State};
+use crate::{Instance, SettingError};
 
 /// The distribution of the couplings.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-enum Couplings {
+pub(super) enum Couplings {
     /// +1 or -1
     #[default]
     Bimodal,
@@ -25,19 +25,20 @@ enum Couplings {
 }
 
 impl Couplings {
-    fn on(self, size: usize, edges: Vec<(u32, u32)>, draws: &mut Draws) -> Pairs {
-        let mut weight = || match self {
+    pub(super) fn draw(self, draws: &mut Draws) -> f64 {
+        match self {
             Self::Bimodal => f64::from(draws.sign()),
             Self::Gaussian => f64::from(ten_bit_normal(draws, TEN_BIT_SCALE)),
-        };
-        Pairs::from_list(
-            size,
-            edges.into_iter().map(|(i, j)| (i, j, weight())).collect(),
-        )
+        }
+    }
+
+    fn on(self, size: usize, edges: Vec<(u32, u32)>, draws: &mut Draws) -> Pairs {
+        let weighted = edges.into_iter().map(|(i, j)| (i, j, self.draw(draws)));
+        Pairs::from_list(size, weighted.collect())
     }
 }
 
-fn three() -> usize {
+pub(super) fn three() -> usize {
     3
 }
 
@@ -82,7 +83,7 @@ impl Generator for RandomRegular {
         Ok(())
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> Instance {
         // Pairing jams on nearly complete graphs, so those are drawn by their missing edges.
         let degree = self.degree.min(self.n - 1 - self.degree);
         let mut edges = loop {
@@ -95,7 +96,7 @@ impl Generator for RandomRegular {
             let all = (0..self.n as u32).flat_map(|j| (0..j).map(move |i| (i, j)));
             edges = all.filter(|edge| !missing.contains(edge)).collect();
         }
-        (Terms::ising(self.couplings.on(self.n, edges, draws)), None)
+        Instance::numbered(Terms::ising(self.couplings.on(self.n, edges, draws)))
     }
 }
 
@@ -175,7 +176,7 @@ impl Generator for EdwardsAnderson {
         Err(SettingError::new("n", problem, fix))
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> Instance {
         let side = self.side();
         let mut edges = Vec::with_capacity(self.couplings());
         for site in 0..self.n {
@@ -189,6 +190,6 @@ impl Generator for EdwardsAnderson {
                 edges.push((site as u32, next as u32));
             }
         }
-        (Terms::ising(self.couplings.on(self.n, edges, draws)), None)
+        Instance::numbered(Terms::ising(self.couplings.on(self.n, edges, draws)))
     }
 }

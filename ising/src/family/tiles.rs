@@ -11,7 +11,7 @@ use crate::pairs::Pairs;
 use crate::seed::Draws;
 use crate::setting::require;
 use crate::terms::Terms;
-use crate::{SettingError, State};
+use crate::{Instance, SettingError, State};
 
 /// A periodic square lattice with a planted ground state. A tile of class k has k ground states, up
 /// to a flip of all its spins. The tiles that the three shares leave are of class 4.
@@ -75,7 +75,7 @@ impl Generator for Tiles {
         true
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> Instance {
         let side = self.n.isqrt();
         // A random gauge: without it the ground state would be all spins up.
         let planted: Vec<i8> = (0..self.n).map(|_| draws.sign()).collect();
@@ -111,9 +111,7 @@ impl Generator for Tiles {
                 ));
             }
         }
-        (
-            Terms::ising(Pairs::from_list(self.n, pairs)),
-            Some(State::from_spins(&planted)),
-        )
+        Instance::numbered(Terms::ising(Pairs::from_list(self.n, pairs)))
+            .with_planted(State::from_spins(&planted))
     }
 }

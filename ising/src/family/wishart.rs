@@ -11,7 +11,7 @@ use crate::pairs::{Pairs, Weights};
 use crate::seed::Draws;
 use crate::setting::require;
 use crate::terms::Terms;
-use crate::{SettingError, State};
+use crate::{Instance, SettingError, State};
 
 /// A complete graph with a planted ground state.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -47,7 +47,7 @@ impl Generator for Wishart {
         true
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> Instance {
         let n = self.n as f64;
         // A random gauge: without it the ground state would be all spins up.
         let planted: Vec<i8> = (0..self.n).map(|_| draws.sign()).collect();
@@ -69,9 +69,10 @@ impl Generator for Wishart {
                 rows = rest;
             }
         }
-        (
-            Terms::ising(Pairs::complete(self.n, Weights::Real(weights))),
-            Some(State::from_spins(&planted)),
-        )
+        Instance::numbered(Terms::ising(Pairs::complete(
+            self.n,
+            Weights::Real(weights),
+        )))
+        .with_planted(State::from_spins(&planted))
     }
 }

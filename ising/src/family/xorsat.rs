@@ -12,14 +12,14 @@ use crate::pairs::Pairs;
 use crate::seed::Draws;
 use crate::setting::require;
 use crate::terms::Terms;
-use crate::{SettingError, State};
+use crate::{Instance, SettingError, State};
 
 /// Parity constraints: easy to solve by algebra, and very hard by local search.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Xorsat {
     /// The number of spins: half are the variables, and half belong to the clauses.
-    n: usize,
+    pub n: usize,
 }
 
 impl Generator for Xorsat {
@@ -48,11 +48,11 @@ impl Generator for Xorsat {
         true
     }
 
-    fn draw(&self, draws: &mut Draws) -> (Terms, Option<State>) {
+    fn draw(&self, draws: &mut Draws) -> Instance {
         let variables = self.n / 2;
-        let mut planted: Vec<i8> = (0..variables).map(|_| draws.sign()).collect();
+        let (mut planted, clauses) = planted_clauses(variables, draws);
         let (mut pairs, mut fields) = (Vec::new(), vec![0.0; self.n]);
-        for (own, [i, j, k]) in (variables as u32..).zip(clauses(variables, draws)) {
+        for (own, [i, j, k]) in (variables as u32..).zip(clauses) {
             let [a, b, c] = [i, j, k].map(|spin| planted[spin as usize]);
             let product = a * b * c;
             planted.push((a + b + c - product) / 2);
@@ -68,13 +68,16 @@ impl Generator for Xorsat {
             linear: fields,
             ..Terms::ising(Pairs::from_list(self.n, pairs))
         };
-        (terms, Some(State::from_spins(&planted)))
+        Instance::numbered(terms).with_planted(State::from_spins(&planted))
     }
 }
 
+/// A state, and the variables of each clause.
+///
 /// Three of each variable are dealt into clauses, again and again until no clause has one twice.
 /// About one deal in seven succeeds, whatever the size.
-fn clauses(variables: usize, draws: &mut Draws) -> Vec<[u32; 3]> {
+pub(super) fn planted_clauses(variables: usize, draws: &mut Draws) -> (Vec<i8>, Vec<[u32; 3]>) {
+    let planted = (0..variables).map(|_| draws.sign()).collect();
     let mut deck: Vec<u32> = (0..3 * variables as u32).map(|card| card / 3).collect();
     loop {
         for last in (1..deck.len()).rev() {
@@ -82,7 +85,7 @@ fn clauses(variables: usize, draws: &mut Draws) -> Vec<[u32; 3]> {
         }
         let clauses = deck.as_chunks::<3>().0;
         if clauses.iter().all(|[i, j, k]| i != j && i != k && j != k) {
-            return clauses.to_vec();
+            return (planted, clauses.to_vec());
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Compressed files, and zip and tar archives whose members are the instances.
 
+use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 
 use super::compression::{Growth, damaged, unpack};
@@ -26,6 +27,12 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, read_plain: ReadPlain) -
     unpacker.read(bytes, 0)
 }
 
+/// The files of a zip archive, by name.
+pub(super) fn unzipped(bytes: &[u8]) -> Result<BTreeMap<String, Vec<u8>>> {
+    let members = unzip(bytes, &Growth::of(bytes))?.into_iter();
+    Ok(members.map(|member| (member.name, member.bytes)).collect())
+}
+
 struct Unpacker<'a> {
     options: &'a ReadOptions,
     read_plain: ReadPlain,
@@ -45,7 +52,10 @@ impl Unpacker<'_> {
         let (name, mut contents) = if let Some((name, unpacked)) = unpack(bytes, &self.growth)? {
             (name, self.read(&unpacked, layers + 1)?)
         } else if matches!(bytes, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]) {
-            ("zip", self.read_members(self.unzip(bytes)?, layers + 1)?)
+            (
+                "zip",
+                self.read_members(unzip(bytes, &self.growth)?, layers + 1)?,
+            )
         } else if bytes.get(257..262) == Some(b"ustar") && bytes[..257].contains(&0) {
             (
                 "tar",
@@ -56,44 +66,6 @@ impl Unpacker<'_> {
         };
         contents.packing.insert(0, name);
         Ok(contents)
-    }
-
-    fn unzip(&self, bytes: &[u8]) -> Result<Vec<Member>> {
-        let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-        let (mut listed, mut declared) = (Vec::new(), 0u64);
-        for index in 0..archive.len() {
-            let member = archive.by_index_raw(index).map_err(damaged)?;
-            let name = String::from_utf8_lossy(member.name_raw()).into_owned();
-            if ["[Content_Types].xml", "mimetype"].contains(&name.as_str()) {
-                return Err(ReadError::new(
-                    None,
-                    "this is an Excel workbook, or another spreadsheet or document",
-                    "save the sheet as CSV",
-                ));
-            }
-            if !member.is_dir() {
-                self.growth.add(member.size())?;
-                declared += member.size();
-                listed.push((index, name));
-            }
-        }
-        crate::memory::check(declared)?;
-        let unpack = |(index, name): (usize, String)| {
-            let member = archive.by_index(index).map_err(damaged)?;
-            let (size, mut bytes) = (member.size(), Vec::new());
-            member
-                .take(size + 1)
-                .read_to_end(&mut bytes)
-                .map_err(damaged)?;
-            if bytes.len() as u64 != size {
-                return Err(damaged(format!(
-                    "{} is not of its stated size",
-                    quoted(&name)
-                )));
-            }
-            Ok(Member { name, bytes })
-        };
-        listed.into_iter().map(unpack).collect()
     }
 
     /// The instances of every member, in the archive's order.
@@ -151,6 +123,44 @@ impl Unpacker<'_> {
         all.notes.extend(companions.iter().map(note));
         Ok(all)
     }
+}
+
+fn unzip(bytes: &[u8], growth: &Growth) -> Result<Vec<Member>> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let (mut listed, mut declared) = (Vec::new(), 0u64);
+    for index in 0..archive.len() {
+        let member = archive.by_index_raw(index).map_err(damaged)?;
+        let name = String::from_utf8_lossy(member.name_raw()).into_owned();
+        if ["[Content_Types].xml", "mimetype"].contains(&name.as_str()) {
+            return Err(ReadError::new(
+                None,
+                "this is an Excel workbook, or another spreadsheet or document",
+                "save the sheet as CSV",
+            ));
+        }
+        if !member.is_dir() {
+            growth.add(member.size())?;
+            declared += member.size();
+            listed.push((index, name));
+        }
+    }
+    crate::memory::check(declared)?;
+    let unpack = |(index, name): (usize, String)| {
+        let member = archive.by_index(index).map_err(damaged)?;
+        let (size, mut bytes) = (member.size(), Vec::new());
+        member
+            .take(size + 1)
+            .read_to_end(&mut bytes)
+            .map_err(damaged)?;
+        if bytes.len() as u64 != size {
+            return Err(damaged(format!(
+                "{} is not of its stated size",
+                quoted(&name)
+            )));
+        }
+        Ok(Member { name, bytes })
+    };
+    listed.into_iter().map(unpack).collect()
 }
 
 fn untar(bytes: &[u8]) -> std::io::Result<Vec<Member>> {

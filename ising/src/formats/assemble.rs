@@ -5,7 +5,7 @@ use super::{Contents, Format, Layout, ReadError, ReadOptions, Result};
 use crate::instance::Labels;
 use crate::pairs::{Pairs, Triple, merge_repeats};
 use crate::terms::{Form, MOST_MAGNITUDE, Terms};
-use crate::{Instance, MAX_COUPLINGS, Sense};
+use crate::{Instance, MAX_COUPLINGS, Problem, Sense};
 
 /// A file whose layout has been read.
 pub(super) struct Parsed {
@@ -16,6 +16,8 @@ pub(super) struct Parsed {
     /// overrule it.
     pub usual: Option<(Format, usize)>,
     pub instances: Vec<Raw>,
+    /// In their place, for a file that states a whole problem.
+    pub problem: Option<Problem>,
     pub notes: Vec<String>,
 }
 
@@ -40,6 +42,8 @@ pub(super) struct Raw {
     /// Couplings of a variable with itself, where the linear terms are given apart, as in `(h, J)`.
     /// The square of a spin is 1, and that of a bit is the bit.
     pub squares: Vec<Triple>,
+    /// Each has a weight, and three or more positions.
+    pub long_terms: Vec<(f64, Vec<u32>)>,
     pub offset: f64,
     /// The line of each row of a matrix, where it has lines.
     pub row_lines: Vec<usize>,
@@ -52,6 +56,7 @@ impl Parsed {
             stated: None,
             usual: None,
             instances: vec![raw],
+            problem: None,
             notes: Vec::new(),
         }
     }
@@ -86,6 +91,18 @@ impl Parsed {
             format.sense()
         };
         let (is_one, mut instances) = (self.instances.len() == 1, Vec::new());
+        if let Some(mut problem) = self.problem {
+            problem.sense = if options.maximize {
+                Sense::Maximise
+            } else {
+                problem.sense
+            };
+            problem
+                .objective
+                .iter_mut()
+                .for_each(|term| term.0 *= options.scale.unwrap_or(1.0));
+            instances.push(problem.build()?);
+        }
         for (number, mut raw) in (1..).zip(self.instances) {
             let mut note = |note: String| {
                 self.notes.push(if is_one {
@@ -132,6 +149,7 @@ impl Raw {
             labels,
             entries,
             squares: Vec::new(),
+            long_terms: Vec::new(),
             offset: 0.0,
             row_lines: Vec::new(),
         }
@@ -148,6 +166,7 @@ impl Raw {
     pub fn scale(&mut self, factor: f64) {
         let entries = self.entries.iter_mut().chain(&mut self.squares);
         entries.for_each(|entry| entry.2 *= factor);
+        self.long_terms.iter_mut().for_each(|term| term.0 *= factor);
         self.offset *= factor;
     }
 
@@ -221,16 +240,19 @@ impl Raw {
             return Err(ReadError::new(None, problem, "split the problem"));
         }
         let pairs = Pairs::from_merged(self.size, &self.entries);
-        Ok(Instance::new(
-            Terms {
-                form,
-                sense,
-                pairs,
-                linear,
-                offset: self.offset,
-            },
-            self.labels,
-        ))
+        let terms = Terms {
+            form,
+            sense,
+            pairs,
+            linear,
+            offset: self.offset,
+        };
+        match self.long_terms.is_empty() {
+            true => Ok(Instance::new(terms, self.labels)),
+            false => {
+                super::problems::with_long_terms(&terms, &self.labels, self.long_terms, format)
+            }
+        }
     }
 
     fn resolve_squares(&mut self, form: Form, note: &mut impl FnMut(String)) {

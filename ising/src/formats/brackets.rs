@@ -8,7 +8,16 @@ use super::small_square::{self, Usual};
 use super::weights::WeightReader;
 use super::{Layout, Result, comments, matrix, python_terms};
 
-const OPENINGS: [&str; 6] = ["{", "({", "[", "defaultdict(", "Counter(", "OrderedDict("];
+const OPENINGS: [&str; 8] = [
+    "{",
+    "({",
+    "([{",
+    "[",
+    "BinaryPolynomial(",
+    "defaultdict(",
+    "Counter(",
+    "OrderedDict(",
+];
 
 pub(super) fn are_opened(first: &Rows) -> bool {
     let value = without_assignment(first.onwards());
@@ -29,7 +38,10 @@ pub(super) fn read<'a>(rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) -> R
     let mut lists = rows.in_brackets(value);
     let mut notes = Vec::new();
     if !(value.starts_with('[') && lists.advance() && is_matrix(&lists, stated, &mut notes)?) {
-        return python_terms::read(&Literal::parse(value, rows.line)?, stated);
+        return python_terms::read(
+            &Literal::parse(value.trim_start_matches("BinaryPolynomial"), rows.line)?,
+            stated,
+        );
     }
     if value.matches('[').count() != value.matches(']').count() {
         let fix = "close each one; the file may be cut short";

@@ -38,6 +38,14 @@ pub struct Conversion<'a> {
 impl<'a> Conversion<'a> {
     /// Fails if the format or the layout cannot hold the instance.
     pub fn new(instance: &'a Instance, options: &WriteOptions) -> Result<Self, SettingError> {
+        if instance.structure().is_some() {
+            let problem = "no layout holds constraints, integers or long terms";
+            return Err(SettingError::new(
+                "layout",
+                problem,
+                "write the problem's quadratic form",
+            ));
+        }
         let source = instance.terms();
         let format = options
             .format

@@ -1,6 +1,7 @@
 //! Choosing the one reader of a file. What that reader refuses, no other tries.
 
 use super::assemble::Parsed;
+use super::problems::{cnf, dimod, lp, opb};
 use super::rows::Rows;
 use super::weights::WeightReader;
 use super::{
@@ -17,6 +18,7 @@ const BINARY: &[Signed<[u8]>] = &[
         |bytes| bytes.starts_with(dimod_binary::MAGIC),
         dimod_binary::read,
     ),
+    (|bytes| bytes.starts_with(dimod::MAGIC), dimod::read),
 ];
 
 /// Kinds with a syntax of their own.
@@ -26,6 +28,9 @@ const TEXT: &[Signed<str>] = &[
         dimod_json::read,
     ),
     (|text| has_key(text, "\"variable_ids\""), bqpjson::read),
+    (opb::is_announced, opb::read),
+    (lp::is_announced, lp::read),
+    (cnf::is_announced, cnf::read),
 ];
 
 type ReadRows = for<'a> fn(&mut Rows<'a>, &mut WeightReader<'a>) -> Result<Parsed>;

@@ -15,6 +15,8 @@ pub struct Numbers {
     pub entries: Vec<(u32, u32, f64)>,
     /// Couplings `(i, i, weight)` that were given apart from the linear terms, as in `(h, J)`.
     pub squares: Vec<(u32, u32, f64)>,
+    /// Each has a weight, and three or more variables.
+    pub long_terms: Vec<(f64, Vec<u32>)>,
     /// Whether the entries are those of a matrix, and not a list of terms.
     pub is_matrix: bool,
     pub offset: f64,
@@ -32,6 +34,7 @@ impl Numbers {
         let raw = Raw {
             offset: self.offset,
             squares: self.squares,
+            long_terms: self.long_terms,
             ..Raw::new(shape, self.variables, Labels::From(0), self.entries)
         };
         Parsed::one(layout, raw).interpret(options)
@@ -56,6 +59,15 @@ impl Numbers {
             if !weight.is_finite() {
                 let problem = format!("the weight at positions ({i}, {j}) is {weight}");
                 return refuse(problem, "give a finite number");
+            }
+        }
+        for (weight, term) in &self.long_terms {
+            if !weight.is_finite() || term.iter().any(|&at| at as usize >= variables) {
+                let problem = format!("the term at positions {term:?} has the weight {weight}");
+                return refuse(
+                    problem,
+                    "give a finite number, and number the variables from 0",
+                );
             }
         }
         Ok(())

@@ -16,8 +16,8 @@ use crate::{MAX_SPINS, memory};
 fn cells<'a>(row: &Rows<'a>) -> Result<[&'a str; 3]> {
     row.cells[..].try_into().map_err(|_| {
         let fix = if row.cells.len() > 3 {
-            "give two labels and a weight on each line; reduce terms of three or more variables \
-             with dimod.make_quadratic"
+            "give two labels and a weight on each line; write terms of three or more variables \
+             as a Python dict: {(0, 1, 2): -1, …}"
         } else {
             "give two labels and a weight on each line; the file may be cut short"
         };
@@ -232,6 +232,7 @@ pub(super) fn edge_lists<'a>(
         instances.len(),
     )?;
     Ok(Parsed {
+        problem: None,
         layout: Layout::EdgeList,
         stated: None,
         usual: None,

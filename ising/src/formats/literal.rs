@@ -211,6 +211,9 @@ impl<'a> Parser<'a> {
             {
                 self.rest = after;
             }
+            if self.eat(')') {
+                return Ok(Literal::List(Vec::new()));
+            }
             let value = self.value(depth + 1)?;
             return if self.eat(')') {
                 Ok(value)

@@ -31,6 +31,7 @@ mod npy;
 mod npz;
 mod numbers;
 mod p_line;
+mod problems;
 mod python_terms;
 mod qbsolv;
 mod rows;
@@ -43,8 +44,8 @@ pub use convert::{Conversion, WriteOptions};
 pub use in_memory::{Numbers, is_matrix, term_columns};
 pub use names::{Format, Layout};
 
-use crate::Instance;
 use crate::memory::TooLarge;
+use crate::{Instance, SettingError};
 
 /// The most bytes that a file may have, packed or unpacked.
 pub const MAX_FILE_BYTES: u64 = 1 << 34;
@@ -112,6 +113,12 @@ impl ReadError {
 impl From<TooLarge> for ReadError {
     fn from(error: TooLarge) -> Self {
         Self::new(None, error.to_string(), TooLarge::FIX)
+    }
+}
+
+impl From<SettingError> for ReadError {
+    fn from(error: SettingError) -> Self {
+        Self::new(None, error.problem, error.fix)
     }
 }
 

@@ -12,6 +12,7 @@ pub(super) struct NamedEntries {
     positions: HashMap<String, u32>,
     entries: Vec<Triple>,
     squares: Vec<Triple>,
+    long_terms: Vec<(f64, Vec<u32>)>,
     pub offset: f64,
 }
 
@@ -32,6 +33,15 @@ impl NamedEntries {
             &mut self.squares,
             (position, position, weight),
         )?)
+    }
+
+    /// Adds a product of three or more variables.
+    pub fn push_long(&mut self, names: &[String], weight: f64) -> Result<()> {
+        let positions = names
+            .iter()
+            .map(|name| self.position(name))
+            .collect::<Result<_>>()?;
+        Ok(memory::push(&mut self.long_terms, (weight, positions))?)
     }
 
     fn position(&mut self, name: &str) -> Result<u32> {
@@ -68,10 +78,14 @@ impl NamedEntries {
         for (i, j, _) in self.entries.iter_mut().chain(&mut self.squares) {
             (*i, *j) = (ranks[*i as usize], ranks[*j as usize]);
         }
+        for position in self.long_terms.iter_mut().flat_map(|term| &mut term.1) {
+            *position = ranks[*position as usize];
+        }
         let labels = matrix::named(names.into_iter().map(|(name, _)| name).collect(), None)?;
         Ok(Raw {
             offset: self.offset,
             squares: self.squares,
+            long_terms: self.long_terms,
             ..Raw::new(Shape::Lines, ranks.len(), labels, self.entries)
         })
     }

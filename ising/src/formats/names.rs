@@ -21,10 +21,12 @@ pub enum Format {
     Biqmac,
     /// One triangle of a symmetric matrix, to maximise.
     Orlib,
+    /// Whatever the file states: its variables, its objective and its constraints.
+    Problem,
 }
 
 impl Format {
-    /// Every format.
+    /// The formats that a user can name.
     pub const ALL: [Self; 6] = [
         Self::Ising,
         Self::Spin,
@@ -48,6 +50,7 @@ impl Format {
             Self::Maxcut => "maxcut",
             Self::Biqmac => "biqmac",
             Self::Orlib => "orlib",
+            Self::Problem => "problem",
         }
     }
 
@@ -59,6 +62,7 @@ impl Format {
             Self::Qubo => "Σwxx over bits, each entry counted once",
             Self::Maxcut => "the weight of the cut",
             Self::Biqmac | Self::Orlib => "x'Qx over bits, a line `i j w` counted twice",
+            Self::Problem => "the objective that the file states",
         }
     }
 
@@ -74,7 +78,7 @@ impl Format {
         match self {
             Self::Ising => Form::Ising,
             Self::Spin => Form::Spin,
-            Self::Qubo | Self::Biqmac | Self::Orlib => Form::Binary,
+            Self::Qubo | Self::Biqmac | Self::Orlib | Self::Problem => Form::Binary,
             Self::Maxcut => Form::Cut,
         }
     }
@@ -120,6 +124,16 @@ pub enum Layout {
     DimodBinary,
     /// What SciPy's `save_npz` gives.
     ScipySparse,
+    /// The LP format of CPLEX and Gurobi.
+    Lp,
+    /// The format of the pseudo-Boolean competitions.
+    Opb,
+    /// DIMACS CNF.
+    Cnf,
+    /// Weighted CNF, in the old style or the new.
+    Wcnf,
+    /// What `to_file` gives for dimod's constrained model.
+    DimodConstrained,
 }
 
 impl Layout {
@@ -156,6 +170,11 @@ impl Layout {
             Self::Bqpjson => "bqpjson",
             Self::DimodBinary => "dimod-binary",
             Self::ScipySparse => "scipy-sparse",
+            Self::Lp => "lp",
+            Self::Opb => "opb",
+            Self::Cnf => "cnf",
+            Self::Wcnf => "wcnf",
+            Self::DimodConstrained => "dimod-constrained",
         }
     }
 

@@ -4,7 +4,7 @@ use super::assemble::{Parsed, Raw, Shape};
 use super::literal::Literal;
 use super::named::NamedEntries;
 use super::small_square::{self, Usual};
-use super::{Format, Layout, ReadError, Result, dimod_json, quoted, unreadable};
+use super::{Format, Layout, ReadError, Result, dimod_json, quoted};
 use crate::instance::Labels;
 
 const LINEAR_KEYS: [&str; 3] = ["h", "linear", "fields"];
@@ -37,6 +37,27 @@ impl<'a> Parts<'a> {
             .iter()
             .filter_map(|key| literal.get(key))
             .any(is_container);
+        let mut dicts = Vec::new();
+        if let Literal::List(parts) = literal {
+            // How dimod prints a polynomial.
+            if let [terms @ Literal::Dict(_), Literal::Text(vartype)] = &parts[..] {
+                return Ok(Self {
+                    stated: Some(dimod_json::format_of(vartype, None)?),
+                    ..Self::of(terms)?
+                });
+            }
+            // Terms in several dicts, as by their lengths. Two dicts are `(h, J)`.
+            if !matches!(parts[..], [Literal::Dict(_), Literal::Dict(_)])
+                && has_only_dicts(literal, &mut dicts)
+                && !dicts.is_empty()
+            {
+                return Ok(Self {
+                    pairs: dicts,
+                    are_edges: true,
+                    ..Self::default()
+                });
+            }
+        }
         let (linear, pairs, offset) = match literal {
             Literal::Dict(entries) if has_keys => return Self::by_keys(entries),
             // (Q, offset) or (h, J, offset), as dimod's `to_qubo` and `to_ising` return them.
@@ -170,6 +191,18 @@ pub(super) fn read(literal: &Literal, layout: Option<Layout>) -> Result<Parsed> 
     })
 }
 
+/// Whether lists, however nested, hold nothing but dicts. Those are added to `found`.
+fn has_only_dicts<'a>(literal: &'a Literal, found: &mut Vec<&'a Literal>) -> bool {
+    match literal {
+        Literal::Dict(_) => {
+            found.push(literal);
+            true
+        }
+        Literal::List(items) => items.iter().all(|item| has_only_dicts(item, found)),
+        _ => false,
+    }
+}
+
 fn numbers(list: &Literal) -> Option<Vec<f64>> {
     match list {
         Literal::List(items) => items.iter().map(Literal::number).collect(),
@@ -199,7 +232,7 @@ fn push(variables: &[&Literal], weight: Option<f64>, terms: &mut Terms) -> Resul
         [only] => entries.push(only, only, weight)?,
         [first, second] if terms.has_linear_apart => entries.push_product(first, second, weight)?,
         [first, second] => entries.push(first, second, weight)?,
-        _ => return Err(unreadable::higher_order(None)),
+        longer => entries.push_long(longer, weight)?,
     }
     Ok(())
 }

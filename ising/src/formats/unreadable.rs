@@ -33,8 +33,9 @@ pub(super) fn binary(bytes: &[u8]) -> Option<ReadError> {
             format!("if you trust it, load it in Python, make a dimod model of it {SAVE_MODEL}"),
         ),
         _ if bytes.starts_with(b"DIMOD") => (
-            "a dimod model that is not a binary quadratic one",
-            format!("convert it, say with dimod.cqm_to_bqm, {SAVE_MODEL}"),
+            "a dimod model that is neither binary quadratic nor constrained",
+            "make it the objective of a ConstrainedQuadraticModel, and save that with to_file()"
+                .to_owned(),
         ),
         [b'7', b'z', 0xbc, 0xaf, ..] | [b'R', b'a', b'r', b'!', 0x1a, ..] => {
             ("a 7z or RAR archive", "unpack it yourself".to_owned())
@@ -53,32 +54,10 @@ pub(super) fn text(text: &str) -> Option<ReadError> {
         .collect();
     let starts = |starts: &[&str]| starts.iter().any(|start| lines[0].starts_with(start));
     let first_word = lines.first()?.split([' ', ':']).next()?;
-    let is_lp = ["minimize", "maximize", "minimise", "maximise", "min", "max"]
-        .contains(&first_word)
-        && text
-            .lines()
-            .any(|line| line.trim().eq_ignore_ascii_case("end"));
-    let (kind, fix) = if is_lp {
-        (
-            "a model in LP format",
-            format!("convert it with bqm, _ = dimod.cqm_to_bqm(dimod.lp.load(file)), {SAVE_MODEL}"),
-        )
-    } else if first_word == "name" && lines.iter().any(|line| line == "rows") {
+    let (kind, fix) = if first_word == "name" && lines.iter().any(|line| line == "rows") {
         (
             "a model in MPS format",
-            format!(
-                "write it as LP with your optimiser, convert that with dimod.lp.load and dimod.cqm_to_bqm, {SAVE_MODEL}"
-            ),
-        )
-    } else if lines
-        .iter()
-        .any(|line| line.starts_with("p cnf") || line.starts_with("p wcnf"))
-    {
-        (
-            "a SAT problem in DIMACS CNF",
-            format!(
-                "write its clauses as a polynomial, reduce that with dimod.make_quadratic, {SAVE_MODEL}"
-            ),
+            "write it as LP with your optimiser".to_owned(),
         )
     } else if starts(&["version https://git-lfs"]) {
         (
@@ -100,12 +79,7 @@ pub(super) fn text(text: &str) -> Option<ReadError> {
             "XML, GML or a Pajek network",
             "read it with networkx, and save it with networkx.write_edgelist".to_owned(),
         )
-    } else if starts(&["binarypolynomial("])
-        || starts(&["{"])
-            && ["binarypolynomial", "poly_key"]
-                .iter()
-                .any(|word| lines[0].contains(word))
-    {
+    } else if starts(&["{"]) && lines[0].contains("poly_key") {
         return Some(higher_order(None));
     } else {
         return None;
@@ -119,12 +93,9 @@ fn is_starred(line: &str) -> bool {
 }
 
 pub(super) fn higher_order(line: Option<usize>) -> ReadError {
-    let fix = format!(
-        "reduce them to pairs with bqm = dimod.make_quadratic(terms, strength, vartype), {SAVE_MODEL}"
-    );
     ReadError::new(
         line,
-        "this has terms of three or more variables, and only pairs can be solved",
-        fix,
+        "this has terms of three or more variables, in a layout that is not read",
+        "write them as a Python dict: {(0, 1, 2): -1, …}",
     )
 }

@@ -1,10 +1,11 @@
 //! An instance as bytes, to send one that has no file to another machine.
 //!
 //! The bytes are the identity, the form, the sense, the number of variables, the offset, the
-//! linear terms and then each pair. Labels are left out, since no trial depends on them.
+//! linear terms, any structure as JSON after its length, and then each pair. Labels are left out, since no trial depends on them.
 
 use super::Instance;
 use crate::pairs::{Pairs, Triple};
+use crate::structure::{Structure, steps};
 use crate::terms::{Form, Sense, Terms};
 
 impl Instance {
@@ -17,6 +18,9 @@ impl Instance {
         bytes.extend((self.spins() as u32).to_le_bytes());
         let numbers = [&terms.offset].into_iter().chain(&terms.linear);
         bytes.extend(numbers.flat_map(|number| number.to_le_bytes()));
+        let structure = serde_json::to_vec(&self.structure()).unwrap_or_default();
+        bytes.extend((structure.len() as u64).to_le_bytes());
+        bytes.extend(structure);
         terms.pairs.for_each(|i, j, weight| {
             bytes.extend((i as u32).to_le_bytes());
             bytes.extend((j as u32).to_le_bytes());
@@ -33,11 +37,18 @@ impl Instance {
         let (&size, rest) = rest.split_first_chunk()?;
         let (&offset, rest) = rest.split_first_chunk()?;
         let (size, offset) = (u32::from_le_bytes(size), f64::from_le_bytes(offset));
-        let (linear, pairs) = rest.split_at_checked(8 * size as usize)?;
+        let (linear, rest) = rest.split_at_checked(8 * size as usize)?;
+        let (&length, rest) = rest.split_first_chunk()?;
+        let (structure, pairs) =
+            rest.split_at_checked(u64::from_le_bytes(length).try_into().ok()?)?;
+        let structure = serde_json::from_slice::<Option<Structure>>(structure)
+            .ok()?
+            .unwrap_or_default();
         let linear = linear.as_chunks().0.iter().copied();
         let linear: Vec<f64> = linear.map(f64::from_le_bytes).collect();
         let pairs: Vec<Triple> = pairs.chunks(16).map(triple).collect::<Option<_>>()?;
         let is_sound = size > 0
+            && fits(&structure, size as usize)
             && linear.iter().chain([&offset]).all(|term| term.is_finite())
             && pairs
                 .iter()
@@ -53,8 +64,18 @@ impl Instance {
             linear,
             offset,
         };
-        Some(Self::with_identity(terms, identity, None))
+        Some(
+            Self::numbered(terms)
+                .with_structure(structure)
+                .with_identity(identity),
+        )
     }
+}
+
+fn fits(structure: &Structure, size: usize) -> bool {
+    let (mut terms, mut encodings) = (structure.all_terms(), structure.encodings.iter());
+    terms.all(|term| !term.factors.is_empty() && term.factors.iter().all(|each| each.spin() < size))
+        && encodings.all(|each| each.first.saturating_add(steps(each.span).count()) <= size)
 }
 
 fn triple(bytes: &[u8]) -> Option<Triple> {

@@ -3,6 +3,7 @@
 mod build;
 mod bytes;
 mod ising_form;
+mod values;
 
 use std::sync::{Arc, OnceLock};
 
@@ -13,6 +14,7 @@ use crate::model::Model;
 use crate::outline::Outline;
 use crate::seed::Identity;
 use crate::state::State;
+use crate::structure::{self, Structure, Term};
 use crate::terms::{Form, Sense, Sum, Terms};
 
 /// The user's names for the variables.
@@ -41,6 +43,13 @@ impl Labels {
     }
 }
 
+/// A label as the user would write it.
+pub(crate) fn name(label: &Value) -> String {
+    label
+        .as_str()
+        .map_or_else(|| label.to_string(), str::to_owned)
+}
+
 /// The numbers of an instance at a glance.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Summary {
@@ -52,17 +61,26 @@ pub struct Summary {
     pub linear_range: Option<(f64, f64)>,
     /// The constant in the objective.
     pub offset: f64,
-    /// How many variables are in no pair.
+    /// How many spins are in no pair, long term or constraint.
     pub isolated: usize,
+    /// How many terms of the objective have three or more factors.
+    pub long_terms: usize,
+    /// How many constraints some state violates.
+    pub constraints: usize,
 }
 
-/// One problem to solve: an Ising model, a QUBO or a graph to cut. It is cheap to clone.
+/// One problem to solve: an Ising model, a QUBO, a graph to cut or a [`Problem`](crate::Problem).
+/// It is cheap to clone.
 ///
-/// Every variable is a spin of a [`State`], whatever the problem calls it. [`Instance::ising`] gives
-/// the couplings and fields between those spins.
+/// Every variable is a spin of a [`State`], whatever the problem calls it, and an integer is several.
+/// [`Instance::ising`] gives the couplings and fields between those spins. A solver of your own
+/// always gets an instance that has nothing else: a quadratic form of the problem.
 #[derive(Clone)]
 pub struct Instance {
     terms: Arc<Terms>,
+    structure: Option<Arc<Structure>>,
+    /// See [`Instance::with_terms`].
+    unit: f64,
     labels: Arc<Labels>,
     planted: Option<Arc<State>>,
     cache: Arc<Cache>,
@@ -92,26 +110,84 @@ impl Instance {
     pub(crate) fn new(terms: Terms, labels: Labels) -> Self {
         Self {
             terms: Arc::new(terms),
+            structure: None,
+            unit: 1.0,
             labels: Arc::new(labels),
             planted: None,
             cache: Arc::default(),
         }
     }
 
-    /// A generated instance is identified by its recipe and not by its numbers, so that planning
-    /// need not build it.
-    pub(crate) fn with_identity(terms: Terms, identity: Identity, planted: Option<State>) -> Self {
+    /// A generated instance, whose variables are numbered from 1.
+    pub(crate) fn numbered(terms: Terms) -> Self {
+        Self::new(terms, Labels::From(1))
+    }
+
+    pub(crate) fn with_planted(self, ground_state: State) -> Self {
         Self {
-            planted: planted.map(Arc::new),
-            cache: Arc::new(Cache {
-                identity: identity.into(),
-                ..Cache::default()
-            }),
-            ..Self::new(terms, Labels::From(1))
+            planted: Some(Arc::new(ground_state)),
+            ..self
         }
     }
 
-    /// The couplings and fields of the energy. They are built at the first call, and then shared.
+    /// A generated instance is identified by its recipe and not by its numbers, so that planning
+    /// need not build it.
+    pub(crate) fn with_identity(self, identity: Identity) -> Self {
+        let cache = Cache {
+            identity: identity.into(),
+            ..Cache::default()
+        };
+        Self {
+            cache: Arc::new(cache),
+            ..self
+        }
+    }
+
+    /// An empty structure is left out, so that a quadratic problem is one instance in any format.
+    pub(crate) fn with_structure(self, structure: Structure) -> Self {
+        let is_needed = structure.needs_formulation() || !structure.encodings.is_empty();
+        Self {
+            structure: is_needed.then(|| Arc::new(structure)),
+            cache: Arc::default(),
+            ..self
+        }
+    }
+
+    /// Its quadratic terms alone.
+    pub(crate) fn without_structure(&self) -> Self {
+        match self.structure {
+            None => self.clone(),
+            Some(_) => self.clone().with_structure(Structure::default()),
+        }
+    }
+
+    /// The same spins with other quadratic terms, in which 1 stands for `unit` of this one's energy.
+    /// Temperatures stay in the units of the user's problem.
+    pub(crate) fn with_terms(&self, terms: Terms, unit: f64) -> Self {
+        Self {
+            unit: self.unit * unit,
+            labels: Arc::clone(&self.labels),
+            ..Self::numbered(terms)
+        }
+    }
+
+    pub(crate) fn structure(&self) -> Option<&Structure> {
+        self.structure.as_deref()
+    }
+
+    fn long_terms(&self) -> &[Term] {
+        self.structure().map_or(&[], |own| &own.long_terms)
+    }
+
+    /// Whether some states are infeasible.
+    #[doc(hidden)]
+    pub fn has_constraints(&self) -> bool {
+        self.structure()
+            .is_some_and(|own| !own.constraints.is_empty())
+    }
+
+    /// The couplings and fields of the energy, without long terms or constraints. They are built at
+    /// the first call, and then shared.
     pub fn ising(&self) -> &IsingForm {
         self.cache.ising.get_or_init(|| IsingForm::new(&self.terms))
     }
@@ -128,6 +204,7 @@ impl Instance {
     #[doc(hidden)]
     pub fn outline(&self) -> Outline {
         Outline::of(&self.terms)
+            .with_structure(!self.long_terms().is_empty(), self.has_constraints())
     }
 
     /// The ranges of the numbers.
@@ -142,6 +219,10 @@ impl Instance {
             weight_range = widen(weight_range, weight);
             (is_paired[i], is_paired[j]) = (true, true);
         });
+        let terms = self.structure().into_iter().flat_map(Structure::all_terms);
+        terms
+            .flat_map(|term| &term.factors)
+            .for_each(|factor| is_paired[factor.spin()] = true);
         let linear = self
             .terms
             .linear
@@ -153,6 +234,8 @@ impl Instance {
             linear_terms: linear.clone().count(),
             linear_range: linear.fold(None, widen),
             offset: self.terms.offset,
+            long_terms: self.long_terms().len(),
+            constraints: self.structure().map_or(0, |own| own.constraints.len()),
             isolated: is_paired.iter().filter(|&&is_paired| !is_paired).count(),
         }
     }
@@ -172,10 +255,10 @@ impl Instance {
     pub fn model(&self) -> &Arc<Model> {
         self.cache
             .model
-            .get_or_init(|| Arc::new(Model::new(Arc::clone(&self.terms))))
+            .get_or_init(|| Arc::new(Model::new(Arc::clone(&self.terms), self.unit)))
     }
 
-    /// The number of variables.
+    /// The number of spins in a state: one for each variable, unless some are integers.
     #[inline]
     pub fn spins(&self) -> usize {
         self.terms.linear.len()
@@ -194,10 +277,14 @@ impl Instance {
     /// A hash of the content. Labels, layout and line order are not in it.
     #[doc(hidden)]
     pub fn identity(&self) -> Identity {
-        *self.cache.identity.get_or_init(|| self.terms.hash())
+        *self.cache.identity.get_or_init(|| {
+            let quadratic = self.terms.hash();
+            self.structure()
+                .map_or(quadratic, |own| own.hash(quadratic))
+        })
     }
 
-    /// The user's objective, computed afresh from the user's numbers.
+    /// The user's objective, computed afresh from the user's numbers, whether or not the state is feasible.
     ///
     /// # Panics
     /// If the state has another number of spins.
@@ -208,11 +295,27 @@ impl Instance {
             "the state is of another instance"
         );
         self.sense().apply(self.model().energy(state))
+            + structure::total(self.long_terms(), self.terms.form, state.spins())
     }
 
-    /// The objective, negated if it is maximised, so that lower is always better.
+    /// Whether the state meets every constraint.
+    ///
+    /// # Panics
+    /// If the state is of a smaller instance.
+    pub fn is_feasible(&self, state: &State) -> bool {
+        self.structure()
+            .is_none_or(|own| own.constraints.iter().all(|each| each.holds(state.spins())))
+    }
+
+    /// The objective, negated if it is maximised, so that lower is always better. It is infinite if
+    /// the state is infeasible.
     pub fn energy(&self, state: &State) -> f64 {
-        self.sense().apply(self.objective(state))
+        let energy = self.sense().apply(self.objective(state));
+        if self.is_feasible(state) {
+            energy
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// `u`, the rms local field of a random state, in the objective's units.
@@ -220,7 +323,7 @@ impl Instance {
         self.model().natural_temperature() * self.model().step()
     }
 
-    /// The mean energy of all states: what guessing achieves.
+    /// The mean energy of all states, as if there were no constraints: what guessing achieves.
     #[doc(hidden)]
     pub fn baseline(&self) -> f64 {
         let Terms {
@@ -238,19 +341,39 @@ impl Instance {
         let mut mean = Sum::from(*offset);
         pairs.for_each(|_, _, weight| mean.add(pair_share * weight));
         linear.iter().for_each(|term| mean.add(linear_share * term));
+        for term in self.long_terms() {
+            mean.add(libm::scalbn(
+                term.weight,
+                -(term.factors.len().min(2000) as i32),
+            ));
+        }
         self.sense().apply(mean.total())
     }
 
     /// How far apart two computed energies may be and still be equal but for rounding.
     pub fn tolerance(&self) -> f64 {
-        if self.model().is_exact() {
+        // Halves and quarters add up exactly too.
+        if self.has_multiples_of(0.25) || self.model().is_exact() && self.long_terms().is_empty() {
             return 0.0;
         }
-        let mut magnitude = self.terms.linear.iter().map(|term| term.abs()).sum::<f64>();
+        let long = self.long_terms().iter().map(|term| &term.weight);
+        let mut magnitude = self
+            .terms
+            .linear
+            .iter()
+            .chain(long)
+            .map(|term| term.abs())
+            .sum::<f64>();
         self.terms
             .pairs
             .for_each(|_, _, weight| magnitude += weight.abs());
         8.0 * f64::EPSILON * (magnitude + self.terms.offset.abs())
+    }
+
+    /// Whether the quadratic terms are whole numbers, and the long ones multiples of `unit`.
+    fn has_multiples_of(&self, unit: f64) -> bool {
+        let is_multiple = |term: &Term| term.weight % unit == 0.0 && term.weight.abs() < 1e12;
+        self.model().has_whole_numbers() && self.long_terms().iter().all(is_multiple)
     }
 
     /// How far a computed energy may be from a `published` one and still equal it.
@@ -261,7 +384,7 @@ impl Instance {
     /// value's last digit, or to a hundredth of the smallest term if that is more.
     #[doc(hidden)]
     pub fn published_tolerance(&self, published: f64) -> f64 {
-        if self.model().has_whole_numbers() {
+        if self.has_multiples_of(1.0) {
             return 0.0;
         }
         let mut smallest = f64::INFINITY;
@@ -274,6 +397,7 @@ impl Instance {
         };
         self.terms.linear.iter().copied().for_each(&mut note);
         self.terms.pairs.for_each(|_, _, weight| note(weight));
+        self.long_terms().iter().for_each(|term| note(term.weight));
         let decimals = published
             .to_string()
             .split_once('.')
@@ -288,41 +412,5 @@ impl Instance {
     #[doc(hidden)]
     pub fn planted_energy(&self) -> Option<f64> {
         self.planted.as_ref().map(|state| self.energy(state))
-    }
-
-    /// The user's name for a variable.
-    pub fn label(&self, spin: usize) -> String {
-        match self.labels.json(spin) {
-            Value::String(name) => name,
-            other => other.to_string(),
-        }
-    }
-
-    /// The same as a number, text or a list, as the file had it.
-    #[doc(hidden)]
-    pub fn typed_label(&self, spin: usize) -> Value {
-        self.labels.json(spin)
-    }
-
-    /// Whether the variables are 0 or 1, and not ±1.
-    #[doc(hidden)]
-    pub fn has_bits(&self) -> bool {
-        matches!(self.terms.form, Form::Binary | Form::Cut)
-    }
-
-    /// Each variable's label and value: ±1 for spins, 0 or 1 for bits and for sides of a cut.
-    pub fn solution(&self, state: &State) -> Vec<(String, i8)> {
-        self.labelled_values(state).collect()
-    }
-
-    /// The same, one at a time.
-    #[doc(hidden)]
-    pub fn labelled_values(&self, state: &State) -> impl Iterator<Item = (String, i8)> {
-        let value = |spin: i8| if self.has_bits() { spin.max(0) } else { spin };
-        state
-            .spins()
-            .iter()
-            .enumerate()
-            .map(move |(i, &spin)| (self.label(i), value(spin)))
     }
 }

@@ -10,7 +10,7 @@ mod spectrum;
 use std::sync::{Arc, OnceLock};
 
 use crate::kernel::{Couplings, Dense, Isa, Kernel, Layout, Rows, Sparse, Vector, Walker};
-use crate::terms::{Form, Terms};
+use crate::terms::{Form, Terms, greatest_common_divisor};
 use crate::{Sense, State};
 pub(crate) use freezing::Freezing;
 use scale::{NARROW_LIMIT, Scale};
@@ -28,6 +28,8 @@ pub struct Model {
     /// The user's energy is `(|divisor| E + constant) / (parts × scale.factor)`.
     constant: i128,
     parts: f64,
+    /// The energy of the user's problem that 1 stands for in the terms. It differs only after rounding to bits.
+    unit: f64,
     /// The fields `h`.
     pub bias: Vec<i64>,
     /// The largest `|J|`.
@@ -44,7 +46,7 @@ pub struct Model {
 }
 
 impl Model {
-    pub(crate) fn new(terms: Arc<Terms>) -> Self {
+    pub(crate) fn new(terms: Arc<Terms>, unit: f64) -> Self {
         // With x = (1 + s) / 2 and cut = (1 - s s) / 2, `parts` times the objective is
         // `pair_sign Σ w s s + Σ (own a + shared Σ w) s + (pair_part Σ w + own_part Σ a)`.
         let (parts, pair_sign, own, shared, pair_part, own_part) = match terms.form {
@@ -94,6 +96,7 @@ impl Model {
             divisor: -sense * pair_sign * common,
             constant: constant * i128::from(sense),
             parts: f64::from(parts),
+            unit,
             bias,
             largest: largest / common,
             has_one_magnitude: largest == smallest && largest > 0,
@@ -125,7 +128,7 @@ impl Model {
 
     /// The user's energy that one integer step stands for.
     pub fn step(&self) -> f64 {
-        self.divisor.abs() as f64 / self.parts / self.scale.factor
+        self.divisor.abs() as f64 / self.parts / self.scale.factor * self.unit
     }
 
     /// `u`, the rms local field of a random state, in steps. An SK model freezes at `T = u`.
@@ -245,13 +248,4 @@ impl Couplings for Model {
     fn for_each_coupling(&self, visit: impl FnMut(usize, usize, i64)) {
         self.for_each_coupling(visit);
     }
-}
-
-#[inline]
-fn greatest_common_divisor(a: i64, b: i64) -> i64 {
-    let (mut a, mut b) = (a.abs(), b.abs());
-    while a != 1 && b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }

@@ -41,6 +41,7 @@ macro_rules! forwarded {
 
 forwarded! {
     fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)>;
+    fn is_native(&self, outline: &Outline) -> bool;
     fn batch_width(&self) -> usize;
     fn copies(&self, spins: usize) -> usize;
     fn sweeps(&self) -> u64;

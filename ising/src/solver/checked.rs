@@ -8,7 +8,9 @@ use crate::seed::TrialSeed;
 
 pub(super) struct Checked {
     pub kind: &'static str,
+    /// Of the model that the solver sees, and of the problem that its states are cut to.
     pub spins: usize,
+    pub own_spins: usize,
     pub copies: usize,
     pub sampler: Box<dyn Sampler>,
 }
@@ -21,14 +23,20 @@ impl Sampler for Checked {
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let Self { kind, spins, .. } = *self;
         let _claim = claim(spins, self.copies, seeds.len())?;
-        let trials = catch_panic(kind, || self.sampler.run_in_full(seeds))?;
+        let mut trials = catch_panic(kind, || self.sampler.run_in_full(seeds))?;
         let mut lengths = trials.states.iter().map(|state| state.spins().len());
         let fault = match (lengths.len(), lengths.find(|&length| length != spins)) {
             (_, Some(length)) => format!("a state of {length} spins for an instance of {spins}"),
             (count, _) if count != seeds.len() => {
                 format!("{count} states for {} trials", seeds.len())
             }
-            _ => return Ok(trials),
+            _ => {
+                trials
+                    .states
+                    .iter_mut()
+                    .for_each(|state| state.truncate(self.own_spins));
+                return Ok(trials);
+            }
         };
         Err(format!("the solver `{kind}` gave {fault}").into())
     }

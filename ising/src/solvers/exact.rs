@@ -7,10 +7,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::check_sweeps;
+use super::native::{self, Landscape};
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Int, Vector, VectorKernel};
 use crate::sampler::{Sampler, Samples, SolveError};
-use crate::{Instance, Isa, SettingError, State, TrialRng, TrialSeed};
+use crate::{Instance, Isa, Outline, SettingError, State, TrialRng, TrialSeed};
 
 const MOST_SPINS: usize = 36;
 /// The table and the columns in frequent use fit the nearest cache.
@@ -44,6 +45,10 @@ impl Algorithm for Exact {
         true
     }
 
+    fn is_native(&self, _: &Outline) -> bool {
+        true
+    }
+
     fn check_size(&self, spins: usize) -> Result<(), SettingError> {
         if spins <= MOST_SPINS {
             return Ok(());
@@ -61,6 +66,9 @@ impl Algorithm for Exact {
     }
 
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        if let Some(landscape) = Landscape::of(instance) {
+            return Ok(native::enumerator(landscape));
+        }
         let model = instance.model();
         let mut couplings = vec![vec![0; model.size()]; model.size()];
         model.for_each_coupling(|i, j, coupling| {

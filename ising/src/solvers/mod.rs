@@ -1,10 +1,12 @@
 //! The solvers that run on our kernels. A new one is an [`Algorithm`](crate::Algorithm) here and a
 //! line in [`Kinds::built_in`].
 
+mod chain;
 pub(crate) mod common;
 pub(crate) mod emvl;
 mod exact;
 mod ma;
+mod native;
 mod pt;
 pub(crate) mod sa;
 mod sb;

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, check_sweeps, half_as_real, sampler};
+use super::native::{self, Landscape};
 use super::trace::Recorder;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::kernel::{Padded, Random, Rows, Vector, Walker};
@@ -65,6 +66,12 @@ impl Pt {
         self.schedule
             .or(Ramp { shape, from, to }, self.unit.in_steps(model))
     }
+
+    /// The same for a problem that is not quadratic, in its objective's units.
+    fn native_ladder(&self, landscape: &Landscape) -> Ramp {
+        self.schedule
+            .or(landscape.ladder(), landscape.unit(self.unit))
+    }
 }
 
 impl Algorithm for Pt {
@@ -107,9 +114,16 @@ impl Algorithm for Pt {
         })
     }
 
+    fn is_native(&self, _: &Outline) -> bool {
+        true
+    }
+
     fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
-        let Ramp { from, to, .. } = self.ladder(instance.model());
-        self.schedule.open_ends([from, to], instance.model().step())
+        let (ramp, step) = match Landscape::of(instance) {
+            Some(landscape) => (self.native_ladder(&landscape), 1.0),
+            None => (self.ladder(instance.model()), instance.model().step()),
+        };
+        self.schedule.open_ends([ramp.from, ramp.to], step)
     }
 
     fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
@@ -117,10 +131,14 @@ impl Algorithm for Pt {
     }
 
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        let rungs = self.replicas(instance.spins()) as u64;
+        let along = |ramp: Ramp| (0..rungs).map(|rung| ramp.at(rung, rungs)).collect();
+        if let Some(landscape) = Landscape::of(instance) {
+            let temperatures = along(self.native_ladder(&landscape));
+            return Ok(native::temperer(landscape, temperatures, self.sweeps, isa));
+        }
         let model = instance.model();
-        let ramp = self.ladder(model);
-        let rungs = self.replicas(model.size()) as u64;
-        let temperatures = (0..rungs).map(|rung| ramp.at(rung, rungs)).collect();
+        let temperatures = along(self.ladder(model));
         Ok(sampler(
             Ladder {
                 temperatures,

@@ -6,6 +6,7 @@ mod known_faults;
 mod layouts;
 mod other_tools;
 mod peer;
+mod problems;
 mod properties;
 mod public;
 mod refusals;

@@ -228,17 +228,11 @@ fn a_kind_that_is_not_read_is_named_with_a_way_to_convert_it() {
     let three_spins = "0 1 2 1\n1 2 3 -1\n0 2 3 1\n0 1 3 1\n2 3 4 1\n1 3 4 1\n";
     for (bytes, kind, tool) in [
         (file("matrix.mat"), "MATLAB", "loadmat"),
-        (file("model.lp"), "LP format", "dimod.lp.load"),
+        (b"NAME x\nROWS\n N obj\n".to_vec(), "MPS", "as LP"),
         (zip(&[("[Content_Types].xml", b"")]), "Excel", "CSV"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1".to_vec(), "Excel", "CSV"),
         (b"\x80\x04\x95".to_vec(), "pickle", "to_serializable"),
-        (b"p cnf 3 1\n1 -2 3 0\n".to_vec(), "SAT", "make_quadratic"),
-        (
-            b"{(0, 1, 2): 1}".to_vec(),
-            "three or more",
-            "make_quadratic",
-        ),
-        (three_spins.into(), "three or more", "make_quadratic"),
+        (three_spins.into(), "three or more", "Python dict"),
     ] {
         let error = read_contents(bytes, "qubo").unwrap_err();
         assert!(

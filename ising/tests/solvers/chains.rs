@@ -12,11 +12,32 @@ pub fn uniform(size: usize) -> Distribution {
     vec![1.0 / (1 << size) as f64; 1 << size]
 }
 
+/// A model whose states are numbers, with a bit for each spin that is up.
+pub trait Small {
+    fn size(&self) -> usize;
+    fn energy(&self, state: usize) -> f64;
+    fn votes(&self, state: usize, i: usize) -> Vec<f64>;
+}
+
+impl Small for Plain {
+    fn size(&self) -> usize {
+        self.size()
+    }
+
+    fn energy(&self, state: usize) -> f64 {
+        self.energy(state)
+    }
+
+    fn votes(&self, state: usize, i: usize) -> Vec<f64> {
+        self.votes(state, i)
+    }
+}
+
 /// For each spin and state, the chance that an update leaves that spin up.
 pub struct Rule(Vec<Vec<f64>>);
 
 impl Rule {
-    fn new(model: &Plain, chance_of_up: impl Fn(usize, usize) -> f64) -> Self {
+    fn new(model: &impl Small, chance_of_up: impl Fn(usize, usize) -> f64) -> Self {
         let by_state = |i| {
             (0..1 << model.size())
                 .map(|state| chance_of_up(state, i))
@@ -26,7 +47,7 @@ impl Rule {
     }
 
     /// Every subset of the votes is tried. `miscount` is added to `n`, to show that a test can fail.
-    pub fn emvl(model: &Plain, sparsity_percent: usize, miscount: isize) -> Self {
+    pub fn emvl(model: &impl Small, sparsity_percent: usize, miscount: isize) -> Self {
         Self::new(model, |state, i| {
             let votes = model.votes(state, i);
             let n = ((100 - sparsity_percent) * votes.len() / 100).max(1);
@@ -51,7 +72,7 @@ impl Rule {
         })
     }
 
-    pub fn metropolis(model: &Plain, temperature: f64) -> Self {
+    pub fn metropolis(model: &impl Small, temperature: f64) -> Self {
         Self::new(model, |state, i| {
             let cost = model.energy(state ^ 1 << i) - model.energy(state);
             let flips = if cost <= 1e-12 {
@@ -67,7 +88,7 @@ impl Rule {
         })
     }
 
-    pub fn heat_bath(model: &Plain, temperature: f64) -> Self {
+    pub fn heat_bath(model: &impl Small, temperature: f64) -> Self {
         Self::new(model, |state, i| {
             match model.energy(state | 1 << i) - model.energy(state & !(1 << i)) {
                 tie if tie.abs() <= 1e-12 => 0.5,

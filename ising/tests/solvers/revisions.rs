@@ -60,8 +60,9 @@ fn a_family_has_the_outline_of_its_instances() {
             drawn.may_have_penalties(),
             "{name}"
         );
+        assert_eq!(stated.is_quadratic(), drawn.is_quadratic(), "{name}");
         // These two draw their graphs, and can state only the expected number of edges.
-        if !["xorsat", "independent-set"].contains(&name) {
+        if stated.is_quadratic() && !["xorsat", "independent-set"].contains(&name) {
             assert_eq!(stated, drawn, "{name}");
         }
     }

@@ -131,7 +131,7 @@ impl Words<'_> {
                 self.goal(),
                 self.support(value, text::number)
             ),
-            Metric::Accuracy => format!(
+            Metric::Accuracy | Metric::Share(_) => format!(
                 "{name} has an accuracy of {:.4} ({}).",
                 value.value,
                 self.support(value, |end| text::to_digits(end, 4))
@@ -155,7 +155,7 @@ impl Words<'_> {
                     needs(name, behind, cost)
                 )
             }
-            Metric::Accuracy => {
+            Metric::Accuracy | Metric::Share(_) => {
                 format!(
                     "the accuracy of {name} is lower by {} ({support})",
                     text::number(behind.value)

@@ -24,7 +24,9 @@ fn listing(curves: &Curves, points: &[Point], results: &[InstanceResult]) -> Lis
     };
     let best_known = |(point, result): (&Point, &InstanceResult)| {
         let weakness = if point.weak_reference { "weak" } else { "" };
-        Entry::number(result.reference).with_aside(weakness.into())
+        result
+            .reference
+            .map(|best| Entry::number(best).with_aside(weakness.into()))
     };
     let hits = |point: &Point| {
         let [hits, trials] = [point.hits.unwrap_or(0), point.trials].map(text::count);
@@ -32,7 +34,7 @@ fn listing(curves: &Curves, points: &[Point], results: &[InstanceResult]) -> Lis
     };
     let exact = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
     let mean = |mean: f64| text::round(mean, 7);
-    let percent = |gap: f64| 100.0 * gap;
+    let percent = |share: f64| Entry::rounded(100.0 * share);
     let work = |point: &Point| Entry::measured(curves.measure, point.value);
     Columns::of(points.iter().zip(results))
         .column("Problem", |(point, _)| problem(point))
@@ -42,8 +44,9 @@ fn listing(curves: &Curves, points: &[Point], results: &[InstanceResult]) -> Lis
         })
         .column("Best known", best_known)
         .number("Best", |(_, row)| exact(row.best_objective))
+        .column("Feasible, %", |(_, row)| row.feasible.map(percent))
         .number("Mean", |(_, row)| exact(row.mean_objective.map(mean)))
-        .column("Gap, %", |(_, row)| Entry::rounded(row.gap.map(percent)))
+        .column("Gap, %", |(_, row)| row.gap.map(percent))
         .number("Hits", |(point, _)| hits(point))
         .column(&curves.measure.heading(), |(point, _)| work(point))
         .text("Best settings", |(point, _)| &point.best_settings)
@@ -67,9 +70,16 @@ fn gap_figures(curves: &Curves, points: Vec<Point>, results: &[InstanceResult]) 
         })
     };
     let points = Vec::from_iter(points.into_iter().zip(results).filter_map(at_gap));
-    let caption = "How far the mean trial ends from the best known objective, as a share of it. \
-                   An instance whose best known objective is 0 has no gap.";
+    let trial = if results.iter().any(|result| result.feasible.is_some()) {
+        "feasible trial"
+    } else {
+        "trial"
+    };
+    let caption = format!(
+        "How far the mean {trial} ends from the best known objective, as a share of it. \
+         An instance whose best known objective is 0 has no gap."
+    );
     figures_of(curves, &points, "gap", &Axis::linear("Gap (%)"), |_| {
-        caption.into()
+        caption.clone()
     })
 }

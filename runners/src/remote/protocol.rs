@@ -15,7 +15,7 @@ use crate::job::{Event, Failure, InstanceSource, Job};
 use crate::{FpgaConfig, RunnerError};
 
 /// Rises with every change to the messages or to what they carry.
-const PROTOCOL: u32 = 3;
+const PROTOCOL: u32 = 4;
 /// Each side speaks at least this often.
 pub(crate) const HEARTBEAT: Duration = Duration::from_millis(500);
 pub(crate) const FILES: &str = "files";

@@ -26,8 +26,15 @@ impl Vet {
         if trials.shape().map(|[points, ..]| points) != Some(job.solver.trace_len()) {
             return refuse("its traces or other lists have the wrong length");
         }
-        let mut energies = trials.energies.iter().chain(&trials.traces);
+        let is_infeasible = |energy: &&f64| **energy == f64::INFINITY;
+        let has_infeasible = trials.energies.iter().any(|energy| is_infeasible(&energy));
+        let mut energies = trials
+            .energies
+            .iter()
+            .filter(|energy| !is_infeasible(energy))
+            .chain(&trials.traces);
         if !energies.all(|energy| energy.is_finite())
+            || has_infeasible && !self.instance(job)?.has_constraints()
             || !(0.0..f64::INFINITY).contains(&trials.seconds)
             || trials.cpu_seconds.is_some_and(|seconds| seconds < 0.0)
         {

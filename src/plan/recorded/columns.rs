@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use spinsweep_analysis::text::distinct;
+use spinsweep_ising::Formulation;
 use spinsweep_ising::names::{nearest, suggest};
 use spinsweep_ising::{Configuration, MAX_SWEEPS, Recorded, Sense};
 
@@ -15,8 +16,17 @@ use crate::sheet::{Row, Sheet};
 use crate::spec::same_name;
 
 const INSTANCE: [&str; 4] = ["instance", "name", "file", "graph"];
-/// Those that an export has, and that say nothing of a device.
-const IGNORED: [&str; 5] = ["spec", "kind", "runner", "job", "energy"];
+/// Those that an export or a sample set has, and that say nothing of a device.
+const IGNORED: [&str; 8] = [
+    "spec",
+    "kind",
+    "runner",
+    "job",
+    "energy",
+    "feasible",
+    "is-feasible",
+    "is-satisfied",
+];
 /// Those that hold the number of trials that a row stands for.
 const COUNTS: [&str; 3] = ["num-occurrences", "occurrences", "count"];
 /// What a slip of the pen must not turn into a setting.
@@ -35,18 +45,20 @@ pub(super) struct Columns<'a> {
     /// In place of the objective: it is always minimised.
     energy: Option<usize>,
     state: Option<usize>,
+    feasible: Option<usize>,
     trial: Option<usize>,
     seconds: Option<usize>,
     sweeps: Option<usize>,
     settings: Vec<SettingColumn<'a>>,
 }
 
-/// One trial, as its row gives it. It has a state, a stated value or both.
+/// One trial, as its row gives it.
 pub(super) struct Entry<'a> {
     pub row: Row<'a>,
     /// Empty if there is none.
     pub state: Cow<'a, str>,
     pub stated: Option<Stated<'a>>,
+    pub is_feasible: Option<bool>,
     pub seconds: Option<f64>,
 }
 
@@ -102,6 +114,7 @@ impl<'a> Columns<'a> {
             objective: column("objective"),
             energy: column("energy").filter(|_| column("objective").is_none()),
             state: column("state"),
+            feasible: sheet.column(&["feasible", "is-feasible"]),
             trial: column("trial"),
             seconds: column("seconds"),
             sweeps: column("sweeps"),
@@ -258,6 +271,7 @@ impl<'a> Columns<'a> {
     pub fn configurations(
         &self,
         recorded: &Recorded,
+        formulation: Formulation,
         label: Option<String>,
         is_verified: bool,
     ) -> Result<(Vec<Configuration>, Vec<u32>)> {
@@ -278,7 +292,7 @@ impl<'a> Columns<'a> {
                     own.values.insert("recorded-as".into(), name.into());
                 }
                 let label = label_of(label.as_deref(), name, has_several, &recorded.file);
-                let solver = own.into_solver();
+                let solver = own.into_solver().with_formulation(formulation);
                 // `0.5` and `0.50` are one setting.
                 let known = configurations
                     .iter()
@@ -322,7 +336,7 @@ impl<'a> Columns<'a> {
         self.count(row, self.trial, 1 << 53)
     }
 
-    /// `variables` has the column of each spin, or is empty.
+    /// `variables` has the column of each variable, or is empty.
     pub fn entry(&self, index: u32, variables: &[usize]) -> Result<Entry<'a>> {
         let row = &self.sheet.row(index);
         let column = self.objective.or(self.energy);
@@ -339,13 +353,11 @@ impl<'a> Columns<'a> {
                 .into()
         };
         let seconds = self.number(row, self.seconds)?;
-        if stated.is_none() && state.is_empty() {
-            let problem = "it has neither a state nor an objective";
-            return Err(self
-                .sheet
-                .error_in(row, problem)
-                .fix("fill in one, or remove the row"));
-        }
+        let is_feasible = match &*cell(row, self.feasible).to_lowercase() {
+            "true" | "1" => Some(true),
+            "false" | "0" => Some(false),
+            _ => None,
+        };
         if let Some(seconds) = seconds.filter(|&seconds| seconds < 0.0) {
             let problem = format!("{seconds} seconds is not a time");
             return Err(self
@@ -357,6 +369,7 @@ impl<'a> Columns<'a> {
             row: *row,
             state,
             stated,
+            is_feasible,
             seconds,
         })
     }

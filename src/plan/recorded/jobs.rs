@@ -3,10 +3,10 @@
 use std::num::NonZeroU64;
 
 use spinsweep_analysis::text::tidy;
-use spinsweep_ising::Instance;
+use spinsweep_ising::{Instance, State};
 
 use super::columns::{Columns, Entry};
-use super::states;
+use super::states::States;
 use crate::error::Result;
 use crate::id::Id;
 use crate::sheet::Sheet;
@@ -55,9 +55,10 @@ pub(super) fn in_order(
 pub(super) fn score<'a>(
     sheet: &Sheet,
     entries: impl ExactSizeIterator<Item = Result<Entry<'a>>>,
-    instance: &Instance,
+    states: &States,
     id: Id,
 ) -> Result<RecordedJob> {
+    let instance = states.instance;
     let mut job = RecordedJob {
         instance: id,
         energies: Vec::with_capacity(entries.len()),
@@ -65,6 +66,8 @@ pub(super) fn score<'a>(
         lowest_verified: f64::INFINITY,
         has_bare_objectives: false,
         rounding: 0.0,
+        states: Vec::new(),
+        has_state: Vec::with_capacity(entries.len()),
         seconds: Vec::with_capacity(entries.len()),
     };
     job.coverage.insert(0..entries.len() as u64);
@@ -73,13 +76,34 @@ pub(super) fn score<'a>(
         let entry = &entry?;
         job.seconds.extend(entry.seconds);
         let stated = entry.stated.map(|stated| stated.energy(instance.sense()));
+        let is_feasible = entry
+            .is_feasible
+            .filter(|_| instance.outline().has_constraints());
+        let refuse = |problem: &str, fix: &str| Err(sheet.error_in(&entry.row, problem).fix(fix));
+        job.has_state.push(!entry.state.is_empty());
         let energy = match (&*entry.state, stated) {
+            ("", _) if is_feasible == Some(false) => f64::INFINITY,
+            ("", None) => {
+                return refuse(
+                    "it has neither a state nor an objective",
+                    "fill in one, or remove the row",
+                );
+            }
             ("", Some(stated)) => {
                 lowest_bare = lowest_bare.min(stated);
                 stated
             }
-            _ => {
-                let energy = verified_energy(sheet, entry, instance)?;
+            (text, _) => {
+                let state = (states.read(text))
+                    .map_err(|(problem, fix)| sheet.error_in(&entry.row, problem).fix(fix))?;
+                let energy = verified_energy(sheet, entry, instance, &state)?;
+                if is_feasible.is_some_and(|said| said != energy.is_finite()) {
+                    return refuse(
+                        "the state and the column `feasible` disagree on the constraints",
+                        "check the order of the variables, or drop that column",
+                    );
+                }
+                job.states.extend(state.to_bits());
                 job.lowest_verified = job.lowest_verified.min(energy);
                 energy
             }
@@ -94,11 +118,14 @@ pub(super) fn score<'a>(
     Ok(job)
 }
 
-fn verified_energy(sheet: &Sheet, entry: &Entry, instance: &Instance) -> Result<f64> {
-    let state = states::read(&entry.state, instance.spins())
-        .map_err(|(problem, fix)| sheet.error_in(&entry.row, problem).fix(fix))?;
-    let (energy, sense) = (instance.energy(&state), instance.sense());
-    let Some(stated) = entry.stated else {
+fn verified_energy(
+    sheet: &Sheet,
+    entry: &Entry,
+    instance: &Instance,
+    state: &State,
+) -> Result<f64> {
+    let (energy, sense) = (instance.energy(state), instance.sense());
+    let Some(stated) = entry.stated.filter(|_| energy.is_finite()) else {
         return Ok(energy);
     };
     let (claimed, slack) = (stated.energy(sense), stated.half_digit());
@@ -118,7 +145,7 @@ fn verified_energy(sheet: &Sheet, entry: &Entry, instance: &Instance) -> Result<
             sense.verb()
         )
     } else {
-        "check the order of the spins, and the objective's sign and constant; or leave the \
+        "check the order of the spins, and the objective's sign, constant and penalties; or leave the \
          objective out, and the state alone is scored"
             .into()
     };

@@ -14,6 +14,7 @@ use spinsweep_ising::{Configuration, Recorded};
 
 use self::columns::Columns;
 use self::instances::{Directory, Position};
+use self::states::States;
 use super::{Group, solvers};
 use crate::error::{Error, Result};
 use crate::id::Id;
@@ -116,7 +117,8 @@ impl Reader<'_> {
             let has_state = |&row: &u32| columns.has_state(&sheet.row(row), variables_of(position));
             rows.iter().all(has_state)
         });
-        let (mut configurations, of_rows) = columns.configurations(recorded, label, is_verified)?;
+        let (mut configurations, of_rows) =
+            columns.configurations(recorded, solver.formulation(), label, is_verified)?;
 
         let mut groups = vec![Vec::new(); configurations.len()];
         for ((group, index), rows) in by_instance {
@@ -129,11 +131,12 @@ impl Reader<'_> {
                 jobs::in_order(&columns, rows, &of_rows)?,
                 variables_of(&(group, index)),
             );
+            let states = States::of(&instance);
             for rows in rows.chunk_by(|a, b| a.configuration == b.configuration) {
                 let entries = rows.iter().map(|row| columns.entry(row.index, variables));
                 let position = rows[0].configuration as usize;
                 let (job, configuration) = (
-                    jobs::score(&sheet, entries, &instance, id)?,
+                    jobs::score(&sheet, entries, &states, id)?,
                     &mut configurations[position],
                 );
                 configuration.trials = configuration.trials.max(job.energies.len() as u64);

@@ -1,15 +1,98 @@
 //! States as devices and scripts write them: `+-+`, `101`, `1 -1 1` or `[1, -1, 1]`.
 
-use spinsweep_ising::State;
+use std::cell::OnceCell;
+
+use spinsweep_ising::Formulation;
+use spinsweep_ising::{Instance, State};
 
 const FORMS: &str = "write a value for each spin: 1 or + for up, and -1, 0 or - for down";
 
-/// The error is a problem and its fix.
-pub(super) fn read(text: &str, spins: usize) -> Result<State, (String, &'static str)> {
-    let text = text.replace('−', "-").to_lowercase();
+/// A problem and its fix.
+type Fault = (String, &'static str);
+
+/// Reads the states of one instance: in its own variables, or in the spins of its quadratic form.
+pub(super) struct States<'a> {
+    pub instance: &'a Instance,
+    model_spins: OnceCell<usize>,
+}
+
+impl<'a> States<'a> {
+    pub fn of(instance: &'a Instance) -> Self {
+        Self {
+            instance,
+            model_spins: OnceCell::new(),
+        }
+    }
+
+    pub fn read(&self, text: &str) -> Result<State, Fault> {
+        let (instance, text) = (self.instance, text.replace('−', "-").to_lowercase());
+        if let Some(values) = self.values(&text) {
+            return instance.state_of(&values).map_err(|at| {
+                let problem = format!("`{}` cannot be {}", instance.name(at), values[at]);
+                (
+                    problem,
+                    "give each variable's own value, or write spins with + and -",
+                )
+            });
+        }
+        let mut state = spins(&text)?;
+        let (count, own) = (state.spins().len(), instance.spins());
+        if count != own && count != self.model_spins() {
+            return Err(self.wrong_length(&text, count));
+        }
+        state.truncate(own);
+        Ok(state)
+    }
+
+    /// A whole number for each variable, where variables are not just spins.
+    fn values(&self, text: &str) -> Option<Vec<i64>> {
+        if self.instance.has_a_spin_for_each_variable() {
+            return None;
+        }
+        let whole = |word: &str| {
+            word.parse::<f64>()
+                .ok()
+                .filter(|value| value.fract() == 0.0)
+        };
+        let values: Option<Vec<_>> = words(text).map(|word| Some(whole(word)? as i64)).collect();
+        values.filter(|values| values.len() == self.instance.variables())
+    }
+
+    /// No setting of a formulation changes their number.
+    fn model_spins(&self) -> usize {
+        let model = || Formulation::default().apply(self.instance);
+        *self
+            .model_spins
+            .get_or_init(|| model().map_or(self.instance.spins(), |model| model.spins()))
+    }
+
+    fn wrong_length(&self, text: &str, count: usize) -> Fault {
+        let (own, model) = (self.instance.variables(), self.model_spins());
+        let mut problem = format!("the state has {count} spins, and the instance has {own}");
+        if model != own {
+            problem += &format!(" variables, or {model} spins in its quadratic form");
+        }
+        let fix = if count < model && text.starts_with('1') && is_made_of(text, "01") {
+            "a spreadsheet or pandas may have dropped its leading zeros: write it with + and -"
+        } else {
+            "give every spin, in the order that `convert --spec` describes"
+        };
+        (problem, fix)
+    }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
     let is_separator = |letter: char| letter.is_whitespace() || ",;|[]()'\"".contains(letter);
-    let mut words = Vec::from_iter(text.split(is_separator).filter(|word| !word.is_empty()));
-    let is_made_of = |word: &str, letters: &str| word.chars().all(|own| letters.contains(own));
+    text.split(is_separator).filter(|word| !word.is_empty())
+}
+
+fn is_made_of(word: &str, letters: &str) -> bool {
+    word.chars().all(|own| letters.contains(own))
+}
+
+fn spins(text: &str) -> Result<State, Fault> {
+    let mut words = Vec::from_iter(words(text));
+
     // Bits are often grouped, as in `0110 1001`.
     if ["01", "+-"]
         .iter()
@@ -37,26 +120,18 @@ pub(super) fn read(text: &str, spins: usize) -> Result<State, (String, &'static 
     if values.contains(&0) && values.contains(&-1) {
         return Err(("the state has both 0 and -1".into(), FORMS));
     }
-    if values.len() != spins {
-        let problem = format!(
-            "the state has {} spins, and the instance has {spins}",
-            values.len()
-        );
-        let may_have_lost_zeros =
-            values.len() < spins && text.starts_with('1') && is_made_of(&text, "01");
-        let fix = if may_have_lost_zeros {
-            "a spreadsheet or pandas may have dropped its leading zeros: write it with + and -"
-        } else {
-            "give every spin, in the order that `convert --spec` describes"
-        };
-        return Err((problem, fix));
-    }
     Ok(State::from_ups(values.into_iter().map(|value| value > 0)))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::read;
+    use super::*;
+
+    fn read(text: &str, spins: usize) -> Result<State, Fault> {
+        let family =
+            spinsweep_ising::Family::parse("sk-bimodal", &serde_json::json!({ "n": spins }));
+        States::of(&family.unwrap().generate(1, 0)).read(text)
+    }
 
     #[test]
     fn every_spelling_gives_the_same_state() {

@@ -7,7 +7,7 @@ use super::instances::Position;
 use crate::error::{Error, Result};
 use crate::plan::Group;
 
-/// The column of each spin, for every instance whose variables all have one.
+/// The column of each variable, for every instance whose variables all have one.
 pub(super) type VariableColumns = BTreeMap<Position, Vec<usize>>;
 
 pub(super) fn find(
@@ -24,7 +24,7 @@ pub(super) fn find(
             continue;
         }
         let instance = groups[group].source(index).load().map_err(Error::input)?;
-        let labels = (0..instance.spins()).map(|spin| instance.label(spin));
+        let labels = (0..instance.variables()).map(|each| instance.name(each));
         match labels
             .map(|label| spare.get(&*label).copied().ok_or(label))
             .collect()

@@ -12,7 +12,7 @@ use crate::curves::{Axis, SolverSamples};
 use crate::doubt::Cause;
 use crate::error::Error;
 use crate::frames::{self, Standing};
-use crate::measure::{Cost, Measure, Metric};
+use crate::measure::{Cost, Defaults, Measure, Metric};
 use crate::section::{Frames, Section};
 use crate::table::Frame;
 use crate::target::Target;
@@ -71,12 +71,22 @@ impl Ranking {
             None => Cost::Seconds,
         };
         if self.metric.is_some() || self.target_keys().given().next().is_some() {
-            return Ok((Vec::new(), self.metric(cost)));
+            return Ok((
+                Vec::new(),
+                self.metric(Defaults {
+                    cost,
+                    ..context.defaults
+                }),
+            ));
         }
         let input = context.input;
         let is_empty = |target| !input.where_empty(target).is_empty();
         // Where any descent has an accuracy of 0.99, only the gap shows how far solvers differ.
-        let has_gaps = input.instances.iter().all(|each| each.gap(0.0).is_some());
+        // With constraints, accuracy is the gap already, and counts the infeasible trials too.
+        let has_gaps = input
+            .instances
+            .iter()
+            .all(|each| each.gap(0.0).is_some() && !each.has_constraints);
         let quality = if has_gaps && is_empty(Target::USUAL) {
             Metric::Gap
         } else {
@@ -90,7 +100,8 @@ impl Ranking {
         let is_fair =
             |&target: &Target| !is_empty(target) && (target != Target::SOLUTION || !is_weak);
         let raced = input.races.values().map(|race| race.target);
-        let targets = distinct(raced.chain([Target::SOLUTION, Target::USUAL])).into_iter();
+        let targets =
+            distinct(raced.chain([Target::SOLUTION, context.defaults.target])).into_iter();
         let work = targets.filter(is_fair).map(|target| steps(target, cost));
         Ok((work.collect(), quality))
     }
@@ -106,8 +117,8 @@ impl Kind for Ranking {
         true
     }
 
-    fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.metric(default_cost)))
+    fn measure(&self, defaults: Defaults) -> Option<Measure> {
+        Some(self.common().measure(self.metric(defaults)))
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {

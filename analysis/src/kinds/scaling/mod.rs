@@ -19,7 +19,7 @@ use crate::doubt::Doubts;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::frames::Law;
-use crate::measure::{Cost, Measure};
+use crate::measure::{Cost, Defaults, Measure};
 use crate::section::{Frames, Section};
 use crate::stats::fit::Line;
 use crate::stats::{Confidence, chi_squared_tail};
@@ -50,8 +50,8 @@ impl Kind for Scaling {
         self.validate_metric()
     }
 
-    fn measure(&self, default_cost: Cost) -> Option<Measure> {
-        Some(self.common().measure(self.metric(default_cost)))
+    fn measure(&self, defaults: Defaults) -> Option<Measure> {
+        Some(self.common().measure(self.metric(defaults)))
     }
 
     fn quantities(&self) -> &'static [&'static str] {
@@ -68,7 +68,7 @@ impl Kind for Scaling {
     fn run(&self, context: &Context) -> Result<Section, Error> {
         let request = self
             .common()
-            .request(self.metric(context.default_cost), Axis::Size);
+            .request(self.metric(context.defaults), Axis::Size);
         let scored = context.curves(request)?;
         let (measure, confidence) = (scored.curves.measure, scored.curves.confidence);
         let (mut fits, mut unfitted) = (Vec::new(), Vec::new());

@@ -10,6 +10,7 @@
 
 mod gaps;
 mod literal;
+mod long_terms;
 mod mask;
 mod normal;
 mod picks;
@@ -21,6 +22,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::common::{DEFAULT_SWEEPS, resolve_sweeps, tracing_sampler as sampler};
+use super::native::Landscape;
 use super::trace;
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::sampler::{Sampler, SolveError};
@@ -115,6 +117,10 @@ impl Algorithm for Emvl {
         })
     }
 
+    fn is_native(&self, outline: &Outline) -> bool {
+        !outline.has_constraints() && self.sampler != Drawing::Normal
+    }
+
     fn caveat(&self) -> Option<&'static str> {
         (self.sampler == Drawing::Normal).then_some("normal approximation")
     }
@@ -141,6 +147,9 @@ impl Algorithm for Emvl {
     }
 
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        if let Some(landscape) = Landscape::of(instance) {
+            return Ok(long_terms::voter(landscape, self.sparsities()));
+        }
         let (model, sparsity, trace) = (instance.model(), self.sparsities(), self.trace);
         Ok(match self.sampler {
             Drawing::Literal => sampler(literal::Literal::new(model, sparsity), model, isa, trace),

@@ -3,11 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::SettingError;
 use crate::model::Model;
 use crate::schedule::{Path, Ramp, Schedule, Shape};
 use crate::setting::require;
 use crate::solvers::common::{DEFAULT_SWEEPS, Unit, resolve_sweeps};
+use crate::solvers::native::Landscape;
+use crate::{Instance, SettingError};
 
 const TEMPERATURE: &str = "a temperature of 0 or more";
 
@@ -88,25 +89,52 @@ impl Cooling {
 
     /// The temperatures in the model's steps.
     pub fn path(&self, model: &Model, unit: Unit, is_piloted: bool) -> Path {
-        let (scale, ramp) = (unit.in_steps(model), self.ramp());
+        let scale = unit.in_steps(model);
+        match (
+            is_piloted && self.list.is_none(),
+            self.ramp().is_automatic(),
+        ) {
+            (false, _) => self.or(default_cooling(model), scale),
+            (true, true) => Path::List(model.freezing().temperatures().to_vec()),
+            (true, false) => self.or(model.freezing().ramp(0.02, 1.0), scale),
+        }
+    }
+
+    /// The temperatures for a problem that is not quadratic, in its objective's units.
+    pub fn native_path(&self, landscape: &Landscape, unit: Unit) -> Path {
+        self.or(landscape.cooling(), landscape.unit(unit))
+    }
+
+    /// Fills the gaps from `default`. The user's own values are multiplied by `scale`.
+    fn or(&self, default: Ramp, scale: f64) -> Path {
         match &self.list {
             Some(list) => Path::List(list.iter().map(|temperature| temperature * scale).collect()),
-            None if !is_piloted => Path::Ramp(ramp.or(default_cooling(model), scale)),
-            None if ramp.is_automatic() => Path::List(model.freezing().temperatures().to_vec()),
-            None => Path::Ramp(ramp.or(model.freezing().ramp(0.02, 1.0), scale)),
+            None => Path::Ramp(self.ramp().or(default, scale)),
         }
     }
 
     /// The ends that the instance decides, in its own units.
-    pub fn chosen(&self, model: &Model, unit: Unit, is_piloted: bool) -> Vec<(&'static str, f64)> {
+    pub fn chosen(
+        &self,
+        instance: &Instance,
+        unit: Unit,
+        is_piloted: bool,
+    ) -> Vec<(&'static str, f64)> {
         if !self.is_open() {
             return Vec::new();
         }
-        let ends = match self.path(model, unit, is_piloted) {
+        let (path, step) = match Landscape::of(instance) {
+            Some(landscape) => (self.native_path(&landscape, unit), 1.0),
+            None => (
+                self.path(instance.model(), unit, is_piloted),
+                instance.model().step(),
+            ),
+        };
+        let ends = match path {
             Path::Ramp(ramp) => [ramp.from, ramp.to],
             Path::List(list) => [list[0], list[list.len() - 1]],
         };
-        self.ramp().open_ends(ends, model.step())
+        self.ramp().open_ends(ends, step)
     }
 }
 
@@ -120,22 +148,12 @@ pub fn resolve_cooling(
     resolve_sweeps(sweeps, closing_sweeps, schedule.is_automatic())
 }
 
-/// From just below the freezing point to where the most weakly bound spin has settled.
+/// The temperatures where the settings give none.
 pub fn default_cooling(model: &Model) -> Ramp {
     let natural = model.natural_temperature();
     let squares = model.squares.iter().filter(|&&square| square > 0.0);
     let weakest = squares
         .fold(natural * natural, |least, &square| least.min(square))
         .sqrt();
-    let (shape, to) = if weakest >= natural / 5.0 {
-        (Shape::Linear, 0.1 * natural)
-    } else {
-        // A linear ramp would rush through all the smaller scales in its last sweep.
-        (Shape::Exponential, 0.25 * weakest)
-    };
-    Ramp {
-        shape,
-        from: 0.8 * natural,
-        to,
-    }
+    Ramp::cooling(natural, weakest)
 }

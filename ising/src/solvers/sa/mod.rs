@@ -1,13 +1,12 @@
 //! Simulated annealing: its settings, and the choice of a kernel for its trials.
 
-mod chain;
 mod cooling;
 mod lanes;
 mod single;
 
 use std::sync::Arc;
 
-use chain::{Chain, Rule, Visit};
+use crate::solvers::chain::{Chain, Rule, Visit};
 use cooling::Cooling;
 pub use cooling::{default_cooling, resolve_cooling};
 use lanes::Lanes;
@@ -16,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use single::{OneTrial, Plain, Tuned};
 
 use super::common::{DEFAULT_SWEEPS, Unit};
+use super::native::{self, Landscape};
 use super::trace::{self, Recorder};
 use crate::algorithm::{Algorithm, solve_by_sampler};
 use crate::model::Model;
@@ -111,8 +111,11 @@ impl Algorithm for Sa {
     }
 
     fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
-        self.schedule
-            .chosen(instance.model(), self.unit, self.is_piloted)
+        self.schedule.chosen(instance, self.unit, self.is_piloted)
+    }
+
+    fn is_native(&self, _: &Outline) -> bool {
+        true
     }
 
     fn batch_width(&self) -> usize {
@@ -140,15 +143,21 @@ impl Algorithm for Sa {
     }
 
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
-        let model = instance.model();
-        // Built now, so that the first trial is not charged for it.
-        model.layout();
-        let chain = Chain {
-            temperatures: self.temperatures(model),
+        let chain = |temperatures| Chain {
+            temperatures,
             order: self.order,
             rule: self.rule,
             initial_states: self.initial_states.clone(),
         };
+        if let Some(landscape) = Landscape::of(instance) {
+            let path = self.schedule.native_path(&landscape, self.unit);
+            let chain = chain(Steps::along(path, self.sweeps(), self.closing_sweeps));
+            return Ok(native::annealer(landscape, chain, isa));
+        }
+        let model = instance.model();
+        // Built now, so that the first trial is not charged for it.
+        model.layout();
+        let chain = chain(self.temperatures(model));
         Ok(Box::new(Annealer {
             lanes: (self.batch_width() > 1)
                 .then(|| Lanes::plan(&chain, model, isa))

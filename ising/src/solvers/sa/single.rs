@@ -1,7 +1,7 @@
 //! Simulated annealing, one trial at a time.
 
-use super::chain::{Chain, Visit};
 use crate::kernel::{Int, Kernel, Order, Padded, Rows, Vector, Walker, fill_below};
+use crate::solvers::chain::{Chain, Visit};
 use crate::solvers::trace::Recorder;
 use crate::{State, TrialSeed};
 

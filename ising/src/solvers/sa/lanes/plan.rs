@@ -13,8 +13,8 @@ use super::sweep::Batch;
 use super::tables::{OneTable, TwoTables};
 use crate::kernel::Layout;
 use crate::model::Model;
+use crate::solvers::chain::Chain;
 use crate::solvers::common::half_as_real;
-use crate::solvers::sa::chain::Chain;
 use crate::{Isa, State, TrialSeed};
 
 /// A batch takes 64 bytes for each spin, so larger instances run one trial at a time.

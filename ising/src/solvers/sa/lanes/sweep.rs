@@ -5,8 +5,8 @@ use super::chances::Chances;
 use super::draws::{CHUNK, Draws};
 use super::{Fields, Spins, Verdict, byte_of, trial_of};
 use crate::kernel::{Block, Vector, VectorKernel, set_bits};
+use crate::solvers::chain::Chain;
 use crate::solvers::common::half_as_real;
-use crate::solvers::sa::chain::Chain;
 use crate::{State, TrialSeed};
 
 pub(super) struct Batch<'a, F> {

@@ -14,7 +14,7 @@ use crate::solvers::common::half_as_real;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Visit {
+pub(crate) enum Visit {
     /// First to last, as in Isakov's codes and dwave-samplers
     #[default]
     Index,
@@ -27,7 +27,7 @@ pub(super) enum Visit {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Rule {
+pub(crate) enum Rule {
     /// `min(1, exp(-ΔE/T))`
     #[default]
     Metropolis,
@@ -42,8 +42,8 @@ impl Rule {
     }
 }
 
-pub(super) struct Chain {
-    /// In the model's steps.
+pub(crate) struct Chain {
+    /// In the model's steps, or in the objective's units if the problem is not quadratic.
     pub temperatures: Steps,
     pub order: Visit,
     pub rule: Rule,
@@ -52,12 +52,22 @@ pub(super) struct Chain {
 }
 
 impl Chain {
+    /// Whether it is Metropolis's, in index order and from random states.
+    pub fn is_usual(&self) -> bool {
+        (self.order, self.rule) == Default::default() && self.initial_states.is_empty()
+    }
+
+    /// The state that a trial starts from, unless that is random.
+    pub fn initial_state(&self, seed: &TrialSeed) -> Option<&[i8]> {
+        let turn = seed.trial().checked_rem(self.initial_states.len() as u64)?;
+        Some(&self.initial_states[turn as usize])
+    }
     /// A trial's generator, and its first state of `size` spins.
     #[inline(always)]
     pub fn start<V: Vector>(&self, seed: &TrialSeed, size: usize) -> (Random<V>, Padded<i8>) {
         let mut random = Random::new(seed);
-        let spins = match seed.trial().checked_rem(self.initial_states.len() as u64) {
-            Some(turn) => Padded::from_fn(size, |i| self.initial_states[turn as usize][i]),
+        let spins = match self.initial_state(seed) {
+            Some(spins) => Padded::from_fn(size, |i| spins[i]),
             None => random.spins(size),
         };
         (random, spins)
