@@ -1,7 +1,6 @@
 """Runs any dimod sampler as a spinsweep solver. It is built into the spinsweep binary.
 
 Usage: python dimod_adapter.py PACKAGE.CLASS [--seed-each-read]
-It speaks the protocol of docs/own-solver.md, and also takes a new problem at any time.
 """
 
 from __future__ import annotations
@@ -11,18 +10,23 @@ import importlib
 import importlib.metadata
 import importlib.util
 import inspect
-import json
 import os
 import random
 import shlex
 import sys
 import time
 import warnings
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-PROTOCOL = 1
+from spinsweep_serving import Result, Server
+
 LARGEST_SEED = 2**31 - 1
+# The samplers whose own time covers all their work.
+TIMED = ("dwave.samplers.", "openjij.", "spinsweep.")
+# How samplers take the time of a trial, with the units in a second.
+CLOCKS = {"time_limit": 1, "timeout": 1000}
 # The modules whose package on PyPI has another name.
 PACKAGES = {
     "dwave.samplers": "dwave-samplers",
@@ -46,15 +50,19 @@ def load(module: str) -> Any:
         sys.exit(f"Python has no module {missing}. Install it with: {install}")
 
 
+def enter(path: str) -> None:
+    """Files in the spec's folder can be imported only if the sampler is one of them."""
+    root = path.replace(":", ".").partition(".")[0]
+    is_here = Path(f"{root}.py").is_file() or Path(root, "__init__.py").is_file()
+    if is_here or (Path(root).is_dir() and importlib.util.find_spec(root) is None):
+        sys.path.insert(0, os.getcwd())
+
+
+@cache
 def find_class(path: str) -> Any:
     module, _, name = path.replace(":", ".").rpartition(".")
     if not module:
         sys.exit(f"{path} does not name a class in a module, as openjij.SASampler does")
-    root = module.partition(".")[0]
-    # Files in the spec's folder can be imported only if the sampler is one of them.
-    is_here = Path(f"{root}.py").is_file() or Path(root, "__init__.py").is_file()
-    if is_here or (Path(root).is_dir() and importlib.util.find_spec(root) is None):
-        sys.path.insert(0, os.getcwd())
     found = load(module)
     if not hasattr(found, name):
         samplers = ", ".join(other for other in dir(found) if other.endswith(("Sampler", "Solver")))
@@ -62,9 +70,10 @@ def find_class(path: str) -> Any:
     return getattr(found, name)
 
 
-def package_version(sampler: Any) -> str | None:
+@cache
+def package_version(defined_in: str) -> str | None:
     """The version of the package that holds the sampler's code. dwave-neal only passes one on."""
-    module = sys.modules[type(sampler).__module__]
+    module = sys.modules[defined_in]
     root = module.__name__.partition(".")[0]
     source = Path(module.__file__ or "").as_posix()
     # `packages_distributions` would need Python 3.10.
@@ -77,13 +86,25 @@ def package_version(sampler: Any) -> str | None:
     return None
 
 
-def solving_seconds(info: dict[str, Any], whole_call: float) -> float:
-    """The sampler's own time where it gives one, which leaves out its set-up in Python."""
+def own_seconds(sampler: Any, info: dict[str, Any]) -> float | None:
+    """The time that a library's sampler gives, which leaves out its set-up in Python.
+
+    A composite, or a class of the user's, passes on the time of only one of its stages.
+    """
+    if not sampler.sample.__module__.startswith(TIMED) or getattr(sampler, "children", None):
+        return None
     if "sampling_ns" in info.get("timing", {}):
         return float(info["timing"]["sampling_ns"]) * 1e-9
     if "list_exec_times" in info:
         return float(sum(info["list_exec_times"])) * 1e-6
-    return whole_call
+    return None
+
+
+def device_seconds(info: dict[str, Any]) -> float | None:
+    """What D-Wave's hybrid solvers and QPUs report, without the network and the queue."""
+    microseconds = info.get("run_time", info.get("timing", {}).get("qpu_access_time"))
+    is_remote = "charge_time" in info or "run_time" not in info
+    return float(microseconds) * 1e-6 if is_remote and microseconds is not None else None
 
 
 def keywords(sampler: Any) -> set[str]:
@@ -91,6 +112,12 @@ def keywords(sampler: Any) -> set[str]:
     _model, *others = inspect.signature(sampler.sample).parameters.values()
     named = (key for key in others if key.kind not in (key.VAR_POSITIONAL, key.VAR_KEYWORD))
     return {*sampler.parameters, *(key.name for key in named)}
+
+
+def takes_seed(sampler: Any) -> bool:
+    """A composite passes on a seed that its child takes, even if the child does not list it."""
+    children = getattr(sampler, "children", None) or []
+    return "seed" in keywords(sampler) or len(children) == 1 and takes_seed(children[0])
 
 
 def check_names(parameters: dict[str, Any], takes: set[str]) -> None:
@@ -106,72 +133,88 @@ def read_seeds(seed: int, calls: int) -> list[int]:
     return [seed, *(1 + int(others.random() * LARGEST_SEED) for _ in range(calls - 1))]
 
 
-class Job:
-    """A sampler with one problem and its parameters."""
-
-    def __init__(self, sampler: Any, problem: dict[str, Any]) -> None:
-        self.sampler = sampler
+class SamplerJob:
+    def __init__(self, problem: dict[str, Any]) -> None:
+        # A new sampler, so that nothing of one job reaches the next.
+        self.solver = find_class(sys.argv[1])()
+        self.version = package_version(type(self.solver).__module__)
         dimod, self.numpy = load("dimod"), load("numpy")
         # A composite may list a parameter that its child then ignores.
         warnings.simplefilter("error", dimod.exceptions.SamplerUnknownArgWarning)
         self.model = dimod.BinaryQuadraticModel.from_numpy_vectors(
             problem["h"], (problem["i"], problem["j"], problem["J"]), problem["offset"], "SPIN"
         )
-        takes, parameters = keywords(self.sampler), problem["parameters"]
+        takes, parameters = keywords(self.solver), problem["parameters"]
         check_names(parameters, takes)
         if "seed" in parameters:
             sys.exit("each trial has its own seed: remove `seed` from the parameters")
-        if problem["sweeps"] is not None:
-            if "num_sweeps" not in takes or "num_sweeps" in parameters:
-                sys.exit("`sweeps` sets num_sweeps, which this sampler lacks or is already given")
-            parameters["num_sweeps"] = problem["sweeps"]
-        if "num_reads" in takes:
+        clock = next((name for name in CLOCKS if name in takes), "time_limit")
+        for key, name in [("sweeps", "num_sweeps"), ("batch", "num_reads"), ("seconds", clock)]:
+            if problem.get(key) is None:
+                continue
+            if name not in takes or name in parameters:
+                sys.exit(f"`{key}` sets {name}, which this sampler lacks or is already given")
+            value = problem[key] * CLOCKS.get(name, 1)
+            parameters[name] = max(1, round(value)) if name == "timeout" else value
+        # A sampler with a time limit reads for as long as it may.
+        if "num_reads" in takes and "time_limit" not in parameters:
             parameters.setdefault("num_reads", 1)
-        self.calls = 1
+        self.parameters, self.takes_seed = parameters, takes_seed(self.solver)
         # Reads that go on from each other's states differ anyway.
-        if "--seed-each-read" in sys.argv and parameters.get("reinitialize_state", True):
-            self.calls, parameters["num_reads"] = parameters["num_reads"], 1
-        self.parameters, self.takes_seed = parameters, "seed" in takes
+        self.is_read_by_read = "--seed-each-read" in sys.argv
+        self.is_read_by_read &= parameters.get("reinitialize_state", True)
 
-    def trial(self, seed: int) -> dict[str, Any]:
-        random.seed(seed)
-        self.numpy.random.seed(seed)
-        reads, seconds = [], 0.0
-        cpu_before, trial_started = time.process_time(), time.perf_counter()
-        for read_seed in read_seeds(seed, self.calls):
+    def call(self, seed: int, trials: int | None) -> Result:
+        parameters = self.parameters | ({"num_reads": trials} if trials else {})
+        calls, result, sets = 1, Result([], 0.0), []
+        if self.is_read_by_read:
+            calls, parameters["num_reads"] = parameters["num_reads"], 1
+        cpu_before, call_started = time.process_time(), time.perf_counter()
+        for read_seed in read_seeds(seed, calls):
             if self.takes_seed:
-                self.parameters["seed"] = read_seed
+                parameters["seed"] = read_seed
             started = time.perf_counter()
-            samples = self.sampler.sample(self.model, **self.parameters)
-            reads.append(samples.first)
-            seconds += solving_seconds(samples.info, time.perf_counter() - started)
-        cpu_share = (time.process_time() - cpu_before) / (time.perf_counter() - trial_started)
-        best = min(reads, key=lambda read: read.energy).sample
-        state = [int(best[spin]) for spin in range(len(self.model))]
-        answer = {"seed": seed, "state": state, "seconds": seconds}
+            sets.append(self.solver.sample(self.model, **parameters))
+            # This waits for a sample set that is still on its way.
+            info = sets[-1].info
+            whole, device = time.perf_counter() - started, device_seconds(info)
+            own = own_seconds(self.solver, info) if device is None else device
+            result.seconds += whole if own is None else own
+        cpu_share = (time.process_time() - cpu_before) / (time.perf_counter() - call_started)
+        result.is_reported = device is not None
         # Any other sampler may be waiting for a device, which says nothing of this machine's load.
-        if "sampling_ns" in samples.info.get("timing", {}) or "list_exec_times" in samples.info:
-            answer["cpu_seconds"] = seconds * cpu_share
-        return answer
+        if own is not None and not result.is_reported:
+            result.cpu_seconds = result.seconds * cpu_share
+        result.states = self.best_of(sets) if trials is None else self.all_of(sets, seed)
+        return result
+
+    def best_of(self, sets: list[Any]) -> list[list[int] | None]:
+        reads = [samples.first for samples in sets if len(samples)]
+        if not reads:
+            return [None]
+        best = min(reads, key=lambda read: read.energy).sample
+        return [[int(best[spin]) for spin in range(len(self.model))]]
+
+    def all_of(self, sets: list[Any], seed: int) -> list[list[int] | None]:
+        states: list[list[int] | None] = []
+        for samples in sets:
+            columns = [samples.variables.index(spin) for spin in range(len(self.model))]
+            rows = samples.record.sample[:, columns]
+            states += self.numpy.repeat(rows, samples.record.num_occurrences, axis=0).tolist()
+        # Some samplers sort their reads, and a job may need only the first of them.
+        random.Random(seed).shuffle(states)
+        return states
+
+    def close(self) -> None:
+        if hasattr(self.solver, "close"):
+            self.solver.close()
 
 
 def main() -> None:
-    # A sampler that prints must not break the protocol, even from C.
-    answers = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)
-    # spinsweep already runs one trial on each core.
-    os.environ.setdefault("OMP_NUM_THREADS", "1")
-    sampler_class, version = find_class(sys.argv[1]), None
-    for line in sys.stdin.buffer:
-        question = json.loads(line)
-        if "seed" not in question:
-            # A new sampler, so that nothing of one job reaches the next.
-            job = Job(sampler_class(), question)
-            version = version or package_version(job.sampler)
-            answer = {"protocol": PROTOCOL, "version": version}
-        else:
-            answer = job.trial(question["seed"])
-        print(json.dumps(answer), file=answers, flush=True)
+    enter(sys.argv[1])
+    server = Server()
+    server.loaded.watch_files()
+    server.serve(SamplerJob)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,11 @@ use crate::spec::parse;
 use crate::words::{grouped, parse_time_limit};
 use crate::{cli, execute, instance_file, limits, plan};
 
+/// Lets specs name Python functions as families.
+pub fn call_generators_with(call: plan::generator::CallGenerator) {
+    plan::generator::CALL_GENERATOR.get_or_init(|| call);
+}
+
 /// Runs the command that `arguments` name after the program, and gives its exit code.
 pub fn run_command(arguments: Vec<OsString>, installation: Installation) -> u8 {
     let kinds = standard_kinds();

@@ -59,6 +59,7 @@ mod plan;
 mod report_names;
 mod resolve;
 mod results;
+mod reuse;
 mod schema;
 mod session;
 mod sheet;

@@ -294,6 +294,7 @@ fn problem(generator: &mut SchemaGenerator) -> Value {
         &shared,
         generator,
     );
+    let function = json!({ "type": "string", "pattern": "\\.py:\\w+$", "description": "A Python function that makes instances." });
     let formats = Format::ALL.map(Format::name);
     let file = json!({
         "budget": budget(),
@@ -311,6 +312,7 @@ fn problem(generator: &mut SchemaGenerator) -> Value {
         "anyOf": [
             { "type": "object", "required": ["family"], "properties": shared, "allOf": cases },
             closed(file, &["file"]),
+            { "type": "object", "required": ["family"], "properties": { "family": function } },
         ],
     })
 }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Depth, Plan};
 use crate::report_names;
 use crate::resolve::{Completed, Entry, Purpose, Resolver, completed_earlier};
+use crate::reuse;
 use crate::spec::{LoadOptions, SpecSource, load_all};
 use crate::store::Store;
 
@@ -56,8 +57,10 @@ impl Session {
             }
             plans.push(Arc::new(plan));
         }
+        let mut store = Store::at(out);
+        store.outdated = Arc::new(reuse::outdated(&plans, &store)?);
         Ok(Self {
-            store: Store::at(out),
+            store,
             depth: None,
             is_afresh: false,
             destination: Destination { folder, forms },

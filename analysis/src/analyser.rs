@@ -70,7 +70,13 @@ impl<'a> Analyser<'a> {
         }
         let measures = measures(&contents.analyses, Defaults::of(input));
         let targets = measures.into_iter().filter_map(Measure::target);
-        let targets = targets.chain(input.has_constraints().then_some(Target::Feasible));
+        let targets = targets.chain(
+            input
+                .cells
+                .iter()
+                .any(|cell| input.may_lack_results(cell))
+                .then_some(Target::Feasible),
+        );
         let targets = targets.chain(input.races.values().map(|race| race.target));
         Ok(Self {
             input,

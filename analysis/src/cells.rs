@@ -207,7 +207,7 @@ fn counts(input: &Input, tally: &Tally) -> PolarsResult<DataFrame> {
             cell: index,
             instance_index: cell.instance,
             configuration: cell.configuration,
-            spin_updates: solver.spin_updates(instance.n) as f64,
+            spin_updates: solver.spin_updates(instance.variables) as f64,
             seconds: time.map(|time| time.seconds),
             time_source: time.map(|time| input.timers[time.timer].source),
             missing_trials: tally.missing(index),

@@ -129,6 +129,14 @@ impl Input {
         self.instances.iter().any(|each| each.has_constraints)
     }
 
+    /// Whether a trial of this cell may be infeasible, or may have found nothing in its time.
+    pub(crate) fn may_lack_results(&self, cell: &Cell) -> bool {
+        self.instances[cell.instance].has_constraints
+            || !self.configurations[cell.configuration]
+                .solver
+                .is_repeatable()
+    }
+
     /// What a trial must reach, where the spec does not say.
     pub fn usual_target(&self) -> Target {
         match self.has_constraints() && self.instances.iter().all(|each| each.has_constraints) {

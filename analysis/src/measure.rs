@@ -45,7 +45,9 @@ impl Cost {
         let solver = &input.configurations[cell.configuration].solver;
         let amount = match self {
             Self::Sweeps => solver.sweeps() as f64,
-            Self::SpinUpdates => solver.spin_updates(input.instances[cell.instance].n) as f64,
+            Self::SpinUpdates => {
+                solver.spin_updates(input.instances[cell.instance].variables) as f64
+            }
             Self::Seconds => cell.times.first()?.seconds,
         };
         (amount > 0.0 && amount.is_finite()).then_some(amount)

@@ -12,8 +12,9 @@ pub struct ScoredInstance {
     pub name: String,
     /// The problem's label. Instances of one family and size are averaged together.
     pub family: String,
-    /// The number of the problem's own variables.
+    /// The number of the problem's own variables, unless its generator has a size of its own.
     pub n: usize,
+    pub variables: usize,
     /// The energy that has accuracy 0: the mean of uniformly random states or, with constraints, the
     /// one at a gap of 100%.
     pub baseline: f64,
@@ -43,11 +44,11 @@ impl ScoredInstance {
     }
 
     /// `(E - baseline) / (E_ref - baseline)`. Where the reference is no better than the baseline
-    /// there is no scale: reaching the reference counts as 1 and anything else as 0. An infeasible
-    /// trial has 0, and no feasible one has less.
+    /// there is no scale: reaching the reference counts as 1 and anything else as 0. A trial with
+    /// no result has 0. With constraints, no other has less.
     pub fn accuracy(&self, energy: f64) -> f64 {
         let accuracy = self.unlimited_accuracy(energy);
-        if self.has_constraints {
+        if self.has_constraints || energy == f64::INFINITY {
             accuracy.max(0.0)
         } else {
             accuracy

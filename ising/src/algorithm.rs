@@ -132,6 +132,18 @@ pub trait Algorithm:
         false
     }
 
+    /// Whether it takes integer variables as they are, too.
+    #[doc(hidden)]
+    fn takes_integers(&self) -> bool {
+        false
+    }
+
+    /// Whether a trial follows from its seed.
+    #[doc(hidden)]
+    fn is_repeatable(&self) -> bool {
+        true
+    }
+
     /// The settings that were left to the instance, with the values that they take on it.
     #[doc(hidden)]
     fn chosen_for(&self, _instance: &Instance) -> Vec<(&'static str, f64)> {

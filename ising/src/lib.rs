@@ -58,7 +58,7 @@ pub use kinds::Kinds;
 pub use outline::Outline;
 pub use problem::{Problem, Variable};
 pub use recorded::Recorded;
-pub use sampler::{Sampler, Samples, SolveError};
+pub use sampler::{Course, Sampler, Samples, SolveError, Told};
 pub use schedule::{Scheduled, TraceSchedule};
 pub use seed::{Identity, TrialRng, TrialSeed};
 pub use setting::{SettingError, SettingValue, Settings};

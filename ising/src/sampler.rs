@@ -32,6 +32,30 @@ pub struct Samples {
     pub time: Option<Duration>,
     /// The processor time within `time`, if the sampler knows that too.
     pub cpu_time: Option<Duration>,
+    /// What another program tells beyond that.
+    pub told: Option<Told>,
+}
+
+/// What another program tells of some trials.
+#[derive(Debug, Default)]
+pub struct Told {
+    pub trials: Vec<Course>,
+    /// Whether the times are a device's own.
+    pub is_reported: bool,
+    /// Compiling and importing during these trials, which is no part of their time.
+    pub load_time: Duration,
+    /// JSON: what its process has loaded.
+    pub loaded: Option<String>,
+}
+
+/// How one trial went.
+#[derive(Clone, Debug, Default)]
+pub struct Course {
+    pub seconds: f64,
+    /// The states that it reported on the way, each after so many seconds.
+    pub found: Vec<(f64, State)>,
+    /// Whether it ended with a state. If not, that of the trial means nothing.
+    pub has_state: bool,
 }
 
 impl FromIterator<State> for Samples {

@@ -31,8 +31,13 @@ impl TrialSeed {
     }
 
     /// The trial's number within its job.
-    pub(crate) fn trial(&self) -> u64 {
+    pub fn trial(&self) -> u64 {
         self.trial
+    }
+
+    /// That of another trial of the same job.
+    pub fn of_trial(&self, trial: u64) -> Self {
+        Self::new(self.key, trial)
     }
 
     pub(crate) fn stream(&self) -> ChaCha8Rng {

@@ -172,6 +172,8 @@ pub(crate) struct Structure {
     pub constraints: Vec<Constraint>,
     /// Empty if each spin is a variable.
     pub encodings: Vec<Encoding>,
+    /// With those, the problem as JSON in its own variables, which digits cannot give back exactly.
+    pub statement: Option<String>,
 }
 
 impl Structure {

@@ -18,7 +18,7 @@ from ._native import VERSION
 if TYPE_CHECKING:
     from ._experiments import Forecast, load, plan, run
     from ._models import Model
-    from ._problem import Problem
+    from ._problem import NativeProblem, Problem
     from ._progress import Progress
     from ._results import Results
     from ._solve import Solved, solve
@@ -29,6 +29,7 @@ else:
         **dict.fromkeys(["Forecast", "load", "plan", "run"], "_experiments"),
         **dict.fromkeys(["Solved", "solve"], "_solve"),
         "Model": "_models",
+        "NativeProblem": "_problem",
         "Problem": "_problem",
         "Progress": "_progress",
         "Results": "_results",
@@ -51,6 +52,7 @@ __all__ = [
     "Forecast",
     "InputError",
     "Model",
+    "NativeProblem",
     "Problem",
     "Progress",
     "Results",

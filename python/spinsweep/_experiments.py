@@ -7,12 +7,13 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import cache
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from . import _native, _toml
 from ._arguments import thread_count, whole
-from ._errors import bad_input
+from ._errors import RunError, bad_input
 from ._functions import with_functions_saved
 from ._models import Model
 from ._package import PACKAGE
@@ -49,7 +50,7 @@ def run(
 
     Args:
         spec: A spec file, a folder or a list of them, or a dict with the keys of a spec. In a
-            dict, a solver's `function` may be a Python function.
+            dict, a solver's `function` and a problem's `family` may be Python functions.
         time: Ends within this time, with a balanced part of the spec: seconds, or "20m".
         progress: By default, a notebook or a terminal shows progress. `False` shows none, and a
             function is called with each `Progress`.
@@ -121,6 +122,7 @@ class Request:
 
     @classmethod
     def of(cls, spec: Spec, options: Options) -> Request:
+        refuse_in_forked_child()
         if unknown := [key for key in options if key not in Options.__annotations__]:
             known = ", ".join(Options.__annotations__)
             raise TypeError(f"unexpected keyword argument {unknown[0]!r}; there are {known}")
@@ -149,6 +151,20 @@ class Request:
         )
 
 
+@cache
+def first_process() -> int:
+    return os.getpid()
+
+
+def refuse_in_forked_child() -> None:
+    """The threads of the analyses do not survive a fork, and a child would wait for them."""
+    if first_process() != os.getpid():
+        raise RunError(
+            "this process was forked from one that had run an experiment, and cannot run another; "
+            'start it with multiprocessing.get_context("spawn")'
+        )
+
+
 def assignments(changes: Mapping[str, Any] | Sequence[str] | str) -> list[str]:
     if isinstance(changes, Mapping):
         return [each for key in changes for each in _toml.assignments(key, changes[key])]
@@ -164,7 +180,7 @@ def instances(label: str, models: Any) -> list[tuple[str, _native.Instance]]:
     else:
         named = {label: models}
     return [
-        (name, (model if isinstance(model, Model) else Model(model))._instance)
+        (name, (model if isinstance(model, Model) else Model(model))._labelled())
         for name, model in named.items()
     ]
 

@@ -1,20 +1,21 @@
 """A hash of what a function does: its code, and all the code and data that it refers to.
 
 A pickle will not serve, since its bytes change with line numbers, a notebook's process and the
-order of sets. Installed packages count by their names and versions.
+order of sets. A module that is not sent counts by its name: the process that imports it says more.
 """
 
 from __future__ import annotations
 
 import dis
 import hashlib
-import importlib.util
+import random
 import site
 import sys
 import sysconfig
+import threading
 import types
 from collections.abc import Iterator, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,9 @@ INCIDENTAL = {
     *"__annotations__ __annotate__ __annotate_func__ __annotations_cache__ _abc_impl".split(),
     *"__dataclass_fields__ __dataclass_params__".split(),
 }
+LOCKS = {type(make()): make for make in (threading.Lock, threading.RLock)}
+# Each trial seeds these, so their state says nothing.
+GENERATORS = random.Random | np.random.RandomState | np.random.Generator
 
 
 @cache
@@ -88,7 +92,7 @@ class Fingerprint:
             arguments = [value.co_argcount, value.co_kwonlyargcount, value.co_flags]
             return [value.co_code, value.co_exceptiontable, value.co_consts, *names, *arguments]
         if isinstance(value, types.ModuleType):
-            return self._members(value) if self._note(value) else installed_parts(value)
+            return self._members(value) if self._note(value) else [value.__name__]
         if isinstance(value, types.FunctionType | type):
             module = sys.modules.get(value.__module__)
             # A function that a package made at run time is told apart by what it closes over.
@@ -112,11 +116,10 @@ class Fingerprint:
     def _function_parts(self, function: types.FunctionType) -> list[Any]:
         parts: list[Any] = [function.__code__, function.__defaults__, function.__kwdefaults__]
         parts += [cell.cell_contents for cell in function.__closure__ or ()]
+        parts += self._members(function)
         for step in instructions(function.__code__):
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval not in INCIDENTAL:
                 parts.append(function.__globals__.get(step.argval))
-            elif step.opname == "IMPORT_NAME":
-                parts.append(own_source(step.argval.partition(".")[0]))
         return parts
 
     @staticmethod
@@ -127,8 +130,11 @@ class Fingerprint:
             return [value.__name__]
         if isinstance(value, cached_property):
             return [value.func]
-        # Numba's and other decorators, whose own state holds caches and random ids.
-        if hasattr(value, "__wrapped__"):
+        if isinstance(value, GENERATORS) or type(value) in LOCKS:
+            return [type(getattr(value, "bit_generator", None)).__name__]
+        # The decorators of Numba and other packages, whose own state holds caches and random ids.
+        is_packaged = not is_own(sys.modules.get(type(value).__module__))
+        if hasattr(value, "__wrapped__") and is_packaged and not isinstance(value, partial):
             return [type(value), value.__wrapped__, getattr(value, "targetoptions", None)]
         if isinstance(value, np.ufunc):
             return [value.__name__]
@@ -136,25 +142,3 @@ class Fingerprint:
         if isinstance(recipe, str):
             return [recipe, sys.modules.get(getattr(value, "__module__", None) or "builtins")]
         return [list(part) if isinstance(part, Iterator) else part for part in recipe]
-
-
-def installed_parts(module: types.ModuleType) -> list[Any]:
-    """Its name and version; for a compiled module of the user's, its bytes."""
-    package = sys.modules.get(module.__name__.partition(".")[0])
-    file = getattr(module, "__file__", None)
-    if file and not file.endswith(".py") and not is_installed(file) and Path(file).is_file():
-        return [module.__name__, Path(file).read_bytes()]
-    return [module.__name__, str(vars(package or module).get("__version__"))]
-
-
-def own_source(name: str) -> list[bytes]:
-    """The files of a module or package of the user's that a function imports when it is called."""
-    try:
-        found = importlib.util.find_spec(name) if name else None
-    except ValueError:
-        return []
-    if not found or not found.has_location or not found.origin or is_installed(found.origin):
-        return []
-    file = Path(found.origin)
-    files = sorted(file.parent.rglob("*.py")) if file.name == "__init__.py" else [file]
-    return [each.read_bytes() for each in files]

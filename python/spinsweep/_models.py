@@ -32,6 +32,8 @@ class Model:
         pairs_once: Whether a pair that is given both ways, as in a directed graph, counts once.
             Otherwise its two weights add.
         scale: A factor on the whole objective, which must be above 0.
+        planted: An optimum that is known by construction, and is then the reference: a dict by
+            label, or a list in the order of `variables`.
     """
 
     def __init__(
@@ -42,6 +44,7 @@ class Model:
         *,
         pairs_once: bool = False,
         scale: float | None = None,
+        planted: Any = None,
     ) -> None:
         if not isinstance(scale, Real | None):
             raise bad_input(f"scale is {scale!r}", "give a number above 0")
@@ -56,13 +59,28 @@ class Model:
             terms = terms_of(source)
             self._labels = terms.labels
             self._instance = terms.build(*options)
+        if isinstance(planted, Mapping):
+            planted = [planted[label] for label in self.variables if label in planted]
+        self._plant(None if planted is None else [int(value) for value in planted])
 
-    def __getstate__(self) -> tuple[Sequence[Hashable], bytes]:
-        return self.variables, self._instance.to_bytes()
+    def _plant(self, values: list[int] | None) -> None:
+        self._planted = values
+        if values is not None:
+            self._instance = self._instance.planted(values)
 
-    def __setstate__(self, state: tuple[Sequence[Hashable], bytes]) -> None:
-        self._labels, numbers = state
+    def _labelled(self) -> _native.Instance:
+        """The instance with the variables' names, which a solver may ask for."""
+        if isinstance(self._labels, range | None):
+            return self._instance
+        return self._instance.labelled(json.dumps(list(self._labels), default=as_json))
+
+    def __getstate__(self) -> tuple[Sequence[Hashable], bytes, list[int] | None]:
+        return self.variables, self._instance.to_bytes(), self._planted
+
+    def __setstate__(self, state: tuple[Sequence[Hashable], bytes, list[int] | None]) -> None:
+        self._labels, numbers, planted = state
         self._instance = _native.Instance.from_bytes(numbers)
+        self._plant(planted)
 
     @property
     def variables(self) -> Sequence[Hashable]:
@@ -73,6 +91,10 @@ class Model:
 
     def __repr__(self) -> str:
         return f"Model({len(self.variables)} variables)"
+
+
+def as_json(label: Any) -> Any:
+    return label.item() if isinstance(label, np.generic) else repr(label)
 
 
 def hashable(label: Any) -> Hashable:

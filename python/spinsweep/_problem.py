@@ -1,6 +1,6 @@
 """What a Python function that is a solver is given."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,5 +22,22 @@ class Problem(Protocol):
     couplings: NDArray[np.float64]
     """`couplings[k]` joins the spins `i[k]` and `j[k]`. Each pair is listed once."""
 
-    def energy(self, state: ArrayLike) -> float:
-        """What is to be minimised."""
+    def energy(self, state: ArrayLike) -> Any:
+        """What is to be minimised: a number for a state, or one for each row of states."""
+
+
+class NativeProblem(Protocol):
+    """What a function with `native = true` is given. It returns a value for each variable.
+
+    A term is `[weight, factors]`. A factor is a variable's position, or `~position` for
+    `low + high` less that variable. A quadratic problem of bits or spins is a `Problem` too.
+    """
+
+    n: int
+    sense: str
+    """Either "minimise" or "maximise"."""
+    variables: list[dict[str, Any]]
+    """Each has `name`, `low`, `high` and a `type`: "binary", "spin" or "integer"."""
+    objective: list[tuple[float, list[int]]]
+    constraints: list[dict[str, Any]]
+    """Each has `terms`, whose sum must lie between `low` and `high`. An open end is None."""

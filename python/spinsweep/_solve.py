@@ -84,9 +84,10 @@ def solve(
         whole("seed", seed, 0, 2**64 - 1),
         thread_count(threads),
     )
+    instance = model._labelled() if table.get("native") else model._instance
     with tempfile.TemporaryDirectory() as folder, Follower(progress) as follower:
         text = _toml.document(with_functions_saved(table, Path(folder)))
-        solved = json.loads(model._instance.solve(text, *counts, follower))
+        solved = json.loads(instance.solve(text, *counts, follower))
     solution = {}
     if solved["solution"] is None:
         logger.warning("no trial is feasible; give more sweeps, or a higher `penalty`")

@@ -4,11 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use spinsweep::embedding;
 use spinsweep_ising::formats::{self, Format, Numbers, ReadOptions};
 
-use crate::error::{InputError, exception};
+use crate::error::{InputError, defer, exception};
 use crate::observer::{Follower, call};
 
 #[pyclass(frozen, from_py_object, module = "spinsweep._native")]
@@ -40,6 +41,29 @@ pub(crate) fn is_matrix(square: Vec<Vec<f64>>, are_tuples: bool) -> Option<bool>
 #[pyfunction]
 pub(crate) fn term_columns(names: Vec<String>) -> Option<([usize; 2], Option<usize>)> {
     formats::term_columns(&Vec::from_iter(names.iter().map(String::as_str)))
+}
+
+/// Calls `spinsweep._generators.generate`.
+pub(crate) fn generate(
+    function: &str,
+    keywords: &str,
+    seeds: Vec<u32>,
+) -> Result<Vec<spinsweep::Instance>, String> {
+    Python::attach(|py| {
+        let call = || -> PyResult<Vec<Instance>> {
+            py.import("spinsweep._generators")?
+                .call_method1("generate", (function, keywords, seeds))?
+                .extract()
+        };
+        let instances = call().map_err(|error| {
+            let cause = error.to_string();
+            if error.is_instance_of::<PyKeyboardInterrupt>(py) {
+                defer(error);
+            }
+            cause
+        })?;
+        Ok(instances.into_iter().map(|each| each.0).collect())
+    })
 }
 
 #[pymethods]
@@ -96,7 +120,28 @@ impl Instance {
         .map(Self)
     }
 
-    /// The numbers without their labels, for pickling.
+    /// The same with a JSON list of `labels`.
+    fn labelled(&self, labels: &str) -> PyResult<Self> {
+        let labels =
+            serde_json::from_str(labels).map_err(|error| InputError::new_err(error.to_string()))?;
+        Ok(Self(self.0.clone().with_labels(labels)))
+    }
+
+    /// The same with an optimum, which has a value for each variable.
+    fn planted(&self, values: Vec<i64>) -> PyResult<Self> {
+        let state = (values.len() == self.0.variables())
+            .then(|| self.0.state_of(&values).ok())
+            .flatten();
+        let state = state.filter(|state| self.0.is_feasible(state));
+        let refuse = || {
+            InputError::new_err(
+                "`planted` is no feasible state of the model; give a value for each variable",
+            )
+        };
+        Ok(Self(self.0.clone().with_planted(state.ok_or_else(refuse)?)))
+    }
+
+    /// For pickling.
     fn to_bytes(&self) -> Vec<u8> {
         self.0.to_bytes()
     }

@@ -55,6 +55,7 @@ mod native {
         let interpreter = module.py().import("sys")?.getattr("executable")?;
         // An embedded Python may not know its program.
         spinsweep_runners::run_inside_python(interpreter.extract().unwrap_or_default());
+        spinsweep::embedding::call_generators_with(super::instance::generate);
         Ok(())
     }
 

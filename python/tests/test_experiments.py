@@ -1,6 +1,7 @@
 import logging
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -211,6 +212,7 @@ spinsweep.run({ENDLESS | {"trials": 200}})
 def test_the_manuals_examples_run():
     page = (ROOT / "docs/python.md").read_text()
     script = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    shutil.copy(ROOT / "experiments/examples/knapsack.lp", ".")
     subprocess.run([sys.executable, "-c", script], check=True)
     assert Path("gap.png").stat().st_size > 0
 

@@ -2,7 +2,6 @@ import functools
 import os
 import subprocess
 import sys
-import threading
 from pathlib import Path
 
 import networkx as nx
@@ -165,6 +164,5 @@ def test_a_faulty_function_is_reported(function, message):
 
 
 def test_a_function_that_cannot_be_sent_is_refused():
-    lock = threading.Lock()
-    with pytest.raises(spinsweep.InputError, match="inside the function"):
-        spinsweep.solve(nx.path_graph(3), lambda problem: lock)
+    with open("log", "w") as log, pytest.raises(spinsweep.InputError, match="inside the function"):
+        spinsweep.solve(nx.path_graph(3), lambda problem: log)

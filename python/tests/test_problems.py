@@ -4,6 +4,7 @@ import itertools
 import json
 import logging
 import pickle
+from pathlib import Path
 
 import dimod
 import numpy as np
@@ -85,3 +86,44 @@ def test_each_trials_state_has_the_score_that_dimod_gives_it():
         state = dict(zip(model.variables, json.loads(trial.state), strict=True))
         assert trial.feasible == model.check_feasible(state)
         assert not trial.feasible or trial.objective == model.objective.energy(state)
+
+
+def enumerate_all(problem: spinsweep.NativeProblem):
+    def total(terms, values):
+        ends = [each["low"] + each["high"] for each in problem.variables]
+        value = lambda at: values[at] if at >= 0 else ends[~at] - values[~at]  # noqa: E731
+        return sum(weight * np.prod([value(at) for at in factors]) for weight, factors in terms)
+
+    def is_feasible(values):
+        sums = [(each, total(each["terms"], values)) for each in problem.constraints]
+        return all(
+            (each["low"] is None or each["low"] <= own)
+            and (each["high"] is None or own <= each["high"])
+            for each, own in sums
+        )
+
+    steps = {"spin": 2, "binary": 1, "integer": 1}
+    ranges = [range(v["low"], v["high"] + 1, steps[v["type"]]) for v in problem.variables]
+    choose = min if problem.sense == "minimise" else max
+    states = filter(is_feasible, itertools.product(*ranges))
+    best = choose(states, key=lambda values: total(problem.objective, values))
+    names = [str(each["name"]) for each in problem.variables]
+    Path("seen.json").write_text(json.dumps([names, float(total(problem.objective, best))]))
+    return best
+
+
+@pytest.mark.parametrize(
+    ("model", "names"),
+    [
+        (lambda: constrained(0), ["a", "['b', 1]", "3", "s", "count"]),
+        (lambda: spinsweep.Model([("u", "v", 2), ("v", "w", 1), ("u", "w", 1)], "maxcut"), "uvw"),
+        (lambda: spinsweep.Model({("a", "b", "c"): 3, ("a", "b"): -1, ("c",): 1}, "ising"), "abc"),
+        (lambda: "clauses.wcnf", "123"),
+    ],
+)
+def test_a_native_function_gets_the_problem_as_it_was_stated(model, names):
+    Path("clauses.wcnf").write_text("h 1 2 3 0\n3 -1 0\n2 -2 0\n4 -3 0\n5 1 -2 3 0\n")
+    solver = {"function": enumerate_all, "native": True}
+    spec = {"trials": 1, "solver": [solver, {"kind": "exact"}]}
+    own, exact = spinsweep.run(spec, problems={"p": model()}).trials()["objective"]
+    assert json.loads(Path("seen.json").read_text()) == [list(names), exact] and own == exact

@@ -92,7 +92,7 @@ impl CpuRunner {
     }
 
     fn run_job(&self, job: &Job, in_use: &mut InUse, emit: &dyn Fn(Event), cancel: &Cancel) {
-        let (mut pending, mut reported_to) = (None, job.trials.start);
+        let (mut pending, mut reported_to) = (None::<(Trials, Clock)>, job.trials.start);
         let mut report = |pending: Option<(Trials, Clock)>| {
             let Some((trials, clock)) = pending else {
                 return;
@@ -111,12 +111,19 @@ impl CpuRunner {
             });
         };
         let mut reported = Instant::now();
-        let add = |trials, clock| {
+        let add = |trials, clock: Clock| {
             match &mut pending {
                 None => pending = Some((trials, clock)),
                 Some((earlier, earlier_clock)) => {
                     Trials::append(earlier, trials);
-                    *earlier_clock = clock;
+                    let load_seconds = [earlier_clock.load_seconds, clock.load_seconds]
+                        .into_iter()
+                        .flatten()
+                        .reduce(f64::max);
+                    *earlier_clock = Clock {
+                        load_seconds,
+                        ..clock
+                    };
                 }
             }
             if reported.elapsed() >= REPORT_EVERY {
@@ -200,6 +207,13 @@ impl CpuRunner {
             first_trial = end;
         }
         Ok(())
+    }
+}
+
+impl Drop for CpuRunner {
+    /// A pool does not wait for its threads, and the process may end before they do.
+    fn drop(&mut self) {
+        self.pool.broadcast(|_| crate::command::end_kept());
     }
 }
 

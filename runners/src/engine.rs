@@ -1,11 +1,13 @@
 //! What turns seeds into trials for one job, and says how long that took.
 
+use std::hash::{BuildHasher, RandomState};
 use std::time::Instant;
 
 use spinsweep_hw_models::{Design, Program, Trial, has_core, program_for};
-use spinsweep_ising::{Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed};
+use spinsweep_ising::{
+    Course, Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed,
+};
 
-use crate::command::Command;
 use crate::host::thread_time;
 use crate::{Clock, Trials};
 
@@ -52,6 +54,7 @@ pub(crate) fn of_core(
             timing,
             core,
             load_seconds,
+            loaded: None,
         },
     )
 }
@@ -73,15 +76,14 @@ pub(crate) fn on_processor(solver: &Solver, instance: &Instance, isa: Isa) -> Pr
     let sampler = solver.prepare(instance, isa)?;
     Ok(Box::new(Software {
         sampler,
-        keeps_states: solver.downcast::<Command>().is_some(),
+        is_repeatable: solver.is_repeatable(),
         load_seconds: shared + started.elapsed().as_secs_f64(),
     }))
 }
 
 struct Software {
     sampler: Box<dyn Sampler>,
-    /// Another program may be gone or changed by the time that its states are wanted.
-    keeps_states: bool,
+    is_repeatable: bool,
     load_seconds: f64,
 }
 
@@ -103,21 +105,60 @@ impl Engine for Software {
                 )
             }
         };
-        let kept = samples.states.iter().filter(|_| self.keeps_states);
-        let trials = Trials {
-            states: kept.flat_map(State::to_bits).collect(),
-            traces: samples.traces,
-            seconds: time.as_secs_f64(),
-            cpu_seconds: cpu_time.map(|time| time.as_secs_f64()),
-            ..Trials::scored(batch.instance, batch.first_trial, &samples.states)
-        };
-        let clock = Clock {
+        let mut clock = Clock {
             timing: TimeSource::Measured,
             core: None,
             load_seconds: Some(self.load_seconds),
+            loaded: None,
         };
+        let mut trials = match samples.told {
+            None => Trials::scored(batch.instance, batch.first_trial, &samples.states),
+            Some(told) => {
+                clock.load_seconds = Some(self.load_seconds + told.load_time.as_secs_f64());
+                clock.loaded = told.loaded;
+                if told.is_reported {
+                    clock.timing = TimeSource::Reported;
+                }
+                of_program(batch, samples.states, told.trials)
+            }
+        };
+        if !self.is_repeatable {
+            let id = |_| RandomState::new().hash_one(started).to_le_bytes();
+            trials.ids = trials.numbers().flat_map(id).collect();
+        }
+        trials.traces = samples.traces;
+        trials.seconds = time.as_secs_f64();
+        trials.cpu_seconds = cpu_time.map(|time| time.as_secs_f64());
         Ok((trials, clock))
     }
+}
+
+/// Each trial counts with the best state that it gave. The states are kept, since another program
+/// may be gone or changed by the time that they are wanted.
+fn of_program(batch: &Batch, states: Vec<State>, courses: Vec<Course>) -> Trials {
+    let (instance, mut trials) = (batch.instance, Trials::default());
+    for (mut best, course) in states.into_iter().zip(courses) {
+        let (mut lowest, mut improvements, is_gradual) =
+            (f64::INFINITY, Vec::new(), !course.found.is_empty());
+        let last = course.has_state.then(|| (course.seconds, best.clone()));
+        for (seconds, mut state) in course.found.into_iter().chain(last) {
+            state.truncate(instance.spins());
+            let energy = instance.energy(&state);
+            if energy < lowest {
+                (lowest, best) = (energy, state);
+                improvements.extend(
+                    [seconds, instance.sense().apply(energy)]
+                        .into_iter()
+                        .filter(|_| is_gradual),
+                );
+            }
+        }
+        trials.energies.push(lowest);
+        trials.states.extend(best.to_bits());
+        trials.trial_seconds.push(course.seconds);
+        trials.improvements.push(improvements);
+    }
+    trials.renumbered(batch.first_trial)
 }
 
 pub(crate) struct Model {

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, SystemTime};
 
 /// Its name, or `unknown`.
-pub(crate) fn name() -> String {
+pub fn name() -> String {
     match gethostname::gethostname().to_string_lossy() {
         name if name.is_empty() => "unknown".into(),
         name => name.into_owned(),

@@ -178,6 +178,9 @@ pub struct Clock {
     pub core: Option<String>,
     /// Making the solver ready for the instance, which is done once for any number of trials.
     pub load_seconds: Option<f64>,
+    /// For a Python function or sampler, a [`Loaded`](crate::Loaded) as JSON.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub loaded: Option<String>,
 }
 
 /// Trials that did not run to an end.

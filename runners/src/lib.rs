@@ -32,9 +32,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use check::Finding;
 pub use command::files::ProgramFiles;
-pub use command::{is_in_python, output_of, run_inside_python, without_content};
+pub use command::{
+    Flaw, Loaded, PythonSolver, batch_of, is_in_python, output_of, run_inside_python,
+    with_line_endings, without_content,
+};
 pub use config::{CpuConfig, FpgaConfig, RunnerConfig, SlurmConfig, SshConfig};
 pub use cpu::CpuRunner;
+pub use host::name as host_name;
 pub use installation::Installation;
 pub use job::{Clock, Event, Failure, InstanceSource, Job, Jobs, Outcome, job_id};
 pub use remote::WorkerSetup;

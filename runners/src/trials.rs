@@ -23,6 +23,9 @@ pub struct Trials {
     /// For each trial: the seconds and the objective, in turn, of every new best that it reached.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub improvements: Vec<Vec<f64>>,
+    /// For a solver that does not repeat, [`Trials::ID_BYTES`] random bytes that tell each trial from all others.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ids: Vec<u8>,
     /// The earliest trial with the lowest energy.
     pub best_trial: u64,
     pub best_state: Vec<u8>,
@@ -36,23 +39,32 @@ pub struct Trials {
 }
 
 impl Trials {
+    pub const ID_BYTES: usize = 8;
     /// The trials from `first_trial` on that ended in these `states`, of which there is at least one.
     pub(crate) fn scored(instance: &Instance, first_trial: u64, states: &[State]) -> Self {
         let energies = Vec::from_iter(states.iter().map(|state| instance.energy(state)));
-        let lower = |best: usize, next: usize| {
-            if energies[next] < energies[best] {
-                next
-            } else {
-                best
-            }
-        };
-        let best = (1..energies.len()).fold(0, lower);
+        let best = lowest(&energies);
         Self {
             first_trial,
             energies,
             best_trial: first_trial + best as u64,
             best_state: states[best].to_bits(),
             ..Self::default()
+        }
+    }
+
+    /// The same trials, which have their states, numbered from `first_trial` on.
+    pub fn renumbered(self, first_trial: u64) -> Self {
+        let (best, each) = (
+            lowest(&self.energies),
+            self.states.len() / self.energies.len(),
+        );
+        Self {
+            first_trial,
+            best_trial: first_trial + best as u64,
+            best_state: self.states[best * each..][..each].to_vec(),
+            best_energy_elsewhere: None,
+            ..self
         }
     }
 
@@ -66,13 +78,14 @@ impl Trials {
     }
 
     /// The values in each list for one trial; `None` if a list does not go evenly into the trials.
-    pub fn shape(&self) -> Option<[usize; 4]> {
+    pub fn shape(&self) -> Option<[usize; 5]> {
         let count = self.energies.len();
         let lengths = [
             self.traces.len(),
             self.states.len(),
             self.trial_seconds.len(),
             self.improvements.len(),
+            self.ids.len(),
         ];
         let is_even = lengths
             .iter()
@@ -88,7 +101,7 @@ impl Trials {
             .chain(&self.improvements)
             .map(Vec::len)
             .sum();
-        reals * size_of::<f64>() + self.states.len() + self.best_state.len()
+        reals * size_of::<f64>() + self.states.len() + self.ids.len() + self.best_state.len()
     }
 
     /// Adds the trials that follow these, and have the same shape.
@@ -99,10 +112,10 @@ impl Trials {
         }
         self.energies.extend(next.energies);
         self.traces.extend(next.traces);
-
         self.states.extend(next.states);
         self.trial_seconds.extend(next.trial_seconds);
         self.improvements.extend(next.improvements);
+        self.ids.extend(next.ids);
         self.seconds += next.seconds;
         self.cpu_seconds = sum_if_known(self.cpu_seconds, next.cpu_seconds);
     }
@@ -123,10 +136,10 @@ impl Trials {
             first_trial: numbers.start,
             energies: cut(&self.energies, count, &kept),
             traces: cut(&self.traces, count, &kept),
-
             states: cut(&self.states, count, &kept),
             trial_seconds: cut(&self.trial_seconds, count, &kept),
             improvements: cut(&self.improvements, count, &kept),
+            ids: cut(&self.ids, count, &kept),
             best_trial: self.best_trial,
             best_state: self.best_state.clone(),
             best_energy_elsewhere: (!numbers.contains(&self.best_trial))
@@ -135,6 +148,18 @@ impl Trials {
             cpu_seconds: self.cpu_seconds.map(|seconds| seconds * share),
         }
     }
+}
+
+/// The position of the first of the lowest.
+fn lowest(energies: &[f64]) -> usize {
+    let lower = |best: usize, next: usize| {
+        if energies[next] < energies[best] {
+            next
+        } else {
+            best
+        }
+    };
+    (1..energies.len()).fold(0, lower)
 }
 
 /// JSON has no infinity.

@@ -97,6 +97,8 @@ pub(crate) fn analyse_as(
     notices.extend(recorded::notices(plan, status, instance_of));
     notices.extend(notices::progress_notices(plan, &failures, status));
     notices.extend(notices::untimed_notice(runner, &timers));
+    let loaded = notices::loaded(plan, status)?;
+    notices.extend(notices::flaw_notices(&loaded));
     let contents = Contents {
         title: spec.title.clone(),
         description: spec.description.clone(),

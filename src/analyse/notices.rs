@@ -5,12 +5,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use spinsweep_analysis::text::some_of;
 use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance, Target};
 use spinsweep_ising::{TimeSource, Timer};
+use spinsweep_runners::{Loaded, is_in_python};
 
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::{CellIndex, Plan, Scope};
 use crate::status::{JobStatus, PlanStatus, scored_instance};
-use crate::store::FailedJob;
+use crate::store::{FailedJob, RECORDED_RUNNER};
 use crate::words::{counted, grouped};
 
 /// Says so if enumeration has shown that the value in the spec is too good to be true.
@@ -139,6 +140,37 @@ pub(super) fn progress_notices(
     notices
 }
 
+/// What the processes of the plan's Python solvers had loaded, with their labels.
+pub(super) fn loaded<'a>(plan: &'a Plan, status: &PlanStatus) -> Result<Vec<(&'a str, Loaded)>> {
+    let in_python = plan
+        .configurations
+        .iter()
+        .filter(|each| is_in_python(&each.solver));
+    let labels: HashMap<Id, &str> = in_python
+        .map(|each| (Id::of_solver(&each.solver), &*each.label))
+        .collect();
+    if labels.is_empty() {
+        return Ok(Vec::new());
+    }
+    let stored = status.snapshot.python_rows()?.into_iter();
+    Ok(stored
+        .filter_map(|rows| Some((*labels.get(&rows.solver)?, Loaded::parse(&rows.loaded?)?)))
+        .collect())
+}
+
+/// Names the solvers that do not repeat, or do not vary.
+pub(super) fn flaw_notices(loaded: &[(&str, Loaded)]) -> Vec<Notice> {
+    let flaws = BTreeSet::from_iter(
+        loaded
+            .iter()
+            .filter_map(|(label, loaded)| Some((label, loaded.flaw?))),
+    );
+    flaws
+        .into_iter()
+        .map(|(label, flaw)| flaw.describe(label).into())
+        .collect()
+}
+
 /// The timers whose times the analyses use, apart from `timing`.
 pub(super) fn timers_used(input: &Input) -> BTreeSet<&Timer> {
     let times = input.cells.iter().filter_map(|cell| cell.times.first());
@@ -148,7 +180,8 @@ pub(super) fn timers_used(input: &Input) -> BTreeSet<&Timer> {
 pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String, String)> {
     let describe = |timer: &&Timer| match &timer.core {
         Some(core) => format!("{} ({}: {core})", timer.runner, timer.source.name()),
-        None if timer.source == TimeSource::Reported => "as reported, for recorded trials".into(),
+        None if timer.runner == RECORDED_RUNNER => "as reported, for recorded trials".into(),
+        None if timer.source == TimeSource::Reported => "as reported by a device".into(),
         None => timer.runner.clone(),
     };
     let spec = &plan.spec;

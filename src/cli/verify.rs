@@ -32,7 +32,10 @@ pub(super) fn execute(arguments: &Arguments, invocation: &Invocation) -> Result<
         .iter()
         .map(|result| result.differences.len() as u64)
         .sum();
-    let verdict = match results.iter().find(|result| result.jobs == 0) {
+    let verdict = match results
+        .iter()
+        .find(|result| result.jobs + result.states == 0)
+    {
         _ if different > 0 => Some(Error::failed(format!(
             "{} did not give the stored results",
             counted(different, "job")
@@ -53,6 +56,12 @@ fn text(verified: &Verified) -> String {
         ""
     };
     let mut text = format!("{}: repeated {trials} of {jobs}{verdict}.\n", verified.spec);
+    if verified.states > 0 {
+        text += &format!(
+            "Scored the stored states of {} that do not repeat.\n",
+            counted(verified.states, "trial")
+        );
+    }
     for Difference {
         description,
         trial,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
-use spinsweep_runners::{Cancel, Event, Job, Jobs, Runner};
+use spinsweep_runners::{Cancel, Event, Job, Jobs, Runner, batch_of};
 
 use crate::error::{Error, Result};
 
@@ -25,9 +25,12 @@ pub(crate) fn cut(
     // A solver that runs trials together is fastest on whole batches, unless slots would then idle.
     let batches = size.next_multiple_of(job.solver.batch_width());
     let size = batches.min(total_trials.div_ceil(slots as u64)).max(size);
-    let firsts = job.trials.clone().step_by(size as usize);
+    // A program runs a whole batch for any part of one.
+    let batch = batch_of(&job.solver).unwrap_or(1);
+    let size = size.next_multiple_of(batch);
+    let firsts = (job.trials.start / batch * batch..job.trials.end).step_by(size as usize);
     firsts.map(move |first| Job {
-        trials: first..job.trials.end.min(first + size),
+        trials: first.max(job.trials.start)..job.trials.end.min(first + size),
         ..job.clone()
     })
 }

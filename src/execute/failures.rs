@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
-use spinsweep_runners::Failure;
+use spinsweep_runners::{Failure, Loaded};
 
 use crate::error::Result;
 use crate::event::{Event, Observer};
@@ -20,6 +20,8 @@ pub(super) struct Failures {
     logged: u64,
     /// The labels of optional solvers that have failed.
     left_out: HashSet<String>,
+    /// Those of solvers that do not repeat or do not vary.
+    flawed: HashSet<String>,
     /// Not yet in the store, and when the first of them failed.
     unnoted: Vec<FailedJob>,
     unnoted_since: Option<Instant>,
@@ -32,6 +34,15 @@ impl Failures {
 
     pub fn count(&self) -> u64 {
         self.jobs.len() as u64
+    }
+
+    /// Says at once what a Python solver's process has found wrong with it, since a run can be long.
+    pub fn warn_of_flaw(&mut self, label: &str, loaded: Option<&str>) {
+        if let Some(flaw) = loaded.and_then(|loaded| Loaded::parse(loaded)?.flaw)
+            && self.flawed.insert(label.into())
+        {
+            tracing::warn!("{}", flaw.describe(label));
+        }
     }
 
     /// Keeps the first failure of each job. Returns whether it counts against the run, which that

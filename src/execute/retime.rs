@@ -80,6 +80,7 @@ impl Executor<'_> {
             let timed: u64 = timing.of_job(need.job).map(|(_, spent)| spent.trials).sum();
             if (timed < wanted || is_flawed(need.cell.group) && wanted > 0)
                 && !solver.is_recorded()
+                && solver.is_repeatable()
                 && runner.runner.takes(solver)
                 && seen.insert(need.job)
             {

@@ -1,13 +1,14 @@
 //! Runs a sample of stored trials again, and compares them bit for bit.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use serde::Serialize;
+use spinsweep_ising::State;
 use spinsweep_runners::Event;
 
 use super::dispatch::{cut, dispatch};
 use super::progress::{Amount, Meter};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::Observer;
 use crate::named_runner::NamedRunner;
 use crate::plan::Plan;
@@ -26,6 +27,8 @@ pub(crate) struct Verified {
     pub spec: String,
     pub jobs: u64,
     pub trials: u64,
+    /// The trials of solvers that do not repeat, whose stored states were scored again.
+    pub states: u64,
     /// The first difference in each job that has any.
     pub differences: Vec<Difference>,
 }
@@ -51,7 +54,9 @@ fn draw(plan: &Plan, status: &PlanStatus, runner: &NamedRunner, sample: Sample) 
     };
     let mut needs: Vec<_> = status
         .all()
-        .filter(|need| !plan.is_recorded(need.cell))
+        .filter(|need| {
+            !plan.is_recorded(need.cell) && plan.configuration(need.cell).solver.is_repeatable()
+        })
         .filter(|need| runner.runner.takes(&plan.configuration(need.cell).solver))
         .filter_map(|need| Some((need, stored(need)?)))
         .collect();
@@ -177,10 +182,57 @@ pub(crate) fn verify(
         },
     )?;
     meter.finish()?;
+    let (states, wrong_states) = score_again(plan, status)?;
     Ok(Verified {
+        states,
         spec: plan.spec.path.display().to_string(),
         jobs: sample.len() as u64,
         trials,
-        differences: differences.into_values().collect(),
+        differences: differences.into_values().chain(wrong_states).collect(),
     })
+}
+
+/// Scores every stored state of the solvers that do not repeat. Gives their number, and what differs.
+fn score_again(plan: &Plan, status: &PlanStatus) -> Result<(u64, Vec<Difference>)> {
+    let is_wanted = |job: &JobStatus| !plan.configuration(job.cell).solver.is_repeatable();
+    let jobs = HashSet::from_iter(
+        status
+            .jobs
+            .iter()
+            .filter(|job| is_wanted(job))
+            .map(|job| job.job),
+    );
+    if jobs.is_empty() {
+        return Ok((0, Vec::new()));
+    }
+    let (states, mut count, mut differences) = (status.snapshot.read_states(&jobs)?, 0, Vec::new());
+    let wanted = status
+        .counted()
+        .filter(|request| jobs.contains(&request.job));
+    status.snapshot.read(wanted, |stored| {
+        let JobStatus { cell, job, .. } = status.jobs[stored.tag];
+        let instance = plan
+            .group(cell)
+            .source(cell.instance as usize)
+            .load()
+            .map_err(Error::input)?;
+        let difference = |(trial, &stored): (u64, &f64)| {
+            let state = states
+                .get(&(job, trial))
+                .and_then(|bits| State::from_bits(bits, instance.spins()));
+            let repeated = state.map(|state| instance.energy(&state));
+            // A trial that found nothing has no state to score.
+            (repeated != Some(stored) && stored.is_finite()).then(|| Difference {
+                description: plan.describe(cell),
+                trial,
+                stored,
+                repeated,
+                failure: repeated.is_none().then(|| "its state is missing".into()),
+            })
+        };
+        differences.extend((stored.first..).zip(stored.energies).find_map(difference));
+        count += stored.energies.len() as u64;
+        Ok(())
+    })?;
+    Ok((count, differences))
 }

@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use spinsweep_ising::{TimeSource, Timer};
 use spinsweep_runners::queue::Mode;
-use spinsweep_runners::{Event, Failure, Jobs, Outcome, Runner};
+use spinsweep_runners::{Event, Failure, Jobs, Loaded, Outcome, Runner, Trials, host_name};
 
 use super::Executor;
 use super::assignment::Assignment;
 use super::dispatch::{cut, dispatch};
 use super::progress::{Amount, Meter};
 use crate::error::Result;
+use crate::id::Id;
 use crate::named_runner::NamedRunner;
 use crate::plan::{CellIndex, Plan};
 use crate::status::Demand;
-use crate::store::{Origin, Record, SolverInfo, Writer, now};
+use crate::store::{Origin, Outdated, Record, SolverInfo, Writer, now};
 
 pub(super) struct Wave<'a> {
     pub assignment: Arc<Assignment>,
@@ -35,28 +36,19 @@ pub(super) struct KnownEnergies {
 }
 
 impl KnownEnergies {
-    /// Turns trials that differ from the stored ones into a failure, so that the store never holds
-    /// two results for one trial.
-    fn vet(&self, event: Event) -> Event {
-        let Event::Finished { tag, outcome } = &event else {
-            return event;
-        };
-        let trials = &outcome.trials;
-        let stored = self.energies.get(tag).into_iter().flatten();
-        let stored = stored.skip(trials.first_trial as usize);
+    /// How these differ from the stored trials, if they do. The store must not hold two results for one trial.
+    fn difference(&self, tag: usize, trials: &Trials) -> Option<String> {
+        let stored = self
+            .energies
+            .get(&tag)?
+            .iter()
+            .skip(trials.first_trial as usize);
         let mut pairs = trials.numbers().zip(stored.zip(&trials.energies));
-        match pairs.find(|(_, (stored, now))| stored.to_bits() != now.to_bits()) {
-            None => event,
-            Some((trial, (stored, now))) => Event::Failed {
-                tag: *tag,
-                failure: Failure {
-                    trials: trials.numbers(),
-                    message: format!("trial {trial} gave {now}, and the store has {stored}"),
-                    stderr: String::new(),
-                    host: outcome.host.clone(),
-                },
-            },
-        }
+        let (trial, (stored, now)) =
+            pairs.find(|(_, (stored, now))| stored.to_bits() != now.to_bits())?;
+        Some(format!(
+            "trial {trial} gave {now}, and the store has {stored}"
+        ))
     }
 }
 
@@ -123,13 +115,17 @@ impl Executor<'_> {
         let should_stop = || observer.should_stop();
         let runner = (wave.queued.as_ref()).map_or(&wave.runner.runner, |(queued, _)| queued);
         let dispatched = dispatch(runner, wave.jobs(), &should_stop, |event| {
-            match event.map(|event| wave.known.vet(event)) {
+            match event.map(|event| wave.vet(event, &store.outdated)) {
                 Some(Event::Finished { tag, outcome }) => {
                     let (plan, demand) = assignment.get(tag);
                     let is_measured = outcome.clock.timing == TimeSource::Measured;
                     let done = amount(tag, outcome.trials.energies.len() as u64);
                     meter.advance(done, is_measured.then_some(outcome.trials.seconds));
                     let record = wave.record(plan, demand.cell, outcome);
+                    self.failures.warn_of_flaw(
+                        &plan.configuration(demand.cell).label,
+                        record.origin.loaded.as_deref(),
+                    );
                     if assignment.is_spare(tag) {
                         self.spare.keep(record);
                     } else {
@@ -168,6 +164,44 @@ impl Executor<'_> {
 }
 
 impl Wave<'_> {
+    /// Turns trials that must not be stored, or would not count, into a failure.
+    fn vet(&self, event: Event, outdated: &Outdated) -> Event {
+        let Event::Finished { tag, mut outcome } = event else {
+            return event;
+        };
+        if let Some(loaded) = outcome
+            .clock
+            .loaded
+            .as_deref()
+            .filter(|_| outcome.host != host_name())
+            .and_then(Loaded::parse)
+        {
+            outcome.clock.loaded = Some(
+                Loaded {
+                    is_remote: true,
+                    ..loaded
+                }
+                .to_string(),
+            );
+        }
+        let (plan, demand) = self.assignment.get(tag);
+        let change = outcome.clock.loaded.as_deref().and_then(|loaded| {
+            outdated.why(Id::of_solver(&plan.solver(demand.cell)), Some(loaded))
+        });
+        let change = change.map(|change| format!("its process loaded other code than is here, where {change}; make the two the same, or give the solver a `content`"));
+        match change.or_else(|| self.known.difference(tag, &outcome.trials)) {
+            None => Event::Finished { tag, outcome },
+            Some(message) => {
+                let failure = Failure {
+                    trials: outcome.trials.numbers(),
+                    message,
+                    stderr: String::new(),
+                    host: outcome.host,
+                };
+                Event::Failed { tag, failure }
+            }
+        }
+    }
     fn jobs(&self) -> Jobs {
         let assignment = Arc::clone(&self.assignment);
         let trials = assignment.iter().map(|(_, demand)| demand.len()).sum();
@@ -202,6 +236,7 @@ impl Wave<'_> {
                 processor: outcome.processor,
                 isa: outcome.isa,
                 version: env!("CARGO_PKG_VERSION").into(),
+                loaded: outcome.clock.loaded,
             },
             finished: now(),
         }

@@ -58,7 +58,18 @@ impl<'a> States<'a> {
                 })?;
                 states = repeated.into_iter().map(Some).collect();
             }
-            texts.extend(states.iter().map(|state| state.as_ref().map(text)));
+            // A trial that found nothing is stored with all its spins down.
+            let is_real = |state: &&State, energy: f64| {
+                energy.is_finite()
+                    || self.plan.solver(job.cell).is_repeatable()
+                    || state.spins().contains(&1)
+            };
+            texts.extend(states.iter().zip(energies).map(|(state, &energy)| {
+                state
+                    .as_ref()
+                    .filter(|state| is_real(state, energy))
+                    .map(text)
+            }));
         }
         Ok(texts)
     }

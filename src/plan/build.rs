@@ -303,10 +303,17 @@ impl Builder {
             without_content: Id::of_solver(&first),
             with_content: Id::of_solver(&solver),
         });
-        if self.plan.edition.reads_programs {
-            solver
-        } else {
-            first
+        match self.plan.edition {
+            Edition {
+                reads_programs: false,
+                ..
+            } => first,
+            Edition {
+                heeds_line_endings: true,
+                ..
+            } => spinsweep_runners::with_line_endings(&solver, &self.plan.spec.kinds)
+                .unwrap_or(solver),
+            _ => solver,
         }
     }
 

@@ -21,6 +21,8 @@ pub(crate) struct Edition {
     defaults: &'static [(&'static str, &'static str)],
     /// Whether a program is known by the content of its files, beside its command and version.
     pub reads_programs: bool,
+    /// Whether line endings count in the files of a sampler.
+    pub heeds_line_endings: bool,
     pub search: Search,
     pub racing: Racing,
     /// By which rounds end, and values are found for other specs.
@@ -91,6 +93,7 @@ const RELEASE_0_1: Edition = Edition {
         ("sa-hw", r#"{"sweeps": 1000, "unit": "absolute"}"#),
     ],
     reads_programs: false,
+    heeds_line_endings: true,
     search: Search {
         searchers: few_long_runs,
         runs_for_each: 16,
@@ -137,6 +140,7 @@ const RELEASE_0_3: Edition = Edition {
         ..RELEASE_0_2.search
     },
     statistics: Revision::Second,
+    heeds_line_endings: false,
     ..RELEASE_0_2
 };
 

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use spinsweep_ising::formats::{Format, ReadOptions};
 use spinsweep_ising::{Identity, Instance};
-use spinsweep_runners::InstanceSource;
 
 use super::best_known::BestKnown;
 use super::group::{Facts, Group, ListedInstance, Members};
@@ -65,16 +64,8 @@ pub(super) fn list(point: &Node) -> Result<Vec<ListedInstance>> {
 
 /// The instances of a problem that the calling program gave.
 pub(super) fn list_given(problem: &GivenProblem) -> Vec<ListedInstance> {
-    let list = |(name, instance): &(String, Arc<Instance>)| ListedInstance {
-        label: problem.label.clone(),
-        n: instance.variables(),
-        couplings: instance.couplings(),
-        outline: instance.outline(),
-        name: name.clone(),
-        source: InstanceSource::InMemory(Arc::clone(instance)),
-        sense: instance.sense(),
-        facts: Facts::of(instance),
-        given: None,
+    let list = |(name, instance): &(String, Arc<Instance>)| {
+        ListedInstance::in_memory(&problem.label, name.clone(), instance)
     };
     problem.instances.iter().map(list).collect()
 }
@@ -132,6 +123,7 @@ pub(super) fn group(mut listed: Vec<ListedInstance>) -> Vec<Group> {
                         .map(|(key, value)| (key.into(), value))
                         .collect(),
                     budget: None,
+                    generator: None,
                     ids: Vec::new(),
                     members: Members::Listed(vec![file]),
                 });

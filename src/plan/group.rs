@@ -1,12 +1,14 @@
 //! Groups: the instances of one problem and size, known without being built or kept.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde_json::json;
 use spinsweep_ising::{Family, Instance, Outline, Sense, Settings};
 use spinsweep_runners::InstanceSource;
 
+use super::generator::Generator;
+use crate::error::Result;
 use crate::id::Id;
 use crate::store::InstanceInfo;
 
@@ -20,6 +22,8 @@ pub(crate) struct Group {
     /// The identity of each instance.
     pub ids: Vec<Id>,
     pub(super) members: Members,
+    /// What made its listed instances, and can make others like them.
+    pub(super) generator: Option<Arc<Generator>>,
 }
 
 pub(super) enum Members {
@@ -45,6 +49,22 @@ pub(super) struct ListedInstance {
     pub given: Option<Given>,
 }
 
+impl ListedInstance {
+    pub fn in_memory(label: &str, name: String, instance: &Arc<Instance>) -> Self {
+        Self {
+            label: label.into(),
+            n: instance.variables(),
+            couplings: instance.couplings(),
+            outline: instance.outline(),
+            name,
+            source: InstanceSource::InMemory(Arc::clone(instance)),
+            sense: instance.sense(),
+            facts: Facts::of(instance),
+            given: None,
+        }
+    }
+}
+
 /// A reference that the spec supplies.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Given {
@@ -54,6 +74,12 @@ pub(crate) struct Given {
 }
 
 impl Members {
+    pub fn list(listed: Vec<ListedInstance>) -> (Vec<Id>, Self) {
+        let ids = listed
+            .iter()
+            .map(|each| Id::from_hash(&each.source.identity()));
+        (ids.collect(), Self::Listed(listed))
+    }
     /// The first `count` instances of a family, and their identities.
     pub fn generate(family: Family, seed: u64, count: u64) -> (Vec<Id>, Self) {
         let count = if family.is_random() {
@@ -112,6 +138,10 @@ impl Group {
             .map_or_else(|| index.to_string(), |file| file.name.clone())
     }
 
+    pub fn variables(&self, index: usize) -> usize {
+        self.file(index).map_or(self.n, |file| file.n)
+    }
+
     pub fn sense(&self, index: usize) -> Sense {
         self.file(index).map_or(Sense::Minimise, |file| file.sense)
     }
@@ -130,7 +160,7 @@ impl Group {
 
     /// Those of all its instances; for a family, the one that they share.
     pub fn outlines(&self) -> impl Iterator<Item = Outline> {
-        let count = if self.is_generated() {
+        let count = if matches!(self.members, Members::Generated { .. }) {
             1
         } else {
             self.ids.len()
@@ -162,37 +192,38 @@ impl Group {
         }
     }
 
-    /// A family's first `count` instances under another seed. Listed instances have no others like
-    /// them, so the first `count` of those are kept.
-    pub fn reseeded(&self, seed: u64, count: usize) -> Self {
-        let (ids, members) = match &self.members {
-            Members::Generated { family, .. } => {
+    /// A family's first `count` instances under another seed. Files have no others like them, so
+    /// the first `count` of those are kept.
+    pub fn reseeded(&self, seed: u64, count: usize) -> Result<Self> {
+        let (ids, members) = match (&self.members, &self.generator) {
+            (Members::Generated { family, .. }, _) => {
                 Members::generate(family.clone(), seed, count as u64)
             }
-            Members::Listed(files) => {
-                let count = count.min(files.len());
-                (
-                    self.ids[..count].to_vec(),
-                    Members::Listed(files[..count].to_vec()),
-                )
+            (_, Some(generator)) => Members::list(generator.list(&self.label, seed, count)?),
+            (Members::Listed(files), None) => {
+                Members::list(files[..count.min(files.len())].to_vec())
             }
         };
-        Self {
+        Ok(Self {
             label: self.label.clone(),
             n: self.n,
             description: self.description.clone(),
             budget: self.budget,
             ids,
             members,
-        }
+            generator: self.generator.clone(),
+        })
     }
 
     pub fn is_generated(&self) -> bool {
-        matches!(self.members, Members::Generated { .. })
+        matches!(self.members, Members::Generated { .. }) || self.generator.is_some()
     }
 
     pub fn is_planted(&self) -> bool {
-        matches!(&self.members, Members::Generated { family, .. } if family.is_planted())
+        match &self.members {
+            Members::Generated { family, .. } => family.is_planted(),
+            Members::Listed(listed) => listed.iter().all(|each| each.facts.planted.is_some()),
+        }
     }
 
     pub fn source(&self, index: usize) -> InstanceSource {

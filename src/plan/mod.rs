@@ -10,6 +10,7 @@ mod depth;
 mod edition;
 mod files;
 mod findings;
+pub(crate) mod generator;
 mod group;
 mod names;
 mod narrow;

@@ -1,12 +1,14 @@
 //! Expands `[[problem]]` into groups of instances, without generating any.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use spinsweep_ising::Family;
 use spinsweep_ising::names::nearest;
 use spinsweep_ising::setting::flatten;
 
 use super::files;
+use super::generator::Generator;
 use super::group::{Group, Members};
 use crate::error::{Error, Result};
 use crate::id::Id;
@@ -87,35 +89,54 @@ fn generated(mut point: Node, grid: &Grid, spec: &Spec) -> Result<Group> {
             .error_below(typed, "unknown key")
             .fix("did you mean `file`?"));
     }
-    let name = point.required("family", "\"sk-bimodal\"")?.string()?;
+    let named = point.required("family", "\"sk-bimodal\"")?.clone();
     let count = instance_count(&point, spec)?;
     let label = point.optional("label", Node::string)?;
     let whole = point.clone();
     for key in ["family", "instances", "label"] {
         point.take(key);
     }
-    let family = Family::parse(&name, &point.json()).map_err(|error| {
+    let describe = |name: &str, parameters: &serde_json::Value| {
+        // Instances with other parameters must not be averaged together, so the label carries them.
+        let mut shown = flatten(&point.json());
+        shown.retain(|key, _| key != "n" && (label.is_none() || grid.varies(key)));
+        let mut parts = Vec::from_iter(label.clone());
+        if parts.is_empty() || grid.varies("family") {
+            parts.push(name.into());
+        }
+        parts.extend(shown.iter().map(|(key, value)| format!("{key}={value}")));
+        let (label, mut description) = (parts.join(" "), flatten(parameters));
+        description.extend([
+            ("family".into(), name.into()),
+            ("problem".into(), label.as_str().into()),
+        ]);
+        (label, description)
+    };
+    if let Some(generator) = Generator::named(&named, point.json()) {
+        let (label, mut description) = describe(&generator.name, &point.json());
+        let listed = generator.list(&label, spec.seed, count as usize)?;
+        let n = point
+            .optional("n", |n| n.whole(1..=u32::MAX.into()))?
+            .unwrap_or(listed[0].n as u64);
+        description.insert("n".into(), n.into());
+        let ((ids, members), generator) = (Members::list(listed), Some(Arc::new(generator)));
+        return Ok(Group {
+            label,
+            n: n as usize,
+            description,
+            budget: None,
+            ids,
+            members,
+            generator,
+        });
+    }
+    let family = Family::parse(named.text()?, &point.json()).map_err(|error| {
         let own = nearest(&error.key, ["instances", "label", "together", "budget"])
             .filter(|_| error.is_unknown_key());
         let fix = own.map_or(error.fix, spinsweep_ising::names::did_you_mean);
         whole.error_below(&error.key, error.problem).fix(fix)
     })?;
-
-    // Instances with other parameters must not be averaged together, so the label carries them.
-    let mut shown = flatten(&point.json());
-    shown.retain(|key, _| key != "n" && (label.is_none() || grid.varies(key)));
-    let mut parts: Vec<String> = label.into_iter().collect();
-    if parts.is_empty() || grid.varies("family") {
-        parts.push(family.name().into());
-    }
-    parts.extend(shown.iter().map(|(key, value)| format!("{key}={value}")));
-    let label = parts.join(" ");
-
-    let mut description = flatten(family.parameters());
-    description.extend([
-        ("family".into(), family.name().into()),
-        ("problem".into(), label.as_str().into()),
-    ]);
+    let (label, description) = describe(family.name(), family.parameters());
     let n = family.spins();
     let (ids, members) = Members::generate(family, spec.seed, count);
     Ok(Group {
@@ -125,6 +146,7 @@ fn generated(mut point: Node, grid: &Grid, spec: &Spec) -> Result<Group> {
         budget: None,
         ids,
         members,
+        generator: None,
     })
 }
 

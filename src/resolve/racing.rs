@@ -38,7 +38,7 @@ pub(super) fn tune(plan: &Arc<Plan>, inquiry: &mut Inquiry) -> Result<Arc<Plan>>
         return Ok(Arc::clone(plan));
     };
     let mut races = races(plan, rule);
-    let field = tuning_instances(plan, rule);
+    let field = tuning_instances(plan, rule)?;
     let mut judge = Judge {
         target: rule.target,
         thresholds: HashMap::new(),
@@ -174,7 +174,7 @@ fn races(plan: &Plan, rule: &Tuning) -> Vec<Race> {
 }
 
 /// The plan under another seed. That gives a family other instances, and a file other trials.
-fn tuning_instances(plan: &Plan, rule: &Tuning) -> Plan {
+fn tuning_instances(plan: &Plan, rule: &Tuning) -> Result<Plan> {
     let seed = plan.seed ^ TUNING_SEED_BITS;
     let mut field = Plan {
         seed,
@@ -187,7 +187,7 @@ fn tuning_instances(plan: &Plan, rule: &Tuning) -> Plan {
         .groups
         .iter()
         .map(|group| group.reseeded(seed, rule.instances))
-        .collect();
+        .collect::<Result<_>>()?;
     for (pairing, group) in field.pairings.iter_mut().zip(field.groups.iter()) {
         let most = plan
             .decisions
@@ -195,7 +195,7 @@ fn tuning_instances(plan: &Plan, rule: &Tuning) -> Plan {
             .map_or(usize::MAX, |_| pairing.instances);
         pairing.instances = group.ids.len().min(most);
     }
-    field
+    Ok(field)
 }
 
 /// The plan without the candidates of the races, but for the one that `kept` gives for each.

@@ -100,6 +100,7 @@ pub(crate) fn scored_instance(
         name: group.name(index),
         family: group.label.clone(),
         n: group.n,
+        variables: group.variables(index),
         baseline,
         sense: group.sense(index),
         reference,

@@ -15,13 +15,15 @@ use crate::id::Id;
 
 pub(super) const FORMAT: u32 = 3;
 /// The columns that earlier formats lack. Their rows read as if these were null or empty.
-pub(super) const LATER_COLUMNS: [&str; 6] = [
+pub(super) const LATER_COLUMNS: [&str; 8] = [
     "cpu_seconds",
     "timing_round",
     "processor",
     "states",
     "trial_seconds",
     "improvements",
+    "trial_ids",
+    "loaded",
 ];
 /// The key of the format number in a file's metadata.
 pub(super) const FORMAT_KEY: &str = "spinsweep.format";
@@ -69,7 +71,7 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     );
     let finished =
         TimestampMillisecondArray::from_iter_values(rows().map(|row| row.finished * 1000));
-    let columns: [(&str, ArrayRef); 34] = [
+    let columns: [(&str, ArrayRef); 36] = [
         ("job", ids(|row| row.job)),
         ("instance_id", ids(|row| row.instance.id)),
         (
@@ -120,12 +122,22 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
         ("states", bytes(|row| &row.trials.states)),
         ("trial_seconds", reals(|row| &row.trials.trial_seconds)?),
         ("improvements", improvements?),
+        ("trial_ids", bytes(|row| &row.trials.ids)),
+        ("loaded", optional_text(|row| row.origin.loaded.as_deref())),
     ];
     RecordBatch::try_from_iter_with_nullable(columns.map(|(name, array)| {
         (
             name,
             array,
-            ["family", "load_seconds", "core", "cpu_seconds", "processor"].contains(&name),
+            [
+                "family",
+                "load_seconds",
+                "core",
+                "cpu_seconds",
+                "processor",
+                "loaded",
+            ]
+            .contains(&name),
         )
     }))
 }

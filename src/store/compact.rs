@@ -70,12 +70,23 @@ impl Store {
         for file in &snapshot.files {
             let mut jobs = Vec::new();
             if !doubled.is_empty() {
-                let columns = ["job", "first_trial", "trials", "runner", "timing_round"];
-                file.scan(&columns, None, |row| {
+                let columns = [
+                    "job",
+                    "first_trial",
+                    "trials",
+                    "runner",
+                    "timing_round",
+                    "loaded",
+                ];
+                file.scan_all(&columns, None, |row| {
                     let (job, trials) = (row.id("job")?, row.trials()?);
                     if doubled.contains(&job) {
                         jobs.push(job);
-                        let measurement = (row.text("runner")?, row.timing_round()?);
+                        let measurement = (
+                            row.text("runner")?,
+                            row.timing_round()?,
+                            row.optional_text("loaded")?,
+                        );
                         if seen.add(job, measurement, trials.clone()) != [trials] {
                             copied.insert(job);
                         }
@@ -123,12 +134,16 @@ impl Store {
         let (mut seen, mut buffer) = (Seen::default(), RowBuffer::default());
         for file in files {
             let mut written = Ok(());
-            file.scan(&[], None, |row| {
+            file.scan_all(&[], None, |row| {
                 if written.is_err() {
                     return Ok(());
                 }
                 let record = row.record()?;
-                let measurement = (&*record.origin.timer.runner, record.origin.timing_round);
+                let measurement = (
+                    &*record.origin.timer.runner,
+                    record.origin.timing_round,
+                    record.origin.loaded.as_deref(),
+                );
                 for trials in seen.add(record.job, measurement, record.trials.numbers()) {
                     buffer.push(record.part(trials));
                 }
@@ -152,21 +167,21 @@ impl Store {
     }
 }
 
-/// The trials met so far, for each runner and round of timing.
+/// The trials met so far, for each runner, round of timing and version of a Python solver.
 #[derive(Default)]
-struct Seen(HashMap<(String, u64), HashMap<Id, Coverage>>);
+struct Seen(HashMap<(String, u64, Option<String>), HashMap<Id, Coverage>>);
 
 impl Seen {
     /// Notes `trials`, and returns those that are new.
     fn add(
         &mut self,
         job: Id,
-        (runner, round): (&str, u64),
+        (runner, round, loaded): (&str, u64, Option<&str>),
         trials: Range<u64>,
     ) -> Vec<Range<u64>> {
         let coverage = self
             .0
-            .entry((runner.into(), round))
+            .entry((runner.into(), round, loaded.map(String::from)))
             .or_default()
             .entry(job)
             .or_default();

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use arrow::error::ArrowError;
 use parquet::arrow::arrow_reader::{
@@ -18,7 +19,7 @@ use super::columns::{self, FORMAT, FORMAT_KEY, LATER_COLUMNS};
 
 use super::record::{Held, Record};
 use super::row::Row;
-use super::{Scratch, Store};
+use super::{Outdated, Scratch, Store};
 use crate::error::{Error, IoContext, Result};
 use crate::id::Id;
 
@@ -105,6 +106,7 @@ pub(super) struct StoredFile {
     pub bytes: u64,
     pub format: u32,
     pub held: Option<Held>,
+    pub outdated: Arc<Outdated>,
     file: File,
     metadata: ArrowReaderMetadata,
 }
@@ -136,6 +138,7 @@ impl StoredFile {
             bytes,
             format,
             held: None,
+            outdated: Arc::default(),
             file,
             metadata,
         })
@@ -157,8 +160,31 @@ impl StoredFile {
         (&self.file).rewind().map(|()| &self.file)
     }
 
-    /// Visits rows in order: all, or those `selected`. No `names` means every column.
+    /// Visits the rows that are not outdated, in order: all, or those `selected`.
     pub fn scan(
+        &self,
+        names: &[&str],
+        selected: Option<RowSelection>,
+        mut visit: impl FnMut(Row<'_>) -> Result<(), ArrowError>,
+    ) -> Result<()> {
+        if self.outdated.is_empty() {
+            return self.scan_all(names, selected, visit);
+        }
+        self.scan_all(
+            &[names, &["solver_id", "loaded"]].concat(),
+            selected,
+            |row| match self
+                .outdated
+                .why(row.id("solver_id")?, row.optional_text("loaded")?)
+            {
+                Some(_) => Ok(()),
+                None => visit(row),
+            },
+        )
+    }
+
+    /// The same with outdated rows. No `names` means every column.
+    pub fn scan_all(
         &self,
         names: &[&str],
         selected: Option<RowSelection>,

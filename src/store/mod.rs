@@ -13,6 +13,7 @@ mod held;
 mod index;
 mod join;
 mod notes;
+mod outdated;
 mod programs;
 mod read;
 mod record;
@@ -39,6 +40,7 @@ pub(crate) use file::write_error;
 pub(crate) use index::{Index, Lowest, Release};
 pub(crate) use join::{Joined, Source};
 pub(crate) use notes::FailedJob;
+pub(crate) use outdated::{Outdated, PythonRows};
 pub(crate) use programs::ProgramIds;
 pub(crate) use read::{StoredEnergies, TrialRequest};
 pub(crate) use record::{InstanceInfo, Origin, Record, SolverInfo};
@@ -54,6 +56,8 @@ pub(crate) struct Store {
     /// Files whose checksum this process has checked, or that it has warned about.
     examined: RefCell<HashSet<PathBuf>>,
 
+    /// To be set before anything is read.
+    pub outdated: std::sync::Arc<Outdated>,
     indexed: RefCell<index::Indexes>,
     held: RefCell<held::Holdings>,
 }
@@ -68,6 +72,7 @@ impl Store {
         Self {
             root,
             examined: RefCell::default(),
+            outdated: Default::default(),
             indexed: RefCell::default(),
             held: RefCell::default(),
         }

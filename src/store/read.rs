@@ -120,11 +120,10 @@ impl Snapshot {
                 let (job, trials, states) = (row.id("job")?, row.trials()?, row.bytes("states")?);
                 let each = states.len().checked_div(trials.clone().count());
                 if let Some(each) = each.filter(|&each| each > 0 && jobs.contains(&job)) {
-                    found.extend(
-                        trials
-                            .zip(states.chunks(each))
-                            .map(|(trial, state)| ((job, trial), state.to_vec())),
-                    );
+                    // The first counts, as it does for the energy.
+                    for (trial, state) in trials.zip(states.chunks(each)) {
+                        found.entry((job, trial)).or_insert_with(|| state.to_vec());
+                    }
                 }
                 Ok(())
             })?;
@@ -237,7 +236,7 @@ impl Window {
 
     fn rows_needed(&self, file: &StoredFile) -> Result<Option<RowSelection>> {
         let mut selectors: Vec<RowSelector> = Vec::new();
-        file.scan(&["job", "first_trial", "trials"], None, |row| {
+        file.scan_all(&["job", "first_trial", "trials"], None, |row| {
             let trials = row.trials()?;
             let mut pieces = self.by_job.get(&row.id("job")?).into_iter().flatten();
             let skip = pieces.all(|&position| self.pieces[position].overlap(&trials).is_empty());

@@ -72,6 +72,8 @@ pub(crate) struct Origin {
     pub processor: Option<String>,
     pub isa: String,
     pub version: String,
+    /// JSON: what the process of a Python solver had loaded.
+    pub loaded: Option<String>,
 }
 
 impl Record {

@@ -151,6 +151,14 @@ impl<'a> Row<'a> {
         self.count("timing_round")
     }
 
+    /// Seconds since 1970.
+    pub fn finished(self) -> Result<i64> {
+        Ok(self
+            .column::<TimestampMillisecondArray>("finished")?
+            .value(self.index)
+            / 1000)
+    }
+
     /// Needs `runner`, `timing` and `core`.
     pub fn timer(self) -> Result<Timer> {
         let name = self.text("timing")?;
@@ -179,6 +187,7 @@ impl<'a> Row<'a> {
             improvements: self.list("improvements", |all: &ListArray| {
                 all.iter().map(reals).collect()
             })?,
+            ids: self.bytes("trial_ids")?,
             best_trial,
             best_state: self.bytes("best_state")?,
             best_energy_elsewhere: (!self.trials()?.contains(&best_trial)).then_some(best_energy),
@@ -218,11 +227,9 @@ impl<'a> Row<'a> {
                 processor: self.optional_text("processor")?.map(String::from),
                 isa: string("isa")?,
                 version: string("version")?,
+                loaded: self.optional_text("loaded")?.map(String::from),
             },
-            finished: self
-                .column::<TimestampMillisecondArray>("finished")?
-                .value(self.index)
-                / 1000,
+            finished: self.finished()?,
         })
     }
 }

@@ -83,7 +83,9 @@ impl Store {
             }
             self.examined.borrow_mut().insert(path.clone());
         }
-        StoredFile::load(path, file).map(Some)
+        let mut file = StoredFile::load(path, file)?;
+        file.outdated = Arc::clone(&self.outdated);
+        Ok(Some(file))
     }
 
     fn set_aside(&self, path: &Path) {

@@ -52,6 +52,7 @@ fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
         },
         load_seconds: (runner == "lab").then_some(0.125),
         origin: Origin {
+            loaded: None,
             timer: Timer {
                 runner: runner.into(),
                 source: TimeSource::Measured,

@@ -170,7 +170,7 @@ fn best_known_values_come_from_a_file() {
         assert_eq!(evidence, ["proven", "published", "best-found"]);
     }
     for (text, message) in [
-        ("a,1\n", "`instance,best-known`"),
+        ("a,1,2\n", "`instance,best-known`"),
         ("name,value\na,many\n", "line 2: `many` is not a number"),
         ("name,value\na,1\na,2\n", "already has another value"),
         ("name;value\na;1.200\n", "separators of thousands"),

@@ -82,7 +82,7 @@ fn solve_gives_the_best_feasible_trial_in_the_problems_own_variables() {
 #[test]
 fn only_feasible_trials_hit_and_the_gap_is_theirs() {
     let lab = lab(&format!(
-        "{SWEEP}analysis = [{{ name = 'share', kind = 'feasibility', x = 'formulation.penalty' }}, {{ name = 'hit', kind = 'success', x = 'formulation.penalty' }}, {{ kind = 'steps-to-target' }}]"
+        "{SWEEP}analysis = [{{ name = 'share', kind = 'feasibility', x = 'formulation.penalty' }}, {{ name = 'hit', kind = 'success', x = 'formulation.penalty' }}, {{ name = 'steps-to-target', kind = 'steps-to-target' }}]"
     ));
     let notices = lab.result("run spec.toml")["report"]["notices"].to_string();
     assert!(notices.contains("ended infeasible"), "{notices}");
@@ -160,7 +160,7 @@ fn an_instance_with_no_feasible_trial_stays_in_the_report_as_unsolved() {
             &table(&lab, "instances"),
             &["best_known", "hits", "trials", "feasible"]
         ),
-        [" 0 6 0"]
+        [" 0 6 0.0"]
     );
     lab.json("verify spec.toml");
     lab.json("export spec.toml --states --to trials.parquet");
@@ -188,7 +188,7 @@ fn exported_states_and_those_of_a_device_on_the_converted_model_are_read_back() 
         )
     };
     lab.write("again.toml", recorded("trials.csv"));
-    let columns = ["solver", "trial", "objective", "feasible", "state"];
+    let columns = ["trial", "objective", "feasible", "state"];
     let [mut before, mut after] = ["spec", "again"]
         .map(|spec| distinct(&lab.rows(&format!("{spec}.toml --states")), &columns));
     before.sort();
@@ -244,6 +244,10 @@ fn families_with_long_terms_keep_their_own_size_under_any_formulation() {
     );
     assert_eq!(
         references,
-        ["labs 8 0 8", "xorsat-cubic 8 0 0", "xorsat-cubic 8 1 0"]
+        [
+            "labs 8 0 8.0",
+            "xorsat-cubic 8 0 0.0",
+            "xorsat-cubic 8 1 0.0"
+        ]
     );
 }

@@ -190,8 +190,11 @@ fn mean_times(input: &Input, all: &[TimedCell], point: &ScoredPoint) -> Times {
     let trial_seconds = Estimate::mean_cost(&seconds, input.confidence());
     let loads: Option<Vec<f64>> = cells.iter().map(|cell| cell.load_seconds).collect();
     let timer = &input.timers[cells[0].timer];
-    let configuration = &input.configurations[input.cells[cells[0].original_cell].configuration];
-    let updates = configuration.solver.spin_updates(point.row.n);
+    let first = &input.cells[cells[0].original_cell];
+    let configuration = &input.configurations[first.configuration];
+    let updates = configuration
+        .solver
+        .spin_updates(input.instances[first.instance].variables);
     Times {
         label: configuration.label.clone(),
         runner: timer.runner.clone(),

@@ -114,6 +114,7 @@ pub(super) struct Trial {
 pub(super) struct Rules<'a> {
     pub stop: Option<StopRule>,
     pub planned_trials: u64,
+    pub may_lack_results: bool,
     pub instance: &'a ScoredInstance,
     pub targets: &'a [Target],
 }
@@ -121,7 +122,7 @@ pub(super) struct Rules<'a> {
 #[derive(Clone, Debug)]
 pub(super) struct Counts {
     pub halves: [Moments; 2],
-    /// The same of the feasible trials alone, if there are constraints.
+    /// The same of the feasible trials alone, if some may not be.
     pub feasible: [Moments; 2],
     /// For each target, the hits in each half.
     pub hits: Vec<[u64; 2]>,
@@ -209,7 +210,7 @@ impl Counts {
         for (number, &energy) in (first..).zip(energies) {
             let half = self.half_of(rules, number);
             self.halves[half].add(Moments::of(instance.accuracy(energy)));
-            if instance.has_constraints && energy.is_finite() {
+            if rules.may_lack_results && energy.is_finite() {
                 self.feasible[half].add(Moments::of(instance.unlimited_accuracy(energy)));
             }
             for (hits, &threshold) in self.hits.iter_mut().zip(&thresholds) {

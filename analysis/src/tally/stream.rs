@@ -104,8 +104,10 @@ impl<'a> Tally<'a> {
         let reference = &instance.reference;
         let is_recorded = self.input.is_recorded(cell);
         let is_too_low = |energy| !is_recorded && energy < reference.energy - reference.tolerance;
-        let is_possible =
-            |energy: f64| energy.is_finite() || instance.has_constraints && energy == f64::INFINITY;
+        let is_possible = |energy: f64| {
+            energy.is_finite()
+                || self.input.may_lack_results(&self.input.cells[cell]) && energy == f64::INFINITY
+        };
         match (energies.iter()).find(|&&energy| !is_possible(energy) || is_too_low(energy)) {
             Some(energy) if energy.is_finite() => fault(format!(
                 "reached {energy}, below the reference {}, which must be lowered first",
@@ -180,7 +182,7 @@ impl<'a> Tally<'a> {
 
     /// The accuracy of the feasible trials alone, from which their mean objective and gap follow.
     pub fn accuracy_if_feasible(&self, cell: usize, part: Trials) -> Option<Spread> {
-        if !self.instance(cell).has_constraints {
+        if !self.input.may_lack_results(&self.input.cells[cell]) {
             return self.accuracy(cell, part);
         }
         let mut moments = Moments::default();
@@ -194,10 +196,10 @@ impl<'a> Tally<'a> {
         moments.spread()
     }
 
-    /// The share of the cell's trials that are feasible, if its problem has constraints.
+    /// The share of the cell's trials that have a feasible result, if some may have none.
     pub fn feasible_share(&self, cell: usize) -> Option<f64> {
-        self.instance(cell)
-            .has_constraints
+        self.input
+            .may_lack_results(&self.input.cells[cell])
             .then(|| self.hit_rate(cell, Target::Feasible))?
     }
 
@@ -218,6 +220,7 @@ fn rules<'a>(input: &'a Input, targets: &'a [Target], cell: usize) -> Rules<'a> 
     Rules {
         stop,
         planned_trials: cell.planned_trials,
+        may_lack_results: input.may_lack_results(cell),
         instance: &input.instances[cell.instance],
         targets,
     }

@@ -13,6 +13,7 @@ pub const MISS: f64 = -900.0;
 
 pub fn instance(family: &str, n: usize, name: &str) -> ScoredInstance {
     ScoredInstance {
+        variables: n,
         has_constraints: false,
         name: name.into(),
         family: family.into(),

@@ -1,9 +1,9 @@
 //! An instance as bytes, to send one that has no file to another machine.
 //!
 //! The bytes are the identity, the form, the sense, the number of variables, the offset, the
-//! linear terms, any structure as JSON after its length, and then each pair. Labels are left out, since no trial depends on them.
+//! linear terms, the labels and any structure as JSON after its length, and then each pair.
 
-use super::Instance;
+use super::{Instance, Labels};
 use crate::pairs::{Pairs, Triple};
 use crate::structure::{Structure, steps};
 use crate::terms::{Form, Sense, Terms};
@@ -18,7 +18,7 @@ impl Instance {
         bytes.extend((self.spins() as u32).to_le_bytes());
         let numbers = [&terms.offset].into_iter().chain(&terms.linear);
         bytes.extend(numbers.flat_map(|number| number.to_le_bytes()));
-        let structure = serde_json::to_vec(&self.structure()).unwrap_or_default();
+        let structure = serde_json::to_vec(&(self.labels(), self.structure())).unwrap_or_default();
         bytes.extend((structure.len() as u64).to_le_bytes());
         bytes.extend(structure);
         terms.pairs.for_each(|i, j, weight| {
@@ -41,13 +41,14 @@ impl Instance {
         let (&length, rest) = rest.split_first_chunk()?;
         let (structure, pairs) =
             rest.split_at_checked(u64::from_le_bytes(length).try_into().ok()?)?;
-        let structure = serde_json::from_slice::<Option<Structure>>(structure)
-            .ok()?
-            .unwrap_or_default();
+        let (labels, structure): (Labels, Option<Structure>) =
+            serde_json::from_slice(structure).ok()?;
+        let structure = structure.unwrap_or_default();
         let linear = linear.as_chunks().0.iter().copied();
         let linear: Vec<f64> = linear.map(f64::from_le_bytes).collect();
         let pairs: Vec<Triple> = pairs.chunks(16).map(triple).collect::<Option<_>>()?;
         let is_sound = size > 0
+            && labels.are_enough_for(size as usize)
             && fits(&structure, size as usize)
             && linear.iter().chain([&offset]).all(|term| term.is_finite())
             && pairs
@@ -65,7 +66,7 @@ impl Instance {
             offset,
         };
         Some(
-            Self::numbered(terms)
+            Self::new(terms, labels)
                 .with_structure(structure)
                 .with_identity(identity),
         )

@@ -18,7 +18,7 @@ use crate::structure::{self, Structure, Term};
 use crate::terms::{Form, Sense, Sum, Terms};
 
 /// The user's names for the variables.
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Labels {
     /// Consecutive numbers, starting with this one.
     From(u64),
@@ -29,6 +29,14 @@ pub(crate) enum Labels {
 }
 
 impl Labels {
+    fn are_enough_for(&self, spins: usize) -> bool {
+        match self {
+            Self::From(first) => first.checked_add(spins as u64).is_some(),
+            Self::Numbers(numbers) => numbers.len() >= spins,
+            Self::Names(names) => names.len() >= spins,
+            Self::Json(labels) => labels.len() >= spins,
+        }
+    }
     pub fn number(&self, spin: usize) -> Option<u64> {
         self.json(spin).as_u64()
     }
@@ -123,7 +131,21 @@ impl Instance {
         Self::new(terms, Labels::From(1))
     }
 
-    pub(crate) fn with_planted(self, ground_state: State) -> Self {
+    /// The same with a label for each variable.
+    #[doc(hidden)]
+    pub fn with_labels(self, labels: Vec<Value>) -> Self {
+        // The variables of a problem that has integers always have theirs.
+        if labels.len() != self.spins() || !self.has_a_spin_for_each_variable() {
+            return self;
+        }
+        Self {
+            labels: Arc::new(Labels::Json(labels)),
+            ..self
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn with_planted(self, ground_state: State) -> Self {
         Self {
             planted: Some(Arc::new(ground_state)),
             ..self

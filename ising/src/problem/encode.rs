@@ -24,6 +24,7 @@ pub(super) fn encode(problem: Problem) -> Result<Instance, SettingError> {
         Form::Binary
     };
 
+    let statement = (!is_one_spin_each).then(|| problem.statement().to_string());
     let (mut encodings, mut size) = (Vec::new(), 0);
     for (label, domain) in problem.variables {
         let (low, stride, span) = match domain {
@@ -76,6 +77,7 @@ pub(super) fn encode(problem: Problem) -> Result<Instance, SettingError> {
         long_terms,
         constraints,
         encodings,
+        statement,
     };
     let others: f64 = structure.all_terms().map(|term| term.weight.abs()).sum();
     if !(0.0..=MOST_MAGNITUDE).contains(&(quadratic.magnitude() + others)) {

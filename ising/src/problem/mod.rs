@@ -2,6 +2,7 @@
 
 mod bounds;
 mod encode;
+mod statement;
 
 pub(crate) use encode::TERM_BYTES;
 

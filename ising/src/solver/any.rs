@@ -42,6 +42,8 @@ macro_rules! forwarded {
 forwarded! {
     fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)>;
     fn is_native(&self, outline: &Outline) -> bool;
+    fn takes_integers(&self) -> bool;
+    fn is_repeatable(&self) -> bool;
     fn batch_width(&self) -> usize;
     fn copies(&self, spins: usize) -> usize;
     fn sweeps(&self) -> u64;

@@ -98,7 +98,7 @@ impl Solver {
     pub fn model_of(&self, instance: &Instance) -> Result<Instance, SettingError> {
         let is_general = instance
             .structure()
-            .is_some_and(|own| own.needs_formulation());
+            .is_some_and(|own| own.needs_formulation() || self.algorithm.takes_integers());
         let model = if is_general && self.is_native(&instance.outline()) {
             instance.clone()
         } else {
@@ -268,6 +268,11 @@ impl Solver {
     pub fn is_exhaustive(&self) -> bool {
         // The ground state of a model need not be that of its problem.
         self.algorithm.is_exhaustive() && self.formulation.is_empty()
+    }
+
+    /// Whether a trial follows from its seed. If not, it may also end with no state.
+    pub fn is_repeatable(&self) -> bool {
+        self.algorithm.is_repeatable()
     }
 
     /// Whether its trials end in the same few states, so that their agreement is no evidence.

@@ -135,10 +135,23 @@ impl ProgramFiles {
 
     /// A hash of all the names and contents; `None` if there is no file.
     pub fn content(&self) -> Option<String> {
+        self.content_by(|_| None)
+    }
+
+    /// The same, whatever line endings its Python files have.
+    pub(super) fn content_of_sources(&self) -> Option<String> {
+        self.content_by(|name| {
+            name.extension().filter(|end| *end == "py")?;
+            let source = fs::read_to_string(place(&self.folder, name)).ok()?;
+            Some(blake3::hash(source.replace("\r\n", "\n").as_bytes()).to_hex()[..32].to_owned())
+        })
+    }
+
+    fn content_by(&self, other_hash: impl Fn(&Path) -> Option<String>) -> Option<String> {
         let mut hasher = blake3::Hasher::new();
         for (name, hash) in &self.hashes {
             hasher.update(name.as_os_str().as_encoded_bytes());
-            hasher.update(format!("\0{hash}\0").as_bytes());
+            hasher.update(format!("\0{}\0", other_hash(name).as_ref().unwrap_or(hash)).as_bytes());
         }
         (!self.hashes.is_empty()).then(|| hasher.finalize().to_hex()[..16].to_owned())
     }

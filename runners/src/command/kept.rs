@@ -28,3 +28,8 @@ pub(super) fn keep(launch: &Launch, conversation: Conversation) {
         kept.push((launch.clone(), conversation));
     });
 }
+
+/// Lets this thread's programs end by themselves, so that they close what they have opened.
+pub(crate) fn end_kept() {
+    KEPT.take();
+}

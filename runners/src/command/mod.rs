@@ -3,12 +3,14 @@
 pub(crate) mod files;
 mod imports;
 mod kept;
+mod loaded;
 mod output;
 mod process;
+mod programs;
 mod protocol;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use schemars::JsonSchema;
@@ -17,20 +19,32 @@ use serde_json::{Map, Value};
 use spinsweep_ising::parts::{check_sweeps, solve_by_sampler};
 use spinsweep_ising::setting::require;
 use spinsweep_ising::{
-    Algorithm, Instance, Isa, Kinds, Sampler, Samples, SettingError, SolveError, Solver, State,
-    TrialRng, TrialSeed,
+    Algorithm, Instance, Isa, Kinds, Outline, Sampler, SettingError, SolveError, Solver, State,
+    TrialRng,
 };
 
 use self::files::{ProgramFiles, relocate};
+pub(crate) use self::kept::end_kept;
+pub use self::loaded::{Flaw, Loaded, PythonSolver};
 pub use self::output::output_of;
 use self::process::Launch;
-use self::protocol::{Conversation, Problem};
+use self::programs::Programs;
+use self::protocol::{Problem, Terms};
 
 const DIMOD_ADAPTER: &str = include_str!("../../../adapters/dimod_adapter.py");
 const FUNCTION_ADAPTER: &str = include_str!("../../../adapters/function_adapter.py");
+/// The modules that the adapters import, each after those that it needs.
+const ADAPTER_MODULES: [&str; 3] = [
+    include_str!("../../../adapters/spinsweep_loaded.py"),
+    include_str!("../../../adapters/spinsweep_seeding.py"),
+    include_str!("../../../adapters/spinsweep_serving.py"),
+];
 /// `python -c` looks in its folder first, where any stray `json.py` would run in place of Python's.
-const PYTHON_PRELUDE: &str =
-    "import sys; sys.path[:] = filter(None, sys.path); exec(sys.argv.pop(1))";
+const PYTHON_PRELUDE: &str = "import sys; sys.path[:] = filter(None, sys.path)
+for name in 'spinsweep_loaded', 'spinsweep_seeding', 'spinsweep_serving':
+    sys.modules[name] = type(sys)(name); exec(sys.argv.pop(1), vars(sys.modules[name]))
+exec(sys.argv.pop(1))";
+const LARGEST_BATCH: u64 = 1 << 16;
 const DEFAULT_TIME_LIMIT: f64 = 600.0;
 
 static HOST_PYTHON: OnceLock<String> = OnceLock::new();
@@ -62,13 +76,28 @@ pub(crate) struct Command {
     /// only `version` tells programs apart, and no file is sent to other machines.
     #[serde(skip_serializing_if = "Option::is_none")]
     content: Option<String>,
+    /// Set by the Python package: a hash of the code and the values that a saved function holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fingerprint: Option<String>,
+    /// The trials that it is asked for in one call.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    batch: Option<u64>,
+    /// False if a trial does not follow from its seed, as with a chip or a solver that stops by the clock.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    repeatable: Option<bool>,
+    /// The time of a trial, for a solver that stops by the clock.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds: Option<f64>,
+    /// Whether it takes the problem in its own named variables, with any constraints and long terms.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    native: bool,
     /// The sweeps in a trial, for a solver that has sweeps.
     #[serde(skip_serializing_if = "Option::is_none")]
     sweeps: Option<u64>,
     /// Passed on to the program. A list is an axis; write { list = [1, 2] } to pass one whole.
     #[serde(skip_serializing_if = "Map::is_empty")]
     parameters: Map<String, Value>,
-    /// The seconds to wait for start-up, and for each trial. The default is 600.
+    /// The seconds to wait for start-up, and for each trial. The default is 600, or twice `seconds`.
     time_limit: Option<f64>,
     /// The interpreter for `dimod` or `function`. The default is $SPINSWEEP_PYTHON, or else python3.
     python: Option<String>,
@@ -77,6 +106,9 @@ pub(crate) struct Command {
     /// What goes with its jobs to other machines.
     #[serde(skip)]
     found: ProgramFiles,
+    /// Whether `content` was given, so that the user vouches for the files.
+    #[serde(skip)]
+    is_vouched: bool,
     #[serde(skip)]
     program: Program,
 }
@@ -92,7 +124,8 @@ enum Program {
 
 impl Algorithm for Command {
     const REVISION: u32 = 1;
-    const INCIDENTAL_KEYS: &'static [&'static str] = &["time-limit", "python", "folder", "files"];
+    const INCIDENTAL_KEYS: &'static [&'static str] =
+        &["time-limit", "python", "folder", "files", "fingerprint"];
     const PROGRAM_KEYS: &'static [&'static str] = &["command", "dimod", "function"];
 
     fn resolve(&mut self) -> Result<(), SettingError> {
@@ -108,20 +141,50 @@ impl Algorithm for Command {
             (_, _, Some(_)) => return refuse("function", "there are two programs to run"),
         };
         self.check_version()?;
-        if let Some(limit) = self.time_limit {
-            require(
-                limit > 0.0 && limit <= 1e9,
-                "time-limit",
-                limit,
-                "seconds above 0, up to 1e9",
-            )?;
-        }
+        self.check_trial()?;
         self.sweeps.map_or(Ok(()), check_sweeps)?;
         self.find_files()
     }
 
+    /// A sampler's trial is the best of its reads, and costs them all.
     fn sweeps(&self) -> u64 {
-        self.sweeps.unwrap_or(0)
+        let Some(sweeps) = self
+            .sweeps
+            .filter(|_| matches!(self.program, Program::Dimod(_)))
+        else {
+            return self.sweeps.unwrap_or(0);
+        };
+        let parameter = |name| self.parameters.get(name).map(with_plain_lists);
+        // OpenJij's schedule takes the place of num_sweeps. Each stage ends with its sweeps.
+        let of_stages = |stages: Value| -> Option<u64> {
+            let lengths = stages
+                .as_array()?
+                .iter()
+                .map(|stage| stage.as_array()?.last()?.as_u64());
+            lengths
+                .into_iter()
+                .try_fold(0, |sum: u64, length| sum.checked_add(length?))
+        };
+        let each = parameter("schedule").map_or(Some(sweeps), of_stages);
+        let reads = parameter("num_reads").map_or(Some(1), |reads| reads.as_u64());
+        each.zip(reads)
+            .map_or(0, |(each, reads)| each.saturating_mul(reads))
+    }
+
+    fn batch_width(&self) -> usize {
+        self.batch.unwrap_or(1) as usize
+    }
+
+    fn is_native(&self, _outline: &Outline) -> bool {
+        self.native
+    }
+
+    fn takes_integers(&self) -> bool {
+        self.native
+    }
+
+    fn is_repeatable(&self) -> bool {
+        self.repeatable.unwrap_or(true)
     }
 
     fn solve(&self, instance: &Instance, rng: &mut TrialRng) -> Result<State, SolveError> {
@@ -133,15 +196,27 @@ impl Algorithm for Command {
             .parameters
             .iter()
             .map(|(key, value)| (key.clone(), with_plain_lists(value)));
-        let version = self.version.clone().unwrap_or_default();
-        Ok(Box::new(Programs {
-            launch: self.launch(),
-            takes_new_problems: self.uses_adapter(),
-            unchanging: Some(self.found.clone()).filter(|files| files.content() == self.content),
-            problem: Problem::new(instance, self.sweeps, parameters.collect(), version),
-            idle: Mutex::default(),
-            failure: OnceLock::new(),
-        }))
+        let terms = Terms {
+            sweeps: self.sweeps,
+            parameters: parameters.collect(),
+            batch: self.batch,
+            seconds: self.seconds,
+            repeatable: self.repeatable,
+        };
+        let problem = Problem::new(
+            instance,
+            terms,
+            self.native,
+            self.version.clone().unwrap_or_default(),
+        );
+        // Its files must not change, if the job's identity is theirs.
+        let unchanging = Some(self.found.clone()).filter(|_| self.own_content() == self.content);
+        Ok(Box::new(Programs::new(
+            self.launch(),
+            problem,
+            self.uses_adapter(),
+            unchanging,
+        )))
     }
 }
 
@@ -158,9 +233,29 @@ pub(crate) fn for_worker(solver: &Solver) -> Option<(&ProgramFiles, Value)> {
 pub fn without_content(solver: &Solver, kinds: &Kinds) -> Option<Solver> {
     let command = solver.downcast::<Command>()?;
     (command.content.as_ref()).filter(|_| !matches!(command.program, Program::Function(_)))?;
+    with_content(solver, "", kinds)
+}
+
+/// A sampler as release 0.2 knew it, if line endings then gave its files another content.
+pub fn with_line_endings(solver: &Solver, kinds: &Kinds) -> Option<Solver> {
+    let command = solver.downcast::<Command>()?;
+    let is_affected = matches!(command.program, Program::Dimod(_)) && !command.is_vouched;
+    let content = command
+        .found
+        .content()
+        .filter(|own| is_affected && Some(own) != command.content.as_ref())?;
+    with_content(solver, &content, kinds)
+}
+
+fn with_content(solver: &Solver, content: &str, kinds: &Kinds) -> Option<Solver> {
     let mut settings = solver.all_settings();
-    settings["content"] = "".into();
+    settings["content"] = content.into();
     kinds.parse(solver.kind(), &settings).ok()
+}
+
+/// The trials that a program always runs together, from each multiple of this number on.
+pub fn batch_of(solver: &Solver) -> Option<u64> {
+    solver.downcast::<Command>()?.batch
 }
 
 /// Whether it is a Python function or sampler. One process of it then serves job after job.
@@ -171,6 +266,56 @@ pub fn is_in_python(solver: &Solver) -> bool {
 impl Command {
     fn uses_adapter(&self) -> bool {
         !matches!(self.program, Program::Command)
+    }
+
+    fn check_trial(&mut self) -> Result<(), SettingError> {
+        for (key, time) in [("time-limit", self.time_limit), ("seconds", self.seconds)] {
+            if let Some(time) = time {
+                require(
+                    time > 0.0 && time <= 1e9,
+                    key,
+                    time,
+                    "seconds above 0, up to 1e9",
+                )?;
+            }
+        }
+        if let Some(batch) = self.batch {
+            require(
+                (1..=LARGEST_BATCH).contains(&batch),
+                "batch",
+                batch,
+                &format!("1 to {LARGEST_BATCH} trials"),
+            )?;
+        }
+        if self.seconds.is_some() && self.repeatable == Some(true) {
+            let problem = "a solver that stops by the clock does not repeat";
+            return Err(SettingError::new(
+                "repeatable",
+                problem,
+                "set repeatable = false, or give `sweeps` in place of `seconds`",
+            ));
+        }
+        if self.native && matches!(self.program, Program::Dimod(_)) {
+            let problem = "a dimod sampler takes only quadratic models";
+            return Err(SettingError::new(
+                "native",
+                problem,
+                "remove it, or call the sampler from a `function`",
+            ));
+        }
+        // The default is left out, so that it changes no identity.
+        self.repeatable =
+            (self.repeatable == Some(false) || self.seconds.is_some()).then_some(false);
+        Ok(())
+    }
+
+    /// What stands for its files, unless the user says otherwise.
+    fn own_content(&self) -> Option<String> {
+        match &self.fingerprint {
+            Some(fingerprint) => Some(fingerprint.clone()),
+            None if self.uses_adapter() => self.found.content_of_sources(),
+            None => self.found.content(),
+        }
     }
 
     fn check_version(&self) -> Result<(), SettingError> {
@@ -195,6 +340,7 @@ impl Command {
     }
 
     fn find_files(&mut self) -> Result<(), SettingError> {
+        self.is_vouched = self.content.is_some();
         if self.content.take_if(|content| content.is_empty()).is_some() {
             self.found = ProgramFiles::find(&self.folder(), &[], &[])?;
             return Ok(());
@@ -207,15 +353,18 @@ impl Command {
         }
         // Release 0.1 gave OpenJij's reads one seed. Another identity keeps those trials apart.
         let reads = self.has_reads_to_seed().then(|| "seeded-reads".into());
-        self.content = self.content.take().or(self.found.content()).or(reads);
+        self.content = self.content.take().or(self.own_content()).or(reads);
         Ok(())
     }
 
     /// OpenJij can start every read of a call from the same seed, which makes them all alike.
     fn has_reads_to_seed(&self) -> bool {
         let reads = self.parameters.get("num_reads").and_then(Value::as_u64);
-        matches!(&self.program, Program::Dimod(sampler) if sampler.starts_with("openjij"))
-            && reads.is_some_and(|reads| reads > 1)
+        let Program::Dimod(sampler) = &self.program else {
+            return false;
+        };
+        let is_batch_alike = self.batch.is_some() && !sampler.ends_with("SASampler");
+        sampler.starts_with("openjij") && (reads.is_some_and(|reads| reads > 1) || is_batch_alike)
     }
 
     fn python(&self) -> PathBuf {
@@ -230,19 +379,25 @@ impl Command {
 
     fn launch(&self) -> Launch {
         let folder = self.folder();
+        let in_python = |words: &[&str]| {
+            let words = ["-c", PYTHON_PRELUDE]
+                .iter()
+                .chain(&ADAPTER_MODULES)
+                .chain(words);
+            (self.python(), words.map(|&word| word.into()).collect())
+        };
         let (program, arguments) = match &self.program {
             Program::Dimod(sampler) => {
-                let mut words = vec!["-c", PYTHON_PRELUDE, DIMOD_ADAPTER, sampler];
+                let mut words = vec![DIMOD_ADAPTER, sampler];
                 if self.has_reads_to_seed() && self.content.is_some() {
                     words.push("--seed-each-read");
                 }
-                (self.python(), words.into_iter().map(String::from).collect())
+                in_python(&words)
             }
             Program::Function(function) => {
                 let file = file_of(function).unwrap_or(function);
                 let function = relocate(&folder, file) + &function[file.len()..];
-                let words = ["-c", PYTHON_PRELUDE, FUNCTION_ADAPTER, &function];
-                (self.python(), words.map(String::from).into())
+                in_python(&[FUNCTION_ADAPTER, &function])
             }
             Program::Command => {
                 let mut words = self.command.iter().map(|word| relocate(&folder, word));
@@ -250,7 +405,8 @@ impl Command {
                 (locate(&program, &folder), words.collect())
             }
         };
-        let time_limit = Duration::from_secs_f64(self.time_limit.unwrap_or(DEFAULT_TIME_LIMIT));
+        let usual = DEFAULT_TIME_LIMIT.max(2.0 * self.seconds.unwrap_or(0.0));
+        let time_limit = Duration::from_secs_f64(self.time_limit.unwrap_or(usual));
         Launch {
             program,
             arguments,
@@ -294,62 +450,5 @@ fn with_plain_lists(value: &Value) -> Value {
                 .collect(),
         },
         other => other.clone(),
-    }
-}
-
-/// The running copies of a program, one for each thread that has needed one. They are kept
-/// from batch to batch, since starting one can cost more than many trials.
-struct Programs {
-    launch: Launch,
-    /// Our adapters do, and are then kept from job to job.
-    takes_new_problems: bool,
-    /// The program's files, if the job's identity is that of their bytes.
-    unchanging: Option<ProgramFiles>,
-    problem: Problem,
-    idle: Mutex<Vec<Conversation>>,
-    /// Kept, so that the rest of a job does not wait out the same hang again.
-    failure: OnceLock<SolveError>,
-}
-
-impl Programs {
-    fn start(&self) -> Result<Conversation, SolveError> {
-        let mut files = self.unchanging.iter();
-        files.try_for_each(ProgramFiles::check_unchanged)?;
-        Conversation::open(&self.launch, &self.problem)
-    }
-
-    fn converse(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
-        let idle = || crate::lock(&self.idle);
-        let waiting = if self.takes_new_problems {
-            (kept::take(&self.launch).filter(|running| running.has_room_for(&self.problem)))
-                .map(|running| running.about(&self.problem))
-        } else {
-            idle().pop().map(Ok)
-        };
-        let mut conversation = waiting.unwrap_or_else(|| self.start())?;
-        let answers = seeds.iter().map(|seed| conversation.trial(seed));
-        let answers = answers.collect::<Result<Vec<_>, _>>()?;
-        if self.takes_new_problems {
-            kept::keep(&self.launch, conversation);
-        } else {
-            idle().push(conversation);
-        }
-        Ok(Samples {
-            time: Some(answers.iter().map(|trial| trial.time).sum()),
-            cpu_time: answers.iter().map(|trial| trial.cpu_time).sum(),
-            states: answers.into_iter().map(|trial| trial.state).collect(),
-            traces: Vec::new(),
-        })
-    }
-}
-
-impl Sampler for Programs {
-    fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
-        match self.failure.get() {
-            Some(failure) => Err(failure.clone()),
-            None => self
-                .converse(seeds)
-                .map_err(|error| self.failure.get_or_init(|| error).clone()),
-        }
     }
 }

@@ -86,13 +86,16 @@ impl Process {
         })
     }
 
-    /// Sends a line, and waits for one.
-    pub fn exchange(&mut self, question: Arc<str>) -> Result<Vec<u8>, SolveError> {
-        const TICK: Duration = Duration::from_millis(200);
+    /// Sends a line. A program that has stopped reading is found out by its silence.
+    pub fn say(&self, question: Arc<str>) {
         if let Some(questions) = &self.questions {
-            // A program that has stopped reading is found out by its silence.
             questions.send(question).ok();
         }
+    }
+
+    /// Waits for a line.
+    pub fn hear(&mut self) -> Result<Vec<u8>, SolveError> {
+        const TICK: Duration = Duration::from_millis(200);
         let (deadline, mut has_ended) = (Instant::now() + self.time_limit, false);
         let fault = loop {
             let left = deadline.saturating_duration_since(Instant::now());

@@ -6,27 +6,69 @@ use std::time::{Duration, Instant};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use spinsweep_ising::{Instance, SolveError, State, TrialSeed};
+use spinsweep_ising::{Course, Instance, SolveError, State, TrialSeed};
 
+use super::loaded::Loaded;
 use super::process::{Launch, Process};
 
 const PROTOCOL: u32 = 1;
 /// Seeds run from 1 to this, which every sampler and every JSON reader takes.
 const LARGEST_SEED: u64 = i32::MAX as u64;
+/// Before the answer to one question.
+const MOST_LINES: usize = 1 << 20;
 
-/// The first line: minimise `Σ J s[i] s[j] + Σ h s + offset`.
+/// The first line.
 #[derive(Serialize)]
-struct Opening {
+struct Opening<'a> {
     protocol: u32,
     n: usize,
-    sweeps: Option<u64>,
-    parameters: Map<String, Value>,
+    #[serde(flatten)]
+    terms: &'a Terms,
+    #[serde(flatten)]
+    couplings: Option<Couplings>,
+    #[serde(flatten)]
+    statement: Option<Value>,
+}
+
+/// How trials are to be run.
+#[derive(Serialize)]
+pub(super) struct Terms {
+    pub sweeps: Option<u64>,
+    pub parameters: Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub batch: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repeatable: Option<bool>,
+}
+
+/// Minimise `Σ J s[i] s[j] + Σ h s + offset`.
+#[derive(Serialize)]
+struct Couplings {
     offset: f64,
     h: Vec<f64>,
     i: Vec<u32>,
     j: Vec<u32>,
     #[serde(rename = "J")]
     couplings: Vec<f64>,
+}
+
+impl Couplings {
+    fn of(instance: &Instance) -> Self {
+        // The protocol has dimod's sign, and never writes -0.
+        let (ising, opposite) = (instance.ising(), |number: f64| 0.0 - number);
+        let column = |(i, j, coupling)| (i as u32, j as u32, opposite(coupling));
+        let (i, j, couplings) = ising.couplings().map(column).collect();
+        let h = ising.fields().iter().copied().map(opposite).collect();
+        Self {
+            offset: ising.offset(),
+            h,
+            i,
+            j,
+            couplings,
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -38,54 +80,154 @@ struct Ready {
 #[derive(Deserialize)]
 struct Answer {
     seed: u64,
-    state: Vec<f64>,
+    /// Whether another line follows for this seed.
+    #[serde(default)]
+    more: bool,
+    state: Option<Vec<f64>>,
+    states: Option<Vec<Option<Vec<f64>>>>,
     seconds: Option<f64>,
     cpu_seconds: Option<f64>,
+    load_seconds: Option<f64>,
+    #[serde(default)]
+    reported: bool,
+    loaded: Option<Loaded>,
 }
 
-/// An answer that has been checked.
-pub(super) struct Trial {
-    pub state: State,
-    /// The time that the program reports, or else the time that it took.
-    pub time: Duration,
+/// The answer to one question, checked.
+#[derive(Clone)]
+pub(super) struct Call {
+    /// Each has its share of the time that the program reports, or else of the time that it took.
+    pub trials: Vec<(State, Course)>,
     pub cpu_time: Option<Duration>,
+    pub load_time: Duration,
+    pub is_reported: bool,
+    pub loaded: Option<String>,
 }
 
 /// What every copy of a program is told, and is held to.
 pub(super) struct Problem {
+    pub terms: Terms,
     opening: Arc<str>,
-    spins: usize,
+    instance: Instance,
+    /// Whether states are in the problem's own variables.
+    is_native: bool,
     version: String,
 }
 
 impl Problem {
-    pub fn new(
-        instance: &Instance,
-        sweeps: Option<u64>,
-        parameters: Map<String, Value>,
-        version: String,
-    ) -> Self {
-        // The protocol has dimod's sign, and never writes -0.
-        let (ising, opposite) = (instance.ising(), |number: f64| 0.0 - number);
-        let column = |(i, j, coupling)| (i as u32, j as u32, opposite(coupling));
-        let (n, (i, j, couplings)) = (instance.spins(), ising.couplings().map(column).collect());
+    pub fn new(instance: &Instance, terms: Terms, is_native: bool, version: String) -> Self {
+        let is_quadratic = !is_native
+            || instance.outline().is_quadratic() && instance.has_a_spin_for_each_variable();
         let opening = Opening {
             protocol: PROTOCOL,
-            n,
-            sweeps,
-            parameters,
-            offset: ising.offset(),
-            h: ising.fields().iter().copied().map(opposite).collect(),
-            i,
-            j,
-            couplings,
+            n: instance.variables(),
+            terms: &terms,
+            couplings: is_quadratic.then(|| Couplings::of(instance)),
+            statement: is_native.then(|| instance.statement()),
         };
-        let opening = serde_json::to_string(&opening).expect("all the keys are text");
+        let opening = serde_json::to_string(&opening)
+            .expect("all the keys are text")
+            .into();
         Self {
-            opening: opening.into(),
-            spins: n,
+            terms,
+            opening,
+            instance: instance.clone(),
+            is_native,
             version,
         }
+    }
+
+    /// The values in its longest answer.
+    fn answer_size(&self) -> usize {
+        self.instance.variables() * self.terms.batch.unwrap_or(1) as usize
+    }
+
+    fn state(&self, values: &[f64]) -> Result<State, String> {
+        let (instance, noun) = (
+            &self.instance,
+            if self.is_native { "values" } else { "spins" },
+        );
+        if values.len() != instance.variables() {
+            return Err(format!(
+                "gave a state of {} {noun}, not {}",
+                values.len(),
+                instance.variables()
+            ));
+        }
+        if !self.is_native {
+            return match values.iter().position(|spin| spin.abs() != 1.0) {
+                Some(at) => Err(format!("gave {} for spin {at}, not 1 or -1", values[at])),
+                None => Ok(State::from_ups(values.iter().map(|&spin| spin > 0.0))),
+            };
+        }
+        // Solvers that work in floating point give whole numbers only nearly.
+        let broken = values
+            .iter()
+            .position(|value| (value - value.round()).abs() > 1e-5);
+        let whole = Vec::from_iter(values.iter().map(|value| value.round() as i64));
+        let state = broken.map_or_else(|| instance.state_of(&whole), Err);
+        state.map_err(|at| {
+            format!(
+                "gave {} for `{}`, which it cannot be",
+                values[at],
+                instance.name(at)
+            )
+        })
+    }
+
+    /// `found` are the states that came before the `answer`.
+    fn call(
+        &self,
+        answer: Answer,
+        count: u64,
+        found: Vec<(f64, State)>,
+        waited: Duration,
+    ) -> Result<Call, String> {
+        let states = match (self.terms.batch, answer.states) {
+            (None, _) => vec![answer.state],
+            (Some(_), Some(states)) if states.len() as u64 == count => states,
+            (Some(_), states) => {
+                return Err(format!(
+                    "gave {} `states` when asked for {count} trials",
+                    states.map_or(0, |all| all.len())
+                ));
+            }
+        };
+        let seconds = answer.seconds.map_or(Ok(waited), time)?.as_secs_f64() / count as f64;
+        let trial = |values: Option<Vec<f64>>| {
+            let course = Course {
+                seconds,
+                found: found.clone(),
+                has_state: values.is_some(),
+            };
+            let state = match (values, found.last()) {
+                (Some(values), _) => self.state(&values)?,
+                (None, Some((_, last))) => last.clone(),
+                (None, None) if self.terms.repeatable == Some(false) => {
+                    State::from_ups(vec![false; self.instance.spins()])
+                }
+                (None, None) => {
+                    return Err(
+                        "gave no `state`, as only a solver with repeatable = false may".to_owned(),
+                    );
+                }
+            };
+            Ok((state, course))
+        };
+        Ok(Call {
+            trials: states.into_iter().map(trial).collect::<Result<_, _>>()?,
+            cpu_time: answer.cpu_seconds.map(time).transpose()?,
+            load_time: time(answer.load_seconds.unwrap_or(0.0))?,
+            is_reported: answer.reported,
+            loaded: answer.loaded.map(|loaded| loaded.to_string()),
+        })
+    }
+}
+
+fn time(seconds: f64) -> Result<Duration, String> {
+    match seconds {
+        0.0..=1e9 => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err(format!("reported {seconds} seconds, which is not a time")),
     }
 }
 
@@ -93,21 +235,20 @@ impl Problem {
 pub(super) struct Conversation {
     process: Process,
     opening: Arc<str>,
-    spins: usize,
     /// The longest answer that the process was started for has this many.
-    most_spins: usize,
+    most_values: usize,
 }
 
 impl Conversation {
     pub fn open(launch: &Launch, problem: &Problem) -> Result<Self, SolveError> {
-        let most_spins = problem.spins.next_power_of_two().max(1 << 12);
-        let process = Process::start(launch, (64 << 10) + 32 * most_spins)?;
-        Self::tell(process, problem, most_spins)
+        let most_values = problem.answer_size().next_power_of_two().max(1 << 12);
+        let process = Process::start(launch, (1 << 20) + 32 * most_values)?;
+        Self::tell(process, problem, most_values)
     }
 
     /// Whether a program that takes new problems could answer on this one.
     pub fn has_room_for(&self, problem: &Problem) -> bool {
-        problem.spins <= self.most_spins
+        problem.answer_size() <= self.most_values
     }
 
     /// The same program with this problem, for one that takes new problems.
@@ -115,19 +256,17 @@ impl Conversation {
         if Arc::ptr_eq(&self.opening, &problem.opening) {
             return Ok(self);
         }
-        Self::tell(self.process, problem, self.most_spins)
+        Self::tell(self.process, problem, self.most_values)
     }
 
     fn tell(
         mut process: Process,
         problem: &Problem,
-        most_spins: usize,
+        most_values: usize,
     ) -> Result<Self, SolveError> {
-        let ready: Ready = ask(
-            &mut process,
-            Arc::clone(&problem.opening),
-            r#"{"protocol": 1}"#,
-        )?;
+        let opening = Arc::clone(&problem.opening);
+        process.say(Arc::clone(&opening));
+        let ready: Ready = hear(&mut process, r#"{"protocol": 1}"#)?;
         if ready.protocol != PROTOCOL {
             return Err(process.fail(format!(
                 "speaks protocol {}, not {PROTOCOL}",
@@ -142,65 +281,67 @@ impl Conversation {
         }
         Ok(Self {
             process,
-            opening: Arc::clone(&problem.opening),
-            spins: problem.spins,
-            most_spins,
+            opening,
+            most_values,
         })
     }
 
-    pub fn trial(&mut self, seed: &TrialSeed) -> Result<Trial, SolveError> {
-        let seed = 1 + seed.to_u64() % LARGEST_SEED;
-        let started = Instant::now();
-        let question = format!(r#"{{"seed": {seed}}}"#);
-        let answer: Answer = ask(
-            &mut self.process,
-            question.into(),
-            r#"{"seed": …, "state": [1, -1, …]}"#,
-        )?;
-        let waited = started.elapsed();
-        let checked = answer.check(seed, self.spins, waited);
-        checked.map_err(|fault| self.process.fail(fault))
+    /// Asks for `count` trials, which is 1 unless the program takes batches.
+    pub fn call(
+        &mut self,
+        problem: &Problem,
+        seed: &TrialSeed,
+        count: u64,
+    ) -> Result<Call, SolveError> {
+        let (seed, started) = (1 + seed.to_u64() % LARGEST_SEED, Instant::now());
+        let trials = problem
+            .terms
+            .batch
+            .map(|_| format!(r#", "trials": {count}"#));
+        self.process
+            .say(format!(r#"{{"seed": {seed}{}}}"#, trials.unwrap_or_default()).into());
+        let (mut found, mut lowest) = (Vec::new(), f64::INFINITY);
+        for _ in 0..MOST_LINES {
+            let answer: Answer = hear(&mut self.process, r#"{"seed": …, "state": [1, -1, …]}"#)?;
+            let waited = started.elapsed();
+            if answer.seed != seed {
+                return Err(self.process.fail(format!(
+                    "answered seed {} when asked for seed {seed}",
+                    answer.seed
+                )));
+            }
+            if !answer.more {
+                return problem
+                    .call(answer, count, found, waited)
+                    .map_err(|fault| self.process.fail(fault));
+            }
+            let Some(values) = answer.state.filter(|_| problem.terms.batch.is_none()) else {
+                continue;
+            };
+            let checked = || {
+                Ok((
+                    answer.seconds.map_or(Ok(waited), time)?,
+                    problem.state(&values)?,
+                ))
+            };
+            let (time, state) = checked().map_err(|fault: String| self.process.fail(fault))?;
+            let energy = problem.instance.energy(&state);
+            if energy < lowest || found.is_empty() {
+                lowest = energy;
+                found.push((time.as_secs_f64(), state));
+            }
+        }
+        Err(self.process.fail(format!(
+            "wrote {MOST_LINES} lines for one trial; report only improvements"
+        )))
     }
 }
 
-impl Answer {
-    fn check(self, seed: u64, spins: usize, waited: Duration) -> Result<Trial, String> {
-        if self.seed != seed {
-            return Err(format!(
-                "answered seed {} when asked for seed {seed}",
-                self.seed
-            ));
-        }
-        if self.state.len() != spins {
-            return Err(format!(
-                "gave a state of {} spins, not {spins}",
-                self.state.len()
-            ));
-        }
-        if let Some(at) = self.state.iter().position(|spin| spin.abs() != 1.0) {
-            return Err(format!(
-                "gave {} for spin {at}, not 1 or -1",
-                self.state[at]
-            ));
-        }
-        let time = |seconds| match seconds {
-            0.0..=1e9 => Ok(Duration::from_secs_f64(seconds)),
-            _ => Err(format!("reported {seconds} seconds, which is not a time")),
-        };
-        Ok(Trial {
-            state: State::from_ups(self.state.iter().map(|&spin| spin > 0.0)),
-            time: self.seconds.map_or(Ok(waited), time)?,
-            cpu_time: self.cpu_seconds.map(time).transpose()?,
-        })
-    }
-}
-
-fn ask<T: DeserializeOwned>(
+pub(super) fn hear<T: DeserializeOwned>(
     process: &mut Process,
-    question: Arc<str>,
     wanted: &str,
 ) -> Result<T, SolveError> {
-    let line = process.exchange(question)?;
+    let line = process.hear()?;
     serde_json::from_slice(&line).map_err(|error| {
         let start: String = String::from_utf8_lossy(&line)
             .trim()

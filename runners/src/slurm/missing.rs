@@ -170,6 +170,7 @@ mod tests {
                 ..Trials::default()
             };
             let clock = Clock {
+                loaded: None,
                 timing: TimeSource::Measured,
                 core: None,
                 load_seconds: None,

@@ -111,3 +111,38 @@ fn a_program_that_reads_nothing_and_floods_stderr_meets_the_time_limit() {
     let error = energies(&glass(400), "command", settings, 1).unwrap_err();
     assert!(error.message.contains("time limit") && error.stderr.len() <= 16 << 10);
 }
+
+#[test]
+fn a_batch_is_the_same_call_whichever_of_its_trials_are_wanted() {
+    let folder = tempfile::tempdir().unwrap();
+    let answer = r#""states": [[1, 1], [1, -1], [-1, 1]], "seconds": 6"#;
+    let mut settings =
+        script(&answering(answer).replace("do echo", r#"do echo "$line" >> log; echo"#));
+    (settings["folder"], settings["batch"]) = (json!(folder.path()), json!(3));
+    let (solver, instance) = (
+        standard_kinds().parse("command", &settings).unwrap(),
+        glass(2),
+    );
+    let seeds = seeds(&instance, &solver, 6);
+    let sampler = solver.prepare(&instance, Isa::best()).unwrap();
+    let middle = sampler.run_in_full(&seeds[2..4]).unwrap();
+    assert_eq!(
+        Vec::from_iter(middle.states.iter().map(|state| state.spins())),
+        [[-1, 1], [1, 1]]
+    );
+    assert_eq!(middle.time, Some(Duration::from_secs(4)));
+    sampler.run(&seeds[4..]).unwrap();
+    sampler.run(&seeds[..1]).unwrap();
+    let log = std::fs::read_to_string(folder.path().join("log")).unwrap();
+    let [first, second, again] = Vec::from_iter(log.lines())[..] else {
+        panic!("{log}")
+    };
+    assert!(first == again && first != second && first.ends_with(r#""trials": 3}"#));
+
+    settings["batch"] = json!(4);
+    let error = energies(&instance, "command", settings, 1).unwrap_err();
+    assert!(
+        error.message.contains("3 `states` when asked for 4"),
+        "{error}"
+    );
+}
