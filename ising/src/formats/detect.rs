@@ -33,10 +33,14 @@ const TEXT: &[Signed<str>] = &[
     (cnf::is_announced, cnf::read),
 ];
 
-type ReadRows = for<'a> fn(&mut Rows<'a>, &mut WeightReader<'a>) -> Result<Parsed>;
+/// The same for rows. Both functions start on the first one.
+type SignedRows = (
+    fn(&Rows) -> bool,
+    for<'a> fn(&mut Rows<'a>, &mut WeightReader<'a>) -> Result<Parsed>,
+);
 
-/// Kinds that are rows of cells among comments. Both functions start on the first row.
-const ROWS: &[(fn(&Rows) -> bool, ReadRows)] = &[
+/// Kinds that are rows of cells among comments.
+const ROWS: &[SignedRows] = &[
     (matrix_market::has_banner, matrix_market::read),
     (qbsolv::has_header, qbsolv::read),
     (dimacs::has_header, dimacs::read),

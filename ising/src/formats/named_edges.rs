@@ -14,6 +14,8 @@ const SAMPLED: usize = 50;
 pub(super) struct NamedEdges {
     titles: usize,
     columns: Columns,
+    /// Whether the last title names the columns.
+    has_header: bool,
     /// Whether a header or a comment says that the lines are edges.
     is_announced: bool,
 }
@@ -55,22 +57,44 @@ impl NamedEdges {
             Self {
                 titles,
                 columns,
+                has_header: by_header.is_some(),
                 is_announced,
             },
         )
     }
 
-    /// Whether `title` has the shape of the edges from `first` on, and a vertex of theirs or a weight.
-    fn is_like(&self, title: &Rows, first: &Rows) -> bool {
+    /// Refuses a row above the `first` edge that is no title, but an edge or a header with a fault.
+    fn check_title(&self, title: &Rows, first: &Rows) -> Result<()> {
         let is_vertex = |column: &usize| {
             let mut edges = first.each().take(SAMPLED);
-            edges.any(|edge| edge.cells.contains(&title.cells[*column]))
+            (title.cells.get(*column))
+                .is_some_and(|name| edges.any(|edge| edge.cells.contains(name)))
         };
-        let is_weight = |column: usize| is_number(title.cells[column]);
-        let has_separator = || title.text.contains([',', ';', '\t']);
-        title.cells.len() == first.cells.len()
-            && (self.columns.ends.iter().any(is_vertex)
-                || self.columns.weight.is_some_and(is_weight) && has_separator())
+        let weight = self
+            .columns
+            .weight
+            .and_then(|column| title.cells.get(column));
+        let is_heading = weight.is_some_and(|cell| cell.chars().all(char::is_alphabetic));
+        let has_a_weight =
+            weight.is_some_and(|cell| is_number(cell)) && title.text.contains([',', ';', '\t']);
+        let is_edge = self.columns.ends.iter().all(is_vertex) && !is_heading
+            || has_a_weight && title.cells.len() == first.cells.len();
+        if is_edge {
+            let problem = format!(
+                "{} looks like an edge, but has a fault or is above the header",
+                quoted(title.text)
+            );
+            return Err(title.error(problem, "mend it, or start it with # if it is a title"));
+        }
+        if Columns::by_names(&title.cells).is_some() && title.cells.len() > first.cells.len() {
+            let cells = format!(
+                "the {} cells that line {} names",
+                title.cells.len(),
+                title.line
+            );
+            return Err(first.expected(&cells, "fill each column"));
+        }
+        Ok(())
     }
 
     pub fn read<'a>(&self, rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) -> Result<Parsed> {
@@ -79,18 +103,8 @@ impl NamedEdges {
             titles.push(rows.clone());
             rows.advance();
         }
-        if let Some(title) = titles
-            .iter()
-            .rev()
-            .skip(1)
-            .find(|title| self.is_like(title, rows))
-        {
-            let problem = format!(
-                "{} looks like an edge, but is above the header",
-                quoted(title.text)
-            );
-            return Err(title.error(problem, "put the header first; a comment starts with #"));
-        }
+        let mut plain_titles = titles.iter().rev().skip(usize::from(self.has_header));
+        plain_titles.try_for_each(|title| self.check_title(title, rows))?;
         let mut notes = Vec::from_iter(titles.iter().map(title_note));
         let (first, mut edges, mut count) = (rows.clone(), NamedEntries::default(), 0);
         while !rows.cells.is_empty() {

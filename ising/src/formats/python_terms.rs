@@ -112,6 +112,14 @@ impl<'a> Parts<'a> {
     /// The couplings, if they are a matrix. `layout` is what a comment states.
     fn matrix(&mut self, layout: Option<Layout>) -> Result<Option<Vec<Vec<f64>>>> {
         let Some(rows) = self.pairs.iter().find_map(|pairs| rows_of_numbers(pairs)) else {
+            if !self.are_edges && self.pairs.iter().any(|pairs| is_too_wide_for_terms(pairs)) {
+                let problem = "an entry of the matrix is not a number";
+                return Err(ReadError::new(
+                    None,
+                    problem,
+                    "write 0 for no weight, and no quotes",
+                ));
+            }
             return Ok(None);
         };
         let (size, width) = (rows.len(), rows[0].len());
@@ -215,6 +223,15 @@ fn rows_of_numbers(list: &Literal) -> Option<Vec<Vec<f64>>> {
         Literal::List(rows) if !rows.is_empty() => rows.iter().map(numbers).collect(),
         _ => None,
     }
+}
+
+/// Whether these are lists in a square of at least four rows.
+fn is_too_wide_for_terms(list: &Literal) -> bool {
+    let Literal::List(rows) = list else {
+        return false;
+    };
+    let is_full = |row: &Literal| matches!(row, Literal::List(cells) if cells.len() == rows.len());
+    rows.len() >= 4 && rows.iter().all(is_full)
 }
 
 struct Terms {

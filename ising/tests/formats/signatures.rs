@@ -73,6 +73,24 @@ fn free_text_is_no_graph() {
 }
 
 #[test]
+fn a_faulty_first_edge_is_no_title() {
+    let others = "bob,cy,2\ncy,dan,1\nann,dan,-1\n";
+    for first in ["ann,bob,n/a", "ann,bob,", "ann,bob,1\nsource,target,weight"] {
+        is_refused(
+            &format!("{first}\n{others}"),
+            "maxcut",
+            "looks like an edge",
+        );
+    }
+    gives(format!("ann,bob,cost\n{others}"), "maxcut", 3.0, "title");
+    is_refused(
+        "source,target,weight\n,ann,1\n,bob,1\n,cy,2\n",
+        "maxcut",
+        "the 3 cells that line 1 names",
+    );
+}
+
+#[test]
 fn a_matrix_under_a_key_is_a_matrix() {
     gives(
         r#"{"Q": [[1, -3], [0, 1]], "offset": 4.5}"#,
@@ -83,6 +101,7 @@ fn a_matrix_under_a_key_is_a_matrix() {
     let four =
         r#"{"Q": [[1, -3, 0, 0], [0, 1, 2, 0], [0, 0, -4, 0], [0, 0, 0, 1]], "offset": 4.5}"#;
     gives(four, "qubo", 0.5, "");
+    is_refused(&four.replace("-4", "null"), "qubo", "is not a number");
     let with_fields = r#"{"h": [1, -1, 0], "J": [[0, 1, 2], [1, 0, 3], [2, 3, 0]]}"#;
     gives(with_fields, "spin", -4.0, "read as `matrix`");
     gives(
