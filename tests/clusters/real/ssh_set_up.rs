@@ -289,7 +289,8 @@ fn a_host_that_shares_a_home_leaves_the_others_worker_in_place() {
     // The other has been asked for the worker, and its bytes are held up on their way.
     other.wrap(
         "ssh",
-        r#"{ for line in 1 2 3; do IFS= read -r line; printf '%s\n' "$line"; done
+        r#"case "$*" in *-V) exec "$real" "$@" ;; esac
+            { for line in 1 2 3; do IFS= read -r line; printf '%s\n' "$line"; done
             until [ -e "$lab/go" ]; do sleep 0.1; done; cat; } | "$real" "$@""#,
     );
     let workers = || files_below(&site.folder_on("node1").join("workers"));
