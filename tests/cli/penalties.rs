@@ -170,7 +170,7 @@ fn best_known_values_come_from_a_file() {
         assert_eq!(evidence, ["proven", "published", "best-found"]);
     }
     for (text, message) in [
-        ("a,1,2\n", "`instance,best-known`"),
+        ("a,2,1\n", "`instance,best-known`"),
         ("name,value\na,many\n", "line 2: `many` is not a number"),
         ("name,value\na,1\na,2\n", "already has another value"),
         ("name;value\na;1.200\n", "separators of thousands"),
@@ -189,9 +189,14 @@ fn work_that_cannot_fit_in_memory_is_refused_with_its_size() {
     );
     lab.write("huge.txt", "100000000 1\n1 2 1\n");
     lab.write("wide.txt", "1000000 1\n1 2 1\n");
+    lab.write("long.txt", "20000000 1\n1 2 1\n");
     for (arguments, code) in [
         ("run spec.toml --threads 1", 1),
         ("solve huge.txt --format spin --threads 1", 2),
+        (
+            "solve long.txt --format maxcut --trials 2 --sweeps 1 --threads 2",
+            1,
+        ),
         (
             "solve wide.txt --format spin --solver pt --set replicas=1000",
             1,
@@ -201,7 +206,7 @@ fn work_that_cannot_fit_in_memory_is_refused_with_its_size() {
         limited
             .args([
                 "-c",
-                r#"ulimit -v 3000000 && exec "$0" "$@""#,
+                r#"ulimit -v 2000000 && exec "$0" "$@""#,
                 env!("CARGO_BIN_EXE_spinsweep"),
             ])
             .args(arguments.split(' '))
