@@ -135,7 +135,7 @@ fn a_fault_is_refused_with_its_cause() {
             "the section `SOS` is not supported",
         ),
         (
-            LP.replace(">= 1", ">= 3"),
+            LP.replace(">= 1", ">= 9"),
             "",
             "no state meets the constraint `pair`",
         ),
@@ -166,7 +166,7 @@ fn a_fault_is_refused_with_its_cause() {
             "no terms of three or more",
         ),
     ] {
-        let error = read_contents(&text, flags).unwrap_err().to_string();
+        let error = read_contents(&text, flags).expect_err(cause).to_string();
         assert!(error.contains(cause), "{text}: {error}");
     }
 }

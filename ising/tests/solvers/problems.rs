@@ -160,7 +160,9 @@ fn the_penalty_multiplies_each_squared_violation() {
             Domain::Spin,
             Domain::Integer(-1, 1),
         ];
-        Stated::unconstrained(&mut dice, domains, 6, 2, 1.0).constrained(&mut dice, 2, 1, unit)
+        Stated::unconstrained(&mut dice, domains, 6, 2, 1.0)
+            .constrained(&mut dice, 2, 1, unit)
+            .with_bounds_drawn_in(unit)
     };
     check_models(
         (0..90).map(problem),

@@ -136,6 +136,30 @@ impl Stated {
             .sum()
     }
 
+    /// Moves each bound to the nearest step of its sum, for weights that are multiples of `unit`.
+    pub fn with_bounds_drawn_in(mut self, unit: f64) -> Self {
+        fn divisor(a: i64, b: i64) -> i64 {
+            if b == 0 { a.abs() } else { divisor(b, a % b) }
+        }
+        for index in 0..self.constraints.len() {
+            let sums = Vec::from_iter(
+                self.points()
+                    .iter()
+                    .map(|point| self.sum(&self.constraints[index].0, point)),
+            );
+            let steps = sums
+                .iter()
+                .map(|sum| ((sum - sums[0]) / unit).round() as i64);
+            let (step, (_, low, high)) = (
+                unit * steps.fold(0, divisor).max(1) as f64,
+                &mut self.constraints[index],
+            );
+            *low = sums[0] + step * ((*low - sums[0]) / step - 1e-9).ceil();
+            *high = sums[0] + step * ((*high - sums[0]) / step + 1e-9).floor();
+        }
+        self
+    }
+
     pub fn optimum(&self) -> f64 {
         let feasible = self
             .points()

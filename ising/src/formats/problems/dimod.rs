@@ -67,9 +67,11 @@ pub(in crate::formats) fn read(bytes: &[u8]) -> Result<Parsed> {
             "load it and save it again with dimod 0.12, or as LP with dimod.lp.dump",
         ));
     }
-    let mut bytes = Bytes(bytes);
-    let header = bytes.header(b"DIMODCQM\x02\x00").ok_or_else(damaged)?;
-    let members = archive::unzipped(bytes.0)?;
+    let header = Bytes(bytes)
+        .header(b"DIMODCQM\x02\x00")
+        .ok_or_else(damaged)?;
+    // The archive's offsets count from the start of the file.
+    let members = archive::unzipped(bytes)?;
     crate::memory::check(16 * members.values().map(Vec::len).sum::<usize>() as u64)?;
     if let Some(name) = members.keys().find_map(|name| name.strip_suffix("/weight")) {
         let problem = format!("the constraint `{}` is soft", label(name));

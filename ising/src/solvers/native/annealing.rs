@@ -55,7 +55,7 @@ fn anneal(landscape: &Landscape, chain: &Chain, seed: &TrialSeed, isa: Isa) -> S
             };
             walker.visit(spin, temperature * draw, &weights, &mut best);
         }
-        weights.adapt(&walker);
+        weights.adapt(&mut walker, &mut draws.picker, &mut best);
     }
     best.or(&walker)
 }

@@ -54,7 +54,7 @@ fn temper(
             }
             best.follow(walker);
         }
-        weights.adapt(&replicas[0]);
+        weights.adapt(&mut replicas[0], &mut draws.picker, &mut best);
         for cold in (sweep as usize % 2..replicas.len() - 1).step_by(2) {
             let [own, other] =
                 [cold, cold + 1].map(|rung| replicas[rung].penalised_energy(&weights));

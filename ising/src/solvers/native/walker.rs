@@ -12,6 +12,8 @@ const GROWTH: f64 = 1.05;
 const DECAY: f64 = 0.98;
 /// How far a weight may move from its first value, either way.
 const WEIGHT_RANGE: f64 = 1e9;
+/// After this many sweeps with the same violations, a walker is taken to be trapped.
+const TRAPPED_SWEEPS: u32 = 40;
 
 #[derive(Clone)]
 pub(super) struct Walker<'a> {
@@ -143,6 +145,18 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// Moves half the spins of the violated constraints. Where every move adds to a violation, a higher
+    /// weight only deepens the trap.
+    fn shake(&mut self, weights: &Weights, picker: &mut Picker, best: &mut Best) {
+        let (sizes, landscape) = (Vec::from_iter(self.violations()), self.landscape);
+        best.follow(self);
+        for (spin, entries) in landscape.in_constraints.iter().enumerate() {
+            if entries.iter().any(|entry| sizes[entry.constraint] > 0.0) && picker.below(2) == 0 {
+                self.visit(spin, f64::INFINITY, weights, best);
+            }
+        }
+    }
+
     #[inline]
     fn penalty_of(&mut self, flips: &[usize], weights: &Weights) -> f64 {
         let (mut penalty, landscape) = (0.0, self.landscape);
@@ -222,6 +236,8 @@ fn violation(sum: f64, [low, high]: [f64; 2]) -> f64 {
 pub(super) struct Weights {
     first: Vec<f64>,
     now: Vec<f64>,
+    /// The sum of the violations after the last sweep, and for how many sweeps it has been that.
+    standstill: (f64, u32),
 }
 
 impl Weights {
@@ -230,11 +246,12 @@ impl Weights {
         Self {
             now: first.clone(),
             first,
+            standstill: (0.0, 0),
         }
     }
 
     /// Keeps the walker near the edge of the feasible states, where the best of them lie.
-    pub fn adapt(&mut self, walker: &Walker) {
+    pub fn adapt(&mut self, walker: &mut Walker, picker: &mut Picker, best: &mut Best) {
         for ((weight, first), size) in self
             .now
             .iter_mut()
@@ -246,6 +263,13 @@ impl Weights {
             } else if size > 0.0 {
                 *weight = (*weight * GROWTH).min(first * WEIGHT_RANGE);
             }
+        }
+        let total: f64 = walker.violations().sum();
+        let is_still = total > 0.0 && total == self.standstill.0;
+        self.standstill = (total, if is_still { self.standstill.1 + 1 } else { 0 });
+        if self.standstill.1 == TRAPPED_SWEEPS {
+            self.standstill.1 = 0;
+            walker.shake(self, picker, best);
         }
     }
 }
