@@ -108,16 +108,13 @@ def device_seconds(info: dict[str, Any]) -> float | None:
 
 
 def keywords(sampler: Any) -> set[str]:
-    """What `sample` takes by name. Its `**kwargs` prove nothing: dwave-samplers drops them."""
+    """What `sample` takes by name. Only a composite's `**kwargs` count, as others drop them."""
     _model, *others = inspect.signature(sampler.sample).parameters.values()
     named = (key for key in others if key.kind not in (key.VAR_POSITIONAL, key.VAR_KEYWORD))
-    return {*sampler.parameters, *(key.name for key in named)}
-
-
-def takes_seed(sampler: Any) -> bool:
-    """A composite passes on a seed that its child takes, even if the child does not list it."""
     children = getattr(sampler, "children", None) or []
-    return "seed" in keywords(sampler) or len(children) == 1 and takes_seed(children[0])
+    passes_on = len(children) == 1 and any(key.kind == key.VAR_KEYWORD for key in others)
+    passed = keywords(children[0]) if passes_on else ()
+    return {*sampler.parameters, *(key.name for key in named), *passed}
 
 
 def check_names(parameters: dict[str, Any], takes: set[str]) -> None:
@@ -159,7 +156,7 @@ class SamplerJob:
         # A sampler with a time limit reads for as long as it may.
         if "num_reads" in takes and "time_limit" not in parameters:
             parameters.setdefault("num_reads", 1)
-        self.parameters, self.takes_seed = parameters, takes_seed(self.solver)
+        self.parameters, self.takes_seed = parameters, "seed" in takes
         # Reads that go on from each other's states differ anyway.
         self.is_read_by_read = "--seed-each-read" in sys.argv
         self.is_read_by_read &= parameters.get("reinitialize_state", True)

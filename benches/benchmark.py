@@ -42,6 +42,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "updates": updates.measure,
     "batches": batches.measure,
     "python": from_python.measure,
+    "batched": from_python.measure_batched,
     "race": race.measure,
     "defaults": defaults.measure,
     "problems": problems.measure,

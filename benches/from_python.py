@@ -1,7 +1,9 @@
-"""Whole calls of our dimod sampler against dwave-samplers', as a Python user makes them."""
+"""As a Python user meets them: our dimod sampler against dwave-samplers', and a batched model."""
 
 import time
 from collections.abc import Iterator
+from types import SimpleNamespace
+from typing import Any
 
 import contestants
 import dimod
@@ -41,6 +43,41 @@ def _rows(bench: Bench) -> Iterator[list[str]]:
         yield [name, str(reads), *(f"{each:.3g}" for each in seconds), ratio, *energies]
 
 
+def _oscillators(problem: Any, rng: np.random.Generator, sweeps: int, trials: int) -> Any:
+    x = 0.1 * rng.standard_normal((trials, problem.n))
+    for pump in np.linspace(-1, 0, sweeps):
+        x = np.clip(x + 0.5 * pump * x - 0.05 * (x @ problem.J), -1, 1)
+    return x > 0
+
+
+def _batched_row(bench: Bench) -> list[str]:
+    import spinsweep
+
+    spins, batch, sweeps, calls = 100, 64, 1000, 100
+    rng = np.random.default_rng(1)
+    upper = np.triu(rng.choice([-1.0, 1.0], (spins, spins)), 1)
+    problem, problems = SimpleNamespace(n=spins, J=upper + upper.T), {"p": (upper[0] * 0, upper)}
+    solver = {"function": _oscillators, "batch": batch, "sweeps": sweeps}
+    spec = {"trials": batch * calls, "solver": [solver]}
+    direct, charged, whole = [], [], []
+    for turn in range(3):
+        started = time.perf_counter()
+        for _ in range(calls):
+            _oscillators(problem, rng, sweeps, batch)
+        direct.append(time.perf_counter() - started)
+        out, started = bench.folder / f"batched-{turn}", time.perf_counter()
+        results = spinsweep.run(spec, problems=problems, out=out, threads=1, progress=False)
+        whole.append(time.perf_counter() - started)
+        charged.append(results.cells()["seconds"][0] * batch * calls)
+    ratios = (f"{min(times) / min(direct):.2f}×" for times in (charged, whole))
+    return [f"{min(direct):.3g}", *ratios]
+
+
 def measure(bench: Bench) -> None:
     heads = ["Instance", "Reads", "Theirs, s", "Ours, s", "Ratio", "Their energy", "Our energy"]
     print_table("From Python, with default parameters", heads, _rows(bench))
+
+
+def measure_batched(bench: Bench) -> None:
+    heads = ["Called directly, s", "Charged to it", "The whole run, with its report"]
+    print_table("A batched NumPy model of 100 spins", heads, [_batched_row(bench)])

@@ -138,9 +138,12 @@ def _update_seconds(bench: Bench, file: Path, spins: int, *flags: str) -> float:
 def _long_terms(bench: Bench, files: list[Path]) -> Iterator[list[str]]:
     ours = [_run(bench, file, SECONDS, 32).time_to(0) for file in files]
     theirs = [_cadical_seconds(file) for file in files]
-    for name, summary in [("median", statistics.median), ("slowest", max)]:
-        shown = [f"{1e3 * summary(times):.3g} ms" for times in (ours, theirs)]
-        ratio = f"{summary(theirs) / summary(ours):.0f}×"
+    for name, own, rival in [
+        ("median", statistics.median(ours), statistics.median(theirs)),
+        ("slowest", max(ours), max(theirs)),
+    ]:
+        shown = [f"{1e3 * seconds:.3g} ms" for seconds in (own, rival)]
+        ratio = f"{rival / own:.0f}×"
         yield [f"uf250, the {name} of {len(files)}, against CaDiCaL", *shown, ratio]
     wait = _run(bench, _labs(bench, 30), 2 * SECONDS, 32, "--format=spin").time_to(LABS_30)
     yield [f"LABS 30, to the energy {LABS_30}", f"{1e3 * wait:.3g} ms", "", ""]

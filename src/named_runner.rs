@@ -1,5 +1,6 @@
 //! Finds the runner that `--runner` names, in the `runners.toml` files.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,6 +15,8 @@ use crate::spec::{Location, Node, Source, Table, parse, same_name};
 
 const FILE_NAME: &str = "runners.toml";
 const BUILT_IN: &str = "cpu";
+/// It belongs to the analyses, and no runner sees it.
+const WATTS: &str = "watts";
 
 /// Which runner to use, as `--runner`, `--runners` and `--threads` say it.
 #[derive(Clone, Debug, Default)]
@@ -35,11 +38,7 @@ impl NamedRunner {
     pub fn open(choice: &RunnerChoice, spec: &Path, workers: &WorkerSetup) -> Result<Self> {
         let name = choice.name.as_deref().unwrap_or(BUILT_IN);
         let file = choice.file.as_deref();
-        let paths = file.map_or_else(|| usual_files(spec), |file| vec![file.to_owned()]);
-        let files: Vec<Node> = paths
-            .iter()
-            .map(|path| parse::document(&Source::read(path, None)?))
-            .collect::<Result<_>>()?;
+        let files = read_files(file, spec)?;
         let runners = || {
             files
                 .iter()
@@ -103,6 +102,40 @@ impl NamedRunner {
     }
 }
 
+/// The power that each runner states for one trial at work.
+pub(crate) fn stated_watts(file: Option<&Path>, spec: &Path) -> Result<BTreeMap<String, f64>> {
+    let mut found = BTreeMap::new();
+    for file in read_files(file, spec)? {
+        for (name, entry) in file.entries()? {
+            let name = if same_name(name, BUILT_IN) {
+                BUILT_IN
+            } else {
+                name
+            };
+            found.extend(
+                entry
+                    .optional(WATTS, read_watts)?
+                    .map(|watts| (name.to_owned(), watts)),
+            );
+        }
+    }
+    Ok(found)
+}
+
+fn read_watts(watts: &Node) -> Result<f64> {
+    Some(watts.real()?)
+        .filter(|&watts| watts > 0.0)
+        .ok_or_else(|| watts.error("this is no power").fix("give a number above 0"))
+}
+
+fn read_files(chosen: Option<&Path>, spec: &Path) -> Result<Vec<Node>> {
+    let paths = chosen.map_or_else(|| usual_files(spec), |file| vec![file.to_owned()]);
+    paths
+        .iter()
+        .map(|path| parse::document(&Source::read(path, None)?))
+        .collect()
+}
+
 fn users_file() -> Option<PathBuf> {
     let config = std::env::var_os("XDG_CONFIG_HOME")
         .filter(|value| !value.is_empty())
@@ -127,13 +160,14 @@ fn check_default_entry(entry: &Node) -> Result<()> {
     }
     let is_harmless = |key: &str, value: &Node| {
         key == "threads"
+            || key == WATTS
             || key == "kind" && value.text().is_ok_and(|kind| same_name(kind, BUILT_IN))
     };
     let mut keys = entry.entries()?.iter();
     match keys.find(|(key, value)| !is_harmless(key, value)) {
         Some((_, value)) => Err(value
             .error(format!(
-                "`{BUILT_IN}` is this machine's cores, and this file may set only its `threads`"
+                "`{BUILT_IN}` is this machine's cores, and this file may set only its `threads` and `watts`"
             ))
             .fix("give the entry another name, and choose it with --runner")),
         None => Ok(()),
@@ -151,6 +185,8 @@ fn merge(entries: &[&Node], is_built_in: bool) -> Result<RunnerConfig> {
     }
     for entry in entries {
         entry.entries()?;
+        let mut entry = Node::clone(entry);
+        entry.take(WATTS).as_ref().map(read_watts).transpose()?;
         layers = layers.merge(Serialized::defaults(entry.json()));
     }
     let writer = |key: &str| {

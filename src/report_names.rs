@@ -42,6 +42,10 @@ pub(crate) fn claim(folder: &Path, spec: &Spec) -> Result<()> {
     let shared = pairs.take_while(|(one, other)| one == other).count();
     let mut path: PathBuf = from.components().skip(shared).map(|_| "..").collect();
     path.extend(to.components().skip(shared));
+    let copy = folder.join("spec.toml");
+    if canonical(&copy) != to {
+        fs::write(&copy, &spec.as_run).cannot("write", &copy)?;
+    }
     let file = folder.join(OWNER);
     fs::write(&file, path.to_string_lossy().as_bytes()).cannot("write", &file)
 }

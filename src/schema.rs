@@ -6,7 +6,7 @@
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
-use spinsweep_analysis::{Analysis, Check, ClaimKind, StopRule, TargetKeys};
+use spinsweep_analysis::{Analysis, Check, ClaimKind, Device, PublishedLaw, StopRule, TargetKeys};
 use spinsweep_ising::formats::Format;
 use spinsweep_ising::{Family, Formulation, Kinds, SettingError};
 use spinsweep_report::{FigureSettings, PanelSettings, SharedSettings};
@@ -261,6 +261,7 @@ fn solver(kinds: &Kinds, generator: &mut SchemaGenerator) -> Value {
             "optional": { "type": "boolean", "description": "Leave it out, with a notice, if it fails." },
             "together": named("together"),
             "formulation": axis(Formulation::json_schema(generator).to_value(), true),
+            "device": Device::json_schema(generator),
     });
     let cases = cases(
         "kind",
@@ -270,7 +271,17 @@ fn solver(kinds: &Kinds, generator: &mut SchemaGenerator) -> Value {
         &shared,
         generator,
     );
-    json!({ "type": "object", "required": ["kind"], "properties": shared, "allOf": cases })
+    let published = json!({
+        "kind": { "const": "published", "description": "Other people's results, with no trials." },
+        "label": text("Their name in reports."),
+        "source": text("Where they were published."),
+        "file": text("A table with `instance` or `n`, and `seconds`, `sweeps` or `joules` to the solution."),
+        "law": PublishedLaw::json_schema(generator),
+        "problem": text("The label of the problem that results by size are of."),
+    });
+    let own =
+        json!({ "type": "object", "required": ["kind"], "properties": shared, "allOf": cases });
+    json!({ "if": { "properties": { "kind": { "const": "published" } } }, "then": closed(published, &["kind", "source"]), "else": own })
 }
 
 fn budget() -> Value {

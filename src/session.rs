@@ -8,11 +8,12 @@ use spinsweep_report::Form;
 
 use crate::analyse;
 use crate::error::{Error, Result};
+use crate::named_runner::stated_watts;
 use crate::plan::{Depth, Plan};
 use crate::report_names;
 use crate::resolve::{Completed, Entry, Purpose, Resolver, completed_earlier};
 use crate::reuse;
-use crate::spec::{LoadOptions, SpecSource, load_all};
+use crate::spec::{LoadOptions, Node, SpecSource, load_all, same_name};
 use crate::store::Store;
 
 pub(crate) struct Session {
@@ -38,7 +39,12 @@ pub(crate) struct Destination {
 
 impl Session {
     /// Reads and checks every spec, so that a fault in the last stops the first from running.
-    pub fn open(specs: &[SpecSource], options: &LoadOptions, out: &Path) -> Result<Self> {
+    pub fn open(
+        specs: &[SpecSource],
+        options: &LoadOptions,
+        out: &Path,
+        runners: Option<&Path>,
+    ) -> Result<Self> {
         if out.exists() && !out.is_dir() {
             return Err(Error::input(format!("{} is not a folder", out.display()))
                 .fix("choose another with --out"));
@@ -47,7 +53,15 @@ impl Session {
         let mut specs = load_all(specs, options)?;
         let (folder, forms) = (out.join("reports"), Vec::new());
         report_names::choose(&mut specs, &folder);
-        for spec in specs {
+        for mut spec in specs {
+            let is_in_joules = |table: &Node| {
+                table
+                    .get("cost")
+                    .is_some_and(|cost| cost.text().is_ok_and(|cost| same_name(cost, "joules")))
+            };
+            if spec.analyses.iter().any(|(_, table)| is_in_joules(table)) {
+                spec.runner_watts = stated_watts(runners, &spec.path)?;
+            }
             let plan = Plan::new(spec)?;
             analyse::check_analyses(&plan)?;
             if !plan.waiting.is_empty() {

@@ -39,7 +39,7 @@ pub struct Contents {
 }
 
 /// Collects trials, and then analyses them. Its memory does not grow with the number of trials,
-/// except that traces are kept, and that under a stopping rule a batch may be held until the
+/// except that traces are kept, as all trials are for `best-so-far`, and that under a stopping rule a batch may be held until the
 /// batches before it arrive.
 #[derive(Debug)]
 pub struct Analyser<'a> {
@@ -78,9 +78,17 @@ impl<'a> Analyser<'a> {
                 .then_some(Target::Feasible),
         );
         let targets = targets.chain(input.races.values().map(|race| race.target));
+        let mut tally = Tally::new(input, targets);
+        if contents
+            .analyses
+            .iter()
+            .any(|each| each.kind().needs_courses())
+        {
+            tally.keep_courses();
+        }
         Ok(Self {
             input,
-            tally: Tally::new(input, targets),
+            tally,
             contents,
             own_analyses,
             grid,
@@ -95,6 +103,16 @@ impl<'a> Analyser<'a> {
         self.tally
             .push(cell, first_trial, energies)
             .map_err(Error::Input)
+    }
+
+    /// Whether an analysis reads the improvements that trials reported.
+    pub fn needs_improvements(&self) -> bool {
+        self.tally.keeps_courses()
+    }
+
+    /// Adds those of a trial that has been pushed: the seconds and the objective of each, in turn.
+    pub fn push_improvements(&mut self, cell: usize, trial: u64, improvements: &[f64]) {
+        self.tally.push_improvements(cell, trial, improvements);
     }
 
     /// Adds one trial's trace, which has an energy for each point of the cell's schedule.

@@ -122,6 +122,10 @@ pub(crate) fn default_analyses(
             json!({ "kind": "steps-to-target", "cost": "seconds" }),
         ),
         (timed, time_to_solution.clone()),
+        (
+            !input.published.is_empty(),
+            json!({ "kind": "comparison", "metric": "steps-to-solution", "cost": "seconds" }),
+        ),
         (labels(grid).len() < grid.len(), json!({ "kind": "tuning" })),
         (input.most_sizes() > 3, json!({ "kind": "scaling" })),
         (has_times_to_compare(input), json!({ "kind": "timing" })),

@@ -10,6 +10,7 @@ use spinsweep_ising::TimeSource;
 use crate::error::Error;
 use crate::grid::{self, GridPoint};
 use crate::input::Input;
+use crate::measure::Cost;
 use crate::table::{Field, Record, Table, record, select};
 use crate::tally::{ByHalf, Spread, Tally, Trials};
 use crate::target::Target;
@@ -52,6 +53,9 @@ record! {
         configuration: usize,
         spin_updates: f64,
         seconds: Option<f64>,
+        joules: Option<f64>,
+        /// The trials that end together.
+        batch: u64,
         time_source: Option<TimeSource>,
         missing_trials: u64,
         stopped_early: bool,
@@ -60,9 +64,9 @@ record! {
         best_energy: Option<f64>,
         best_objective: Option<f64>,
         /// Of the feasible trials, as the gap is.
-mean_objective: Option<f64>,
-/// Their share, if the problem has constraints.
-feasible: Option<f64>,
+        mean_objective: Option<f64>,
+        /// Their share, if some may not be feasible.
+        feasible: Option<f64>,
         /// The mean objective's distance from the reference, as a share of the reference.
         gap: Option<f64>,
         trials: ByHalf<u64>,
@@ -111,7 +115,8 @@ impl Cells {
         let leading = "family n instance solver sweeps";
         let trailing = format!(
             "trials missing_trials stopped_early reference weak_reference best_objective \
-             accuracy accuracy_sd gap {} spin_updates seconds time_source caveat",
+             accuracy accuracy_sd gap {} spin_updates seconds time_source caveat \
+             mean_objective feasible joules",
             hit_columns(targets)
         );
         let [leading, trailing] =
@@ -209,6 +214,8 @@ fn counts(input: &Input, tally: &Tally) -> PolarsResult<DataFrame> {
             configuration: cell.configuration,
             spin_updates: solver.spin_updates(instance.variables) as f64,
             seconds: time.map(|time| time.seconds),
+            joules: Cost::Joules.of_trial(input, cell),
+            batch: input.batch(cell),
             time_source: time.map(|time| input.timers[time.timer].source),
             missing_trials: tally.missing(index),
             stopped_early: tally.stopped(index),

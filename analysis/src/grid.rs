@@ -45,20 +45,34 @@ impl GridPoint {
 }
 
 impl Input {
-    /// `point` must not be that of a waiting solver.
+    /// `point` must not be that of a waiting solver or a published result.
     pub(crate) fn configuration_of(&self, point: &GridPoint) -> &Configuration {
         &self.configurations[point.origin]
     }
 }
 
-/// A point for each of the input's configurations, in order, and then for each waiting solver.
+/// A point for each of the input's configurations, in order, and then for each waiting solver and published result.
 pub(crate) fn grid_of(input: &Input) -> Vec<GridPoint> {
     let mut grid = points_of(&input.configurations);
-    let waiting = input.waiting.iter().zip(grid.len()..);
+    let published = input.published.iter().map(|each| {
+        let settings = [("kind", "published"), ("source", &each.source)];
+        (
+            each.label.clone(),
+            settings
+                .map(|(key, value)| (key.into(), value.into()))
+                .into(),
+        )
+    });
+    let waiting = input
+        .waiting
+        .iter()
+        .cloned()
+        .chain(published)
+        .zip(grid.len()..);
     grid.extend(waiting.map(|((label, settings), origin)| GridPoint {
-        label: label.clone(),
+        label,
         origin,
-        settings: settings.clone(),
+        settings,
         caveat: None,
         scheduled: None,
     }));

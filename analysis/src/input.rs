@@ -3,8 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use schemars::JsonSchema;
+use serde::Deserialize;
 use spinsweep_ising::{Configuration, Settings, Solver, Timer};
 
+use crate::published::Published;
 use crate::reference::{ScoredInstance, is_hit};
 use crate::schedule::TracedCell;
 use crate::stats::bootstrap::Bootstrap;
@@ -53,6 +55,23 @@ pub struct Input {
     pub traced: BTreeMap<usize, TracedCell>,
     /// Everyone who timed a cell.
     pub timers: Vec<Timer>,
+    /// By label. The times of a machine that has them are already among its cells'.
+    pub devices: BTreeMap<String, Device>,
+    /// By runner: the power of one trial at work.
+    pub runner_watts: BTreeMap<String, f64>,
+    pub published: Vec<Published>,
+}
+
+/// What a solver costs on a machine that is only modelled.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Device {
+    /// The time of one sweep, whatever the size. It takes the place of the measured time.
+    pub sweep_seconds: Option<f64>,
+    /// The power of the whole machine.
+    pub watts: Option<f64>,
+    /// The trials that it runs at once.
+    pub parallel: Option<u64>,
 }
 
 /// The settings that raced under one label. Only the winners are among the input's configurations.
@@ -120,6 +139,9 @@ impl Default for Input {
             stop: None,
             traced: BTreeMap::new(),
             timers: Vec::new(),
+            devices: BTreeMap::new(),
+            runner_watts: BTreeMap::new(),
+            published: Vec::new(),
         }
     }
 }
@@ -135,6 +157,44 @@ impl Input {
             || !self.configurations[cell.configuration]
                 .solver
                 .is_repeatable()
+    }
+
+    pub(crate) fn device(&self, cell: &Cell) -> Option<&Device> {
+        self.devices
+            .get(&self.configurations[cell.configuration].label)
+    }
+
+    /// The power that goes with the cell's time, if it is stated.
+    pub(crate) fn watts(&self, cell: &Cell) -> Option<f64> {
+        match self.device(cell) {
+            Some(device) if device.watts.is_some() || device.sweep_seconds.is_some() => {
+                device.watts
+            }
+            _ => self
+                .runner_watts
+                .get(&self.timers[cell.times.first()?.timer].runner)
+                .copied(),
+        }
+    }
+
+    /// The trials that end together, and share the time that they took.
+    pub(crate) fn batch(&self, cell: &Cell) -> u64 {
+        let own = self.configurations[cell.configuration]
+            .solver
+            .batch_width()
+            .min(cell.planned_trials)
+            .max(1);
+        match self.device(cell) {
+            Some(Device {
+                parallel: Some(trials),
+                ..
+            }) => *trials,
+            Some(Device {
+                sweep_seconds: Some(_),
+                ..
+            }) => 1,
+            _ => own,
+        }
     }
 
     /// What a trial must reach, where the spec does not say.

@@ -20,11 +20,13 @@ use crate::text::{self, distinct};
 /// What was run, in a sentence.
 pub(crate) fn extent(input: &Input, cells: &Cells) -> Result<String, Error> {
     let trials = u64::read_all("trials", &cells.frame)?.iter().sum();
+    // Published results end the grid, and have no trials.
+    let grid = &cells.grid[..cells.grid.len() - input.published.len()];
     Ok(format!(
         "{} of {} ({}) on {}.",
         text::counted(trials, "trial"),
-        text::counted(grid::labels(&cells.grid).len() as u64, "solver"),
-        text::counted(cells.grid.len() as u64, "configuration"),
+        text::counted(grid::labels(grid).len() as u64, "solver"),
+        text::counted(grid.len() as u64, "configuration"),
         text::counted(input.instances.len() as u64, "instance"),
     ))
 }

@@ -13,7 +13,11 @@ use crate::target::Target;
 pub enum Cost {
     Sweeps,
     SpinUpdates,
+    /// With each trial at its share of a batch.
     Seconds,
+    /// Seconds until the answer is in hand, in whole batches.
+    Latency,
+    Joules,
 }
 
 /// What an analysis measures where its table does not say.
@@ -48,7 +52,8 @@ impl Cost {
             Self::SpinUpdates => {
                 solver.spin_updates(input.instances[cell.instance].variables) as f64
             }
-            Self::Seconds => cell.times.first()?.seconds,
+            Self::Seconds | Self::Latency => cell.times.first()?.seconds,
+            Self::Joules => cell.times.first()?.seconds * input.watts(cell)?,
         };
         (amount > 0.0 && amount.is_finite()).then_some(amount)
     }
@@ -57,8 +62,14 @@ impl Cost {
         match self {
             Self::Sweeps => "sweeps",
             Self::SpinUpdates => "spin updates",
-            Self::Seconds => "seconds",
+            Self::Seconds | Self::Latency => "seconds",
+            Self::Joules => "joules",
         }
+    }
+
+    /// Whether it follows from the time of a trial.
+    pub fn is_timed(self) -> bool {
+        matches!(self, Self::Seconds | Self::Latency | Self::Joules)
     }
 }
 
@@ -111,6 +122,8 @@ impl Measure {
             Cost::Sweeps => "Steps",
             Cost::SpinUpdates => "Spin updates",
             Cost::Seconds => "Time",
+            Cost::Latency => "Latency",
+            Cost::Joules => "Energy",
         };
         if target != Target::SOLUTION {
             format!("{work} to {}", target.short())
@@ -133,6 +146,10 @@ impl Measure {
     pub fn heading(self) -> String {
         let name = match self.metric {
             Metric::Accuracy | Metric::Gap | Metric::Share(_) => self.title(),
+            Metric::Steps {
+                cost: cost @ (Cost::Latency | Cost::Joules),
+                ..
+            } => format!("{} ({})", self.title(), cost.unit()),
             Metric::Steps { target, cost } => {
                 let initial = if cost == Cost::Seconds { 'T' } else { 'S' };
                 let goal = if target != Target::SOLUTION {
@@ -158,8 +175,13 @@ impl Measure {
             }
             Metric::Share(target) => format!("The share of trials that reach {target}"),
             Metric::Steps { target, cost } => format!(
-                "The {} needed to reach {target} with 99% certainty",
-                cost.unit()
+                "The {} needed to reach {target} with 99% certainty{}",
+                cost.unit(),
+                if cost == Cost::Latency {
+                    ", in whole batches of trials"
+                } else {
+                    ""
+                }
             ),
         }
     }

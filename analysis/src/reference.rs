@@ -87,6 +87,12 @@ impl ScoredInstance {
             .then(|| self.objective(self.reference.energy))
     }
 
+    /// How far accuracy 0 is above the reference, for each variable. `None` if accuracy has no scale.
+    pub(crate) fn residual_of_guessing(&self) -> Option<f64> {
+        self.has_scale()
+            .then(|| self.span() / self.variables as f64)
+    }
+
     /// How far an objective with this accuracy is from the reference, as a share of the
     /// reference. `None` if the reference is 0, or if accuracy has no scale.
     pub(crate) fn gap(&self, accuracy: f64) -> Option<f64> {

@@ -9,7 +9,7 @@ use crate::finding::Finding;
 use crate::frames::{
     ChainLevels, CollapsePoint, CollapseSpread, Comparison, Exponent, GapCurves, Histogram,
     InstanceResult, Law, PerformanceProfile, PooledTemperature, Ranking, ScalingFit, SparsityFit,
-    SparsityTemperature, Times, Traces,
+    SparsityTemperature, Times, Traces, Trend,
 };
 use crate::input::Group;
 use crate::notice::Notice;
@@ -63,6 +63,7 @@ pub enum Frames {
         curves: Curves,
         fits: Frame<ScalingFit>,
         exponents: Frame<Exponent>,
+        trends: Frame<Trend>,
         /// For each problem, the one law by which all its solvers are shown.
         laws: BTreeMap<String, Law>,
     },

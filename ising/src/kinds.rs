@@ -123,7 +123,12 @@ impl Kinds {
                 .as_object_mut()
                 .and_then(|keys| keys.remove(Formulation::KEY));
         }
-        kind.keys.check(&settings)?;
+        kind.keys.check(&settings).map_err(|mut error| {
+            if ["penalty", "bits", "noise"].contains(&&*error.key) {
+                error.fix = format!("write it as formulation.{}", error.key);
+            }
+            error
+        })?;
         Ok((kind.read)(kind.name, &settings)?.with_formulation(formulation))
     }
 

@@ -17,11 +17,12 @@ from typing import Any
 from ._errors import bad_input
 from ._fingerprint import LOCKS, Fingerprint, is_own
 from ._generators import as_family
+from ._samples import is_path, save_samples
 
 
 def with_functions_saved(value: Any, folder: Path) -> Any:
     """A copy in which each solver whose `function` is callable names a file below `folder`,
-    and each such family has a name.
+    as do recorded samples in memory, and each such family has a name.
     """
     if isinstance(value, list | tuple):
         return [with_functions_saved(each, folder) for each in value]
@@ -29,6 +30,8 @@ def with_functions_saved(value: Any, folder: Path) -> Any:
         return value
     if callable(family := value.get("family")):
         return {**value, "family": as_family(family, name_of(family))}
+    if value.get("kind") == "recorded" and not is_path(value.get("file", "")):
+        return {"label": "recorded", **value, "file": save_samples(value["file"], folder)}
     function = value.get("function")
     if not callable(function):
         return {key: with_functions_saved(each, folder) for key, each in value.items()}

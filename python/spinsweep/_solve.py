@@ -90,7 +90,7 @@ def solve(
         solved = json.loads(instance.solve(text, *counts, follower))
     solution = {}
     if solved["solution"] is None:
-        logger.warning("no trial is feasible; give more sweeps, or a higher `penalty`")
+        logger.warning("no trial is feasible; give more sweeps, or a higher formulation.penalty")
         solved["objective"] = np.nan
     else:
         solution = dict(zip(model.variables, solved["solution"].values(), strict=True))

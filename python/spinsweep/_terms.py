@@ -134,7 +134,7 @@ def listed_terms(items: Iterable[tuple[Any, Any]], others: Iterable[Hashable] = 
         term = key if isinstance(key, tuple) else in_order(set(key))
         variables.update(term)
         if len(term) > 2:
-            if not np.isfinite(weight):
+            if not np.isfinite(float(weight)):
                 raise bad_input(f"the weight of {key!r} is {weight}", "give a finite number")
             long_terms.append((float(weight), term))
         elif term:

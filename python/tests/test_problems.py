@@ -33,7 +33,8 @@ def constrained(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
-    "settings", [{"solver": "exact"}, {"solver": "sa"}, {"solver": "exact", "penalty": 1000}]
+    "settings",
+    [{"solver": "exact"}, {"solver": "sa"}, {"solver": "exact", "formulation": {"penalty": 1000}}],
 )
 def test_a_constrained_model_is_solved_in_its_own_variables(seed, settings):
     model = constrained(seed)
@@ -71,7 +72,7 @@ def test_no_feasible_trial_gives_no_solution(caplog):
     model.set_objective(-10 * a - 10 * b)
     model.add_constraint(a + b <= 1)
     with caplog.at_level(logging.WARNING, "spinsweep"):
-        solved = spinsweep.solve(model, "exact", penalty=0.01)
+        solved = spinsweep.solve(model, "exact", formulation={"penalty": 0.01})
     assert (solved.solution, solved.hits) == ({}, 0)
     assert np.isnan([solved.objective, *solved.objectives]).all()
     assert "no trial is feasible" in caplog.text
@@ -79,7 +80,7 @@ def test_no_feasible_trial_gives_no_solution(caplog):
 
 def test_each_trials_state_has_the_score_that_dimod_gives_it():
     model = constrained(1)
-    spec = {"trials": 40, "solver": [{"kind": "sa", "sweeps": 2, "penalty": 0.3}]}
+    spec = {"trials": 40, "solver": [{"kind": "sa", "sweeps": 2, "formulation": {"penalty": 0.3}}]}
     trials = spinsweep.run(spec, problems={"mixed": model}).trials(states=True).to_pandas()
     assert 0 < trials.feasible.sum() < len(trials)
     for trial in trials.itertuples():

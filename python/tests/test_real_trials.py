@@ -84,8 +84,8 @@ def compiled():
     ],
 )
 def test_every_generator_is_seeded_for_each_trial(make):
-    run({"function": make()}, trials=10)
-    results = run({"function": make()})
+    run({"function": make()}, trials=10, threads=1)
+    results = run({"function": make()}, threads=1)
     energies = results.trials()["energy"]
     assert results.trials_run == 10 and len(set(energies)) == 20
     assert run({"function": make()}, out="other", threads=1).trials()["energy"] == energies
@@ -254,7 +254,7 @@ def test_a_family_from_a_generator_is_tuned_on_other_instances_and_scored_on_its
     results = spinsweep.run(spec)
     references = results.references().to_pandas()
     assert [len(made[5]), len(made[6])] == [5, 5] and list(references.n) == [5] * 3 + [6] * 3
-    assert list(references.reference) == [-4 * n * n for n in references.n]
+    assert list(references.objective) == [-4 * n * n for n in references.n]
     assert set(references.evidence) == {"proven"}
     assert spinsweep.run(spec).trials_run == 0
 

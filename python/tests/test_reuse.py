@@ -17,7 +17,7 @@ FIXTURE = Path(__file__).parents[2] / "tests/fixtures/python-0.2"
 UNCUT, CUT = "[1, 1, 1]", "[1, -1, 1]"
 RUN = """
 import spinsweep
-model = spinsweep.Model([(0, 1), (1, 2)], "maxcut")
+model = spinsweep.Model({(0, 1): 1, (1, 2): 1}, "maxcut")
 results = spinsweep.run({"trials": 1, "solver": [{"function": f}]}, problems={"p": model})
 print(results.trials_run, results.trials()["objective"][0])
 """
@@ -125,7 +125,7 @@ def test_a_sampler_is_judged_by_what_it_loads_and_stores_of_two_versions_merge(c
     with caplog.at_level(logging.WARNING, "spinsweep"):
         write("kern.py", f"STATE = {CUT}  # The same.")
         assert spinsweep.plan(spec, problems={"p": nx.path_graph(3)}, out="two").trials_to_run == 2
-    [content] = re.findall('kern.py has changed.*content = "(.*)"', caplog.text)
+    [content] = set(re.findall('kern.py has changed.*content = "(.*)"', caplog.text))
     assert cuts(f"{CUT}  # The same.", "two", content=content) == (0, [2, 2])
 
 
@@ -133,9 +133,9 @@ def test_a_store_of_the_last_release_keeps_its_samplers_and_offers_its_function(
     shutil.copytree(FIXTURE, ".", dirs_exist_ok=True)
     os.renames("store", "results/store")
     write("sampler.py", Path("sampler.py").read_text().replace("\n", "\r\n"))
+    write("samplers.toml", re.sub(".*function.py.*", "", Path("spec.toml").read_text()))
+    assert spinsweep.run("samplers.toml").trials_run == 0
     with caplog.at_level(logging.WARNING, "spinsweep"):
-        assert spinsweep.plan("spec.toml").trials_to_run == 3
+        assert "function" not in spinsweep.load("spec.toml").trials()["solver"]
     [content] = re.findall('`function.py:guess`.*release 0.2.*content = "(.*)"', caplog.text)
     assert spinsweep.run("spec.toml", set={"solver.function.content": content}).trials_run == 0
-    assert spinsweep.run("spec.toml").trials_run == 3
-    assert spinsweep.run("spec.toml").trials_run == 0

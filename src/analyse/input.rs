@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use spinsweep_analysis::{Cell, Input, Notice, Race, Target, TrialTime};
-use spinsweep_ising::Configuration;
+use spinsweep_ising::{Configuration, TimeSource, Timer};
 
-use super::notices::unreachable_notice;
+use super::notices::{DEVICE, unreachable_notice};
 use super::traces::traced_cells;
 use crate::error::Result;
 use crate::id::Id;
@@ -71,6 +71,9 @@ pub(super) fn describe_solvers(plan: &Plan) -> (Input, HashMap<u32, usize>) {
     let input = Input {
         configurations,
         waiting: waiting.collect(),
+        devices: plan.spec.devices.clone(),
+        runner_watts: plan.spec.runner_watts.clone(),
+        published: plan.recordings.published.clone(),
         ..Input::default()
     };
     (input, positions)
@@ -100,6 +103,19 @@ pub(super) fn describe(
     }
     input.has_own_instances = plan.groups.iter().any(|group| !group.is_generated());
     input.timers = timing.times.keys().cloned().collect();
+    let device_timer = input.timers.len();
+    if plan
+        .spec
+        .devices
+        .values()
+        .any(|device| device.sweep_seconds.is_some())
+    {
+        input.timers.push(Timer {
+            runner: DEVICE.into(),
+            source: TimeSource::Model,
+            core: None,
+        });
+    }
     let place = |group: usize, label: &str| (plan.groups[group].key(), label.to_owned());
     let flaws = timing.flaws(plan, status);
     let slowdowns = flaws.slowdowns.iter();
@@ -142,6 +158,19 @@ pub(super) fn describe(
             let (configuration, times) = (plan.configuration(job.cell), times_of(timing, job.job));
             let is_left_out =
                 configuration.is_optional && times.is_empty() && failures.contains_key(&job.job);
+            let modelled = plan
+                .spec
+                .devices
+                .get(&configuration.label)
+                .and_then(|device| {
+                    let seconds = device.sweep_seconds? * configuration.solver.sweeps() as f64
+                        / device.parallel.unwrap_or(1) as f64;
+                    Some(vec![TrialTime {
+                        timer: device_timer,
+                        seconds,
+                        load_seconds: None,
+                    }])
+                });
             cells.push(Some(input.cells.len()));
             input.cells.push(Cell {
                 instance: input.instances.len(),
@@ -151,7 +180,7 @@ pub(super) fn describe(
                 } else {
                     plan.trials(job.cell)
                 },
-                times,
+                times: modelled.unwrap_or(times),
             });
         }
         input.instances.push(instance);

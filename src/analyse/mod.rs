@@ -8,6 +8,8 @@ mod recorded;
 mod survey;
 mod traces;
 
+use std::collections::HashMap;
+
 use spinsweep_analysis::stats::Revision;
 use spinsweep_analysis::{Analyser, Analysis, Contents, Results};
 
@@ -113,6 +115,7 @@ pub(crate) fn analyse_as(
         notices,
         provenance: [
             notices::provenance(plan, &timers),
+            notices::equipment(plan, status, &timing, &loaded),
             decisions::provenance(plan),
         ]
         .concat(),
@@ -127,6 +130,22 @@ pub(crate) fn analyse_as(
         let energies = recorded::unrounded(plan, job, instance, trials.energies);
         (analyser.push(cell, trials.first, &energies)).map_err(Error::failed)
     })?;
+    if analyser.needs_improvements() {
+        let positions = status
+            .jobs
+            .iter()
+            .zip(&cells)
+            .filter_map(|(job, cell)| Some((job.job, (*cell)?)));
+        let mut of_job = HashMap::<_, Vec<_>>::new();
+        positions.for_each(|(job, cell)| of_job.entry(job).or_default().push(cell));
+        status
+            .snapshot
+            .read_improvements(|job, trial, improvements| {
+                for &cell in of_job.get(&job).into_iter().flatten() {
+                    analyser.push_improvements(cell, trial, improvements);
+                }
+            })?;
+    }
     let mut results = analyser.finish().map_err(Error::failed)?;
     if let Some(text) = decisions::earlier_rounds_notice(plan, &results) {
         results.add_notice(&text);

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use spinsweep_analysis::text::some_of;
+use spinsweep_analysis::text::{distinct, some_of};
 use spinsweep_analysis::{Evidence, Input, Notice, ScoredInstance, Target};
 use spinsweep_ising::{TimeSource, Timer};
 use spinsweep_runners::{Loaded, is_in_python};
@@ -10,9 +10,12 @@ use spinsweep_runners::{Loaded, is_in_python};
 use crate::error::Result;
 use crate::id::Id;
 use crate::plan::{CellIndex, Plan, Scope};
-use crate::status::{JobStatus, PlanStatus, scored_instance};
+use crate::status::{JobStatus, PlanStatus, Timing, scored_instance};
 use crate::store::{FailedJob, RECORDED_RUNNER};
 use crate::words::{counted, grouped};
+
+/// What stands for the runner in the times of a solver's `device`.
+pub(super) const DEVICE: &str = "a modelled device";
 
 /// Says so if enumeration has shown that the value in the spec is too good to be true.
 pub(super) fn unreachable_notice(
@@ -210,11 +213,62 @@ pub(super) fn provenance(plan: &Plan, timers: &BTreeSet<&Timer>) -> Vec<(String,
         .collect()
 }
 
+/// The processors that ran the trials, the machines that were modelled, and the packages that solvers loaded.
+pub(super) fn equipment(
+    plan: &Plan,
+    status: &PlanStatus,
+    timing: &Timing,
+    loaded: &[(&str, Loaded)],
+) -> Vec<(String, String)> {
+    let spent = status
+        .jobs
+        .iter()
+        .filter_map(|job| Some(timing.of_job(job.job).next()?.1));
+    let processors = distinct(
+        spent
+            .flat_map(|spent| &spent.processors)
+            .filter_map(|each| each.model.as_deref()),
+    );
+    let mut facts = vec![("processor".to_owned(), processors.join(", "))];
+    for (runner, watts) in &plan.spec.runner_watts {
+        facts.push((format!("power of {runner}"), format!("{watts} W")));
+    }
+    for (label, device) in &plan.spec.devices {
+        let parts = [
+            device
+                .sweep_seconds
+                .map(|seconds| format!("{seconds:e} s for a sweep")),
+            device.watts.map(|watts| format!("{watts} W")),
+            device
+                .parallel
+                .map(|trials| format!("{} at once", counted(trials, "trial"))),
+        ];
+        facts.push((
+            format!("device of {label}"),
+            Vec::from_iter(parts.into_iter().flatten()).join(", "),
+        ));
+    }
+    for label in BTreeSet::from_iter(loaded.iter().map(|(label, _)| label)) {
+        let packages = loaded
+            .iter()
+            .filter(|(own, _)| own == label)
+            .flat_map(|(_, loaded)| &loaded.packages);
+        let packages =
+            BTreeSet::from_iter(packages.map(|(name, version)| format!("{name} {version}")));
+        facts.push((
+            format!("packages of {label}"),
+            Vec::from_iter(packages).join(", "),
+        ));
+    }
+    facts.retain(|(_, value)| !value.is_empty());
+    facts
+}
+
 /// Says so if the runner whose times were asked for has timed nothing here.
 pub(super) fn untimed_notice(wanted: Option<&str>, timers: &BTreeSet<&Timer>) -> Option<Notice> {
     let own = timers
         .iter()
-        .filter(|timer| timer.source != TimeSource::Reported);
+        .filter(|timer| timer.source != TimeSource::Reported && timer.runner != DEVICE);
     let used: BTreeSet<_> = own.map(|timer| timer.runner.as_str()).collect();
     let wanted = wanted.filter(|wanted| !used.is_empty() && !used.contains(wanted))?;
     let used = Vec::from_iter(used.iter().copied()).join("`, `");

@@ -11,6 +11,7 @@ use spinsweep_ising::Recorded;
 use crate::error::{Error, Result};
 use crate::plan::{CellIndex, Plan};
 use crate::status::PlanStatus;
+use crate::store::RecordedJob;
 use crate::words::counted;
 
 /// Takes a bare objective that is the reference but for its rounding as the reference.
@@ -66,6 +67,18 @@ pub(super) fn check_references(plan: &Plan) -> Result<()> {
     Ok(())
 }
 
+/// Whether its states are on average hardly better than random ones.
+fn is_no_better_than_chance(job: &RecordedJob, instance: &ScoredInstance) -> bool {
+    const FEWEST_TRIALS: usize = 5;
+    /// States in the wrong order may all be one, which is then as far from the mean as any random state.
+    const LEAST_ACCURACY: f64 = 0.2;
+    let accuracies = job.energies.iter().map(|&energy| instance.accuracy(energy));
+    let can_tell = !job.has_bare_objectives
+        && !instance.has_constraints
+        && job.energies.len() >= FEWEST_TRIALS;
+    can_tell && accuracies.sum::<f64>() < LEAST_ACCURACY * job.energies.len() as f64
+}
+
 /// `instance_of` gives the instance of the job at a position.
 pub(super) fn notices<'a>(
     plan: &Plan,
@@ -73,7 +86,8 @@ pub(super) fn notices<'a>(
     instance_of: impl Fn(usize) -> Option<&'a ScoredInstance>,
 ) -> Vec<Notice> {
     let mut unverified = Vec::new();
-    let [mut lacking, mut too_good] = [(); 2].map(|()| BTreeMap::<&str, Vec<String>>::new());
+    let [mut lacking, mut too_good, mut by_chance] =
+        [(); 3].map(|()| BTreeMap::<&str, Vec<String>>::new());
     for (position, cell) in status.jobs.iter().map(|job| job.cell).enumerate() {
         if !plan.is_recorded(cell) {
             continue;
@@ -87,6 +101,9 @@ pub(super) fn notices<'a>(
         };
         if job.has_bare_objectives && !unverified.contains(&label) {
             unverified.push(label);
+        }
+        if instance_of(position).is_some_and(|instance| is_no_better_than_chance(job, instance)) {
+            by_chance.entry(label).or_default().push(name.clone());
         }
         let reference = instance_of(position).map(|instance| &instance.reference);
         let least = reference.map(|known| known.energy - known.tolerance.max(job.rounding));
@@ -102,6 +119,8 @@ pub(super) fn notices<'a>(
         "{label} reports an objective better than the reference of {}. It counts as a hit, but the reference stays. Check its sign and constant, or record its state.",
         some_of(distinct(names), 4)
     )));
+    notices.extend(by_chance.into_iter().map(|(label, names)| format!(
+"The states of {label} score little or no better than chance on {}. Check the order of their variables, and the sign of the model that was sampled.", some_of(distinct(names), 4))));
     notices.extend(lacking.into_iter().map(|(label, names)| format!(
         "The file of {label} has no rows for some or all of its settings on {}, so its figures there rest on other instances than those of the other solvers.",
         some_of(distinct(names), 4)

@@ -217,7 +217,12 @@ impl Experiment {
             name.parse().map_err(|fix: String| unknown().fix(fix))
         };
         let forms = self.figure_forms.iter().map(form).collect::<Result<_>>()?;
-        let mut session = Session::open(&self.specs, &self.options, &self.out)?;
+        let mut session = Session::open(
+            &self.specs,
+            &self.options,
+            &self.out,
+            self.runner.file.as_deref(),
+        )?;
         session.destination.forms = forms;
         (session.depth, session.is_afresh) = (self.depth.map(depth).transpose()?, self.is_afresh);
         Ok(session)

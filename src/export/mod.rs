@@ -123,6 +123,8 @@ struct Layout {
     columns: Vec<(String, Type)>,
     settings: BTreeMap<String, Type>,
     has_constraints: bool,
+    /// Whether a trial may be infeasible, or may have found nothing.
+    may_lack_results: bool,
     has_states: bool,
 }
 
@@ -153,6 +155,11 @@ impl Layout {
             columns,
             settings,
             has_constraints,
+            may_lack_results: has_constraints
+                || specs
+                    .iter()
+                    .flat_map(|(plan, _)| &plan.configurations)
+                    .any(|each| !each.solver.is_repeatable()),
             has_states,
         }
     }

@@ -36,7 +36,7 @@ pub(crate) fn to_table(specs: &[(&Plan, &PlanStatus)], has_states: bool) -> Resu
                 Values::CountingFrom(first) => {
                     (wholes.entry(position).or_default()).extend((first as i64..).take(rows))
                 }
-                Values::Energies(energies, sense) if !layout.has_constraints => {
+                Values::Energies(energies, sense) if !layout.may_lack_results => {
                     (reals.entry(position).or_default())
                         .extend(energies.iter().map(|&energy| sense.apply(energy)))
                 }

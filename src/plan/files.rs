@@ -133,11 +133,11 @@ pub(super) fn group(mut listed: Vec<ListedInstance>) -> Vec<Group> {
     groups
 }
 
-fn is_glob(text: &str) -> bool {
+pub(super) fn is_glob(text: &str) -> bool {
     text.contains(['*', '?', '['])
 }
 
-fn matches(file: &Node, pattern: &str) -> Result<Vec<PathBuf>> {
+pub(super) fn matches(file: &Node, pattern: &str) -> Result<Vec<PathBuf>> {
     let literal = file.at.resolve(pattern);
     if literal.is_dir() {
         let fix = format!(

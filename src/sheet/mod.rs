@@ -1,8 +1,10 @@
-//! Tables that people bring: CSV as any program or spreadsheet saves it, and Parquet.
+//! Tables that people bring: CSV as any program or spreadsheet saves it, Parquet, and samples from dimod and NumPy.
 
 mod cells;
 mod csv;
+mod joined;
 mod parquet;
+mod samples;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -22,6 +24,8 @@ pub(crate) struct Sheet {
     /// The headings, and then the rows.
     cells: Cells,
     has_decimal_commas: bool,
+    /// Whether it was joined from several files, whose names are then in its first column.
+    is_of_several: bool,
 }
 
 impl Sheet {
@@ -33,6 +37,7 @@ impl Sheet {
             headings: Vec::new(),
             cells: Cells::default(),
             has_decimal_commas: false,
+            is_of_several: false,
         };
         let bytes = crate::instance_file::read_bytes(path).map_err(|error| {
             Error::at(named_at, format!("cannot read {}: {error}", path.display()))
@@ -42,6 +47,10 @@ impl Sheet {
             .map_err(|error| sheet.error(error.problem).fix(error.fix))?;
         if bytes.starts_with(b"PAR1") {
             sheet.read_parquet(bytes)?;
+        } else if bytes.starts_with(b"\x93NUMPY") {
+            sheet.read_array(&bytes)?;
+        } else if bytes.trim_ascii_start().starts_with(b"{") {
+            sheet.read_sample_set(&bytes)?;
         } else if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
             return Err(sheet
                 .error("this is a workbook or a zip archive")
@@ -67,7 +76,20 @@ impl Sheet {
 
     /// Fails unless there is room for this many more bytes for each row.
     pub fn check_room(&self, row_bytes: u64) -> Result<()> {
-        memory::check(row_bytes * u64::from(self.cells.len()))
+        self.check_room_for(row_bytes * u64::from(self.cells.len()))
+    }
+
+    pub fn check_room_for(&self, bytes: u64) -> Result<()> {
+        memory::check(bytes).map_err(|error| self.too_large(error))
+    }
+
+    fn push(
+        &mut self,
+        line: Option<u32>,
+        cells: impl Iterator<Item = impl AsRef<str>>,
+    ) -> Result<()> {
+        self.cells
+            .push(line, cells)
             .map_err(|error| self.too_large(error))
     }
 
@@ -86,7 +108,12 @@ impl Sheet {
     }
 
     pub fn error_in(&self, row: &Row, problem: impl Display) -> Error {
-        self.error(format!("{}: {problem}", row.place))
+        let file = if self.is_of_several {
+            format!(" of `{}`", row.cell(0))
+        } else {
+            String::new()
+        };
+        self.error(format!("{}{file}: {problem}", row.place))
     }
 
     /// The position of the first of these headings that it has, in any letter case and with spaces

@@ -221,7 +221,8 @@ fn takes(list: &str, table: &Node, key: &str, kinds: &Kinds) -> bool {
                     || texts(table, "family").any(|name| Family::has_key(name, key))
             }
             "solver" => {
-                key == "trials" || texts(table, "kind").any(|kind| kinds.has_key(kind, key))
+                ["trials", "device"].contains(&key)
+                    || texts(table, "kind").any(|kind| kinds.has_key(kind, key))
             }
             _ => false,
         }

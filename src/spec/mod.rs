@@ -6,6 +6,7 @@ mod attachment;
 mod claims;
 mod conditions;
 mod derived;
+mod device;
 mod figures;
 mod grid;
 mod include;
@@ -18,6 +19,7 @@ mod range;
 mod rules;
 mod source;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub(crate) use crate::location::{Location, Source};
@@ -31,7 +33,7 @@ pub(crate) use load::{find_specs, load_all};
 pub(crate) use node::{Node, Table, same_name};
 pub(crate) use options::{GivenProblem, LoadOptions, SpecSource};
 pub(crate) use rules::{Rounds, Search, Tuning};
-use spinsweep_analysis::{Analysis, StopRule};
+use spinsweep_analysis::{Analysis, Device, StopRule};
 use spinsweep_ising::{Kinds, SettingError};
 use spinsweep_report::Design;
 
@@ -71,6 +73,7 @@ const REPEATED: [&str; 8] = [
     "claim",
     "attachment",
 ];
+pub(crate) const PUBLISHED: &str = "published";
 pub(crate) const FILE_KEYS: [&str; 9] = [
     "file",
     "format",
@@ -107,6 +110,14 @@ pub(crate) struct Spec {
     pub rounds: Option<Rounds>,
     pub problems: Vec<Grid>,
     pub solvers: Vec<SolverTable>,
+    /// The tables of the kind `published`.
+    pub published: Vec<Node>,
+    /// By label.
+    pub devices: BTreeMap<String, Device>,
+    /// By runner, if an analysis counts joules.
+    pub runner_watts: BTreeMap<String, f64>,
+    /// As TOML, with its fragments, profile and changes applied.
+    pub as_run: String,
     /// The solvers of the reference search, if the spec chooses them.
     pub searchers: Vec<SolverTable>,
     pub exclusions: Vec<Conditions>,
@@ -139,6 +150,9 @@ impl SolverTable {
             .flat_map(|kind| kinds.program_keys(kind))
             .find_map(|key| table.get(key));
         let mut table = table.clone();
+        if device::of(&table, kinds).is_some() {
+            table.take(device::KEY);
+        }
         if let Some(program) = program {
             run_beside_spec(&mut table, program);
         }
@@ -225,6 +239,18 @@ impl Spec {
             .map(read_analysis)
             .collect::<Result<_>>()?;
         let mut borrowed_panels = Vec::new();
+        let is_published = |table: &&Node| {
+            table.get("kind").is_some_and(|kind| {
+                kind.text().is_ok_and(|kind| same_name(kind, PUBLISHED))
+                    && options.kinds.keys(PUBLISHED).is_err()
+            })
+        };
+        let (published, solvers): (Vec<_>, Vec<_>) = tables("solver").partition(is_published);
+        if solvers.is_empty() {
+            return Err(published[0]
+                .error("published results need a solver to be compared with")
+                .fix("add a [[solver]], say with kind = \"sa\""));
+        }
         Ok(Self {
             path: path.to_owned(),
             kinds: options.kinds.clone(),
@@ -256,7 +282,15 @@ impl Spec {
                 })?
                 .flatten(),
             problems: tables("problem").map(read_problem).collect::<Result<_>>()?,
-            solvers: tables("solver").map(read_solver).collect::<Result<_>>()?,
+            solvers: solvers
+                .iter()
+                .copied()
+                .map(read_solver)
+                .collect::<Result<_>>()?,
+            devices: device::by_label(&solvers, &options.kinds)?,
+            published: published.into_iter().cloned().collect(),
+            runner_watts: BTreeMap::new(),
+            as_run: as_run(path, root),
             searchers,
             exclusions: tables("exclude")
                 .map(Conditions::read_exclusion)
@@ -291,6 +325,19 @@ impl Spec {
     pub fn derived(&self) -> impl Iterator<Item = &Derived> {
         self.solvers.iter().flat_map(|table| &table.derived)
     }
+}
+
+fn as_run(path: &Path, root: &Node) -> String {
+    let mut root = root.clone();
+    ["include", "profile"]
+        .into_iter()
+        .for_each(|key| drop(root.take(key)));
+    let name = path.file_name().unwrap_or_default().display();
+    let keys = toml::to_string(&root.json())
+        .unwrap_or_else(|error| format!("# It cannot be written: {error}\n"));
+    format!(
+        "# {name:?} as it was run, with its fragments, profile and changes.\n# To repeat it, put it where that spec was, beside the files that it names.\n{keys}"
+    )
 }
 
 fn read_problem(table: &Node) -> Result<Grid> {

@@ -131,6 +131,23 @@ impl Snapshot {
         Ok(found)
     }
 
+    /// Calls `visit(job, trial, improvements)` for every trial that reported any.
+    pub fn read_improvements(&self, mut visit: impl FnMut(Id, u64, &[f64])) -> Result<()> {
+        for file in &self.files {
+            file.scan(
+                &["job", "first_trial", "trials", "improvements"],
+                None,
+                |row| {
+                    let (job, each) = (row.id("job")?, row.trials()?.zip(row.improvements()?));
+                    each.filter(|(_, own)| !own.is_empty())
+                        .for_each(|(trial, own)| visit(job, trial, &own));
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(())
+    }
+
     /// Calls `visit(job, trial, trace)` for every stored trace, in any order and perhaps twice.
     pub fn read_traces(&self, mut visit: impl FnMut(Id, u64, &[f64]) -> Result<()>) -> Result<()> {
         for file in &self.files {

@@ -172,11 +172,18 @@ impl<'a> Row<'a> {
         })
     }
 
-    fn all_trials(self) -> Result<Trials> {
-        let (best_trial, best_energy) = (self.count("best_trial")?, self.real("best_energy")?);
+    pub fn improvements(self) -> Result<Vec<Vec<f64>>> {
         let reals = |list: Option<ArrayRef>| {
             Some(list?.as_primitive_opt::<Float64Type>()?.values().to_vec())
         };
+        self.list("improvements", |all: &ListArray| {
+            all.iter().map(reals).collect()
+        })
+    }
+
+    fn all_trials(self) -> Result<Trials> {
+        let (best_trial, best_energy) = (self.count("best_trial")?, self.real("best_energy")?);
+
         let trials = Trials {
             first_trial: self.count("first_trial")?,
             energies: self.energies()?.to_vec(),
@@ -184,9 +191,7 @@ impl<'a> Row<'a> {
 
             states: self.bytes("states")?,
             trial_seconds: self.reals("trial_seconds")?.to_vec(),
-            improvements: self.list("improvements", |all: &ListArray| {
-                all.iter().map(reals).collect()
-            })?,
+            improvements: self.improvements()?,
             ids: self.bytes("trial_ids")?,
             best_trial,
             best_state: self.bytes("best_state")?,

@@ -70,7 +70,7 @@ fn panels_of_several_analyses_make_one_figure_with_a_curve_for_each_size() {
 
     lab.json("report spec.toml --set figures.held-out=true --set figures.width=one-column");
     let svg = figure(&lab, "spec", "both");
-    assert!(svg.contains("held-out (small") && svg.contains("width=\"240.9pt\""));
+    assert!(svg.contains("held-out trials") && svg.contains("width=\"240.9pt\""));
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod experiments;
 mod faults;
 mod figures;
 mod files;
+mod footing;
 mod hardware;
 mod lab;
 mod merge;

@@ -256,8 +256,8 @@ fn a_faulty_row_is_named() {
         ),
         ("instance,state\na,1,1,1", "line 2: it has 4 cells"),
         (
-            "instance,state,num_occurrences\na,111,5",
-            "line 2: `num_occurrences` is not 1",
+            "instance,state,num_occurrences\na,111,1.5",
+            "line 2: `num_occurrences` is 1.5",
         ),
         (
             "instance,state,second\na,111,5",

@@ -38,6 +38,25 @@ impl ScoredCurves {
         let solvers = points.chunk_by(|a, b| a.row.solver == b.row.solver);
         Vec::from_iter(solvers.map(|points| SolverSamples::new(input, self.curves.measure, points)))
     }
+
+    /// The same for the published results, which have no cells.
+    pub fn by_publication<'a>(&self, input: &'a Input) -> Vec<SolverSamples<'a>> {
+        let publications = self.published.chunk_by(|a, b| a.row.solver == b.row.solver);
+        Vec::from_iter(publications.map(|points| {
+            SolverSamples {
+                input,
+                measure: self.curves.measure,
+                label: points[0].row.solver.clone(),
+                doubts: Doubts::of_all(&Vec::from_iter(points.iter().map(|point| point.doubts()))),
+                samples: points
+                    .iter()
+                    .flat_map(|point| point.samples.clone())
+                    .collect(),
+                cells: BTreeMap::new(),
+                choices: 1,
+            }
+        }))
+    }
 }
 
 /// The instances that every one of `solvers` ran, in rising order.
@@ -105,7 +124,11 @@ impl<'a> SolverSamples<'a> {
     fn finding(&self, instances: &[usize]) -> Finding {
         let samples = self.on(instances);
         let [estimate, _] = self.input.bootstrap().mean_and_median(&samples.samples);
-        let regrets = Vec::from_iter(instances.iter().map(|index| self.cells[index].1));
+        let regrets = Vec::from_iter(
+            instances
+                .iter()
+                .map(|index| self.cells.get(index).map_or(0.0, |cell| cell.1)),
+        );
         Finding {
             regrets: [mean(&regrets), 0.0],
             ..Finding::new("value", &self.label, estimate, Basis::Samples(samples))

@@ -39,6 +39,7 @@ record! {
         /// Of one trial. For accuracy it is the spin updates, which only break ties.
         cost: f64,
         seconds: Option<f64>,
+        batch: u64,
         time_source: Option<TimeSource>,
         missing_trials: u64,
         stopped_early: bool,
@@ -56,6 +57,14 @@ impl SelectedCell {
         let hits = |target| Hits {
             hits: self.hits.of(trials),
             trials: self.trials.of(trials),
+            batch: matches!(
+                metric,
+                Metric::Steps {
+                    cost: Cost::Latency,
+                    ..
+                }
+            )
+            .then_some(self.batch),
             inverse: trials != Trials::Choosing
                 && self.stopped_early
                 && stop.is_some_and(|rule| rule.target == target),
@@ -141,7 +150,8 @@ fn select_cells(cells: &Cells, request: &CurveRequest) -> Result<LazyFrame, Erro
             let amount = col(match cost {
                 Cost::Sweeps => "sweeps",
                 Cost::SpinUpdates => "spin_updates",
-                Cost::Seconds => "seconds",
+                Cost::Seconds | Cost::Latency => "seconds",
+                Cost::Joules => "joules",
             })
             .cast(DataType::Float64);
             let is_known = amount.clone().gt(lit(0.0)).and(amount.clone().is_finite());
@@ -158,7 +168,7 @@ fn select_cells(cells: &Cells, request: &CurveRequest) -> Result<LazyFrame, Erro
         .map(|(from, to)| col(from).alias(to));
     let accuracies =
         by_half("accuracy").map(|name| [format!("{name}_sd"), format!("{name}_trials"), name]);
-    let kept = "cell instance_index configuration family_rank instance_rank group_rank seconds time_source missing_trials stopped_early varies";
+    let kept = "cell instance_index configuration family_rank instance_rank group_rank seconds batch time_source missing_trials stopped_early varies";
     let columns = (kept.split(' ').map(col))
         .chain(by_half("trials").map(col))
         .chain(accuracies.concat().into_iter().map(col))
@@ -262,5 +272,10 @@ fn left_out(
 }
 
 pub(crate) fn left_out_notice(label: &str, lacking: &str) -> String {
-    format!("{label} is left out wherever a value for {lacking} is needed and it has none.")
+    let fix = if lacking == Cost::Joules.unit() {
+        " State `watts` for its runner, or in its `device`."
+    } else {
+        ""
+    };
+    format!("{label} is left out wherever a value for {lacking} is needed and it has none.{fix}")
 }

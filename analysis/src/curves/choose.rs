@@ -5,7 +5,7 @@ use polars::prelude::*;
 use super::candidates::{Candidate, Candidates};
 use crate::error::Error;
 use crate::input::Input;
-use crate::measure::{Measure, Metric, Statistic};
+use crate::measure::{Cost, Measure, Metric, Statistic};
 use crate::stats::{Confidence, Revision, Tries, log_cost, mean};
 use crate::table::{Record, record};
 use crate::tally::Trials;
@@ -115,6 +115,7 @@ fn rank(
     // Comparisons are of log costs. A choice by the mean would turn on one unsolved instance.
     let for_comparisons = trials == Trials::Choosing
         && measure.statistic == Statistic::Mean
+        && measure.cost() != Some(Cost::Latency)
         && input.revision > Revision::First;
     let tries =
         tries(candidates, candidate).filter(|_| for_comparisons && measure.cost().is_some());

@@ -85,7 +85,7 @@ impl<'a> Examiner<'a> {
         doubts.add(self.about_coverage(&cells, contenders));
         doubts.add(solver.caveat.map(Cause::Caveat));
         if let Some(cost) = self.request.measure.cost() {
-            doubts.add(about_cost(self.input, cost, solver, score));
+            doubts.add(about_cost(self.input, cost, solver, &score.cells));
         }
         doubts
     }
@@ -147,15 +147,15 @@ fn most(cells: &[&SelectedCell], test: impl Fn(&SelectedCell) -> bool) -> bool {
     2 * cells.iter().filter(|cell| test(cell)).count() > cells.len()
 }
 
-/// The doubts about what a trial of `solver` costs on the instances of `score`.
+/// The doubts about what a trial of `solver` costs in these `cells`, which are of one problem and size.
 pub(crate) fn about_cost(
     input: &Input,
     cost: Cost,
     solver: &GridPoint,
-    score: &Score,
+    cells: &[usize],
 ) -> Vec<Cause> {
     let (first, configuration) = (
-        &input.instances[score.instances[0]],
+        &input.instances[input.cells[cells[0]].instance],
         input.configuration_of(solver),
     );
     let (label, solver) = (&configuration.label, &configuration.solver);
@@ -166,19 +166,24 @@ pub(crate) fn about_cost(
             let replicas = solver.spin_updates(first.n).checked_div(of_one_replica);
             Vec::from_iter(replicas.filter(|&count| count > 1).map(Cause::Replicas))
         }
-        Cost::Seconds => {
-            let (measured, others): (Vec<_>, Vec<_>) = (score.times.iter().copied())
-                .partition(|(source, _)| *source == TimeSource::Measured);
+        Cost::Seconds | Cost::Latency | Cost::Joules => {
+            let times = cells
+                .iter()
+                .filter_map(|&cell| input.cells[cell].times.first());
+            let times = times.map(|time| (input.timers[time.timer].source, time.seconds));
+            let (measured, others): (Vec<_>, Vec<_>) =
+                times.partition(|(source, _)| *source == TimeSource::Measured);
             let place = ((first.family.clone(), first.n), label.clone());
+            let width = solver.batch_width();
             let is_brief = measured
                 .iter()
-                .all(|(_, time)| *time < LONGEST_CALL_SECONDS);
-            let width = solver.batch_width();
+                .all(|(_, time)| *time * (width as f64) < LONGEST_CALL_SECONDS);
             let of_clock = [
                 (input.slowdowns.contains_key(&place)).then_some(Cause::BusyMachine),
                 (!input.unlike_processors.is_empty()).then_some(Cause::UnlikeProcessors),
                 (input.python_labels.contains(label) && is_brief).then_some(Cause::CallOverhead),
-                (width > 1 && configuration.trials > 1).then_some(Cause::Batched(width)),
+                (width > 1 && configuration.trials > 1 && cost == Cost::Seconds)
+                    .then_some(Cause::Batched(width)),
             ];
             let of_clock = of_clock
                 .into_iter()

@@ -29,6 +29,19 @@ pub(crate) fn findings(scored: &ScoredCurves, assessor: Assessor) -> Vec<Finding
             findings.extend(values);
         }
     }
+    for finding in scored
+        .published
+        .iter()
+        .filter_map(|point| point.finding(measure))
+    {
+        findings.extend([
+            Finding {
+                quantity: "held-out",
+                ..finding.clone()
+            },
+            finding,
+        ]);
+    }
     findings
 }
 

@@ -16,6 +16,7 @@ mod doubts;
 mod findings;
 mod point;
 mod points;
+mod published;
 mod request;
 mod score;
 

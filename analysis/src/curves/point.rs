@@ -30,6 +30,7 @@ pub(crate) const POINT_COLUMNS: &str = "family n instance solver curve setting s
 
 record! {
     /// One point of a curve: the best of the configurations that share a label.
+    #[derive(Default)]
     pub struct Point {
         family: String,
         /// The problem's position in the spec.
@@ -85,5 +86,12 @@ record! {
         caveat: String,
         caveats: Vec<String>,
         doubts: Notes,
+    }
+}
+
+impl Point {
+    /// Whether it is someone's published result, and so has no trials.
+    pub fn is_published(&self) -> bool {
+        self.configurations == 0
     }
 }

@@ -7,6 +7,7 @@ use super::choose::{Choice, choose};
 use super::contenders::Contenders;
 use super::doubts::Examiner;
 use super::point::{Curves, POINT_COLUMNS, Point};
+use super::published::{self, PublishedPoint};
 use super::request::{Axis, CurveRequest};
 use super::score::Score;
 use crate::cells::Cells;
@@ -28,6 +29,8 @@ use crate::text::distinct;
 pub(crate) struct ScoredCurves {
     pub curves: Curves,
     pub points: Vec<ScoredPoint>,
+    /// These are not in `curves`.
+    pub published: Vec<PublishedPoint>,
     /// Says which solvers were left out, and why.
     pub notices: Vec<String>,
 }
@@ -89,6 +92,7 @@ impl ScoredCurves {
                 points: Frame::new(&rows)?,
             },
             points,
+            published: published::points(input, &cells.grid, request),
             notices: candidates.notices,
         })
     }
@@ -111,7 +115,24 @@ impl ScoredCurves {
     }
 
     pub fn table(&self, name: &str) -> Result<Table, Error> {
-        self.curves.points.table(name, POINT_COLUMNS)
+        self.with_published()?.points.table(name, POINT_COLUMNS)
+    }
+
+    /// The curves with the published points among them.
+    pub fn with_published(&self) -> Result<Curves, Error> {
+        if self.published.is_empty() {
+            return Ok(self.curves.clone());
+        }
+        let own = self.points.iter().map(|point| &point.row);
+        let mut rows = Vec::from_iter(
+            own.chain(self.published.iter().map(|point| &point.row))
+                .cloned(),
+        );
+        rows.sort_by_key(|row| (row.family_rank, row.n, row.instance_index, row.solver_rank));
+        Ok(Curves {
+            points: Frame::new(&rows)?,
+            ..self.curves.clone()
+        })
     }
 }
 
@@ -170,7 +191,8 @@ fn score_point(
         .filter_map(|solver| solver?.caveat);
     let caveats = distinct(caveats.map(String::from));
     let time_sources = best.times.iter().map(|(source, _)| *source);
-    let time_sources = distinct(time_sources.filter(|_| measure.cost() == Some(Cost::Seconds)));
+    let time_sources =
+        distinct(time_sources.filter(|_| measure.cost().is_some_and(Cost::is_timed)));
     let own_instance = request.axis == Axis::Instance;
     let x = request.axis.key().and_then(|key| solver.get(key));
     let series = (request.series.as_deref()).and_then(|key| Some((key, solver.get(key)?)));

@@ -104,7 +104,7 @@ impl Subject<'_> {
                 "A trial of {who} is a call of interpreted Python that takes under a millisecond, so its time may be mostly the cost of being called. Compare sweeps, or use longer trials."
             ),
             Cause::Batched(width) => format!(
-                "The seconds of {who} are a trial's share of a batch of up to {width} that run together, so a single answer can take longer."
+                "The seconds of {who} are a trial's share of a batch of up to {width} that run together, so a single answer can take longer: see `cost = \"latency\"`."
             ),
         }
     }

@@ -134,11 +134,38 @@ record! {
 /// The gap to the reference against the cost of a trial.
 #[derive(Clone, Debug)]
 pub struct GapCurves {
+    pub kind: GapKind,
     pub cost: Cost,
     pub statistic: Statistic,
     pub confidence: Confidence,
     /// By problem, size, solver and rising length.
     pub points: Frame<GapPoint>,
+    /// Only for the residual energy.
+    pub exponents: Frame<GapExponent>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GapKind {
+    /// Of the mean trial, as a share of the reference.
+    OfTrial,
+    /// The same for each variable, and not as a share.
+    Residual,
+    /// As a share, of the best of all the trials within a budget.
+    BestSoFar,
+}
+
+record! {
+    /// The residual energy as a·t^-exponent.
+    pub struct GapExponent {
+        family: String,
+        n: usize,
+        solver: String,
+        exponent: Estimate,
+        a: f64,
+        p_value: f64,
+        /// The first and the last length fitted, each with the law's value.
+        line: Vec<(f64, f64)>,
+    }
 }
 
 record! {
@@ -151,7 +178,7 @@ record! {
         unit: String,
         /// Of one trial.
         cost: Estimate,
-        /// As a share of the reference's objective.
+        /// As a share of the reference's objective; or the residual energy.
         gap: Estimate,
         instances: usize,
         weak_reference: bool,

@@ -12,10 +12,10 @@ pub use chains::{
     SparsityFit, SparsityFitKind, SparsityTemperature, probit_law,
 };
 pub use contests::{
-    Comparison, GapCurves, GapPoint, InstancePair, PairedRatio, PerformanceProfile, ProfileStep,
-    RankedSolver, Ranking, Standing,
+    Comparison, GapCurves, GapExponent, GapKind, GapPoint, InstancePair, PairedRatio,
+    PerformanceProfile, ProfileStep, RankedSolver, Ranking, Standing,
 };
 pub use inventory::{BestObjective, InstanceResult, ReferenceRow, SolverRow};
-pub use scaling::{Exponent, Law, ScalingFit};
+pub use scaling::{Exponent, Law, ScalingFit, Trend};
 pub use timing::Times;
 pub use traces::{TraceSubject, TracedRun, Traces, TrialChoice};

@@ -86,3 +86,19 @@ record! {
         notes: String,
     }
 }
+
+record! {
+    /// The shown law through one quantile of a solver's work, or through published results.
+    pub struct Trend {
+        family: String,
+        solver: String,
+        /// `None` for published results.
+        quantile: Option<f64>,
+        law: Law,
+        /// `None` if too few sizes have a value.
+        b: Option<Estimate>,
+        a: Option<Estimate>,
+        /// Each size whose work is not a bound, with that work.
+        line: Vec<(f64, f64)>,
+    }
+}

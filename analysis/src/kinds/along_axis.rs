@@ -166,7 +166,7 @@ impl<T: AlongAxis> Kind for T {
         };
         let scored = context.curves(along(common.axis(context, x)))?;
         let title = scored.curves.measure.title();
-        let mut section = common.section(title, Frames::Curves(scored.curves.clone()));
+        let mut section = common.section(title, Frames::Curves(scored.with_published()?));
         add_curves(&mut section, context, &scored)?;
         if scored.curves.axis == Axis::Instance && scored.curves.measure.cost().is_some() {
             // More instances narrow the interval of their average, and not that of each one.

@@ -53,7 +53,8 @@ impl Kind for Comparison {
         let common = self.common();
         let request = common.request(self.metric(context.defaults), Axis::Size);
         let scored = context.curves(request)?;
-        let (measure, solvers) = (scored.curves.measure, scored.by_solver(context.input));
+        let (measure, mut solvers) = (scored.curves.measure, scored.by_solver(context.input));
+        solvers.extend(scored.by_publication(context.input));
         let labels = common.labels(&context.cells.grid);
         let find = |label: &str| solvers.iter().find(|solver| solver.label == label);
         let (mut pairs, mut ratios, mut notices) = (Vec::new(), Vec::new(), Vec::new());

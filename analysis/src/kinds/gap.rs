@@ -1,13 +1,15 @@
-//! `kind = "gap"`: how far a trial ends from the reference, against what the trial costs.
+//! `kind = "gap"` and `"residual-energy"`: how far a trial ends from the reference, against what the trial costs.
 
-use super::common::{HasCommon, settings};
+use super::common::{Common, HasCommon, settings};
 use super::kind::Kind;
 use crate::context::Context;
 use crate::curves::{self, Axis, CurveRequest, ScoredPoint};
 use crate::doubt::{Cause, Doubts};
 use crate::error::Error;
-use crate::frames::{GapCurves, GapPoint};
+use crate::frames::{GapCurves, GapExponent, GapKind, GapPoint};
 use crate::grid::{GridPoint, varied_keys};
+use crate::stats::Confidence;
+use crate::stats::fit::{Line, Observation};
 
 use crate::measure::{Cost, Defaults, Measure, Metric, Statistic};
 use crate::section::{Frames, Section};
@@ -25,8 +27,13 @@ settings! {
     }
 }
 
-const COLUMNS: &str = "family n solver settings unit cost cost_low cost_high gap gap_low gap_high \
-    instances weak_reference caveat doubts";
+settings! {
+    /// The energy above the reference for each variable, against the length of a trial, with its exponent.
+    struct ResidualEnergy {
+        /// The unit of the x axis. By default, sweeps.
+        cost: Option<Cost>,
+    }
+}
 
 impl Kind for Gap {
     fn measure(&self, _: Defaults) -> Option<Measure> {
@@ -34,49 +41,142 @@ impl Kind for Gap {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let (common, input, grid) = (self.common(), context.input, &context.cells.grid);
-        let cost = self.cost.unwrap_or(if input.is_timed() {
-            Cost::Seconds
-        } else {
-            context.defaults.cost
-        });
-        let (mut rows, mut notices, mut doubts) = (Vec::new(), Vec::new(), Doubts::default());
-        for (rank, label) in common.labels(grid).into_iter().enumerate() {
-            let own = Vec::from_iter(grid.iter().filter(|point| point.label == label));
-            let scored = context.curves(CurveRequest {
-                solvers: Some(vec![label.to_owned()]),
-                ..common.request(Metric::Accuracy, length_axis(&own))
-            })?;
-            for point in &scored.points {
-                match gap_point(context, point, cost, common.statistic) {
-                    Ok((row, own)) => {
-                        doubts.inherit(&own.only(|cause| !matches!(cause, Cause::Edge(_))));
-                        rows.push(((point.row.family_rank, row.n, rank), row));
-                    }
-                    Err(why) => notices.push(why),
+        against_length(
+            context,
+            self.common(),
+            GapKind::OfTrial,
+            self.cost.unwrap_or(usual_cost(context)),
+        )
+    }
+}
+
+impl Kind for ResidualEnergy {
+    fn measure(&self, _: Defaults) -> Option<Measure> {
+        Some(self.common().measure(Metric::Accuracy))
+    }
+
+    fn run(&self, context: &Context) -> Result<Section, Error> {
+        against_length(
+            context,
+            self.common(),
+            GapKind::Residual,
+            self.cost.unwrap_or(context.defaults.cost),
+        )
+    }
+}
+
+pub(super) fn usual_cost(context: &Context) -> Cost {
+    if context.input.is_timed() {
+        Cost::Seconds
+    } else {
+        context.defaults.cost
+    }
+}
+
+fn against_length(
+    context: &Context,
+    common: Common,
+    kind: GapKind,
+    cost: Cost,
+) -> Result<Section, Error> {
+    let grid = &context.cells.grid;
+    let (mut rows, mut notices, mut doubts) = (Vec::new(), Vec::new(), Doubts::default());
+    for (rank, label) in common.labels(grid).into_iter().enumerate() {
+        let own = Vec::from_iter(grid.iter().filter(|point| point.label == label));
+        let scored = context.curves(CurveRequest {
+            solvers: Some(vec![label.to_owned()]),
+            ..common.request(Metric::Accuracy, length_axis(&own))
+        })?;
+        for point in &scored.points {
+            match gap_point(context, point, kind, cost, common.statistic) {
+                Ok((row, own)) => {
+                    doubts.inherit(&own.only(|cause| !matches!(cause, Cause::Edge(_))));
+                    rows.push(((point.row.family_rank, row.n, rank), row));
                 }
+                Err(why) => notices.push(why),
             }
         }
-        rows.sort_by_key(|(place, _)| *place);
-        let points = Frame::new(&Vec::from_iter(rows.into_iter().map(|(_, row)| row)))?;
-        let table = points.table("", COLUMNS)?;
-        let frames = Frames::Gap(GapCurves {
-            cost,
-            statistic: common.statistic,
-            confidence: input.confidence(),
-            points,
-        });
-        let against = if cost == Cost::Seconds {
-            "time"
-        } else {
-            cost.unit()
-        };
-        let mut section = common.section(format!("Gap against {against}"), frames);
-        section.tables.push(table);
-        section.doubts = doubts;
-        section.notify(distinct(notices));
-        Ok(section)
     }
+    rows.sort_by_key(|(place, _)| *place);
+    let mut section = section(
+        context,
+        common,
+        kind,
+        cost,
+        Vec::from_iter(rows.into_iter().map(|(_, row)| row)),
+    )?;
+    section.doubts = doubts;
+    section.notify(distinct(notices));
+    Ok(section)
+}
+
+/// `rows` are by problem, size, solver and rising cost.
+pub(super) fn section(
+    context: &Context,
+    common: Common,
+    kind: GapKind,
+    cost: Cost,
+    rows: Vec<GapPoint>,
+) -> Result<Section, Error> {
+    let (title, value) = match kind {
+        GapKind::OfTrial => ("Gap", "gap gap_low gap_high"),
+        GapKind::Residual => (
+            "Residual energy",
+            "residual=gap residual_low=gap_low residual_high=gap_high",
+        ),
+        GapKind::BestSoFar => ("Best so far", "gap gap_low gap_high"),
+    };
+    let confidence = context.input.confidence();
+    let curves = rows.chunk_by(|a, b| (&a.family, a.n, &a.solver) == (&b.family, b.n, &b.solver));
+    let exponents = curves
+        .filter(|_| kind == GapKind::Residual)
+        .filter_map(|curve| exponent(curve, confidence));
+    let (points, exponents) = (Frame::new(&rows)?, Frame::new(&Vec::from_iter(exponents))?);
+    let tables = vec![
+        points.table("", &format!("family n solver settings unit cost cost_low cost_high {value} instances weak_reference caveat doubts"))?,
+        exponents.table("exponents", "family n solver exponent exponent_low exponent_high a p_value")?,
+    ];
+    let frames = Frames::Gap(GapCurves {
+        kind,
+        cost,
+        statistic: common.statistic,
+        confidence,
+        points,
+        exponents,
+    });
+    let against = if cost.unit() == "seconds" {
+        "time"
+    } else {
+        cost.unit()
+    };
+    let mut section = common.section(format!("{title} against {against}"), frames);
+    section.tables = tables;
+    Ok(section)
+}
+
+/// A power law through the points that are clearly above 0.
+fn exponent(curve: &[GapPoint], confidence: Confidence) -> Option<GapExponent> {
+    let fitted = Vec::from_iter(
+        curve
+            .iter()
+            .filter(|point| point.gap.low.is_some_and(|low| low > 0.0)),
+    );
+    let observed = fitted.iter().filter_map(|point| {
+        Observation::logarithm(libm::log(point.cost.value), point.gap, confidence)
+    });
+    let line = Line::fit(&Vec::from_iter(observed), confidence)?;
+    let ends = [fitted.first()?, fitted.last()?].map(|point| point.cost.value);
+    Some(GapExponent {
+        family: curve[0].family.clone(),
+        n: curve[0].n,
+        solver: curve[0].solver.clone(),
+        exponent: Estimate::around(-line.slope.value, line.slope.half_width()),
+        a: libm::exp(line.intercept.value),
+        p_value: line.p_value,
+        line: ends
+            .map(|cost| (cost, libm::exp(line.at(libm::log(cost)))))
+            .into(),
+    })
 }
 
 /// The setting that makes a solver's trials longer: its sweeps, or else the first number that
@@ -100,6 +200,7 @@ fn length_axis(own: &[&GridPoint]) -> Axis {
 fn gap_point(
     context: &Context,
     point: &ScoredPoint,
+    kind: GapKind,
     cost: Cost,
     statistic: Statistic,
 ) -> Result<(GapPoint, Doubts), String> {
@@ -131,7 +232,14 @@ fn gap_point(
         )
     })?;
     let samples: Option<Vec<Sample>> = (score.instances.iter().zip(&samples))
-        .map(|(&index, &sample)| Some(sample.one_less_gap(input.instances[index].gap(0.0)?)))
+        .map(|(&index, &sample)| {
+            let each = &input.instances[index];
+            Some(sample.one_less_gap(if kind == GapKind::Residual {
+                each.residual_of_guessing()?
+            } else {
+                each.gap(0.0)?
+            }))
+        })
         .collect();
     let samples = samples.ok_or_else(|| {
         format!(
@@ -148,7 +256,7 @@ fn gap_point(
         input,
         cost,
         &grid[point.configuration],
-        score,
+        &score.cells,
     ));
     doubts.add(
         point

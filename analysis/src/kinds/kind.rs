@@ -28,6 +28,11 @@ pub(crate) trait Kind: HasCommon + Debug + Send + Sync {
         None
     }
 
+    /// Whether it reads every trial, which the tally must then keep.
+    fn needs_courses(&self) -> bool {
+        false
+    }
+
     /// Whether one of this kind takes the place of the default one, whatever it measures.
     fn is_single(&self) -> bool {
         false

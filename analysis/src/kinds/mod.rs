@@ -1,6 +1,7 @@
 //! The kinds of analysis. A new one is a file here and a line in [`KINDS`].
 
 mod along_axis;
+mod best_so_far;
 mod collapse;
 mod common;
 mod comparison;
@@ -40,6 +41,8 @@ pub(crate) const KINDS: &[Registration] = &[
     register::<comparison::Comparison>("comparison"),
     register::<performance_profile::PerformanceProfile>("performance-profile"),
     register::<gap::Gap>("gap"),
+    register::<gap::ResidualEnergy>("residual-energy"),
+    register::<best_so_far::BestSoFar>("best-so-far"),
     register::<trace::Trace>("trace"),
     register::<equilibrium::Equilibrium>("equilibrium"),
     register::<temperature::TemperatureFit>("temperature-fit"),

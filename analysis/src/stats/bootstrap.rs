@@ -3,7 +3,7 @@
 
 use super::confidence::Confidence;
 use super::estimate::Estimate;
-use super::moments::{mean, median};
+use super::moments::{mean, median, quantile};
 use super::pooled::pooled_bounds;
 use super::random::Random;
 use super::revision::Revision;
@@ -16,7 +16,7 @@ pub const REPLICATES: usize = 1000;
 /// An end that would have fewer replicates beyond it is extrapolated from the end that has this many.
 const FEWEST_IN_TAIL: usize = 5;
 
-/// Replicates of the mean and of the median, in two versions: the first counts each unsolved
+/// Replicates of two `statistics`, in two versions: the first counts each unsolved
 /// instance at its lower bound, and the second counts it as infinite.
 ///
 /// `seed` alone decides which instances are drawn, so two calls can be paired. `stream` gives
@@ -26,6 +26,7 @@ fn replicates(
     seed: u64,
     stream: u64,
     confidence: Confidence,
+    statistics: impl Fn(&mut [f64]) -> [f64; 2],
 ) -> [[Vec<f64>; 2]; 2] {
     let (mut picks, mut random) = (Random::new(seed), Random::on_stream(seed, stream));
     let count = samples.len();
@@ -85,8 +86,8 @@ pub(crate) fn paired(
     confidence: Confidence,
 ) -> [f64; 2] {
     let ([a_lows, a_highs], [b_lows, b_highs]) = (
-        replicates(a, seed, 1, confidence),
-        replicates(b, seed, 2, confidence),
+        replicates(a, seed, 1, confidence, statistics),
+        replicates(b, seed, 2, confidence, statistics),
     );
     let which = usize::from(is_median);
     let compared =
@@ -122,7 +123,7 @@ impl Bootstrap {
     /// The same from the replicates alone. A bound still has the value of the samples themselves.
     pub fn resampled(self, samples: &[Sample]) -> [Estimate; 2] {
         let confidence = self.confidence;
-        let [mut lows, mut highs] = replicates(samples, self.seed, 1, confidence);
+        let [mut lows, mut highs] = replicates(samples, self.seed, 1, confidence, statistics);
         let scale = Scale::of(samples, confidence);
         let values = || samples.iter().map(|sample| sample.value(confidence));
         let centres = statistics(&mut Vec::from_iter(values()));
@@ -187,6 +188,33 @@ impl Bootstrap {
         })
     }
 
+    /// The work below which this `share` of the instances lie. It is a bound if it depends on unsolved ones.
+    pub fn quantile(self, samples: &[Sample], share: f64) -> Estimate {
+        let (confidence, twice) = (self.confidence, |values: &mut [f64]| {
+            [quantile(values, share); 2]
+        });
+        let [[mut lows, _], [mut highs, _]] = replicates(samples, self.seed, 1, confidence, twice);
+        let mut values = Vec::from_iter(samples.iter().map(|sample| sample.value(confidence)));
+        let mut worst = Vec::from_iter(
+            samples
+                .iter()
+                .zip(&values)
+                .map(|(sample, &value)| sample.at_worst(value)),
+        );
+        let value = quantile(&mut values, share);
+        let low = end(&mut lows, 0, confidence).min(value);
+        if quantile(&mut worst, share) > value {
+            return Estimate::lower_bound(low);
+        }
+        let high = Some(end(&mut highs, 1, confidence).max(value)).filter(|high| high.is_finite());
+        Estimate {
+            value,
+            low: Some(low),
+            high,
+            bound: false,
+        }
+    }
+
     pub fn estimate(self, samples: &[Sample], statistic: Statistic) -> Estimate {
         self.mean_and_median(samples)[usize::from(statistic == Statistic::Median)]
     }
@@ -240,7 +268,8 @@ impl Scale {
             }
         };
         let one_run = |sample: &Sample| match sample {
-            Sample::Steps { cost, .. } => Some(*cost),
+            Sample::Steps { hits, cost } => Some(cost * hits.runs_at(1.0)),
+            Sample::Known(work) => Some(*work),
             Sample::Accuracy { .. } | Sample::Share(_) => None,
         };
         match samples.iter().map(one_run).collect::<Option<Vec<f64>>>() {

@@ -25,6 +25,7 @@ fn steps(hits: u64, trials: u64) -> Sample {
             hits,
             trials,
             inverse: false,
+            batch: None,
         },
         cost: 100.0,
     }
@@ -42,6 +43,7 @@ fn simulate(p: f64, stop: u64, cap: u64, random: &mut Random) -> Sample {
             hits,
             trials,
             inverse: hits == stop,
+            batch: None,
         },
         cost: 100.0,
     }

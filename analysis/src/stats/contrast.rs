@@ -56,10 +56,11 @@ impl Value {
                     a * b / ((a + b) * (a + b) * (a + b + 1.0)),
                 )
             }
+            Sample::Known(work) => (libm::log(work), [libm::log(work); 2], 0.0),
             Sample::Steps { hits, cost } => {
                 let centre = hits.log_cost(cost) + LOG_OF_CERTAINTY;
                 let least = if hits.may_need_one_run() {
-                    libm::log(cost)
+                    libm::log(cost * hits.runs_at(1.0))
                 } else {
                     centre
                 };

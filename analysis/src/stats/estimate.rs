@@ -6,7 +6,7 @@ use super::confidence::Confidence;
 use super::moments::{mean, variance};
 
 /// A value with its interval. An end is `None` where the data do not limit it.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Estimate {
     pub value: f64,
     pub low: Option<f64>,

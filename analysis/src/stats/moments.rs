@@ -25,6 +25,18 @@ pub(crate) fn median(values: &mut [f64]) -> f64 {
     }
 }
 
+/// Between the two nearest values, as NumPy has it. `values` must not be empty, and are left sorted.
+pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
+    values.sort_unstable_by(f64::total_cmp);
+    let place = share * (values.len() - 1) as f64;
+    let [below, above] = [place.floor(), place.ceil()].map(|at| values[at as usize]);
+    if below == above {
+        below
+    } else {
+        below + place.fract() * (above - below)
+    }
+}
+
 /// Whether the values are positive and span more than a factor of twenty, so that they are best
 /// compared by their logarithms.
 pub fn spans_decades(values: impl Iterator<Item = f64>) -> bool {

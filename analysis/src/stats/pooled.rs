@@ -17,7 +17,7 @@ const MOST_CHANCE: f64 = 0.25;
 pub(crate) fn pooled_bounds(samples: &[Sample], confidence: Confidence) -> [f64; 2] {
     let counts = samples.iter().filter_map(|sample| match *sample {
         Sample::Steps { hits, cost } => Some((hits, cost)),
-        Sample::Accuracy { .. } | Sample::Share(_) => None,
+        Sample::Accuracy { .. } | Sample::Share(_) | Sample::Known(_) => None,
     });
     let (hits, costs): (Vec<_>, Vec<_>) = counts.unzip();
     let Some(fewest_trials) = hits

@@ -21,6 +21,7 @@ pub fn regret(chosen: &[Tries], rival: &[Tries]) -> f64 {
             hits,
             trials,
             inverse: false,
+            batch: None,
         }
         .log_cost_variance()
     };

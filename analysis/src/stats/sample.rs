@@ -2,7 +2,7 @@
 
 use super::confidence::Confidence;
 use super::random::Random;
-use super::steps::{Hits, runs_needed};
+use super::steps::Hits;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Sample {
@@ -15,6 +15,8 @@ pub(crate) enum Sample {
     Share(Hits),
     /// `cost` is that of one run.
     Steps { hits: Hits, cost: f64 },
+    /// The work as someone has published it, with no trials.
+    Known(f64),
 }
 
 impl Sample {
@@ -23,6 +25,7 @@ impl Sample {
         match self {
             Self::Accuracy { mean, .. } => mean,
             Self::Share(hits) => hits.share(),
+            Self::Known(work) => work,
             Self::Steps { hits, cost } => cost * hits.runs(confidence),
         }
     }
@@ -40,14 +43,14 @@ impl Sample {
                 deviation: deviation.map(|deviation| deviation * random_gap),
                 trials,
             },
-            Self::Share(_) | Self::Steps { .. } => self,
+            Self::Share(_) | Self::Steps { .. } | Self::Known(_) => self,
         }
     }
 
     pub fn hits(self) -> u64 {
         match self {
             Self::Share(hits) | Self::Steps { hits, .. } => hits.hits,
-            Self::Accuracy { .. } => 0,
+            Self::Accuracy { .. } | Self::Known(_) => 0,
         }
     }
 
@@ -95,7 +98,7 @@ impl Sample {
             Self::Steps { hits, cost } if hits.hits > 0 => {
                 let (a, b) = hits.beta_shapes(instances);
                 (0..count)
-                    .map(|_| cost * runs_needed(random.beta(a, b)))
+                    .map(|_| cost * hits.runs_at(random.beta(a, b)))
                     .collect()
             }
             _ => vec![self.value(confidence); count],

@@ -34,6 +34,8 @@ pub(crate) struct Hits {
     pub trials: u64,
     /// Trials ran until a fixed number of hits, so the number of trials is the random quantity.
     pub inverse: bool,
+    /// If runs are counted in whole batches, the trials in one.
+    pub batch: Option<u64>,
 }
 
 impl Hits {
@@ -43,15 +45,22 @@ impl Hits {
     /// `trials / hits` is then unbiased.
     pub fn runs(self, confidence: Confidence) -> f64 {
         let trials = self.trials as f64;
-        match self.hits {
+        self.runs_at(match self.hits {
             // At this p, seeing no hit has the chance alpha.
-            0 => runs_needed(-libm::expm1(libm::log(confidence.alpha()) / trials)),
-            hits => runs_needed(hits as f64 / trials),
-        }
+            0 => -libm::expm1(libm::log(confidence.alpha()) / trials),
+            hits => hits as f64 / trials,
+        })
+    }
+
+    /// The runs needed at the chance `p`.
+    pub(super) fn runs_at(self, p: f64) -> f64 {
+        // Rounding must not make two runs more than two.
+        let in_batches = |batch: u64| (runs_needed(p) / batch as f64 - 1e-9).ceil() * batch as f64;
+        self.batch.map_or_else(|| runs_needed(p), in_batches)
     }
 
     pub(super) fn runs_with_one_more_hit(self) -> f64 {
-        runs_needed((self.hits + 1) as f64 / (self.trials + 1) as f64)
+        self.runs_at((self.hits + 1) as f64 / (self.trials + 1) as f64)
     }
 
     /// The hits and trials that were left to chance. The trial that stops a job is always a hit.
@@ -77,7 +86,12 @@ impl Hits {
 
     pub(super) fn log_cost(self, cost: f64) -> f64 {
         let (hits, trials) = self.by_chance();
-        log_cost(cost, hits, trials)
+        match self.batch {
+            None => log_cost(cost, hits, trials),
+            Some(_) => {
+                libm::log(cost * self.runs_at(smoothed_chance(hits, trials))) - LOG_OF_CERTAINTY
+            }
+        }
     }
 
     /// The variance that the luck of the trials gives the log cost, to first order.
@@ -118,6 +132,7 @@ mod tests {
             hits,
             trials,
             inverse: false,
+            batch: None,
         }
         .runs(Confidence::USUAL)
     }

@@ -8,4 +8,4 @@ mod stream;
 
 pub(crate) use columns::{ByHalf, by_half};
 pub(crate) use counts::{Spread, Trials};
-pub(crate) use stream::Tally;
+pub(crate) use stream::{Course, Tally};

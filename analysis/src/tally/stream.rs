@@ -15,6 +15,16 @@ pub(crate) struct Tally<'a> {
     counts: Vec<Counts>,
     /// By cell and trial.
     traces: BTreeMap<(usize, u64), Vec<f64>>,
+    /// The same, if an analysis needs them.
+    courses: Option<BTreeMap<(usize, u64), Course>>,
+}
+
+/// How one trial went.
+#[derive(Debug)]
+pub(crate) struct Course {
+    pub energy: f64,
+    /// The seconds and the energy of each new best that it reported.
+    pub improvements: Vec<(f64, f64)>,
 }
 
 impl<'a> Tally<'a> {
@@ -32,6 +42,7 @@ impl<'a> Tally<'a> {
             counts: vec![Counts::new(targets.len()); input.cells.len()],
             targets,
             traces: BTreeMap::new(),
+            courses: None,
         }
     }
 
@@ -43,7 +54,55 @@ impl<'a> Tally<'a> {
         self.admit(cell, first_trial, energies)?;
         let rules = rules(self.input, &self.targets, cell);
         self.counts[cell].push(rules, first_trial, energies);
+        if let Some(courses) = &mut self.courses {
+            let course = |(trial, &energy)| {
+                (
+                    (cell, trial),
+                    Course {
+                        energy,
+                        improvements: Vec::new(),
+                    },
+                )
+            };
+            courses.extend((first_trial..).zip(energies).map(course));
+        }
         Ok(())
+    }
+
+    pub fn keep_courses(&mut self) {
+        self.courses.get_or_insert_default();
+    }
+
+    pub fn keeps_courses(&self) -> bool {
+        self.courses.is_some()
+    }
+
+    /// `flat` has the seconds and the objective of each, in turn. A trial that was not pushed is passed over.
+    pub fn push_improvements(&mut self, cell: usize, trial: u64, flat: &[f64]) {
+        let (input, course) = (
+            self.input,
+            self.courses
+                .as_mut()
+                .and_then(|all| all.get_mut(&(cell, trial))),
+        );
+        if let Some(course) = course.filter(|course| course.improvements.is_empty()) {
+            let sense = input.instances[input.cells[cell].instance].sense;
+            course.improvements.extend(
+                flat.as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[seconds, objective]| (seconds, sense.apply(objective))),
+            );
+        }
+    }
+
+    /// A cell's trials, in order.
+    pub fn courses(&self, cell: usize) -> impl Iterator<Item = &Course> {
+        let own = self
+            .courses
+            .iter()
+            .flat_map(move |all| all.range((cell, 0)..=(cell, u64::MAX)));
+        own.map(|(_, course)| course)
     }
 
     pub fn push_trace(&mut self, cell: usize, trial: u64, trace: &[f64]) -> Result<(), String> {

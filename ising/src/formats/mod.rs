@@ -43,6 +43,7 @@ mod write;
 pub use convert::{Conversion, WriteOptions};
 pub use in_memory::{Numbers, is_matrix, term_columns};
 pub use names::{Format, Layout};
+pub use npy::array;
 
 use crate::memory::TooLarge;
 use crate::{Instance, SettingError};

@@ -20,6 +20,12 @@ pub(super) fn read(bytes: &[u8]) -> Result<Parsed> {
     Ok(Parsed::one(Layout::Npy, Array::parse(bytes)?.to_square()?))
 }
 
+/// The shape of any array, and its items with the last index running fastest.
+pub fn array(bytes: &[u8]) -> Result<(Vec<usize>, Vec<f64>)> {
+    let array = Array::parse(bytes)?;
+    Ok((array.shape.clone(), array.numbers()?))
+}
+
 /// An array whose header has been read.
 pub(super) struct Array<'a> {
     pub shape: Vec<usize>,

@@ -194,6 +194,16 @@ fn native_streams_are_pinned_whatever_the_instruction_set_and_the_batch() {
             };
             digest(&Vec::from_iter(instances.iter().flat_map(of_instance)))
         });
-        assert_eq!(digests, ["PIN"; 5], "{isa:?}");
+        assert_eq!(
+            digests,
+            [
+                "810de41e3064",
+                "d04960c44b6d",
+                "da1159b5a5c2",
+                "d6f0a863416a",
+                "6fbc99f85531"
+            ],
+            "{isa:?}"
+        );
     }
 }

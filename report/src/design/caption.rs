@@ -9,11 +9,10 @@ use crate::figure::{Figure, Panel, Role, Series};
 pub(super) fn caption(opening: Option<&str>, figure: &Figure, captions: &[String]) -> String {
     let different = distinct(captions);
     let sentences = |caption: &str| {
-        let sentences = caption.split_inclusive(". ").map(str::trim);
         Vec::from_iter(
-            sentences
-                .filter(|each| *each != Figure::SHIFTED)
-                .map(String::from),
+            caption
+                .split_inclusive(". ")
+                .map(|each| each.trim().to_owned()),
         )
     };
     let mut parts = Vec::from_iter(opening.map(String::from));
@@ -37,13 +36,6 @@ pub(super) fn caption(opening: Option<&str>, figure: &Figure, captions: &[String
         );
     }
     parts.extend(shared);
-    parts.extend(
-        figure
-            .panels
-            .iter()
-            .any(is_shifted)
-            .then(|| Figure::SHIFTED.to_owned()),
-    );
     match figure.panels.iter().map(hidden_points).sum() {
         0 => {}
         count => parts.push(format!(
@@ -56,17 +48,6 @@ pub(super) fn caption(opening: Option<&str>, figure: &Figure, captions: &[String
 
 fn has_markers(series: &&Series) -> bool {
     matches!(series.role, Role::Curve | Role::Points)
-}
-
-/// Whether two curves have a marker at the same x.
-fn is_shifted(panel: &Panel) -> bool {
-    let marks = panel
-        .series
-        .iter()
-        .filter(has_markers)
-        .flat_map(|each| &each.marks);
-    let places = Vec::from_iter(marks.map(|mark| mark.x.value.to_bits()));
-    distinct(&places).len() < places.len()
 }
 
 fn hidden_points(panel: &Panel) -> u64 {

@@ -2,7 +2,7 @@
 
 use spinsweep_analysis::stats::Estimate;
 
-use super::marks::{BOUND_STRIP, Frame};
+use super::marks::{BOUND_MARGIN, Frame};
 use super::model::{Axis, Mark, Panel};
 use super::scale::{Ruler, Scale, Tick};
 use super::sheet::{Align, LEADING, Sheet};
@@ -24,7 +24,7 @@ fn ruler<'a>(axis: &'a Axis, estimates: &[Estimate], margins: [f64; 2], length: 
     let ends = Vec::from_iter(ends.filter(|&end| axis.scale.has_place_for(end)));
     let mut margins = [0, 1].map(|end| axis.limits[end].map_or(margins[end], |_| 0.0));
     if estimates.iter().any(|each| each.bound) {
-        margins[1] = BOUND_STRIP;
+        margins[1] = BOUND_MARGIN;
     }
     let inside = (length - margins[0] - margins[1]).max(length / 4.0);
     Ruler::covering(&axis.scale, &values, &ends, axis.limits).padded(margins.map(|m| m / inside))

@@ -64,12 +64,15 @@ impl Legend {
             width,
             footnote: remarks.iter().find(is_repeated).cloned(),
         };
-        // Curves that only some parts of the figure have are listed under those panels' letters.
+        // Curves that only some panels have are listed under those panels' letters.
         let place = |name: &&String| {
-            let has_it = |panel: &&Panel| panel.series.iter().any(|series| series.name == **name);
-            let parts = distinct(figure.panels.iter().filter(has_it).map(|panel| panel.part));
-            let panels = 0..figure.panels.len();
-            figure.letters(panels.filter(|&index| parts.contains(&figure.panels[index].part)))
+            let has_it = |&index: &usize| {
+                figure.panels[index]
+                    .series
+                    .iter()
+                    .any(|series| series.name == **name)
+            };
+            figure.letters((0..figure.panels.len()).filter(has_it))
         };
         let places = Vec::from_iter(names.iter().map(place));
         let groups = distinct(&places);
@@ -123,19 +126,19 @@ impl Legend {
     }
 
     fn explanations(&self, figure: &Figure) -> Vec<Item> {
-        let with = |test: fn(&Panel) -> bool| figure.panels.iter().filter(move |each| test(each));
         let footnote = |remark| self.item(Symbol::None, &format!("* {remark}"), "");
         let mut items = Vec::from_iter(self.footnote.as_ref().map(footnote));
         if figure.series().any(|series| series.role == Role::HeldOut) {
-            items.push(self.item(Symbol::HeldOut, "held-out (small, pale)", ""));
+            items.push(self.item(Symbol::HeldOut, "held-out trials", ""));
         }
-        let bounded = with(|panel| panel.marks().any(|mark| mark.x.bound || mark.y.bound));
-        let meanings = bounded.map(|panel| match panel.has_diagonal {
-            true => "no hit, so drawn at the edge",
-            false => "lower bound, at the foot of its dotted line",
-        });
-        let meanings = distinct(meanings).into_iter();
-        items.extend(meanings.map(|words| self.item(Symbol::Bound, words, "")));
+        if figure
+            .panels
+            .iter()
+            .flat_map(Panel::marks)
+            .any(|mark| mark.x.bound || mark.y.bound)
+        {
+            items.push(self.item(Symbol::Bound, "lower bound", ""));
+        }
         let marks = figure.panels.iter().flat_map(Panel::marks);
         let doubts = distinct(marks.filter_map(|mark| Some(mark.dagger?.name()))).join(", or ");
         items.extend((!doubts.is_empty()).then(|| self.item(Symbol::Dagger, &doubts, "")));

@@ -1,22 +1,21 @@
 //! Draws the data of a panel: lines, error bars, markers and the arrows of bounds.
 
-use std::collections::BTreeMap;
-
 use spinsweep_analysis::stats::Estimate;
 
 use super::model::{Mark, Panel, Role, Series};
 use super::scale::{Ruler, Scale};
-use super::sheet::{Align, Sheet, Spot};
+use super::sheet::{Align, LEADING, Sheet, Spot};
 use super::style::Style;
+use super::typeface::text_width;
 
 pub(super) const RADIUS: f64 = 3.5;
 pub(super) const SMALL_RADIUS: f64 = 2.7;
-/// How far inside the edge of a panel the markers of bounds are.
-const BOUND_DEPTH: f64 = 17.0;
-/// The room at that edge which no value enters.
-pub(super) const BOUND_STRIP: f64 = BOUND_DEPTH + 13.0;
+const ARROW: f64 = 13.0;
+/// The room beyond the highest value, where that may be a bound.
+pub(super) const BOUND_MARGIN: f64 = ARROW + 4.0;
 
 const HELD_OUT_SHIFT: f64 = 7.0;
+const NOTE_FONT: f64 = 11.0;
 
 pub(super) const UP: Spot = (0.0, -1.0);
 const RIGHT: Spot = (1.0, 0.0);
@@ -90,71 +89,37 @@ impl Frame<'_> {
     }
 }
 
-/// Where each mark goes. Those that share an x stand a little apart, so that all stay visible.
-struct Spacing<'a> {
-    frame: &'a Frame<'a>,
-    /// For each x: the names of the series that have a mark there, and the distance between them.
-    columns: BTreeMap<u64, (Vec<&'a str>, f64)>,
-    categories: bool,
-}
-
-impl<'a> Spacing<'a> {
-    fn new(frame: &'a Frame<'a>, panel: &'a Panel) -> Self {
-        let categories = matches!(panel.x.scale, Scale::Categories(_));
-        let mut marks = BTreeMap::<u64, Vec<(&str, &Mark)>>::new();
-        let has_markers = |series: &&Series| matches!(series.role, Role::Curve | Role::Points);
-        for series in panel.series.iter().filter(has_markers) {
-            for mark in &series.marks {
-                let column = marks.entry(mark.x.value.to_bits()).or_default();
-                column.push((&series.name, mark));
-            }
-        }
-        let places = Vec::from_iter(marks.keys().map(|&x| frame.across(f64::from_bits(x))));
-        let columns = marks.into_iter().zip(&places).map(|((x, marks), place)| {
-            let gaps = places.iter().map(|other| (other - place).abs());
-            let widest = frame.width * if categories { 1.0 } else { 0.13 };
-            let room = 0.8 * gaps.filter(|&gap| gap > 0.0).fold(widest, f64::min);
-            // A shift bends a line, so it is slight except among bounds, which have none.
-            let wanted = match marks.iter().filter(|(_, mark)| mark.y.bound).count() {
-                _ if categories => 24.0,
-                0 | 1 => (7.5 / marks.len() as f64).min(2.5),
-                _ => 8.0,
-            };
-            let distance = (room / marks.len() as f64).min(wanted);
-            let names = marks.into_iter().map(|(name, _)| name).collect();
-            (x, (names, distance))
-        });
-        Self {
-            frame,
-            columns: columns.collect(),
-            categories,
-        }
+/// Where a mark goes. Those of one category stand side by side, and no other is ever moved.
+fn spot(frame: &Frame, panel: &Panel, series: &Series, mark: &Mark) -> Spot {
+    let (x, y) = (frame.across(mark.x.value), frame.down(mark.y.value));
+    let has_markers = |series: &Series| matches!(series.role, Role::Curve | Role::Points);
+    if !matches!(panel.x.scale, Scale::Categories(_))
+        || !(has_markers(series) || series.role == Role::HeldOut)
+    {
+        return (x, y);
     }
-
-    fn spot(&self, series: &Series, mark: &Mark) -> Spot {
-        let column = (self.columns.get(&mark.x.value.to_bits()))
-            .filter(|_| matches!(series.role, Role::Curve | Role::Points | Role::HeldOut));
-        let shift = column.map_or(0.0, |(names, distance)| {
-            let rank = names
-                .iter()
-                .take_while(|name| **name != series.name)
-                .count();
-            let beside = match series.role {
-                Role::HeldOut if self.categories => HELD_OUT_SHIFT.min(distance / 2.0),
-                Role::HeldOut => HELD_OUT_SHIFT,
-                _ => 0.0,
-            };
-            distance * (rank as f64 - (names.len() - 1) as f64 / 2.0) + beside
-        });
-        (
-            self.frame.across(mark.x.value) + shift,
-            self.frame.down(mark.y.value),
-        )
-    }
+    let is_here = |other: &&Series| {
+        has_markers(other) && other.marks.iter().any(|own| own.x.value == mark.x.value)
+    };
+    let names = Vec::from_iter(panel.series.iter().filter(is_here).map(|other| &other.name));
+    let room = 0.8 * (frame.across(1.0) - frame.across(0.0));
+    let distance = (room / names.len().max(1) as f64).min(24.0);
+    let rank = names
+        .iter()
+        .take_while(|name| ***name != series.name)
+        .count();
+    let beside = if series.role == Role::HeldOut {
+        HELD_OUT_SHIFT.min(distance / 2.0)
+    } else {
+        0.0
+    };
+    (
+        x + distance * (rank as f64 - (names.len() as f64 - 1.0) / 2.0) + beside,
+        y,
+    )
 }
 
 pub(super) fn draw(sheet: &mut Sheet, frame: &Frame, panel: &Panel) {
-    let spacing = Spacing::new(frame, panel);
     if panel.has_diagonal {
         // In steps, since it is straight only while the two scales are alike.
         let values = (0..=40).map(|step| frame.x.value_at(f64::from(step) / 40.0));
@@ -164,35 +129,95 @@ pub(super) fn draw(sheet: &mut Sheet, frame: &Frame, panel: &Panel) {
         }
     }
     for series in &panel.series {
-        draw_lines(sheet, &spacing, panel, series);
+        draw_lines(sheet, frame, panel, series);
     }
     for role in [Role::HeldOut, Role::Scatter, Role::Points, Role::Curve] {
         for series in panel.series.iter().filter(|series| series.role == role) {
             for mark in series.marks.iter().filter(|mark| panel.shows(mark)) {
-                draw_mark(sheet, frame, series, mark, spacing.spot(series, mark));
+                draw_mark(sheet, frame, series, mark, spot(frame, panel, series, mark));
             }
         }
     }
+    draw_notes(sheet, frame, panel);
 }
 
-fn draw_lines(sheet: &mut Sheet, spacing: &Spacing, panel: &Panel, series: &Series) {
-    let line = match series.role {
-        Role::Points | Role::Scatter | Role::HeldOut => return,
-        Role::Curve if spacing.categories => return,
-        Role::Dashed => Sheet::dashed,
-        Role::Curve | Role::Fit | Role::Line => Sheet::line,
+/// In the corner that has the fewest marks near it.
+fn draw_notes(sheet: &mut Sheet, frame: &Frame, panel: &Panel) {
+    let noted = Vec::from_iter(panel.series.iter().filter(|series| !series.note.is_empty()));
+    let widest = noted
+        .iter()
+        .map(|series| text_width(&series.note, NOTE_FONT))
+        .fold(0.0, f64::max);
+    let (width, height) = (
+        widest + 28.0,
+        LEADING * NOTE_FONT * noted.len() as f64 + 6.0,
+    );
+    let (right, bottom) = (frame.right() - width, frame.bottom() - height);
+    let covered = |&(left, top): &Spot| {
+        let spots = panel.marks().flat_map(|mark| {
+            let heights = [Some(mark.y.value), mark.y.low, mark.y.high];
+            (heights.into_iter().flatten()).map(|y| (frame.across(mark.x.value), frame.down(y)))
+        });
+        spots
+            .filter(|(x, y)| {
+                (left - 12.0..left + width + 12.0).contains(x)
+                    && (top - 8.0..top + height + 8.0).contains(y)
+            })
+            .count()
     };
-    // A bound is not a value, so no line passes through one.
-    let is_gap = |mark: &Mark| {
-        let has_place =
-            panel.x.scale.has_place_for(mark.x.value) && panel.y.scale.has_place_for(mark.y.value);
-        mark.y.bound || !has_place
-    };
-    for run in series.marks.split(is_gap) {
-        let spots = Vec::from_iter(run.iter().map(|mark| spacing.spot(series, mark)));
-        for stretch in spacing.frame.clip(&spots) {
-            line(sheet, &stretch, series.style.colour, 1.4);
+    let corners = [
+        (frame.left, frame.top),
+        (right, bottom),
+        (right, frame.top),
+        (frame.left, bottom),
+    ];
+    let (left, top) = corners.into_iter().min_by_key(covered).unwrap_or_default();
+    for (line, series) in noted.iter().enumerate() {
+        let y = top + 3.0 + LEADING * NOTE_FONT * (line as f64 + 0.5);
+        sheet.marker((left + 11.0, y), series.style, SMALL_RADIUS, false);
+        sheet.text(&series.note, (left + 20.0, y), NOTE_FONT, Align::Left);
+    }
+}
+
+fn draw_lines(sheet: &mut Sheet, frame: &Frame, panel: &Panel, series: &Series) {
+    let has_categories = matches!(panel.x.scale, Scale::Categories(_));
+    let (colour, width) = match series.role {
+        Role::Points | Role::Scatter => return,
+        Role::Curve | Role::HeldOut if has_categories => return,
+        Role::HeldOut => (series.style.pale().colour, 0.8),
+        Role::Dashed => {
+            return draw_runs(frame, panel, &series.marks, |spots| {
+                sheet.dashed(spots, series.style.colour, 1.0)
+            });
         }
+        Role::Curve | Role::Fit | Role::Line => (series.style.colour, 1.4),
+    };
+    for run in series.marks.split(|mark| mark.y.bound) {
+        draw_runs(frame, panel, run, |spots| sheet.line(spots, colour, width));
+    }
+    // A bound is not a value, so only dots lead to one.
+    for pair in series
+        .marks
+        .windows(2)
+        .filter(|pair| pair.iter().any(|mark| mark.y.bound))
+    {
+        draw_runs(frame, panel, pair, |spots| {
+            sheet.stroke(spots, colour, 0.9, Some([1.5, 3.5]))
+        });
+    }
+}
+
+/// Draws each stretch of a line through the `marks` that lies in the frame.
+fn draw_runs(frame: &Frame, panel: &Panel, marks: &[Mark], mut draw: impl FnMut(&[Spot])) {
+    let lacks_place = |mark: &Mark| {
+        !panel.x.scale.has_place_for(mark.x.value) || !panel.y.scale.has_place_for(mark.y.value)
+    };
+    for run in marks.split(lacks_place) {
+        let spots = Vec::from_iter(
+            run.iter()
+                .map(|mark| (frame.across(mark.x.value), frame.down(mark.y.value))),
+        );
+        frame.clip(&spots).iter().for_each(|stretch| draw(stretch));
     }
 }
 
@@ -203,39 +228,21 @@ fn draw_mark(sheet: &mut Sheet, frame: &Frame, series: &Series, mark: &Mark, spo
         _ => (series.style, RADIUS),
     };
     let (x, y) = frame.nearest_inside(spot);
-    if !mark.x.bound && !mark.y.bound {
+    let is_bound = mark.x.bound || mark.y.bound;
+    if !is_bound {
         let cap = 0.7 * radius;
         let upright = |value| (x, frame.down(value));
         error_bar(sheet, frame, mark.y, upright, (cap, 0.0), style);
         let level = |value| (frame.across(value), y);
         error_bar(sheet, frame, mark.x, level, (0.0, cap), style);
-        sheet.marker((x, y), style, radius, false);
-        return draw_dagger(sheet, mark, (x, y), radius);
-    }
-    // Drawn at its own place, a low bound would look like the best result.
-    let edge = (
-        if mark.x.bound {
-            frame.right() - BOUND_DEPTH
-        } else {
-            x
-        },
-        if mark.y.bound {
-            frame.top + BOUND_DEPTH
-        } else {
-            y
-        },
-    );
-    if series.role != Role::Scatter && y > edge.1 {
-        sheet.stroke(&[(x, y), edge], style.colour, 0.9, Some([1.5, 3.5]));
-        sheet.line(&[(x - 2.0, y), (x + 2.0, y)], style.pale().colour, 1.0);
     }
     for (is_bound, direction) in [(mark.x.bound, RIGHT), (mark.y.bound, UP)] {
         if is_bound {
-            arrow(sheet, edge, direction, style, radius);
+            arrow(sheet, (x, y), direction, style, radius);
         }
     }
-    sheet.marker(edge, style, radius, true);
-    draw_dagger(sheet, mark, edge, radius);
+    sheet.marker((x, y), style, radius, is_bound);
+    draw_dagger(sheet, mark, (x, y), radius);
 }
 
 /// At the marker's upper left, where a rising curve leaves room.
@@ -252,7 +259,7 @@ fn draw_dagger(sheet: &mut Sheet, mark: &Mark, (x, y): Spot, radius: f64) {
 
 /// The arrow of a bound, which points from its open marker to where the truth lies.
 pub(super) fn arrow(sheet: &mut Sheet, (x, y): Spot, (dx, dy): Spot, style: Style, radius: f64) {
-    let (length, barb) = (BOUND_DEPTH - 4.0, 0.8 * radius);
+    let (length, barb) = (ARROW, 0.8 * radius);
     let at = |along: f64, aside: f64| (x + along * dx - aside * dy, y + along * dy + aside * dx);
     sheet.line(&[(x, y), at(length - barb, 0.0)], style.colour, 1.2);
     let base = length - 1.8 * barb;

@@ -95,6 +95,8 @@ pub(crate) struct Series {
     pub name: String,
     /// Follows the name in the legend.
     pub remark: String,
+    /// Written inside the panel, in its colour: what is true of it there alone, such as its exponent.
+    pub note: String,
     /// The label of the solver that it is of.
     pub solver: Option<String>,
     /// Set where the panel holds several problems or sizes.
@@ -117,7 +119,7 @@ pub(crate) enum Role {
     Points,
     /// Small markers, each exactly in its place.
     Scatter,
-    /// Small pale markers beside those of the curve.
+    /// Small pale markers, joined by a pale line.
     HeldOut,
     /// A line alone, which the legend leaves to the markers of the same name.
     Fit,
@@ -150,6 +152,7 @@ impl Series {
         Self {
             name: name.to_owned(),
             remark: String::new(),
+            note: String::new(),
             solver: None,
             subject: Subject::default(),
             order: None,
@@ -267,7 +270,7 @@ impl Panel {
         self.series.iter().flat_map(|series| &series.marks)
     }
 
-    /// A bound is drawn at the edge, whatever the limits are.
+    /// A bound beyond the limits is drawn at the edge.
     pub fn shows(&self, mark: &Mark) -> bool {
         (mark.x.bound || self.x.shows(mark.x.value)) && (mark.y.bound || self.y.shows(mark.y.value))
     }
@@ -290,9 +293,6 @@ pub(crate) fn even_chunks<T>(items: &[T], most: usize) -> std::slice::Chunks<'_,
 }
 
 impl Figure {
-    /// For the caption of one in which several curves have markers at one x.
-    pub const SHIFTED: &str = "Markers are shifted slightly sideways to keep them apart.";
-
     /// Panels with one y axis. The analysis's main `plot` has no name.
     pub fn new(plot: &str, caption: String, y: &Axis, mut panels: Vec<Panel>) -> Self {
         panels.iter_mut().for_each(|panel| panel.y = y.clone());

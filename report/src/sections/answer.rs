@@ -208,7 +208,7 @@ fn needs(name: &str, ratio: Estimate, cost: Cost) -> String {
         text::number(ratio.value)
     );
     match cost {
-        Cost::Seconds => format!("{times} as long"),
+        Cost::Seconds | Cost::Latency => format!("{times} as long"),
         _ => format!("{times} as many {}", cost.unit()),
     }
 }

@@ -5,7 +5,7 @@ use spinsweep_analysis::stats::Estimate;
 use spinsweep_analysis::text::{self, distinct};
 use spinsweep_analysis::{Control, Dagger};
 
-use crate::figure::{Axis, Figure, Mark, Panel, Role, Scale, Series, Subject};
+use crate::figure::{Axis, Mark, Panel, Role, Scale, Series, Subject};
 use crate::listing::Entry;
 
 pub(super) const DENSITY: &str = "Density, over its highest peak";
@@ -75,17 +75,6 @@ pub(super) fn subject<'a>(
     mut all: impl Iterator<Item = &'a String>,
 ) -> Subject {
     Subject::new(Some(family), n).with(all.any(|other| other != solver).then_some(solver))
-}
-
-pub(super) fn figure(plot: &str, mut caption: String, y: &Axis, panels: Vec<Panel>) -> Figure {
-    let has_markers = |series: &&Series| series.role == Role::Curve;
-    if panels
-        .iter()
-        .any(|panel| panel.series.iter().filter(has_markers).count() > 1)
-    {
-        caption = format!("{caption} {}", Figure::SHIFTED);
-    }
-    Figure::new(plot, caption, y, panels)
 }
 
 /// A line through the bins of `solver`'s chains at one value of the `control`. Neighbours have

@@ -14,7 +14,7 @@ pub(super) fn view(
     spreads: &[CollapseSpread],
 ) -> Result<View, Error> {
     let what_ran = chains::what_ran(chains.levels.rows()?.iter(), chains.burn_in);
-    let energies = chains::figure(
+    let energies = Figure::new(
         "",
         format!(
             "The mean energy in equilibrium as an accuracy, which for a spin glass is E / E_GS. {what_ran} Bars are {} intervals.",
@@ -25,7 +25,7 @@ pub(super) fn view(
             Some(chains::mark(point.at, point.accuracy, point.unsettled))
         }),
     );
-    let gaps = chains::figure(
+    let gaps = Figure::new(
         "gaps",
         format!(
             "How good the collapse is: each point's rms distance from the other curves that span its place. {what_ran}"

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use spinsweep_analysis::text::{self, distinct};
-use spinsweep_analysis::{Axis, Curves, Point};
+use spinsweep_analysis::{Axis, Cost, Curves, Point};
 use spinsweep_ising::TimeSource;
 
 use crate::figure::{
@@ -166,9 +166,11 @@ pub(super) fn of_sweeps(lengths: impl Iterator<Item = u64> + Clone) -> String {
 
 /// Says what the points are, and what was run to get them.
 pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
+    let (published, points): (Vec<_>, Vec<_>) =
+        points.iter().partition(|point| point.is_published());
     let measure = curves.measure;
     let level = curves.confidence;
-    let any = |test: fn(&Point) -> bool| points.iter().any(test);
+    let any = |test: fn(&Point) -> bool| points.iter().any(|point| test(point));
     let instances = text::counted_range(
         points.iter().map(|point| point.instances as u64),
         "instance",
@@ -200,21 +202,18 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
                 .map(|(label, count)| format!("{count} for {label}")),
             6,
         );
-        sentences.push(format!("It shows the best of several configurations ({grids}), chosen on the trials that score it."));
+        sentences.push(format!(
+            "Each is the best of several configurations ({grids}), chosen on the same trials."
+        ));
     }
     let remarks = [
-        (
-            curves.axis != Axis::Instance
-                && points.iter().any(|point| point.curve != points[0].curve),
-            Figure::SHIFTED,
-        ),
         (
             any(|point| point.stopped_early),
             "Trials stopped early once they had enough hits; their number is the average.",
         ),
         (
             any(|point| point.value.bound),
-            "An open marker at the top has only a lower bound, where its dotted line starts: some instance had no hit.",
+            "An open marker with an arrow is a lower bound, since some instance had no hit.",
         ),
         (
             any(|point| point.doubts.dagger.is_some()),
@@ -226,7 +225,51 @@ pub(super) fn caption(curves: &Curves, points: &[Point]) -> String {
         ),
     ];
     sentences.extend(those_that_apply(remarks));
+    if let Some(cost) = measure.cost().filter(|cost| cost.is_timed()) {
+        sentences.push(about_times(cost, &points));
+    }
+    let sources = distinct(
+        published
+            .iter()
+            .map(|point| (&point.solver, point.best_settings.trim_end_matches('.'))),
+    );
+    sentences.extend(
+        sources
+            .iter()
+            .map(|(label, source)| format!("The values of {label} are from {source}.")),
+    );
     sentences.join(" ")
+}
+
+/// Says how each solver's time was obtained, and what is made of it.
+fn about_times(cost: Cost, points: &[&Point]) -> String {
+    let clause = |source: TimeSource| {
+        let own = points
+            .iter()
+            .filter(|point| point.time_sources.contains(&source));
+        let labels = distinct(own.map(|point| point.solver.clone()));
+        let how = match source {
+            TimeSource::Measured => "measured",
+            TimeSource::Model => "modelled",
+            TimeSource::RtlSim => "simulated",
+            TimeSource::Reported => "as reported",
+        };
+        (!labels.is_empty()).then(|| (how, text::some_of(labels, 6)))
+    };
+    let clauses = match &Vec::from_iter(TimeSource::ALL.into_iter().filter_map(clause))[..] {
+        [(how, _)] => (*how).to_owned(),
+        all => Vec::from_iter(
+            all.iter()
+                .map(|(how, labels)| format!("{how} for {labels}")),
+        )
+        .join(", and "),
+    };
+    let counting = match cost {
+        Cost::Joules => ", and multiplied by the stated power",
+        Cost::Latency => "",
+        _ => "; trials that run together share theirs",
+    };
+    format!("Times are {clauses}{counting}.")
 }
 
 /// The series of one panel. `figure` is every point of the figure, so that a curve has the same

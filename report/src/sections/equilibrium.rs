@@ -81,7 +81,7 @@ fn average_figure(
         first.control,
         sizes.iter().map(series).collect(),
     );
-    chains::figure(name, caption, &Axis::linear(heading), vec![panel]).of(&first.family)
+    Figure::new(name, caption, &Axis::linear(heading), vec![panel]).of(&first.family)
 }
 
 fn histogram_figures(sizes: &[&[Level]], subject: &Subject, what_ran: &str) -> Vec<Figure> {

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use spinsweep_analysis::frames::{Exponent, Law, ScalingFit};
-use spinsweep_analysis::{Curves, Point, Relation, text};
+use spinsweep_analysis::frames::{Exponent, Law, ScalingFit, Trend};
+use spinsweep_analysis::stats::Estimate;
+use spinsweep_analysis::{Curves, Point, Relation, Statistic, text};
 
 use super::curve_figures::{caption, series, value_axis, x_axis};
 use super::view::View;
@@ -15,6 +16,7 @@ pub(super) fn view(
     curves: &Curves,
     mut fits: Vec<ScalingFit>,
     exponents: &[Exponent],
+    trends: &[Trend],
     laws: &BTreeMap<String, Law>,
 ) -> Result<View, Error> {
     // Exponents of unlike laws cannot be compared, so each law has a block of rows.
@@ -29,9 +31,17 @@ pub(super) fn view(
         false => exponents.clone(),
     };
     Ok(View {
-        figures: families
-            .map(|family| figure(curves, family, fits))
-            .collect(),
+        figures: (families.clone().filter_map(|family| {
+            Some(figure(
+                curves,
+                family,
+                fits,
+                trends,
+                *laws.get(&family[0].family)?,
+            ))
+        }))
+        .chain(families.map(|family| figure_of_every_law(curves, family, fits)))
+        .collect(),
         answer: None,
         listing: fit_listing(fits.iter()),
         extra: (!exponents.rows.is_empty()).then_some((ABOUT_EXPONENTS, exponents)),
@@ -87,39 +97,109 @@ fn fit_listing<'a>(fits: impl Iterator<Item = &'a ScalingFit>) -> Listing {
         .listing()
 }
 
-/// One panel for each law, on the axis that makes it a straight line.
-fn figure(curves: &Curves, points: &[Point], fits: &[ScalingFit]) -> Figure {
+/// One problem by one law, with each solver's exponent.
+fn figure(
+    curves: &Curves,
+    points: &[Point],
+    fits: &[ScalingFit],
+    trends: &[Trend],
+    law: Law,
+) -> Figure {
+    let (family, mut panel) = (&points[0].family, panel(curves, points, fits, law));
+    let trends = Vec::from_iter(trends.iter().filter(|trend| trend.family == *family));
+    // The markers are the median already.
+    let is_drawn = |trend: &&&Trend| {
+        trend.quantile != Some(0.5) || curves.measure.statistic != Statistic::Median
+    };
+    // Each goes to the front, so that markers are drawn over the lines.
+    for trend in trends.iter().filter(is_drawn).rev() {
+        let marks = trend.line.iter().map(|&(n, work)| Mark::at(n, work));
+        let role = if trend.quantile.is_some() {
+            Role::Dashed
+        } else {
+            Role::Fit
+        };
+        let note = trend
+            .b
+            .filter(|_| role == Role::Fit)
+            .map(exponent_in_words)
+            .unwrap_or_default();
+        panel.series.insert(
+            0,
+            Series {
+                note,
+                ..Series::of_solver(&trend.solver, "", role, marks)
+            },
+        );
+    }
+    let mut caption = caption(curves, points)
+        + &format!(
+            " Solid lines are fits of {}, which leave bounds out.",
+            law.formula()
+        );
+    let shares = text::distinct(
+        trends
+            .iter()
+            .filter(is_drawn)
+            .filter_map(|trend| trend.quantile.map(text::percent)),
+    );
+    if !shares.is_empty() {
+        caption += &format!(
+            " Dashed lines are the quantiles at {} of the instances.",
+            shares.join(" and ")
+        );
+    }
+    Figure::new("", caption, &value_axis(curves), vec![panel]).of(family)
+}
+
+fn figure_of_every_law(curves: &Curves, points: &[Point], fits: &[ScalingFit]) -> Figure {
+    let caption = caption(curves, points)
+        + " Lines are fits that leave bounds out; each x axis makes its law straight.";
+    let panels = Law::ALL.map(|law| panel(curves, points, fits, law));
+    let figure = Figure::new("laws", caption, &value_axis(curves), panels.into());
+    Figure {
+        is_on_request: true,
+        ..figure.of(&points[0].family)
+    }
+}
+
+/// On the axis that makes the law a straight line.
+fn panel(curves: &Curves, points: &[Point], fits: &[ScalingFit], law: Law) -> Panel {
     let family = &points[0].family;
     let placed: Vec<_> = points.iter().map(|point| (point.n as f64, point)).collect();
+    let own = Vec::from_iter(
+        fits.iter()
+            .filter(|fit| fit.family == *family && fit.law == law && !fit.is_held_out),
+    );
     let mut data = series(&placed, points);
     data.retain(|series| series.role == Role::Curve);
-    data.iter_mut()
-        .for_each(|series| series.role = Role::Points);
-    let panel = |law: Law| {
-        let own = fits
-            .iter()
-            .filter(|fit| fit.family == *family && fit.law == law && !fit.is_held_out);
-        let lines = own.map(|fit| {
-            Series::of_solver(
-                &fit.solver,
-                "",
-                Role::Fit,
-                fit.line.iter().map(|&(n, work)| Mark::at(n, work)),
-            )
-        });
-        let scale = match law {
-            Law::Power => Scale::Log,
-            Law::Exponential => Scale::Linear,
-            Law::RootExponential => Scale::Root,
-        };
-        let subject = Subject::new(Some(family), None).with(Some(law.formula()));
-        Panel::new(
-            subject,
-            x_axis(curves, scale),
-            lines.chain(data.clone()).collect(),
+    for series in data
+        .iter_mut()
+        .filter(|series| own.iter().any(|fit| fit.solver == series.name))
+    {
+        series.role = Role::Points;
+    }
+    let lines = own.iter().map(|fit| Series {
+        note: exponent_in_words(fit.b),
+        ..Series::of_solver(
+            &fit.solver,
+            "",
+            Role::Fit,
+            fit.line.iter().map(|&(n, work)| Mark::at(n, work)),
         )
+    });
+    let scale = match law {
+        Law::Power => Scale::Log,
+        Law::Exponential => Scale::Linear,
+        Law::RootExponential => Scale::Root,
     };
-    let caption = caption(curves, points)
-        + " Lines are weighted fits that leave bounds out; each x axis makes its law straight.";
-    Figure::new("", caption, &value_axis(curves), Law::ALL.map(panel).into()).of(family)
+    let subject = Subject::new(Some(family), None).with(Some(law.formula()));
+    Panel::new(subject, x_axis(curves, scale), lines.chain(data).collect())
+}
+
+fn exponent_in_words(b: Estimate) -> String {
+    let width = b
+        .high
+        .map(|_| format!(" ± {}", text::to_digits(b.half_width(), 1)));
+    format!("b = {}{}", text::number(b.value), width.unwrap_or_default())
 }

@@ -193,5 +193,5 @@ fn relative_panel(curves: &[&Curve], pooled: &[PooledTemperature]) -> Panel {
 fn temperature_figure(plot: &str, caption: String, y_label: &str, panels: Vec<Panel>) -> Figure {
     let marks = panels.iter().flat_map(Panel::marks);
     let y = Axis::new(y_label, Scale::for_range(marks.map(|mark| mark.y.value)));
-    chains::figure(plot, caption, &y, panels)
+    Figure::new(plot, caption, &y, panels)
 }

@@ -135,7 +135,7 @@ fn one_point_only_bounds_and_nothing() {
 }
 
 #[test]
-fn a_low_bound_is_drawn_above_every_value() {
+fn a_low_bound_is_drawn_at_its_own_value() {
     // The solver with no hit has a bound of 150 sweeps, and the other needs 6,600.
     let solvers = vec![solver("solved", 1000, 0.3), solver("unsolved", 1, 0.3)];
     let experiment = Experiment::new(numbered(1), solvers, |_, solver| {
@@ -153,7 +153,7 @@ fn a_low_bound_is_drawn_above_every_value() {
         let (_, corners) = shape.unwrap().split_once("points=\"").unwrap();
         corners.split([',', ' ']).nth(1).unwrap().parse().unwrap()
     };
-    assert!(depth("#FFFFFF") < depth("#0072B2"));
+    assert!(depth("#FFFFFF") > depth("#0072B2"));
 }
 
 #[test]

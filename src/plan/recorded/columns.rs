@@ -15,9 +15,9 @@ use crate::error::Result;
 use crate::sheet::{Row, Sheet};
 use crate::spec::same_name;
 
-const INSTANCE: [&str; 4] = ["instance", "name", "file", "graph"];
+pub(super) const INSTANCE: [&str; 4] = ["instance", "name", "file", "graph"];
 /// Those that an export or a sample set has, and that say nothing of a device.
-const IGNORED: [&str; 8] = [
+const IGNORED: [&str; 9] = [
     "spec",
     "kind",
     "runner",
@@ -26,6 +26,7 @@ const IGNORED: [&str; 8] = [
     "feasible",
     "is-feasible",
     "is-satisfied",
+    "chain-break-fraction",
 ];
 /// Those that hold the number of trials that a row stands for.
 const COUNTS: [&str; 3] = ["num-occurrences", "occurrences", "count"];
@@ -46,6 +47,7 @@ pub(super) struct Columns<'a> {
     energy: Option<usize>,
     state: Option<usize>,
     feasible: Option<usize>,
+    occurrences: Option<usize>,
     trial: Option<usize>,
     seconds: Option<usize>,
     sweeps: Option<usize>,
@@ -88,7 +90,7 @@ impl Stated<'_> {
 
 impl<'a> Columns<'a> {
     /// They have no settings yet.
-    pub fn find(sheet: &'a Sheet) -> Result<Self> {
+    pub fn find(sheet: &'a Sheet, recorded: &Recorded) -> Result<Self> {
         let column = |name| sheet.column(&[name]);
         let (mut headings, mut seen) = (sheet.headings.iter(), HashSet::new());
         if let Some(twice) =
@@ -105,8 +107,17 @@ impl<'a> Columns<'a> {
         if sheet.indices().is_empty() {
             return Err(sheet.error("it has no trials").fix("add a row for each"));
         }
+        let is_setting = |&column: &usize| {
+            recorded
+                .settings
+                .iter()
+                .flatten()
+                .any(|name| *name == sheet.headings[column])
+        };
+
         Ok(Self {
             sheet,
+            occurrences: sheet.column(&COUNTS).filter(|column| !is_setting(column)),
             instance,
             family: column("family"),
             n: column("n"),
@@ -140,7 +151,6 @@ impl<'a> Columns<'a> {
 
     /// `variables` are the columns that hold states.
     pub fn find_settings(&mut self, recorded: &Recorded, variables: &HashSet<usize>) -> Result<()> {
-        self.refuse_counts(recorded)?;
         let settings = match &recorded.settings {
             Some(names) => self.named(names)?,
             None => self.remaining(variables)?,
@@ -150,24 +160,11 @@ impl<'a> Columns<'a> {
         Ok(())
     }
 
-    fn refuse_counts(&self, recorded: &Recorded) -> Result<()> {
-        let sheet = self.sheet;
-        let Some(column) = sheet.column(&COUNTS) else {
-            return Ok(());
-        };
-        let heading = &sheet.headings[column];
-        let is_setting = recorded
-            .settings
-            .iter()
-            .flatten()
-            .any(|name| name == heading);
-        let mut rows = sheet.rows().filter(|_| !is_setting);
-        match rows.find(|row| sheet.as_number(row.cell(column)) != Some(1.0)) {
-            None => Ok(()),
-            Some(row) => Err(sheet
-                .error_in(&row, format!("`{heading}` is not 1, but a row counts as one trial"))
-                .fix(format!("repeat each row, as df.loc[df.index.repeat(df[{heading:?}])] does in pandas, and drop that column"))),
-        }
+    /// The trials that a row stands for.
+    pub fn occurrences(&self, row: &Row) -> Result<u64> {
+        Ok(self
+            .count(row, self.occurrences, crate::limits::TRIALS)?
+            .unwrap_or(1))
     }
 
     fn named(&self, names: &[String]) -> Result<Vec<usize>> {
@@ -339,7 +336,9 @@ impl<'a> Columns<'a> {
     /// `variables` has the column of each variable, or is empty.
     pub fn entry(&self, index: u32, variables: &[usize]) -> Result<Entry<'a>> {
         let row = &self.sheet.row(index);
-        let column = self.objective.or(self.energy);
+        // A sample set's energies are those of the model that was sampled, which may be scaled or have penalties.
+        let is_sample_set = self.occurrences.is_some() && !variables.is_empty();
+        let column = self.objective.or(self.energy.filter(|_| !is_sample_set));
         let stated = self.number(row, column)?.map(|value| Stated {
             value,
             is_energy: self.energy.is_some(),

@@ -48,6 +48,21 @@ pub(super) fn in_order(
                 .fix("remove a row that was copied; if they are two trials, number them apart or drop the column `trial`"));
         }
     }
+    // Rows that stand for several trials have lost their order, and are often sorted by energy.
+    if ranked
+        .array_windows()
+        .any(|[first, second]| first.index == second.index)
+    {
+        let mut places = 0_u64..;
+        ranked.sort_by_cached_key(|row| {
+            (
+                row.configuration,
+                places
+                    .next()
+                    .map(|place| *blake3::hash(&place.to_le_bytes()).as_bytes()),
+            )
+        });
+    }
     Ok(ranked)
 }
 

@@ -3,19 +3,22 @@
 mod columns;
 mod instances;
 mod jobs;
+mod published;
 mod settings;
 mod states;
 mod variables;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
 
+use spinsweep_analysis::Published;
 use spinsweep_ising::{Configuration, Recorded};
 
 use self::columns::Columns;
 use self::instances::{Directory, Position};
 use self::states::States;
-use super::{Group, solvers};
+use super::{Group, files, solvers};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::sheet::Sheet;
@@ -37,6 +40,7 @@ pub(crate) struct Recordings {
     pub skipped: Vec<(String, u64)>,
     /// The files whose settings the spec does not list, and the columns that were taken for them.
     pub assumed_settings: Vec<(String, Vec<String>)>,
+    pub published: Vec<Published>,
 }
 
 pub(super) fn is_recorded(point: &Node) -> bool {
@@ -61,7 +65,26 @@ impl Recordings {
             }
             tables.push(configurations);
         }
+        let mut published = Vec::<Published>::new();
+        for table in &spec.published {
+            let own = published::read_table(table, groups)?;
+            let labels = spec
+                .solvers
+                .iter()
+                .flat_map(|table| table.grid.points())
+                .filter_map(|point| point.get("label").or(point.get("kind"))?.string().ok());
+            if labels
+                .chain(published.iter().map(|other| other.label.clone()))
+                .any(|label| label == own.label)
+            {
+                return Err(table
+                    .error_below("label", "another solver has this label")
+                    .fix("give published results a label of their own"));
+            }
+            published.push(own);
+        }
         Ok(Self {
+            published,
             jobs: Arc::new(reader.jobs),
             tables,
             skipped: reader.skipped,
@@ -97,9 +120,9 @@ impl Reader<'_> {
         else {
             return Err(point.error_below("kind", "this kind is not spinsweep's own `recorded`"));
         };
-        let sheet = Sheet::read(&file.at.resolve(&recorded.file), &file.at)?;
+        let sheet = self.sheet(file, &recorded.file)?;
         sheet.check_room(ROW_BYTES)?;
-        let mut columns = Columns::find(&sheet)?;
+        let mut columns = Columns::find(&sheet, recorded)?;
         let by_instance = self.by_instance(&columns, recorded)?;
         let variables = variables::find(&columns, self.groups, by_instance.keys().copied())?;
         let variables_of =
@@ -154,7 +177,31 @@ impl Reader<'_> {
         Ok(configurations.into_iter().zip(groups).collect())
     }
 
-    /// The indices of each instance's rows.
+    /// The file, or all that a glob matches. Without a column `instance`, a file is of the instance that
+    /// it is named after, or else of the spec's only one.
+    fn sheet(&self, file: &Node, pattern: &str) -> Result<Sheet> {
+        let path = file.at.resolve(pattern);
+        let paths = if path.exists() || !files::is_glob(pattern) {
+            vec![path.clone()]
+        } else {
+            files::matches(file, pattern)?
+        };
+        let sheets = paths
+            .iter()
+            .map(|path| Sheet::read(path, &file.at))
+            .collect::<Result<Vec<_>>>()?;
+        let only = match self.groups {
+            [group] if group.ids.len() == 1 && paths.len() == 1 => Some(group.name(0)),
+            _ => None,
+        };
+        let name_of = |path: &Path| {
+            only.clone()
+                .unwrap_or_else(|| path.file_stem().unwrap_or_default().display().to_string())
+        };
+        Sheet::joined(sheets, &path, &columns::INSTANCE, name_of)
+    }
+
+    /// The indices of each instance's rows, each as often as it occurred.
     fn by_instance(
         &mut self,
         columns: &Columns,
@@ -162,7 +209,7 @@ impl Reader<'_> {
     ) -> Result<BTreeMap<Position, Vec<u32>>> {
         let (sheet, directory, mut known) =
             (columns.sheet, Directory::new(self.groups), HashMap::new());
-        let (mut found, mut skipped) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        let (mut found, mut skipped, mut repeats) = (BTreeMap::<_, Vec<_>>::new(), Vec::new(), 0);
         for (index, row) in sheet.indices().zip(sheet.rows()) {
             let name = columns.instance_name(&row);
             // A file with a new name on each row would fill the memory.
@@ -172,8 +219,19 @@ impl Reader<'_> {
             let positions = known.entry(name).or_insert_with(|| directory.find(name));
             match positions {
                 Ok(positions) if positions.is_empty() => skipped.push(index),
-                Ok(positions) => (positions.iter())
-                    .for_each(|&position| found.entry(position).or_default().push(index)),
+                Ok(positions) => {
+                    let count = columns.occurrences(&row)?;
+                    repeats += count.saturating_sub(1) * positions.len() as u64;
+                    if count > 1 {
+                        sheet.check_room_for(repeats * ROW_BYTES)?;
+                    }
+                    for &position in positions.iter().filter(|_| count > 0) {
+                        found
+                            .entry(position)
+                            .or_default()
+                            .extend(std::iter::repeat_n(index, count as usize));
+                    }
+                }
                 Err(names) => {
                     let problem = format!("`{}` could be {names}", name.instance);
                     let fix = "use one of those names, or add the columns `family` and `n`";

@@ -25,6 +25,13 @@ pub(super) fn find(
         }
         let instance = groups[group].source(index).load().map_err(Error::input)?;
         let labels = (0..instance.variables()).map(|each| instance.name(each));
+        // The samples of a model that was numbered from 0, as `convert` writes it.
+        let numbered =
+            Vec::from_iter((0..).map_while(|spin: usize| spare.get(&*spin.to_string()).copied()));
+        if numbered.len() >= instance.spins() && labels.clone().all(|label| label != "0") {
+            found.insert((group, index), numbered);
+            continue;
+        }
         match labels
             .map(|label| spare.get(&*label).copied().ok_or(label))
             .collect()

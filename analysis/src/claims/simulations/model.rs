@@ -39,6 +39,7 @@ impl Solver {
                 hits,
                 trials,
                 inverse: hits == self.stop_at,
+                batch: None,
             },
             cost: self.work / self.runs,
         }

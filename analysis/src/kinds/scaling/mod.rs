@@ -3,6 +3,7 @@
 mod curve;
 mod exponent;
 mod fit;
+mod trends;
 
 use std::collections::BTreeMap;
 
@@ -10,16 +11,18 @@ use curve::Curve;
 use exponent::exponent;
 use fit::Fit;
 use spinsweep_ising::SettingError;
+use spinsweep_ising::setting::require;
 
 use super::common::{HasCommon, MetricName, settings};
 use super::kind::Kind;
 use crate::context::Context;
-use crate::curves::Axis;
+use crate::curves::{Axis, CurveRequest, ScoredCurves};
 use crate::doubt::Doubts;
 use crate::error::Error;
 use crate::finding::Finding;
 use crate::frames::Law;
-use crate::measure::{Cost, Defaults, Measure};
+use crate::input::Input;
+use crate::measure::{Cost, Defaults, Measure, Statistic};
 use crate::section::{Frames, Section};
 use crate::stats::fit::Line;
 use crate::stats::{Confidence, chi_squared_tail};
@@ -35,11 +38,31 @@ settings! {
         cost: Option<Cost>,
         /// The law whose exponents are shown and claimed. By default `power-law`, unless the fits reject it.
         law: Option<Law>,
+        /// Shares of the instances, such as [0.25, 0.5, 0.75], whose work is drawn and fitted too. The statistic is then by default the median.
+        quantiles: Option<Vec<f64>>,
+    }
+}
+
+impl Scaling {
+    fn request(&self, defaults: Defaults) -> CurveRequest {
+        let mut request = self.common().request(self.metric(defaults), Axis::Size);
+        if self.statistic.is_none() && self.quantiles.is_some() {
+            request.measure.statistic = Statistic::Median;
+        }
+        request
     }
 }
 
 impl Kind for Scaling {
     fn validate(&self) -> Result<(), SettingError> {
+        for &share in self.quantiles.iter().flatten() {
+            require(
+                share > 0.0 && share < 1.0,
+                "quantiles",
+                share,
+                "shares between 0 and 1, such as 0.75",
+            )?;
+        }
         if self.metric == Some(MetricName::Accuracy) {
             return Err(SettingError::new(
                 "metric",
@@ -51,7 +74,7 @@ impl Kind for Scaling {
     }
 
     fn measure(&self, defaults: Defaults) -> Option<Measure> {
-        Some(self.common().measure(self.metric(defaults)))
+        Some(self.request(defaults).measure)
     }
 
     fn quantities(&self) -> &'static [&'static str] {
@@ -66,10 +89,8 @@ impl Kind for Scaling {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let request = self
-            .common()
-            .request(self.metric(context.defaults), Axis::Size);
-        let scored = context.curves(request)?;
+        let scored = context.curves(self.request(context.defaults))?;
+        let (mut quantiles, mut trends) = (Vec::new(), Vec::new());
         let (measure, confidence) = (scored.curves.measure, scored.curves.confidence);
         let (mut fits, mut unfitted) = (Vec::new(), Vec::new());
         let (mut exponents, mut findings) = (Vec::new(), Vec::new());
@@ -77,13 +98,20 @@ impl Kind for Scaling {
         for family in scored.points.chunk_by(|a, b| a.row.family == b.row.family) {
             let (name, earlier_fits, earlier_findings) =
                 (&family[0].row.family, fits.len(), findings.len());
-            for label in distinct(family.iter().map(|point| &point.row.solver)) {
-                let points = family.iter().filter(|point| point.row.solver == *label);
-                let curve = Curve {
-                    measure,
-                    points: points.collect(),
-                };
-                let found = fit_every_law(&curve, confidence);
+            let curve_of = |label: &String| Curve {
+                measure,
+                points: family
+                    .iter()
+                    .filter(|point| point.row.solver == *label)
+                    .collect(),
+            };
+            let curves = Vec::from_iter(
+                distinct(family.iter().map(|point| &point.row.solver))
+                    .into_iter()
+                    .map(curve_of),
+            );
+            for curve in &curves {
+                let found = fit_every_law(curve, confidence);
                 let is_tuned = curve
                     .points
                     .iter()
@@ -92,18 +120,18 @@ impl Kind for Scaling {
                     let fit = (found.iter())
                         .find(|fit| (fit.row.law, fit.row.is_held_out) == (law, is_tuned));
                     if let Some((row, finding)) =
-                        exponent(context, &curve, law, fit.is_some_and(Fit::is_poor))
+                        exponent(context, curve, law, fit.is_some_and(Fit::is_poor))
                     {
                         exponents.push(row);
                         findings.push(finding);
                     } else {
                         // Medians and single instances have only the weighted fit.
-                        let finding = fit.map(|fit| fit.finding(&curve));
-                        findings.extend(finding.or_else(|| lacking(law, &curve)));
+                        let finding = fit.map(|fit| fit.finding(curve));
+                        findings.extend(finding.or_else(|| lacking(law, curve)));
                     }
                 }
                 if found.is_empty() {
-                    unfitted.push(format!("{label} on {name}"));
+                    unfitted.push(format!("{} on {name}", curve.first().solver));
                 }
                 fits.extend(found);
             }
@@ -115,26 +143,44 @@ impl Kind for Scaling {
                 .filter(|each| each.quantity == curve::SLOPES[law as usize]);
             of_law.for_each(|finding| doubts.inherit(&finding.doubts));
             laws.insert(name.clone(), law);
+            for curve in &curves {
+                for &share in self.quantiles.iter().flatten() {
+                    let (points, trend) = trends::of_quantile(context.input, curve, share, law);
+                    quantiles.extend(points);
+                    trends.push(trend);
+                }
+            }
+            trends.extend(trends::of_published(&scored, name, law));
         }
         let frame = Frame::new(&Vec::from_iter(fits.iter().map(|fit| fit.row.clone())))?;
-        let exponents = Frame::new(&exponents)?;
+        let (exponents, trends) = (Frame::new(&exponents)?, Frame::new(&trends)?);
         let tables = vec![
             frame.table("", COLUMNS)?,
             scored.table("points")?,
+            Frame::new(&quantiles)?.table(
+                "quantiles",
+                "family n solver quantile value low high is_bound",
+            )?,
+            trends.table(
+                "trends",
+                "family solver quantile law b b_low b_high a a_low a_high",
+            )?,
             exponents.table("exponents", EXPONENT_COLUMNS)?,
         ];
         let mut section = self.common().section(
             format!("Scaling: {}", measure.title().to_lowercase()),
             Frames::Scaling {
-                curves: scored.curves.clone(),
+                curves: scored.with_published()?,
                 fits: frame,
                 exponents,
+                trends,
                 laws,
             },
         );
         section.tables = tables;
         section.inherit(&scored);
         section.doubts.inherit(&doubts);
+        section.notify(growth_notice(context.input, &scored));
         if !unfitted.is_empty() {
             section.notify([format!(
                 "{} has no scaling fit for {}: one needs {} sizes whose values are not bounds.",
@@ -148,6 +194,36 @@ impl Kind for Scaling {
         (section.findings, section.widths) = (findings, scored.relative_widths());
         Ok(section)
     }
+}
+
+/// Names the machines whose hardware grows with the size: those that take the same time for a sweep of any
+/// length, and cores that are built for each size (Rønnow et al., "Defining and detecting quantum speedup").
+fn growth_notice(input: &Input, scored: &ScoredCurves) -> Option<String> {
+    scored
+        .curves
+        .measure
+        .cost()
+        .filter(|cost| cost.is_timed())?;
+    let cells = scored
+        .points
+        .iter()
+        .map(|point| (&point.row.solver, &input.cells[point.best.cells[0]]));
+    let cores = distinct(cells.clone().filter_map(|(label, cell)| {
+        Some((
+            label,
+            input.timers[cell.times.first()?.timer].core.as_ref()?,
+        ))
+    }));
+    let grows = |&(label, cell): &(&String, _)| {
+        input
+            .device(cell)
+            .is_some_and(|device| device.sweep_seconds.is_some())
+            || cores.iter().filter(|(own, _)| *own == label).count() > 1
+    };
+    let labels = distinct(cells.filter(grows).map(|(label, _)| label.clone()));
+    (!labels.is_empty()).then(|| format!(
+"The resources of {} grow with N, which a fit in seconds or joules does not count. A processor of fixed size gets no such help; `cost = \"spin-updates\"` compares the algorithms alone.",
+text::some_of(labels, 6)))
 }
 
 const COLUMNS: &str = "family solver scoring law b b_low b_high a a_low a_high \
