@@ -29,6 +29,7 @@ mod cells;
 mod chains;
 mod claims;
 mod context;
+mod cost;
 mod curves;
 mod derived;
 mod doubt;

@@ -1,24 +1,9 @@
 //! What an analysis measures: a metric of each cell, and a statistic over instances.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
+pub use crate::cost::Cost;
 use crate::input::{Cell, Input};
 pub use crate::stats::Statistic;
 use crate::target::Target;
-
-/// The unit in which work is counted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Cost {
-    Sweeps,
-    SpinUpdates,
-    /// With each trial at its share of a batch.
-    Seconds,
-    /// Seconds until the answer is in hand, in whole batches.
-    Latency,
-    Joules,
-}
 
 /// What an analysis measures where its table does not say.
 #[derive(Clone, Copy, Debug)]

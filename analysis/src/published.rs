@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::measure::Cost;
+use crate::cost::Cost;
 use crate::reference::ScoredInstance;
 
 #[derive(Clone, Debug, Default)]

@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use serde_json::Value;
 use spinsweep_ising::Instance;
 
-use super::group::ListedInstance;
 use crate::error::{Error, Result};
 use crate::location::Location;
 use crate::spec::Node;
@@ -45,7 +44,7 @@ impl Generator {
     }
 
     /// The first `count` instances under a spec's `seed`.
-    pub fn list(&self, label: &str, seed: u64, count: usize) -> Result<Vec<ListedInstance>> {
+    pub fn instances(&self, seed: u64, count: usize) -> Result<Vec<Arc<Instance>>> {
         let Some(call) = CALL_GENERATOR.get() else {
             return Err(Error::at(&self.at, "only the Python package can call a generator")
                 .fix("use the `spinsweep` command that pip installs, or write the instances to files"));
@@ -87,9 +86,6 @@ impl Generator {
             }
             made.extend(missing.into_iter().zip(instances.into_iter().map(Arc::new)));
         }
-        let listed = |(index, seed): (usize, &u32)| {
-            ListedInstance::in_memory(label, index.to_string(), &made[seed])
-        };
-        Ok(seeds.iter().enumerate().map(listed).collect())
+        Ok(seeds.iter().map(|seed| Arc::clone(&made[seed])).collect())
     }
 }

@@ -50,6 +50,18 @@ pub(super) struct ListedInstance {
 }
 
 impl ListedInstance {
+    /// The first `count` that a generator makes, named by their places.
+    pub fn generated(
+        generator: &Generator,
+        label: &str,
+        seed: u64,
+        count: usize,
+    ) -> Result<Vec<Self>> {
+        let made = generator.instances(seed, count)?.into_iter().enumerate();
+        Ok(made
+            .map(|(index, instance)| Self::in_memory(label, index.to_string(), &instance))
+            .collect())
+    }
     pub fn in_memory(label: &str, name: String, instance: &Arc<Instance>) -> Self {
         Self {
             label: label.into(),
@@ -199,7 +211,12 @@ impl Group {
             (Members::Generated { family, .. }, _) => {
                 Members::generate(family.clone(), seed, count as u64)
             }
-            (_, Some(generator)) => Members::list(generator.list(&self.label, seed, count)?),
+            (_, Some(generator)) => Members::list(ListedInstance::generated(
+                generator,
+                &self.label,
+                seed,
+                count,
+            )?),
             (Members::Listed(files), None) => {
                 Members::list(files[..count.min(files.len())].to_vec())
             }

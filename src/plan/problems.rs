@@ -9,7 +9,7 @@ use spinsweep_ising::setting::flatten;
 
 use super::files;
 use super::generator::Generator;
-use super::group::{Group, Members};
+use super::group::{Group, ListedInstance, Members};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
@@ -114,7 +114,7 @@ fn generated(mut point: Node, grid: &Grid, spec: &Spec) -> Result<Group> {
     };
     if let Some(generator) = Generator::named(&named, point.json()) {
         let (label, mut description) = describe(&generator.name, &point.json());
-        let listed = generator.list(&label, spec.seed, count as usize)?;
+        let listed = ListedInstance::generated(&generator, &label, spec.seed, count as usize)?;
         let n = point
             .optional("n", |n| n.whole(1..=u32::MAX.into()))?
             .unwrap_or(listed[0].n as u64);

@@ -1,6 +1,7 @@
 //! From the numbers that a layout gave to instances, by what the format says they mean.
 
-use super::mirrors::{Mirrors, ROUNDING};
+use super::long_terms::with_long_terms;
+use super::mirrors::{Mirrors, ROUNDING, count_pairs_once};
 use super::{Contents, Format, Layout, ReadError, ReadOptions, Result};
 use crate::instance::Labels;
 use crate::pairs::{Pairs, Triple, merge_repeats};
@@ -195,7 +196,7 @@ impl Raw {
             crate::memory::instance_bytes(self.size, 0) + 12 * self.entries.len() as u64,
         )?;
         if pairs_once {
-            self.count_pairs_once()?;
+            count_pairs_once(&mut self.entries, &self.labels)?;
         }
         let times = match self.shape {
             Shape::Lines => format.line_count(),
@@ -249,9 +250,7 @@ impl Raw {
         };
         match self.long_terms.is_empty() {
             true => Ok(Instance::new(terms, self.labels)),
-            false => {
-                super::problems::with_long_terms(&terms, &self.labels, self.long_terms, format)
-            }
+            false => with_long_terms(&terms, &self.labels, self.long_terms, format),
         }
     }
 

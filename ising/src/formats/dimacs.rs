@@ -3,6 +3,7 @@
 use super::assemble::{Parsed, Raw, Shape};
 use super::lists::{check_count, position};
 use super::mirrors::Mirrors;
+use super::mirrors::count_pairs_once;
 use super::numbers::{entry_count, spin_count};
 use super::rows::Rows;
 use super::weights::WeightReader;
@@ -67,7 +68,7 @@ pub(super) fn read<'a>(rows: &mut Rows<'a>, weights: &mut WeightReader<'a>) -> R
     }
     let mut raw = Raw::new(Shape::Lines, size, Labels::From(1), entries);
     if mirrors.both_ways > 0 && mirrors.unequal.is_none() {
-        raw.count_pairs_once()?;
+        count_pairs_once(&mut raw.entries, &raw.labels)?;
         notes.push(format!(
             "edges that are listed from both their ends count once: there are {}",
             mirrors.both_ways

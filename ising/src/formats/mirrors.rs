@@ -2,7 +2,7 @@
 
 use super::ReadError;
 use super::Result;
-use super::assemble::Raw;
+use crate::instance::Labels;
 use crate::pairs::Triple;
 
 /// Mirrored entries that differ by less than this share differ only by rounding.
@@ -59,22 +59,18 @@ fn has_both_triangles(entries: &[Triple]) -> bool {
     entries.iter().any(|(i, j, _)| i < j) && entries.iter().any(|(i, j, _)| i > j)
 }
 
-impl Raw {
-    /// Drops the second listing of each pair that is listed both ways.
-    pub fn count_pairs_once(&mut self) -> Result<()> {
-        if let Some(((i, j, there), back)) = Mirrors::of(&mut self.entries).unequal {
-            let [i, j] = [i, j].map(|end| self.labels.json(end as usize));
-            let problem = format!(
-                "the pair ({i}, {j}) has the weight {there} and ({j}, {i}) has {back}, so they cannot count as one"
-            );
-            let fix = "make them equal, or leave out `pairs-once` to add them";
-            return Err(ReadError::new(None, problem, fix));
-        }
-        // Each pair's listings from its lower end come first.
-        self.entries
-            .sort_unstable_by_key(|entry| (pair(entry), entry.0));
-        self.entries
-            .dedup_by(|later, kept| pair(later) == pair(kept) && later.0 != kept.0);
-        Ok(())
+/// Drops the second listing of each pair that is listed both ways.
+pub(super) fn count_pairs_once(entries: &mut Vec<Triple>, labels: &Labels) -> Result<()> {
+    if let Some(((i, j, there), back)) = Mirrors::of(entries).unequal {
+        let [i, j] = [i, j].map(|end| labels.json(end as usize));
+        let problem = format!(
+            "the pair ({i}, {j}) has the weight {there} and ({j}, {i}) has {back}, so they cannot count as one"
+        );
+        let fix = "make them equal, or leave out `pairs-once` to add them";
+        return Err(ReadError::new(None, problem, fix));
     }
+    // Each pair's listings from its lower end come first.
+    entries.sort_unstable_by_key(|entry| (pair(entry), entry.0));
+    entries.dedup_by(|later, kept| pair(later) == pair(kept) && later.0 != kept.0);
+    Ok(())
 }

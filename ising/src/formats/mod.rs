@@ -21,6 +21,7 @@ mod graphs;
 mod in_memory;
 mod lists;
 mod literal;
+mod long_terms;
 mod matrix;
 mod matrix_market;
 mod mirrors;

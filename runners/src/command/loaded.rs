@@ -8,7 +8,7 @@ use serde_json::Value;
 use spinsweep_ising::Solver;
 
 use super::process::{Launch, Process};
-use super::protocol::hear;
+
 use super::{Command, Program};
 
 /// As `adapters/spinsweep_loaded.py` reports it.
@@ -103,6 +103,6 @@ impl PythonSolver {
     pub fn present(&self, wanted: &Loaded) -> Option<Loaded> {
         let mut process = Process::start(&self.launch, 64 << 20).ok()?;
         process.say(wanted.to_string().into());
-        hear(&mut process, "its files").ok()
+        process.hear("its files").ok()
     }
 }

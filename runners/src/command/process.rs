@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use serde::de::DeserializeOwned;
 use spinsweep_ising::SolveError;
 
 /// How much of the end of standard error is kept.
@@ -93,8 +94,22 @@ impl Process {
         }
     }
 
-    /// Waits for a line.
-    pub fn hear(&mut self) -> Result<Vec<u8>, SolveError> {
+    /// Waits for a line of JSON.
+    pub fn hear<T: DeserializeOwned>(&mut self, wanted: &str) -> Result<T, SolveError> {
+        let line = self.next_line()?;
+        serde_json::from_slice(&line).map_err(|error| {
+            let start: String = String::from_utf8_lossy(&line)
+                .trim()
+                .chars()
+                .take(80)
+                .collect();
+            self.fail(format!(
+                "wrote {start:?} in place of {wanted} ({error}); logs belong on standard error"
+            ))
+        })
+    }
+
+    fn next_line(&mut self) -> Result<Vec<u8>, SolveError> {
         const TICK: Duration = Duration::from_millis(200);
         let (deadline, mut has_ended) = (Instant::now() + self.time_limit, false);
         let fault = loop {

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use spinsweep_ising::{Course, Instance, SolveError, State, TrialSeed};
@@ -266,7 +265,7 @@ impl Conversation {
     ) -> Result<Self, SolveError> {
         let opening = Arc::clone(&problem.opening);
         process.say(Arc::clone(&opening));
-        let ready: Ready = hear(&mut process, r#"{"protocol": 1}"#)?;
+        let ready: Ready = process.hear(r#"{"protocol": 1}"#)?;
         if ready.protocol != PROTOCOL {
             return Err(process.fail(format!(
                 "speaks protocol {}, not {PROTOCOL}",
@@ -302,7 +301,7 @@ impl Conversation {
             .say(format!(r#"{{"seed": {seed}{}}}"#, trials.unwrap_or_default()).into());
         let (mut found, mut lowest) = (Vec::new(), f64::INFINITY);
         for _ in 0..MOST_LINES {
-            let answer: Answer = hear(&mut self.process, r#"{"seed": …, "state": [1, -1, …]}"#)?;
+            let answer: Answer = self.process.hear(r#"{"seed": …, "state": [1, -1, …]}"#)?;
             let waited = started.elapsed();
             if answer.seed != seed {
                 return Err(self.process.fail(format!(
@@ -335,21 +334,4 @@ impl Conversation {
             "wrote {MOST_LINES} lines for one trial; report only improvements"
         )))
     }
-}
-
-pub(super) fn hear<T: DeserializeOwned>(
-    process: &mut Process,
-    wanted: &str,
-) -> Result<T, SolveError> {
-    let line = process.hear()?;
-    serde_json::from_slice(&line).map_err(|error| {
-        let start: String = String::from_utf8_lossy(&line)
-            .trim()
-            .chars()
-            .take(80)
-            .collect();
-        process.fail(format!(
-            "wrote {start:?} in place of {wanted} ({error}); logs belong on standard error"
-        ))
-    })
 }
