@@ -94,7 +94,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         paths = (arguments.baseline, arguments.k2000, arguments.problems, arguments.models)
         resolved = (path and path.resolve() for path in paths)
-        bench = Bench(binary, Path(folder), arguments.gset, arguments.scale, remote, *resolved)
+        gset = arguments.gset and arguments.gset.resolve()
+        bench = Bench(binary, Path(folder), gset, arguments.scale, remote, *resolved)
         for name in arguments.sections or SECTIONS:
             SECTIONS[name](bench)
 

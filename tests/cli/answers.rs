@@ -235,7 +235,7 @@ fn a_column_of_outcomes_is_no_setting() {
     assert!(refusal().contains("`cut` repeats the objective"));
     write("success", &|_, cut| (cut == 4).to_string(), true);
     assert!(refusal().contains("`success` follows from the objective"));
-    for (heading, values) in [("time", 20.0), ("chain_break_fraction", 1.05)] {
+    for (heading, values) in [("time", 20.0), ("broken_chains", 1.05)] {
         write(
             heading,
             &|row, _| ((values * uniform((row, 1))).floor() / 8.0).to_string(),

@@ -85,7 +85,13 @@ impl<'a> Examiner<'a> {
         doubts.add(self.about_coverage(&cells, contenders));
         doubts.add(solver.caveat.map(Cause::Caveat));
         if let Some(cost) = self.request.measure.cost() {
-            doubts.add(about_cost(self.input, cost, solver, &score.cells));
+            doubts.add(about_cost(
+                self.input,
+                cost,
+                solver,
+                score.instances[0],
+                &score.times,
+            ));
         }
         doubts
     }
@@ -147,17 +153,15 @@ fn most(cells: &[&SelectedCell], test: impl Fn(&SelectedCell) -> bool) -> bool {
     2 * cells.iter().filter(|cell| test(cell)).count() > cells.len()
 }
 
-/// The doubts about what a trial of `solver` costs in these `cells`, which are of one problem and size.
+/// The doubts about what a trial of `solver` costs on the problem and size of `instance`.
 pub(crate) fn about_cost(
     input: &Input,
     cost: Cost,
     solver: &GridPoint,
-    cells: &[usize],
+    instance: usize,
+    times: &[(TimeSource, f64)],
 ) -> Vec<Cause> {
-    let (first, configuration) = (
-        &input.instances[input.cells[cells[0]].instance],
-        input.configuration_of(solver),
-    );
+    let (first, configuration) = (&input.instances[instance], input.configuration_of(solver));
     let (label, solver) = (&configuration.label, &configuration.solver);
     match cost {
         Cost::SpinUpdates => Vec::new(),
@@ -167,12 +171,10 @@ pub(crate) fn about_cost(
             Vec::from_iter(replicas.filter(|&count| count > 1).map(Cause::Replicas))
         }
         Cost::Seconds | Cost::Latency | Cost::Joules => {
-            let times = cells
+            let (measured, others): (Vec<_>, Vec<_>) = times
                 .iter()
-                .filter_map(|&cell| input.cells[cell].times.first());
-            let times = times.map(|time| (input.timers[time.timer].source, time.seconds));
-            let (measured, others): (Vec<_>, Vec<_>) =
-                times.partition(|(source, _)| *source == TimeSource::Measured);
+                .copied()
+                .partition(|(source, _)| *source == TimeSource::Measured);
             let place = ((first.family.clone(), first.n), label.clone());
             let width = solver.batch_width();
             let is_brief = measured

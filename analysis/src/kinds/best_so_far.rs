@@ -245,12 +245,12 @@ fn curve(
         );
         let mut doubts = Doubts::about(&solver.label, instances.iter().copied());
         doubts.add(solver.caveat.map(Cause::Caveat));
-        doubts.add(about_cost(
-            input,
-            cost,
-            solver,
-            &Vec::from_iter(cells.iter().map(|cell| cell.cell)),
-        ));
+        let times = cells
+            .iter()
+            .filter_map(|cell| input.cells[cell.cell].times.first());
+        let times =
+            Vec::from_iter(times.map(|time| (input.timers[time.timer].source, time.seconds)));
+        doubts.add(about_cost(input, cost, solver, instances[0], &times));
         doubts.add((configurations.len() > 1 && !can_split).then_some(Cause::TunedOnSameTrials));
         doubts.add_where(Cause::WeakReference { is_target: true }, |each| {
             input.has_weak_reference(each)

@@ -256,7 +256,8 @@ fn gap_point(
         input,
         cost,
         &grid[point.configuration],
-        &score.cells,
+        score.instances[0],
+        &score.times,
     ));
     doubts.add(
         point

@@ -110,7 +110,7 @@ fn names_are_unique_and_keywords_ignore_case() {
 fn the_schema_has_every_kind_and_refuses_other_keys() {
     let schema = schemars::schema_for!(Analysis).to_value();
     let kinds = schema["oneOf"].as_array().unwrap();
-    assert_eq!(kinds.len(), 15);
+    assert_eq!(kinds.len(), 19);
     for kind in kinds {
         assert_eq!(kind["additionalProperties"], false);
         assert!(Analysis::parse(&json!({ "kind": kind["properties"]["kind"]["const"] })).is_ok());
