@@ -103,7 +103,7 @@ fn the_dwave_samplers_example_runs() {
     lab.json("run spec.toml --profile tiny");
     assert_eq!(
         distinct(&lab.rows("spec.toml --profile tiny"), &["solver"]).len(),
-        2
+        3
     );
 }
 
