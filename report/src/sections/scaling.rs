@@ -106,7 +106,8 @@ fn figure(
     law: Law,
 ) -> Figure {
     let (family, mut panel) = (&points[0].family, panel(curves, points, fits, law));
-    let trends = Vec::from_iter(trends.iter().filter(|trend| trend.family == *family));
+    let mut trends = Vec::from_iter(trends.iter().filter(|trend| trend.family == *family));
+    trends.sort_by_key(|trend| points.iter().position(|point| point.solver == trend.solver));
     // The markers are the median already.
     let is_drawn = |trend: &&&Trend| {
         trend.quantile != Some(0.5) || curves.measure.statistic != Statistic::Median
@@ -197,9 +198,12 @@ fn panel(curves: &Curves, points: &[Point], fits: &[ScalingFit], law: Law) -> Pa
     Panel::new(subject, x_axis(curves, scale), lines.chain(data).collect())
 }
 
+/// Both numbers end at the second digit of the interval's half-width.
 fn exponent_in_words(b: Estimate) -> String {
-    let width = b
-        .high
-        .map(|_| format!(" ± {}", text::to_digits(b.half_width(), 1)));
-    format!("b = {}{}", text::number(b.value), width.unwrap_or_default())
+    let width = b.half_width();
+    if b.high.is_none() || !width.is_normal() {
+        return format!("b = {}", text::number(b.value));
+    }
+    let places = (1.0 - width.log10().floor()).clamp(0.0, 6.0) as usize;
+    format!("b = {:.places$} ± {width:.places$}", b.value)
 }
