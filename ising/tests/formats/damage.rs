@@ -1,8 +1,6 @@
 //! Random problems in every layout are cut short, given a stray line or reordered. Each is then read
 //! as the same problem or refused, wherever its layout can tell.
 
-use std::process::Command;
-
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use serde::Deserialize;
@@ -238,17 +236,7 @@ fn damage_gives_the_same_problem_or_a_refusal() {
 fn the_real_libraries_files_have_their_objectives_and_damage_changes_none() {
     let folder = tempfile::tempdir().unwrap();
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/write_files.py");
-    let python = std::env::var_os("SPINSWEEP_PYTHON").expect("SPINSWEEP_PYTHON is set");
-    let output = Command::new(python)
-        .arg(script)
-        .arg(folder.path())
-        .output()
-        .unwrap();
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    let printed = crate::python_writes(&[script], folder.path());
     let sample = |line: &str| {
         let (name, flags, structure, objectives): (String, _, _, _) =
             serde_json::from_str(line).unwrap();
@@ -260,7 +248,7 @@ fn the_real_libraries_files_have_their_objectives_and_damage_changes_none() {
             objectives,
         }
     };
-    let samples = Vec::from_iter(str::from_utf8(&output.stdout).unwrap().lines().map(sample));
+    let samples = Vec::from_iter(str::from_utf8(&printed).unwrap().lines().map(sample));
     assert!(samples.len() > 300);
     none_is_misread(&samples);
 }

@@ -91,3 +91,19 @@ fn npy(kind: &str, by_column: &str, shape: &str, data: impl IntoIterator<Item = 
     bytes.extend(data);
     bytes
 }
+
+/// Runs a script that writes files into `folder`, and gives what it printed.
+fn python_writes(script: &[&str], folder: &std::path::Path) -> Vec<u8> {
+    let python = std::env::var_os("SPINSWEEP_PYTHON").expect("SPINSWEEP_PYTHON is set");
+    let output = std::process::Command::new(python)
+        .args(script)
+        .arg(folder)
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    output.stdout
+}

@@ -1,7 +1,6 @@
 //! Files that state whole problems: LP, OPB, CNF, WCNF, dimod's constrained model, and long terms.
 
 use std::path::PathBuf;
-use std::process::Command;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -194,19 +193,8 @@ proptest! {
 #[ignore = "needs SPINSWEEP_PYTHON"]
 fn dimods_models_have_dimods_objectives_feasibility_and_penalties() {
     let folder = tempfile::tempdir().unwrap();
-    let mut python =
-        Command::new(std::env::var_os("SPINSWEEP_PYTHON").expect("SPINSWEEP_PYTHON is set"));
-    let output = python
-        .args(["-c", include_str!("write_problems.py")])
-        .arg(folder.path())
-        .output()
-        .unwrap();
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    let cases: Vec<Value> = serde_json::from_slice(&output.stdout).unwrap();
+    let printed = crate::python_writes(&["-c", include_str!("write_problems.py")], folder.path());
+    let cases: Vec<Value> = serde_json::from_slice(&printed).unwrap();
     assert!(cases.len() > 100);
     for case in cases {
         let instance = read(std::fs::read(case["file"].as_str().unwrap()).unwrap(), "");
