@@ -13,6 +13,8 @@ pub struct Configuration {
     pub trials: u64,
     /// Whether a run succeeds even if its jobs fail.
     pub is_optional: bool,
+    /// Whether it is one of the lengths that `sweeps = "best"` stands for.
+    pub seeks_length: bool,
     /// Whether the spec gives each of the [`Configuration::DEPENDENT_KEYS`].
     pub is_written: [bool; 2],
 }
@@ -28,6 +30,7 @@ impl Configuration {
             solver,
             trials,
             is_optional: false,
+            seeks_length: false,
             is_written: [false; 2],
         }
     }

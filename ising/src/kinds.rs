@@ -26,6 +26,7 @@ pub struct Kinds(Arc<Vec<Kind>>);
 struct Kind {
     name: &'static str,
     revision: u32,
+    is_replaceable: bool,
     keys: Keys,
     program_keys: &'static [&'static str],
     scheduled: Option<Scheduled>,
@@ -47,7 +48,8 @@ impl Kinds {
         Self(Arc::default())
     }
 
-    /// Adds the solver `A`, which a spec then names with `kind = "name"`.
+    /// Adds the solver `A`, which a spec then names with `kind = "name"`. A solver named `pa`,
+    /// `tabu` or `cac` takes the place of ours.
     ///
     /// # Errors
     /// If the name is taken, or is not lower-case letters, digits and hyphens that start with a
@@ -65,7 +67,12 @@ impl Kinds {
             let fix = "start with a letter, and use only a to z, digits and hyphens";
             return refuse("specs cannot spell this name", fix);
         }
-        if let Ok(Kind { name: taken, .. }) = self.find(name) {
+        if let Ok(Kind {
+            name: taken,
+            is_replaceable: false,
+            ..
+        }) = self.find(name)
+        {
             return refuse(&format!("there is a kind `{taken}`"), "choose another name");
         }
         let keys = Keys::of::<A>();
@@ -77,9 +84,12 @@ impl Kinds {
             let why = format!("specs use the key `{key}` for every solver");
             return refuse(&why, "rename that field");
         }
-        Arc::make_mut(&mut self.0).push(Kind {
+        let kinds = Arc::make_mut(&mut self.0);
+        kinds.retain(|kind| kind.name != name);
+        kinds.push(Kind {
             name,
             revision: A::REVISION,
+            is_replaceable: false,
             keys,
             program_keys: A::PROGRAM_KEYS,
             scheduled: A::SCHEDULED,
@@ -87,6 +97,25 @@ impl Kinds {
             schema: A::json_schema,
         });
         Ok(())
+    }
+
+    /// Adds one of ours under a name that users' programs may have been using for their own.
+    pub(crate) fn register_replaceable<A: Algorithm>(
+        &mut self,
+        name: &'static str,
+    ) -> Result<(), SettingError> {
+        self.register::<A>(name)?;
+        if let Some(added) = Arc::make_mut(&mut self.0).last_mut() {
+            added.is_replaceable = true;
+        }
+        Ok(())
+    }
+
+    /// Whether a user's solver has taken this name from one of ours.
+    #[doc(hidden)]
+    pub fn is_replaced(&self, name: &str) -> bool {
+        let is_replaceable = |kinds: &Self| kinds.find(name).is_ok_and(|kind| kind.is_replaceable);
+        is_replaceable(&Self::built_in()) && !is_replaceable(self)
     }
 
     /// The names of all the kinds, in the order in which they were registered.

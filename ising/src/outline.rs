@@ -76,6 +76,11 @@ impl Outline {
         self.has_fields || self.is_lopsided || !self.is_quadratic()
     }
 
+    /// How many neighbours a spin has on average.
+    pub fn mean_degree(&self) -> f64 {
+        2.0 * self.couplings as f64 / self.spins.max(1) as f64
+    }
+
     /// The share of all pairs of spins that are coupled.
     pub(crate) fn density(&self) -> f64 {
         2.0 * self.couplings as f64 / (self.spins * (self.spins - 1)).max(1) as f64

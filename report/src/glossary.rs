@@ -54,14 +54,20 @@ const TERMS: [(&str, &str); 17] = [
 ];
 
 /// Kinds of solver, each with its abbreviation. A label is explained only if that kind was run.
-const METHODS: [(&str, &str, &str); 7] = [
+const METHODS: [(&str, &str, &str); 9] = [
     ("emvl", "E-MVL", "extraction-type majority voting logic"),
     ("emvl", "emvl", "extraction-type majority voting logic"),
     ("sa", "SA", "simulated annealing"),
     ("sqa", "SQA", "simulated quantum annealing"),
     ("ma", "MA", "momentum annealing"),
     ("pt", "PT", "parallel tempering"),
+    ("pa", "PA", "population annealing"),
     ("sb", "SB", "simulated bifurcation"),
+    (
+        "cac",
+        "CAC",
+        "a coherent Ising machine with chaotic amplitude control",
+    ),
 ];
 
 /// The abbreviations that have not been explained yet.

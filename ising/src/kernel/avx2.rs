@@ -106,7 +106,7 @@ impl Vector for Avx2 {
         multiply_high => _ => _mm256_mulhi_epi16;
         larger<T> => 1 => _mm256_max_epi8, _ => _mm256_max_epi16;
         smaller<T> => 1 => _mm256_min_epi8, _ => _mm256_min_epi16;
-        ones_if_greater => _ => _mm256_cmpgt_epi16;
+        ones_if_greater<T> => 1 => _mm256_cmpgt_epi8, _ => _mm256_cmpgt_epi16;
         add<T> => 1 => _mm256_add_epi8, 2 => _mm256_add_epi16, 4 => _mm256_add_epi32, _ => _mm256_add_epi64;
         sub<T> => 1 => _mm256_sub_epi8, 2 => _mm256_sub_epi16, 4 => _mm256_sub_epi32, _ => _mm256_sub_epi64;
     }

@@ -177,8 +177,11 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn ones_if_greater(self, other: Self) -> Self {
-        unsafe { Self(_mm512_movm_epi16(_mm512_cmpgt_epi16_mask(self.0, other.0))) }
+    fn ones_if_greater<T: Int>(self, other: Self) -> Self {
+        Self(match size_of::<T>() {
+            1 => unsafe { _mm512_movm_epi8(_mm512_cmpgt_epi8_mask(self.0, other.0)) },
+            _ => unsafe { _mm512_movm_epi16(_mm512_cmpgt_epi16_mask(self.0, other.0)) },
+        })
     }
 
     #[inline(always)]

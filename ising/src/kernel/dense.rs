@@ -94,6 +94,71 @@ impl<W: Weight> Dense<W> {
         }
     }
 
+    /// As [`Rows::sweep_in_order`], but a spin flips only if `confirm` agrees, given it and its field.
+    #[inline(always)]
+    pub fn sweep_confirming<V: Vector>(
+        &self,
+        walker: &mut Walker<W::Field>,
+        limits: &Padded<W::Field>,
+        mut confirm: impl FnMut(usize, W::Field) -> bool,
+    ) {
+        V::outlined(
+            #[inline(always)]
+            move || {
+                let (lines, count) = (size_of::<W::Field>(), per_line::<W::Field>());
+                let is_short = self.width * lines <= SHORT_ROW;
+                for (block, near) in self.near.chunks(BLOCK).enumerate() {
+                    let (mut fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
+                    let (mut ahead, mut flips) = (self.bias.present(block), 0);
+                    loop {
+                        let wanting = (Walker::<W::Field>::above(&fields, &bounds) ^ ups) & ahead;
+                        if wanting == 0 {
+                            break;
+                        }
+                        let k = wanting.trailing_zeros() as usize;
+                        ahead &= !(wanting ^ (wanting - 1));
+                        let mut own = Block([W::Field::default(); BLOCK]);
+                        for (line, fields) in fields[..lines].iter().enumerate() {
+                            fields.store(&mut own.0[line * count..]);
+                        }
+                        if !confirm(BLOCK * block + k, own.0[k]) {
+                            continue;
+                        }
+                        flips |= 1 << k;
+                        let was = walker.spins.blocks()[block].0[k];
+                        let ones_if_was_down = V::splat::<W::Field>((was >> 7).cast());
+                        for (line, fields) in fields[..lines].iter_mut().enumerate() {
+                            let twice = V::load(&near[k].0[line * count..]).xor(ones_if_was_down);
+                            *fields = fields
+                                .add::<W::Field>(ones_if_was_down)
+                                .sub::<W::Field>(twice);
+                        }
+                        if is_short {
+                            self.add_flip::<V>(
+                                BLOCK * block + k,
+                                was.wrapping_neg(),
+                                &mut walker.fields,
+                            );
+                        } else if self.signs::<V>().is_none() && (V::HAS_MASKS || !self.is_far()) {
+                            // With AVX2, asking for a distant row delays the search by more than it saves.
+                            self.row(BLOCK * block + k)
+                                .iter()
+                                .step_by(per_line::<W>())
+                                .for_each(V::prefetch);
+                        }
+                    }
+                    walker.turn::<V>(block, flips);
+                    if self.is_far() && block + 1 < self.width {
+                        self.prefetch_likely_flips::<V>(walker, block + 1, limits);
+                    }
+                    if !is_short && flips != 0 {
+                        self.add_rows::<V, true>(block, flips, walker);
+                    }
+                }
+            },
+        )
+    }
+
     /// Adds the signed `rows` to the fields that `LINES` lines of a row cover, from `first` on.
     #[inline(always)]
     fn add_tile<V: Vector, const LINES: usize, const TWICE: bool>(
@@ -208,54 +273,7 @@ impl<W: Weight> Rows for Dense<W> {
 
     #[inline(always)]
     fn sweep_in_order<V: Vector>(&self, walker: &mut Walker<W::Field>, limits: &Padded<W::Field>) {
-        V::outlined(
-            #[inline(always)]
-            move || {
-                let (lines, count) = (size_of::<W::Field>(), per_line::<W::Field>());
-                let is_short = self.width * lines <= SHORT_ROW;
-                for (block, near) in self.near.chunks(BLOCK).enumerate() {
-                    let (mut fields, bounds, ups) = walker.block_in_registers::<V>(block, limits);
-                    let (mut ahead, mut flips) = (self.bias.present(block), 0);
-                    loop {
-                        let wanting = (Walker::<W::Field>::above(&fields, &bounds) ^ ups) & ahead;
-                        if wanting == 0 {
-                            break;
-                        }
-                        let k = wanting.trailing_zeros() as usize;
-                        flips |= 1 << k;
-                        ahead &= !(wanting ^ (wanting - 1));
-                        let was = walker.spins.blocks()[block].0[k];
-                        let ones_if_was_down = V::splat::<W::Field>((was >> 7).cast());
-                        for (line, fields) in fields[..lines].iter_mut().enumerate() {
-                            let twice = V::load(&near[k].0[line * count..]).xor(ones_if_was_down);
-                            *fields = fields
-                                .add::<W::Field>(ones_if_was_down)
-                                .sub::<W::Field>(twice);
-                        }
-                        if is_short {
-                            self.add_flip::<V>(
-                                BLOCK * block + k,
-                                was.wrapping_neg(),
-                                &mut walker.fields,
-                            );
-                        } else if self.signs::<V>().is_none() && (V::HAS_MASKS || !self.is_far()) {
-                            // With AVX2, asking for a distant row delays the search by more than it saves.
-                            self.row(BLOCK * block + k)
-                                .iter()
-                                .step_by(per_line::<W>())
-                                .for_each(V::prefetch);
-                        }
-                    }
-                    walker.turn::<V>(block, flips);
-                    if self.is_far() && block + 1 < self.width {
-                        self.prefetch_likely_flips::<V>(walker, block + 1, limits);
-                    }
-                    if !is_short && flips != 0 {
-                        self.add_rows::<V, true>(block, flips, walker);
-                    }
-                }
-            },
-        )
+        self.sweep_confirming::<V>(walker, limits, |_, _| true);
     }
 
     #[inline(always)]

@@ -33,7 +33,7 @@ pub(crate) use padded::{BLOCK, Block, Padded};
 pub(crate) use pages::Pages;
 pub(crate) use random::{Picker, Random, minus_log};
 pub(crate) use sparse::Sparse;
-pub(crate) use vector::Vector;
+pub(crate) use vector::{Vector, per_line};
 pub(crate) use walker::Walker;
 
 /// A computation to compile for every instruction set and layout.

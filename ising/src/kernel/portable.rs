@@ -97,7 +97,6 @@ impl Vector for Portable {
         or: u64x2 => |a, b| a | b;
         multiply_halves: u64x2 => |a, b| (a & LOW_HALF) * (b & LOW_HALF);
         multiply_high: i16x8 => |a, b| i16x8::mul_keep_high(a, b);
-        ones_if_greater: i16x8 => |a, b| a.simd_gt(b);
         real_add: f32x4 => |a, b| a + b;
         real_sub: f32x4 => |a, b| a - b;
         real_mul: f32x4 => |a, b| a * b;
@@ -190,6 +189,11 @@ impl Vector for Portable {
     #[inline(always)]
     fn smaller<T: Int>(self, other: Self) -> Self {
         by_size!(T, Lanes => quarters!(|q| cast::<_, Lanes>(self.0[q]).min(cast::<_, Lanes>(other.0[q]))))
+    }
+
+    #[inline(always)]
+    fn ones_if_greater<T: Int>(self, other: Self) -> Self {
+        by_size!(T, Lanes => quarters!(|q| cast::<_, Lanes>(self.0[q]).simd_gt(cast::<_, Lanes>(other.0[q]))))
     }
 
     #[inline(always)]

@@ -155,6 +155,14 @@ impl<V: Vector> Random<V> {
         );
     }
 
+    /// Uniform in ±0.1.
+    #[inline(always)]
+    pub fn near_zero(&mut self, size: usize) -> Padded<f32> {
+        let mut uniform = Padded::zeros(size);
+        self.fill_uniform(&mut uniform);
+        Padded::from_fn(size, |i| 0.2 * (uniform[i] - 0.5))
+    }
+
     /// Uniform on `0..2³¹`.
     #[inline(always)]
     pub fn fill_31_bits(&mut self, numbers: &mut Padded<u32>) {
@@ -235,6 +243,17 @@ impl Picker {
     #[inline(always)]
     pub fn below(&mut self, bound: usize) -> usize {
         ((u128::from(self.word()) * bound as u128) >> 64) as usize
+    }
+
+    /// From `least` to `most`, with a uniform logarithm.
+    pub fn between(&mut self, least: f64, most: f64) -> f64 {
+        least * libm::pow(most / least, self.uniform())
+    }
+
+    /// Uniform on [0, 1).
+    #[inline(always)]
+    pub fn uniform(&mut self) -> f64 {
+        (self.word() >> 11) as f64 / (1_u64 << 53) as f64
     }
 
     #[inline(always)]

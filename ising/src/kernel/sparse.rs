@@ -105,7 +105,7 @@ impl<F: Int> Rows for Sparse<F> {
                     while suspects != 0 {
                         let i = BLOCK * block + suspects.trailing_zeros() as usize;
                         suspects &= suspects - 1;
-                        if walker.fields[i].signed(walker.spins[i]) <= limits[i] {
+                        if walker.half_cost(i) <= limits[i] {
                             walker.flip::<V, Self>(self, i);
                             suspects |= self.later[i];
                         }

@@ -49,8 +49,8 @@ pub(crate) trait Vector: Copy {
     fn larger<T: Int>(self, other: Self) -> Self;
     /// For `i8` and `i16` lanes.
     fn smaller<T: Int>(self, other: Self) -> Self;
-    /// -1 in the `i16` lanes that are greater than `other`'s, and 0 elsewhere.
-    fn ones_if_greater(self, other: Self) -> Self;
+    /// -1 in the lanes that are greater than `other`'s, and 0 elsewhere. For `i8` and `i16` lanes.
+    fn ones_if_greater<T: Int>(self, other: Self) -> Self;
     /// Replaces each byte, which must be below 16, by that entry of `table`.
     fn look_up(self, table: &[u8; 16]) -> Self;
 

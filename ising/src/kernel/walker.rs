@@ -44,6 +44,12 @@ impl<F: Int> Walker<F> {
         rows.add_flip::<V>(i, spin, &mut self.fields);
     }
 
+    /// Half the rise in energy if spin `i` flipped.
+    #[inline(always)]
+    pub fn half_cost(&self, i: usize) -> F {
+        self.fields[i].signed(self.spins[i])
+    }
+
     /// Visits the spins in `order`, each with one of the `draws`, and flips those
     /// for which `flips(i, draw, f_i, s_i)` holds.
     #[inline(always)]

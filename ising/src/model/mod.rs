@@ -41,6 +41,7 @@ pub struct Model {
     /// The most that a local field can be.
     pub largest_field: i64,
     layout: OnceLock<Layout>,
+    lists: OnceLock<Sparse<i64>>,
     spectrum: OnceLock<Spectrum>,
     freezing: OnceLock<Freezing>,
 }
@@ -103,6 +104,7 @@ impl Model {
             squares,
             largest_field,
             layout: OnceLock::new(),
+            lists: OnceLock::new(),
             spectrum: OnceLock::new(),
             freezing: OnceLock::new(),
         }
@@ -201,6 +203,21 @@ impl Model {
                 (false, _) => Layout::Sparse32(Sparse::new(self)),
             }
         })
+    }
+
+    /// The couplings as lists of neighbours, whatever the layout.
+    pub(crate) fn lists(&self) -> &Sparse<i64> {
+        match self.layout() {
+            Layout::Sparse64(lists) => lists,
+            _ => self.lists.get_or_init(|| Sparse::new(self)),
+        }
+    }
+
+    /// Whether a batch should multiply by [`Model::lists`]. Full rows suit single trials down to a
+    /// few percent of density, but not batches.
+    pub(crate) fn has_needless_rows(&self) -> bool {
+        let has_lists = matches!(self.layout(), Layout::Sparse32(_) | Layout::Sparse64(_));
+        !has_lists && 6 * self.terms.pairs.count() < self.size().pow(2)
     }
 
     /// The user's energy: summed in integers if those are exact, and otherwise from the user's numbers.

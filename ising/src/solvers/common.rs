@@ -123,3 +123,52 @@ impl<T: Trial> Kernel for (&T, &TrialSeed, Recorder<'_>) {
         self.0.run::<V, R>(rows, Random::new(self.1), self.2)
     }
 }
+
+#[cfg(test)]
+pub(super) mod tests {
+    use crate::Instance;
+    use crate::kernel::Picker;
+    use crate::model::Model;
+    use crate::seed::TrialSeed;
+
+    /// A random graph whose weights are whole numbers from `-largest` to `largest`.
+    pub fn glass(seed: u64, size: usize, density: f64, largest: f64, has_fields: bool) -> Instance {
+        let mut picker = Picker([seed, 0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 5]);
+        let pairs = (0..size).flat_map(|j| (0..j).map(move |i| (i, j)));
+        let pairs = Vec::from_iter(pairs.filter(|_| picker.uniform() < density));
+        let mut weight = || (largest * (2.0 * picker.uniform() - 1.0)).round();
+        let fields = Vec::from_iter((0..size).map(|_| weight() * f64::from(has_fields)));
+        Instance::from_ising(&fields, pairs.into_iter().map(|(i, j)| (i, j, weight()))).unwrap()
+    }
+
+    /// Every layout of the couplings, with and without fields.
+    pub fn glasses() -> impl Iterator<Item = Instance> {
+        let shapes = [
+            (70, 1.0, 2.0),
+            (67, 0.8, 500.0),
+            (64, 1.0, 1e6),
+            (30, 1.0, 1e12),
+            (150, 0.02, 1.0),
+            (130, 0.1, 20.0),
+            (140, 0.02, 1e12),
+        ];
+        (0..).zip(shapes).map(|(seed, (size, density, largest))| {
+            glass(seed, size, density, largest, seed % 2 == 1)
+        })
+    }
+
+    pub fn seeds(count: u64) -> Vec<TrialSeed> {
+        Vec::from_iter((0..count).map(|trial| TrialSeed::new([7; 32], trial)))
+    }
+
+    pub fn energy_in_steps(model: &Model, spins: &[i8]) -> i128 {
+        let fields = model.bias.iter().zip(spins);
+        let mut sum: i128 = fields
+            .map(|(&field, &spin)| i128::from(field * i64::from(spin)))
+            .sum();
+        model.for_each_coupling(|i, j, coupling| {
+            sum += i128::from(coupling * i64::from(spins[i] * spins[j]))
+        });
+        -sum
+    }
+}

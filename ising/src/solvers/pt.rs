@@ -2,9 +2,12 @@
 //!
 //! Unlike the annealers, a trial's answer is the best state that it saw after any sweep.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::clusters::Clusters;
 use super::common::{DEFAULT_SWEEPS, Trial, Unit, check_sweeps, half_as_real, sampler};
 use super::native::{self, Landscape};
 use super::trace::Recorder;
@@ -29,6 +32,9 @@ pub(super) struct Pt {
     schedule: Schedule,
     /// What the temperatures are measured in.
     unit: Unit,
+    /// Runs two ladders, with Houdayer's cluster moves between them.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    clusters: bool,
     /// Set in revision 2, whose defaults come from a pilot on the instance.
     #[serde(skip)]
     is_piloted: bool,
@@ -41,6 +47,7 @@ impl Default for Pt {
             replicas: None,
             schedule: Schedule::default(),
             unit: Unit::default(),
+            clusters: false,
             is_piloted: false,
         }
     }
@@ -94,12 +101,12 @@ impl Algorithm for Pt {
     }
 
     fn copies(&self, spins: usize) -> usize {
-        self.replicas(spins)
+        self.replicas(spins) * (1 + usize::from(self.clusters))
     }
 
     fn spin_updates(&self, spins: usize) -> u64 {
         self.sweeps
-            .saturating_mul((self.replicas(spins) * spins) as u64)
+            .saturating_mul((self.copies(spins) * spins) as u64)
     }
 
     fn revisions_for(&self, outline: &Outline) -> &'static [u32] {
@@ -115,7 +122,7 @@ impl Algorithm for Pt {
     }
 
     fn is_native(&self, _: &Outline) -> bool {
-        true
+        !self.clusters
     }
 
     fn chosen_for(&self, instance: &Instance) -> Vec<(&'static str, f64)> {
@@ -139,10 +146,15 @@ impl Algorithm for Pt {
         }
         let model = instance.model();
         let temperatures = along(self.ladder(model));
+        if self.clusters {
+            // Built now, so that the first trial is not charged for it.
+            model.lists();
+        }
         Ok(sampler(
-            Ladder {
+            Tempering {
                 temperatures,
                 sweeps: self.sweeps,
+                clusters_of: self.clusters.then(|| Arc::clone(model)),
             },
             model,
             isa,
@@ -150,45 +162,89 @@ impl Algorithm for Pt {
     }
 }
 
-struct Ladder {
+struct Tempering {
     temperatures: Vec<f64>,
     sweeps: u64,
+    /// The model, if there are cluster moves.
+    clusters_of: Option<Arc<Model>>,
 }
 
-impl Trial for Ladder {
+/// A walker and its energy.
+type Replica<F> = (i128, Walker<F>);
+
+impl Trial for Tempering {
     #[inline(always)]
     fn run<V: Vector, R: Rows>(&self, rows: &R, mut random: Random<V>, _: Recorder) -> State {
-        let mut replicas = Vec::with_capacity(self.temperatures.len());
-        for _ in &self.temperatures {
+        let rungs = self.temperatures.len();
+        let mut clusters = (self.clusters_of.as_ref()).map(|model| Clusters::new(model.lists()));
+        let mut replicas = Vec::new();
+        for _ in 0..rungs * (1 + usize::from(clusters.is_some())) {
             replicas.push((0, Walker::random::<V, R>(rows, &mut random)));
         }
         let (mut lowest, mut best) = (i128::MAX, replicas[0].1.clone());
         let mut limits = Padded::zeros(rows.bias().len());
         for sweep in 0..self.sweeps {
-            for ((energy, walker), &temperature) in replicas.iter_mut().zip(&self.temperatures) {
+            for ((_, walker), &temperature) in
+                replicas.iter_mut().zip(self.temperatures.iter().cycle())
+            {
                 random.fill_limits(half_as_real(temperature), &mut limits);
                 rows.sweep_in_order::<V>(walker, &limits);
+            }
+            if let Some(clusters) = &mut clusters {
+                let ((first, second), mut picker) = (replicas.split_at_mut(rungs), random.picker());
+                for rung in self.colder_half() {
+                    let (own, other) = (&mut first[rung].1, &mut second[rung].1);
+                    for &i in clusters.pick(&own.spins, &other.spins, &mut picker) {
+                        own.flip::<V, R>(rows, i as usize);
+                        other.flip::<V, R>(rows, i as usize);
+                    }
+                }
+            }
+            for (energy, walker) in &mut replicas {
                 *energy = walker.energy(rows);
                 if *energy < lowest {
                     (lowest, best) = (*energy, walker.clone());
                 }
             }
-            let mut draws = [0.0; 16];
-            for (pair, a) in (sweep as usize % 2..replicas.len() - 1)
-                .step_by(2)
-                .enumerate()
-            {
-                if pair % 16 == 0 {
-                    draws = random.exponentials().lanes::<f32, 16>();
-                }
-                let beta_gap = 1.0 / self.temperatures[a] - 1.0 / self.temperatures[a + 1];
-                let cost = beta_gap * (replicas[a + 1].0 - replicas[a].0) as f64;
-                if cost <= f64::from(draws[pair % 16]) {
-                    replicas.swap(a, a + 1);
-                }
+            for ladder in replicas.chunks_mut(rungs) {
+                self.swap_neighbours(sweep, ladder, &mut random);
             }
         }
         best.descend::<V, R>(rows);
         best.state()
+    }
+}
+
+impl Tempering {
+    /// Hotter replicas differ in one cluster that spans the graph, and its move only swaps them.
+    fn colder_half(&self) -> std::ops::Range<usize> {
+        let rungs = self.temperatures.len();
+        match self.temperatures[0] < self.temperatures[rungs - 1] {
+            true => 0..rungs.div_ceil(2),
+            false => rungs / 2..rungs,
+        }
+    }
+
+    #[inline(always)]
+    fn swap_neighbours<V: Vector, F>(
+        &self,
+        sweep: u64,
+        ladder: &mut [Replica<F>],
+        random: &mut Random<V>,
+    ) {
+        let mut draws = [0.0; 16];
+        for (pair, a) in (sweep as usize % 2..ladder.len() - 1)
+            .step_by(2)
+            .enumerate()
+        {
+            if pair % 16 == 0 {
+                draws = random.exponentials().lanes::<f32, 16>();
+            }
+            let beta_gap = 1.0 / self.temperatures[a] - 1.0 / self.temperatures[a + 1];
+            let cost = beta_gap * (ladder[a + 1].0 - ladder[a].0) as f64;
+            if cost <= f64::from(draws[pair % 16]) {
+                ladder.swap(a, a + 1);
+            }
+        }
     }
 }

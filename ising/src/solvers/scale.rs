@@ -1,5 +1,5 @@
-//! The energy that stands in for `u` in the defaults of `sqa`, `ma` and `sb`, on a problem that may
-//! have penalty terms.
+//! The energy that stands in for `u` in the defaults of `sqa`, `ma`, `sb` and `cac`, on a problem
+//! that may have penalty terms.
 //!
 //! Their dynamics do not freeze where annealing does, so each tries a few scales for itself.
 

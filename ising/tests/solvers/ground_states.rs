@@ -5,7 +5,7 @@ use spinsweep_ising::{Instance, Isa};
 
 use crate::support::*;
 
-const KINDS: [&str; 6] = ["emvl", "sa", "sqa", "ma", "sb", "pt"];
+const KINDS: [&str; 9] = ["emvl", "sa", "sqa", "ma", "sb", "pt", "pa", "tabu", "cac"];
 
 /// The settings that select other equations than the default ones.
 fn variants() -> Vec<(&'static str, Value)> {
@@ -15,6 +15,8 @@ fn variants() -> Vec<(&'static str, Value)> {
         ("ma", json!({ "cooling": "logarithmic" })),
         ("sb", json!({ "form": "ballistic" })),
         ("sb", json!({ "form": "generalised" })),
+        ("pt", json!({ "clusters": true })),
+        ("pa", json!({ "clusters": true })),
     ]
 }
 
@@ -177,5 +179,35 @@ fn every_heuristic_reaches_the_proven_ground_states_of_public_sk_instances() {
     for row in rows {
         let instance = read_ising(&std::fs::read(folder.join(row[0])).unwrap());
         assert_all_reach(row[0], &instance, row[3].parse().unwrap(), 1000);
+    }
+}
+
+#[test]
+fn clusters_and_selection_each_lower_the_energies_on_a_lattice() {
+    let instance = generate("tile-planting", 1024, 0);
+    let mean = |kind, settings| mean_and_error(&energies(&instance, kind, &settings, 12));
+    let cold = json!({ "from": 1.5, "to": 0.2 });
+    for (kind, with, without) in [
+        (
+            "pa",
+            json!({ "sweeps": 600, "clusters": true }),
+            json!({ "sweeps": 600, "selection": 0 }),
+        ),
+        (
+            "pa",
+            json!({ "sweeps": 300 }),
+            json!({ "sweeps": 300, "selection": 0 }),
+        ),
+        (
+            "pt",
+            json!({ "sweeps": 300, "replicas": 12, "schedule": cold, "clusters": true }),
+            json!({ "sweeps": 600, "replicas": 12, "schedule": cold }),
+        ),
+    ] {
+        let (with, without) = (mean(kind, with), mean(kind, without));
+        assert!(
+            with.0 + 3.0 * with.1.hypot(without.1) < without.0,
+            "{kind}: {with:?} {without:?}"
+        );
     }
 }

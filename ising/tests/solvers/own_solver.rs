@@ -127,4 +127,9 @@ fn a_name_or_a_key_that_specs_cannot_use_is_refused() {
     assert_eq!(kinds.names(), before.names());
     before.clone().register::<Guess>("again").unwrap();
     assert!(!before.names().contains(&"again"));
+    // Programs had this name for their own solvers before we did.
+    kinds.register::<Guess>("tabu").unwrap();
+    assert!(kinds.is_replaced("tabu") && !before.is_replaced("tabu") && !kinds.is_replaced("sa"));
+    assert_eq!(kinds.keys("tabu"), kinds.keys("guess"));
+    assert!(kinds.register::<Guess>("tabu").is_err());
 }

@@ -106,6 +106,9 @@ fn a_bad_setting_is_named_with_its_fix() {
             "initial-states",
             "-1 or 0",
         ),
+        ("tabu", json!({ "tenure": 0 }), "tenure", "1 or more"),
+        ("pa", json!({ "selection": -1 }), "selection", "0 to 10"),
+        ("cac", json!({ "dt": 0 }), "dt", "to 1"),
         ("sqa", json!({ "slices": 1 }), "slices", "2 to"),
         ("ma", json!({ "beta0": 1 }), "beta0", "logarithmic"),
         (

@@ -78,6 +78,35 @@ fn tuned_annealing_ends_where_the_plain_form_does() {
 }
 
 #[test]
+fn annealing_on_a_rounded_copy_ends_where_the_plain_form_does() {
+    let one_dwarfs_all: Weights = |x| if x > 0.9995 { 1e6 } else { x };
+    for (couplings, fields) in [
+        (REALS, REALS),
+        (MILLIONS, TRILLIONS),
+        (one_dwarfs_all, NONE),
+    ] {
+        let instance = Plain::random(2, 190, 1.0, couplings, fields).instance();
+        for schedule in [
+            json!({}),
+            json!({ "from": 8, "to": 0 }),
+            json!({ "from": 1e300, "to": 1e-30, "shape": "exponential" }),
+        ] {
+            let [tuned, plain] = ["cached", "fresh"]
+                .map(|delta| json!({ "sweeps": 200, "schedule": schedule, "delta": delta }))
+                .map(|settings| Kinds::built_in().parse("sa", &settings).unwrap());
+            let sampler = plain.prepare(&instance, Isa::best()).unwrap();
+            let expected = sampler.run(&seeds(&instance, &tuned, 2)).unwrap();
+            for isa in Isa::available() {
+                assert!(
+                    run_solver(isa, &instance, &tuned, 2) == expected,
+                    "{instance:?} {schedule} {isa:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn a_trial_does_not_depend_on_its_batch_and_differs_from_the_others() {
     let instance = Plain::random(1, 64, 1.0, NONE, NONE).instance();
     for (kind, settings) in heuristics() {

@@ -222,7 +222,10 @@ impl<const IS_PARITY: bool> VectorKernel for Batch<'_, IS_PARITY> {
                     sum = Self::add(sum, &slope.longer, &literals);
                     // Turning down costs minus the slope.
                     let up = literals[2 * spin];
-                    let stays = sum.xor(up).sub::<i16>(up).ones_if_greater(V::load(limits));
+                    let stays = sum
+                        .xor(up)
+                        .sub::<i16>(up)
+                        .ones_if_greater::<i16>(V::load(limits));
                     let down = up.xor(stays);
                     (literals[2 * spin], literals[2 * spin + 1]) = (down.xor(all), down);
                 }

@@ -59,8 +59,7 @@ fn temper(
             let [own, other] =
                 [cold, cold + 1].map(|rung| replicas[rung].penalised_energy(&weights));
             let cost = (1.0 / temperatures[cold] - 1.0 / temperatures[cold + 1]) * (other - own);
-            let uniform = (draws.picker.word() >> 11) as f64 / (1_u64 << 53) as f64;
-            if uniform < libm::exp(-cost) {
+            if draws.picker.uniform() < libm::exp(-cost) {
                 replicas.swap(cold, cold + 1);
             }
         }

@@ -1,5 +1,6 @@
 //! Simulated annealing: its settings, and the choice of a kernel for its trials.
 
+mod coarse;
 mod cooling;
 mod lanes;
 mod single;
@@ -7,6 +8,7 @@ mod single;
 use std::sync::Arc;
 
 use crate::solvers::chain::{Chain, Rule, Visit};
+use coarse::Coarse;
 use cooling::Cooling;
 pub use cooling::{default_cooling, resolve_cooling};
 use lanes::Lanes;
@@ -162,6 +164,9 @@ impl Algorithm for Sa {
             lanes: (self.batch_width() > 1)
                 .then(|| Lanes::plan(&chain, model, isa))
                 .flatten(),
+            coarse: (self.delta == Delta::Cached && self.trace.is_none())
+                .then(|| Coarse::plan(&chain, model))
+                .flatten(),
             chain,
             delta: self.delta,
             model: Arc::clone(model),
@@ -193,6 +198,7 @@ impl Sa {
 struct Annealer {
     chain: Chain,
     lanes: Option<Lanes>,
+    coarse: Option<Coarse>,
     delta: Delta,
     model: Arc<Model>,
     isa: Isa,
@@ -227,7 +233,7 @@ impl Sampler for Annealer {
                 };
                 samples.states.push(match self.delta {
                     Delta::Fresh => isa.run(model.layout(), Plain(trial)),
-                    Delta::Cached => isa.run(model.layout(), Tuned(trial)),
+                    Delta::Cached => isa.run(model.layout(), Tuned(trial, self.coarse.as_ref())),
                 });
             }
         }

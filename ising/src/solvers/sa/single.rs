@@ -1,5 +1,6 @@
 //! Simulated annealing, one trial at a time.
 
+use super::coarse::Coarse;
 use crate::kernel::{Int, Kernel, Order, Padded, Rows, Vector, Walker, fill_below};
 use crate::solvers::chain::{Chain, Visit};
 use crate::solvers::trace::Recorder;
@@ -53,7 +54,7 @@ impl Kernel for Plain<'_> {
 }
 
 /// Keeps all the fields, and updates them after each flip.
-pub(super) struct Tuned<'a>(pub OneTrial<'a>);
+pub(super) struct Tuned<'a>(pub OneTrial<'a>, pub Option<&'a Coarse>);
 
 impl Kernel for Tuned<'_> {
     type Output = State;
@@ -68,11 +69,24 @@ impl Kernel for Tuned<'_> {
             },
             size,
         ) = (self.0, rows.bias().len());
-        let (mut random, spins) = chain.start::<V>(seed, size);
+        let (mut random, mut spins) = chain.start::<V>(seed, size);
+        let mut done = 0;
+        if let Some(coarse) = self.1 {
+            let true_field = |i, spins: &Padded<i8>| {
+                V::outlined(
+                    #[inline(always)]
+                    || rows.field(i, spins),
+                )
+            };
+            done = coarse.anneal(chain, &true_field, &mut random, &mut spins);
+        }
+        if done == chain.temperatures.len() {
+            return State::from_spins(&spins);
+        }
         let (mut walker, mut limits) = (Walker::new::<V, R>(rows, spins), Padded::zeros(size));
         let mut order = (chain.order == Visit::Random).then(|| Order::new(size));
         let mut picks = (chain.order == Visit::WithReplacement).then(|| Padded::zeros(size));
-        for sweep in 0..chain.temperatures.len() {
+        for sweep in done..chain.temperatures.len() {
             chain.draw_limits(sweep, &mut random, &mut limits);
             if let Some(order) = &mut order {
                 let flips = |_, limit, field: R::Field, spin: i8| field.times(spin.cast()) <= limit;

@@ -20,7 +20,6 @@ use sums::SignedSums;
 use super::common::{DEFAULT_SWEEPS, resolve_sweeps};
 use super::scale::Scaled;
 use crate::algorithm::{Algorithm, solve_by_sampler};
-use crate::kernel::{Layout, Sparse};
 use crate::model::Model;
 use crate::sampler::{Sampler, Samples, SolveError};
 use crate::setting::{require, require_positive};
@@ -208,23 +207,16 @@ impl Sb {
 enum Product {
     /// As a single trial does.
     Layout,
-    /// Full rows suit single trials down to a few percent of density, but not batches.
-    Lists(OnceLock<Sparse<i64>>),
+    Lists,
     Tables(OnceLock<SignedSums>),
 }
 
 impl Product {
     fn choose(model: &Model, rounds_positions: bool) -> Self {
-        let edges: usize = model
-            .degrees()
-            .into_iter()
-            .map(|degree| degree as usize)
-            .sum();
-        let has_lists = matches!(model.layout(), Layout::Sparse32(_) | Layout::Sparse64(_));
         if rounds_positions && SignedSums::suit(model) {
             Self::Tables(OnceLock::new())
-        } else if !has_lists && 3 * edges < model.size().pow(2) {
-            Self::Lists(OnceLock::new())
+        } else if model.has_needless_rows() {
+            Self::Lists
         } else {
             Self::Layout
         }
@@ -233,7 +225,7 @@ impl Product {
     /// A batch costs as much however few trials it has, so fewer than this run one by one.
     fn fewest_trials(&self) -> usize {
         match self {
-            Self::Tables(_) | Self::Lists(_) => 3,
+            Self::Tables(_) | Self::Lists => 3,
             Self::Layout => 8,
         }
     }
@@ -262,9 +254,7 @@ impl Bifurcator {
         };
         match &self.product {
             Product::Layout => isa.run(model.layout(), batch(None)),
-            Product::Lists(lists) => {
-                isa.run_vectors((batch(None), lists.get_or_init(|| Sparse::new(&**model))))
-            }
+            Product::Lists => isa.run_vectors((batch(None), model.lists())),
             Product::Tables(sums) => isa.run(
                 model.layout(),
                 batch(Some(sums.get_or_init(|| SignedSums::new(model)))),

@@ -80,10 +80,10 @@ impl Particles {
     /// The first positions and momenta of `size` particles.
     #[inline(always)]
     pub fn start<V: Vector>(&self, size: usize, mut random: Random<V>) -> [Padded<f32>; 2] {
-        let positions = near_zero(size, &mut random);
+        let positions = random.near_zero(size);
         match self.form {
             Form::Generalised => [positions, Padded::zeros(size)],
-            _ => [positions, near_zero(size, &mut random)],
+            _ => [positions, random.near_zero(size)],
         }
     }
 
@@ -134,14 +134,6 @@ impl Particles {
             *momentum = if is_inside { y } else { 0.0 };
         }
     }
-}
-
-/// Uniform in ±0.1.
-#[inline(always)]
-fn near_zero<V: Vector>(size: usize, random: &mut Random<V>) -> Padded<f32> {
-    let mut uniform = Padded::zeros(size);
-    random.fill_uniform(&mut uniform);
-    Padded::from_fn(size, |i| 0.2 * (uniform[i] - 0.5))
 }
 
 #[inline(always)]

@@ -95,15 +95,15 @@ impl Bounds {
     ) -> Verdict<V> {
         let (zero, error) = (V::splat(0_i8), V::splat(error));
         let signs = [
-            zero.ones_if_greater(down.shift_left::<i16>(8)),
-            zero.ones_if_greater(down),
+            zero.ones_if_greater::<i16>(down.shift_left::<i16>(8)),
+            zero.ones_if_greater::<i16>(down),
         ];
         let (mut may_stay, mut stays) = ([zero; 2], [zero; 2]);
         for half in 0..2 {
             let cost = fields[half].xor(signs[half]).sub::<i16>(signs[half]);
             let [least, most] = self.limits(logs[half]);
-            may_stay[half] = cost.add::<i16>(error).ones_if_greater(least);
-            stays[half] = cost.sub::<i16>(error).ones_if_greater(most);
+            may_stay[half] = cost.add::<i16>(error).ones_if_greater::<i16>(least);
+            stays[half] = cost.sub::<i16>(error).ones_if_greater::<i16>(most);
         }
         let may_stay = join_bytes(may_stay);
         Verdict {

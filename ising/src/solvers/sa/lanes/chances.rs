@@ -57,12 +57,12 @@ impl Chances {
         let even = join_bytes([low, high.shift_left::<i16>(8)]);
         let odd = join_bytes([low.shift_right::<i16>(8), high]);
         let below = join_bytes([
-            even.ones_if_greater(draws[0]),
-            odd.ones_if_greater(draws[1]),
+            even.ones_if_greater::<i16>(draws[0]),
+            odd.ones_if_greater::<i16>(draws[1]),
         ]);
         let above = join_bytes([
-            draws[0].ones_if_greater(even),
-            draws[1].ones_if_greater(odd),
+            draws[0].ones_if_greater::<i16>(even),
+            draws[1].ones_if_greater::<i16>(odd),
         ]);
         let flips = below.xor(below.and(cost.look_up(&IS_LAST)));
         Verdict {

@@ -116,8 +116,11 @@ impl Fields for Edges {
         }
         for &(j, weight) in &self.edges[large..end] {
             let (down, weight) = (V::load(&spins.downs[j as usize].0), V::splat(weight));
-            even = even.add::<i16>(zero.ones_if_greater(down.shift_left::<i16>(8)).and(weight));
-            odd = odd.add::<i16>(zero.ones_if_greater(down).and(weight));
+            even = even.add::<i16>(
+                zero.ones_if_greater::<i16>(down.shift_left::<i16>(8))
+                    .and(weight),
+            );
+            odd = odd.add::<i16>(zero.ones_if_greater::<i16>(down).and(weight));
         }
         let all_up = V::splat(all_up);
         (

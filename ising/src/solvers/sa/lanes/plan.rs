@@ -74,8 +74,8 @@ fn cycles_alone(model: &Model, degree: f64) -> f64 {
     let width = match model.layout() {
         Layout::Dense8(_) => 1.0,
         Layout::Dense16(_) | Layout::Sparse32(_) => 2.5,
-        Layout::Dense32(_) => 5.0,
-        Layout::Dense64(_) | Layout::Sparse64(_) => 10.0,
+        Layout::Dense32(_) | Layout::Dense64(_) => 4.0,
+        Layout::Sparse64(_) => 10.0,
     };
     8.0 + 0.003 * width * (model.size() as f64).min(20.0 * degree)
 }
