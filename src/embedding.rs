@@ -1,9 +1,9 @@
 //! What the Python package needs beyond the public interface. It may change in any release.
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use spinsweep_ising::formats::{Contents, ReadError, ReadOptions};
 use spinsweep_ising::{Instance, Solver};
@@ -12,6 +12,7 @@ use spinsweep_runners::{Installation, WorkerSetup, standard_kinds};
 
 use crate::error::{Error, IoContext, Result};
 use crate::event::Observer;
+pub use crate::execute::{SolveOptions, TimeLimit};
 use crate::experiment::Experiment;
 use crate::location::{Location, Source};
 use crate::results::Results;
@@ -44,9 +45,13 @@ pub fn installed(mut experiment: Experiment, installation: Installation) -> Expe
 
 /// Gives an experiment a time limit, written as for `--for`.
 pub fn limited(experiment: Experiment, time: &str) -> Result<Experiment> {
+    Ok(experiment.time_limit(parse_time(time)?))
+}
+
+/// Reads a time that is written as for `--for`.
+pub fn parse_time(time: &str) -> Result<Duration> {
     let at = Location::argument(format!("time = {time:?}"));
-    let limit = parse_time_limit(time).map_err(|problem| Error::at(&at, problem))?;
-    Ok(experiment.time_limit(limit))
+    parse_time_limit(time).map_err(|problem| Error::at(&at, problem))
 }
 
 /// The one instance in a file, or in `FILE#3`.
@@ -70,24 +75,36 @@ pub fn parse_solver(table: &str) -> Result<Solver> {
     plan::parse_solver(&table, &standard_kinds())
 }
 
-/// What the command `solve` prints as JSON.
+/// What the command `solve` prints as JSON. Without a `solver` it is `sa`, or with a `limit` a race.
 pub fn solve(
     instance: &Instance,
-    solver: &Solver,
-    trials: Option<u64>,
-    seed: u64,
-    threads: Option<NonZeroUsize>,
+    solver: Option<&Solver>,
+    options: SolveOptions,
+    limit: Option<TimeLimit>,
     observer: &dyn Observer,
 ) -> Result<String> {
-    if let Some(trials) = trials.filter(|trials| !(1..=limits::SOLVE_TRIALS).contains(trials)) {
+    if let Some(trials) = options
+        .trials
+        .filter(|trials| !(1..=limits::SOLVE_TRIALS).contains(trials))
+    {
         let most = grouped(limits::SOLVE_TRIALS);
         return Err(
             Error::input(format!("cannot run {trials} trials")).fix(format!("give 1 to {most}"))
         );
     }
     let instance = Arc::new(instance.clone());
-    let solved = execute::solve(&instance, solver, trials, seed, threads, observer)?;
-    serde_json::to_string(&solved).map_err(Error::failed)
+    let solved = match (solver, limit) {
+        (_, Some(limit)) => execute::solve_for(
+            &instance,
+            solver,
+            &standard_kinds(),
+            (options, limit),
+            observer,
+        ),
+        (Some(solver), None) => execute::solve(&instance, solver, options, observer),
+        (None, None) => execute::solve(&instance, &parse_solver("kind = 'sa'")?, options, observer),
+    };
+    serde_json::to_string(&solved?).map_err(Error::failed)
 }
 
 /// The HTML of each report. Nothing is written to the experiment's folder.

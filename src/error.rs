@@ -141,8 +141,16 @@ impl Error {
     }
 
     pub(crate) fn interrupted() -> Self {
-        let problem = "interrupted; `run` keeps finished trials, and the same command resumes";
-        Self::new(ErrorKind::Interrupted, None, problem)
+        Self::interrupted_with("`run` keeps finished trials, and the same command resumes")
+    }
+
+    /// An interrupt, with what became of the work.
+    pub(crate) fn interrupted_with(outcome: &str) -> Self {
+        Self::new(
+            ErrorKind::Interrupted,
+            None,
+            format!("interrupted; {outcome}"),
+        )
     }
 
     /// A failure to `action` ("read", "write") the file or folder at `path`.

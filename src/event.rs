@@ -62,4 +62,7 @@ pub struct Progress {
     pub share_done: f64,
     /// An estimate, once there is something to base it on.
     pub time_left: Option<Duration>,
+    /// When one problem is solved against the clock: the best answer so far, in words.
+    #[doc(hidden)]
+    pub standing: Option<String>,
 }

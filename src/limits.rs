@@ -6,6 +6,8 @@ pub(crate) const JOBS: u64 = 10_000_000;
 pub(crate) const GRID_POINTS: u64 = 1_000_000;
 /// Trials in one job.
 pub(crate) const TRIALS: u64 = 1_000_000_000_000;
+/// The longest trial that `sweeps = "best"` tries.
+pub(crate) const BEST_SWEEPS: u64 = 1 << 24;
 /// Depth of files that include files, and of specs that need specs.
 pub(crate) const NESTING: usize = 16;
 /// Bytes in a spec, a fragment or a runners file.

@@ -166,7 +166,12 @@ fn range() -> Value {
     let keys = json!({ "start": number, "stop": number, "step": number, "factor": number });
     let mut range = closed(keys, &["start", "stop"]);
     range["oneOf"] = json!([{ "required": ["step"] }, { "required": ["factor"] }]);
-    range
+    let sampled = json!({
+        "between": { "type": "array", "items": number, "minItems": 2, "maxItems": 2, "description": "The ends of a range to sample." },
+        "scale": { "enum": ["linear", "log"] },
+        "samples": { "type": "integer", "minimum": 2 },
+    });
+    json!({ "anyOf": [range, closed(sampled, &["between"])] })
 }
 
 fn derived() -> Value {
@@ -236,6 +241,13 @@ fn cases(
         for (setting, value) in own.iter_mut() {
             if !is_literal(name, setting) {
                 *value = axis(value.take(), key == "kind");
+            }
+            if let Some(choices) = value
+                .get_mut("anyOf")
+                .and_then(Value::as_array_mut)
+                .filter(|_| setting == "sweeps")
+            {
+                choices.push(json!({ "const": "best" }));
             }
         }
         own.extend(

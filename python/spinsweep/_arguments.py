@@ -1,5 +1,6 @@
 """Checks of arguments that the native module could only refuse in its own terms."""
 
+from datetime import timedelta
 from numbers import Real
 from typing import Any
 
@@ -17,3 +18,10 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
 def thread_count(threads: int | None) -> int:
     """0 stands for one on each core."""
     return 0 if threads is None else whole("threads", threads, 1, 4096)
+
+
+def time_limit(time: str | float | timedelta | None) -> str | None:
+    if time is None or isinstance(time, str):
+        return time
+    seconds = time.total_seconds() if isinstance(time, timedelta) else time
+    return f"{seconds * 1000:.0f}ms"

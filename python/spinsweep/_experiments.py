@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from . import _native, _toml
-from ._arguments import thread_count, whole
+from ._arguments import thread_count, time_limit, whole
 from ._errors import RunError, bad_input
 from ._functions import with_functions_saved
 from ._models import Model
@@ -183,10 +183,3 @@ def instances(label: str, models: Any) -> list[tuple[str, _native.Instance]]:
         (name, (model if isinstance(model, Model) else Model(model))._labelled())
         for name, model in named.items()
     ]
-
-
-def time_limit(time: str | float | timedelta | None) -> str | None:
-    if time is None or isinstance(time, str):
-        return time
-    seconds = time.total_seconds() if isinstance(time, timedelta) else time
-    return f"{seconds * 1000:.0f}ms"

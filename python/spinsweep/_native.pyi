@@ -53,7 +53,11 @@ class Instance:
     def to_bytes(self) -> bytes: ...
     def labels(self) -> str: ...
     def solve(
-        self, solver: str, trials: int | None, seed: int, threads: int, follower: Follower
+        self,
+        solver: str | None,
+        counts: tuple[int | None, int, int, int],
+        limit: tuple[str, float, float | None, bool] | None,
+        follower: Follower,
     ) -> str: ...
 
 @final

@@ -27,9 +27,12 @@ class Progress:
     share_done: float
     """Of the wave's work, from 0 to 1."""
     seconds_left: float | None
+    standing: str | None = None
+    """For `solve` with a time limit: the best answer so far, in words."""
 
     def __str__(self) -> str:
-        text = f"{self.spec}: {self.share_done:.0%}, {self.trials_done:,} of {self.trials:,} trials"
+        news = self.standing or f"{self.trials_done:,} of {self.trials:,} trials"
+        text = f"{self.spec}: {self.share_done:.0%}, {news}"
         if self.seconds_left is None:
             return text
         return f"{text}, {timedelta(seconds=round(self.seconds_left))} left"
@@ -97,9 +100,11 @@ class Follower:
         elif option or (option is None and sys.stderr and sys.stderr.isatty()):
             self.show = Line()
 
-    def advanced(self, spec: str, counts: tuple[int, int, float], left: float | None) -> None:
+    def advanced(
+        self, spec: str, counts: tuple[int, int, float], left: float | None, standing: str | None
+    ) -> None:
         if self.show:
-            self.show(Progress(spec, *counts, left))
+            self.show(Progress(spec, *counts, left, standing))
 
     def failed(self, job: str, message: str) -> None:
         if len(self.failures) < MOST_FAILURES_NAMED:

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use pyo3::exceptions::PyKeyboardInterrupt;
-use pyo3::{PyErr, import_exception};
+use pyo3::{PyErr, Python, import_exception};
 use spinsweep::{Error, ErrorKind};
 
 import_exception!(spinsweep._errors, InputError);
@@ -35,4 +35,11 @@ pub(crate) fn has_deferred() -> bool {
 
 pub(crate) fn take_deferred() -> Option<PyErr> {
     RAISED.take()
+}
+
+/// Drops a deferred Ctrl-C, for work that has an answer in spite of it.
+pub(crate) fn forget_interrupt() {
+    let is_other =
+        |error: &PyErr| !Python::attach(|py| error.is_instance_of::<PyKeyboardInterrupt>(py));
+    take_deferred().filter(is_other).into_iter().for_each(defer);
 }

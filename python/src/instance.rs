@@ -2,14 +2,15 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
-use spinsweep::embedding;
+use spinsweep::embedding::{self, SolveOptions, TimeLimit};
 use spinsweep_ising::formats::{self, Format, Numbers, ReadOptions};
 
-use crate::error::{InputError, defer, exception};
+use crate::error::{InputError, defer, exception, forget_interrupt};
 use crate::observer::{Follower, call};
 
 #[pyclass(frozen, from_py_object, module = "spinsweep._native")]
@@ -165,16 +166,47 @@ impl Instance {
     fn solve(
         &self,
         py: Python<'_>,
-        solver: &str,
-        trials: Option<u64>,
-        seed: u64,
-        threads: usize,
+        solver: Option<&str>,
+        counts: (Option<u64>, u64, u64, usize),
+        limit: Option<Limit>,
         follower: Py<PyAny>,
     ) -> PyResult<String> {
+        let (trials, first_trial, seed, threads) = counts;
         let (threads, follower) = (NonZeroUsize::new(threads), Follower(follower));
+        let options = SolveOptions {
+            trials,
+            first_trial,
+            seed,
+            threads,
+        };
         call(py, || {
-            let solver = embedding::parse_solver(solver)?;
-            embedding::solve(&self.0, &solver, trials, seed, threads, &follower)
+            let solver = solver.map(embedding::parse_solver).transpose()?;
+            let limit = limit.map(Limit::read).transpose()?;
+            let solved = embedding::solve(&self.0, solver.as_ref(), options, limit, &follower)?;
+            if limit.is_some() {
+                forget_interrupt();
+            }
+            Ok(solved)
+        })
+    }
+}
+
+/// The time as it is written for `--for`, the seconds of it that are gone, the target, and whether
+/// the user gave `sweeps`.
+#[derive(FromPyObject)]
+struct Limit(String, f64, Option<f64>, bool);
+
+impl Limit {
+    fn read(self) -> spinsweep::Result<TimeLimit> {
+        let (Self(time, gone, target, keeps_length), now) = (self, Instant::now());
+        let started = Duration::try_from_secs_f64(gone)
+            .ok()
+            .and_then(|gone| now.checked_sub(gone));
+        Ok(TimeLimit {
+            started: started.unwrap_or(now),
+            time: embedding::parse_time(&time)?,
+            target,
+            keeps_length,
         })
     }
 }

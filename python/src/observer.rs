@@ -22,10 +22,16 @@ impl Observer for Follower {
     fn notify(&self, event: &Event) {
         Python::attach(|py| {
             let called = match event {
-                Event::WaveStarted(wave) | Event::Advanced(wave) if wave.trials > 0 => {
+                Event::WaveStarted(wave) | Event::Advanced(wave)
+                    if wave.trials > 0 || wave.standing.is_some() =>
+                {
                     let seconds_left = wave.time_left.map(|left| left.as_secs_f64());
                     let counts = (wave.trials, wave.trials_done, wave.share_done);
-                    (self.0).call_method1(py, "advanced", (&wave.spec, counts, seconds_left))
+                    (self.0).call_method1(
+                        py,
+                        "advanced",
+                        (&wave.spec, counts, seconds_left, &wave.standing),
+                    )
                 }
                 Event::JobFailed { job, message, .. } => {
                     self.0.call_method1(py, "failed", (job, message))

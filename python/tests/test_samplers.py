@@ -14,7 +14,7 @@ from scipy import stats
 from spinsweep.samplers import Sampler, SimulatedAnnealingSampler
 
 OURS, THEIRS = SimulatedAnnealingSampler(), dwave.samplers.SimulatedAnnealingSampler()
-KINDS = ["sa", "emvl", "sqa", "ma", "sb", "pt", "exact"]
+KINDS = ["sa", "emvl", "sqa", "ma", "sb", "pt", "pa", "tabu", "cac", "exact"]
 MODEL = dimod.generators.gnp_random_bqm(list("edcabfgh"), 0.7, "SPIN", random_state=3)
 PLAUSIBLE, IMPOSSIBLE = 1e-4, 1e-8
 

@@ -38,7 +38,8 @@ impl Observer for Console {
         match event {
             Event::WaveStarted(progress) => {
                 self.interrupts.defer(true);
-                *display = (progress.trials > 0).then(|| Display::start(progress));
+                *display = (progress.trials > 0 || progress.standing.is_some())
+                    .then(|| Display::start(progress));
             }
             Event::Advanced(progress) => display.iter_mut().for_each(|open| open.show(progress)),
             Event::WaveEnded => {
@@ -65,8 +66,10 @@ impl Display {
             .with_style(style)
             .with_prefix(for_terminal(&progress.spec));
         logging::bar(bar).map(Self::Bar).unwrap_or_else(|| {
-            let trials = counted(progress.trials, "trial");
-            tracing::info!("{}: running {trials}", progress.spec);
+            if progress.standing.is_none() {
+                let trials = counted(progress.trials, "trial");
+                tracing::info!("{}: running {trials}", progress.spec);
+            }
             Self::Lines {
                 started: Instant::now(),
                 shown: Instant::now(),
@@ -79,7 +82,10 @@ impl Display {
             grouped(progress.trials_done),
             counted(progress.trials, "trial"),
         );
-        let mut message = format!("{done} of {all}");
+        let mut message = progress
+            .standing
+            .clone()
+            .unwrap_or_else(|| format!("{done} of {all}"));
         if let Some(left) = progress.time_left {
             message += &format!(", {} left", duration(left.as_secs_f64()));
         }

@@ -283,6 +283,27 @@ impl FormatArguments {
             scale: self.scale,
         })
     }
+
+    /// The same options, as a command line has them.
+    fn as_words(&self) -> impl Iterator<Item = String> {
+        let valued = [
+            ("--format", self.format.clone()),
+            ("--scale", self.scale.map(|scale| scale.to_string())),
+        ];
+        let valued = valued
+            .into_iter()
+            .filter_map(|(flag, value)| Some([flag.into(), value?]));
+        let switches = [
+            ("--maximize", self.maximize),
+            ("--pairs-once", self.pairs_once),
+        ];
+        valued.flatten().chain(
+            switches
+                .into_iter()
+                .filter(|(_, is_on)| *is_on)
+                .map(|(flag, _)| flag.into()),
+        )
+    }
 }
 
 fn refuse_to_replace(path: &Path, force: bool) -> Result<()> {

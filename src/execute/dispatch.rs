@@ -45,7 +45,7 @@ pub(crate) fn dispatch(
     should_stop: &dyn Fn() -> bool,
     mut handle: impl FnMut(Option<Event>) -> Result<()>,
 ) -> Result<()> {
-    const TICK: Duration = Duration::from_millis(50);
+    const TICK: Duration = Duration::from_millis(20);
     const GRACE: Duration = Duration::from_millis(300);
     // Bounded, so that a slow disk holds the runner back instead of filling memory.
     let (sender, events) = sync_channel(1024);

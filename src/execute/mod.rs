@@ -21,7 +21,8 @@ use std::time::Instant;
 
 pub(crate) use estimate::{Workload, estimate_one_of};
 use serde::Serialize;
-pub(crate) use solve::{Solved, solve};
+pub(crate) use solve::{Ending, Solved, solve, solve_for};
+pub use solve::{SolveOptions, TimeLimit};
 
 use spinsweep_runners::queue::{Mode, QueueStatus};
 use spinsweep_runners::{RunnerError, WorkerSetup};

@@ -62,6 +62,7 @@ impl<'a> Meter<'a> {
             trials_done: 0,
             share_done: 0.0,
             time_left: None,
+            standing: None,
         };
         observer.notify(&Event::WaveStarted(progress.clone()));
         Self {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use spinsweep_ising::names::suggest;
 use spinsweep_ising::{Configuration, Settings, Solver};
 
+use super::edition::Searched;
 use super::findings::{Findings, look_up};
 use super::recorded::{Recordings, is_recorded};
 use super::{Decisions, Edition, Group, Pairing, Plan, Scope, Waiting, problems, solvers};
@@ -171,7 +172,8 @@ impl Builder {
             may_lack_values,
         };
         for (table, recorded) in spec.solvers.iter().zip(&recordings.tables) {
-            for point in table.grid.points() {
+            let points = table.grid.points();
+            for point in points.filter(|point| !solvers::is_ruled_out(point, table, &spec)) {
                 if !is_recorded(&point) {
                     builder.add_point(table, &point, findings)?;
                     continue;
@@ -372,11 +374,16 @@ impl Builder {
                 .iter()
                 .try_for_each(|(solver, point)| check_fits(solver, group, point))?;
             let searchers = match chosen.as_slice() {
-                [] => (edition.search.searchers)(
-                    group.spins() as u64,
-                    self.plan.pairings[index].is_wary,
-                )
+                [] => (edition.search.searchers)(Searched {
+                    spins: group.spins() as u64,
+                    mean_degree: group
+                        .outlines()
+                        .map(|each| each.mean_degree())
+                        .fold(0.0, f64::max),
+                    is_wary: self.plan.pairings[index].is_wary,
+                })
                 .into_iter()
+                .filter(|(kind, _)| !spec.kinds.is_replaced(kind))
                 .map(|(kind, settings)| edition.parse(&spec.kinds, kind, settings))
                 .collect::<Result<Vec<_>, _>>()?,
                 chosen => chosen.iter().map(|(solver, _)| solver.clone()).collect(),

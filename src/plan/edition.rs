@@ -18,7 +18,7 @@ pub(crate) struct Edition {
     /// For each kind: its revision, up to the newest that changed only some instances.
     revisions: &'static [(&'static str, RangeInclusive<u32>)],
     /// For each kind, as JSON: the defaults that follow neither from the instance nor from other settings.
-    defaults: &'static [(&'static str, &'static str)],
+    defaults: &'static [&'static [(&'static str, &'static str)]],
     /// Whether a program is known by the content of its files, beside its command and version.
     pub reads_programs: bool,
     /// Whether line endings count in the files of a sampler.
@@ -33,13 +33,21 @@ pub(crate) struct Edition {
 
 /// The search for a reference, where the spec leaves it open.
 pub(crate) struct Search {
-    /// The kinds and settings that take turns, for a number of spins and whether the search is wary.
-    pub searchers: fn(u64, bool) -> Vec<(&'static str, Value)>,
+    /// The kinds and settings that take turns.
+    pub searchers: fn(Searched) -> Vec<(&'static str, Value)>,
     /// The most runs on an instance, for each that must agree.
     pub runs_for_each: u64,
     /// Whether it guards against traps on problems that may have penalties.
     pub can_be_wary: bool,
     pub own_trials: OwnTrials,
+}
+
+/// What decides the searchers of a group of instances.
+#[derive(Clone, Copy)]
+pub(crate) struct Searched {
+    pub spins: u64,
+    pub mean_degree: f64,
+    pub is_wary: bool,
 }
 
 /// How the spec's own trials count towards a search's agreement.
@@ -59,6 +67,26 @@ pub(crate) struct Racing {
     pub keeps_one_in: usize,
 }
 
+const FIRST_DEFAULTS: &[(&str, &str)] = &[
+    (
+        "sa",
+        r#"{"sweeps": 1000, "delta": "cached", "order": "index", "unit": "absolute"}"#,
+    ),
+    ("emvl", r#"{"sweeps": 1000, "sampler": "exact"}"#),
+    ("pt", r#"{"sweeps": 1000, "unit": "absolute"}"#),
+    (
+        "sqa",
+        r#"{"sweeps": 1000, "slices": 8, "unit": "absolute"}"#,
+    ),
+    (
+        "ma",
+        r#"{"sweeps": 1000, "cooling": "scheduled", "unit": "absolute"}"#,
+    ),
+    ("sb", r#"{"sweeps": 1000, "form": "discrete"}"#),
+    ("emvl-hw", r#"{"sweeps": 1000}"#),
+    ("sa-hw", r#"{"sweeps": 1000, "unit": "absolute"}"#),
+];
+
 const RELEASE_0_1: Edition = Edition {
     release: Release(0, 1),
     revisions: &[
@@ -73,25 +101,7 @@ const RELEASE_0_1: Edition = Edition {
         ("sa-hw", 1..=1),
         ("command", 1..=1),
     ],
-    defaults: &[
-        (
-            "sa",
-            r#"{"sweeps": 1000, "delta": "cached", "order": "index", "unit": "absolute"}"#,
-        ),
-        ("emvl", r#"{"sweeps": 1000, "sampler": "exact"}"#),
-        ("pt", r#"{"sweeps": 1000, "unit": "absolute"}"#),
-        (
-            "sqa",
-            r#"{"sweeps": 1000, "slices": 8, "unit": "absolute"}"#,
-        ),
-        (
-            "ma",
-            r#"{"sweeps": 1000, "cooling": "scheduled", "unit": "absolute"}"#,
-        ),
-        ("sb", r#"{"sweeps": 1000, "form": "discrete"}"#),
-        ("emvl-hw", r#"{"sweeps": 1000}"#),
-        ("sa-hw", r#"{"sweeps": 1000, "unit": "absolute"}"#),
-    ],
+    defaults: &[FIRST_DEFAULTS],
     reads_programs: false,
     heeds_line_endings: true,
     search: Search {
@@ -135,7 +145,37 @@ const RELEASE_0_2: Edition = Edition {
 
 const RELEASE_0_3: Edition = Edition {
     release: Release(0, 3),
+    revisions: &[
+        ("sa", 1..=2),
+        ("emvl", 1..=2),
+        ("pt", 1..=2),
+        ("sqa", 1..=2),
+        ("ma", 1..=2),
+        ("sb", 1..=3),
+        ("pa", 1..=1),
+        ("tabu", 1..=1),
+        ("cac", 1..=1),
+        ("exact", 1..=1),
+        ("emvl-hw", 1..=1),
+        ("sa-hw", 1..=1),
+        ("command", 1..=1),
+    ],
+    defaults: &[
+        FIRST_DEFAULTS,
+        &[
+            (
+                "pa",
+                r#"{"sweeps": 1000, "clusters": false, "unit": "absolute"}"#,
+            ),
+            ("tabu", r#"{"sweeps": 10000, "restart-after": 2}"#),
+            (
+                "cac",
+                r#"{"sweeps": 1000, "feedback": 0.8, "pump": {"from": -1, "to": 1}, "amplitude": {"from": 1, "to": 2.5}}"#,
+            ),
+        ],
+    ],
     search: Search {
+        searchers: with_specialists,
         own_trials: OwnTrials::Independent,
         ..RELEASE_0_2.search
     },
@@ -175,6 +215,8 @@ impl Edition {
         let found = self
             .defaults
             .iter()
+            .copied()
+            .flatten()
             .find(|(own, _)| *own == kind && !self.is_current());
         let defaults = found.and_then(|(_, json)| serde_json::from_str(json).ok());
         if let (Some(Value::Object(defaults)), Value::Object(settings)) = (defaults, settings) {
@@ -188,7 +230,7 @@ impl Edition {
 /// Beyond this size a search takes about as many spin updates as it does here.
 const LARGEST_SCALED: u64 = 2000;
 
-fn few_long_runs(spins: u64, _: bool) -> Vec<(&'static str, Value)> {
+fn few_long_runs(Searched { spins, .. }: Searched) -> Vec<(&'static str, Value)> {
     let effort = spins.min(LARGEST_SCALED).pow(3) / spins.max(1);
     vec![
         ("pt", json!({ "sweeps": (effort / 100).max(1000) })),
@@ -196,10 +238,14 @@ fn few_long_runs(spins: u64, _: bool) -> Vec<(&'static str, Value)> {
     ]
 }
 
+fn medium_length(spins: u64) -> u64 {
+    (6 * spins.min(LARGEST_SCALED).pow(2) / spins.max(1)).max(1000)
+}
+
 /// Many runs of medium length reach a ground state more often than a few long ones, and methods
 /// that have little in common are unlikely to agree on a wrong one.
-fn many_unlike_runs(spins: u64, is_wary: bool) -> Vec<(&'static str, Value)> {
-    let sweeps = (6 * spins.min(LARGEST_SCALED).pow(2) / spins.max(1)).max(1000);
+fn many_unlike_runs(Searched { spins, is_wary, .. }: Searched) -> Vec<(&'static str, Value)> {
+    let sweeps = medium_length(spins);
     let mut searchers = vec![
         ("sb", json!({ "sweeps": 2 * sweeps })),
         ("sa", json!({ "sweeps": sweeps })),
@@ -216,6 +262,20 @@ fn many_unlike_runs(spins: u64, is_wary: bool) -> Vec<(&'static str, Value)> {
             ("sa", json!({ "sweeps": 8 * sweeps })),
             ("sa", json!({ "sweeps": 2 * sweeps, "schedule": from_u, "unit": "natural", "closing-sweeps": 5 })),
         ]);
+    }
+    searchers
+}
+
+/// Populations lead on large sparse graphs, and tabu search on problems with penalties. Each gets
+/// about the time of the longest of the other runs.
+fn with_specialists(searched: Searched) -> Vec<(&'static str, Value)> {
+    let (mut searchers, sweeps) = (many_unlike_runs(searched), medium_length(searched.spins));
+    if searched.spins >= 200 && searched.mean_degree <= 64.0 {
+        let clusters = searched.mean_degree <= 4.5;
+        searchers.push(("pa", json!({ "sweeps": sweeps / 2, "clusters": clusters })));
+    }
+    if searched.is_wary {
+        searchers.push(("tabu", json!({ "sweeps": 32 * sweeps })));
     }
     searchers
 }
@@ -247,7 +307,12 @@ mod tests {
             assert!(solver.at_revision(*revisions.end()).is_some(), "{kind}");
             assert!(solver.at_revision(revisions.end() + 1).is_none(), "{kind}");
 
-            let listed = edition.defaults.iter().find(|(own, _)| own == kind);
+            let listed = edition
+                .defaults
+                .iter()
+                .copied()
+                .flatten()
+                .find(|(own, _)| own == kind);
             let listed = serde_json::from_str(listed.map_or("{}", |(_, json)| json)).unwrap();
             assert_eq!(kinds.parse(kind, &listed).as_ref(), Ok(&solver));
         }

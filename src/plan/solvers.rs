@@ -80,8 +80,26 @@ pub(super) fn read(
         .map(|key| key.split('.').try_fold(point, Node::get).is_some());
     Ok(Configuration {
         is_optional: table.is_optional,
+        seeks_length: table.best_length.is_some(),
         is_written,
         ..Configuration::new(label, solver, trials)
+    })
+}
+
+/// Whether `point` has one of the lengths of `sweeps = "best"` that its other settings rule out,
+/// as `closing-sweeps` does the shortest.
+pub(super) fn is_ruled_out(point: &Node, table: &SolverTable, spec: &Spec) -> bool {
+    let Some(at) = &table.best_length else {
+        return false;
+    };
+    let mut point = point.clone();
+    Derived::remove(&mut point);
+    if parse_solver(&point, &spec.kinds).is_ok() {
+        return false;
+    }
+    [10, 15, 20].into_iter().any(|doublings| {
+        point.overlay_key("sweeps", Node::scalar((1 << doublings).into(), at));
+        parse_solver(&point, &spec.kinds).is_ok()
     })
 }
 

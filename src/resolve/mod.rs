@@ -7,6 +7,8 @@
 mod earlier;
 mod halving;
 mod inquiry;
+mod judge;
+mod lengths;
 mod racing;
 mod rounds;
 mod waiting;

@@ -4,31 +4,33 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use spinsweep_analysis::hits;
 use spinsweep_ising::{Configuration, SettingValue, Settings};
 
-use super::halving::{Halving, Tally, stage_instances};
+use super::halving::{Halving, stage_instances};
 use super::inquiry::Inquiry;
+use super::judge::{Judge, Tallies, cost, entrant};
+use super::lengths::Lengths;
 use super::waiting::assume_races;
 use crate::error::Result;
-use crate::id::Id;
-use crate::plan::{CellIndex, Plan, Scope, TuningOutcome, Waiting, Winner, describe};
+use crate::plan::{Plan, Scope, TuningOutcome, Waiting, Winner, describe};
 use crate::spec::Tuning;
-use crate::status::{PlanStatus, scored_instance};
 
 /// Flipping these bits of the spec's seed gives the tuning instances and trials.
 const TUNING_SEED_BITS: u64 = 0x7475_6e69_6e67_2121;
-/// The length that a solver without sweeps counts as.
-const NOMINAL_SWEEPS: f64 = 1000.0;
 
 /// The configurations of one label on one group, or those of them that agree in the kept keys.
 struct Race {
     group: usize,
     /// Positions in the plan's configurations.
     candidates: Vec<u32>,
+    /// Those of them that `halving` has: all, or those of the `lengths` that are racing.
+    entered: Vec<u32>,
+    lengths: Option<Lengths>,
+    /// The races of its label on its group, which share the label's budget.
+    shares: usize,
     halving: Halving,
-    /// The most trials that a stage has asked of each candidate on each instance.
-    trials: BTreeMap<(usize, usize), u64>,
+    /// The most trials that a stage has asked of each configuration on each instance.
+    trials: BTreeMap<(u32, usize), u64>,
 }
 
 /// The plan with one configuration from each race. If a stage has not finished, the raced labels are
@@ -39,12 +41,7 @@ pub(super) fn tune(plan: &Arc<Plan>, inquiry: &mut Inquiry) -> Result<Arc<Plan>>
     };
     let mut races = races(plan, rule);
     let field = tuning_instances(plan, rule)?;
-    let mut judge = Judge {
-        target: rule.target,
-        thresholds: HashMap::new(),
-        lowest: HashMap::new(),
-        searches: HashMap::new(),
-    };
+    let mut judge = Judge::new(rule.target);
     loop {
         // A race with fewer candidates joins later, so that all those of a group end together.
         let mut stages_left = vec![0; plan.groups.len()];
@@ -63,7 +60,13 @@ pub(super) fn tune(plan: &Arc<Plan>, inquiry: &mut Inquiry) -> Result<Arc<Plan>>
             |race: &&mut Race| race.halving.stages_left() == stages_left[race.group].max(1);
         let mut due: Vec<&mut Race> = races.iter_mut().filter(is_due).collect();
         if due.is_empty() {
-            break;
+            let going_on = races
+                .iter_mut()
+                .filter_map(|race| race.try_other_lengths(plan, rule));
+            match going_on.count() {
+                0 => break,
+                _ => continue,
+            }
         }
         let asked: HashMap<_, _> = due
             .iter_mut()
@@ -84,9 +87,9 @@ pub(super) fn tune(plan: &Arc<Plan>, inquiry: &mut Inquiry) -> Result<Arc<Plan>>
             None => return Ok(Arc::new(waiting_for(plan, &races))),
         }
     }
-    let mut tuned = keeping(plan, &races, |race| Some(race.halving.leader()));
+    let mut tuned = keeping(plan, &races, |race| Some(race.leader()));
     tuned.decisions.tuning = Some(TuningOutcome {
-        winners: races.iter().map(|race| race.winner(plan)).collect(),
+        winners: races.iter().map(|race| race.winner(plan, &races)).collect(),
         search_sweeps: judge.searches.into_values().fold(0, u64::saturating_add) as f64,
         lowest: judge.lowest,
     });
@@ -94,18 +97,6 @@ pub(super) fn tune(plan: &Arc<Plan>, inquiry: &mut Inquiry) -> Result<Arc<Plan>>
         assume_races(&mut tuned, rule);
     }
     Ok(Arc::new(tuned))
-}
-
-/// A trial's work, in sweeps of one replica.
-fn cost(plan: &Plan, group: usize, position: u32) -> f64 {
-    let n = plan.groups[group].n;
-    match plan.configurations[position as usize]
-        .solver
-        .spin_updates(n)
-    {
-        0 => NOMINAL_SWEEPS,
-        updates => updates as f64 / n as f64,
-    }
 }
 
 fn races(plan: &Plan, rule: &Tuning) -> Vec<Race> {
@@ -131,46 +122,79 @@ fn races(plan: &Plan, rule: &Tuning) -> Vec<Race> {
         }
         fields.retain(|_, candidates| candidates.len() > 1);
 
+        let entries = Vec::from_iter(fields.values().map(|candidates| {
+            let configurations = || {
+                candidates
+                    .iter()
+                    .map(|&position| &plan.configurations[position as usize])
+            };
+            let lengths = configurations().any(|each| each.seeks_length).then(|| {
+                Lengths::new(
+                    configurations().map(|each| each.solver.sweeps()).collect(),
+                    plan.groups[group].n,
+                )
+            });
+            (entered(plan, candidates, lengths.as_ref()), lengths)
+        }));
         // One budget for the whole group, so that no solver is tuned with more work than another.
-        let scoring = |&position: &u32| {
-            // Under a stopping rule `trials` is only a cap, which a good setting is far from.
-            let typical = plan.stop.map_or(u64::MAX, |rule| 4 * rule.hits);
-            let trials = plan.configurations[position as usize].trials.min(typical);
-            cost(plan, group, position) * trials as f64
-        };
-        let scoring: Vec<f64> = fields.values().flatten().map(scoring).collect();
-        let instances = plan
-            .spec
-            .rounds
-            .as_ref()
-            .map_or(usize::MAX, |rounds| 4 * rounds.first);
-        let instances = instances.min(pairing.instances) as f64;
-        let usual = plan.edition.racing.budget * instances * scoring.iter().sum::<f64>()
-            / scoring.len() as f64;
-        let budget = match rule.budget {
-            Some(budget) if plan.decisions.depth.is_some() => usual.min(budget as f64),
-            Some(budget) => budget as f64,
-            None => usual,
-        };
-        for ((label, _), candidates) in &fields {
-            let of_label = fields.keys().filter(|(other, _)| other == label).count();
-            let costs = candidates
-                .iter()
-                .map(|&position| cost(plan, group, position));
+        let usual = usual_budget(plan, group, entries.iter().flat_map(|(entered, _)| entered));
+        for (((label, _), candidates), (entered, lengths)) in fields.iter().zip(entries) {
+            let shares = fields.keys().filter(|(other, _)| other == label).count();
+            let budget = budget(plan, rule, usual, lengths.as_ref().map(|_| 0.0)) / shares as f64;
             races.push(Race {
                 group,
                 candidates: candidates.clone(),
-                halving: Halving::new(
-                    costs.collect(),
-                    budget / of_label as f64,
-                    plan.edition.racing.keeps_one_in,
-                ),
+                halving: halving(plan, group, &entered, budget),
+                entered,
+                lengths,
+                shares,
                 trials: BTreeMap::new(),
             });
         }
     }
     races.sort_by_key(|race| (race.group, race.candidates[0]));
     races
+}
+
+fn entered(plan: &Plan, candidates: &[u32], lengths: Option<&Lengths>) -> Vec<u32> {
+    let sweeps = |position: u32| plan.configurations[position as usize].solver.sweeps();
+    let is_racing =
+        |&position: &u32| lengths.is_none_or(|lengths| lengths.is_racing(sweeps(position)));
+    candidates.iter().copied().filter(is_racing).collect()
+}
+
+fn halving(plan: &Plan, group: usize, entered: &[u32], budget: f64) -> Halving {
+    let costs = entered.iter().map(|&position| cost(plan, group, position));
+    Halving::new(costs.collect(), budget, plan.edition.racing.keeps_one_in)
+}
+
+/// A few times the work of scoring an average one of these configurations.
+fn usual_budget<'a>(plan: &Plan, group: usize, positions: impl Iterator<Item = &'a u32>) -> f64 {
+    let scoring = |&position: &u32| {
+        // Under a stopping rule `trials` is only a cap, which a good setting is far from.
+        let typical = plan.stop.map_or(u64::MAX, |rule| 4 * rule.hits);
+        let trials = plan.configurations[position as usize].trials.min(typical);
+        cost(plan, group, position) * trials as f64
+    };
+    let scoring = Vec::from_iter(positions.map(scoring));
+    let instances = plan
+        .spec
+        .rounds
+        .as_ref()
+        .map_or(usize::MAX, |rounds| 4 * rounds.first);
+    let instances = instances.min(plan.pairings[group].instances) as f64;
+    plan.edition.racing.budget * instances * scoring.iter().sum::<f64>() / scoring.len() as f64
+}
+
+/// What a label may spend on its races. If other lengths may follow, that is at most half of what
+/// the spec's budget has left after what was `spent`.
+fn budget(plan: &Plan, rule: &Tuning, usual: f64, spent: Option<f64>) -> f64 {
+    match (rule.budget, spent) {
+        (Some(budget), Some(spent)) => usual.min((budget as f64 - spent) / 2.0),
+        (Some(budget), None) if plan.decisions.depth.is_some() => usual.min(budget as f64),
+        (Some(budget), None) => budget as f64,
+        (None, _) => usual,
+    }
 }
 
 /// The plan under another seed. That gives a family other instances, and a file other trials.
@@ -199,15 +223,14 @@ fn tuning_instances(plan: &Plan, rule: &Tuning) -> Result<Plan> {
 }
 
 /// The plan without the candidates of the races, but for the one that `kept` gives for each.
-fn keeping(plan: &Plan, races: &[Race], kept: impl Fn(&Race) -> Option<usize>) -> Plan {
+fn keeping(plan: &Plan, races: &[Race], kept: impl Fn(&Race) -> Option<u32>) -> Plan {
     let mut dropped = BTreeSet::new();
     for race in races {
         let others = race
             .candidates
             .iter()
-            .enumerate()
-            .filter(|&(candidate, _)| Some(candidate) != kept(race));
-        dropped.extend(others.map(|(_, &position)| (race.group, position)));
+            .filter(|&&position| Some(position) != kept(race));
+        dropped.extend(others.map(|&position| (race.group, position)));
     }
     plan.narrowed(
         |group| plan.pairings[group].instances,
@@ -234,53 +257,100 @@ fn waiting_for(plan: &Plan, races: &[Race]) -> Plan {
     waiting
 }
 
-/// For each group, label and solver, a tally for each instance.
-type Tallies<'a> = HashMap<(usize, &'a str, Id), Vec<Tally>>;
-
-fn entrant(group: usize, configuration: &Configuration) -> (usize, &str, Id) {
-    let Configuration { label, solver, .. } = configuration;
-    (group, label, Id::of_solver(solver))
-}
-
 impl Race {
     /// The trials to run on each instance, by group and configuration.
     fn start_stage(&mut self, instances: usize) -> Vec<((usize, u32), u64)> {
         let asked = self.halving.start_stage(instances);
         for &(candidate, trials) in &asked {
             for instance in 0..instances {
-                let most = self.trials.entry((candidate, instance)).or_default();
+                let most = self
+                    .trials
+                    .entry((self.entered[candidate], instance))
+                    .or_default();
                 *most = trials.max(*most);
             }
         }
-        let by_position = |(candidate, trials)| ((self.group, self.candidates[candidate]), trials);
+        let by_position = |(candidate, trials)| ((self.group, self.entered[candidate]), trials);
         asked.into_iter().map(by_position).collect()
     }
 
     fn end_stage(&mut self, plan: &Plan, tallies: &Tallies) {
         self.halving.end_stage(|candidate| {
-            let configuration = &plan.configurations[self.candidates[candidate] as usize];
+            let configuration = &plan.configurations[self.entered[candidate] as usize];
             tallies[&entrant(self.group, configuration)].clone()
         });
     }
 
-    fn winner(&self, plan: &Plan) -> Winner {
-        let winner = &plan.configurations[self.candidates[self.halving.leader()] as usize];
+    fn leader(&self) -> u32 {
+        self.entered[self.halving.leader()]
+    }
+
+    /// The work of all its trials so far.
+    fn spent(&self, plan: &Plan) -> f64 {
+        let trials = self.trials.iter();
+        trials
+            .map(|(&(position, _), &trials)| trials as f64 * cost(plan, self.group, position))
+            .sum()
+    }
+
+    /// Starts it again, if its winner's length is not enclosed and the budget allows.
+    fn try_other_lengths(&mut self, plan: &Plan, rule: &Tuning) -> Option<()> {
+        let winner = plan.configurations[self.leader() as usize].solver.sweeps();
+        let lengths = self.lengths.as_ref()?.beyond(winner)?;
+        let (entered, shares) = (
+            entered(plan, &self.candidates, Some(&lengths)),
+            self.shares as f64,
+        );
+        let usual = usual_budget(plan, self.group, entered.iter());
+        let budget = budget(plan, rule, usual, Some(shares * self.spent(plan))) / shares;
+        let one_each: f64 = entered
+            .iter()
+            .map(|&position| cost(plan, self.group, position))
+            .sum();
+        if rule.budget.is_some() && budget < usual / shares && budget < 2.0 * one_each {
+            return None;
+        }
+        self.halving = halving(plan, self.group, &entered, budget);
+        (self.entered, self.lengths) = (entered, Some(lengths));
+        Some(())
+    }
+
+    /// Whether this is one of its lengths that never raced.
+    fn has_passed_over(&self, position: u32) -> bool {
+        self.lengths.is_some()
+            && self.candidates.contains(&position)
+            && !self.trials.contains_key(&(position, 0))
+    }
+
+    fn winner(&self, plan: &Plan, races: &[Self]) -> Winner {
+        let winner = &plan.configurations[self.leader() as usize];
+        let on_group = Vec::from_iter(races.iter().filter(|race| race.group == self.group));
         let rivals = plan.pairings[self.group].solvers.iter();
+        let rivals =
+            rivals.filter(|&&position| !on_group.iter().any(|race| race.has_passed_over(position)));
         let rivals = rivals.map(|&position| &plan.configurations[position as usize]);
         let grid = Vec::from_iter(rivals.filter(|rival| rival.label == winner.label).cloned());
         let rivals: Vec<Settings> = grid.iter().map(describe).collect();
         let mut settings = describe(winner);
         settings.retain(|key, value| rivals.iter().any(|rival| rival.get(key) != Some(value)));
-        let sweeps = |(&(candidate, _), &trials): (&(usize, usize), &u64)| {
-            trials as f64 * cost(plan, self.group, self.candidates[candidate])
-        };
+        // Defaults that only follow the length were not chosen.
+        for (key, is_written) in Configuration::DEPENDENT_KEYS
+            .into_iter()
+            .zip(winner.is_written)
+        {
+            settings.retain(|own, _| is_written || own != key);
+        }
         Winner {
             group: self.group,
             label: winner.label.clone(),
             settings,
             solver: winner.solver.clone(),
             regret: self.halving.regret,
-            candidates: self.candidates.len(),
+            candidates: self
+                .candidates
+                .iter()
+                .filter(|&&position| !self.has_passed_over(position))
+                .count(),
             grid,
             instances: self
                 .trials
@@ -289,63 +359,7 @@ impl Race {
                 .max()
                 .unwrap_or(0),
             trials: self.trials.values().sum(),
-            sweeps: self.trials.iter().map(sweeps).sum(),
+            sweeps: self.spent(plan),
         }
-    }
-}
-
-/// Counts the hits of each stage.
-struct Judge {
-    target: spinsweep_analysis::Target,
-    /// The highest energy that is a hit on each instance. It never rises, even when the candidate
-    /// that found the best energy has been dropped.
-    thresholds: HashMap<Id, f64>,
-    lowest: HashMap<Id, f64>,
-    /// The sweeps of each job of the reference search.
-    searches: HashMap<Id, u64>,
-}
-
-impl Judge {
-    fn tally<'a>(&mut self, stage: &'a Plan, status: &PlanStatus) -> Result<Tallies<'a>> {
-        for search in &status.searches {
-            let each = cost(stage, search.cell.group as usize, search.cell.configuration);
-            let most = self.searches.entry(search.job).or_default();
-            *most = (each as u64).saturating_mul(search.run_to).max(*most);
-        }
-        let key = |cell: CellIndex| entrant(cell.group as usize, stage.configuration(cell));
-        let mut tallies = Tallies::new();
-        for job in &status.jobs {
-            tallies
-                .entry(key(job.cell))
-                .or_default()
-                .push(Tally::default());
-        }
-        status.snapshot.read(status.counted(), |trials| {
-            let cell = status.jobs[trials.tag].cell;
-            let (Some(instance), Some(own)) = (
-                scored_instance(stage, status, cell),
-                tallies.get_mut(&key(cell)),
-            ) else {
-                return Ok(());
-            };
-            let threshold = self
-                .thresholds
-                .entry(stage.instance_id(cell))
-                .or_insert(f64::INFINITY);
-            *threshold = instance.threshold(self.target).min(*threshold);
-            let lowest = self
-                .lowest
-                .entry(stage.instance_id(cell))
-                .or_insert(f64::INFINITY);
-            *lowest = instance.reference.energy.min(*lowest);
-            let tally = &mut own[cell.instance as usize];
-            tally.trials += trials.energies.len() as u64;
-            tally.hits += hits(trials.energies, *threshold);
-            for &energy in trials.energies {
-                tally.shortfall += 1.0 - instance.accuracy(energy);
-            }
-            Ok(())
-        })?;
-        Ok(tallies)
     }
 }

@@ -1,6 +1,7 @@
 //! A table in which lists and ranges are axes. Its size is known without expanding it.
 use spinsweep_ising::names::suggest;
 
+use super::between;
 use super::node::{Node, Value};
 use super::range::{self, Range};
 use crate::error::Result;
@@ -33,9 +34,24 @@ impl Grid {
     /// Reads a table and its `together` key. A list under one of the `literal` keys is a value.
     pub fn read(mut table: Node, literal: &[&str]) -> Result<Self> {
         let together = table.take("together");
-        let mut axes = Vec::new();
-        extract_axes(&mut table, &mut Vec::new(), literal, &mut axes)?;
-        let mut groups = Vec::new();
+        let mut found = Vec::new();
+        extract_axes(&mut table, &mut Vec::new(), literal, &mut found);
+        let (sampled, others): (Vec<_>, Vec<_>) = found
+            .into_iter()
+            .partition(|(_, node)| between::is_between(node));
+        let axis = |(path, node)| {
+            Ok(Axis {
+                path,
+                values: Values::read(node)?,
+            })
+        };
+        let mut axes: Vec<_> = others.into_iter().map(axis).collect::<Result<_>>()?;
+        let samples = between::sample(&Vec::from_iter(sampled.iter().map(|(_, node)| node)))?;
+        let axis = |((path, node), range): ((_, Node), _)| Axis {
+            path,
+            values: Values::Range(range, node.at),
+        };
+        let mut groups = vec![Vec::from_iter(sampled.into_iter().zip(samples).map(axis))];
         if let Some(together) = &together {
             let nested = together
                 .items()
@@ -95,19 +111,18 @@ impl Grid {
     }
 }
 
+/// Moves each axis to `axes`, with its path.
 fn extract_axes(
     node: &mut Node,
     path: &mut Vec<String>,
     literal: &[&str],
-    axes: &mut Vec<Axis>,
-) -> Result<()> {
-    if matches!(node.value, Value::List(_)) || range::is_range(node) {
+    axes: &mut Vec<(Vec<String>, Node)>,
+) {
+    // A program may have a parameter that is named `between`.
+    let is_sampled = between::is_between(node) && !path.is_empty() && path[..] != ["parameters"];
+    if matches!(node.value, Value::List(_)) || range::is_range(node) || is_sampled {
         let placeholder = Node::scalar(serde_json::Value::Null, &node.at);
-        let values = Values::read(std::mem::replace(node, placeholder))?;
-        axes.push(Axis {
-            path: path.clone(),
-            values,
-        });
+        axes.push((path.clone(), std::mem::replace(node, placeholder)));
     } else if node.is_section()
         && !is_whole_list(node)
         && let Value::Table(entries) = &mut node.value
@@ -117,11 +132,10 @@ fn extract_axes(
             .filter(|(key, _)| !literal.contains(&key.as_str()))
         {
             path.push(key.clone());
-            extract_axes(inner, path, &[], axes)?;
+            extract_axes(inner, path, &[], axes);
             path.pop();
         }
     }
-    Ok(())
 }
 
 /// Whether this is `{ list = […] }`, which passes a list on as one value.
@@ -173,6 +187,11 @@ impl Values {
     fn read(node: Node) -> Result<Self> {
         if range::is_range(&node) {
             return Ok(Self::Range(Range::read(&node)?, node.at));
+        }
+        if between::is_between(&node)
+            && let Some(range) = between::sample(&[&node])?.pop()
+        {
+            return Ok(Self::Range(range, node.at));
         }
         match node.value {
             Value::List(ref items) if items.is_empty() => Err(node
@@ -251,6 +270,37 @@ mod tests {
             points("[5, {start=1e3, stop=3e3, step=1e3}]"),
             "5 1000 2000 3000"
         );
+    }
+
+    #[test]
+    fn sampled_ranges_reach_both_ends_and_are_sampled_together() {
+        assert_eq!(
+            points("{a={between=[0.1, 10], scale='log', samples=5}}"),
+            "{a:0.1} {a:0.316} {a:1} {a:3.16} {a:10}"
+        );
+        assert_eq!(
+            points("{a=[0, {between=[2, 13], samples=3}]}"),
+            "{a:0} {a:2} {a:8} {a:13}"
+        );
+        assert_eq!(
+            points("{parameters={between=[1, 2]}}"),
+            "{parameters:{between:1}} {parameters:{between:2}}"
+        );
+        let both = grid("{a={between=[0, 16]}, s.b={between=[0, 16]}}", &[]);
+        let both = Vec::from_iter(both.points().map(|point| point.json()));
+        let both = Vec::from_iter(
+            both.iter()
+                .map(|point| [&point["a"], &point["s"]["b"]].map(|value| value.as_u64().unwrap())),
+        );
+        for value in 0..=16 {
+            assert!(
+                [0, 1]
+                    .iter()
+                    .all(|&axis| both.iter().filter(|point| point[axis] == value).count() == 1)
+            );
+        }
+        let ninths = both.iter().map(|point| point.map(|value| value / 6));
+        assert_eq!(std::collections::BTreeSet::from_iter(ninths).len(), 9);
     }
 
     #[test]

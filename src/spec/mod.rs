@@ -3,6 +3,7 @@
 //! Every value keeps its place, so that any later stage can point at the line to change.
 
 mod attachment;
+mod between;
 mod claims;
 mod conditions;
 mod derived;
@@ -136,6 +137,8 @@ pub(crate) struct SolverTable {
     pub grid: Grid,
     pub trials: Option<u64>,
     pub is_optional: bool,
+    /// Where it has `sweeps = "best"`. Its grid then has every length that a race may try.
+    pub best_length: Option<Location>,
     /// The values that it takes from other specs.
     pub derived: Vec<Derived>,
 }
@@ -160,8 +163,25 @@ impl SolverTable {
             .take("trials")
             .map(|trials| trials.whole(1..=limits::TRIALS))
             .transpose()?;
+        let is_best = |sweeps: &&Node| sweeps.text().is_ok_and(|text| same_name(text, "best"));
+        let best_length = table
+            .get("sweeps")
+            .filter(is_best)
+            .map(|sweeps| sweeps.at.clone());
+        if let Some(at) = &best_length {
+            let lengths = (0..=limits::BEST_SWEEPS.ilog2())
+                .map(|doublings| Node::scalar((1 << doublings).into(), at));
+            table.overlay_key(
+                "sweeps",
+                Node {
+                    value: Value::List(lengths.collect()),
+                    at: at.clone(),
+                },
+            );
+        }
         Ok(Self {
             trials,
+            best_length,
             is_optional: table
                 .take("optional")
                 .map_or(Ok(false), |optional| optional.flag())?,
@@ -251,7 +271,7 @@ impl Spec {
                 .error("published results need a solver to be compared with")
                 .fix("add a [[solver]], say with kind = \"sa\""));
         }
-        Ok(Self {
+        let spec = Self {
             path: path.to_owned(),
             kinds: options.kinds.clone(),
             given_problems: options.given_problems.clone(),
@@ -304,7 +324,37 @@ impl Spec {
             attachments: tables("attachment")
                 .map(Attachment::read)
                 .collect::<Result<_>>()?,
-        })
+        };
+        spec.check_best_lengths()?;
+        Ok(spec)
+    }
+
+    /// Only a race can say which length is best.
+    fn check_best_lengths(&self) -> Result<()> {
+        let first =
+            |tables: &[SolverTable]| tables.iter().find_map(|table| table.best_length.clone());
+        if let Some(at) = first(&self.searchers) {
+            return Err(
+                Error::at(&at, "a reference search is not tuned").fix("give a number of sweeps")
+            );
+        }
+        let Some(at) = first(&self.solvers) else {
+            return Ok(());
+        };
+        let Some(tuning) = &self.tuning else {
+            return Err(
+                Error::at(&at, "the best length is found by tuning, which is off")
+                    .fix("add `tuning = true` at the top of the spec, or list the lengths"),
+            );
+        };
+        match tuning.keep.iter().find(|(key, _)| key == "sweeps") {
+            Some((_, kept)) => Err(Error::at(
+                kept,
+                "`sweeps` is not tuned, but a solver has sweeps = \"best\"",
+            )
+            .fix("list that solver's lengths, or take `sweeps` out of `keep`")),
+            None => Ok(()),
+        }
     }
 
     /// Whether its own results decide what else it runs.

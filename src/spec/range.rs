@@ -22,7 +22,7 @@ pub(super) enum Range {
         exponent: i32,
         len: u64,
     },
-    Geometric(Vec<f64>),
+    Listed(Vec<f64>),
 }
 
 impl Range {
@@ -107,13 +107,13 @@ impl Range {
                 .error(format!("this range has more than {MOST_VALUES} values"))
                 .fix("give a factor further from 1"));
         }
-        Ok(Self::Geometric(values))
+        Ok(Self::Listed(values))
     }
 
     pub fn len(&self) -> u64 {
         match self {
             Self::Arithmetic { len, .. } => *len,
-            Self::Geometric(values) => values.len() as u64,
+            Self::Listed(values) => values.len() as u64,
         }
     }
 
@@ -130,7 +130,7 @@ impl Range {
                     .parse()
                     .expect("an integer and an exponent make a float")
             }
-            Self::Geometric(values) => values[index as usize],
+            Self::Listed(values) => values[index as usize],
         })
     }
 }

@@ -72,6 +72,85 @@ fn tuning_freezes_the_best_setting_with_equal_work_on_other_instances() {
     );
 }
 
+const OPEN_ENDED: &str = r#"
+trials = 20
+tuning = { instances = 4 }
+reference = true
+problem = [{ family = "sk-bimodal", n = 64, instances = 2 }]
+analysis = [{ name = "stt", kind = "steps-to-target" }]
+solver = [{ kind = "sa", sweeps = "best" }]
+"#;
+
+/// The first race has 16 to 256 sweeps.
+#[test]
+fn the_best_length_is_found_on_either_side_of_the_first_guess() {
+    let lab = Lab::with(OPEN_ENDED);
+    let best = |changes: &str| {
+        lab.result(&format!("run spec.toml {changes}"));
+        assert_eq!(
+            lab.result(&format!("run spec.toml {changes}"))["trials_run"],
+            0
+        );
+        let tuned = table(&lab, "spec", "tuned-settings").remove(0);
+        let sweeps = lab.rows(&format!("spec.toml {changes}"))[0]["sweeps"]
+            .parse::<u64>()
+            .unwrap();
+        (sweeps, tuned["candidates"].parse::<u64>().unwrap())
+    };
+    // Nearly any descent reaches half of the ground state.
+    assert_eq!(best("--set tuning.target=0.5").0, 1);
+    assert_eq!(
+        best("--set tuning.target=0.5 --set solver.sa.closing-sweeps=3").0,
+        4
+    );
+    // Only the last hundredth of this schedule is cold enough to matter.
+    let hot = "--set solver.sa.schedule.from=800 --set solver.sa.schedule.to=0";
+    let (sweeps, candidates) = best(hot);
+    assert!(
+        (256..=8192).contains(&sweeps) && candidates >= 8,
+        "{sweeps} {candidates}"
+    );
+    let (_, candidates) = best(&format!("{hot} --set tuning.budget=8000"));
+    assert_eq!(candidates, 5);
+}
+
+#[test]
+fn a_range_is_sampled_for_the_race() {
+    let lab = Lab::with(&OPEN_ENDED.replace(
+        r#"sweeps = "best""#,
+        r#"sweeps = 50, unit = "natural", schedule = { from = { between = [0.01, 100], scale = "log" }, to = 0 }"#,
+    ));
+    lab.result("run spec.toml");
+    assert_eq!(table(&lab, "spec", "tuned-settings")[0]["candidates"], "9");
+    // An SK model freezes at 1.
+    let from: f64 = lab.rows("spec.toml")[0]["schedule.from"].parse().unwrap();
+    assert!((0.3..4.0).contains(&from), "{from}");
+}
+
+#[test]
+fn open_ended_settings_that_cannot_be_decided_are_refused() {
+    let lab = Lab::with(OPEN_ENDED);
+    for (change, words) in [
+        ("tuning=false", "tuning = true"),
+        ("tuning.keep=sweeps", "out of `keep`"),
+        (
+            "solver.sa.schedule.from={between=[2,1]}",
+            "the lower comes first",
+        ),
+        (
+            "solver.sa.schedule.from={between=[0,1],scale='log'}",
+            "above 0",
+        ),
+        (
+            "solver.sa.schedule.from={between=[1,2],scale='ln'}",
+            "unknown scale",
+        ),
+    ] {
+        let message = lab.stderr(&format!("plan spec.toml --set {change}"), 2);
+        assert!(message.contains(words), "{change}: {message}");
+    }
+}
+
 #[test]
 fn a_kept_setting_has_a_race_for_each_value() {
     let lab = Lab::with(

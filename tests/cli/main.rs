@@ -1,5 +1,6 @@
 //! Tests of the real binary. They are one test program, because each links the whole product.
 
+mod against_the_clock;
 mod answers;
 mod claims;
 mod commands;

@@ -22,7 +22,7 @@ file = "*.txt"
 format = "ising"
 
 [[solver]]
-kind = ["emvl", "sa", "sqa", "ma", "sb", "pt"]
+kind = ["emvl", "sa", "sqa", "ma", "sb", "pt", "pa", "tabu", "cac"]
 sweeps = 20
 
 [[solver]]
