@@ -21,12 +21,15 @@ os.environ["OMP_NUM_THREADS"] = "1"
 
 import answers
 import batches
+import clock
 import coordinator
+import cuts
 import defaults
 import framework
 import from_python
 import problems
 import race
+import tabu
 import updates
 from harness import Bench
 
@@ -43,6 +46,10 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "batches": batches.measure,
     "python": from_python.measure,
     "batched": from_python.measure_batched,
+    "reals": from_python.measure_reals,
+    "cuts": cuts.measure,
+    "clock": clock.measure,
+    "tabu": tabu.measure,
     "race": race.measure,
     "defaults": defaults.measure,
     "problems": problems.measure,
@@ -73,7 +80,7 @@ def processor() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
-    parser.add_argument("--gset", type=Path, help="a folder with G11, G22, G55 and G70")
+    parser.add_argument("--gset", type=Path, help="a folder of Gset graphs, with an INDEX.tsv")
     parser.add_argument("--k2000", type=Path, help="the graph K2000, in any layout")
     parser.add_argument("--problems", type=Path, help="a TSV file with columns file and flags")
     parser.add_argument("--models", type=Path, help="a TSV file with columns file and value")

@@ -1,5 +1,6 @@
 """The same instance and the same temperatures, for us and for each peer."""
 
+import gzip
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -69,8 +70,9 @@ def gset(bench: Bench, name: str) -> Instance | None:
     """A maximum cut is a ground state of the model with the graph's weights as couplings."""
     patterns = (name, f"{name}.*", f"{name}_*")
     for file in (file for each in patterns if bench.gset for file in bench.gset.glob(each)):
-        spins = int(file.read_text().split(maxsplit=1)[0])
-        return make_instance(bench, name, spins, np.loadtxt(file, skiprows=1) - [1, 1, 0])
+        with (gzip.open if file.suffix == ".gz" else open)(file, "rt") as lines:
+            spins = int(next(lines).split()[0])
+            return make_instance(bench, name, spins, np.loadtxt(lines) - [1, 1, 0])
     return None
 
 

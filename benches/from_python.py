@@ -11,25 +11,32 @@ import dwave.samplers
 import numpy as np
 from harness import Bench, print_table, verdict
 
+Case = tuple[str, dimod.BinaryQuadraticModel, int]
+"""A name, a model and a number of reads."""
+HEADS = ["Instance", "Reads", "Theirs, s", "Ours, s", "Ratio", "Their energy", "Our energy"]
 
-def _models(bench: Bench) -> Iterator[tuple[str, dimod.BinaryQuadraticModel, int]]:
-    """Each with its number of reads."""
+
+def _models(bench: Bench) -> Iterator[Case]:
     yield "bimodal 20", contestants.sk(bench, "bimodal", 20).model, 1
     for spins in (400, 1600):
         for distribution in ("bimodal", "gaussian"):
             instance = contestants.sk(bench, distribution, spins)
             yield instance.name, instance.model, 100
-        normals = np.triu(np.random.default_rng(spins).standard_normal((spins, spins)), 1)
-        yield f"gaussian {spins}, real numbers", dimod.BQM(normals, "SPIN"), 100
     if graph := contestants.gset(bench, "G55"):
         yield graph.name, graph.model, 100
 
 
-def _rows(bench: Bench) -> Iterator[list[str]]:
+def _real_models() -> Iterator[Case]:
+    for spins, reads in ((400, 100), (1600, 25)):
+        normals = np.triu(np.random.default_rng(spins).standard_normal((spins, spins)), 1)
+        yield f"gaussian {spins}, real numbers", dimod.BQM(normals, "SPIN"), reads
+
+
+def _rows(cases: Iterator[Case]) -> Iterator[list[str]]:
     from spinsweep.samplers import SimulatedAnnealingSampler
 
     samplers = [dwave.samplers.SimulatedAnnealingSampler(), SimulatedAnnealingSampler()]
-    for name, model, reads in _models(bench):
+    for name, model, reads in cases:
         seconds, energies = [np.inf, np.inf], ["", ""]
         # They take turns, and each one's fastest call counts.
         for seed in range(200 if reads == 1 else 1 if len(model) > 1000 else 3):
@@ -74,8 +81,11 @@ def _batched_row(bench: Bench) -> list[str]:
 
 
 def measure(bench: Bench) -> None:
-    heads = ["Instance", "Reads", "Theirs, s", "Ours, s", "Ratio", "Their energy", "Our energy"]
-    print_table("From Python, with default parameters", heads, _rows(bench))
+    print_table("From Python, with default parameters", HEADS, _rows(_models(bench)))
+
+
+def measure_reals(_: Bench) -> None:
+    print_table("From Python, on dense real couplings", HEADS, _rows(_real_models()))
 
 
 def measure_batched(bench: Bench) -> None:

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use spinsweep_ising::{Configuration, Settings, Solver, Timer};
+use spinsweep_ising::{Configuration, CoreBatch, Settings, Solver, Timer};
 
 use crate::published::Published;
 use crate::reference::{ScoredInstance, is_hit};
@@ -107,6 +107,7 @@ pub struct TrialTime {
     pub seconds: f64,
     /// The time to prepare the solver for the instance, once for any number of trials.
     pub load_seconds: Option<f64>,
+    pub batch: Option<CoreBatch>,
 }
 
 /// A job ends with the trial that brings its last hit, or at the cap `trials`.
@@ -193,7 +194,7 @@ impl Input {
                 sweep_seconds: Some(_),
                 ..
             }) => 1,
-            _ => own,
+            _ => (cell.times.first().and_then(|time| time.batch)).map_or(own, |batch| batch.trials),
         }
     }
 

@@ -2,7 +2,9 @@
 module memory #(
     parameter WIDTH   = 32,
     parameter DEPTH   = 2,
-    parameter ADDRESS = 32
+    parameter ADDRESS = 32,
+    // "block" asks for block RAM.
+    parameter STYLE   = "auto"
 ) (
     input  wire               clock,
     input  wire               write,
@@ -14,10 +16,10 @@ module memory #(
   localparam WORDS = DEPTH < 2 ? 2 : DEPTH;
   localparam USED = $clog2(WORDS);
 
-  wire unused = &{write_address, read_address};
+  wire unused = &{write_address, read_address, STYLE};
 
   // Nothing uses a word that is read in the clock in which it is written.
-  (* no_rw_check *) reg [WIDTH-1:0] words[0:WORDS-1];
+  (* no_rw_check, ram_style = STYLE *) reg [WIDTH-1:0] words[0:WORDS-1];
 
   always @(posedge clock) begin
     if (write) words[write_address[USED-1:0]] <= write_data;

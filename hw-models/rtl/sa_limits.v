@@ -1,13 +1,12 @@
-// Metropolis limits ⌊-(T/2) ln U⌋, one for each `take`, three takes after their random word.
+// Metropolis limits ⌊-(T/2) ln U⌋, three clocks after their random word.
 //
 // The word's leading zeros give the whole part of -log2 U, and its low byte looks up ten bits of
 // fraction. `scale` is (T/2) ln 2, with twelve bits of fraction.
 module sa_limits (
     input  wire        clock,
-    input  wire        take,
     input  wire [31:0] word,
     input  wire [31:0] scale,
-    output reg  [24:0] limit
+    output wire [24:0] limit
 );
   // -log2 of the middle of the k-th 256th of [1/2, 1). Each squaring gives one bit.
   function [9:0] minus_log2(input [7:0] k);
@@ -40,15 +39,16 @@ module sa_limits (
 
   reg [4:0] whole;
   reg [9:0] fraction;
+  reg [14:0] logarithm;
   reg [46:0] product;
+  assign limit = product[46:22];
   wire unused = &product;
 
   always @(posedge clock) begin
-    if (take) begin
-      whole <= leading_zeros(word[31:8]);
-      fraction <= fractions[word[7:0]];
-      product <= {whole, fraction} * scale;
-      limit <= product[46:22];
-    end
+    whole <= leading_zeros(word[31:8]);
+    fraction <= fractions[word[7:0]];
+    // A block RAM's output comes too late in the clock for a product.
+    logarithm <= {whole, fraction};
+    product <= logarithm * scale;
   end
 endmodule

@@ -8,6 +8,8 @@ module spinsweep_axi #(
     parameter WIDTH        = 10,
     // Couplings read in a clock: a power of two from 2 to 256.
     parameter LANES        = 128,
+    // Trials that run at once: an even number up to 1024, or for E-MVL up to 512.
+    parameter TRIALS       = 2,
     // The host turns clocks into seconds with this.
     parameter CLOCK_KHZ    = 200000,
     parameter IS_SIMULATED = 0
@@ -33,14 +35,15 @@ module spinsweep_axi #(
     input  wire        s_axi_rready,
     output wire        busy
 );
-  // Holds a spin's number, and a position in E-MVL's doubled ring.
-  localparam BITS = $clog2(2 * MAX_SPINS + 2 * LANES + 32);
-  localparam [31:0] IDENTITY = "SPSW", VERSION = 1;
-  localparam [31:0] LOAD = 1, CHECK = 2, RUN = 3;
+  // Holds N, rounded up to whole chunks, and the clocks of a short slot.
+  localparam BITS = $clog2(MAX_SPINS + LANES + 16);
+  localparam [31:0] IDENTITY = "SPSW", VERSION = 2;
+  localparam [31:0] LOAD = 1, CHECK = 2, RUN = 3, SEED = 4;
 
   generate
     if (CORE > 1 || MAX_SPINS < 2 || MAX_SPINS > 16384 || (WIDTH != 1 && WIDTH != 10)
-        || LANES < 2 || LANES > 256 || LANES != 1 << $clog2(LANES)) begin : invalid
+        || LANES < 2 || LANES > 256 || LANES != 1 << $clog2(LANES)
+        || TRIALS < 2 || TRIALS > 512 << CORE || TRIALS % 2 != 0) begin : invalid
       // There is no such module, so every tool stops here and names it.
       a_parameter_of_spinsweep_is_out_of_range error ();
     end
@@ -80,24 +83,24 @@ module spinsweep_axi #(
 
   reg [BITS-1:0] last_spin;
   reg [9:0] last_step;
-  reg [127:0] seed;
+  reg [15:0] page;
   reg [63:0] cycles;
-  reg [1:0] command;
-  reg stop, load, check, run;
+  reg [2:0] command;
+  reg stop, load, check, run, seeds;
 
   always @(posedge clock) begin
-    {stop, load, check, run} <= 0;
+    {stop, load, check, run, seeds} <= 0;
     if (write) begin
       case (write_address)
-        8: last_spin <= write_data[BITS-1:0];
-        9: last_step <= write_data[9:0];
-        10: seed[0+:32] <= write_data;
-        11: seed[32+:32] <= write_data;
-        12: seed[64+:32] <= write_data;
-        13: seed[96+:32] <= write_data;
-        14: begin
-          {stop, command} <= {1'b1, write_data[1:0]};
-          {load, check, run} <= {write_data == LOAD, write_data == CHECK, write_data == RUN};
+        9:  last_spin <= write_data[BITS-1:0];
+        10: last_step <= write_data[9:0];
+        11: page <= write_data[15:0];
+        // A run uses its seeds up, so the host may repeat that command without harm.
+        12:
+        if (write_data != RUN || command == SEED[2:0]) begin
+          {stop, command} <= {1'b1, write_data[2:0]};
+          {load, check} <= {write_data == LOAD, write_data == CHECK};
+          {run, seeds} <= {write_data == RUN, write_data == SEED};
         end
         default: ;
       endcase
@@ -105,16 +108,17 @@ module spinsweep_axi #(
     if (busy) cycles <= cycles + 1;
     if (stop) cycles <= 0;
     if (!aresetn) begin
-      {stop, load, check, run} <= 4'b1000;
-      {last_spin, last_step, seed, command} <= 0;
+      {stop, load, check, run, seeds} <= 5'b10000;
+      {last_spin, last_step, page, command} <= 0;
     end
   end
 
   wire [31:0] words_walked, checksum, value, repeats, field, coupling_address;
+  wire [127:0] seed;
   wire [9:0] step;
-  wire [BITS-1:0] field_address, spin;
+  wire [BITS-1:0] field_address;
   wire [LANES*WIDTH-1:0] couplings;
-  wire is_checking, is_running, next_sweep, is_last_sweep, sets_spin, is_up;
+  wire is_checking, is_running, next_sweep, is_last_sweep, has_seed;
   assign busy = is_checking || is_running;
 
   problem #(MAX_SPINS, WIDTH, LANES, BITS) memories (
@@ -124,11 +128,14 @@ module spinsweep_axi #(
       .stop            (stop),
       .load            (load),
       .check           (check),
+      .seeds           (seeds),
       .has_word        (write && write_address[9:8] == 1),
       .word            (write_data),
       .words_walked    (words_walked),
       .is_busy         (is_checking),
       .checksum        (checksum),
+      .has_seed        (has_seed),
+      .seed            (seed),
       .step            (step),
       .value           (value),
       .repeats         (repeats),
@@ -148,33 +155,31 @@ module spinsweep_axi #(
       .is_last_sweep(is_last_sweep)
   );
 
-`define SPINSWEEP_CORE_PORTS \
-      .clock(clock), .stop(stop), .start(run), .seed(seed), .last_spin(last_spin), \
-      .is_busy(is_running), .next_sweep(next_sweep), .is_last_sweep(is_last_sweep), \
-      .value(value), .field_address(field_address), .field(field), \
-      .address_1(coupling_address), .couplings_3(couplings), \
-      .sets_spin(sets_spin), .spin(spin), .is_up(is_up)
-  generate
-    if (CORE == 0) begin : voting
-      emvl #(MAX_SPINS, WIDTH, LANES, BITS) core (`SPINSWEEP_CORE_PORTS);
-    end else begin : annealing
-      sa #(MAX_SPINS, WIDTH, LANES, BITS) core (`SPINSWEEP_CORE_PORTS);
-    end
-  endgenerate
-`undef SPINSWEEP_CORE_PORTS
+  // The states are read by {spin, slot, word}, where a word has that spin in 32 engines.
+  localparam WORD = $clog2((TRIALS / 2 + 31) / 32);
+  wire [31:0] state_position = {7'b0, page, read_address[8:0]};
+  wire [TRIALS/2-1:0] state;
+  wire [(32<<WORD)+TRIALS/2-1:0] padded = {{(32 << WORD) {1'b0}}, state};
+  wire [31:0] state_word = padded[32*(state_position&((1<<WORD)-1))+:32];
+  wire unused = &{state_position, padded};
 
-  // A copy of the spins that the bus can read a word at a time.
-  wire [31:0] state_word;
-  bit_memory #(
-      .DEPTH((MAX_SPINS + 31) / 32),
-      .ADDRESS(17)
-  ) state (
-      .clock       (clock),
-      .write       (sets_spin),
-      .position    ({{(17 - BITS) {1'b0}}, spin}),
-      .value       (is_up),
-      .read_address({8'b0, read_address[8:0]}),
-      .read_data   (state_word)
+  core #(CORE, MAX_SPINS, WIDTH, LANES, TRIALS, BITS) trials (
+      .clock             (clock),
+      .stop              (stop),
+      .start             (run),
+      .has_seed          (has_seed),
+      .seed              (seed),
+      .last_spin         (last_spin),
+      .is_busy           (is_running),
+      .next_sweep        (next_sweep),
+      .is_last_sweep     (is_last_sweep),
+      .value             (value),
+      .index             (field_address),
+      .field_1           (field),
+      .coupling_address_1(coupling_address),
+      .couplings_3       (couplings),
+      .state_address     (state_position[WORD+:BITS+1]),
+      .state             (state)
   );
 
   always @* begin
@@ -187,18 +192,16 @@ module spinsweep_axi #(
       5: read_data = LANES;
       6: read_data = CLOCK_KHZ;
       7: read_data = IS_SIMULATED;
-      8: read_data = {{(32 - BITS) {1'b0}}, last_spin};
-      9: read_data = {22'b0, last_step};
-      10: read_data = seed[0+:32];
-      11: read_data = seed[32+:32];
-      12: read_data = seed[64+:32];
-      13: read_data = seed[96+:32];
-      14: read_data = {30'b0, command};
-      15: read_data = {31'b0, busy};
-      16: read_data = cycles[31:0];
-      17: read_data = cycles[63:32];
-      18: read_data = words_walked;
-      19: read_data = checksum;
+      8: read_data = TRIALS;
+      9: read_data = {{(32 - BITS) {1'b0}}, last_spin};
+      10: read_data = {22'b0, last_step};
+      11: read_data = {16'b0, page};
+      12: read_data = {29'b0, command};
+      13: read_data = {31'b0, busy};
+      14: read_data = cycles[31:0];
+      15: read_data = cycles[63:32];
+      16: read_data = words_walked;
+      17: read_data = checksum;
       default: read_data = read_address[9] ? state_word : 0;
     endcase
   end

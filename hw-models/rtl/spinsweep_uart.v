@@ -4,6 +4,7 @@ module spinsweep_uart #(
     parameter MAX_SPINS    = 256,
     parameter WIDTH        = 10,
     parameter LANES        = 16,
+    parameter TRIALS       = 16,
     parameter CLOCK_KHZ    = 25000,
     parameter BAUD         = 1000000,
     parameter IS_SIMULATED = 0
@@ -45,7 +46,7 @@ module spinsweep_uart #(
       .rvalid (rvalid)
   );
 
-  spinsweep_axi #(CORE, MAX_SPINS, WIDTH, LANES, CLOCK_KHZ, IS_SIMULATED) machine (
+  spinsweep_axi #(CORE, MAX_SPINS, WIDTH, LANES, TRIALS, CLOCK_KHZ, IS_SIMULATED) machine (
       .aclk         (clock),
       .aresetn      (is_awake),
       .s_axi_awaddr (address),

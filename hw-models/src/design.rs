@@ -1,6 +1,6 @@
 //! The parameters that a core is built with.
 
-use crate::{Core, MAX_SPINS, Program};
+use crate::{Core, MAX_SPINS, ORDER_GROUP, Program};
 
 /// One build of a core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +10,8 @@ pub struct Design {
     /// Bits in a coupling: 1 or 10.
     pub width: usize,
     pub lanes: usize,
+    /// The trials of a batch, which run at once.
+    pub trials: usize,
     pub clock_khz: u32,
     pub is_simulated: bool,
 }
@@ -18,14 +20,21 @@ impl Design {
     /// The lanes that are assumed where none are given.
     pub const USUAL_LANES: usize = 128;
 
-    /// The design that is assumed or simulated where none is given. Its size is rounded up, so that
-    /// few simulators serve for all problems.
+    /// The design that is assumed where none is given: the one with the most trials that fits in 80%
+    /// of a ZU15EG at 1600 spins. Its size is rounded up, so that few simulators serve for all problems.
     pub fn usual_for(program: &Program) -> Self {
         Self {
             core: program.core,
             max_spins: program.problem.spins().next_power_of_two().max(2048),
             width: program.problem.width(),
             lanes: Self::USUAL_LANES,
+            trials: match (program.core, program.problem.width()) {
+                (Core::Emvl, 1) => ORDER_GROUP,
+                // Three batches then cover a group.
+                (Core::Emvl, _) => 172,
+                (Core::Sa, 1) => 640,
+                (Core::Sa, _) => 240,
+            },
             clock_khz: 200_000,
             is_simulated: true,
         }
@@ -36,31 +45,52 @@ impl Design {
         lanes.is_power_of_two() && (2..=256).contains(&lanes)
     }
 
-    /// Reads the registers from `CORE` to `IS_SIMULATED`. `None` if no core could have them.
-    pub fn from_registers(words: [u32; 6]) -> Option<Self> {
-        let [core, max_spins, width, lanes, clock_khz, is_simulated] = words;
+    /// Whether this core can be built with so many trials.
+    pub fn allows_trials(core: Core, trials: usize) -> bool {
+        let most = if core == Core::Emvl {
+            ORDER_GROUP
+        } else {
+            1024
+        };
+        trials.is_multiple_of(2) && (2..=most).contains(&trials)
+    }
+
+    /// Reads the registers from `CORE` to `TRIALS`. `None` if no core could have them.
+    pub fn from_registers(words: [u32; 7]) -> Option<Self> {
+        let [
+            core,
+            max_spins,
+            width,
+            lanes,
+            clock_khz,
+            is_simulated,
+            trials,
+        ] = words;
         let design = Self {
             core: *[Core::Emvl, Core::Sa].get(core as usize)?,
             max_spins: max_spins as usize,
             width: width as usize,
             lanes: lanes as usize,
+            trials: trials as usize,
             clock_khz,
             is_simulated: is_simulated != 0,
         };
         let is_possible = (2..=MAX_SPINS).contains(&design.max_spins)
             && [1, 10].contains(&width)
             && Self::allows_lanes(design.lanes)
+            && Self::allows_trials(design.core, design.trials)
             && clock_khz > 0;
         is_possible.then_some(design)
     }
 
     /// The Verilog parameters, by name.
-    pub fn parameters(&self) -> [(&'static str, usize); 6] {
+    pub fn parameters(&self) -> [(&'static str, usize); 7] {
         [
             ("CORE", self.core as usize),
             ("MAX_SPINS", self.max_spins),
             ("WIDTH", self.width),
             ("LANES", self.lanes),
+            ("TRIALS", self.trials),
             ("CLOCK_KHZ", self.clock_khz as usize),
             ("IS_SIMULATED", self.is_simulated.into()),
         ]
@@ -88,32 +118,18 @@ impl Design {
         }
     }
 
-    /// The words to load for `program`, in the order of `rtl/problem.v`.
-    pub fn image(&self, program: &Program) -> Vec<u32> {
-        let (problem, &Self { lanes, width, .. }) = (&program.problem, self);
-        let mut image: Vec<u32> = program.steps.iter().map(|step| step.value).collect();
-        image.extend(program.steps.iter().map(|step| step.sweeps - 1));
-        image.extend(problem.fields.iter().map(|&field| field as u32));
-        for first in (0..problem.spins()).step_by(lanes) {
-            for i in 0..problem.spins() {
-                let (mut pending, mut bits) = (0_u64, 0);
-                for j in first..first + lanes {
-                    let coupling = problem.row(i).get(j).copied().unwrap_or(0);
-                    // In one bit the diagonal is +1, which both cores allow for.
-                    let code = match width {
-                        1 => u64::from(coupling >= 0),
-                        _ => coupling as u64 & ((1 << width) - 1),
-                    };
-                    (pending, bits) = (pending | code << bits, bits + width);
-                    if bits >= 32 {
-                        image.push(pending as u32);
-                        (pending, bits) = (pending >> 32, bits - 32);
-                    }
-                }
-                image.extend((bits > 0).then_some(pending as u32));
-            }
-        }
-        image
+    /// The chunks in a row.
+    pub(crate) fn chunks(&self, program: &Program) -> usize {
+        program.problem.spins().div_ceil(self.lanes)
+    }
+
+    /// The clocks for which a batch keeps the core busy, as `rtl/sequencer.v` counts them.
+    pub fn cycles(&self, program: &Program) -> u64 {
+        const SHORTEST_SLOT: usize = 8;
+        const DRAINING: u64 = 16;
+        let slot = self.chunks(program).max(SHORTEST_SLOT) as u64;
+        let sweep = slot + u64::from(self.core == Core::Emvl);
+        2 * program.problem.spins() as u64 * (slot + sweep * program.sweeps()) + DRAINING
     }
 
     pub fn seconds(&self, cycles: u64) -> f64 {
@@ -123,6 +139,9 @@ impl Design {
     /// What its times depend on, in words.
     pub fn describe(&self) -> String {
         let megahertz = f64::from(self.clock_khz) / 1e3;
-        format!("{} lanes at {megahertz} MHz", self.lanes)
+        format!(
+            "{} trials, {} lanes at {megahertz} MHz",
+            self.trials, self.lanes
+        )
     }
 }

@@ -1,40 +1,10 @@
-//! `rtl/emvl.v` and `rtl/emvl_planner.v`, which explain the method.
+//! E-MVL as `rtl/core.v`, `rtl/ring.v` and `rtl/shuffle.v` run it. They explain the method.
+
+use spinsweep_ising::State;
 
 use crate::problem::WORD;
 use crate::random::{Random, is_heads};
-use crate::{Problem, Program, Seed, Trial};
-
-/// The random choices for one update.
-struct Plan {
-    spin: usize,
-    rotation: usize,
-    coin: bool,
-    cycles: u64,
-}
-
-#[inline(always)]
-fn plan(order: &mut [u16], place: usize, random: &mut Random) -> Plan {
-    let below = |bits: u32, most: usize| {
-        Some(bits as usize & ((most + 1).next_power_of_two() - 1)).filter(|&draw| draw <= most)
-    };
-    // After the draws come a fetch, a swap and the launch.
-    let (mut pick, mut rotation, mut cycles) = (None, None, 3);
-    loop {
-        let word = random.word();
-        cycles += 1;
-        pick = pick.or(below(word, place));
-        rotation = rotation.or(below(word >> 16, order.len() - 1));
-        if let (Some(pick), Some(rotation)) = (pick, rotation) {
-            order.swap(pick, place);
-            return Plan {
-                spin: order[place].into(),
-                rotation,
-                coin: is_heads(word),
-                cycles,
-            };
-        }
-    }
-}
+use crate::{Problem, Program, Seed};
 
 /// The spins and the ring, laid out for summing quickly.
 trait Votes {
@@ -127,7 +97,7 @@ impl Votes for Bits<'_> {
 }
 
 #[inline(always)]
-pub(crate) fn run(program: &Program, seed: Seed, lanes: usize) -> Trial {
+pub(crate) fn run(program: &Program, seed: Seed) -> State {
     let (problem, stride) = (&program.problem, program.problem.stride());
     match &problem.signs {
         Some(signs) => {
@@ -138,14 +108,13 @@ pub(crate) fn run(program: &Program, seed: Seed, lanes: usize) -> Trial {
                 ring,
                 ones: 0,
             };
-            anneal(program, seed, lanes, bits)
+            anneal(program, seed, bits)
         }
         None => {
             let (spins, ring) = (vec![0; stride], vec![0; 2 * stride]);
             anneal(
                 program,
                 seed,
-                lanes,
                 Numbers {
                     problem,
                     spins,
@@ -157,38 +126,37 @@ pub(crate) fn run(program: &Program, seed: Seed, lanes: usize) -> Trial {
 }
 
 #[inline(always)]
-fn anneal(program: &Program, seed: Seed, lanes: usize, mut votes: impl Votes) -> Trial {
-    let (size, mut random) = (program.problem.spins(), Random(seed));
-    // A clock for each chunk and for each register of the tree, and four for the other stages.
-    let summing = size.div_ceil(lanes) as u64 + u64::from(lanes.ilog2().div_ceil(2)) + 4;
+fn anneal(program: &Program, seed: Seed, mut votes: impl Votes) -> State {
+    let (size, mut random, mut shuffling) = (
+        program.problem.spins(),
+        Random(seed.own),
+        Random(seed.order),
+    );
     let mut order: Vec<u16> = (0..size as u16).collect();
     let (mut ups, mut ring) = (vec![false; size], vec![false; 2 * size]);
-    let mut cycles = size as u64;
-    for place in (0..size).rev() {
-        let plan = plan(&mut order, place, &mut random);
-        ups[plan.spin] = plan.coin;
-        votes.set(plan.spin, plan.coin);
-        cycles += plan.cycles;
+    for (spin, is_up) in ups.iter_mut().enumerate() {
+        *is_up = is_heads(random.word());
+        votes.set(spin, *is_up);
     }
-    // An update is planned while the one before is summed.
-    let mut busy = 0;
-    for count in program.values() {
-        for (place, &spin) in order.iter().enumerate() {
-            ring[place] = u32::from(spin) < count;
+    for mut ones_left in program.values() {
+        // The first bit that is pushed in ends at the last spin.
+        for place in (0..size).rev() {
+            ring[place] = ((random.word() >> 15) * (place as u32 + 1)) >> 17 < ones_left;
+            ones_left -= u32::from(ring[place]);
         }
         ring.copy_within(..size, size);
         votes.set_ring(&ring);
-        for place in (0..size).rev() {
-            let plan = plan(&mut order, place, &mut random);
-            let own =
-                i32::from(ring[plan.spin + plan.rotation]) * program.problem.fields[plan.spin];
-            ups[plan.spin] = votes.sum(plan.spin, plan.rotation) + own + i32::from(plan.coin) > 0;
-            votes.set(plan.spin, ups[plan.spin]);
-            (cycles, busy) = (cycles + plan.cycles.max(busy), summing);
+        for place in 0..size {
+            let ahead = (u64::from(shuffling.word() >> 8) * (size - place) as u64) >> 24;
+            order.swap(place, place + ahead as usize);
+            let (spin, rotation) = (
+                usize::from(order[place]),
+                if place == 0 { 0 } else { size - place },
+            );
+            let own = i32::from(ring[spin + rotation]) * program.problem.fields[spin];
+            ups[spin] = votes.sum(spin, rotation) + own + i32::from(is_heads(random.word())) > 0;
+            votes.set(spin, ups[spin]);
         }
     }
-    Trial {
-        ups,
-        cycles: cycles + summing,
-    }
+    State::from_ups(ups)
 }

@@ -12,8 +12,7 @@ use spinsweep_ising::{
 };
 
 use crate::{
-    Core, Design, MAX_SPINS, MAX_STEPS, Problem, Program, Seed, Step, Trial, emvl, registers, sa,
-    temperature_word,
+    Core, MAX_SPINS, MAX_STEPS, Problem, Program, Seed, Step, emvl, registers, sa, temperature_word,
 };
 
 /// Adds `emvl-hw` and `sa-hw` to `kinds`.
@@ -215,13 +214,13 @@ fn program(core: Core, instance: &Instance, steps: Vec<Step>) -> Result<Program,
 }
 
 impl Program {
-    /// What a core with so many lanes gives, worked out with the instruction set `isa`.
-    pub fn run(&self, isa: Isa, seed: Seed, lanes: usize) -> Trial {
+    /// The final state of a trial on any core, worked out with the instruction set `isa`.
+    pub fn run(&self, isa: Isa, seed: Seed) -> State {
         isa.call(
             #[inline(always)]
             || match self.core {
-                Core::Emvl => emvl::run(self, seed, lanes),
-                Core::Sa => sa::run(self, seed, lanes),
+                Core::Emvl => emvl::run(self, seed),
+                Core::Sa => sa::run(self, seed),
             },
         )
     }
@@ -233,11 +232,8 @@ struct Modelled(Program, Isa);
 impl Sampler for Modelled {
     fn run_in_full(&self, seeds: &[TrialSeed]) -> Result<Samples, SolveError> {
         let Self(program, isa) = self;
-        let trial = |seed: &TrialSeed| program.run(*isa, seed.to_words(), Design::USUAL_LANES);
-        Ok(seeds
-            .iter()
-            .map(|seed| State::from_ups(trial(seed).ups))
-            .collect())
+        let trial = |seed| program.run(*isa, Seed::new(program.core, seed));
+        Ok(seeds.iter().map(trial).collect())
     }
 }
 

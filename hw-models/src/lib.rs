@@ -6,6 +6,7 @@
 //!
 //! This crate is a part of `spinsweep` and has no stable interface of its own.
 
+mod bus;
 mod design;
 mod emvl;
 mod kinds;
@@ -18,10 +19,12 @@ mod sa;
 pub use design::Design;
 pub use kinds::{has_core, program_for, register};
 pub use problem::Problem;
-pub use program::{Core, Program, Seed, Step, Trial};
+pub use program::{Core, Program, Seed, Step};
 pub use sa::temperature_word;
 
 /// The most spins that a core can be built for.
 pub const MAX_SPINS: usize = 16_384;
+/// E-MVL's trials share their order of visits in groups of this many, so no core runs more at once.
+pub const ORDER_GROUP: usize = 512;
 /// The most steps that a schedule may have.
 pub const MAX_STEPS: usize = 1024;

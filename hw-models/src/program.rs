@@ -1,8 +1,10 @@
-//! All that is loaded into a core, and what a trial of it gives.
+//! All that is loaded into a core.
 
 use std::iter::repeat_n;
 
-use crate::Problem;
+use spinsweep_ising::TrialSeed;
+
+use crate::{ORDER_GROUP, Problem};
 
 /// The method that a core runs. The number is its `CORE` parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,8 +23,27 @@ impl Core {
     }
 }
 
-/// The state of the core's generator at the start of a trial.
-pub type Seed = [u32; 4];
+/// The first states of the generators that a trial draws from.
+#[derive(Clone, Copy, Debug)]
+pub struct Seed {
+    pub own: [u32; 4],
+    /// For the order of the visits. Only trials that agree in it can run together.
+    pub order: [u32; 4],
+}
+
+impl Seed {
+    pub fn new(core: Core, seed: &TrialSeed) -> Self {
+        // The orders take the streams of trials that no job has.
+        let group = seed.of_trial(u64::MAX - seed.trial() / ORDER_GROUP as u64);
+        Self {
+            own: seed.to_words(),
+            order: match core {
+                Core::Emvl => group.to_words(),
+                Core::Sa => [0; 4],
+            },
+        }
+    }
+}
 
 /// One value of a schedule, and how long it lasts.
 #[derive(Clone, Copy, Debug)]
@@ -40,14 +61,6 @@ pub struct Program {
     pub steps: Vec<Step>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
-pub struct Trial {
-    /// Whether each spin ends as +1.
-    pub ups: Vec<bool>,
-    /// The clocks for which the core is busy.
-    pub cycles: u64,
-}
-
 impl Program {
     /// The schedule's value in each sweep.
     #[inline(always)]
@@ -57,14 +70,7 @@ impl Program {
             .flat_map(|step| repeat_n(step.value, step.sweeps as usize))
     }
 
-    /// More clocks than any trial takes, unless the core has hung.
-    pub fn most_cycles(&self, lanes: usize) -> u64 {
-        let passes = 2 + self
-            .steps
-            .iter()
-            .map(|step| u64::from(step.sweeps))
-            .sum::<u64>();
-        let spins = self.problem.spins();
-        1000 + passes * (spins * (spins.div_ceil(lanes) + 32)) as u64
+    pub fn sweeps(&self) -> u64 {
+        self.steps.iter().map(|step| u64::from(step.sweeps)).sum()
     }
 }

@@ -1,8 +1,6 @@
 //! `rtl/random.v`: Blackman and Vigna's xoshiro128++.
 
-use crate::Seed;
-
-pub(crate) struct Random(pub Seed);
+pub(crate) struct Random(pub [u32; 4]);
 
 impl Random {
     #[inline(always)]

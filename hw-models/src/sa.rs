@@ -1,12 +1,13 @@
-//! `rtl/sa.v` and `rtl/sa_limits.v`, which explain the method.
+//! SA as `rtl/core.v` and `rtl/sa_limits.v` run it. The core sums each field afresh, and this keeps
+//! them, which gives the same numbers.
+
+use spinsweep_ising::State;
 
 use crate::random::{Random, is_heads};
-use crate::{Program, Seed, Trial};
+use crate::{Program, Seed};
 
 const FRACTION_BITS: u32 = 10;
 const SCALE_BITS: u32 = 12;
-/// The scan's stages, which fill again after each flip and each sweep.
-const STAGES: u64 = 3;
 
 /// `-log2` of the middle of each 256th of [1/2, 1). Each squaring gives one bit.
 const FRACTIONS: [u64; 256] = {
@@ -39,11 +40,9 @@ fn limit(word: u32, scale: u32) -> i32 {
 }
 
 #[inline(always)]
-pub(crate) fn run(program: &Program, seed: Seed, lanes: usize) -> Trial {
-    let (problem, mut random) = (&program.problem, Random(seed));
+pub(crate) fn run(program: &Program, seed: Seed) -> State {
+    let (problem, mut random) = (&program.problem, Random(seed.own));
     let size = problem.spins();
-    // A clock for each chunk, and two for the memory.
-    let adding = size.div_ceil(lanes) as u64 + 2;
     let ups: Vec<bool> = (0..size).map(|_| is_heads(random.word())).collect();
     let mut spins: Vec<i32> = ups
         .iter()
@@ -54,24 +53,15 @@ pub(crate) fn run(program: &Program, seed: Seed, lanes: usize) -> Trial {
     for (i, &spin) in spins.iter().enumerate() {
         add_row(problem.row(i), spin as i16, &mut fields);
     }
-    let mut cycles = 1 + size as u64 * (adding + 1);
     for scale in program.values() {
         for (i, spin) in spins.iter_mut().enumerate() {
             if *spin * fields[i] <= limit(random.word(), scale) {
                 *spin = -*spin;
                 add_row(problem.row(i), 2 * *spin as i16, &mut fields);
-                cycles += adding + if i + 1 < size { STAGES } else { 0 };
             }
         }
-        for _ in 0..STAGES {
-            random.word();
-        }
-        cycles += size as u64 + STAGES;
     }
-    Trial {
-        ups: spins.iter().map(|&spin| spin > 0).collect(),
-        cycles,
-    }
+    State::from_ups(spins.iter().map(|&spin| spin > 0))
 }
 
 #[inline(always)]

@@ -20,6 +20,7 @@ def main() -> None:
     parser.add_argument("--width", type=int, choices=[1, 10], default=10)
     parser.add_argument("--spins", type=int, default=256)
     parser.add_argument("--lanes", type=int, default=16)
+    parser.add_argument("--trials", type=int, default=8)
     parser.add_argument("--part", choices=["25k", "45k", "85k"], default="85k")
     parser.add_argument("--to", type=Path, default=Path("spinsweep.bit"), help="the bitstream")
     arguments = parser.parse_args()
@@ -30,6 +31,7 @@ def main() -> None:
         "MAX_SPINS": arguments.spins,
         "WIDTH": arguments.width,
         "LANES": arguments.lanes,
+        "TRIALS": arguments.trials,
     }
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -2,12 +2,12 @@
 #
 # Builds a bitstream with one core on the ZU15EG's own bus, at 0xA0000000 and 200 MHz:
 #
-#     vivado -mode batch -source zu15eg.tcl -tclargs CORE=0 MAX_SPINS=1600 WIDTH=10 LANES=128
+#     vivado -mode batch -source zu15eg.tcl -tclargs CORE=0 MAX_SPINS=1600 WIDTH=10 LANES=128 TRIALS=172
 #
 # PART=... chooses another package or speed grade. The processing system's memory and pins belong
 # to the board, and are left to its own boot files. The bitstream does not set the clock: see zu15eg.dtso.
 
-array set settings {PART xczu15eg-ffvb1156-2-i CORE 0 MAX_SPINS 1600 WIDTH 10 LANES 128}
+array set settings {PART xczu15eg-ffvb1156-2-i CORE 0 MAX_SPINS 1600 WIDTH 10 LANES 128 TRIALS 172}
 foreach argument $argv {
     lassign [split $argument =] name value
     if {![info exists settings($name)]} {
@@ -29,7 +29,7 @@ set_property -dict {
     CONFIG.PSU__CRL_APB__PL0_REF_CTRL__FREQMHZ 200
 } $processor
 set core [create_bd_cell -type module -reference spinsweep_axi core]
-foreach name {CORE MAX_SPINS WIDTH LANES} {
+foreach name {CORE MAX_SPINS WIDTH LANES TRIALS} {
     set_property CONFIG.$name $settings($name) $core
 }
 # The clock that the processor can make is rarely the one that was asked for.

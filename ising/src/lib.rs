@@ -65,7 +65,7 @@ pub use setting::{SettingError, SettingValue, Settings};
 pub use solver::{Solver, TrialSeeds};
 pub use state::State;
 pub use terms::Sense;
-pub use timer::{TimeSource, Timer};
+pub use timer::{CoreBatch, TimeSource, Timer};
 
 /// What the kinds and runners in our other crates are built from.
 #[doc(hidden)]

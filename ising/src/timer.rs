@@ -38,3 +38,12 @@ pub struct Timer {
     /// The circuit whose clocks were counted, in words: "128 lanes at 200 MHz".
     pub core: Option<String>,
 }
+
+/// How an FPGA core's trials share its time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CoreBatch {
+    /// The trials that run at once. Each is charged an equal part of their batch's time.
+    pub trials: u64,
+    /// The share of that time that goes to sending seeds, reading states and checking the memories.
+    pub bus_share: f64,
+}

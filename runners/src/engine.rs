@@ -3,9 +3,9 @@
 use std::hash::{BuildHasher, RandomState};
 use std::time::Instant;
 
-use spinsweep_hw_models::{Design, Program, Trial, has_core, program_for};
+use spinsweep_hw_models::{Design, Program, Seed, has_core, program_for};
 use spinsweep_ising::{
-    Course, Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed,
+    CoreBatch, Course, Instance, Isa, Sampler, SolveError, Solver, State, TimeSource, TrialSeed,
 };
 
 use crate::host::thread_time;
@@ -31,32 +31,50 @@ pub(crate) struct Batch<'a> {
 pub(crate) type Prepared = Result<Box<dyn Engine>, SolveError>;
 pub(crate) type Prepare = Box<dyn Fn(&Solver, &Instance, Isa) -> Prepared + Send + Sync>;
 
-/// Trials of an FPGA core, timed by their clocks.
-pub(crate) fn of_core(
-    batch: &Batch,
-    ended: Vec<Trial>,
-    design: &Design,
-    timing: TimeSource,
-    load_seconds: Option<f64>,
-) -> (Trials, Clock) {
-    let seconds = design.seconds(ended.iter().map(|trial| trial.cycles).sum());
-    let own_spins =
-        |trial: Trial| State::from_ups(trial.ups.into_iter().take(batch.instance.spins()));
-    let states = Vec::from_iter(ended.into_iter().map(own_spins));
-    let trials = Trials {
-        seconds,
-        ..Trials::scored(batch.instance, batch.first_trial, &states)
-    };
-    let core = Some(design.describe());
-    (
-        trials,
-        Clock {
-            timing,
-            core,
-            load_seconds,
+impl Batch<'_> {
+    pub fn seeds_for(&self, program: &Program) -> Vec<Seed> {
+        self.seeds
+            .iter()
+            .map(|seed| Seed::new(program.core, seed))
+            .collect()
+    }
+}
+
+/// What an FPGA core gave.
+pub(crate) struct CoreRun {
+    pub states: Vec<State>,
+    pub timing: TimeSource,
+    /// What one of its batches took beside its own clocks, if the host's clock timed that.
+    pub bus_seconds: Option<f64>,
+    pub load_seconds: Option<f64>,
+}
+
+impl CoreRun {
+    /// A trial is charged its share of a full batch, however many trials were asked for.
+    pub fn timed(mut self, batch: &Batch, program: &Program, design: &Design) -> (Trials, Clock) {
+        let bus = self
+            .bus_seconds
+            .unwrap_or_else(|| design.seconds(design.bus_cycles(program)));
+        let whole = bus + design.seconds(design.cycles(program));
+        self.states
+            .iter_mut()
+            .for_each(|state| state.truncate(batch.instance.spins()));
+        let trials = Trials {
+            seconds: whole * self.states.len() as f64 / design.trials as f64,
+            ..Trials::scored(batch.instance, batch.first_trial, &self.states)
+        };
+        let clock = Clock {
+            timing: self.timing,
+            core: Some(design.describe()),
+            batch: Some(CoreBatch {
+                trials: design.trials as u64,
+                bus_share: bus / whole,
+            }),
+            load_seconds: self.load_seconds,
             loaded: None,
-        },
-    )
+        };
+        (trials, clock)
+    }
 }
 
 /// On this machine's cores. How long a core's model takes here says nothing of the core, so
@@ -108,6 +126,7 @@ impl Engine for Software {
         let mut clock = Clock {
             timing: TimeSource::Measured,
             core: None,
+            batch: None,
             load_seconds: Some(self.load_seconds),
             loaded: None,
         };
@@ -169,11 +188,13 @@ pub(crate) struct Model {
 
 impl Engine for Model {
     fn run(&self, batch: &Batch) -> Result<(Trials, Clock), SolveError> {
-        let trial = |seed: &TrialSeed| {
-            self.program
-                .run(self.isa, seed.to_words(), self.design.lanes)
+        let seeds = batch.seeds_for(&self.program).into_iter();
+        let run = CoreRun {
+            states: seeds.map(|seed| self.program.run(self.isa, seed)).collect(),
+            timing: TimeSource::Model,
+            bus_seconds: None,
+            load_seconds: None,
         };
-        let ended = batch.seeds.iter().map(trial).collect();
-        Ok(of_core(batch, ended, &self.design, TimeSource::Model, None))
+        Ok(run.timed(batch, &self.program, &self.design))
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use spinsweep_ising::formats::{self, ReadOptions};
 use spinsweep_ising::memory::TooLarge;
-use spinsweep_ising::{Family, Identity, Instance, Solver, TimeSource};
+use spinsweep_ising::{CoreBatch, Family, Identity, Instance, Solver, TimeSource};
 
 use crate::Trials;
 
@@ -176,6 +176,8 @@ pub struct Clock {
     pub timing: TimeSource,
     /// The FPGA core whose clocks were counted, in words.
     pub core: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub batch: Option<CoreBatch>,
     /// Making the solver ready for the instance, which is done once for any number of trials.
     pub load_seconds: Option<f64>,
     /// For a Python function or sampler, a [`Loaded`](crate::Loaded) as JSON.

@@ -69,6 +69,11 @@ pub trait Runner: Send + Sync {
         true
     }
 
+    /// Jobs should be cut only at multiples of this many trials, since fewer take as long.
+    fn whole_batch(&self) -> u64 {
+        1
+    }
+
     /// Runs `jobs` until they end or `cancel` is set. Unless it is cancelled, every trial is
     /// reported in one event, finished or failed. Events come in any order, even those of one job.
     /// A job that fails does not stop the others.

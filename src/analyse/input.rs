@@ -169,6 +169,7 @@ pub(super) fn describe(
                         timer: device_timer,
                         seconds,
                         load_seconds: None,
+                        batch: None,
                     }])
                 });
             cells.push(Some(input.cells.len()));
@@ -208,6 +209,7 @@ fn times_of(timing: &Timing, job: Id) -> Vec<TrialTime> {
         timer,
         seconds: spent.seconds / spent.trials as f64,
         load_seconds: spent.load_seconds,
+        batch: spent.batch,
     };
     timing.of_job(job).map(time).collect()
 }

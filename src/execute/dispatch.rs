@@ -8,13 +8,29 @@ use spinsweep_runners::{Cancel, Event, Job, Jobs, Runner, batch_of};
 
 use crate::error::{Error, Result};
 
+/// What a runner does at once.
+#[derive(Clone, Copy)]
+pub(crate) struct Capacity {
+    slots: usize,
+    whole_batch: u64,
+}
+
+impl Capacity {
+    pub fn of(runner: &dyn Runner) -> Self {
+        Self {
+            slots: runner.slots(),
+            whole_batch: runner.whole_batch(),
+        }
+    }
+}
+
 /// Cuts a job into pieces of a fraction of a second, or smaller if `total_trials` would not
-/// otherwise keep all the `slots` busy. One trial takes `updates` spin updates.
+/// otherwise keep all the slots busy. One trial takes `updates` spin updates.
 pub(crate) fn cut(
     job: Job,
     updates: f64,
     total_trials: u64,
-    slots: usize,
+    Capacity { slots, whole_batch }: Capacity,
 ) -> impl Iterator<Item = Job> + Send {
     const UPDATES_IN_A_PIECE: f64 = 3e7;
     const MOST_TRIALS: u64 = 4096;
@@ -25,8 +41,8 @@ pub(crate) fn cut(
     // A solver that runs trials together is fastest on whole batches, unless slots would then idle.
     let batches = size.next_multiple_of(job.solver.batch_width());
     let size = batches.min(total_trials.div_ceil(slots as u64)).max(size);
-    // A program runs a whole batch for any part of one.
-    let batch = batch_of(&job.solver).unwrap_or(1);
+    // A program or a core runs a whole batch for any part of one.
+    let batch = batch_of(&job.solver).unwrap_or(whole_batch);
     let size = size.next_multiple_of(batch);
     let firsts = (job.trials.start / batch * batch..job.trials.end).step_by(size as usize);
     firsts.map(move |first| Job {

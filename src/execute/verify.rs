@@ -6,7 +6,7 @@ use serde::Serialize;
 use spinsweep_ising::State;
 use spinsweep_runners::Event;
 
-use super::dispatch::{cut, dispatch};
+use super::dispatch::{Capacity, cut, dispatch};
 use super::progress::{Amount, Meter};
 use crate::error::{Error, Result};
 use crate::event::Observer;
@@ -124,7 +124,7 @@ pub(crate) fn verify(
             plan.job(demand.cell, demand.trials.clone(), tag),
             plan.updates(demand.cell),
             trials,
-            runner.runner.slots(),
+            Capacity::of(&*runner.runner),
         )
     });
     let classes = plan.cost_classes();

@@ -9,7 +9,7 @@ use spinsweep_runners::{Event, Failure, Jobs, Loaded, Outcome, Runner, Trials, h
 
 use super::Executor;
 use super::assignment::Assignment;
-use super::dispatch::{cut, dispatch};
+use super::dispatch::{Capacity, cut, dispatch};
 use super::progress::{Amount, Meter};
 use crate::error::Result;
 use crate::id::Id;
@@ -213,8 +213,8 @@ impl Wave<'_> {
             // A queue cuts jobs itself, to fit its tasks.
             return Box::new(whole.map(|(job, _)| job));
         }
-        let slots = self.runner.runner.slots();
-        Box::new(whole.flat_map(move |(job, updates)| cut(job, updates, trials, slots)))
+        let capacity = Capacity::of(&*self.runner.runner);
+        Box::new(whole.flat_map(move |(job, updates)| cut(job, updates, trials, capacity)))
     }
 
     fn record(&self, plan: &Plan, cell: CellIndex, outcome: Outcome) -> Record {
@@ -225,6 +225,7 @@ impl Wave<'_> {
             seed: plan.seed,
             trials: outcome.trials,
             load_seconds: outcome.clock.load_seconds,
+            batch: outcome.clock.batch,
             origin: Origin {
                 timer: Timer {
                     runner: self.runner.name.clone(),

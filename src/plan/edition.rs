@@ -156,8 +156,8 @@ const RELEASE_0_3: Edition = Edition {
         ("tabu", 1..=1),
         ("cac", 1..=1),
         ("exact", 1..=1),
-        ("emvl-hw", 1..=1),
-        ("sa-hw", 1..=1),
+        ("emvl-hw", 2..=2),
+        ("sa-hw", 2..=2),
         ("command", 1..=1),
     ],
     defaults: &[

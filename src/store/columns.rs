@@ -15,7 +15,7 @@ use crate::id::Id;
 
 pub(super) const FORMAT: u32 = 3;
 /// The columns that earlier formats lack. Their rows read as if these were null or empty.
-pub(super) const LATER_COLUMNS: [&str; 8] = [
+pub(super) const LATER_COLUMNS: [&str; 10] = [
     "cpu_seconds",
     "timing_round",
     "processor",
@@ -24,6 +24,8 @@ pub(super) const LATER_COLUMNS: [&str; 8] = [
     "improvements",
     "trial_ids",
     "loaded",
+    "batch_trials",
+    "bus_share",
 ];
 /// The key of the format number in a file's metadata.
 pub(super) const FORMAT_KEY: &str = "spinsweep.format";
@@ -71,7 +73,7 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
     );
     let finished =
         TimestampMillisecondArray::from_iter_values(rows().map(|row| row.finished * 1000));
-    let columns: [(&str, ArrayRef); 36] = [
+    let columns: [(&str, ArrayRef); 38] = [
         ("job", ids(|row| row.job)),
         ("instance_id", ids(|row| row.instance.id)),
         (
@@ -124,6 +126,11 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
         ("improvements", improvements?),
         ("trial_ids", bytes(|row| &row.trials.ids)),
         ("loaded", optional_text(|row| row.origin.loaded.as_deref())),
+        (
+            "batch_trials",
+            optional_real(|row| Some(row.batch?.trials as f64)),
+        ),
+        ("bus_share", optional_real(|row| Some(row.batch?.bus_share))),
     ];
     RecordBatch::try_from_iter_with_nullable(columns.map(|(name, array)| {
         (
@@ -136,6 +143,8 @@ pub(super) fn encode(records: &[Record]) -> Result<RecordBatch> {
                 "cpu_seconds",
                 "processor",
                 "loaded",
+                "batch_trials",
+                "bus_share",
             ]
             .contains(&name),
         )

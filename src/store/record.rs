@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use spinsweep_ising::{Solver, Timer};
+use spinsweep_ising::{CoreBatch, Solver, Timer};
 use spinsweep_runners::Trials;
 
 use crate::id::Id;
@@ -22,6 +22,7 @@ pub(crate) struct Record {
     pub trials: Trials,
     /// Making the solver ready, once for any number of trials.
     pub load_seconds: Option<f64>,
+    pub batch: Option<CoreBatch>,
     pub origin: Origin,
     /// Seconds since 1970.
     pub finished: i64,

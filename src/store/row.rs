@@ -9,7 +9,7 @@ use arrow::array::{
 };
 use arrow::datatypes::Float64Type;
 use arrow::error::ArrowError;
-use spinsweep_ising::{TimeSource, Timer};
+use spinsweep_ising::{CoreBatch, TimeSource, Timer};
 use spinsweep_runners::Trials;
 
 use super::columns::LATER_COLUMNS;
@@ -159,6 +159,17 @@ impl<'a> Row<'a> {
             / 1000)
     }
 
+    /// Needs `batch_trials` and `bus_share`.
+    pub fn core_batch(self) -> Result<Option<CoreBatch>> {
+        let both = self
+            .optional_real("batch_trials")?
+            .zip(self.optional_real("bus_share")?);
+        Ok(both.map(|(trials, bus_share)| CoreBatch {
+            trials: trials as u64,
+            bus_share,
+        }))
+    }
+
     /// Needs `runner`, `timing` and `core`.
     pub fn timer(self) -> Result<Timer> {
         let name = self.text("timing")?;
@@ -225,6 +236,7 @@ impl<'a> Row<'a> {
             seed: self.column::<UInt64Array>("seed")?.value(self.index),
             trials: self.all_trials()?,
             load_seconds: self.optional_real("load_seconds")?,
+            batch: self.core_batch()?,
             origin: Origin {
                 timer: self.timer()?,
                 timing_round: self.timing_round()?,

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use spinsweep_ising::{TimeSource, Timer};
+use spinsweep_ising::{CoreBatch, TimeSource, Timer};
 
 use super::row::Row;
 use super::{RECORDED_RUNNER, Snapshot};
@@ -17,6 +17,7 @@ pub(crate) struct Spent {
     pub trials: u64,
     /// The longest of its rows', since a later load may find the work already done.
     pub load_seconds: Option<f64>,
+    pub batch: Option<CoreBatch>,
     /// The part of `seconds` in which the solver is known to have had no processor.
     pub waiting_seconds: f64,
     /// Each processor that ran a part of it in software.
@@ -51,6 +52,7 @@ impl Spent {
         self.trials += row.count("trials")?;
         let loads = [self.load_seconds, row.optional_real("load_seconds")?];
         self.load_seconds = loads.into_iter().flatten().reduce(f64::max);
+        self.batch = row.core_batch()?;
         Ok(())
     }
 }
@@ -115,7 +117,7 @@ impl Snapshot {
     }
 
     fn read_timings(&self) -> Result<Timings> {
-        const COLUMNS: [&str; 11] = [
+        const COLUMNS: [&str; 13] = [
             "job",
             "trials",
             "seconds",
@@ -125,6 +127,8 @@ impl Snapshot {
             "timing",
             "timing_round",
             "core",
+            "batch_trials",
+            "bus_share",
             "processor",
             "isa",
         ];

@@ -14,6 +14,7 @@ const RUNNERS: &str = r#"
 narrow = { kind = "fpga", device = "model", lanes = 2, clock-mhz = 50 }
 slow = { kind = "fpga", device = "model", lanes = 2, clock-mhz = 12.5 }
 sim = { kind = "fpga", device = "sim" }
+small = { kind = "fpga", device = "model", trials = 4 }
 gone = { kind = "fpga", device = "no-such-port" }
 one = { kind = "cpu", threads = 1 }
 "#;
@@ -63,22 +64,52 @@ fn a_stored_job_is_timed_on_other_runners_and_keeps_its_trials() {
         [
             "sa cpu measured  24",
             "sa one measured  24",
-            "emvl-hw cpu model 128 lanes at 200 MHz 24",
-            "emvl-hw narrow model 2 lanes at 50 MHz 24",
-            "emvl-hw one model 128 lanes at 200 MHz 24",
-            "emvl-hw slow model 2 lanes at 12.5 MHz 24",
+            "emvl-hw cpu model 512 trials, 128 lanes at 200 MHz 24",
+            "emvl-hw narrow model 512 trials, 2 lanes at 50 MHz 24",
+            "emvl-hw one model 512 trials, 128 lanes at 200 MHz 24",
+            "emvl-hw slow model 512 trials, 2 lanes at 12.5 MHz 24",
         ]
     );
     for column in ["trial_seconds", "value"] {
         assert!((number(&rows[5], column) / number(&rows[3], column) - 4.0).abs() < 1e-9);
     }
-    // Fifteen chunks and five stages, and a little for the first pass.
-    assert!((20.0..21.0).contains(&(number(&rows[3], "update_seconds") * 50e6)));
+    // Two slots of fifteen chunks for each of 30 spins, in 11 passes; 10 rings; and the draining.
+    let core = 2.0 * 30.0 * (15.0 * 11.0 + 10.0) + 16.0;
+    let [batch, bus] = ["batch_seconds", "bus_share"].map(|column| number(&rows[3], column));
+    assert!((batch * (1.0 - bus) * 50e6 / core - 1.0).abs() < 1e-9 && bus > 0.0);
+    assert!((batch / number(&rows[3], "trial_seconds") - 512.0).abs() < 1e-6);
+    assert!(rows[0]["bus_share"].is_empty());
     assert!(number(&rows[0], "load_seconds") > 0.0 && rows[3]["load_seconds"].is_empty());
     let energies = |csv: &str| distinct(&read_csv(csv), &["job", "trial", "energy"]);
     assert_eq!(
         energies(&lab.export("spec.toml")),
         energies(&clean_export(RACE))
+    );
+}
+
+#[test]
+fn a_cores_latency_is_in_its_whole_batches() {
+    let analysis = |name| {
+        format!(r#"{{ name = "{name}", kind = "steps-to-target", target = 0.5, cost = "{name}" }}"#)
+    };
+    let lab = Lab::with(&format!(
+        "{RACE}analysis = [{}, {}]",
+        analysis("seconds"),
+        analysis("latency")
+    ));
+    lab.json("run spec.toml");
+    let [throughput, latency] = ["seconds", "latency"].map(|name| {
+        let table = lab.path(&format!("results/reports/spec/tables/{name}.csv"));
+        let rows = read_csv(&fs::read_to_string(table).unwrap());
+        number(
+            rows.iter().find(|row| row["solver"] == "emvl-hw").unwrap(),
+            "value",
+        )
+    });
+    // Every trial reaches this target.
+    assert!(
+        (latency / throughput - 512.0).abs() < 1e-6,
+        "{latency} {throughput}"
     );
 }
 
@@ -129,6 +160,7 @@ fn mistakes_in_a_boards_entry_are_named() {
     for (entry, expected) in [
         ("", "no device is named"),
         ("device = 'sim'\nlanes = 12", "a power of two"),
+        ("device = 'sim'\ntrials = 7", "an even number"),
         ("device = 'sim'\nclock-mhz = 2e8", "give megahertz"),
         ("device = 'sim'\nbaud = 9600", "only for a serial port"),
         ("device = 'port'\nlanes = 8", "that it was built with"),
@@ -148,13 +180,14 @@ fn the_simulated_core_takes_the_time_that_its_model_does() {
         lab.result("time spec.toml --runner sim --trials 99")["trials_run"],
         4 * 12
     );
+    lab.json("time spec.toml --runner small");
     let rows = times(&lab);
     assert_eq!(
-        distinct(&rows[1..], &["runner", "time_source"]),
-        ["cpu model", "sim rtl-sim"]
+        distinct(&rows[1..], &["runner", "time_source", "batch_trials"]),
+        ["cpu model 512", "sim rtl-sim 4", "small model 4"]
     );
     assert!(
-        (number(&rows[2], "trial_seconds") / number(&rows[1], "trial_seconds") - 1.0).abs() < 1e-9
+        (number(&rows[2], "trial_seconds") / number(&rows[3], "trial_seconds") - 1.0).abs() < 1e-9
     );
     assert!(number(&rows[2], "load_seconds") > 0.0);
     assert_eq!(lab.json("check --runner sim")["ok"], true);

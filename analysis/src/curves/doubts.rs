@@ -194,7 +194,21 @@ pub(crate) fn about_cost(
             let sources = others
                 .into_iter()
                 .map(|(source, _)| Cause::Unmeasured(source));
-            sources.chain(of_clock).collect()
+            let of_core = core_batch(input, instance, label).filter(|_| cost == Cost::Seconds);
+            sources
+                .chain(of_clock)
+                .chain(of_core.map(Cause::Batched))
+                .collect()
         }
     }
+}
+
+/// The trials that an FPGA core runs at once for this label on an instance, if one timed it.
+fn core_batch(input: &Input, instance: usize, label: &str) -> Option<u64> {
+    let first = input.cells.partition_point(|cell| cell.instance < instance);
+    let cells = input.cells[first..]
+        .iter()
+        .take_while(|cell| cell.instance == instance);
+    let mut own = cells.filter(|cell| input.configurations[cell.configuration].label == label);
+    Some(own.next()?.times.first()?.batch?.trials)
 }

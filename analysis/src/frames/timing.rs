@@ -17,5 +17,10 @@ record! {
         trial_seconds: Estimate,
         update_seconds: Option<Estimate>,
         load_seconds: Option<f64>,
+        /// The trials that run together, and the wait for any of them.
+        batch_trials: u64,
+        batch_seconds: f64,
+        /// For an FPGA core: the share of its time that goes to seeds, states and checks.
+        bus_share: Option<f64>,
     }
 }

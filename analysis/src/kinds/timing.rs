@@ -78,7 +78,8 @@ impl Kind for Timing {
         let both = scored.curves.points.data().hstack(frame.data().columns())?;
         let columns = POINT_COLUMNS.replace(" solver ", " solver=label ")
             + " runner core trial_seconds update_seconds load_seconds \
-               trial_seconds_low trial_seconds_high update_seconds_low update_seconds_high";
+               trial_seconds_low trial_seconds_high update_seconds_low update_seconds_high \
+               batch_trials batch_seconds bus_share";
         let frames = Frames::Timing {
             curves: scored.curves.clone(),
             times: frame,
@@ -125,6 +126,8 @@ record! {
         seconds: f64,
         time_source: TimeSource,
         load_seconds: Option<f64>,
+        batch_trials: u64,
+        bus_share: Option<f64>,
     }
 }
 
@@ -162,6 +165,11 @@ fn timed_cells(
                 seconds: time.seconds,
                 time_source: timer.source,
                 load_seconds: time.load_seconds,
+                batch_trials: time.batch.map_or_else(
+                    || input.batch(&input.cells[original_cell]),
+                    |batch| batch.trials,
+                ),
+                bus_share: time.batch.map(|batch| batch.bus_share),
             });
         }
         let label = match &timer.core {
@@ -189,6 +197,7 @@ fn mean_times(input: &Input, all: &[TimedCell], point: &ScoredPoint) -> Times {
     let seconds = Vec::from_iter(cells.iter().map(|cell| cell.seconds));
     let trial_seconds = Estimate::mean_cost(&seconds, input.confidence());
     let loads: Option<Vec<f64>> = cells.iter().map(|cell| cell.load_seconds).collect();
+    let shares: Option<Vec<f64>> = cells.iter().map(|cell| cell.bus_share).collect();
     let timer = &input.timers[cells[0].timer];
     let first = &input.cells[cells[0].original_cell];
     let configuration = &input.configurations[first.configuration];
@@ -203,5 +212,8 @@ fn mean_times(input: &Input, all: &[TimedCell], point: &ScoredPoint) -> Times {
         trial_seconds,
         update_seconds: (updates > 0).then(|| trial_seconds.map(|time| time / updates as f64)),
         load_seconds: loads.map(|loads| mean(&loads)),
+        batch_trials: cells[0].batch_trials,
+        batch_seconds: mean(&seconds) * cells[0].batch_trials as f64,
+        bus_share: shares.map(|shares| mean(&shares)),
     }
 }

@@ -120,6 +120,7 @@ impl Experiment {
                     timer: 0,
                     seconds: 1e-6 + solver.solver.spin_updates(instance.n) as f64 * 1e-9,
                     load_seconds: None,
+                    batch: None,
                 };
                 cells.push(Cell {
                     instance: i,

@@ -3,8 +3,8 @@
 //! `SPINSWEEP_SAMPLES` multiplies the trials, to measure a bias too small for the usual run.
 
 use serde_json::{Value, json};
-use spinsweep_hw_models::program_for;
-use spinsweep_ising::{Instance, Isa};
+use spinsweep_hw_models::{ORDER_GROUP, program_for};
+use spinsweep_ising::{Instance, Isa, State, TrialSeeds};
 
 use crate::chains::{Distribution, Rule, p_value, uniform};
 use crate::kinds;
@@ -69,34 +69,88 @@ fn success_rates_are_those_of_the_exact_method() {
     }
 }
 
+/// The first `each` trials of each of so many groups that share an order.
+fn in_groups(instance: &Instance, settings: &Value, groups: u64, each: u64) -> Vec<State> {
+    let solver = kinds().parse("emvl-hw", settings).unwrap();
+    let seeds = TrialSeeds::new(instance.identity(), &solver, 1);
+    let numbers = (0..groups)
+        .flat_map(|group| (0..each).map(move |trial| group * ORDER_GROUP as u64 + trial));
+    let seeds = Vec::from_iter(numbers.map(|trial| seeds.trial(trial)));
+    solver
+        .prepare(instance, Isa::best())
+        .unwrap()
+        .run(&seeds)
+        .unwrap()
+}
+
+/// The correlation of two values of one group, from the scatter of the groups' means, and its
+/// standard error if there is none.
+fn correlation(values: &[f64], each: usize) -> (f64, f64) {
+    let means = Vec::from_iter(values.chunks(each).map(|group| mean_and_error(group).0));
+    let inflation = (mean_and_error(&means).1 / mean_and_error(values).1).powi(2);
+    let others = each as f64 - 1.0;
+    (
+        (inflation - 1.0) / others,
+        (2.0 / (means.len() as f64 - 1.0)).sqrt() / others,
+    )
+}
+
+#[test]
+fn trials_that_share_an_order_are_correlated_only_in_very_short_runs_on_few_spins() {
+    const EACH: usize = 128;
+    let measure = |family, n: usize, sweeps: u64| {
+        let instance = generate(family, n, 0);
+        let groups = scaled(150_000 / (n as u64 * sweeps)).clamp(30, 1000);
+        let states = in_groups(&instance, &json!({ "sweeps": sweeps }), groups, EACH as u64);
+        let energies = Vec::from_iter(states.iter().map(|state| instance.energy(state)));
+        let target = 0.99 * least(energies.iter().copied());
+        let hits = Vec::from_iter(energies.iter().map(|&energy| f64::from(energy <= target)));
+        [("energy", energies), ("success", hits)].map(|(what, values)| {
+            let (correlation, error) = correlation(&values, EACH);
+            println!(
+                "correlation, {what}, {family} {n}, {sweeps} sweeps: {correlation:.5} ± {error:.5}"
+            );
+            correlation / error
+        })
+    };
+    assert!(measure("sk-gaussian", 12, 1)[0] > MOST_ERRORS);
+    for (family, n, sweeps) in [
+        ("sk-gaussian", 100, 10),
+        ("sk-bimodal", 100, 100),
+        ("sk-gaussian", 100, 100),
+        ("sk-bimodal", 400, 30),
+    ] {
+        assert!(
+            measure(family, n, sweeps)
+                .iter()
+                .all(|&errors| errors < MOST_ERRORS)
+        );
+    }
+}
+
 /// Half the summed differences: the most by which the chance of any event can differ.
-fn distance(kind: &str, model: &Plain, settings: &Value, exact: &Distribution) -> f64 {
-    let trials = scaled(200_000);
+fn distance(states: &[State], exact: &Distribution) -> f64 {
     let mut differences = exact.clone();
-    for state in run_on(Isa::best(), &model.instance(), kind, settings, trials) {
-        differences[usize::from(state.to_bits()[0])] -= 1.0 / trials as f64;
+    for state in states {
+        differences[usize::from(state.to_bits()[0])] -= 1.0 / states.len() as f64;
     }
     differences.into_iter().map(f64::abs).sum::<f64>() / 2.0
 }
 
-/// The updates of a sweep share one ring of votes, which shows where there are very few.
+/// The updates of a sweep take each turn of one ring of votes, which shows where there are very few.
 #[test]
 fn on_tiny_models_emvl_is_near_its_rule_and_far_from_a_miscounted_one() {
     let settings = json!({ "sweeps": 3, "schedule": { "from": 0.7, "to": 0.3 } });
     for (seed, couplings) in [(1, SIGNS), (2, TEN_BITS)] {
         let model = Plain::random(seed, 7, 1.0, couplings, couplings);
+        let states = in_groups(&model.instance(), &settings, scaled(200_000), 1);
         let [fewer, right, more] = [-1, 0, 1].map(|miscount| {
             let sweep =
                 |so_far, percent| Rule::emvl(&model, percent, miscount).sweep_shuffled(so_far);
-            distance(
-                "emvl-hw",
-                &model,
-                &settings,
-                &[70, 50, 30].into_iter().fold(uniform(7), sweep),
-            )
+            distance(&states, &[70, 50, 30].into_iter().fold(uniform(7), sweep))
         });
         println!("distance at 7 spins: {right:.4}; with n off by one {fewer:.4} and {more:.4}");
-        assert!(right < 0.03 && 2.0 * right < fewer.min(more));
+        assert!(right < 0.04 && 1.5 * right < fewer.min(more));
     }
 }
 

@@ -53,6 +53,13 @@ fn listing(curves: &Curves, points: &[Point], times: &[Times]) -> Listing {
         .column("Trial (seconds)", |(_, times)| trial(times))
         .column("Update, ns", |(_, times)| update(times))
         .column(&curves.measure.heading(), |(point, _)| to_target(point))
+        .number("Trials at once", |(_, times)| times.batch_trials as usize)
+        .column("Batch (seconds)", |(_, times)| {
+            Entry::rounded(Some(times.batch_seconds))
+        })
+        .column("Bus, %", |(_, times)| {
+            Entry::rounded(times.bus_share.map(|share| 100.0 * share))
+        })
         .column("Load (seconds)", |(_, times)| load(times))
         .text("Best settings", |(point, _)| &point.best_settings)
         .text("Notes", |(point, _)| &point.doubts.text)

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use spinsweep_hw_models::Design;
+use spinsweep_hw_models::{Core, Design, ORDER_GROUP};
 use spinsweep_ising::SettingError;
 
 use super::access::{Access, check_host};
@@ -24,6 +24,8 @@ pub struct FpgaConfig {
     pub(crate) device: String,
     /// The couplings that a simulated or modelled core reads in a clock.
     pub(crate) lanes: Option<usize>,
+    /// The trials that a simulated or modelled core runs at once.
+    pub(crate) trials: Option<usize>,
     /// The core's clock, in place of the one that it was built for.
     pub(crate) clock_mhz: Option<f64>,
     /// The serial port's speed.
@@ -59,12 +61,21 @@ impl FpgaConfig {
             return refuse("device", "no device is named", fix);
         }
         let device = DeviceKind::of(&self.device);
-        if self.lanes.is_some() && device.is_board() {
-            return refuse(
-                "lanes",
-                "a board has the lanes that it was built with",
-                "remove it",
-            );
+        for (key, given) in [("lanes", self.lanes), ("trials", self.trials)] {
+            if given.is_some() && device.is_board() {
+                return refuse(
+                    key,
+                    &format!("a board has the {key} that it was built with"),
+                    "remove it",
+                );
+            }
+        }
+        if self
+            .trials
+            .is_some_and(|trials| !Design::allows_trials(Core::Emvl, trials))
+        {
+            let fix = format!("give an even number from 2 to {ORDER_GROUP}");
+            return refuse("trials", "not both cores can have so many", &fix);
         }
         if self.lanes.is_some_and(|lanes| !Design::allows_lanes(lanes)) {
             return refuse(
@@ -92,6 +103,14 @@ impl FpgaConfig {
             }
         }
         Ok(())
+    }
+
+    /// A model runs trials one by one. A core's batches are whole within a group of trials.
+    pub(crate) fn whole_batch(&self) -> u64 {
+        match DeviceKind::of(&self.device) {
+            DeviceKind::Model => 1,
+            _ => 2 * ORDER_GROUP as u64,
+        }
     }
 
     /// How long a board may be silent.

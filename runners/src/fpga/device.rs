@@ -3,18 +3,20 @@
 use std::sync::{Arc, Mutex};
 
 use spinsweep_hw_models::{Design, Program, program_for};
-use spinsweep_ising::{Instance, Isa, SolveError, Solver, TimeSource, TrialSeed};
+use spinsweep_ising::{Instance, Isa, SolveError, Solver, TimeSource};
 
 use super::bus::Bus;
-use super::driver::Driver;
+use super::driver::{Driver, Ran};
 use super::serial::Serial;
 use super::simulation::Simulation;
 use super::uio::Uio;
 use crate::config::{DeviceKind, FpgaConfig};
-use crate::engine::{Batch, Engine, Model, Prepared, of_core};
+use crate::engine::{Batch, CoreRun, Engine, Model, Prepared};
 use crate::{Clock, RunnerError, Trials, lock};
 
 const USUAL_BAUD: u32 = 1_000_000;
+/// A simulator's time, to build and to run, grows with its trials.
+const SIMULATED_TRIALS: usize = 4;
 
 pub(super) struct Device {
     pub config: FpgaConfig,
@@ -37,8 +39,14 @@ impl Device {
     pub fn prepare(self: &Arc<Self>, solver: &Solver, instance: &Instance, isa: Isa) -> Prepared {
         let program = program_for(solver, instance)?;
         let usual = Design::usual_for(&program);
+        let trials = if self.kind == DeviceKind::Model {
+            usual.trials
+        } else {
+            SIMULATED_TRIALS
+        };
         let design = Design {
             lanes: self.config.lanes.unwrap_or(usual.lanes),
+            trials: self.config.trials.unwrap_or(trials),
             ..usual
         };
         Ok(match self.kind {
@@ -50,9 +58,20 @@ impl Device {
             _ => Box::new(OnDevice {
                 device: Arc::clone(self),
                 program: Arc::new(program),
-                design,
+                design: self
+                    .board()
+                    .map_err(|error| self.break_down(error))?
+                    .unwrap_or(design),
             }),
         })
+    }
+
+    /// Stops the run, with its first such error.
+    fn break_down(&self, error: RunnerError) -> SolveError {
+        lock(&self.breakdown)
+            .get_or_insert(error)
+            .to_string()
+            .into()
     }
 
     /// The design at the runner's clock, if it gives one.
@@ -109,36 +128,48 @@ impl Device {
 struct OnDevice {
     device: Arc<Device>,
     program: Arc<Program>,
-    /// What to simulate, if the device is no board.
+    /// The board's, or the one to simulate.
     design: Design,
 }
 
 impl Engine for OnDevice {
+    fn batch_width(&self) -> usize {
+        self.design.trials
+    }
+
     fn run(&self, batch: &Batch) -> Result<(Trials, Clock), SolveError> {
         let device = &self.device;
-        let break_down = |error: RunnerError| {
-            SolveError::from(lock(&device.breakdown).get_or_insert(error).to_string())
-        };
+        let break_down = |error| device.break_down(error);
         let mut driver = device
             .acquire(&self.program, &self.design)
             .map_err(break_down)?;
         let (built, design) = (driver.design, device.clocked(driver.design));
-        let seeds: Vec<_> = batch.seeds.iter().map(TrialSeed::to_words).collect();
+        let seeds = batch.seeds_for(&self.program);
         let ran = match built.check(&self.program) {
             Ok(()) => Ok(driver.run(&self.program, &seeds).map_err(break_down)?),
             Err(unfit) => Err(unfit),
         };
         lock(&device.idle).push(driver);
-        let (trials, mut load_seconds) = ran?;
+        let Ran {
+            states,
+            batch_seconds,
+            mut load_seconds,
+        } = ran?;
         if device.kind == DeviceKind::Simulation {
             // The simulator is built for one clock rate, so its time is scaled to the runner's.
             load_seconds *= f64::from(built.clock_khz) / f64::from(design.clock_khz);
         }
-        let timing = if design.is_simulated {
-            TimeSource::RtlSim
-        } else {
-            TimeSource::Measured
+        let core_seconds = design.seconds(design.cycles(&self.program));
+        let run = CoreRun {
+            states,
+            timing: if design.is_simulated {
+                TimeSource::RtlSim
+            } else {
+                TimeSource::Measured
+            },
+            bus_seconds: (!design.is_simulated).then(|| (batch_seconds - core_seconds).max(0.0)),
+            load_seconds: Some(load_seconds),
         };
-        Ok(of_core(batch, trials, &design, timing, Some(load_seconds)))
+        Ok(run.timed(batch, &self.program, &design))
     }
 }

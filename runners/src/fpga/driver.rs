@@ -1,14 +1,15 @@
 //! Runs trials on a core over any [`Bus`], and checks what the core gives.
 //!
-//! The core's memories are summed after they are loaded and again after each batch of trials, and
-//! the first trial after a load must be the model's. A batch that fails either check is run again.
+//! The core's memories are summed after they are loaded and again after each batch of trials, and the
+//! seeds as they arrive. Every batch must take the model's clocks, and the first and the last trial of
+//! the first batch after a load must be the model's. A batch that fails a check is run again.
 
 use std::sync::{Arc, Weak};
 use std::time::Instant;
 
-use spinsweep_hw_models::registers::{self, BURST, Command};
-use spinsweep_hw_models::{Design, Problem, Program, Seed, Step, Trial};
-use spinsweep_ising::Isa;
+use spinsweep_hw_models::registers::{self, BURST, Command, PAGE_WORDS};
+use spinsweep_hw_models::{Design, Problem, Program, Seed, Step};
+use spinsweep_ising::{Isa, State};
 
 use super::bus::{Bus, Fault};
 use super::clock::{Rate, Reading};
@@ -28,13 +29,21 @@ pub(super) struct Driver {
 struct Loaded {
     program: Weak<Program>,
     sizes: [u32; 2],
-    words: u32,
-    checksum: u32,
+    /// The count of the image's words, and their sum.
+    image: [u32; 2],
     seconds: f64,
 }
 
+pub(super) struct Ran {
+    pub states: Vec<State>,
+    /// The mean time of a batch, from its seeds to its check.
+    pub batch_seconds: f64,
+    /// For loading and checking the program.
+    pub load_seconds: f64,
+}
+
 /// The registers from `LAST_SPIN` to the checksum.
-struct Status([u32; 12]);
+struct Status([u32; 9]);
 
 impl Status {
     fn from(&self, register: u16) -> &[u32] {
@@ -85,7 +94,7 @@ fn read<const N: usize>(
 }
 
 fn identify(bus: &mut dyn Bus, name: &str) -> Result<Design, RunnerError> {
-    let [mark, version, parameters @ ..] = read::<8>(bus, name, registers::IDENTITY)?;
+    let [mark, version, parameters @ ..] = read::<9>(bus, name, registers::IDENTITY)?;
     let problem = match Design::from_registers(parameters) {
         _ if mark != registers::MARK => {
             format!("is not a spinsweep core: its identity is {mark:#010x}")
@@ -122,15 +131,23 @@ impl Driver {
             .is_some_and(|loaded| loaded.program.as_ptr() == Arc::as_ptr(program))
     }
 
-    /// The trials, and the seconds that loading and checking `program` took. It must fit the design.
-    pub fn run(
-        &mut self,
-        program: &Arc<Program>,
-        seeds: &[Seed],
-    ) -> Result<(Vec<Trial>, f64), RunnerError> {
-        persist(&self.name.clone(), CHECK_THE_BOARD, || {
-            self.batch(program, seeds)
-        })
+    /// The `program` must fit the design.
+    pub fn run(&mut self, program: &Arc<Program>, seeds: &[Seed]) -> Result<Ran, RunnerError> {
+        let (name, trials) = (self.name.clone(), self.design.trials);
+        let groups = seeds.chunk_by(|a, b| a.order == b.order);
+        let batches = Vec::from_iter(groups.flat_map(|group| group.chunks(trials)));
+        let mut whole = Ran {
+            states: Vec::new(),
+            batch_seconds: 0.0,
+            load_seconds: 0.0,
+        };
+        for seeds in &batches {
+            let ran = persist(&name, CHECK_THE_BOARD, || self.batch(program, seeds))?;
+            whole.states.extend(ran.states);
+            whole.batch_seconds += ran.batch_seconds / batches.len() as f64;
+            whole.load_seconds = ran.load_seconds;
+        }
+        Ok(whole)
     }
 
     /// Fails unless the core's clock runs at this rate.
@@ -150,8 +167,14 @@ impl Driver {
             }],
         });
         self.loaded = None;
-        self.load(&endless)?;
-        self.write(registers::SEED, &[1, 1, 1, 1, Command::Run as u32])?;
+        let loaded = self.load(&endless)?;
+        self.start(
+            &loaded,
+            &[Seed {
+                own: [1; 4],
+                order: [1; 4],
+            }],
+        )?;
         let (started, mut rate) = (Instant::now(), Rate::new());
         while !rate.is_known() {
             let asked = Instant::now();
@@ -171,30 +194,44 @@ impl Driver {
         Ok(rate)
     }
 
-    fn batch(
-        &mut self,
-        program: &Arc<Program>,
-        seeds: &[Seed],
-    ) -> Result<(Vec<Trial>, f64), Fault> {
+    fn batch(&mut self, program: &Arc<Program>, seeds: &[Seed]) -> Result<Ran, Fault> {
         let is_new = !self.holds(program);
         // `self.loaded` stays empty if this batch fails, so the next one loads the program again.
         let loaded = match self.loaded.take() {
             Some(loaded) if !is_new => loaded,
             _ => self.load(program)?,
         };
-        let trials: Vec<Trial> = seeds
-            .iter()
-            .map(|&seed| self.trial(program, &loaded, seed))
-            .collect::<Result<_, _>>()?;
+        let (stopwatch, cycles) = (self.stopwatch(), self.design.cycles(program));
+        self.start(&loaded, seeds)?;
+        if self.finish(&loaded, Command::Run, cycles)?.cycles() != cycles {
+            return Err(Fault::Passing(
+                "a batch took other clocks than the model's".into(),
+            ));
+        }
+        let words = self.read_states(program)?;
         self.check(&loaded)?;
-        if let (true, Some(&seed)) = (is_new, seeds.first())
-            && trials[0] != program.run(Isa::best(), seed, self.design.lanes)
-        {
+        let ran = Ran {
+            batch_seconds: stopwatch(self),
+            states: (0..seeds.len())
+                .map(|trial| self.design.state(&words, trial))
+                .collect(),
+            load_seconds: loaded.seconds,
+        };
+        let differs = |trial: usize| ran.states[trial] != program.run(Isa::best(), seeds[trial]);
+        if is_new && [0, seeds.len() - 1].into_iter().any(differs) {
             return Err(Fault::Passing("a trial differs from the model's".into()));
         }
-        let seconds = loaded.seconds;
         self.loaded = Some(loaded);
-        Ok((trials, seconds))
+        Ok(ran)
+    }
+
+    /// Gives the seconds since this call: the simulated ones, where there are any.
+    fn stopwatch(&self) -> impl Fn(&Self) -> f64 + use<> {
+        let (started, clocks) = (Instant::now(), self.bus.simulated_clocks());
+        move |driver| match clocks.zip(driver.bus.simulated_clocks()) {
+            Some((before, after)) => driver.design.seconds(after - before),
+            None => started.elapsed().as_secs_f64(),
+        }
     }
 
     fn load(&mut self, program: &Arc<Program>) -> Result<Loaded, Fault> {
@@ -202,25 +239,27 @@ impl Driver {
             let problem = format!("{} was given another bitstream during the run", self.name);
             return Err(RunnerError::new(problem, "repeat the command").into());
         }
-        let (started, clocks) = (Instant::now(), self.bus.simulated_clocks());
-        let image = self.design.image(program);
-        let mut checksum = crc32fast::Hasher::new();
-        image
-            .iter()
-            .for_each(|word| checksum.update(&word.to_le_bytes()));
+        let stopwatch = self.stopwatch();
+        let sizes = [program.problem.spins(), program.steps.len()].map(|count| count as u32 - 1);
+        self.write(registers::LAST_SPIN, &sizes)?;
         let mut loaded = Loaded {
             program: Arc::downgrade(program),
-            sizes: [program.problem.spins(), program.steps.len()].map(|count| count as u32 - 1),
-            words: image.len() as u32,
-            checksum: checksum.finalize(),
+            sizes,
+            image: self.send(Command::Load, &self.design.image(program))?,
             seconds: 0.0,
         };
-        self.write(registers::LAST_SPIN, &loaded.sizes)?;
-        self.write(registers::COMMAND, &[Command::Load as u32])?;
-        for (first, burst) in (0..).step_by(BURST).zip(image.chunks(BURST)) {
+        self.check(&loaded)?;
+        loaded.seconds = stopwatch(self);
+        Ok(loaded)
+    }
+
+    /// Writes the `words` that a `command` takes. Gives their count and sum, as the core should have them.
+    fn send(&mut self, command: Command, words: &[u32]) -> Result<[u32; 2], Fault> {
+        self.write(registers::COMMAND, &[command as u32])?;
+        for (first, burst) in (0..).step_by(BURST).zip(words.chunks(BURST)) {
             let (bus, name, mut is_first) = (&mut *self.bus, &self.name, true);
             persist(name, CHECK_THE_LINE, || {
-                // Writing the image is not repeatable, and only the reply may have been lost.
+                // Writing these words is not repeatable, and only the reply may have been lost.
                 if !std::mem::take(&mut is_first)
                     && read(bus, name, registers::WORDS_WALKED)? != [first]
                 {
@@ -229,18 +268,17 @@ impl Driver {
                 bus.write(registers::IMAGE, burst)
             })?;
         }
-        self.check(&loaded)?;
-        loaded.seconds = match clocks.zip(self.bus.simulated_clocks()) {
-            Some((before, after)) => self.design.seconds(after - before),
-            None => started.elapsed().as_secs_f64(),
-        };
-        Ok(loaded)
+        let mut checksum = crc32fast::Hasher::new();
+        words
+            .iter()
+            .for_each(|word| checksum.update(&word.to_le_bytes()));
+        Ok([words.len() as u32, checksum.finalize()])
     }
 
     fn check(&mut self, loaded: &Loaded) -> Result<(), Fault> {
         self.write(registers::COMMAND, &[Command::Check as u32])?;
-        let status = self.finish(loaded, Command::Check, u64::from(loaded.words) + 100)?;
-        if status.from(registers::WORDS_WALKED) == [loaded.words, loaded.checksum] {
+        let status = self.finish(loaded, Command::Check, u64::from(loaded.image[0]) + 100)?;
+        if status.from(registers::WORDS_WALKED) == loaded.image {
             Ok(())
         } else {
             Err(Fault::Passing(
@@ -249,29 +287,34 @@ impl Driver {
         }
     }
 
-    fn trial(&mut self, program: &Program, loaded: &Loaded, seed: Seed) -> Result<Trial, Fault> {
-        self.write(
-            registers::SEED,
-            &[&seed[..], &[Command::Run as u32]].concat(),
-        )?;
-        let status = self.finish(loaded, Command::Run, program.most_cycles(self.design.lanes))?;
-        if !status.from(registers::SEED).starts_with(&seed) {
-            return Err(Fault::Passing("the core ran another seed".into()));
-        }
-        let spins = program.problem.spins();
-        let mut words = vec![0; spins.div_ceil(32)];
-        for (first, burst) in (registers::STATE..)
-            .step_by(BURST)
-            .zip(words.chunks_mut(BURST))
+    fn start(&mut self, loaded: &Loaded, seeds: &[Seed]) -> Result<(), Fault> {
+        let sent = self.send(Command::Seed, &self.design.seed_words(seeds))?;
+        if self
+            .finish(loaded, Command::Seed, 0)?
+            .from(registers::WORDS_WALKED)
+            != sent
         {
-            persist(&self.name, CHECK_THE_LINE, || self.bus.read(first, burst))?;
+            return Err(Fault::Passing("the core got other seeds".into()));
         }
-        Ok(Trial {
-            ups: (0..spins)
-                .map(|i| words[i / 32] >> (i % 32) & 1 == 1)
-                .collect(),
-            cycles: status.cycles(),
-        })
+        Ok(self.write(registers::COMMAND, &[Command::Run as u32])?)
+    }
+
+    fn read_states(&mut self, program: &Program) -> Result<Vec<u32>, Fault> {
+        let mut words = vec![0; self.design.state_words(program)];
+        for (page, words) in (0..).zip(words.chunks_mut(PAGE_WORDS)) {
+            self.write(registers::PAGE, &[page])?;
+            for (first, burst) in (registers::STATE..)
+                .step_by(BURST)
+                .zip(words.chunks_mut(BURST))
+            {
+                persist(&self.name, CHECK_THE_LINE, || self.bus.read(first, burst))?;
+            }
+            let [shown, command] = read(&mut *self.bus, &self.name, registers::PAGE)?;
+            if [shown, command] != [page, Command::Run as u32] {
+                return Err(Fault::Passing("the core showed other states".into()));
+            }
+        }
+        Ok(words)
     }
 
     /// Waits for `command` to end. The limit is in the core's clocks, so it suits a simulation too.

@@ -65,6 +65,10 @@ impl Runner for FpgaRunner {
         has_core(solver)
     }
 
+    fn whole_batch(&self) -> u64 {
+        self.device.config.whole_batch()
+    }
+
     fn run(&self, jobs: Jobs, emit: Emit, cancel: &Cancel) -> Result<(), RunnerError> {
         let is_working = |device: &Device| lock(&device.breakdown).is_none();
         let device = Arc::clone(&self.device);

@@ -173,6 +173,7 @@ mod tests {
                 loaded: None,
                 timing: TimeSource::Measured,
                 core: None,
+                batch: None,
                 load_seconds: None,
             };
             let outcome = Outcome {

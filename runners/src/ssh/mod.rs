@@ -84,6 +84,11 @@ impl Runner for SshRunner {
         self.device.is_none() || has_core(solver)
     }
 
+    fn whole_batch(&self) -> u64 {
+        let devices = self.sites.iter().flat_map(|site| &site.device);
+        devices.map(FpgaConfig::whole_batch).max().unwrap_or(1)
+    }
+
     fn run(&self, jobs: Jobs, emit: Emit, cancel: &Cancel) -> Result<(), RunnerError> {
         self.with_hosts(|hosts| {
             let mut dispatcher = Dispatcher::new(hosts, jobs, emit);

@@ -17,7 +17,7 @@ use timed::Race;
 pub use timed::TimeLimit;
 pub(crate) use timed::{Ending, solve_for};
 
-use super::dispatch::{cut, dispatch};
+use super::dispatch::{Capacity, cut, dispatch};
 use super::progress::{Amount, Meter};
 use crate::error::{Error, Result};
 use crate::event::Observer;
@@ -186,7 +186,7 @@ fn run(
     let mut parts = Vec::new();
     dispatch(
         runner,
-        Box::new(cut(job, updates, trials, runner.slots())),
+        Box::new(cut(job, updates, trials, Capacity::of(&**runner))),
         &|| observer.should_stop(),
         |event| {
             match event {

@@ -49,21 +49,21 @@ fn run(
     };
     let mut driver =
         Driver::connect(Box::new(bus), "the board".into()).map_err(|error| error.to_string())?;
-    let (trials, _) = driver
+    let ran = driver
         .run(&program, &seeds)
         .map_err(|error| error.to_string())?;
-    assert_eq!(trials, modelled(&program, &seeds, design.lanes));
+    assert_eq!(ran.states, modelled(&program, &seeds));
     Ok(())
 }
 
 /// More than the batch takes when nothing goes wrong.
-const TRANSFERS: usize = 30;
+const TRANSFERS: usize = 40;
 
 #[test]
 #[ignore = "needs Verilator"]
 fn a_changed_word_on_its_way_to_the_core_costs_a_retry() {
     for moment in 1..=TRANSFERS {
-        let written = [registers::SEED, registers::COMMAND, registers::IMAGE];
+        let written = [registers::PAGE, registers::COMMAND, registers::IMAGE];
         let meddle = move |_: &mut _, transfer, first, words: &mut [u32]| {
             if transfer == moment && (written.contains(&first) || words.len() == 2) {
                 words[0] ^= 2;
@@ -79,11 +79,11 @@ fn a_reset_or_an_upset_memory_at_any_moment_costs_a_retry() {
     for moment in 1..=TRANSFERS {
         let reset = move |core: &mut Simulation, transfer, _, _: &mut _| {
             if transfer == moment {
-                core.write(registers::LAST_SPIN, &[0; 7]).unwrap();
+                core.write(registers::LAST_SPIN, &[0; 4]).unwrap();
             }
         };
         assert_eq!(run(reset), Ok(()), "transfer {moment}");
-        // The schedule changes between two trials, and nothing else shows it.
+        // The schedule changes between two batches, and nothing else shows it.
         let upset = move |core: &mut Simulation, transfer, first, _: &mut _| {
             if transfer == moment && first == registers::STATE {
                 core.write(registers::COMMAND, &[Command::Load as u32])
@@ -93,6 +93,21 @@ fn a_reset_or_an_upset_memory_at_any_moment_costs_a_retry() {
         };
         assert_eq!(run(upset), Ok(()), "transfer {moment}");
     }
+}
+
+/// As after a lost reply. A second start would run on from the generators' later states.
+#[test]
+#[ignore = "needs Verilator"]
+fn a_repeated_start_changes_nothing() {
+    let mut commands = 0;
+    let repeat = move |core: &mut Simulation, _, first, words: &mut [u32]| {
+        if first == registers::COMMAND && words == [Command::Run as u32] {
+            core.write(first, words).unwrap();
+            commands += 1;
+            assert!(commands <= 2, "a batch was run again");
+        }
+    };
+    assert_eq!(run(repeat), Ok(()));
 }
 
 #[test]
@@ -116,16 +131,24 @@ fn lasting_faults_are_named() {
             always(registers::IDENTITY, 1, |_| 99),
             "a core of version 99",
         ),
+        (
+            always(registers::IDENTITY, 1, |_| 1),
+            "a core of version 1, and this release drives version 2; load a bitstream",
+        ),
+        (
+            always(registers::LAST_SPIN, 5, |cycles| cycles & !15),
+            "other clocks",
+        ),
         (always(registers::IDENTITY, 5, |_| 12), "no core can have"),
         (
             always(registers::IMAGE, 7, |word| word ^ 1),
             "does not hold what was loaded",
         ),
         (
-            always(registers::STATE, 0, |word| word ^ 4),
+            always(registers::STATE, 0, |word| word ^ 1),
             "differs from the model",
         ),
-        (always(registers::LAST_SPIN, 7, |_| 1), "has hung"),
+        (always(registers::LAST_SPIN, 4, |_| 1), "has hung"),
     ] {
         assert!(error.contains(expected), "{error}");
     }
@@ -134,7 +157,7 @@ fn lasting_faults_are_named() {
 #[test]
 fn what_does_not_fit_says_what_to_build() {
     let mut dice = Dice::new("unfit");
-    let board = design(Core::Emvl, 20, 1, 4);
+    let board = design(Core::Emvl, 20, 1, 4, 2);
     assert_eq!(board.check(&dice.program(Core::Emvl, 20, 0, 1)), Ok(()));
     for (core, spins, largest, fix) in [
         (Core::Sa, 20, 0, "CORE = 1"),
@@ -158,10 +181,14 @@ fn the_clock_is_measured_by_the_hosts_and_the_core_then_runs_on() {
         // Until the first trial is asked for, the counter shows the host's time at 100 MHz.
         let (started, mut is_measuring) = (std::time::Instant::now(), true);
         let meddle = move |_: &mut _, _, first, words: &mut [u32]| {
-            is_measuring &= first != registers::SEED || words[0] == 1;
-            if is_measuring && words.len() == 12 && words[6..8] == [Command::Run as u32, 1] {
+            is_measuring &= first != registers::LAST_SPIN || words[0] == 1;
+            if is_measuring
+                && words.len() == 9
+                && first == registers::LAST_SPIN
+                && words[3..5] == [Command::Run as u32, 1]
+            {
                 let cycles = (started.elapsed().as_nanos() / 10) as u64;
-                words[8..10].copy_from_slice(&[cycles as u32, (cycles >> 32) as u32]);
+                words[5..7].copy_from_slice(&[cycles as u32, (cycles >> 32) as u32]);
             }
         };
         let bus = Meddled {
@@ -173,7 +200,7 @@ fn the_clock_is_measured_by_the_hosts_and_the_core_then_runs_on() {
         assert!(driver.check_clock(200_000).is_err());
         driver.check_clock(100_000).unwrap();
         let (program, seeds) = (dice.program(core, 21, 511, 3), dice.seeds(3));
-        let (trials, _) = driver.run(&program, &seeds).unwrap();
-        assert_eq!(trials, modelled(&program, &seeds, design.lanes));
+        let ran = driver.run(&program, &seeds).unwrap();
+        assert_eq!(ran.states, modelled(&program, &seeds));
     }
 }

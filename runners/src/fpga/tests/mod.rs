@@ -7,8 +7,8 @@ mod transports;
 
 use std::sync::Arc;
 
-use spinsweep_hw_models::{Core, Design, Problem, Program, Seed, Step, Trial, temperature_word};
-use spinsweep_ising::Isa;
+use spinsweep_hw_models::{Core, Design, Problem, Program, Seed, Step, temperature_word};
+use spinsweep_ising::{Isa, State};
 
 use super::driver::Driver;
 use super::simulation::Simulation;
@@ -32,7 +32,14 @@ impl Dice {
     }
 
     fn seeds(&mut self, count: usize) -> Vec<Seed> {
-        (0..count).map(|_| [(); 4].map(|()| self.word())).collect()
+        let mut words = || [(); 4].map(|()| self.word());
+        // The last seed has an order of its own, and so a batch of its own.
+        let orders = [words(), words()];
+        let seed = |trial| Seed {
+            own: words(),
+            order: orders[usize::from(trial + 1 == count)],
+        };
+        (0..count).map(seed).collect()
     }
 
     /// Its couplings are ±1 for a `largest` of 0, and otherwise from `-largest - 1` to `largest`.
@@ -70,12 +77,13 @@ impl Dice {
     }
 }
 
-fn design(core: Core, max_spins: usize, width: usize, lanes: usize) -> Design {
+fn design(core: Core, max_spins: usize, width: usize, lanes: usize, trials: usize) -> Design {
     Design {
         core,
         max_spins,
         width,
         lanes,
+        trials,
         clock_khz: 200_000,
         is_simulated: true,
     }
@@ -83,7 +91,7 @@ fn design(core: Core, max_spins: usize, width: usize, lanes: usize) -> Design {
 
 /// The design that most tests share, so that it is built once.
 fn small(core: Core) -> Design {
-    design(core, 75, 10, 8)
+    design(core, 75, 10, 8, 4)
 }
 
 fn simulated(design: &Design) -> Driver {
@@ -93,9 +101,9 @@ fn simulated(design: &Design) -> Driver {
     driver
 }
 
-fn modelled(program: &Program, seeds: &[Seed], lanes: usize) -> Vec<Trial> {
+fn modelled(program: &Program, seeds: &[Seed]) -> Vec<State> {
     seeds
         .iter()
-        .map(|&seed| program.run(Isa::best(), seed, lanes))
+        .map(|&seed| program.run(Isa::best(), seed))
         .collect()
 }

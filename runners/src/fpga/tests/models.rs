@@ -1,4 +1,5 @@
-//! The simulated Verilog and the models agree in every final state and cycle count.
+//! The simulated Verilog and the models agree in every final state. The driver itself refuses a batch
+//! that takes other clocks than the model's.
 
 use super::*;
 
@@ -19,19 +20,18 @@ fn agrees_on_random_cases(design: &Design) {
         let steps = if case == 1 { 1024 } else { dice.between(1, 4) };
         let (program, seeds) = (
             dice.program(design.core, spins, largest, steps),
-            dice.seeds(3),
+            dice.seeds(design.trials + 1),
         );
-        let (trials, _) = driver.run(&program, &seeds).unwrap();
         assert_eq!(
-            trials,
-            modelled(&program, &seeds, lanes),
+            driver.run(&program, &seeds).unwrap().states,
+            modelled(&program, &seeds),
             "{spins} spins on {design:?}"
         );
     }
 }
 
 fn usual(core: Core, width: usize) -> Design {
-    design(core, 2048, width, Design::USUAL_LANES)
+    design(core, 2048, width, Design::USUAL_LANES, 4)
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn both_cores_agree_with_their_models_at_both_widths() {
     for core in [Core::Emvl, Core::Sa] {
         for design in [
             small(core),
-            design(core, 70, 1, 2),
+            design(core, 70, 1, 2, 66),
             usual(core, 1),
             usual(core, 10),
         ] {
@@ -51,21 +51,22 @@ fn both_cores_agree_with_their_models_at_both_widths() {
 
 #[test]
 #[ignore = "needs Verilator"]
-fn they_agree_at_1600_spins_where_an_update_takes_at_most_32_clocks() {
+fn they_agree_at_1600_spins_and_on_the_time_that_the_bus_takes() {
     for (core, largest) in [
-        (Core::Emvl, 511),
+        (Core::Sa, 0),
         (Core::Emvl, 0),
         (Core::Sa, 511),
-        (Core::Sa, 0),
+        (Core::Emvl, 511),
     ] {
         let mut dice = Dice::new("large");
-        let (program, seeds) = (dice.program(core, 1600, largest, 3), dice.seeds(1));
-        let design = Design::usual_for(&program);
-        let (trials, _) = simulated(&design).run(&program, &seeds).unwrap();
-        assert_eq!(trials, modelled(&program, &seeds, design.lanes));
-        let sweeps: u32 = program.steps.iter().map(|step| step.sweeps).sum();
-        let clocks = trials[0].cycles as f64 / f64::from(1600 * sweeps);
-        println!("{design:?}: {clocks:.1} clocks for each update of {sweeps} sweeps");
-        assert!(clocks <= 32.0);
+        let program = dice.program(core, 1600, largest, 2);
+        let design = usual(core, program.problem.width());
+        let seeds = &dice.seeds(design.trials + 1)[..design.trials];
+        let ran = simulated(&design).run(&program, seeds).unwrap();
+        assert!(ran.states == modelled(&program, seeds), "{design:?}");
+        let bus = ran.batch_seconds - design.seconds(design.cycles(&program));
+        let share = bus / design.seconds(design.bus_cycles(&program));
+        println!("{design:?}: the bus took {share:.4} times the model's clocks");
+        assert!((1.0..1.02).contains(&share));
     }
 }

@@ -157,7 +157,7 @@ fn run(runner: &dyn Runner, job: &Job) -> Result<Outcome, String> {
 fn assert_is_the_models(runner: &dyn Runner, core: Core) {
     let job = job_of("sk-gaussian", 37, core.kind());
     let model = run(
-        &*open(json!({ "device": "model", "lanes": 8, "clock-mhz": 1 })),
+        &*open(json!({ "device": "model", "lanes": 8, "trials": 4, "clock-mhz": 1 })),
         &job,
     )
     .unwrap();
@@ -173,7 +173,7 @@ fn assert_is_the_models(runner: &dyn Runner, core: Core) {
     );
     assert_eq!(
         (ran.clock.timing, ran.clock.core.as_deref()),
-        (TimeSource::RtlSim, Some("8 lanes at 1 MHz"))
+        (TimeSource::RtlSim, Some("4 trials, 8 lanes at 1 MHz"))
     );
     assert!(ran.clock.load_seconds.unwrap() > 0.0);
 }
@@ -268,9 +268,10 @@ fn a_uio_device_is_read_and_written_word_by_word() {
         8,
         100_000,
         0,
+        2,
     ];
     assert!(with(&identity, 4096).contains("does not hold what was loaded"));
-    let sizes = &std::fs::read(&path).unwrap()[0x20..0x28];
+    let sizes = &std::fs::read(&path).unwrap()[0x24..0x2c];
     // The two spins and one step with which a board's clock is measured.
     assert_eq!(sizes, [1, 0].map(u32::to_ne_bytes).as_flattened());
 }
