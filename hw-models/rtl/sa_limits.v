@@ -40,6 +40,7 @@ module sa_limits (
   reg [4:0] whole;
   reg [9:0] fraction;
   reg [14:0] logarithm;
+  reg [31:0] factor;
   reg [46:0] product;
   assign limit = product[46:22];
   wire unused = &product;
@@ -48,7 +49,7 @@ module sa_limits (
     whole <= leading_zeros(word[31:8]);
     fraction <= fractions[word[7:0]];
     // A block RAM's output comes too late in the clock for a product.
-    logarithm <= {whole, fraction};
-    product <= logarithm * scale;
+    {logarithm, factor} <= {whole, fraction, scale};
+    product <= logarithm * factor;
   end
 endmodule

@@ -1,7 +1,7 @@
 """Counts a core's UltraScale+ resources with Yosys, beside those that the E-MVL paper reports.
 
-Yosys synthesises one engine and counts it for each, so nothing is saved between engines. The rest of
-the design is synthesised whole.
+Yosys synthesises one engine and counts it for each, so nothing is saved between engines.
+The rest of the design is synthesised whole.
 
 The table goes to stdout, as Markdown or CSV. The exit code is 1 if a core does not fit a ZU15EG.
 """

@@ -109,6 +109,9 @@ def solve(
     table: dict[str, Any]
     if callable(solver):
         table = {"function": solver, "sweeps": sweeps, "parameters": settings}
+        if "time" in own and sweeps is None and takes(solver, "sweeps"):
+            # Any length will do, since the race sets its own.
+            table["sweeps"] = 1
     else:
         table = {"kind": solver or "sa", "sweeps": sweeps, **_toml.hyphenated(settings)}
     counts = (

@@ -47,6 +47,15 @@ def test_a_function_races_unless_the_time_is_its_own_parameter():
     assert (solved.solution, solved.repeat) == ({0: -1, 1: -1}, None)
 
 
+def test_a_solver_that_fails_on_longer_trials_leaves_its_answer(caplog):
+    def brittle(problem, rng, sweeps):
+        assert sweeps <= 20, "too long"
+        return rng.choice([-1, 1], problem.n)
+
+    solved = spinsweep.solve(RING, brittle, format="maxcut", time=3600, threads=1)
+    assert solved.objective > 0 and "too long" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

@@ -51,10 +51,7 @@ fn record(seed: u64, trials: Range<u64>, runner: &str) -> Record {
             ..Trials::default()
         },
         load_seconds: (runner == "lab").then_some(0.125),
-        batch: (runner == "lab").then_some(spinsweep_ising::CoreBatch {
-            trials: 4,
-            bus_share: 0.25,
-        }),
+        batch: None,
         origin: Origin {
             loaded: None,
             timer: Timer {

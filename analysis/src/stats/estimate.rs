@@ -53,7 +53,11 @@ impl Estimate {
     /// must stay positive. Costs that are all the same, as a single one is, give no interval.
     pub(crate) fn mean_cost(costs: &[f64], confidence: Confidence) -> Self {
         let value = mean(costs);
-        if costs.iter().all(|&cost| cost == costs[0]) {
+        // Equal costs may have been summed in different parts.
+        if costs
+            .iter()
+            .all(|&cost| (cost - value).abs() <= 1e-12 * value)
+        {
             return Self::exact(value);
         }
         let error = (variance(costs) / costs.len() as f64).sqrt();

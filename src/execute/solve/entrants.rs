@@ -20,6 +20,7 @@ pub(super) struct Entrant {
     /// The trials that each thread runs in a turn, or at a time if their length is fixed.
     pub trials: u64,
     pub is_lengthened: bool,
+    pub has_failed: bool,
     pub last_turn: Option<Turn>,
     /// The lowest energy of all its turns.
     pub lowest: f64,
@@ -46,6 +47,7 @@ impl Entrant {
             trials: trials.next_multiple_of(batch_of(&solver).unwrap_or(1)),
             solver: shortest.unwrap_or(solver),
             choices: Map::new(),
+            has_failed: false,
             last_turn: None,
             lowest: f64::INFINITY,
         }

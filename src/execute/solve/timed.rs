@@ -163,6 +163,7 @@ impl Referee<'_> {
                     .partial_cmp(&b.standing())
                     .unwrap_or(Ordering::Equal)
             });
+            field.retain(|entrant| !entrant.has_failed);
             field.truncate(going_on);
         }
         if let Some(winner) = field.first_mut() {
@@ -193,8 +194,10 @@ impl Referee<'_> {
     fn offer_turn(&mut self, entrant: &mut Entrant, seconds: f64) -> Result<bool> {
         let other_seconds = entrant.last_turn.map_or(0.0, |last| last.other_seconds);
         let seconds = seconds.min(SAFE_SHARE * self.left() - other_seconds);
-        let fits =
-            self.ending.is_none() && seconds >= SHORTEST_TURN / 2.0 && entrant.fit_into(seconds);
+        let fits = self.ending.is_none()
+            && !entrant.has_failed
+            && seconds >= SHORTEST_TURN / 2.0
+            && entrant.fit_into(seconds);
         if fits {
             self.take_turn(entrant, seconds)?;
         }
@@ -271,7 +274,16 @@ impl Referee<'_> {
                 leader.trials = trials;
             }
         }
-        ran.or_else(|error| self.ending.map(drop).ok_or(error))
+        match ran {
+            Err(error) if self.ending.is_none() && self.leader.is_none() => return Err(error),
+            // One that runs out of memory, say, must not cost the answer that is in hand.
+            Err(error) if self.ending.is_none() => {
+                tracing::warn!("{} leaves the race: {error}", entrant.solver.kind());
+                entrant.has_failed = true;
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     fn note(&mut self, entrant: &Entrant, trials: &Trials) {
