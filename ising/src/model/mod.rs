@@ -10,6 +10,8 @@ mod spectrum;
 use std::sync::{Arc, OnceLock};
 
 use crate::kernel::{Couplings, Dense, Isa, Kernel, Layout, Rows, Sparse, Vector, Walker};
+use crate::memory::{self, TooLarge};
+use crate::sampler::SolveError;
 use crate::terms::{Form, Terms, greatest_common_divisor};
 use crate::{Sense, State};
 pub(crate) use freezing::Freezing;
@@ -211,6 +213,16 @@ impl Model {
             Layout::Sparse64(lists) => lists,
             _ => self.lists.get_or_init(|| Sparse::new(self)),
         }
+    }
+
+    /// Builds [`Model::lists`] now, unless they and a copy of half their size would not fit in memory.
+    pub(crate) fn prepare_lists(&self) -> Result<(), SolveError> {
+        if self.lists.get().is_none() {
+            let bytes = 3 * size_of::<(u32, i64)>() * self.terms.pairs.count();
+            memory::check(bytes as u64).map_err(|error| format!("{error}; {}", TooLarge::FIX))?;
+        }
+        self.lists();
+        Ok(())
     }
 
     /// Whether a batch should multiply by [`Model::lists`]. Full rows suit single trials down to a

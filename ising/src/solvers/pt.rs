@@ -147,8 +147,7 @@ impl Algorithm for Pt {
         let model = instance.model();
         let temperatures = along(self.ladder(model));
         if self.clusters {
-            // Built now, so that the first trial is not charged for it.
-            model.lists();
+            model.prepare_lists()?;
         }
         Ok(sampler(
             Tempering {

@@ -1,18 +1,11 @@
 //! A problem's terms and constraints, listed by the spins that they depend on.
 
-use super::draws::TrialDraws;
 use super::groups::Groups;
-use super::walker::Walker;
 use crate::schedule::{Ramp, Shape};
-use crate::seed::{TrialSeed, identity_of};
 use crate::solvers::common::Unit;
-
 use crate::structure::{Constraint, Literal, Term};
 use crate::terms::Form;
-use crate::{Instance, Isa, IsingForm};
-
-/// About how many moves from random states show the scale of the energy.
-const MOVES_FOR_THE_SCALE: usize = 20_000;
+use crate::{Instance, IsingForm};
 
 pub(in crate::solvers) struct Landscape {
     /// For its couplings and fields.
@@ -28,9 +21,9 @@ pub(in crate::solvers) struct Landscape {
     pub(super) in_constraints: Vec<Vec<Entry>>,
     pub(super) groups: Groups,
     /// `u`: half the rms cost of a move from a random state.
-    natural: f64,
+    pub(super) natural: f64,
     /// The same for the spin whose moves cost least, of those whose moves cost anything.
-    weakest: f64,
+    pub(super) weakest: f64,
 }
 
 /// What a spin adds to the sum of one constraint by turning up.
@@ -50,8 +43,8 @@ impl Entry {
 }
 
 impl Landscape {
-    /// `None` for a quadratic problem.
-    pub fn of(instance: &Instance) -> Option<Self> {
+    /// As [`Landscape::of`], with both scales left at 1.
+    pub(super) fn unmeasured(instance: &Instance) -> Option<Self> {
         let (structure, size) = (instance.structure()?, instance.spins());
         let (mut long_terms, mut in_terms) = (structure.long_terms.clone(), vec![Vec::new(); size]);
         for (index, term) in (0..).zip(&mut long_terms) {
@@ -62,7 +55,7 @@ impl Landscape {
         }
         let constraints = structure.constraints.clone();
         let range = |each: &Constraint| [each.low - each.tolerance, each.high + each.tolerance];
-        let mut landscape = Self {
+        Some(Self {
             instance: instance.clone(),
             form: instance.terms().form,
             // A move of several spins is priced from the couplings between them, and from nothing longer.
@@ -81,9 +74,7 @@ impl Landscape {
             constraints,
             natural: 1.0,
             weakest: 1.0,
-        };
-        (landscape.natural, landscape.weakest) = landscape.scales().unwrap_or((1.0, 1.0));
-        Some(landscape)
+        })
     }
 
     pub fn size(&self) -> usize {
@@ -113,30 +104,6 @@ impl Landscape {
                 0.0
             }
         })
-    }
-
-    /// `None` if no move changes the energy.
-    fn scales(&self) -> Option<(f64, f64)> {
-        let seed = TrialSeed::new(identity_of("spinsweep native scale", &[]), 0);
-        let mut picker = TrialDraws::new(&seed, 0, Isa::best()).picker;
-        let mut squares = vec![(0.0, 0.0); self.size()];
-        for _ in 0..(MOVES_FOR_THE_SCALE / self.size()).clamp(4, 64) {
-            let walker = Walker::random(self, &mut picker);
-            for (spin, (sum, count)) in squares.iter_mut().enumerate() {
-                if let Some(cost) = walker.cost_of_visit(spin) {
-                    (*sum, *count) = (*sum + cost * cost / 4.0, *count + 1.0);
-                }
-            }
-        }
-        let means = squares
-            .iter()
-            .filter(|each| each.0 > 0.0)
-            .map(|(sum, count)| sum / count);
-        let weakest = means.clone().reduce(f64::min)?;
-        Some((
-            (means.clone().sum::<f64>() / means.count() as f64).sqrt(),
-            weakest.sqrt(),
-        ))
     }
 
     /// One `unit` of temperature, in the objective's units.

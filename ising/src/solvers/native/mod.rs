@@ -9,8 +9,8 @@ mod enumeration;
 mod groups;
 mod landscape;
 mod lanes;
+mod scales;
 mod tempering;
-
 mod walker;
 
 pub(super) use annealing::annealer;

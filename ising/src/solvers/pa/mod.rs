@@ -123,6 +123,7 @@ impl Algorithm for Pa {
     }
 
     fn sampler(&self, instance: &Instance, isa: Isa) -> Result<Box<dyn Sampler>, SolveError> {
+        instance.model().prepare_lists()?;
         let annealing = Annealing {
             links: Links::new(instance.model()),
             model: Arc::clone(instance.model()),
