@@ -160,6 +160,8 @@ def test_a_failed_job_is_raised_and_logged_and_the_rest_is_kept(spec, caplog):
 
 
 def test_ctrl_c_stops_a_run_and_keeps_its_trials():
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     has_begun = threading.Event()
 
     # This thread can only run if the interpreter is released.
