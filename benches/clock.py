@@ -76,6 +76,8 @@ def _rows(bench: Bench, problems: list[Problem]) -> Iterator[list[str]]:
     outcomes, times = Counter[str](), []
 
     def shown(solved: Any) -> str:
+        if solved is None:
+            return "not run"
         return "none" if solved["objective"] is None else f"{solved['objective']:.10g}"
 
     for problem in problems:
@@ -83,8 +85,8 @@ def _rows(bench: Bench, problems: list[Problem]) -> Iterator[list[str]]:
         raced = finished.output
         name, alone = _best_alone(bench, problem, raced)
         fits = len(raced["solution"] or ()) <= MOST_FOR_DWAVE
-        dwave = _dwave(bench, problem) if fits else {"objective": None}
-        rivals = {"ours": _energy(alone), "D-Wave": _energy(dwave)}
+        dwave = _dwave(bench, problem) if fits else None
+        rivals = {"ours": _energy(alone)} | ({"D-Wave": _energy(dwave)} if dwave else {})
         for rival, energy in (rivals | {"both": min(rivals.values())}).items():
             outcomes[f"no worse than {rival}"] += _energy(raced) <= energy
             outcomes[f"better than {rival}"] += _energy(raced) < energy
