@@ -1,9 +1,9 @@
 """Measures spinsweep against its peers and against its own kernels, as Markdown tables.
 
     pip install -r requirements.txt .
-    python benches/benchmark.py [--gset DIR] [--k2000 FILE] [--baseline PROGRAM] [SECTION ...]
+    python benches/benchmark.py [--gset DIR] [--k2000 FILE] [SECTION ...]
 
-Run it on an idle machine. The sections `updates` and `batches` take about five minutes.
+Run it on an idle machine. docs/performance.md says what each section needs and takes.
 """
 
 import argparse
@@ -20,13 +20,13 @@ from pathlib import Path
 os.environ["OMP_NUM_THREADS"] = "1"
 
 import answers
-import batches
 import clock
 import coordinator
 import cuts
 import defaults
 import framework
 import from_python
+import k2000
 import problems
 import race
 import tabu
@@ -43,7 +43,7 @@ def cargo_bench(name: str, *arguments: object) -> None:
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "updates": updates.measure,
-    "batches": batches.measure,
+    "k2000": k2000.measure,
     "python": from_python.measure,
     "batched": from_python.measure_batched,
     "reals": from_python.measure_reals,
@@ -84,7 +84,6 @@ def main() -> None:
     parser.add_argument("--k2000", type=Path, help="the graph K2000, in any layout")
     parser.add_argument("--problems", type=Path, help="a TSV file with columns file and flags")
     parser.add_argument("--models", type=Path, help="a TSV file with columns file and value")
-    parser.add_argument("--baseline", type=Path, help="an earlier spinsweep, for `batches`")
     parser.add_argument("--binary", type=Path, help="measure this program instead of building")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the time taken")
     parser.add_argument("--runner", help="an ssh runner, for the section `coordinator`")
@@ -99,7 +98,7 @@ def main() -> None:
     print(f"{processor()}, {os.cpu_count()} logical processors; {peers}", flush=True)
     remote = coordinator.runner_options(arguments.runner, arguments.runners)
     with tempfile.TemporaryDirectory() as folder:
-        paths = (arguments.baseline, arguments.k2000, arguments.problems, arguments.models)
+        paths = (arguments.k2000, arguments.problems, arguments.models)
         resolved = (path and path.resolve() for path in paths)
         gset = arguments.gset and arguments.gset.resolve()
         bench = Bench(binary, Path(folder), gset, arguments.scale, remote, *resolved)

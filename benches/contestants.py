@@ -56,16 +56,6 @@ def sk(bench: Bench, distribution: str, spins: int, *, lists_zeros: bool = True)
     return make_instance(bench, f"{distribution} {spins}, no zeros", spins, edges[weights != 0])
 
 
-def lattice(bench: Bench, side: int) -> Instance:
-    """A periodic cube with couplings of ±1."""
-    sites = np.arange(side**3).reshape(side, side, side)
-    pairs = [(sites.ravel(), np.roll(sites, 1, axis).ravel()) for axis in range(3)]
-    first, second = np.hstack(pairs)
-    signs = np.random.default_rng(side).choice([-1, 1], len(first))
-    edges = np.column_stack([first, second, signs]).astype(np.float64)
-    return make_instance(bench, f"±1 lattice {side}³", side**3, edges)
-
-
 def gset(bench: Bench, name: str) -> Instance | None:
     """A maximum cut is a ground state of the model with the graph's weights as couplings."""
     patterns = (name, f"{name}.*", f"{name}_*")

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import Bench, as_flags, print_table, verdict
+from harness import Bench, as_flags, print_table, times
 
 GRAPHS = "G1 G6 G11 G13 G15 G18 G20 G22 G27 G32 G43 G50".split()
 Settings = Mapping[str, object]
@@ -118,7 +118,7 @@ def _rows(bench: Bench, known: dict[str, Graph]) -> Iterator[list[str]]:
         cells = [*_cells(single), *_cells(best), f"{gains[-1]:,.1f}×"]
         yield [graph.name, *cells, f"{1e3 * published:,.1f}"]
     gain, to_machine = map(statistics.geometric_mean, (gains, to_published))
-    yield ["Geometric mean", *[""] * 6, verdict(gain, 3, math.inf), f"{to_machine:.2f}× ours"]
+    yield ["Geometric mean", *[""] * 6, times(gain), f"{to_machine:.2f}× ours"]
 
 
 def measure(bench: Bench) -> None:

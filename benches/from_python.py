@@ -9,7 +9,7 @@ import contestants
 import dimod
 import dwave.samplers
 import numpy as np
-from harness import Bench, print_table, verdict
+from harness import Bench, print_table, times
 
 Case = tuple[str, dimod.BinaryQuadraticModel, int]
 """A name, a model and a number of reads."""
@@ -45,8 +45,7 @@ def _rows(cases: Iterator[Case]) -> Iterator[list[str]]:
                 found = sampler.sample(model, num_reads=reads, seed=seed).record.energy
                 seconds[position] = min(seconds[position], time.perf_counter() - started)
                 energies[position] = f"{found.mean():.0f} ± {found.std() / np.sqrt(reads):.0f}"
-        goal = 1 if reads == 1 else 8
-        ratio = verdict(seconds[0] / seconds[1], goal, np.inf)
+        ratio = times(seconds[0] / seconds[1])
         yield [name, str(reads), *(f"{each:.3g}" for each in seconds), ratio, *energies]
 
 
@@ -76,7 +75,7 @@ def _batched_row(bench: Bench) -> list[str]:
         results = spinsweep.run(spec, problems=problems, out=out, threads=1, progress=False)
         whole.append(time.perf_counter() - started)
         charged.append(results.cells()["seconds"][0] * batch * calls)
-    ratios = (f"{min(times) / min(direct):.2f}×" for times in (charged, whole))
+    ratios = (times(min(each) / min(direct)) for each in (charged, whole))
     return [f"{min(direct):.3g}", *ratios]
 
 

@@ -42,8 +42,6 @@ class Bench:
     scale: float
     remote: Sequence[object] = ()
     """The options that choose an ssh runner."""
-    baseline: Path | None = None
-    """A spinsweep that runs one trial at a time, to compare the batches with."""
     k2000: Path | None = None
     problems: Path | None = None
     """A table of more problems for the section `defaults`."""
@@ -82,6 +80,5 @@ def print_table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]])
         print(f"| {' | '.join(row)} |", flush=True)
 
 
-def verdict(ratio: float, must: float, aim: float) -> str:
-    outcome = "aim met" if ratio >= aim else "met" if ratio >= must else "**missed**"
-    return f"{ratio:.{1 if ratio >= 2 else 2}f}× ({outcome})"
+def times(ratio: float) -> str:
+    return f"{ratio:.{1 if ratio >= 2 else 2}f}×"

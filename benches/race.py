@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import contestants
 import numpy as np
 from contestants import Contestant, Instance, Reals, Sample
-from harness import Bench, print_table, verdict
+from harness import Bench, print_table, times
 
 SWEEPS = (250, 500, 1000, 2000)
 CLOSING_SWEEPS = 5
@@ -114,13 +114,10 @@ def measure(bench: Bench) -> None:
         sample = contestants.sample_for(contestant, duration, seed=2)
         results.append((name, settings, sample, _seconds_to_target(sample, ground)))
     peers_best = min(seconds for name, _, _, seconds in results if name in PEERS)
-    our_best = min(seconds for name, _, _, seconds in results if name not in PEERS)
 
     rows = []
     for name, settings, sample, seconds in results:
-        ratio = "" if name in PEERS else f"{peers_best / seconds:.1f}×"
-        if name not in PEERS and seconds == our_best:
-            ratio = verdict(peers_best / seconds, must=15, aim=100)
+        ratio = "" if name in PEERS else times(peers_best / seconds)
         hits = f"{_hits(sample, ground)} of {len(sample.energies)}"
         rows.append(
             [name, settings, hits, f"{sample.energies.mean():.0f}", f"{seconds:.4f}", ratio]

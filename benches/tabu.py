@@ -11,7 +11,7 @@ from pathlib import Path
 import contestants
 import dimod
 from dwave.samplers import TabuSampler
-from harness import Bench, print_table, verdict
+from harness import Bench, print_table, times
 
 SECONDS = 5
 ENOUGH_HITS = 20
@@ -67,7 +67,7 @@ def _rows(bench: Bench) -> Iterator[list[str]]:
             for each, count in ((theirs, their_hits), (own, hits))
         ]
         yield [name, "the best known" if best_known else "99.5%", *cells, f"{ratios[-1]:.1f}×"]
-    yield ["Geometric mean", "", "", "", verdict(statistics.geometric_mean(ratios), 5, 20)]
+    yield ["Geometric mean", "", "", "", times(statistics.geometric_mean(ratios))]
 
 
 def measure(bench: Bench) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import contestants
 import numpy as np
 from contestants import BATCH, Contestant, Instance, Sample
-from harness import Bench, print_table, verdict
+from harness import Bench, print_table, times
 
 SWEEPS = 1000
 HOT, COLD = 0.72, 0.1
@@ -21,8 +21,6 @@ class Entry:
     name: str
     kind: str
     settings: Mapping[str, object]
-    must: float
-    aim: float
 
 
 def _rows(
@@ -53,8 +51,8 @@ def _rows(
             instance.name,
             ", ".join(f"{name} {nanoseconds(sample, entry)}" for name, sample in theirs.items()),
             nanoseconds(best, entry),
-            verdict(fastest.seconds / best.seconds, entry.must, entry.aim),
-            verdict(fastest.seconds / avx2.seconds, entry.must / 2, entry.aim / 2),
+            times(fastest.seconds / best.seconds),
+            times(fastest.seconds / avx2.seconds),
             energy(best),
             energy(fastest),
         ]
@@ -69,31 +67,31 @@ def _annealers(instance: Instance) -> dict[str, Contestant]:
 
 
 def _all_rows(bench: Bench) -> Iterator[list[str]]:
-    sa = Entry("SA", "sa", SA, must=10, aim=30)
+    sa = Entry("SA", "sa", SA)
     for spins in (100, 400, 1600):
         instance = contestants.sk(bench, "bimodal", spins)
-        emvl = Entry("E-MVL", "emvl", EMVL, must=4, aim=10)
+        emvl = Entry("E-MVL", "emvl", EMVL)
         yield from _rows(bench, instance, _annealers(instance), sa, emvl)
     for spins in (100, 400, 1600):
         instance = contestants.sk(bench, "Gaussian", spins)
         yield from _rows(bench, instance, _annealers(instance), sa)
 
     literal = contestants.ours(bench, instance, "emvl", {**EMVL, "sampler": "literal"})
-    yield from _rows(bench, instance, {"literal": literal}, Entry("E-MVL", "emvl", EMVL, 30, 100))
+    yield from _rows(bench, instance, {"literal": literal}, Entry("E-MVL", "emvl", EMVL))
     listed = {"every pair listed": contestants.ours(bench, instance, "emvl", EMVL)}
     with_gaps = contestants.sk(bench, "Gaussian", 1600, lists_zeros=False)
-    yield from _rows(bench, with_gaps, listed, Entry("E-MVL", "emvl", EMVL, 0.8, 1))
+    yield from _rows(bench, with_gaps, listed, Entry("E-MVL", "emvl", EMVL))
 
     for name in ("G22", "G55"):
         if graph := contestants.gset(bench, name):
-            yield from _rows(bench, graph, _annealers(graph), Entry("SA", "sa", SA, 2, 5))
+            yield from _rows(bench, graph, _annealers(graph), Entry("SA", "sa", SA))
         else:
             yield ["SA", name, "left out: give its folder with --gset", *[""] * 5]
 
     instance = contestants.sk(bench, "bimodal", 400)
     fields = np.linspace(1.5, 0.001, SWEEPS) * instance.natural
     rival = contestants.openjij_sqa(instance, SLICES, instance.natural / SLICES, fields)
-    yield from _rows(bench, instance, {"OpenJij": rival}, Entry("SQA", "sqa", SQA, 5, 15))
+    yield from _rows(bench, instance, {"OpenJij": rival}, Entry("SQA", "sqa", SQA))
 
 
 def measure(bench: Bench) -> None:

@@ -5,12 +5,14 @@ It rewrites results/README.md from the marker on. The findings above it are kept
 
 import argparse
 import csv
+import itertools
 import json
 import shutil
 import subprocess
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any
 
 from pack_store import pack
@@ -21,7 +23,9 @@ PUBLISHED_RUN = RESULTS / "run"
 FOLDERS = ["paper", "beyond"]
 SPECS = ["experiments/paper", "experiments/beyond", "experiments/beyond/_public.toml"]
 MARKER = "<!-- scripts/publish_results.py writes the rest. -->"
-LARGEST_STORE = 30_000_000
+LARGEST_ADDITION = 15_000_000
+HEADLINE = Path("paper/fig7-solution")
+VERDICTS = ["reproduced", "tie", "not reproduced", "inconclusive", "not testable"]
 KIND_LABELS = {"reading": " (a reading found afterwards)", "hypothesis": ""}
 
 Json = dict[str, Any]
@@ -65,7 +69,7 @@ def copy_files(spec: Json) -> None:
         shutil.copy(source / "tables" / f"{name}.csv", target)
 
 
-def write_references(specs: Sequence[Json]) -> None:
+def write_references(specs: Sequence[Json]) -> list[Json]:
     """Each instance once, with the evidence of the spec in which most runs agreed."""
     rows: dict[tuple[str, int, str, float], Json] = {}
     for spec in specs:
@@ -79,6 +83,7 @@ def write_references(specs: Sequence[Json]) -> None:
         writer = csv.DictWriter(file, list(next(iter(rows.values()))), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows[key] for key in sorted(rows))
+    return list(rows.values())
 
 
 def markdown_table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
@@ -104,8 +109,9 @@ def found(claim: Json) -> str:
         known.sort(key=lambda part: part["value"])
         ends = [part["relation"] + rounded(part["value"]) for part in known[:1] + known[-1:]]
         shown = " to ".join(dict.fromkeys(ends)) or "no value"
-        if len(parts) == 1 and None not in parts[0]["interval"]:
-            shown += " [{}, {}]".format(*map(rounded, parts[0]["interval"]))
+        low, high = parts[0]["interval"]
+        if len(parts) == 1 and None not in (low, high) and low < high:
+            shown += f" [{rounded(low)}, {rounded(high)}]"
         sentences.append(f"{what}: {shown}")
     if seconds := claim.get("core_seconds_to_decide"):
         sentences.append(f"About {seconds / 3600:.2g} more core-hours would decide it")
@@ -120,7 +126,35 @@ def verdicts(claims: Sequence[Json], specs: Sequence[Json]) -> str:
         says = claim["text"] + KIND_LABELS.get(claim["kind"], "")
         return [link, says, f"**{claim['verdict']}**", found(claim)]
 
-    return markdown_table(["Claim", "Says", "Verdict", "We find"], [row(each) for each in claims])
+    table = markdown_table(["Claim", "Says", "Verdict", "We find"], [row(each) for each in claims])
+    notes = [f"- **{claim['id']}.** {claim['note']}" for claim in claims if claim["note"]]
+    return f"{table}\n\nNotes on the criteria:\n\n" + "\n".join(notes)
+
+
+def summary(claims: Sequence[Json]) -> str:
+    """A row for each of the paper's claims, with its statements by verdict."""
+    statements = [claim for claim in claims if claim["kind"] == "published"]
+    heads = [each for each in VERDICTS if any(claim["verdict"] == each for claim in statements)]
+    rows: list[list[object]] = []
+    for name, own in itertools.groupby(
+        statements, lambda claim: claim["id"].rstrip(ascii_lowercase)
+    ):
+        parts = [(claim["id"].removeprefix(name) or "all", claim["verdict"]) for claim in own]
+        cells = (", ".join(part for part, verdict in parts if verdict == head) for head in heads)
+        rows.append([name, *cells])
+    return markdown_table(["Claim", *map(str.capitalize, heads)], rows)
+
+
+def solved_instances() -> str:
+    with (RESULTS / HEADLINE / "sts.csv").open(newline="") as file:
+        points = list(csv.DictReader(file))
+    sizes = list(dict.fromkeys(point["n"] for point in points))
+    counts: dict[tuple[str, str], dict[str, int]] = {}
+    for point in points:
+        solved = int(point["instances"]) - int(point["unsolved"])
+        counts.setdefault((point["family"], point["solver"]), {})[point["n"]] = solved
+    rows = [[*curve, *(own.get(n, "–") for n in sizes)] for curve, own in counts.items()]
+    return markdown_table(["Couplings", "Solver", *sizes], rows)
 
 
 def section(spec: Json) -> Iterator[str]:
@@ -147,9 +181,24 @@ def attachment_titles(spec: Json) -> list[str]:
     return [attachment["title"] for attachment in written.get("attachment", [])]
 
 
-def generated_part(claims: Sequence[Json], specs: Sequence[Json]) -> Iterator[str]:
+def generated_part(
+    claims: Sequence[Json], specs: Sequence[Json], references: Sequence[Json]
+) -> Iterator[str]:
     of_paper = [claim for claim in claims if claim["id"].startswith("C")]
+    weak = sum(bool(reference["weak"]) for reference in references)
+    yield "## The headline, by the paper's rule"
+    yield (
+        "The instances, of 20 at each size, on which a solver reached the best known energy within "
+        "10 million sweeps. A dash marks a size that it was not given."
+    )
+    yield solved_instances()
+    yield (
+        f"Of the {len(references)} [reference energies](references.csv) of all the specs, {weak} "
+        f"({weak / len(references):.1%}) are weak: fewer than three independent runs reached them."
+    )
     yield "## The paper's claims"
+    yield "Where a claim joins several statements, each has a letter and a verdict of its own."
+    yield summary(of_paper)
     yield verdicts(of_paper, specs)
     yield "## Our hypotheses"
     yield verdicts([claim for claim in claims if claim not in of_paper], specs)
@@ -170,19 +219,20 @@ def main() -> None:
 
     if arguments.out:
         size = pack(arguments.out / "store", PUBLISHED_RUN / "store")
-        if size > LARGEST_STORE:
-            raise SystemExit(f"The store has {size:,} bytes, which is too many to commit.")
+        if size > LARGEST_ADDITION:
+            raise SystemExit(f"The store gained {size:,} bytes, which is too many to commit.")
     specs = reports_of_published_run(arguments.program)
     for folder in FOLDERS:
         shutil.rmtree(RESULTS / folder, ignore_errors=True)
     for spec in specs:
         copy_files(spec)
-    write_references(specs)
+    references = write_references(specs)
     shutil.copy(PUBLISHED_RUN / "reports" / "claims.json", RESULTS)
     claims = json.loads((RESULTS / "claims.json").read_text())
     readme = RESULTS / "README.md"
     findings = readme.read_text().partition(MARKER)[0].rstrip()
-    readme.write_text("\n\n".join([findings, MARKER, *generated_part(claims, specs)]) + "\n")
+    generated = generated_part(claims, specs, references)
+    readme.write_text("\n\n".join([findings, MARKER, *generated]) + "\n")
 
 
 if __name__ == "__main__":

@@ -126,6 +126,15 @@ impl Level<'_> {
         }
     }
 
+    /// Gives a temperature as a multiple of each instance's `u`.
+    pub fn make_relative(&mut self) {
+        if self.control == Control::Temperature {
+            let relative = |each: &Chains| each.level / each.natural_temperature;
+            self.value = text::tidy(mean(&Vec::from_iter(self.members.iter().map(relative))));
+            self.control = Control::RelativeTemperature;
+        }
+    }
+
     pub fn is_on_curve_of(&self, other: &Self) -> bool {
         (self.family, self.n, &self.solver.label, self.control)
             == (other.family, other.n, &other.solver.label, other.control)

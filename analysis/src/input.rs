@@ -45,6 +45,8 @@ pub struct Input {
     pub unstarted: BTreeSet<Group>,
     /// The groups and labels that lack some of their settings, as in the first part of a run.
     pub thinned: BTreeSet<(Group, String)>,
+    /// Whether this is a first part of a run, with fewer trials or instances than the spec asks for.
+    pub is_partial: bool,
     pub configurations: Vec<Configuration>,
     /// The labels and known settings of solvers that wait for a value from another spec. They
     /// have no cells yet, but analyses may name them.
@@ -134,6 +136,7 @@ impl Default for Input {
             descents: BTreeMap::new(),
             unstarted: BTreeSet::new(),
             thinned: BTreeSet::new(),
+            is_partial: false,
             configurations: Vec::new(),
             waiting: Vec::new(),
             cells: Vec::new(),

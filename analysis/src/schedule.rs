@@ -11,11 +11,14 @@ use crate::text;
 pub enum Control {
     Sparsity,
     Temperature,
+    /// The temperature over the instance's `u`.
+    RelativeTemperature,
 }
 
 named_field!(Control {
     Sparsity => "sparsity",
     Temperature => "temperature",
+    RelativeTemperature => "relative temperature",
 });
 
 impl Control {
@@ -24,12 +27,13 @@ impl Control {
         match self {
             Self::Sparsity => format!("Ps = {}", text::tidy(value)),
             Self::Temperature => format!("T = {}", text::number(value)),
+            Self::RelativeTemperature => format!("T / u = {}", text::number(value)),
         }
     }
 
     /// Whether curves over these values are interpolated, and drawn, on a logarithmic axis.
     pub fn is_logarithmic(self, values: impl Iterator<Item = f64>) -> bool {
-        self == Self::Temperature && spans_decades(values)
+        self != Self::Sparsity && spans_decades(values)
     }
 }
 

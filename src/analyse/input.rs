@@ -101,6 +101,7 @@ pub(super) fn describe(
         input.unstarted.insert(group.clone());
         input.thinned.insert((group, label));
     }
+    input.is_partial = plan.decisions.depth.is_some();
     input.has_own_instances = plan.groups.iter().any(|group| !group.is_generated());
     input.timers = timing.times.keys().cloned().collect();
     let device_timer = input.timers.len();

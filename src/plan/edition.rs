@@ -65,6 +65,9 @@ pub(crate) struct Racing {
     pub budget: f64,
     /// Each stage keeps one candidate in this many, and has that many times the instances of the last.
     pub keeps_one_in: usize,
+    /// The most runs of the reference search on one of its instances, for each that must agree. A
+    /// reference only places the target, and does so for all candidates alike.
+    pub searches_for_each: u64,
 }
 
 const FIRST_DEFAULTS: &[(&str, &str)] = &[
@@ -113,6 +116,7 @@ const RELEASE_0_1: Edition = Edition {
     racing: Racing {
         budget: 3.0,
         keeps_one_in: 2,
+        searches_for_each: u64::MAX,
     },
     statistics: Revision::First,
     lends_from: Scope::Store,
@@ -178,6 +182,10 @@ const RELEASE_0_3: Edition = Edition {
         searchers: with_specialists,
         own_trials: OwnTrials::Independent,
         ..RELEASE_0_2.search
+    },
+    racing: Racing {
+        searches_for_each: 32,
+        ..RELEASE_0_2.racing
     },
     statistics: Revision::Second,
     heeds_line_endings: false,

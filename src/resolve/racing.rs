@@ -140,7 +140,10 @@ fn races(plan: &Plan, rule: &Tuning) -> Vec<Race> {
         let usual = usual_budget(plan, group, entries.iter().flat_map(|(entered, _)| entered));
         for (((label, _), candidates), (entered, lengths)) in fields.iter().zip(entries) {
             let shares = fields.keys().filter(|(other, _)| other == label).count();
-            let budget = budget(plan, rule, usual, lengths.as_ref().map(|_| 0.0)) / shares as f64;
+            let budget = match lengths {
+                Some(_) => budget_if_more_may_follow(rule, usual, 0.0),
+                None => budget_of_only_race(plan, rule, usual),
+            } / shares as f64;
             races.push(Race {
                 group,
                 candidates: candidates.clone(),
@@ -186,15 +189,17 @@ fn usual_budget<'a>(plan: &Plan, group: usize, positions: impl Iterator<Item = &
     plan.edition.racing.budget * instances * scoring.iter().sum::<f64>() / scoring.len() as f64
 }
 
-/// What a label may spend on its races. If other lengths may follow, that is at most half of what
-/// the spec's budget has left after what was `spent`.
-fn budget(plan: &Plan, rule: &Tuning, usual: f64, spent: Option<f64>) -> f64 {
-    match (rule.budget, spent) {
-        (Some(budget), Some(spent)) => usual.min((budget as f64 - spent) / 2.0),
-        (Some(budget), None) if plan.decisions.depth.is_some() => usual.min(budget as f64),
-        (Some(budget), None) => budget as f64,
-        (None, _) => usual,
+fn budget_of_only_race(plan: &Plan, rule: &Tuning, usual: f64) -> f64 {
+    match rule.budget {
+        Some(budget) if plan.decisions.depth.is_some() => usual.min(budget as f64),
+        Some(budget) => budget as f64,
+        None => usual,
     }
+}
+
+/// At most half of what the label's earlier races have left of the spec's budget.
+fn budget_if_more_may_follow(rule: &Tuning, usual: f64, spent: f64) -> f64 {
+    (rule.budget).map_or(usual, |budget| usual.min((budget as f64 - spent) / 2.0))
 }
 
 /// The plan under another seed. That gives a family other instances, and a file other trials.
@@ -212,7 +217,10 @@ fn tuning_instances(plan: &Plan, rule: &Tuning) -> Result<Plan> {
         .iter()
         .map(|group| group.reseeded(seed, rule.instances))
         .collect::<Result<_>>()?;
+    let agree = plan.spec.search.map_or(0, |search| search.agree);
+    let searches = agree.saturating_mul(plan.edition.racing.searches_for_each);
     for (pairing, group) in field.pairings.iter_mut().zip(field.groups.iter()) {
+        pairing.searches = pairing.searches.min(searches);
         let most = plan
             .decisions
             .depth
@@ -302,7 +310,7 @@ impl Race {
             self.shares as f64,
         );
         let usual = usual_budget(plan, self.group, entered.iter());
-        let budget = budget(plan, rule, usual, Some(shares * self.spent(plan))) / shares;
+        let budget = budget_if_more_may_follow(rule, usual, shares * self.spent(plan)) / shares;
         let one_each: f64 = entered
             .iter()
             .map(|&position| cost(plan, self.group, position))

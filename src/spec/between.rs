@@ -12,6 +12,8 @@ use crate::error::Result;
 /// The samples for one range, for two, and for more.
 const SAMPLES: [u64; 3] = [9, 17, 33];
 
+pub(super) const KEYS: &[&str] = &["between", "scale", "samples"];
+
 pub(super) fn is_between(node: &Node) -> bool {
     node.get("between")
         .is_some_and(|ends| ends.items().len() > 1)
@@ -21,7 +23,7 @@ pub(super) fn is_between(node: &Node) -> bool {
 pub(super) fn sample(ranges: &[&Node]) -> Result<Vec<Range>> {
     let mut asked = None;
     for range in ranges {
-        range.allow_keys(&["between", "scale", "samples"])?;
+        range.allow_keys(KEYS)?;
         asked = asked.max(range.optional("samples", |samples| samples.whole(2..=10_000))?);
     }
     let count = asked.unwrap_or(SAMPLES[ranges.len().clamp(1, SAMPLES.len()) - 1]) as usize;

@@ -118,8 +118,13 @@ fn extract_axes(
     literal: &[&str],
     axes: &mut Vec<(Vec<String>, Node)>,
 ) {
-    // A program may have a parameter that is named `between`.
-    let is_sampled = between::is_between(node) && !path.is_empty() && path[..] != ["parameters"];
+    // A program may have a parameter that is named `between`, at any depth.
+    let is_programs_own = match &path[..] {
+        [first] => first == "parameters",
+        [first, ..] => first == "parameters" && node.allow_keys(between::KEYS).is_err(),
+        [] => false,
+    };
+    let is_sampled = between::is_between(node) && !path.is_empty() && !is_programs_own;
     if matches!(node.value, Value::List(_)) || range::is_range(node) || is_sampled {
         let placeholder = Node::scalar(serde_json::Value::Null, &node.at);
         axes.push((path.clone(), std::mem::replace(node, placeholder)));
@@ -285,6 +290,10 @@ mod tests {
         assert_eq!(
             points("{parameters={between=[1, 2]}}"),
             "{parameters:{between:1}} {parameters:{between:2}}"
+        );
+        assert_eq!(
+            points("{parameters={link={between=[1, 2], x=3}}}"),
+            "{parameters:{link:{between:1,x:3}}} {parameters:{link:{between:2,x:3}}}"
         );
         let both = grid("{a={between=[0, 16]}, s.b={between=[0, 16]}}", &[]);
         let both = Vec::from_iter(both.points().map(|point| point.json()));

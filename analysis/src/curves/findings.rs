@@ -10,7 +10,7 @@ use crate::text::distinct;
 
 /// `value` and `held-out` are the same finding: a claim is never judged on the trials that chose
 /// the settings.
-pub(crate) const QUANTITIES: &[&str] = &["value", "held-out", "best-x"];
+pub(crate) const QUANTITIES: &[&str] = &["value", "held-out", "unsolved", "best-x"];
 
 pub(crate) fn findings(scored: &ScoredCurves, assessor: Assessor) -> Vec<Finding> {
     let (measure, mut findings) = (scored.curves.measure, Vec::new());
@@ -20,6 +20,7 @@ pub(crate) fn findings(scored: &ScoredCurves, assessor: Assessor) -> Vec<Finding
     {
         for curve in distinct(group.iter().map(|point| &point.row.curve)) {
             let points = group.iter().filter(|point| point.row.curve == *curve);
+            findings.extend(points.clone().filter_map(|point| unsolved(measure, point)));
             let values: Vec<Finding> = points.map(|point| finding(measure, point)).collect();
             findings.extend(best_x(&scored.curves, &values, assessor));
             findings.extend(values.iter().map(|value| Finding {
@@ -84,6 +85,22 @@ pub(crate) fn finding(measure: Measure, point: &ScoredPoint) -> Finding {
         ..Finding::new("value", &row.solver, estimate, basis)
             .with_doubts(point.judged().doubts.clone())
     }
+}
+
+/// The instances without a hit. It counts these trials, and so does not allow for the luck of others.
+fn unsolved(measure: Measure, point: &ScoredPoint) -> Option<Finding> {
+    let work = finding(measure, point);
+    Some(Finding {
+        quantity: "unsolved",
+        estimate: point.unsolved?,
+        basis: match work.basis {
+            Basis::NotHeldOut => Basis::NotHeldOut,
+            _ => Basis::Interval { instances: 1 },
+        },
+        leeway: [false; 2],
+        regrets: [0.0; 2],
+        ..work
+    })
 }
 
 /// Where on the x axis a curve is best. The interval spans the values of x that are not clearly

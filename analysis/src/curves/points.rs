@@ -46,6 +46,8 @@ pub(crate) struct ScoredPoint {
     pub despite_weak_references: Option<Estimate>,
     /// By how much another setting that was tried may have less log work than the one that is judged.
     pub regret: f64,
+    /// How many instances that setting left without a hit, if the measure is work.
+    pub unsolved: Option<Estimate>,
 }
 
 impl ScoredPoint {
@@ -263,10 +265,23 @@ fn score_point(
     let of_race = winners
         .filter(|(winner, _)| winner == judged_solver)
         .map(|(_, regret)| *regret);
-    let regret = measure
-        .cost()
-        .map(|_| of_race.fold(choice.regret(candidates), f64::max));
+    // Every setting of a point on the axis of lengths needs at least one trial of that length.
+    let most_regret = match (measure.cost(), request.axis.key()) {
+        (Some(Cost::Sweeps), Some("sweeps")) if !judged.estimate.bound => {
+            libm::log(judged.estimate.value / row.sweeps as f64).max(0.0)
+        }
+        _ => f64::INFINITY,
+    };
+    let regret = measure.cost().map(|_| {
+        of_race
+            .fold(choice.regret(candidates), f64::max)
+            .min(most_regret)
+    });
+    let is_complete = !(lacks_trials || input.is_partial || input.unstarted.contains(&place.0));
     Some(ScoredPoint {
+        unsolved: measure
+            .cost()
+            .map(|_| judged.unsolved(input, row.weak_reference, is_complete)),
         regret: regret.unwrap_or(0.0),
         despite_weak_references: (row.weak_reference)
             .then(|| judged.allowing_for_weak_references(input, measure.statistic)),

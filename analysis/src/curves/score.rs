@@ -99,6 +99,19 @@ impl Score {
         }
     }
 
+    /// The instances without a hit. A hit on a weak reference may be none, and while trials are to
+    /// come the count can move either way.
+    pub fn unsolved(&self, input: &Input, has_weak_target: bool, is_complete: bool) -> Estimate {
+        let count = Sample::count_unsolved(&self.samples) as f64;
+        let in_doubt = (self.instances.iter().zip(&self.samples)).filter(|&(&instance, sample)| {
+            has_weak_target && !sample.unsolved() && input.has_weak_reference(instance)
+        });
+        match is_complete {
+            true => Estimate::within(count, [count, count + in_doubt.count() as f64]),
+            false => Estimate::within(count, [0.0, f64::INFINITY]),
+        }
+    }
+
     /// The standard error of the mean, from the scatter of the instances or, for a single
     /// instance, from that of its trials.
     pub fn standard_error(&self) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! `kind = "collapse"`: whether equilibrium energies over the reference fall on one curve.
 
 use spinsweep_ising::SettingError;
+use spinsweep_ising::parts::Unit;
 
 use super::common::{HasCommon, settings};
 use super::kind::Kind;
@@ -22,6 +23,8 @@ settings! {
     struct Collapse {
         /// The share of each chain that is dropped. By default, 0.2.
         burn_in: Option<f64>,
+        /// What temperatures are compared in. By default, the units of the objective.
+        unit: Option<Unit>,
     }
 }
 
@@ -41,7 +44,10 @@ impl Kind for Collapse {
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
-        let all = Equilibria::new(context, self.common().solvers, self.burn_in)?;
+        let mut all = Equilibria::new(context, self.common().solvers, self.burn_in)?;
+        if self.unit == Some(Unit::Natural) {
+            all.levels.iter_mut().for_each(Level::make_relative);
+        }
         let subject = |level: &Level| (level.solver.label.clone(), level.control);
         let curves_of = |wanted| {
             SolverCurves::new(

@@ -5,7 +5,7 @@
 //! solver of its own, with that runner's time and all the hits.
 
 use polars::prelude::{IntoLazy, col};
-use spinsweep_ising::{SettingError, TimeSource};
+use spinsweep_ising::{SettingError, TimeSource, Timer};
 
 use super::common::{HasCommon, MetricName, settings};
 use super::kind::Kind;
@@ -153,6 +153,8 @@ fn timed_cells(
     }
     times.sort_by_key(|&(pair, cell, _)| (pair, cell));
     let (mut rows, mut grid) = (Vec::new(), Vec::new());
+    let has_twin =
+        |own: &Timer| (input.timers.iter()).any(|each| each != own && each.core == own.core);
     for pair in times.chunk_by(|a, b| a.0 == b.0) {
         let (_, timer, configuration) = pair[0].0;
         let (timer, point) = (&input.timers[timer], &original[configuration]);
@@ -173,7 +175,9 @@ fn timed_cells(
             });
         }
         let label = match &timer.core {
-            Some(core) => format!("{}: {core}, from {}", point.label, timer.runner),
+            // A core's time is counted in clocks, so its runner matters only to tell two apart.
+            Some(core) if has_twin(timer) => format!("{} on {}: {core}", point.label, timer.runner),
+            Some(core) => format!("{}: {core}", point.label),
             None => format!("{} on {}", point.label, timer.runner),
         };
         grid.push(GridPoint {

@@ -409,3 +409,63 @@ fn exponents_are_judged_on_the_geometric_mean_and_respect_bounds() {
     let part = exponent(2000, linear);
     assert_eq!([&part["verdict"], &part["relation"]], ["inconclusive", ">"]);
 }
+
+#[test]
+fn unsolved_instances_are_counted_unless_a_reference_or_missing_trials_could_change_the_count() {
+    let mut experiment = Experiment::new(numbered(4), vec![solver("A", 100, 0.3)], |each, _| {
+        trials(usize::from(each.name != "0"), 50)
+    });
+    let judged = |experiment: &mut Experiment| {
+        experiment.contents.claims = Vec::from_iter(
+            [0, 1].map(|most| claim("C", &[json!({ "quantity": "unsolved", "at-most": most })])),
+        );
+        let results = experiment.results(&[json!({ "kind": "steps-to-solution", "name": "stt" })]);
+        assert_eq!(results.verdicts[0].parts[0].value, Some(1.0));
+        [0, 1].map(|claim| results.verdicts[claim].verdict.name())
+    };
+    assert_eq!(judged(&mut experiment), ["not reproduced", "reproduced"]);
+    experiment.input.instances[1].reference.evidence = Evidence::BestFound {
+        reached: 1,
+        searches: 9,
+        is_unconfirmed: false,
+    };
+    assert_eq!(judged(&mut experiment), ["not reproduced", "inconclusive"]);
+    experiment.input.is_partial = true;
+    assert_eq!(judged(&mut experiment), ["inconclusive"; 2]);
+    experiment.input.is_partial = false;
+    experiment.input.cells[0].planned_trials += 1;
+    assert_eq!(judged(&mut experiment), ["inconclusive"; 2]);
+}
+
+#[test]
+fn no_setting_that_lost_is_thought_to_need_less_than_one_of_its_trials() {
+    // The long trials all hit, but are too few to tell their two settings apart.
+    let solvers = vec![
+        solver("A", 100, 0.3),
+        solver("A", 2000, 0.3),
+        solver("A", 2000, 0.4),
+    ];
+    let mut experiment = Experiment::new(numbered(20), solvers, |_, each| {
+        match each.solver.sweeps() {
+            100 => trials(500, 1000),
+            _ => trials(8, 8),
+        }
+    });
+    let mut upper_end = |regret| {
+        let winner = (experiment.input.configurations[1].solver.clone(), regret);
+        let group = (
+            experiment.input.instances[0].family.clone(),
+            experiment.input.instances[0].n,
+        );
+        let race = Race {
+            target: Target::SOLUTION,
+            kept: vec!["sweeps".into()],
+            candidates: experiment.input.configurations.clone(),
+            winners: vec![winner],
+        };
+        experiment.input.races.insert((group, "A".into()), race);
+        let check = json!({ "at": 100, "over": { "at": 2000 }, "at-most": 1 });
+        judge(&mut experiment, "sweeps", &[check])["parts"][0]["interval"][1].clone()
+    };
+    assert_eq!(upper_end(0.0), upper_end(3.0));
+}

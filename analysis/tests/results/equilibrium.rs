@@ -62,11 +62,11 @@ fn chains(
         };
         experiment.traces.insert(index, (0..2).map(chain).collect());
         let schedule = match control {
-            Control::Temperature => TraceSchedule::Temperatures(vec![level; length]),
             Control::Sparsity => TraceSchedule::Sparsities {
                 sparsities: vec![level; length],
                 votes: Vec::new(),
             },
+            _ => TraceSchedule::Temperatures(vec![level; length]),
         };
         input.traced.insert(
             index,
@@ -180,7 +180,7 @@ fn the_fit_finds_the_temperatures_and_hands_them_on() {
 fn an_exponential_law_and_the_probit_law_have_their_known_values() {
     let law = |instance: &ScoredInstance, control, level: f64| match control {
         Control::Sparsity => (-SCALE / (1.1 * (3.0 * level).exp()), WIDTH),
-        Control::Temperature => thermal(instance, control, level),
+        _ => thermal(instance, control, level),
     };
     let (experiment, analysis) = (
         chains(numbered(1), 4000, 3, law),
@@ -225,7 +225,7 @@ fn a_histogram_of_another_width_or_off_the_ladder_is_no_match() {
     ) {
         (_, Control::Sparsity) if level == 0.6 => (0.0, WIDTH),
         ((mean, _), Control::Sparsity) => (mean, 2.0 * WIDTH),
-        (own, Control::Temperature) => own,
+        (own, _) => own,
     };
     let (experiment, analysis) = (
         chains(numbered(1), 8000, 4, law),
@@ -274,7 +274,7 @@ fn a_claim_on_all_problems_does_not_pass_over_one_without_a_temperature() {
 fn the_spread_is_the_gap_between_the_curves() {
     let law = |instance: &ScoredInstance, control, level: f64| match control {
         Control::Sparsity => (GROUND * (0.9 - level), 1.0),
-        Control::Temperature => (
+        _ => (
             GROUND * (0.5 + 0.01 * instance.n as f64 - 0.01 * level),
             1.0,
         ),
@@ -283,6 +283,25 @@ fn the_spread_is_the_gap_between_the_curves() {
     let rows = chains(instances, 1000, 5, law).rows(json!({ "kind": "collapse" }));
     assert!(number(&rows[0]["spread_high"]) < 1e-3);
     assert_near(&rows[1]["spread"], 0.2, 0.005);
+}
+
+#[test]
+fn curves_that_differ_only_in_scale_collapse_in_natural_units() {
+    let unit_of = |instance: &ScoredInstance| instance.n as f64;
+    let law = |instance: &ScoredInstance, _, level: f64| {
+        (GROUND * (0.9 - 0.1 * level / unit_of(instance)), 1.0)
+    };
+    let instances = vec![instance("f", 10, "0"), instance("f", 20, "0")];
+    let mut experiment = chains(instances, 1000, 5, law);
+    let input = &mut experiment.input;
+    for (&cell, traced) in &mut input.traced {
+        traced.natural_temperature = unit_of(&input.instances[input.cells[cell].instance]);
+    }
+    let spread = |unit| {
+        let rows = experiment.rows(json!({ "kind": "collapse", "solvers": "heat", "unit": unit }));
+        number(&rows[0]["spread"])
+    };
+    assert!(spread("absolute") > 0.02 && spread("natural") < 0.005);
 }
 
 #[test]

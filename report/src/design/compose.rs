@@ -177,8 +177,8 @@ impl Composer<'_> {
             .filter(|(_, each)| each.plot == plot);
         let all = Vec::from_iter(figures.clone().flat_map(|(_, figure)| &figure.panels));
         let unmatched = unmatched(table, &all);
-        let only = (table.curves.as_ref())
-            .map(|names| format!(" Of these curves, it has only: {}.", names.join(", ")));
+        let only =
+            (table.curves.as_ref()).map(|names| format!(" Curves shown: {}.", names.join(", ")));
         let mut picked = Vec::new();
         for (index, figure) in figures {
             for (place, whole) in figure.panels.iter().enumerate() {

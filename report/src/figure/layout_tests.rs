@@ -114,6 +114,19 @@ fn a_long_remark_of_several_curves_is_written_once() {
 }
 
 #[test]
+fn a_remark_is_not_made_of_a_namesake_from_another_analysis() {
+    let mut figure = figure(2, "SA", &Axis::linear("x"), &Axis::linear("y"));
+    figure.panels[1].part = 1;
+    figure.panels[1].series[0].remark = "rough".into();
+    let sheet = sheet(&figure);
+    let words = sheet.shapes.iter().filter_map(|shape| match shape {
+        Shape::Text(text) if text.words.starts_with("SA 0") => Some(&*text.words),
+        _ => None,
+    });
+    assert_eq!(Vec::from_iter(words), ["SA 0", "SA 0 (rough)"]);
+}
+
+#[test]
 fn a_figure_has_the_size_that_is_asked_for() {
     let mut figure = figure(2, "SA", &Axis::linear("x"), &Axis::linear("y"));
     (figure.size.width, figure.size.height) = (Some(120.0), Some(130.0));

@@ -53,8 +53,8 @@ pub(super) struct Legend {
 
 impl Legend {
     pub fn new(figure: &Figure, width: f64) -> Self {
-        let names = distinct(figure.series().map(|series| &series.name));
-        let remarks = Vec::from_iter(names.iter().map(|name| remark_of(figure, name)));
+        let curves = curves(figure);
+        let remarks = Vec::from_iter(curves.iter().map(|curve| curve.remark.clone()));
         let is_repeated = |remark: &&String| {
             let curves = remarks.iter().filter(|other| other == remark).count();
             curves > 2 && remark.len() > LONGEST_REPEATED_REMARK
@@ -65,23 +65,18 @@ impl Legend {
             footnote: remarks.iter().find(is_repeated).cloned(),
         };
         // Curves that only some panels have are listed under those panels' letters.
-        let place = |name: &&String| {
-            let has_it = |&index: &usize| {
-                figure.panels[index]
-                    .series
-                    .iter()
-                    .any(|series| series.name == **name)
-            };
-            figure.letters((0..figure.panels.len()).filter(has_it))
-        };
-        let places = Vec::from_iter(names.iter().map(place));
+        let places = Vec::from_iter(
+            curves
+                .iter()
+                .map(|curve| figure.letters(curve.panels.clone())),
+        );
         let groups = distinct(&places);
         for letters in &groups {
             let heading = (groups.len() > 1).then(|| legend.item(Symbol::None, letters, ""));
-            let own = names.iter().zip(&places).filter(|(_, own)| own == letters);
-            let curves = Vec::from_iter(own.filter_map(|(name, _)| legend.curve(figure, name)));
-            if !curves.is_empty() {
-                legend.add_rows(heading.into_iter().chain(curves).collect());
+            let own = curves.iter().zip(&places).filter(|(_, own)| own == letters);
+            let items = Vec::from_iter(own.filter_map(|(curve, _)| legend.curve(figure, curve)));
+            if !items.is_empty() {
+                legend.add_rows(heading.into_iter().chain(items).collect());
             }
         }
         legend.add_rows(legend.explanations(figure));
@@ -106,10 +101,9 @@ impl Legend {
     }
 
     /// `None` for a curve that an axis already names.
-    fn curve(&self, figure: &Figure, name: &str) -> Option<Item> {
-        let own: Vec<&Series> = figure.series().filter(|each| each.name == name).collect();
-        let first = own.first()?;
-        let remark = remark_of(figure, name);
+    fn curve(&self, figure: &Figure, curve: &Curve) -> Option<Item> {
+        let own = Vec::from_iter(series_in(figure, &curve.panels, curve.name));
+        let (first, remark) = (own.first()?, &curve.remark);
         let names_it = |panel: &Panel| matches!(&panel.x.scale, Scale::Categories(names) if names.contains(&first.legend));
         if remark.is_empty() && figure.panels.iter().all(names_it) {
             return None;
@@ -118,10 +112,10 @@ impl Legend {
         let has_marker = [Role::Curve, Role::Points, Role::Scatter].iter().any(has);
         let lines = [Role::Curve, Role::Line, Role::Fit, Role::Dashed];
         let symbol = Symbol::Curve(first.style, has_marker, lines.into_iter().find(has));
-        Some(if self.footnote.as_ref() == Some(&remark) {
+        Some(if self.footnote.as_ref() == Some(remark) {
             self.item(symbol, &format!("{}*", first.legend), "")
         } else {
-            self.item(symbol, &first.legend, &remark)
+            self.item(symbol, &first.legend, remark)
         })
     }
 
@@ -201,9 +195,50 @@ fn draw_symbol(sheet: &mut Sheet, symbol: Symbol, (x, y): Spot) {
     }
 }
 
-/// What the curves of that name remark, in any panel.
-fn remark_of(figure: &Figure, name: &str) -> String {
-    let own = figure.series().filter(|each| each.name == name);
-    let remarks = own.flat_map(|series| series.remark.split(", "));
-    distinct(remarks.filter(|each| !each.is_empty())).join(", ")
+/// The series of one name and one remark, which have one entry.
+struct Curve<'a> {
+    name: &'a str,
+    remark: String,
+    panels: Vec<usize>,
+}
+
+/// A remark is about the analysis that its curve came from, and may be untrue of a namesake.
+fn curves(figure: &Figure) -> Vec<Curve<'_>> {
+    let mut curves: Vec<Curve> = Vec::new();
+    let all = 0..figure.panels.len();
+    for index in all.clone() {
+        let panel = &figure.panels[index];
+        let part = Vec::from_iter(
+            all.clone()
+                .filter(|&other| figure.panels[other].part == panel.part),
+        );
+        for name in distinct(panel.series.iter().map(|series| series.name.as_str())) {
+            let remarks =
+                series_in(figure, &part, name).flat_map(|series| series.remark.split(", "));
+            let remark = distinct(remarks.filter(|each| !each.is_empty())).join(", ");
+            match curves
+                .iter_mut()
+                .find(|curve| (curve.name, &curve.remark) == (name, &remark))
+            {
+                Some(curve) => curve.panels.push(index),
+                None => curves.push(Curve {
+                    name,
+                    remark,
+                    panels: vec![index],
+                }),
+            }
+        }
+    }
+    curves
+}
+
+fn series_in<'a>(
+    figure: &'a Figure,
+    panels: &'a [usize],
+    name: &'a str,
+) -> impl Iterator<Item = &'a Series> {
+    let series = panels
+        .iter()
+        .flat_map(|&index| &figure.panels[index].series);
+    series.filter(move |series| series.name == name)
 }

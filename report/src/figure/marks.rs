@@ -242,19 +242,15 @@ fn draw_mark(sheet: &mut Sheet, frame: &Frame, series: &Series, mark: &Mark, spo
         }
     }
     sheet.marker((x, y), style, radius, is_bound);
-    draw_dagger(sheet, mark, (x, y), radius);
+    if mark.dagger.is_some() {
+        dagger(sheet, (x - radius - 2.5, y - radius - 2.0), style);
+    }
 }
 
-/// At the marker's upper left, where a rising curve leaves room.
-fn draw_dagger(sheet: &mut Sheet, mark: &Mark, (x, y): Spot, radius: f64) {
-    if mark.dagger.is_some() {
-        sheet.text(
-            "†",
-            (x - radius - 3.0, y - radius - 2.0),
-            10.0,
-            Align::Centre,
-        );
-    }
+/// In its curve's colour, and at the marker's upper left, where a rising curve leaves room.
+fn dagger(sheet: &mut Sheet, (x, y): Spot, style: Style) {
+    sheet.line(&[(x, y - 4.0), (x, y + 4.0)], style.colour, 1.0);
+    sheet.line(&[(x - 2.0, y - 1.8), (x + 2.0, y - 1.8)], style.colour, 1.0);
 }
 
 /// The arrow of a bound, which points from its open marker to where the truth lies.

@@ -14,6 +14,7 @@ pub(super) fn control_heading(control: Control) -> &'static str {
     match control {
         Control::Sparsity => "Sparsity, Ps",
         Control::Temperature => "Temperature, T",
+        Control::RelativeTemperature => "Temperature in natural units, T / u",
     }
 }
 
