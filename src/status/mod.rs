@@ -117,7 +117,11 @@ impl PlanStatus {
     fn apply_rules(&mut self, plan: &Plan) -> Result<()> {
         self.list_jobs(plan);
         self.apply_search(plan)?;
-        plan.stop.map_or(Ok(()), |rule| self.apply_stop(plan, rule))
+        if let Some(rule) = plan.stop {
+            self.apply_stop(plan, rule)?;
+            self.add_later_trials_to_agreements(plan)?;
+        }
+        Ok(())
     }
 
     /// Lists every job with all its trials, as if there were no rules.

@@ -58,7 +58,7 @@ impl PlanStatus {
         let Some(rule) = plan.spec.search.filter(|_| !self.searches.is_empty()) else {
             return Ok(());
         };
-        let own_trials = self.own_trials(plan)?;
+        let own_trials = self.own_trials(plan, |job| job.certain_trials(plan))?;
         let mut searches = std::mem::take(&mut self.searches);
         let mut energies = vec![Vec::new(); searches.len()];
         let wanted = searches.iter().enumerate().map(|(tag, need)| {
@@ -92,15 +92,43 @@ impl PlanStatus {
         Ok(())
     }
 
+    /// Under a stopping rule, only the first trials of a job may end a search, since the rest depend
+    /// on what it finds. But all that count are evidence for the reference.
+    pub(super) fn add_later_trials_to_agreements(&mut self, plan: &Plan) -> Result<()> {
+        if plan.edition.search.own_trials != OwnTrials::Independent {
+            return Ok(());
+        }
+        let first = self.own_trials(plan, |job| job.certain_trials(plan))?;
+        let all = self.own_trials(plan, |job| job.count_to)?;
+        // An instance can be in two groups, and has one agreement.
+        let searched = HashMap::<_, _>::from_iter(self.searches.iter().map(|job| {
+            (
+                plan.instance_id(job.cell),
+                (job.cell.group, job.cell.instance),
+            )
+        }));
+        for (instance, place) in searched {
+            if let Some(agreement) = self.agreements.get_mut(&instance) {
+                agreement.reached += all[&place].reached.saturating_sub(first[&place].reached);
+                agreement.searches += all[&place].count.saturating_sub(first[&place].count);
+            }
+        }
+        Ok(())
+    }
+
     /// The highest energy that counts as the best known.
     fn threshold(&self, plan: &Plan, cell: CellIndex) -> Option<f64> {
         let lowest = self.index.lowest(plan.instance_id(cell))?;
         Some(lowest.energy + plan.group(cell).facts(cell.instance as usize).tolerance)
     }
 
-    /// Counts the spec's own trials on each searched instance, by its group and position. Left out
+    /// Counts the spec's own trials below each job's `end`, by searched instance. Left out
     /// are those of solvers that repeat themselves, are recorded or may be missing, and those that a search shares.
-    fn own_trials(&self, plan: &Plan) -> Result<HashMap<(u32, u32), OwnRuns>> {
+    fn own_trials(
+        &self,
+        plan: &Plan,
+        end: impl Fn(&JobStatus) -> u64,
+    ) -> Result<HashMap<(u32, u32), OwnRuns>> {
         if plan.edition.search.own_trials == OwnTrials::Never {
             return Ok(HashMap::new());
         }
@@ -117,7 +145,7 @@ impl PlanStatus {
             .collect();
         let mut requests = Vec::new();
         for (tag, job) in self.jobs.iter().enumerate() {
-            let (configuration, trials) = (plan.configuration(job.cell), job.certain_trials(plan));
+            let (configuration, trials) = (plan.configuration(job.cell), end(job));
             let Some(own) = own.get_mut(&place(job)) else {
                 continue;
             };

@@ -254,3 +254,23 @@ fn trials_that_repeat_one_another_are_no_evidence() {
         assert_eq!(references(&lab)[0]["weak"], weak);
     }
 }
+
+#[test]
+fn every_trial_that_counts_under_a_stopping_rule_is_evidence_for_the_reference() {
+    let lab = Lab::with(
+        "trials = 2000
+        stop.hits = 4
+        reference = { agree = 3, searches = 3, solver = [{ kind = 'sa', sweeps = 1 }] }
+        problem = [{ family = 'sk-gaussian', n = 60, instances = 2 }]
+        solver = [{ kind = 'sa', sweeps = 12 }]",
+    );
+    lab.json("run spec.toml");
+    let trials = lab.rows("spec.toml");
+    for found in references(&lab) {
+        let own = trials
+            .iter()
+            .filter(|row| row["instance"] == found["instance"]);
+        assert_eq!([&*found["reached"], &*found["weak"]], ["4", "false"]);
+        assert_eq!(found["searches"], (own.count() + 3).to_string());
+    }
+}
