@@ -63,7 +63,8 @@ pub(crate) type Times = BTreeMap<Timer, HashMap<Id, Spent>>;
 pub(super) type Timings = BTreeMap<(Timer, u64), HashMap<Id, Spent>>;
 
 impl Snapshot {
-    /// Of a job's rounds of timing, the last that was not disturbed counts, or else the last.
+    /// Of a job's rounds of timing, the last that was not disturbed counts, or else the last. One from
+    /// another processor never stands in, or a single hiccup would leave the times mixed again.
     pub fn times(&self) -> Result<Times> {
         let mut times = Times::new();
         for ((timer, _), jobs) in self.rounds_of_timing()? {
@@ -73,7 +74,11 @@ impl Snapshot {
                 continue;
             }
             for (job, later) in jobs {
-                let is_worse = |earlier: &Spent| later.is_disturbed() && !earlier.is_disturbed();
+                let is_worse = |earlier: &Spent| {
+                    later.is_disturbed()
+                        && !earlier.is_disturbed()
+                        && earlier.processors == later.processors
+                };
                 if !chosen.get(&job).is_some_and(is_worse) {
                     chosen.insert(job, later);
                 }

@@ -79,6 +79,8 @@ fn times_from_unlike_processors_draw_a_notice_until_one_has_timed_all() {
     assert!(!report(&lab, "index.html").contains("unlike processors"));
     under_load(&lab, "run spec.toml", "1");
     assert!(report(&lab, "index.html").contains("unlike processors"));
+    under_load(&lab, "time spec.toml", "3");
+    assert!(!report(&lab, "index.html").contains("unlike processors"));
     under_load(&lab, "time spec.toml", "1");
     assert!(!report(&lab, "index.html").contains("unlike processors"));
     assert_eq!(seconds(&lab), ["1.0", "1.0"]);
