@@ -95,8 +95,12 @@ impl Composer<'_> {
                 }
             };
             home = home.or(section);
+            let is_alike = |other: &PanelSettings| {
+                (&other.spec, &other.analysis) == (&table.spec, &table.analysis)
+            };
+            let source = tables.iter().position(is_alike).unwrap_or(part);
             for (panel, _) in &mut picked {
-                panel.part = part;
+                (panel.part, panel.source) = (part, source);
                 adjust(panel, table, &mut faults);
                 show_held_out(panel, table.held_out.or(self.design.shared.held_out));
             }

@@ -117,7 +117,7 @@ fn a_long_remark_of_several_curves_is_written_once() {
 fn a_remark_is_not_made_of_a_namesake_from_another_analysis() {
     let mut figure = figure(2, "SA", &Axis::linear("x"), &Axis::linear("y"));
     figure.panels[0].series[0].remark.clear();
-    figure.panels[1].part = 1;
+    figure.panels[1].source = 1;
     figure.panels[1].series[0].remark = "rough".into();
     let sheet = sheet(&figure);
     let words = sheet.shapes.iter().filter_map(|shape| match shape {

@@ -208,13 +208,13 @@ fn curves(figure: &Figure) -> Vec<Curve<'_>> {
     let all = 0..figure.panels.len();
     for index in all.clone() {
         let panel = &figure.panels[index];
-        let part = Vec::from_iter(
+        let alike = Vec::from_iter(
             all.clone()
-                .filter(|&other| figure.panels[other].part == panel.part),
+                .filter(|&other| figure.panels[other].source == panel.source),
         );
         for name in distinct(panel.series.iter().map(|series| series.name.as_str())) {
             let remarks =
-                series_in(figure, &part, name).flat_map(|series| series.remark.split(", "));
+                series_in(figure, &alike, name).flat_map(|series| series.remark.split(", "));
             let remark = distinct(remarks.filter(|each| !each.is_empty())).join(", ");
             match curves
                 .iter_mut()

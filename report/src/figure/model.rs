@@ -55,6 +55,8 @@ pub(crate) struct Panel {
     /// The part of the figure that it is in. Panels of one part share their range of y, if their
     /// y axes are equal.
     pub part: usize,
+    /// Panels from the same analysis have the same number.
+    pub source: usize,
     pub shares_y: bool,
     /// The panel in whose frame it is drawn, against an axis on the right or as an inset. Such
     /// panels come last.
@@ -259,6 +261,7 @@ impl Panel {
             y: Axis::linear(""),
             series,
             part: 0,
+            source: 0,
             shares_y: true,
             host: None,
             is_inset: false,
