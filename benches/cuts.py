@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import Bench, as_flags, print_table, times
+from harness import Bench, as_flags, print_table, repeats, times
 
 GRAPHS = "G1 G6 G11 G13 G15 G18 G20 G22 G27 G32 G43 G50".split()
 Settings = Mapping[str, object]
@@ -75,8 +75,7 @@ class Tally:
     def seconds_to_cut(self) -> float:
         """With 99% certainty. Without a hit, it is the time that one hit would have given."""
         share = max(self.hits, 1) / (self.trials + (self.hits == 0))
-        repeats = 1 if share >= 0.99 else math.log(0.01) / math.log1p(-share)
-        return repeats * self.seconds / self.trials
+        return repeats(share) * self.seconds / self.trials
 
     def rank(self) -> tuple[float, float]:
         return -self.best, self.seconds_to_cut()

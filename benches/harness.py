@@ -1,6 +1,7 @@
 """Running the spinsweep program as a user does, and printing tables."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -78,6 +79,11 @@ def print_table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]])
     print(f"\n### {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(row)} |", flush=True)
+
+
+def repeats(share: float) -> float:
+    """The trials that bring a hit with 99% certainty, if this share of them hit. It is above 0."""
+    return 1.0 if share >= 0.99 else math.log(0.01) / math.log1p(-share)
 
 
 def times(ratio: float) -> str:

@@ -1,8 +1,6 @@
 """Seconds to the best known cut of K2000, the usual test of fully connected Ising machines."""
 
-import math
-
-from harness import Bench, as_flags, print_table
+from harness import Bench, as_flags, print_table, repeats
 
 TRIALS = 32
 BEST_CUT = 33_337
@@ -12,8 +10,7 @@ SETTINGS = {"form": "generalised", "sweeps": 21_400, "dt": 1.25, "nonlinearity":
 def _seconds_to_best_cut(seconds: float, share: float) -> str:
     if share == 0:
         return "not reached"
-    repeats = 1.0 if share >= 0.99 else math.log(0.01) / math.log(1 - share)
-    return f"{seconds * repeats:.2f}"
+    return f"{seconds * repeats(share):.2f}"
 
 
 def measure(bench: Bench) -> None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import contestants
 import numpy as np
 from contestants import Contestant, Instance, Reals, Sample
-from harness import Bench, print_table, times
+from harness import Bench, print_table, repeats, times
 
 SWEEPS = (250, 500, 1000, 2000)
 CLOSING_SWEEPS = 5
@@ -67,7 +67,7 @@ def _seconds_to_target(sample: Sample, ground: float) -> float:
     share = _hits(sample, ground) / len(sample.energies)
     if share == 0:
         return math.inf
-    return sample.seconds * (1.0 if share >= 0.99 else math.log(0.01) / math.log(1 - share))
+    return sample.seconds * repeats(share)
 
 
 def _finalists(

@@ -21,6 +21,7 @@ TIMES = ["seconds", "load_seconds", "cpu_seconds"]
 BITS_OF_A_TIME = 14
 # The trials of a job are stored again if another runner runs them, or if they are timed again.
 MEASUREMENT = ["job", "runner", "timing_round"]
+EXTENT = [*MEASUREMENT, "first_trial", "trials"]
 # A reader holds one group in memory at a time.
 ROWS_IN_A_GROUP = 3000
 
@@ -39,7 +40,7 @@ def with_rounded_times(table: pa.Table) -> pa.Table:
 
 def ends(table: pa.Table) -> list[tuple[tuple[object, ...], int]]:
     """For each row, its measurement and the number of the trial after its last."""
-    rows = table.select([*MEASUREMENT, "first_trial", "trials"]).to_pylist()
+    rows = table.select(EXTENT).to_pylist()
     return [
         (tuple(row[key] for key in MEASUREMENT), row["first_trial"] + row["trials"]) for row in rows
     ]
@@ -48,7 +49,7 @@ def ends(table: pa.Table) -> list[tuple[tuple[object, ...], int]]:
 def unpublished(table: pa.Table, target: Path) -> pa.Table:
     published: dict[tuple[object, ...], int] = {}
     for file in target.glob("jobs/*.parquet"):
-        for key, end in ends(pq.read_table(file)):
+        for key, end in ends(pq.read_table(file, columns=EXTENT)):
             published[key] = max(end, published.get(key, 0))
     return table.filter([end > published.get(key, 0) for key, end in ends(table)])
 
