@@ -189,7 +189,8 @@ def generated_part(
     yield "## The headline, by the paper's rule"
     yield (
         "The instances, of 20 at each size, on which a solver reached the best known energy within "
-        "10 million sweeps. A dash marks a size that it was not given."
+        "10 million sweeps. A dash marks a size that it was not given. On Gaussian couplings, "
+        "optimised and conventional SA mostly met a cap of 20,000 trials before that."
     )
     yield solved_instances()
     yield (
