@@ -10,7 +10,10 @@ use crate::text::distinct;
 
 /// `value` and `held-out` are the same finding: a claim is never judged on the trials that chose
 /// the settings.
-pub(crate) const QUANTITIES: &[&str] = &["value", "held-out", "unsolved", "best-x"];
+pub(crate) const POINT_QUANTITIES: &[&str] = &["value", "held-out", "unsolved"];
+
+/// A curve along a setting also has a best place.
+pub(crate) const AXIS_QUANTITIES: &[&str] = &["value", "held-out", "unsolved", "best-x"];
 
 pub(crate) fn findings(scored: &ScoredCurves, assessor: Assessor) -> Vec<Finding> {
     let (measure, mut findings) = (scored.curves.measure, Vec::new());

@@ -23,7 +23,7 @@ mod score;
 pub(crate) use by_solver::{SolverSamples, shared_instances};
 pub(crate) use candidates::left_out_notice;
 pub(crate) use doubts::about_cost;
-pub(crate) use findings::{QUANTITIES, finding, findings};
+pub(crate) use findings::{AXIS_QUANTITIES, POINT_QUANTITIES, finding, findings};
 pub(crate) use point::POINT_COLUMNS;
 pub use point::{Curves, Point};
 pub(crate) use points::{ScoredCurves, ScoredPoint};

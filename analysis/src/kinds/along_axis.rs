@@ -154,7 +154,7 @@ impl<T: AlongAxis> Kind for T {
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        curves::QUANTITIES
+        curves::AXIS_QUANTITIES
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {

@@ -46,7 +46,7 @@ impl Kind for Instances {
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        &curves::QUANTITIES[..3]
+        curves::POINT_QUANTITIES
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {

@@ -34,7 +34,7 @@ impl Kind for Tuning {
     }
 
     fn quantities(&self) -> &'static [&'static str] {
-        &curves::QUANTITIES[..3]
+        curves::POINT_QUANTITIES
     }
 
     fn run(&self, context: &Context) -> Result<Section, Error> {
