@@ -39,10 +39,12 @@ def _generated(bench: Bench) -> Iterator[Problem]:
 def _listed(bench: Bench, index: Path) -> Iterator[Problem]:
     with index.open(newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
+    # A listed problem may share its name with a generated one, whose file must stay.
+    converted = bench.folder / "converted.json"
     for row in rows:
-        name, arguments = row["file"].split(".")[0], [index.parent / row["file"]]
-        flagged, converted = [*arguments, *row["flags"].split()], bench.folder / f"{name}.json"
-        bench.call("convert", *flagged, "--to", converted)
+        name = row["file"].split(".")[0]
+        flagged = [index.parent / row["file"], *row["flags"].split()]
+        bench.call("convert", *flagged, "--to", converted, "--force")
         model = dimod.BinaryQuadraticModel.from_serializable(json.loads(converted.read_text()))
         yield Problem(name, flagged, model)
 
