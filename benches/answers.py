@@ -54,11 +54,14 @@ def _time_limit(bench: Bench) -> Iterator[Row]:
 
 
 def _python_estimate(bench: Bench) -> Iterator[Row]:
-    options = [EXPERIMENTS / "examples" / "_dwave-samplers.toml", "--out", bench.folder / "dwave"]
-    planned = bench.call("plan", *options).output["total"]["seconds"]
-    taken = bench.call("run", *options).seconds
-    error = max(planned / taken, taken / planned)
-    yield goal_row("The error of `plan`'s estimate for dwave-samplers", error, "×", 2)
+    """The estimate leaves out Python's start, which weighs most in the shorter run."""
+    spec = EXPERIMENTS / "examples" / "_dwave-samplers.toml"
+    for trials in (100, 2000):
+        options = [spec, "--out", bench.folder / f"dwave-{trials}", f"--set=trials={trials}"]
+        planned = bench.call("plan", *options).output["total"]["seconds"]
+        taken = bench.call("run", *options).seconds
+        what = f"The error of `plan` on Python samplers ({planned:.1f} s for {taken:.1f} s)"
+        yield goal_row(what, max(planned / taken, taken / planned), "×", 2)
 
 
 def measure(bench: Bench) -> None:

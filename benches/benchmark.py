@@ -3,7 +3,7 @@
     pip install -r requirements.txt .
     python benches/benchmark.py [--gset DIR] [--k2000 FILE] [SECTION ...]
 
-Run it on an idle machine. docs/performance.md says what each section needs and takes.
+Run it on an idle machine. docs/performance.md says what each section needs.
 """
 
 import argparse
